@@ -1,0 +1,90 @@
+//! Uniform axes, and blocks of them flattened in C order.
+
+use std::f64::consts::TAU;
+
+use arrayvec::ArrayVec;
+
+/// The most axes that space, or velocity, can have.
+pub const MAX_DIMENSIONS: usize = 3;
+
+/// One value for each axis of a block.
+pub type PerAxis<T> = ArrayVec<T, MAX_DIMENSIONS>;
+
+/// What lies beyond the ends of an axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Boundary {
+    Periodic,
+    Zero,
+}
+
+/// The points `min + i·spacing` for `i` in `0..points`; `max` is not one of them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Axis {
+    pub name: &'static str,
+    pub min: f64,
+    pub max: f64,
+    pub points: usize,
+    pub boundary: Boundary,
+}
+
+impl Axis {
+    pub fn length(&self) -> f64 {
+        self.max - self.min
+    }
+
+    pub fn spacing(&self) -> f64 {
+        self.length() / self.points as f64
+    }
+
+    pub fn coordinate(&self, index: usize) -> f64 {
+        self.min + index as f64 * self.spacing()
+    }
+
+    pub fn largest_magnitude(&self) -> f64 {
+        self.min.abs().max(self.max.abs())
+    }
+
+    /// The wave number of an entry of the discrete Fourier transform.
+    pub fn wave_number(&self, mode: usize) -> f64 {
+        let signed = if 2 * mode <= self.points { mode as f64 } else { mode as f64 - self.points as f64 };
+        signed * TAU / self.length()
+    }
+}
+
+/// The product of up to three axes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Block {
+    pub axes: Vec<Axis>,
+}
+
+impl Block {
+    pub fn dimensions(&self) -> usize {
+        self.axes.len()
+    }
+
+    pub fn points(&self) -> usize {
+        self.axes.iter().map(|axis| axis.points).product()
+    }
+
+    pub fn cell_volume(&self) -> f64 {
+        self.axes.iter().map(Axis::spacing).product()
+    }
+
+    /// The distance in the flattened block between neighbours along an axis.
+    pub fn stride(&self, axis: usize) -> usize {
+        self.axes[axis + 1..].iter().map(|axis| axis.points).product()
+    }
+
+    pub fn indices(&self, mut flat: usize) -> PerAxis<usize> {
+        let mut indices: PerAxis<usize> = self.axes.iter().map(|_| 0).collect();
+        for (index, axis) in indices.iter_mut().zip(&self.axes).skip(1).rev() {
+            (flat, *index) = (flat / axis.points, flat % axis.points);
+        }
+        indices[0] = flat;
+        indices
+    }
+
+    pub fn coordinates(&self, flat: usize) -> PerAxis<f64> {
+        self.indices(flat).into_iter().zip(&self.axes).map(|(index, axis)| axis.coordinate(index)).collect()
+    }
+}

@@ -1,0 +1,20 @@
+//! Arithmetic on slices: no MPI, no files, and no allocation once a kernel is built.
+//!
+//! Kernels are plain loops that [`Simd::run`] compiles once for each instruction set. None of them lets the
+//! compiler reorder a sum, so a value does not depend on where in a vector, line or slab it was computed.
+
+pub mod elementwise;
+pub mod exact_sum;
+pub mod fourier;
+pub mod integrals;
+pub mod reconstruction;
+pub mod simd;
+mod stencil_sweep;
+pub mod sweep;
+pub mod transpose;
+
+#[cfg(test)]
+mod naive;
+
+pub use reconstruction::Reconstruction;
+pub use simd::Simd;

@@ -1,0 +1,263 @@
+//! Reconstructions of order `2R - 1`, for any `R` up to 5 (Qiu and Shu 2011; Jiang and Shu 1996).
+//!
+//! Take the polynomial whose cell averages are the values around a cell. The mass in the last fraction `ξ` of
+//! that cell is `ξ·f + ½ξ(1 - ξ)·S`. All that a reconstruction decides is the slope `S`, which is built from
+//! differences alone, so it is exactly zero for constant data. `ξ = 0` gives the value at the right edge,
+//! `f + S/2`, and `ξ = 1` the one at the left edge, `f - S/2`: no mirrored kernel is needed.
+
+use std::fmt;
+
+use super::simd::Math;
+
+/// How a sweep interpolates between grid points.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reconstruction {
+    Weno { order: usize },
+    Linear { order: usize },
+    Fourier,
+}
+
+impl Reconstruction {
+    pub fn all() -> impl Iterator<Item = Self> {
+        let orders = || (3..=MAX_CELLS).step_by(2);
+        (orders().map(|order| Self::Weno { order }))
+            .chain(orders().map(|order| Self::Linear { order }))
+            .chain([Self::Fourier])
+    }
+
+    /// The reconstruction in IDC's residual. As in the paper, WENO is at least of order 5 there.
+    pub fn for_derivatives(self) -> Self {
+        match self {
+            Self::Weno { order } => Self::Weno { order: order.max(5) },
+            other => other,
+        }
+    }
+
+    /// What this reconstruction is for smooth data.
+    pub fn linearised(self) -> Self {
+        match self {
+            Self::Weno { order } => Self::Linear { order },
+            other => other,
+        }
+    }
+
+    /// How many points on either side of its foot a new value depends on; `None` if on the whole line.
+    pub fn reach(self) -> Option<usize> {
+        match self {
+            Self::Weno { order } | Self::Linear { order } => Some(order.div_ceil(2)),
+            Self::Fourier => None,
+        }
+    }
+
+    /// The shortest line on which the stencil does not meet itself.
+    pub fn fewest_points(self) -> usize {
+        self.reach().map_or(2, |reach| 2 * reach)
+    }
+}
+
+impl fmt::Display for Reconstruction {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Weno { order } => write!(formatter, "weno{order}"),
+            Self::Linear { order } => write!(formatter, "linear{order}"),
+            Self::Fourier => formatter.write_str("fourier"),
+        }
+    }
+}
+
+/// Calls `$function::<Stencil>($arguments)` with the stencil type of a reconstruction.
+macro_rules! with_stencil {
+    ($reconstruction:expr, $function:ident $arguments:tt) => {{
+        use $crate::kernels::reconstruction::{Linear, Reconstruction, Weno};
+        match $reconstruction {
+            Reconstruction::Weno { order: 3 } => $function::<Weno<2>> $arguments,
+            Reconstruction::Weno { order: 5 } => $function::<Weno<3>> $arguments,
+            Reconstruction::Weno { order: 7 } => $function::<Weno<4>> $arguments,
+            Reconstruction::Weno { order: 9 } => $function::<Weno<5>> $arguments,
+            Reconstruction::Linear { order: 3 } => $function::<Linear<2>> $arguments,
+            Reconstruction::Linear { order: 5 } => $function::<Linear<3>> $arguments,
+            Reconstruction::Linear { order: 7 } => $function::<Linear<4>> $arguments,
+            Reconstruction::Linear { order: 9 } => $function::<Linear<5>> $arguments,
+            other => unreachable!("{other} has no stencil"),
+        }
+    }};
+}
+pub(super) use with_stencil;
+
+/// A `for` loop over a constant range within `0..10`, written out. The compiler vectorises the loop over a
+/// line only if no loop is left inside it, and gives up on unrolling nested ones.
+macro_rules! unrolled {
+    (for $index:ident in $start:literal..$end:expr => $body:expr) => {
+        unrolled!(@ $index, $start, $end, $body, 0 1 2 3 4 5 6 7 8 9)
+    };
+    (@ $index:ident, $start:literal, $end:expr, $body:expr, $($value:literal)*) => {{
+        let range = $start..$end;
+        $(if range.start < $value + 1 && $value < range.end {
+            let $index: usize = std::convert::identity($value);
+            $body;
+        })*
+    }};
+}
+pub(super) use unrolled;
+
+const MAX_REACH: usize = 5;
+pub const MAX_CELLS: usize = 2 * MAX_REACH - 1;
+
+/// The values of the `2R - 1` cells around one cell, from the left. The rest is ignored.
+pub type Cells = [f64; MAX_CELLS];
+
+/// The coefficients of a reconstruction at one fraction `ξ`.
+pub trait Stencil: Copy {
+    const REACH: usize;
+    const CELLS: usize = 2 * Self::REACH - 1;
+    const IS_LINEAR: bool;
+
+    fn at(fraction: f64) -> Self;
+
+    fn slope(&self, math: Math, cells: Cells) -> f64;
+}
+
+/// Replaces the first `count` values by their forward differences.
+#[inline(always)]
+fn difference(values: &mut Cells, count: usize) {
+    unrolled!(for cell in 0..count => values[cell] = values[cell + 1] - values[cell]);
+}
+
+/// The polynomial through all `2R - 1` cells, in Gauss's central form.
+#[derive(Clone, Copy)]
+pub struct Linear<const R: usize> {
+    /// The factor of the central difference of each degree.
+    factors: Cells,
+}
+
+impl<const R: usize> Stencil for Linear<R> {
+    const REACH: usize = R;
+    const IS_LINEAR: bool = true;
+
+    #[inline(always)]
+    fn at(fraction: f64) -> Self {
+        let mut factors = [1.0; MAX_CELLS];
+        unrolled!(for degree in 2..Self::CELLS => {
+            let half = (degree / 2) as f64;
+            let from_edge = if degree % 2 == 0 { 1.0 + half } else { -half } - fraction;
+            factors[degree] = factors[degree - 1] * from_edge * (1.0 / (degree + 1) as f64);
+        });
+        Self { factors }
+    }
+
+    #[inline(always)]
+    fn slope(&self, math: Math, mut cells: Cells) -> f64 {
+        difference(&mut cells, Self::CELLS - 1);
+        let mut slope = cells[R - 2];
+        unrolled!(for degree in 2..Self::CELLS => {
+            difference(&mut cells, Self::CELLS - degree);
+            slope = math.mul_add(self.factors[degree], cells[R - 1 - degree.div_ceil(2)], slope);
+        });
+        slope
+    }
+}
+
+/// It is absolute, so WENO results depend on the scale of the data.
+const EPSILON: f64 = 1e-6;
+
+/// For a polynomial with forward differences `Δ¹..Δ⁴` at a cell, Jiang and Shu's indicator there is
+/// `Σ_l MODE_WEIGHTS[l]·(Σ_m MODES[l][m]·Δ^(m+1))²`: the LDL factors of its quadratic form.
+const MODES: [[f64; 4]; 4] = [
+    [1.0, -1.0 / 2.0, 1.0 / 3.0, -1.0 / 4.0],
+    [0.0, 1.0, -1.0, 119.0 / 130.0],
+    [0.0, 0.0, 1.0, -3.0 / 2.0],
+    [0.0, 0.0, 0.0, 1.0],
+];
+const MODE_WEIGHTS: [f64; 4] = [1.0, 13.0 / 12.0, 781.0 / 720.0, 1421461.0 / 1310400.0];
+
+/// `MODES` in terms of the differences taken 0 to 4 cells further left, where a candidate's stencil starts.
+const MODES_BY_OFFSET: [[[f64; 4]; 4]; MAX_REACH] = {
+    let mut tables = [MODES; MAX_REACH];
+    let mut entry = 16;
+    while entry < 16 * MAX_REACH {
+        let (offset, mode, degree) = (entry / 16, entry / 4 % 4, entry % 4);
+        let nearer = tables[offset - 1][mode];
+        tables[offset][mode][degree] = nearer[degree] + if degree > 0 { nearer[degree - 1] } else { 0.0 };
+        entry += 1;
+    }
+    tables
+};
+
+/// A blend of the `R` candidate polynomials through `R` cells each, weighted by their smoothness.
+#[derive(Clone, Copy)]
+pub struct Weno<const R: usize> {
+    /// What each mode of a candidate adds to its slope.
+    mode_factors: [f64; R],
+    /// The weights that give the linear reconstruction, up to a common factor.
+    linear_weights: [f64; R],
+}
+
+impl<const R: usize> Stencil for Weno<R> {
+    const REACH: usize = R;
+    const IS_LINEAR: bool = false;
+
+    #[inline(always)]
+    fn at(fraction: f64) -> Self {
+        let (mut mode_factors, mut newton_factor) = ([1.0; R], 1.0);
+        unrolled!(for mode in 1..R - 1 => {
+            newton_factor *= (fraction + mode as f64) * (-1.0 / (mode + 2) as f64);
+            let mut factor = newton_factor;
+            unrolled!(for lower in 0..mode => factor -= mode_factors[lower] * MODES[lower][mode]);
+            mode_factors[mode] = factor;
+        });
+        let mut linear_weights = [1.0; R];
+        unrolled!(for candidate in 1..R => {
+            let (left, right) = (candidate as f64, (R - candidate) as f64);
+            let ratio = right * (right + 1.0 - fraction) / (left * (left + fraction));
+            linear_weights[candidate] = linear_weights[candidate - 1] * ratio;
+        });
+        Self { mode_factors, linear_weights }
+    }
+
+    #[inline(always)]
+    fn slope(&self, math: Math, mut cells: Cells) -> f64 {
+        let mut differences = [cells; R];
+        unrolled!(for degree in 0..R - 1 => {
+            difference(&mut cells, Self::CELLS - 1 - degree);
+            differences[degree] = cells;
+        });
+        // The weights γ/(ε + β)² are summed as one fraction, so that a single division remains.
+        let (mut numerator, mut denominator, mut common) = (0.0, 1.0, 1.0);
+        unrolled!(for candidate in 0..R => {
+            let (slope, roughness) = self.candidate(math, &differences, candidate);
+            let penalty = roughness * roughness;
+            if candidate == 0 {
+                numerator = slope;
+            } else {
+                let weight = self.linear_weights[candidate] * common;
+                numerator = math.mul_add(numerator, penalty, weight * slope);
+                denominator = math.mul_add(denominator, penalty, weight);
+            }
+            common *= penalty;
+            // The products of four or five penalties would overflow for data above 1e14.
+            if R > 3 && candidate == 2 {
+                let scale = 1.0 / denominator;
+                (numerator, denominator, common) = (numerator * scale, 1.0, common * scale);
+            }
+        });
+        numerator / denominator
+    }
+}
+
+impl<const R: usize> Weno<R> {
+    /// The slope of one candidate, and its `ε + β`.
+    #[inline(always)]
+    fn candidate(&self, math: Math, differences: &[Cells; R], candidate: usize) -> (f64, f64) {
+        let table = &MODES_BY_OFFSET[R - 1 - candidate];
+        let (mut slope, mut roughness) = (0.0, EPSILON);
+        unrolled!(for mode in 0..R - 1 => {
+            let mut amplitude = differences[mode][candidate];
+            unrolled!(for degree in 1..R - 1 => if degree > mode {
+                amplitude = math.mul_add(table[mode][degree], differences[degree][candidate], amplitude);
+            });
+            roughness = math.mul_add(MODE_WEIGHTS[mode] * amplitude, amplitude, roughness);
+            slope = if mode == 0 { amplitude } else { math.mul_add(self.mode_factors[mode], amplitude, slope) };
+        });
+        (slope, roughness)
+    }
+}

@@ -1,0 +1,181 @@
+//! Run-time choice of the instruction set.
+
+use std::sync::OnceLock;
+
+/// An instruction set that this processor is known to have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Simd(Level);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Level {
+    /// What every processor of the architecture has: SSE2 on x86-64, NEON on AArch64.
+    Baseline,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+}
+
+/// The arithmetic of one instruction set. It is a constant once a kernel is inlined into [`Simd::run`].
+#[derive(Clone, Copy)]
+pub struct Math(Level);
+
+impl Math {
+    /// `a·b + c`, fused only where the hardware does it: emulation is fifty times slower.
+    #[inline(always)]
+    pub fn mul_add(self, a: f64, b: f64, c: f64) -> f64 {
+        if cfg!(target_arch = "aarch64") || self.0 != Level::Baseline { a.mul_add(b, c) } else { a * b + c }
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub fn has_avx(self) -> bool {
+        self.0 != Level::Baseline
+    }
+
+    /// `count` rounded up to whole vectors. Running over a few spare values beats a scalar remainder loop.
+    #[inline(always)]
+    pub fn whole_vectors(self, count: usize) -> usize {
+        count.next_multiple_of(match self.0 {
+            Level::Baseline => 2,
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => 4,
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => WIDEST_VECTOR,
+        })
+    }
+}
+
+/// The spare values that a buffer needs for [`Math::whole_vectors`].
+pub const WIDEST_VECTOR: usize = 8;
+
+/// Names a lower instruction set, to get the same bits on nodes of different kinds.
+pub const OVERRIDE_VARIABLE: &str = "VLASOV_IDC_SIMD";
+
+impl Simd {
+    /// Every instruction set of this processor, the best last.
+    pub fn available() -> Vec<Self> {
+        #[allow(unused_mut)]
+        let mut levels = vec![Self(Level::Baseline)];
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
+            levels.push(Self(Level::Avx2));
+            if is_x86_feature_detected!("avx512f")
+                && is_x86_feature_detected!("avx512dq")
+                && is_x86_feature_detected!("avx512vl")
+            {
+                levels.push(Self(Level::Avx512));
+            }
+        }
+        levels
+    }
+
+    /// The one named in [`OVERRIDE_VARIABLE`] if the processor has it, or else the best.
+    pub fn chosen() -> Self {
+        static CHOSEN: OnceLock<Simd> = OnceLock::new();
+        *CHOSEN.get_or_init(|| {
+            let wanted = std::env::var(OVERRIDE_VARIABLE).unwrap_or_default();
+            let levels = Self::available();
+            *levels.iter().find(|level| level.name() == wanted).unwrap_or(&levels[levels.len() - 1])
+        })
+    }
+
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Level::Baseline if cfg!(target_arch = "x86_64") => "sse2",
+            Level::Baseline if cfg!(target_arch = "aarch64") => "neon",
+            Level::Baseline => "generic",
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => "avx512",
+        }
+    }
+
+    /// Runs `kernel` compiled for this instruction set. It, and all that it calls, must be `#[inline(always)]`.
+    #[inline(always)]
+    pub fn run<T>(self, kernel: impl FnOnce(Math) -> T) -> T {
+        #[cfg(target_arch = "x86_64")]
+        #[target_feature(enable = "avx2,fma")]
+        fn with_avx2<T>(kernel: impl FnOnce(Math) -> T) -> T {
+            kernel(Math(Level::Avx2))
+        }
+        #[cfg(target_arch = "x86_64")]
+        #[target_feature(enable = "avx2,fma,avx512f,avx512dq,avx512vl")]
+        fn with_avx512<T>(kernel: impl FnOnce(Math) -> T) -> T {
+            kernel(Math(Level::Avx512))
+        }
+        #[inline(never)]
+        fn with_baseline<T>(kernel: impl FnOnce(Math) -> T) -> T {
+            kernel(Math(Level::Baseline))
+        }
+        match self.0 {
+            Level::Baseline => with_baseline(kernel),
+            // SAFETY: only `available` makes this level, after it has detected the features.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => unsafe { with_avx2(kernel) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => unsafe { with_avx512(kernel) },
+        }
+    }
+}
+
+/// Runs `work` with numbers below 1e-308 taken as zero. The tails of a Maxwellian reach them, and many
+/// processors need a hundred times as long for each.
+pub fn without_subnormals<T>(work: impl FnOnce() -> T) -> T {
+    #[inline(never)]
+    fn call<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
+    let saved = control_register::get();
+    control_register::set(saved | control_register::FLUSH_TO_ZERO);
+    let result = call(work);
+    control_register::set(saved);
+    result
+}
+
+#[cfg(target_arch = "x86_64")]
+mod control_register {
+    pub const FLUSH_TO_ZERO: u32 = 0x8040;
+
+    pub fn get() -> u32 {
+        let mut value = 0;
+        // SAFETY: writes four bytes to `value`.
+        unsafe { std::arch::asm!("stmxcsr [{}]", in(reg) &mut value, options(nostack)) };
+        value
+    }
+
+    pub fn set(value: u32) {
+        // SAFETY: callers change the treatment of subnormal numbers alone, around code that accepts either.
+        unsafe { std::arch::asm!("ldmxcsr [{}]", in(reg) &value, options(nostack)) };
+    }
+}
+
+#[cfg(target_arch = "aarch64")]
+mod control_register {
+    pub const FLUSH_TO_ZERO: u64 = 1 << 24;
+
+    pub fn get() -> u64 {
+        let value;
+        // SAFETY: only reads a register.
+        unsafe { std::arch::asm!("mrs {}, fpcr", out(reg) value, options(nostack)) };
+        value
+    }
+
+    pub fn set(value: u64) {
+        // SAFETY: callers change the treatment of subnormal numbers alone, around code that accepts either.
+        unsafe { std::arch::asm!("msr fpcr, {}", in(reg) value, options(nostack)) };
+    }
+}
+
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+mod control_register {
+    pub const FLUSH_TO_ZERO: u32 = 0;
+
+    pub fn get() -> u32 {
+        0
+    }
+
+    pub fn set(_: u32) {}
+}

@@ -1,0 +1,6 @@
+//! A Vlasov solver.
+
+mod error;
+mod grid;
+mod kernels;
+mod timing;
