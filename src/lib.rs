@@ -4,3 +4,5 @@ mod error;
 mod grid;
 mod kernels;
 mod timing;
+mod parallel;
+mod poisson;

@@ -1,0 +1,43 @@
+//! Memory for grids: zeroed, aligned for vectors, and free of cost until it is touched.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use memmap2::MmapMut;
+
+pub struct Buffer {
+    map: MmapMut,
+    offset: usize,
+}
+
+impl Buffer {
+    pub fn new(values: usize) -> Self {
+        // Buffers that all start on a page would compete for the same cache sets when they are combined.
+        static MADE: AtomicUsize = AtomicUsize::new(0);
+        let offset = MADE.fetch_add(1, Relaxed) * 7 % 64 * 64;
+        let map = MmapMut::map_anon(offset + values.max(1) * size_of::<f64>()).expect("out of memory");
+        // A walk down a column touches a new small page in each row. Huge pages are only a wish.
+        #[cfg(target_os = "linux")]
+        let _ = map.advise(memmap2::Advice::HugePage);
+        Self { map, offset }
+    }
+}
+
+impl Deref for Buffer {
+    type Target = [f64];
+
+    fn deref(&self) -> &[f64] {
+        bytemuck::cast_slice(&self.map[self.offset..])
+    }
+}
+
+impl DerefMut for Buffer {
+    fn deref_mut(&mut self) -> &mut [f64] {
+        bytemuck::cast_slice_mut(&mut self.map[self.offset..])
+    }
+}
+
+/// A distance between rows of `values` numbers. An odd count of cache lines spreads a column over all cache sets.
+pub fn pitch_for(values: usize) -> usize {
+    if values < 128 { values.next_multiple_of(4) } else { (values.div_ceil(8) | 1) * 8 }
+}

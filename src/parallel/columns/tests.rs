@@ -1,0 +1,81 @@
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::*;
+use crate::parallel::Slab;
+use crate::parallel::testing::on_ranks;
+
+fn label(row: usize, offset: usize) -> f64 {
+    (row * 1000 + offset) as f64
+}
+
+fn labelled(world: World, rows: usize, length: usize) -> Slab {
+    let mut slab = Slab::new(world, rows, length);
+    slab.update_rows(&mut [()], |(), row, line| {
+        line.iter_mut().enumerate().for_each(|(i, value)| *value = label(row, i))
+    });
+    slab
+}
+
+#[test]
+fn a_pass_visits_each_whole_column_once_and_sends_it_home() {
+    on_ranks(&[2, 3, 7], |world| {
+        let mut rng = fastrand::Rng::with_seed(10);
+        for _ in 0..40 {
+            let (rows, count, size) = (rng.usize(1..45), rng.usize(1..70), rng.usize(1..=2));
+            let mut columns = Columns::new(world, rows, count, size);
+            let [source, mut updated, mut written] =
+                [0, 1, 2].map(|spare| labelled(world, rows, count * size + spare));
+            let visits = AtomicUsize::new(0);
+            let operands =
+                &mut [Operand::read(&source), Operand::update(&mut updated), Operand::write(&mut written)];
+            columns.pass(operands, &mut [()], |(), column, lines| {
+                visits.fetch_add(1, Relaxed);
+                assert_eq!(lines[0].len(), rows * size);
+                for i in 0..rows * size {
+                    assert_eq!(lines[0][i], label(i / size, column * size + i % size));
+                    lines[1][i] += lines[0][i];
+                    lines[2][i] = -lines[0][i];
+                }
+            });
+            assert_eq!(visits.into_inner(), columns.own().len());
+            for row in source.rows() {
+                for (i, &value) in source.row(row).iter().enumerate() {
+                    assert_eq!([updated.row(row)[i], written.row(row)[i]], [2.0 * value, -value]);
+                }
+            }
+        }
+    });
+}
+
+#[test]
+fn halos_bring_every_row_within_reach() {
+    on_ranks(&[2, 3, 7], |world| {
+        let mut rng = fastrand::Rng::with_seed(11);
+        for _ in 0..100 {
+            let (planes, plane, count, reach) =
+                (rng.usize(1..40), rng.usize(1..4), rng.usize(1..20), rng.usize(0..14));
+            let boundary = if rng.bool() { Boundary::Periodic } else { Boundary::Zero };
+            // The sum of the two rows at the limit of the reach, each mirrored within its plane.
+            let far_sum = |planes: usize, row: usize, value: &dyn Fn(usize) -> f64| -> f64 {
+                let ends = [-1, 1].map(|side| (row / plane) as i64 + side * reach as i64).into_iter();
+                let ends =
+                    ends.filter(|end| boundary == Boundary::Periodic || (0..planes as i64).contains(end));
+                ends.map(|end| {
+                    value(end.rem_euclid(planes as i64) as usize * plane + plane - 1 - row % plane)
+                })
+                .sum()
+            };
+            let mut slab = labelled(world, planes * plane, count);
+            let mut columns = Columns::with_halos(world, planes * plane, count, plane);
+            let extent = Some(Extent { plane, reach, boundary });
+            columns.pass_within(extent, &mut [Operand::update(&mut slab)], &mut [()], |(), _, lines| {
+                let old = lines[0].to_vec();
+                (0..old.len())
+                    .for_each(|row| lines[0][row] = far_sum(old.len() / plane, row, &|row| old[row]));
+            });
+            for row in slab.rows() {
+                assert!((0..count).all(|i| slab.row(row)[i] == far_sum(planes, row, &|row| label(row, i))));
+            }
+        }
+    });
+}
