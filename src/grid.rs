@@ -84,6 +84,16 @@ impl Block {
         indices
     }
 
+    /// A point in words: `x = 0.5, y = 2`.
+    pub fn describe(&self, flat: usize) -> String {
+        let parts = self
+            .axes
+            .iter()
+            .zip(self.coordinates(flat))
+            .map(|(axis, value)| format!("{} = {value}", axis.name));
+        parts.collect::<Vec<_>>().join(", ")
+    }
+
     pub fn coordinates(&self, flat: usize) -> PerAxis<f64> {
         self.indices(flat).into_iter().zip(&self.axes).map(|(index, axis)| axis.coordinate(index)).collect()
     }

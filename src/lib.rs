@@ -1,8 +1,42 @@
-//! A Vlasov solver.
+//! Semi-Lagrangian WENO sweeps with integral deferred correction, for the Vlasov-Poisson system, the
+//! guiding-centre model and 2-D Euler flow.
+//!
+//! Most people use the `vlasov-idc` program. The library loads a [`Case`], steps a [`Simulation`] and reads its
+//! state, alone or under an MPI launcher:
+//!
+//! ```
+//! use vlasov_idc::{Case, Simulation};
+//!
+//! let case = Case::load("configs/weak-landau.toml", &["time.end=1"])?;
+//! let mut simulation = Simulation::new(&case)?;
+//! let before = simulation.diagnostic("field_energy")?;
+//! while !simulation.is_finished() {
+//!     simulation.step()?;
+//! }
+//! assert!(simulation.diagnostic("field_energy")? < before);
+//! assert_eq!(simulation.mesh("f")?.shape(), [64, 256]);
+//! # Ok::<(), vlasov_idc::Error>(())
+//! ```
 
+mod analysis;
+mod case;
+mod cli;
 mod error;
+mod formula;
 mod grid;
 mod kernels;
-mod timing;
+mod mesh;
+mod models;
 mod parallel;
 mod poisson;
+mod run;
+mod stepping;
+mod storage;
+mod suggest;
+mod timing;
+
+pub use case::Case;
+#[doc(hidden)]
+pub use cli::main as program;
+pub use error::{Error, ErrorKind};
+pub use run::Simulation;

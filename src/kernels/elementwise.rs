@@ -1,9 +1,9 @@
 //! Linear combinations of lines.
 
-use super::Simd;
+use super::simd::{Math, Simd};
 
-/// `out = keep·out + Σ weight·line`, summed in the order given, so that a leading difference is exact.
-/// With `keep` zero, what `out` held is not read.
+/// `out = Σ weight·line + keep·out`, summed in the order written, so that a leading difference is exact and a
+/// small `out` is not lost beside it. With `keep` zero, what `out` held is not read.
 pub fn combine(simd: Simd, out: &mut [f64], keep: f64, terms: &[(f64, &[f64])]) {
     /// Values of `out` that stay in registers while all terms stream past.
     const CHUNK: usize = 32;
@@ -12,26 +12,41 @@ pub fn combine(simd: Simd, out: &mut [f64], keep: f64, terms: &[(f64, &[f64])]) 
         |math| {
             let (chunks, rest) = out.as_chunks_mut::<CHUNK>();
             for (index, chunk) in chunks.iter_mut().enumerate() {
-                let mut sums = [0.0; CHUNK];
-                if keep != 0.0 {
-                    for i in 0..CHUNK {
-                        sums[i] = keep * chunk[i];
-                    }
-                }
-                for (weight, line) in terms {
-                    let values = &line.as_chunks::<CHUNK>().0[index];
-                    for i in 0..CHUNK {
-                        sums[i] = math.mul_add(*weight, values[i], sums[i]);
-                    }
-                }
-                *chunk = sums;
+                combine_chunk(math, chunk, keep, terms, index * CHUNK);
             }
-            for (i, out) in (chunks.len() * CHUNK..).zip(rest) {
-                *out = if keep == 0.0 { 0.0 } else { keep * *out };
-                for (weight, line) in terms {
-                    *out = math.mul_add(*weight, line[i], *out);
-                }
+            for (index, value) in (chunks.len() * CHUNK..).zip(rest) {
+                combine_chunk(math, std::array::from_mut(value), keep, terms, index);
             }
         },
     );
+}
+
+#[inline(always)]
+fn combine_chunk<const N: usize>(
+    math: Math,
+    out: &mut [f64; N],
+    keep: f64,
+    terms: &[(f64, &[f64])],
+    first: usize,
+) {
+    let mut sums = [0.0; N];
+    for (weight, line) in terms {
+        add_scaled(
+            math,
+            &mut sums,
+            *weight,
+            line[first..].first_chunk().expect("lines as long as the result"),
+        );
+    }
+    if keep != 0.0 {
+        add_scaled(math, &mut sums, keep, out);
+    }
+    *out = sums;
+}
+
+#[inline(always)]
+fn add_scaled<const N: usize>(math: Math, sums: &mut [f64; N], weight: f64, values: &[f64; N]) {
+    for i in 0..N {
+        sums[i] = math.mul_add(weight, values[i], sums[i]);
+    }
 }

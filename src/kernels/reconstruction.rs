@@ -222,23 +222,20 @@ impl<const R: usize> Stencil for Weno<R> {
             differences[degree] = cells;
         });
         // The weights γ/(ε + β)² are summed as one fraction, so that a single division remains.
-        let (mut numerator, mut denominator, mut common) = (0.0, 1.0, 1.0);
-        unrolled!(for candidate in 0..R => {
-            let (slope, roughness) = self.candidate(math, &differences, candidate);
-            let penalty = roughness * roughness;
-            if candidate == 0 {
-                numerator = slope;
-            } else {
-                let weight = self.linear_weights[candidate] * common;
-                numerator = math.mul_add(numerator, penalty, weight * slope);
-                denominator = math.mul_add(denominator, penalty, weight);
-            }
+        let (mut numerator, roughness) = self.candidate(math, &differences, 0);
+        let (mut denominator, mut common, mut penalty) = (1.0, 1.0, roughness * roughness);
+        unrolled!(for candidate in 1..R => {
             common *= penalty;
-            // The products of four or five penalties would overflow for data above 1e14.
-            if R > 3 && candidate == 2 {
+            // The product of four or five penalties would overflow for data above 1e14.
+            if candidate == 3 {
                 let scale = 1.0 / denominator;
                 (numerator, denominator, common) = (numerator * scale, 1.0, common * scale);
             }
+            let (slope, roughness) = self.candidate(math, &differences, candidate);
+            let weight = self.linear_weights[candidate] * common;
+            penalty = roughness * roughness;
+            numerator = math.mul_add(numerator, penalty, weight * slope);
+            denominator = math.mul_add(denominator, penalty, weight);
         });
         numerator / denominator
     }

@@ -73,6 +73,13 @@ impl Slab {
     }
 
     /// Calls `job` for each row, on as many threads as there are workers.
+    pub fn visit_rows<W: Send>(&self, workers: &mut [W], job: impl Fn(&mut W, usize, &[f64]) + Sync) {
+        team::share_out(workers, self.rows.len(), |_, worker, part| {
+            part.map(|local| self.rows.start + local).for_each(|row| job(worker, row, self.row(row)));
+        });
+    }
+
+    /// [`Self::visit_rows`] for a job that changes them.
     pub fn update_rows<W: Send>(
         &mut self,
         workers: &mut [W],
@@ -88,7 +95,7 @@ impl Slab {
         });
     }
 
-    /// `self = keep·self + Σ weight·slab`, summed in the order given.
+    /// `self = Σ weight·slab + keep·self`, summed in the order written.
     pub fn combine<'a>(&mut self, keep: f64, terms: impl Iterator<Item = (f64, &'a Slab)>) {
         const MOST_TERMS: usize = 16;
         let terms: ArrayVec<_, MOST_TERMS> = terms.collect();

@@ -1,6 +1,8 @@
 //! The ranks of a run, and the collective operations among them.
 
+use std::ffi::CString;
 use std::ops::Range;
+use std::path::Path;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
@@ -139,7 +141,7 @@ impl World {
 
     /// Lends `work` the hints in MPI's own form.
     pub fn with_info<T>(self, hints: &[(String, String)], work: impl FnOnce(ffi::MPI_Info) -> T) -> T {
-        let text = |text: &str| std::ffi::CString::new(text).expect("hints are checked for NUL");
+        let text = |text: &str| CString::new(text).expect("hints are checked for NUL");
         let mut info = std::mem::MaybeUninit::uninit();
         // SAFETY: the object is created before its use and freed once; MPI copies the strings.
         unsafe {
@@ -151,6 +153,24 @@ impl World {
             ffi::MPI_Info_free(info.as_mut_ptr());
             result
         }
+    }
+
+    /// Creates an empty file through MPI-IO, since hints such as striping apply only at creation. A failure is
+    /// left to show when the file is written.
+    pub fn create_with_hints(self, path: &Path, hints: &[(String, String)]) {
+        let (Some(world), Ok(name)) = (self.raw(), CString::new(path.as_os_str().as_encoded_bytes())) else {
+            return;
+        };
+        let (mut file, mode) =
+            (std::mem::MaybeUninit::uninit(), (ffi::MPI_MODE_CREATE | ffi::MPI_MODE_WRONLY) as i32);
+        // SAFETY: the handle is used only after a successful open.
+        self.with_info(hints, |info| unsafe {
+            if ffi::MPI_File_open(world, name.as_ptr(), mode, info, file.as_mut_ptr())
+                == ffi::MPI_SUCCESS as i32
+            {
+                ffi::MPI_File_close(file.as_mut_ptr());
+            }
+        });
     }
 
     fn reduce<T: Equivalence + Copy + Default>(self, values: &mut [T], operation: SystemOperation) {

@@ -1,0 +1,3 @@
+//! What is done with results: differences, convergence, fits and plots.
+
+pub mod diff;

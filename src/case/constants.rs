@@ -1,0 +1,161 @@
+//! The case's constants, and the numbers and formulas that use them.
+
+use std::cell::RefCell;
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::file::Number;
+use super::source::{Checked, Problem};
+use crate::formula::{self, Formula, MAX_DEPTH, Name};
+
+pub struct Constants<'a> {
+    definitions: &'a IndexMap<String, Number>,
+    /// Each value, and the length of the longest chain of constants that it rests on.
+    values: IndexMap<&'a str, (f64, usize)>,
+    used: RefCell<IndexSet<&'a str>>,
+}
+
+impl Number {
+    /// The number as a formula.
+    pub fn text(&self) -> String {
+        match self {
+            Self::Whole(value) => value.to_string(),
+            Self::Real(value) => format!("{value:?}"),
+            Self::Formula(text) => text.clone(),
+        }
+    }
+}
+
+impl<'a> Constants<'a> {
+    pub fn new(definitions: &'a IndexMap<String, Number>) -> Checked<Self> {
+        let mut constants = Self { definitions, values: IndexMap::new(), used: RefCell::default() };
+        for name in definitions.keys() {
+            if !formula::is_identifier(name) {
+                let help = "start it with a letter, and use only letters, digits and _";
+                return Err(Problem::new(
+                    &format!("constants.{name}"),
+                    "no formula could use this name",
+                    help,
+                ));
+            }
+            constants.define(name, &mut Vec::new())?;
+        }
+        constants.used.take();
+        Ok(constants)
+    }
+
+    /// The constants that a number mentions.
+    fn mentioned_in(&self, number: &Number) -> Vec<&'a str> {
+        let Number::Formula(text) = number else { return Vec::new() };
+        let names = formula::names_in(text).into_iter();
+        names.filter_map(|name| Some(self.definitions.get_key_value(&name)?.0.as_str())).collect()
+    }
+
+    /// Evaluates `name` after those that it rests on. `pending` are the constants that wait for it.
+    fn define(&mut self, name: &'a str, pending: &mut Vec<&'a str>) -> Checked<usize> {
+        if let Some(&(_, depth)) = self.values.get(name) {
+            return Ok(depth);
+        }
+        let key = format!("constants.{name}");
+        if let Some(start) = pending.iter().position(|waiting| *waiting == name) {
+            let what =
+                format!("it is defined by itself, in a cycle: {} -> {name}", pending[start..].join(" -> "));
+            return Err(Problem::new(&key, what, "give one of them a number"));
+        }
+        let too_deep = || {
+            Problem::new(
+                &key,
+                format!("constants are nested more than {MAX_DEPTH} deep"),
+                "shorten the chain",
+            )
+        };
+        if pending.len() > MAX_DEPTH {
+            return Err(too_deep());
+        }
+        pending.push(name);
+        let mut depth = 0;
+        for other in self.mentioned_in(&self.definitions[name]) {
+            depth = depth.max(1 + self.define(other, pending)?);
+        }
+        pending.pop();
+        if depth > MAX_DEPTH {
+            return Err(too_deep());
+        }
+        self.values.insert(name, (self.real(&key, &self.definitions[name])?, depth));
+        Ok(depth)
+    }
+
+    /// The constants that formulas have used so far, directly or not, each after those that it rests on.
+    pub fn used(&self) -> Vec<(&'a str, f64)> {
+        let mut used = self.used.borrow().clone();
+        for name in self.values.keys().rev() {
+            if used.contains(name) {
+                used.extend(self.mentioned_in(&self.definitions[*name]));
+            }
+        }
+        self.values
+            .iter()
+            .filter(|(name, _)| used.contains(*name))
+            .map(|(name, (value, _))| (*name, *value))
+            .collect()
+    }
+
+    pub fn formula(&self, key: &str, number: &Number, variables: &[&str]) -> Checked<Formula> {
+        if let Number::Real(value) = number {
+            finite(key, *value)?;
+        }
+        let mentioned = self.mentioned_in(number);
+        if let Some(name) = mentioned.iter().find(|name| variables.contains(name)) {
+            return Err(Problem::new(
+                &format!("constants.{name}"),
+                format!("`{name}` is also a variable of {key}"),
+                "rename the constant",
+            ));
+        }
+        self.used.borrow_mut().extend(mentioned);
+        let meaning = |name: &str| match variables.iter().position(|variable| *variable == name) {
+            Some(index) => Some(Name::Variable(index)),
+            None => self.values.get(name).map(|(value, _)| Name::Constant(*value)),
+        };
+        let known = || {
+            variables.iter().map(|name| (*name).to_owned()).chain(self.definitions.keys().cloned()).collect()
+        };
+        formula::parse(&number.text(), &meaning, &known)
+            .map_err(|mistake| Problem::new(key, mistake.what, mistake.help))
+    }
+
+    pub fn real(&self, key: &str, number: &Number) -> Checked<f64> {
+        finite(key, self.formula(key, number, &[])?.evaluate(&[], &mut Vec::new()))
+    }
+
+    pub fn positive(&self, key: &str, number: &Number) -> Checked<f64> {
+        self.satisfying(key, number, "a number above 0", |value| value > 0.0)
+    }
+
+    pub fn not_negative(&self, key: &str, number: &Number) -> Checked<f64> {
+        self.satisfying(key, number, "0 or more", |value| value >= 0.0)
+    }
+
+    pub fn count(&self, key: &str, number: &Number) -> Checked<usize> {
+        let is_whole = |value: f64| value > 0.5 && (value - value.round()).abs() <= 1e-12 * value;
+        Ok(self.satisfying(key, number, "a whole number, 1 or more", is_whole)?.round() as usize)
+    }
+
+    fn satisfying(&self, key: &str, number: &Number, wanted: &str, holds: fn(f64) -> bool) -> Checked<f64> {
+        let value = self.real(key, number)?;
+        if holds(value) {
+            Ok(value)
+        } else {
+            Err(Problem::new(key, format!("{value:?} is not allowed"), format!("give {wanted}")))
+        }
+    }
+}
+
+fn finite(key: &str, value: f64) -> Checked<f64> {
+    if value.is_finite() {
+        return Ok(value);
+    }
+    let help =
+        "give a finite number; in a formula, look for a division by zero or the root of a negative number";
+    Err(Problem::new(key, format!("the value is {value}, which is not finite"), help))
+}

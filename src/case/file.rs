@@ -1,0 +1,219 @@
+//! The case file as it is written. The comments here are the descriptions in its JSON Schema.
+
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub fn json_schema() -> String {
+    let schema =
+        schemars::generate::SchemaSettings::draft07().into_generator().into_root_schema_for::<CaseFile>();
+    serde_json::to_string_pretty(&schema).expect("a schema is plain data")
+}
+
+/// A number, or a formula in quotes.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(untagged, expecting = "expected a number, or a formula in quotes")]
+pub enum Number {
+    Whole(i64),
+    Real(f64),
+    Formula(String),
+}
+
+/// A case of vlasov-idc.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(title = "vlasov-idc case")]
+pub struct CaseFile {
+    /// vlasov-poisson, guiding-center or euler.
+    #[schemars(extend("examples" = ["vlasov-poisson", "guiding-center", "euler"]))]
+    pub model: String,
+    /// Names for use in formulas. They may use one another.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub constants: IndexMap<String, Number>,
+    pub grid: GridTable,
+    pub initial: Option<InitialTable>,
+    /// Several species, by name, in place of the initial table and the velocity axes of the grid.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub species: IndexMap<String, SpeciesTable>,
+    pub external: Option<ExternalTable>,
+    #[serde(default)]
+    pub scheme: SchemeTable,
+    pub time: TimeTable,
+    #[serde(default)]
+    pub output: OutputTable,
+    #[serde(default)]
+    pub parallel: ParallelTable,
+}
+
+/// The points min + i*(max - min)/points, for i from 0 to points - 1.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "an axis such as { min = 0, max = 1, points = 64 }")]
+pub struct AxisTable {
+    pub min: Number,
+    pub max: Number,
+    pub points: Number,
+    /// periodic (the default), or for a velocity axis zero.
+    #[schemars(extend("examples" = ["periodic", "zero"]))]
+    pub boundary: Option<String>,
+}
+
+/// The axes: x, v; or x, y, vx, vy; or x, y, z, vx, vy, vz. Flows have x, y.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table of axes")]
+pub struct GridTable {
+    pub x: AxisTable,
+    pub y: Option<AxisTable>,
+    pub z: Option<AxisTable>,
+    pub v: Option<AxisTable>,
+    pub vx: Option<AxisTable>,
+    pub vy: Option<AxisTable>,
+    pub vz: Option<AxisTable>,
+}
+
+/// An array in an HDF5 file.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct DatasetTable {
+    /// Relative to the case file.
+    pub file: String,
+    /// A path in the file, or the name of a snapshot's mesh. The default is the name of the unknown.
+    pub dataset: Option<String>,
+}
+
+/// A formula of the axes, or an array in a file.
+#[derive(JsonSchema)]
+#[schemars(untagged)]
+#[expect(dead_code, reason = "only the schema uses it; reading each form on its own gives better messages")]
+enum InitialData {
+    Formula(Number),
+    Dataset(DatasetTable),
+}
+
+/// The state at time 0.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct InitialTable {
+    /// For vlasov-poisson.
+    #[schemars(with = "Option<InitialData>")]
+    pub f: Option<toml::Value>,
+    /// For guiding-center.
+    #[schemars(with = "Option<InitialData>")]
+    pub rho: Option<toml::Value>,
+    /// For euler.
+    #[schemars(with = "Option<InitialData>")]
+    pub omega: Option<toml::Value>,
+}
+
+/// A species, with its own velocity axes.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table such as [species.ions]")]
+pub struct SpeciesTable {
+    pub charge: Number,
+    pub mass: Number,
+    #[schemars(with = "InitialData")]
+    pub f: toml::Value,
+    pub v: Option<AxisTable>,
+    pub vx: Option<AxisTable>,
+    pub vy: Option<AxisTable>,
+    pub vz: Option<AxisTable>,
+}
+
+/// An applied electric field, as formulas of space and t.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct ExternalTable {
+    #[serde(rename = "Ex")]
+    pub x: Option<Number>,
+    #[serde(rename = "Ey")]
+    pub y: Option<Number>,
+    #[serde(rename = "Ez")]
+    pub z: Option<Number>,
+}
+
+/// The numerical method.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, default, expecting = "a table")]
+pub struct SchemeTable {
+    /// IDC3J3 has 3 nodes and 3 corrections. Also IDC-Strang3J1 and the like, lie, strang, split4, split6, split6-vp.
+    pub time: String,
+    /// weno3, weno5, weno7, weno9, linear3, linear5, linear7, linear9 or fourier.
+    pub space: String,
+    /// Keeps f from falling below zero. Only for schemes without corrections.
+    pub positive: bool,
+}
+
+impl Default for SchemeTable {
+    fn default() -> Self {
+        Self { time: "IDC3J3".into(), space: "weno5".into(), positive: false }
+    }
+}
+
+/// The end time, and one of cfl and dt.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct TimeTable {
+    pub end: Number,
+    /// Of one sub-interval, summed over the axes. The default is 0.6, or 0.9 of the scheme's limit if that is less.
+    pub cfl: Option<Number>,
+    /// A whole step.
+    pub dt: Option<Number>,
+}
+
+/// What is written, and how often.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, default, expecting = "a table")]
+pub struct OutputTable {
+    /// The default is runs/ and the name of the case file.
+    pub directory: Option<String>,
+    /// In simulated time. The start and the end are always written.
+    pub snapshot_interval: Option<Number>,
+    /// In steps.
+    pub history_every: Number,
+    /// By the wall clock.
+    pub checkpoint_minutes: Number,
+    /// What snapshots hold: f, rho, phi, E, density, current, pressure, or projections such as f_x_vx.
+    /// Flows have rho or omega, phi and u.
+    pub meshes: Option<Vec<String>>,
+    /// Intervals of single meshes, in place of snapshot_interval.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub mesh_intervals: IndexMap<String, Number>,
+}
+
+impl Default for OutputTable {
+    fn default() -> Self {
+        Self {
+            directory: None,
+            snapshot_interval: None,
+            history_every: Number::Whole(1),
+            checkpoint_minutes: Number::Whole(30),
+            meshes: None,
+            mesh_intervals: IndexMap::new(),
+        }
+    }
+}
+
+/// Settings that never change a result.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, default, expecting = "a table")]
+pub struct ParallelTable {
+    /// transpose or halo.
+    #[schemars(extend("examples" = ["transpose", "halo"]))]
+    pub exchange: String,
+    /// Passed to MPI-IO.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub io_hints: IndexMap<String, Hint>,
+}
+
+impl Default for ParallelTable {
+    fn default() -> Self {
+        Self { exchange: "transpose".into(), io_hints: IndexMap::new() }
+    }
+}
+
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(untagged, expecting = "expected text in quotes, a whole number, true or false")]
+pub enum Hint {
+    Text(String),
+    Whole(i64),
+    Switch(bool),
+}

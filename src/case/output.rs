@@ -1,0 +1,131 @@
+//! Checks what a run writes, and how often.
+
+use std::path::{Path, PathBuf};
+
+use super::constants::Constants;
+use super::file::{Number, OutputTable};
+use super::source::{Checked, Problem, choose};
+use super::{Equation, Unknown};
+
+const MOST_SNAPSHOTS: f64 = 1e7;
+
+/// Something that a snapshot can hold. It becomes one mesh for each species and component.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MeshKind {
+    State,
+    ChargeDensity,
+    Potential,
+    /// The electric field, or the velocity of a flow.
+    Field,
+    Density,
+    Current,
+    Pressure,
+    /// The state integrated over all axes but these two, counted as in a file.
+    Projection([usize; 2]),
+}
+
+impl MeshKind {
+    /// The kinds that a case can ask for, by name; the default ones come first, and their number with them.
+    pub fn offered(equation: Equation, unknown: &Unknown) -> (Vec<(String, Self)>, usize) {
+        let named = |kinds: &[(&str, Self)]| {
+            kinds.iter().map(|&(name, kind)| (name.to_owned(), kind)).collect::<Vec<_>>()
+        };
+        if !equation.is_kinetic() {
+            return (
+                named(&[(equation.unknown(), Self::State), ("phi", Self::Potential), ("u", Self::Field)]),
+                3,
+            );
+        }
+        let mut kinds = named(&[
+            ("f", Self::State),
+            ("rho", Self::ChargeDensity),
+            ("phi", Self::Potential),
+            ("E", Self::Field),
+        ]);
+        kinds.extend(named(&[
+            ("density", Self::Density),
+            ("current", Self::Current),
+            ("pressure", Self::Pressure),
+        ]));
+        let axes = unknown.axes();
+        let pairs =
+            ndarray::indices((axes.len(), axes.len())).into_iter().filter(|(first, second)| first < second);
+        kinds.extend(
+            pairs.map(|(a, b)| (format!("f_{}_{}", axes[a].name, axes[b].name), Self::Projection([a, b]))),
+        );
+        (kinds, 4)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Output {
+    pub directory: PathBuf,
+    /// Each with its interval in simulated time, if it is written between the start and the end.
+    pub meshes: Vec<(MeshKind, Option<f64>)>,
+    pub history_every: u64,
+    pub checkpoint_seconds: f64,
+}
+
+pub fn output(
+    table: &mut OutputTable,
+    constants: &Constants,
+    (offered, defaults): (Vec<(String, MeshKind)>, usize),
+    end: f64,
+    case_path: Option<&Path>,
+) -> Checked<Output> {
+    let interval = |key: &str, number: &Number| match constants.positive(key, number)? {
+        interval if end / interval <= MOST_SNAPSHOTS => Ok(interval),
+        interval => Err(Problem::new(
+            key,
+            format!("it would give {:.1e} snapshots", end / interval),
+            "use a longer interval",
+        )),
+    };
+    let usual = table
+        .snapshot_interval
+        .as_ref()
+        .map(|number| interval("output.snapshot_interval", number))
+        .transpose()?;
+    let mut meshes = Vec::new();
+    for name in
+        table.meshes.get_or_insert_with(|| offered[..defaults].iter().map(|entry| entry.0.clone()).collect())
+    {
+        let entry = (choose("output.meshes", name, &offered)?, usual);
+        if !meshes.contains(&entry) {
+            meshes.push(entry);
+        }
+    }
+    if meshes.is_empty() {
+        return Err(Problem::new(
+            "output.meshes",
+            "a snapshot must hold something",
+            "list a small mesh, such as \"phi\"",
+        ));
+    }
+    for (name, number) in &table.mesh_intervals {
+        let key = format!("output.mesh_intervals.{name}");
+        let kind = choose(&key, name, &offered)?;
+        let unlisted =
+            || Problem::new(&key, format!("snapshots do not hold {name}"), "add it to output.meshes");
+        meshes.iter_mut().find(|entry| entry.0 == kind).ok_or_else(unlisted)?.1 =
+            Some(interval(&key, number)?);
+    }
+    let directory = match table.directory.take() {
+        Some(name) if name.trim().is_empty() || name.contains('\0') => {
+            return Err(Problem::new(
+                "output.directory",
+                "this is not the name of a folder",
+                "give a path, or remove the key",
+            ));
+        }
+        Some(name) => name.into(),
+        None => Path::new("runs").join(case_path.and_then(Path::file_stem).unwrap_or("case".as_ref())),
+    };
+    Ok(Output {
+        directory,
+        meshes,
+        history_every: constants.count("output.history_every", &table.history_every)? as u64,
+        checkpoint_seconds: 60.0
+            * constants.not_negative("output.checkpoint_minutes", &table.checkpoint_minutes)?,
+    })
+}

@@ -1,0 +1,298 @@
+//! Checks the grid, the species, the initial data and the external field.
+
+use std::path::Path;
+
+use toml::Value;
+
+use super::constants::Constants;
+use super::file::{AxisTable, CaseFile, DatasetTable, GridTable, InitialTable, Number, SpeciesTable};
+use super::source::{Checked, Problem, choose, deserialize};
+use super::{Equation, Initial, Unknown};
+use crate::formula::{self, Formula};
+use crate::grid::{Axis, Block, Boundary};
+use crate::kernels::Reconstruction;
+
+/// Every rank holds whole rows and whole columns, and counts them in 32 bits.
+const MOST_POINTS_IN_A_BLOCK: f64 = (1u32 << 29) as f64;
+
+pub struct Physics {
+    pub space: Block,
+    pub unknowns: Vec<Unknown>,
+    pub external: Vec<Option<Formula>>,
+}
+
+/// The axes that a table could have, and those that it has.
+type AxisSlots<'a> = Vec<(&'static str, Option<&'a mut AxisTable>)>;
+
+fn velocity_slots(axes: [&mut Option<AxisTable>; 4]) -> AxisSlots<'_> {
+    ["v", "vx", "vy", "vz"].into_iter().zip(axes.map(Option::as_mut)).collect()
+}
+
+/// Fills in defaults as it reads, and notes in `identity` each value that defines the problem.
+pub struct Reader<'a> {
+    pub equation: Equation,
+    pub reconstruction: Reconstruction,
+    pub constants: &'a Constants<'a>,
+    /// What paths are relative to.
+    pub folder: &'a Path,
+    pub identity: Vec<(String, String)>,
+}
+
+impl Reader<'_> {
+    pub fn physics(&mut self, file: &mut CaseFile) -> Checked<Physics> {
+        let GridTable { x, y, z, v, vx, vy, vz } = &mut file.grid;
+        let dimensions = match self.equation.is_kinetic() {
+            true if z.is_some() => 3,
+            true if y.is_none() => 1,
+            _ => 2,
+        };
+        let slots = vec![("x", Some(x)), ("y", y.as_mut()), ("z", z.as_mut())];
+        let space = self.block("grid", slots, &["x", "y", "z"][..dimensions])?;
+        let velocity = velocity_slots([v, vx, vy, vz]);
+
+        let unknowns = if !self.equation.is_kinetic() {
+            let present = [("species", !file.species.is_empty()), ("external", file.external.is_some())];
+            if let Some((table, _)) = present.into_iter().find(|entry| entry.1) {
+                return Err(Problem::new(
+                    table,
+                    format!("{} has no such table", self.equation.name()),
+                    "remove it; it is for vlasov-poisson",
+                ));
+            }
+            self.refuse_axes("grid", &velocity, &[], "a flow has only the axes x and y")?;
+            let [rows, columns] = [0, 1].map(|axis| Block { axes: vec![space.axes[axis].clone()] });
+            vec![self.sole_unknown(&mut file.initial, rows, columns)?]
+        } else if file.species.is_empty() {
+            let velocity = self.block("grid", velocity, velocity_names(dimensions))?;
+            vec![self.sole_unknown(&mut file.initial, velocity, space.clone())?]
+        } else {
+            self.refuse_axes(
+                "grid",
+                &velocity,
+                &[],
+                "with [species], each species gives its own velocity axes",
+            )?;
+            if file.initial.is_some() {
+                return Err(Problem::new(
+                    "initial",
+                    "it contradicts [species]",
+                    "remove [initial]; each species gives its own f",
+                ));
+            }
+            file.species
+                .iter_mut()
+                .map(|(name, table)| self.species(name, table, &space))
+                .collect::<Checked<_>>()?
+        };
+        let external = self.external(file, &space)?;
+        Ok(Physics { space, unknowns, external })
+    }
+
+    fn note(&mut self, key: &str, value: impl ToString) {
+        self.identity.push((key.to_owned(), value.to_string()));
+    }
+
+    fn refuse_axes(&self, table: &str, slots: &AxisSlots, wanted: &[&str], help: &str) -> Checked<()> {
+        match slots.iter().find(|(name, axis)| axis.is_some() && !wanted.contains(name)) {
+            Some((name, _)) => {
+                Err(Problem::new(&format!("{table}.{name}"), "this axis does not belong here", help))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn block(&mut self, table: &str, slots: AxisSlots, wanted: &[&str]) -> Checked<Block> {
+        let help = match self.equation.is_kinetic() {
+            true => "the axes are x, v; or x, y, vx, vy; or x, y, z, vx, vy, vz",
+            false => "a flow has the axes x and y",
+        };
+        self.refuse_axes(table, &slots, wanted, help)?;
+        let mut axes = Vec::new();
+        for (name, axis) in slots.into_iter().filter(|(name, _)| wanted.contains(name)) {
+            let key = format!("{table}.{name}");
+            let missing = || {
+                Problem::new(
+                    &key,
+                    "this axis is missing",
+                    format!("add {name} = {{ min = -6, max = 6, points = 64 }}; {help}"),
+                )
+            };
+            axes.push(self.axis(&key, name, axis.ok_or_else(missing)?)?);
+            if axes.iter().map(|axis| axis.points as f64).product::<f64>() > MOST_POINTS_IN_A_BLOCK {
+                let help = "use fewer points; space and velocity can have 2^29 each";
+                return Err(Problem::new(
+                    &format!("{key}.points"),
+                    "the grid is too large for the memory of any rank",
+                    help,
+                ));
+            }
+        }
+        Ok(Block { axes })
+    }
+
+    fn axis(&mut self, key: &str, name: &'static str, table: &mut AxisTable) -> Checked<Axis> {
+        let [min_key, max_key, points_key, boundary_key] =
+            ["min", "max", "points", "boundary"].map(|part| format!("{key}.{part}"));
+        let (min, max) =
+            (self.constants.real(&min_key, &table.min)?, self.constants.real(&max_key, &table.max)?);
+        let points = self.constants.count(&points_key, &table.points)?;
+        let options = [("periodic", Boundary::Periodic), ("zero", Boundary::Zero)];
+        let boundary_name = table.boundary.get_or_insert("periodic".into()).trim().to_lowercase();
+        let axis =
+            Axis { name, min, max, points, boundary: choose(&boundary_key, &boundary_name, &options)? };
+
+        let (method, fewest) = (self.reconstruction, self.reconstruction.fewest_points());
+        if max <= min {
+            return Err(Problem::new(
+                &max_key,
+                format!("max = {max} is not above min = {min}"),
+                "make max larger than min",
+            ));
+        }
+        if !(1e-100..1e100).contains(&axis.length()) {
+            return Err(Problem::new(
+                &max_key,
+                format!("a length of {:e} cannot be computed with", axis.length()),
+                "use normalised units",
+            ));
+        }
+        if points < fewest {
+            let what = format!("{points} points are too few for the stencil of {method}");
+            return Err(Problem::new(&points_key, what, format!("use at least {fewest}")));
+        }
+        if axis.boundary == Boundary::Zero && !name.starts_with('v') {
+            return Err(Problem::new(
+                &boundary_key,
+                "space is always periodic",
+                "remove the key; zero is for velocity axes",
+            ));
+        }
+        if axis.boundary == Boundary::Zero && method == Reconstruction::Fourier {
+            return Err(Problem::new(
+                &boundary_key,
+                "fourier needs a periodic axis",
+                "use periodic, or a scheme.space such as linear9",
+            ));
+        }
+        self.note(&min_key, min + 0.0);
+        self.note(&max_key, max + 0.0);
+        self.note(&points_key, points);
+        self.note(&boundary_key, boundary_name);
+        Ok(axis)
+    }
+
+    fn sole_unknown(
+        &mut self,
+        table: &mut Option<InitialTable>,
+        rows: Block,
+        columns: Block,
+    ) -> Checked<Unknown> {
+        let name = self.equation.unknown();
+        let key = format!("initial.{name}");
+        let mut value = None;
+        for (other, given) in table
+            .iter_mut()
+            .flat_map(|table| [("f", &mut table.f), ("rho", &mut table.rho), ("omega", &mut table.omega)])
+        {
+            if other == name {
+                value = given.as_mut();
+            } else if given.is_some() {
+                let what = format!("{} has no `{other}`", self.equation.name());
+                return Err(Problem::new(
+                    &format!("initial.{other}"),
+                    what,
+                    format!("its unknown is `{name}`"),
+                ));
+            }
+        }
+        let value = value.ok_or_else(|| {
+            Problem::new(&key, "this key is missing", format!("add {name} = \"a formula\" under [initial]"))
+        })?;
+        self.unknown(key, String::new(), value, [rows, columns])
+    }
+
+    fn species(&mut self, name: &str, table: &mut SpeciesTable, space: &Block) -> Checked<Unknown> {
+        let key = format!("species.{name}");
+        let is_plain = name.starts_with(|first: char| first.is_ascii_alphabetic())
+            && name.chars().all(|character| character.is_ascii_alphanumeric() || character == '_');
+        let is_axis = |part| ["x", "y", "z", "v", "vx", "vy", "vz"].contains(&part);
+        if !is_plain || name.len() > 64 || name.rsplit('_').next().is_some_and(is_axis) {
+            let help = "start with a letter, use up to 64 letters, digits and _, and do not end in the name of an axis";
+            return Err(Problem::new(&key, "this cannot be part of the names of meshes and columns", help));
+        }
+        let charge = self.constants.real(&format!("{key}.charge"), &table.charge)?;
+        let mass = self.constants.positive(&format!("{key}.mass"), &table.mass)?;
+        self.note(&format!("{key}.charge"), charge);
+        self.note(&format!("{key}.mass"), mass);
+        let slots = velocity_slots([&mut table.v, &mut table.vx, &mut table.vy, &mut table.vz]);
+        let velocity = self.block(&key, slots, velocity_names(space.dimensions()))?;
+        let unknown =
+            self.unknown(format!("{key}.f"), format!("_{name}"), &mut table.f, [velocity, space.clone()])?;
+        Ok(Unknown { charge, mass, ..unknown })
+    }
+
+    fn unknown(
+        &mut self,
+        key: String,
+        suffix: String,
+        value: &mut Value,
+        [rows, columns]: [Block; 2],
+    ) -> Checked<Unknown> {
+        let (mesh, initial) =
+            (format!("{}{suffix}", self.equation.unknown()), Initial::Formula(Formula::default()));
+        let columns_first = self.equation.is_kinetic();
+        let mut unknown =
+            Unknown { mesh, suffix, charge: 1.0, mass: 1.0, rows, columns, columns_first, initial, key };
+        let variables: Vec<_> = unknown.axes().iter().map(|axis| axis.name).collect();
+        unknown.initial = match value {
+            Value::Table(table) => self.dataset(&unknown, table)?,
+            other => {
+                let help = "give a formula in quotes, or { file = \"f0.h5\", dataset = \"f\" }";
+                let number = other
+                    .clone()
+                    .try_into()
+                    .map_err(|_| Problem::new(&unknown.key, "wrong kind of value", help))?;
+                Initial::Formula(self.formula(&unknown.key, &number, &variables)?)
+            }
+        };
+        Ok(unknown)
+    }
+
+    fn dataset(&mut self, unknown: &Unknown, table: &mut toml::Table) -> Checked<Initial> {
+        let DatasetTable { file, dataset } = deserialize(&unknown.key, table.clone())?;
+        let dataset = dataset.unwrap_or_else(|| unknown.mesh.clone());
+        let unusable = |cause: std::io::Error| {
+            Problem::new(&format!("{}.file", unknown.key), cause.to_string(), "give the path of an HDF5 file")
+        };
+        let file = std::path::absolute(self.folder.join(file)).map_err(unusable)?;
+        table.insert("file".into(), file.to_string_lossy().as_ref().into());
+        table.insert("dataset".into(), dataset.as_str().into());
+        // Without the folder, so that a run can be resumed after it has moved together with its input.
+        self.note(&unknown.key, format!("{dataset} in {}", file.file_name().unwrap_or_default().display()));
+        Ok(Initial::Dataset { file, dataset })
+    }
+
+    fn formula(&mut self, key: &str, number: &Number, variables: &[&str]) -> Checked<Formula> {
+        self.note(key, format!("\"{}\"", formula::canonical(&number.text())));
+        self.constants.formula(key, number, variables)
+    }
+
+    fn external(&mut self, file: &CaseFile, space: &Block) -> Checked<Vec<Option<Formula>>> {
+        let variables: Vec<_> = space.axes.iter().map(|axis| axis.name).chain(["t"]).collect();
+        let mut formulas = vec![None; space.dimensions()];
+        let components =
+            file.external.iter().flat_map(|table| [("x", &table.x), ("y", &table.y), ("z", &table.z)]);
+        for (axis, (name, number)) in components.enumerate() {
+            let (key, Some(number)) = (format!("external.E{name}"), number) else { continue };
+            let slot = formulas.get_mut(axis).ok_or_else(|| {
+                Problem::new(&key, format!("the grid has no axis {name}"), "remove this component")
+            })?;
+            *slot = Some(self.formula(&key, number, &variables)?);
+        }
+        Ok(formulas)
+    }
+}
+
+fn velocity_names(dimensions: usize) -> &'static [&'static str] {
+    if dimensions == 1 { &["v"] } else { &["vx", "vy", "vz"][..dimensions] }
+}

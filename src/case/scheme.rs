@@ -1,0 +1,114 @@
+//! Checks the numerical method and the step size.
+
+use super::constants::Constants;
+use super::file::{Number, SchemeTable, TimeTable};
+use super::physics::Physics;
+use super::source::{Checked, Problem, choose};
+use super::{Equation, StepSize};
+use crate::kernels::Reconstruction;
+use crate::kernels::sweep::SweepMethod;
+use crate::stepping::stability::Analysis;
+use crate::stepping::{Splitting, TimeScheme};
+
+const DEFAULT_CFL: f64 = 0.6;
+/// The default keeps this far below a scheme's stability limit.
+const SAFETY: f64 = 0.9;
+/// More steps than this cannot be told apart in time.
+const MOST_STEPS: f64 = 1e12;
+
+pub fn methods(table: &mut SchemeTable) -> Checked<(TimeScheme, SweepMethod)> {
+    let scheme = TimeScheme::from_name(&table.time)
+        .map_err(|help| Problem::new("scheme.time", format!("unknown value `{}`", table.time), help))?;
+    let options: Vec<_> = Reconstruction::all().map(|option| (option.to_string(), option)).collect();
+    let reconstruction = choose("scheme.space", &table.space, &options)?;
+    (table.time, table.space) = (scheme.to_string(), reconstruction.to_string());
+    Ok((scheme, SweepMethod::new(reconstruction, table.positive)))
+}
+
+/// Refuses a method where it does not hold.
+pub fn check_holds(
+    equation: Equation,
+    physics: &Physics,
+    scheme: TimeScheme,
+    method: SweepMethod,
+) -> Checked<()> {
+    let (model, is_flow, is_fourier) =
+        (equation.name(), !equation.is_kinetic(), method.sweep == Reconstruction::Fourier);
+    let is_simplest_plasma = physics.unknowns.len() == 1 && matches!(physics.external[..], [None]);
+    let (key, what, help) = if is_flow && scheme.splitting.order() > 2 {
+        (
+            "scheme.time",
+            format!("{scheme} does not hold for {model}, whose sweeps change their own speed"),
+            "use IDC3J3 or IDC-Strang3J1 for order 4",
+        )
+    } else if is_flow && is_fourier {
+        (
+            "scheme.space",
+            format!("fourier cannot serve {model}, whose speed varies along a line"),
+            "use linear5 or weno5",
+        )
+    } else if scheme.splitting == Splitting::Split6Vp && !is_simplest_plasma {
+        (
+            "scheme.time",
+            "split6-vp holds only for one species in 1D1V with no external field".into(),
+            "use split6",
+        )
+    } else if method.positive && is_flow {
+        (
+            "scheme.positive",
+            format!("it cannot be guaranteed for {model}"),
+            "remove it; weno5 keeps overshoots small",
+        )
+    } else if method.positive && is_fourier {
+        (
+            "scheme.positive",
+            "it cannot be guaranteed with fourier".into(),
+            "use a scheme.space such as weno5 or linear9",
+        )
+    } else if method.positive && scheme.corrections > 0 {
+        (
+            "scheme.positive",
+            format!("the corrections of {scheme} void the guarantee"),
+            "set scheme.time to lie, strang, split4 or split6",
+        )
+    } else {
+        return Ok(());
+    };
+    Err(Problem::new(key, what, help))
+}
+
+/// The end time and the step size.
+pub fn time(
+    table: &mut TimeTable,
+    constants: &Constants,
+    scheme: TimeScheme,
+    method: SweepMethod,
+) -> Checked<(f64, StepSize)> {
+    let end = constants.not_negative("time.end", &table.end)?;
+    let step = match (&table.cfl, &table.dt) {
+        (Some(_), Some(_)) => {
+            return Err(Problem::new("time.dt", "it contradicts time.cfl", "give either cfl or dt, not both"));
+        }
+        (Some(cfl), None) => StepSize::Cfl(constants.positive("time.cfl", cfl)?),
+        (None, Some(dt)) => {
+            let dt = constants.positive("time.dt", dt)?;
+            if end / dt > MOST_STEPS {
+                return Err(Problem::new(
+                    "time.dt",
+                    format!("the run would take {:.1e} steps", end / dt),
+                    "use a larger dt",
+                ));
+            }
+            StepSize::Fixed(dt)
+        }
+        (None, None) => {
+            let limit = Analysis::new(scheme, method.sweep).cfl_limit_below(DEFAULT_CFL / SAFETY);
+            // Rounded, so that the last bits of the analysis cannot reach the solution.
+            let cfl =
+                limit.map_or(DEFAULT_CFL, |limit| ((SAFETY * limit * 1000.0).floor() / 1000.0).max(0.001));
+            table.cfl = Some(Number::Real(cfl));
+            StepSize::Cfl(cfl)
+        }
+    };
+    Ok((end, step))
+}

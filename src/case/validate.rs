@@ -1,0 +1,123 @@
+//! From the tables of a case file to a [`Case`].
+
+use std::path::Path;
+
+use super::constants::Constants;
+use super::file::{CaseFile, Hint, ParallelTable};
+use super::physics::{Physics, Reader};
+use super::source::{Checked, Problem, Source, choose};
+use super::{Case, Equation, GENERATED_HEADER, MeshKind, output, scheme};
+use crate::parallel::Exchange;
+use crate::suggest::did_you_mean;
+
+pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
+    let equation = equation(&file.model)?;
+    file.model = equation.name().into();
+    let definitions = file.constants.clone();
+    let constants = Constants::new(&definitions)?;
+    let (scheme, method) = scheme::methods(&mut file.scheme)?;
+
+    let folder = source.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+    let mut reader = Reader {
+        equation,
+        reconstruction: method.sweep,
+        constants: &constants,
+        folder,
+        identity: Vec::new(),
+    };
+    let physics = reader.physics(&mut file)?;
+    scheme::check_holds(equation, &physics, scheme, method)?;
+    let Physics { space, unknowns, external } = physics;
+
+    let mut identity = vec![("model".to_owned(), file.model.clone())];
+    identity.extend(
+        constants.used().iter().map(|(name, value)| (format!("constants.{name}"), value.to_string())),
+    );
+    identity.append(&mut reader.identity);
+    let choices = [
+        ("time", scheme.to_string()),
+        ("space", method.sweep.to_string()),
+        ("positive", method.positive.to_string()),
+    ];
+    identity.extend(choices.map(|(key, value)| (format!("scheme.{key}"), value)));
+    // It sets the order of the history's columns.
+    identity.push((
+        "species".into(),
+        unknowns.iter().map(|unknown| unknown.mesh.as_str()).collect::<Vec<_>>().join(", "),
+    ));
+
+    let (end, step) = scheme::time(&mut file.time, &constants, scheme, method)?;
+    let offered = MeshKind::offered(equation, &unknowns[0]);
+    let output = output::output(&mut file.output, &constants, offered, end, source.path.as_deref())?;
+    let exchange = choose(
+        "parallel.exchange",
+        &file.parallel.exchange,
+        &[("transpose", Exchange::Transpose), ("halo", Exchange::Halo)],
+    )?;
+    let io_hints = io_hints(&file.parallel)?;
+    check_overridden_constants(&file, &constants, source)?;
+
+    let text = GENERATED_HEADER.to_owned() + &toml::to_string(&file).expect("what came from TOML fits it");
+    let source = source.clone();
+    Ok(Case {
+        equation,
+        space,
+        unknowns,
+        external,
+        scheme,
+        method,
+        end,
+        step,
+        output,
+        exchange,
+        io_hints,
+        text,
+        identity,
+        source,
+    })
+}
+
+fn equation(name: &str) -> Checked<Equation> {
+    let options = [Equation::VlasovPoisson, Equation::GuidingCenter, Equation::Euler]
+        .map(|equation| (equation.name(), equation));
+    let respelled = name.to_lowercase().replace("centre", "center").replace(['_', '–'], "-");
+    choose("model", &respelled, &options).or_else(|_| choose("model", name, &options))
+}
+
+fn io_hints(table: &ParallelTable) -> Checked<Vec<(String, String)>> {
+    let hint = |(name, hint): (&String, &Hint)| {
+        let value = match hint {
+            Hint::Text(text) => text.clone(),
+            Hint::Whole(number) => number.to_string(),
+            Hint::Switch(switch) => switch.to_string(),
+        };
+        // MPI aborts on a longer one, and these are the least lengths that a library allows.
+        let fits = |text: &str, most| {
+            (1..=most).contains(&text.trim().len()) && text.len() <= most && !text.contains('\0')
+        };
+        if fits(name, 35) && fits(&value, 255) {
+            return Ok((name.clone(), value));
+        }
+        let help = "a hint's name has 1 to 35 characters, and its value 1 to 255";
+        Err(Problem::new(&format!("parallel.io_hints.{name}"), "MPI cannot take this hint", help))
+    };
+    table.io_hints.iter().map(hint).collect()
+}
+
+/// A mistyped `--set constants.NAME` would otherwise scan a parameter that nothing reads.
+fn check_overridden_constants(file: &CaseFile, constants: &Constants, source: &Source) -> Checked<()> {
+    let used = constants.used();
+    for setting in &source.overrides {
+        let key = setting.split('=').next().unwrap_or_default().trim();
+        let Some(name) = key.strip_prefix("constants.") else { continue };
+        if used.iter().all(|entry| entry.0 != name) && !source.has(key) {
+            let others = file.constants.keys().filter(|other| *other != name);
+            return Err(Problem::new(
+                key,
+                "the case has no such constant, and no formula uses it",
+                did_you_mean(name, others),
+            ));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,53 @@
+use clap::Args;
+use indicatif::DecimalBytes;
+
+use super::{CaseArguments, Console, to_json};
+use crate::error::Result;
+use crate::parallel::World;
+use crate::run::{Plan, Reporter};
+
+/// Validate a case, and say what it will cost
+#[derive(Args)]
+#[command(after_help = "Example:\n  vlasov-idc check landau.toml --set grid.v.points=4096 --ranks 64")]
+pub struct Arguments {
+    #[command(flatten)]
+    case: CaseArguments,
+    /// The number of ranks to plan for
+    #[arg(long, value_name = "P", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+    ranks: u32,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
+    let case = arguments.case.load(World::ALONE)?;
+    let plan = Plan::new(&case, arguments.ranks as usize)?;
+    plan.warnings.iter().for_each(|warning| console.warn(warning));
+    if arguments.json {
+        return Ok(to_json(&plan));
+    }
+    let sampled = if plan.is_sampled { " (its formulas were checked on a sample of the points)" } else { "" };
+    let mut lines = vec![
+        format!("{} is valid{sampled}", arguments.case.case.display()),
+        format!("method           {}, {} with {}", case.equation.name(), case.scheme, case.method.sweep),
+        format!("points           {}", plan.points),
+        format!(
+            "steps            about {}, from dt = {:.4e} at a CFL number of {:.3}",
+            plan.steps, plan.dt, plan.cfl
+        ),
+        format!("memory a rank    {} on {} rank(s)", DecimalBytes(plan.memory_bytes), plan.ranks),
+        format!(
+            "disk             up to {}, with {} snapshots",
+            DecimalBytes(plan.disk_bytes),
+            plan.snapshots
+        ),
+    ];
+    if let Some(time) = plan.recurrence_time {
+        lines.push(format!(
+            "recurrence time  {time:.1}{}",
+            if time < case.end { ", before the end" } else { "" }
+        ));
+    }
+    Ok(lines.join("\n") + "\n")
+}

@@ -1,0 +1,134 @@
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::Args;
+
+use super::{CaseArguments, Console, ThreadArguments, print};
+use crate::error::Result;
+use crate::parallel::World;
+use crate::run::{Options, Signals, Start, run};
+use crate::storage::{RunFolder, Status, Summary};
+
+/// `EX_TEMPFAIL`: the run can be resumed.
+const STOPPED_EARLY: u8 = 75;
+
+/// Run a case
+#[derive(Args)]
+#[command(after_help = "Example:\n  mpirun -n 4 vlasov-idc run landau.toml --set time.end=80 --resume")]
+pub struct Arguments {
+    #[command(flatten)]
+    case: CaseArguments,
+    /// The folder for the results [default: output.directory, or runs/CASE]
+    #[arg(long, short, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// Continue from the newest good checkpoint or snapshot, or start if there is none yet
+    #[arg(long, conflicts_with = "overwrite")]
+    resume: bool,
+    /// Delete the folder's earlier run first
+    #[arg(long)]
+    overwrite: bool,
+    /// Stop with a checkpoint before this much time has passed: 23:50:00, 2-00:00:00, or with a unit, 90s
+    #[arg(long, value_name = "TIME", value_parser = parse_wall_limit)]
+    wall_limit: Option<f64>,
+    #[command(flatten)]
+    threads: ThreadArguments,
+    /// Print only warnings and errors
+    #[arg(long, short)]
+    quiet: bool,
+    /// Print the closing summary as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn execute(
+    world: World,
+    arguments: Arguments,
+    job_start: Instant,
+    signals: Signals,
+    console: &mut Console,
+) -> Result<u8> {
+    console.is_quiet = arguments.quiet;
+    let case = arguments.case.load(world)?;
+    arguments.threads.start(world)?;
+    let start = match (arguments.resume, arguments.overwrite) {
+        (true, _) => Start::Resume,
+        (_, true) => Start::Overwrite,
+        _ => Start::Refuse,
+    };
+    let folder = RunFolder::new(arguments.output.unwrap_or_else(|| case.output.directory.clone()));
+    let options = Options { folder, start, wall_limit: arguments.wall_limit, job_start, signals };
+    let summary = run(world, &case, &options, console)?;
+    console.end_progress();
+    if world.is_root() && (arguments.json || !arguments.quiet) {
+        // The results are on the disk, so losing this text is no failure of the run.
+        let _ =
+            print(&if arguments.json { summary.to_json() } else { closing_text(&summary, &options.folder) });
+    }
+    Ok(if summary.status == Status::Stopped { STOPPED_EARLY } else { 0 })
+}
+
+fn closing_text(summary: &Summary, folder: &RunFolder) -> String {
+    let verb = if summary.status == Status::Stopped { "stopped" } else { "finished" };
+    let mut lines = vec![format!(
+        "{verb} at t = {} after {} steps, in {:.2} s",
+        summary.time, summary.steps, summary.wall_seconds
+    )];
+    if !summary.drift.is_empty() {
+        let drifts: Vec<_> =
+            summary.drift.iter().map(|(name, drift)| format!("{name} {drift:.1e}")).collect();
+        lines.push(format!("drift: {}", drifts.join(", ")));
+    }
+    lines.extend(
+        summary
+            .point_step_nanoseconds
+            .map(|nanoseconds| format!("speed: {nanoseconds:.2} ns a point and step")),
+    );
+    lines.push(format!("results: {}", folder.path.display()));
+    if summary.status == Status::Stopped {
+        lines.push("run the same command with --resume to continue".into());
+    }
+    lines.join("\n") + "\n"
+}
+
+/// Seconds, from any of Slurm's forms of a time limit, or from a number with a unit.
+fn parse_wall_limit(text: &str) -> Result<f64, String> {
+    let (days, clock) = text.split_once('-').map_or((None, text), |(days, clock)| (Some(days), clock));
+    let fields: Vec<&str> = days.into_iter().chain(clock.split(':')).collect();
+    let units: &[f64] = match (days, fields.len()) {
+        (None, 1 | 2) => &[60.0, 1.0],
+        (None, 3) => &[3600.0, 60.0, 1.0],
+        (Some(_), ..=4) => &[86400.0, 3600.0, 60.0, 1.0],
+        _ => &[f64::NAN],
+    };
+    let field = |(field, unit): (&&str, &f64)| {
+        field.parse().ok().filter(|count: &f64| *count >= 0.0).map(|count| count * unit)
+    };
+    let seconds = fields.iter().zip(units).map(field).sum::<Option<f64>>();
+    let seconds = seconds.or_else(|| Some(humantime::parse_duration(text).ok()?.as_secs_f64()));
+    seconds
+        .filter(|seconds| seconds.is_finite() && *seconds > 0.0)
+        .ok_or("give a time above zero, as HH:MM:SS, D-HH:MM:SS, minutes, or 90s".into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse_wall_limit;
+
+    #[test]
+    fn wall_limits_read_as_in_slurm() {
+        for (text, seconds) in [
+            ("23:50:00", 85800),
+            ("5", 300),
+            ("5:30", 330),
+            ("2-1", 176400),
+            ("1-00:01:02", 86462),
+            ("90s", 90),
+            ("2h", 7200),
+        ] {
+            assert_eq!(parse_wall_limit(text), Ok(f64::from(seconds)), "{text}");
+        }
+        for text in ["", "0", "-5", "1:2:3:4", "soon", "nan", "1:-2"] {
+            assert!(parse_wall_limit(text).is_err(), "{text}");
+        }
+    }
+}

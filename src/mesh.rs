@@ -1,0 +1,19 @@
+//! An array as users see it: named, on its axes, in C order.
+
+use crate::grid::Axis;
+
+/// One rank's part of a mesh.
+pub struct Mesh {
+    /// `rho`, or with a component `E/x`.
+    pub name: String,
+    pub axes: Vec<Axis>,
+    /// The index of `values[0]` in the flattened array.
+    pub first: usize,
+    pub values: Vec<f64>,
+}
+
+impl Mesh {
+    pub fn shape(&self) -> Vec<usize> {
+        self.axes.iter().map(|axis| axis.points).collect()
+    }
+}

@@ -1,0 +1,88 @@
+//! Between a slab and the order of a file, in which `f[x][v]` has the columns of the state first.
+
+use std::ops::Range;
+
+use crate::case::Unknown;
+use crate::formula::Formula;
+use crate::grid::Block;
+use crate::mesh::Mesh;
+use crate::parallel::{Columns, Operand, Partition, Slab, World, team};
+
+pub fn new_slab(world: World, unknown: &Unknown) -> Slab {
+    Slab::new(world, unknown.rows.points(), unknown.columns.points())
+}
+
+pub fn new_columns(world: World, unknown: &Unknown) -> Columns {
+    Columns::real(world, unknown.rows.points(), unknown.columns.points())
+}
+
+/// The part of the flattened array that this rank reads and writes.
+pub fn file_share(world: World, unknown: &Unknown) -> Range<usize> {
+    let (rows, columns) = (unknown.rows.points(), unknown.columns.points());
+    let (lines, length) = if unknown.columns_first { (columns, rows) } else { (rows, columns) };
+    let share = Partition::among(world, lines).share(world.rank);
+    share.start * length..share.end * length
+}
+
+/// `slab` as a mesh on the unknown's axes. Its rows may be longer than the unknown's.
+pub fn to_mesh(world: World, unknown: &Unknown, slab: &Slab, name: &str) -> Mesh {
+    let share = file_share(world, unknown);
+    let mut values = Vec::with_capacity(share.len());
+    if unknown.columns_first {
+        // A single worker gets the columns in order.
+        let append =
+            |values: &mut &mut Vec<f64>, _, lines: &mut [&mut [f64]]| values.extend_from_slice(lines[0]);
+        new_columns(world, unknown).pass(&mut [Operand::read(slab)], &mut [&mut values], append);
+    } else {
+        slab.rows().for_each(|row| values.extend_from_slice(&slab.row(row)[..unknown.columns.points()]));
+    }
+    Mesh { name: name.to_owned(), axes: unknown.axes(), first: share.start, values }
+}
+
+/// The slab of which each rank has its [`file_share`] in `values`.
+pub fn from_file_order(world: World, unknown: &Unknown, values: &[f64]) -> Slab {
+    let mut slab = new_slab(world, unknown);
+    let fill =
+        |line: &mut [f64], index: usize| line.copy_from_slice(&values[index * line.len()..][..line.len()]);
+    if unknown.columns_first {
+        let mut columns = new_columns(world, unknown);
+        let first = columns.own().start;
+        columns.pass(&mut [Operand::write(&mut slab)], &mut [()], |(), column, lines| {
+            fill(lines[0], column - first)
+        });
+    } else {
+        let first = slab.rows().start;
+        slab.update_rows(&mut [()], |(), row, line| fill(line, row - first));
+    }
+    slab
+}
+
+/// A formula of the unknown's axes at this rank's points.
+pub fn evaluate(world: World, unknown: &Unknown, formula: &Formula) -> Slab {
+    let mut slab = new_slab(world, unknown);
+    let (rows, columns) = (&unknown.rows, &unknown.columns);
+    let (row_offset, column_offset) =
+        if unknown.columns_first { (columns.dimensions(), 0) } else { (0, rows.dimensions()) };
+    let points: Vec<[f64; 6]> =
+        (0..columns.points()).map(|column| placed(columns, column, column_offset)).collect();
+    let mut stacks = team::workers(slab.rows().len() * columns.points(), Vec::new);
+    slab.update_rows(&mut stacks, |stack, row, line| {
+        let fixed = rows.coordinates(row);
+        let along_row = formula.with_fixed(|variable| fixed.get(variable.checked_sub(row_offset)?).copied());
+        line.iter_mut().zip(&points).for_each(|(value, point)| *value = along_row.evaluate(point, stack));
+    });
+    slab
+}
+
+/// The coordinates of a point of `block`, as the variables from `offset` on.
+fn placed(block: &Block, point: usize, offset: usize) -> [f64; 6] {
+    let mut variables = [0.0; 6];
+    variables[offset..offset + block.dimensions()].copy_from_slice(&block.coordinates(point));
+    variables
+}
+
+/// A mesh of which every rank knows all values, and writes a share.
+pub fn shared_mesh(world: World, name: String, block: &Block, values: &[f64]) -> Mesh {
+    let share = Partition::among(world, values.len()).share(world.rank);
+    Mesh { name, axes: block.axes.clone(), first: share.start, values: values[share].to_vec() }
+}

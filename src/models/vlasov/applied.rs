@@ -1,0 +1,67 @@
+//! The field that accelerates the particles: their own, and the external one.
+
+use arrayvec::ArrayVec;
+
+use super::Field;
+use crate::case::Case;
+use crate::error::Result;
+use crate::formula::Formula;
+use crate::grid::Block;
+use crate::kernels::{Simd, elementwise, integrals};
+
+pub struct AppliedField {
+    /// For each axis, on all of space.
+    pub components: Vec<Vec<f64>>,
+    space: Block,
+    external: Vec<Option<Formula>>,
+    stack: Vec<f64>,
+}
+
+impl AppliedField {
+    pub fn new(case: &Case) -> Self {
+        let components = vec![vec![0.0; case.space.points()]; case.space.dimensions()];
+        Self { components, space: case.space.clone(), external: case.external.clone(), stack: Vec::new() }
+    }
+
+    /// Makes this the sum of `fields` and the external field at `time`.
+    pub fn set(&mut self, time: f64, fields: &[&Field]) {
+        for (axis, (values, external)) in self.components.iter_mut().zip(&self.external).enumerate() {
+            if let Some(formula) = external {
+                for (point, value) in values.iter_mut().enumerate() {
+                    let variables: ArrayVec<f64, 4> =
+                        self.space.coordinates(point).into_iter().chain([time]).collect();
+                    *value = formula.evaluate(&variables, &mut self.stack);
+                }
+            }
+            let terms: ArrayVec<_, 2> = fields.iter().map(|field| (1.0, &field[1 + axis][..])).collect();
+            elementwise::combine(Simd::chosen(), values, f64::from(external.is_some()), &terms);
+        }
+    }
+
+    pub fn peak(&self, axis: usize) -> f64 {
+        integrals::peak(Simd::chosen(), &self.components[axis])
+    }
+}
+
+/// Refuses an external field that is not finite at some point and one of a sample of times.
+pub fn check_external_field(case: &Case) -> Result<()> {
+    const SAMPLES: u32 = 16;
+    if case.external.iter().all(Option::is_none) {
+        return Ok(());
+    }
+    let mut field = AppliedField::new(case);
+    for time in (0..=SAMPLES).map(|sample| case.end * f64::from(sample) / f64::from(SAMPLES)) {
+        field.set(time, &[]);
+        for (axis, values) in case.space.axes.iter().zip(&field.components) {
+            if let Some(point) = values.iter().position(|value| !value.is_finite()) {
+                let what = format!("the formula is not finite at t = {time}, {}", case.space.describe(point));
+                return Err(case.error_at(
+                    &format!("external.E{}", axis.name),
+                    what,
+                    "guard the point with if(condition, a, b)",
+                ));
+            }
+        }
+    }
+    Ok(())
+}

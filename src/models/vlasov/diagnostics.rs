@@ -1,0 +1,159 @@
+//! The history's columns, and the speeds that set the step.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+
+use super::Vlasov;
+use crate::case::{Case, MeshKind};
+use crate::grid::{Block, MAX_DIMENSIONS, PerAxis};
+use crate::kernels::{Simd, integrals};
+use crate::mesh::Mesh;
+use crate::models::Physics;
+use crate::parallel::{RowTotals, World};
+use crate::stepping::Node;
+
+const MODES: usize = 4;
+
+/// What is measured of one species.
+#[derive(Clone, Copy, Default)]
+struct Integrals {
+    mass: f64,
+    momentum: [f64; MAX_DIMENSIONS],
+    kinetic_energy: f64,
+    /// `l1_norm`, `l2_norm`, `entropy`, `min`, `max`.
+    of_f: [f64; 5],
+}
+
+pub struct Diagnostics {
+    totals: Vec<RowTotals<8, 2>>,
+    integrals: Vec<Integrals>,
+    /// `e^(-2πi·n/N)` for each space axis.
+    roots: Vec<Vec<Complex64>>,
+}
+
+impl Diagnostics {
+    pub fn new(world: World, case: &Case) -> Self {
+        let roots =
+            |points: usize| (0..points).map(|n| Complex64::cis(-TAU * n as f64 / points as f64)).collect();
+        Self {
+            totals: case
+                .unknowns
+                .iter()
+                .map(|unknown| RowTotals::new(world, unknown.rows.points(), case.space.points()))
+                .collect(),
+            integrals: vec![Integrals::default(); case.unknowns.len()],
+            roots: case.space.axes.iter().map(|axis| roots(axis.points)).collect(),
+        }
+    }
+
+    /// The amplitudes of the first modes along `axis` of a field, averaged over the other axes.
+    fn modes(&self, space: &Block, axis: usize, field: &[f64]) -> [f64; MODES] {
+        let (roots, mut sums) = (&self.roots[axis], [Complex64::ZERO; MODES]);
+        for (run, index) in field.chunks(space.stride(axis)).zip((0..roots.len()).cycle()) {
+            let (total, mut phase) = (run.iter().sum::<f64>(), Complex64::ONE);
+            for sum in &mut sums {
+                phase *= roots[index];
+                *sum += phase * total;
+            }
+        }
+        sums.map(|sum| 2.0 * sum.norm() / field.len() as f64)
+    }
+}
+
+impl Vlasov {
+    fn has_named_species(&self) -> bool {
+        !self.species[0].unknown.suffix.is_empty()
+    }
+
+    fn integrate(&mut self, node: &Node<Self>) {
+        let simd = Simd::chosen();
+        for (index, (species, f)) in self.species.iter().zip(&node.state).enumerate() {
+            let (velocity, mass) = (&species.unknown.rows, species.unknown.mass);
+            let (sums, [negated_min, max]) = self.diagnostics.totals[index].reduce(|index| {
+                let (row, v) = (f.row(index), velocity.coordinates(index));
+                let (count, (min, max)) = (integrals::sum(simd, row), integrals::extremes(simd, row));
+                let [vx, vy, vz] = [0, 1, 2].map(|axis| v.get(axis).copied().unwrap_or(0.0));
+                let magnitudes = if min >= 0.0 { count } else { integrals::sum_of_magnitudes(simd, row) };
+                let (squares, entropy) =
+                    (integrals::sum_of_squares(simd, row), integrals::entropy(simd, row));
+                let energy = 0.5 * (vx * vx + vy * vy + vz * vz) * count;
+                (
+                    [count, vx * count, vy * count, vz * count, energy, magnitudes, squares, entropy],
+                    [-min, max],
+                )
+            });
+            let volume = velocity.cell_volume() * self.space.cell_volume();
+            let [count, px, py, pz, energy, magnitudes, squares, entropy] = sums.map(|sum| sum * volume);
+            self.diagnostics.integrals[index] = Integrals {
+                mass: mass * count,
+                momentum: [px, py, pz].map(|momentum| mass * momentum),
+                kinetic_energy: mass * energy,
+                of_f: [magnitudes, squares.sqrt(), entropy, 0.0 - negated_min, max],
+            };
+        }
+    }
+}
+
+impl Physics for Vlasov {
+    fn field_peaks(&mut self, node: &Node<Self>, time: f64) -> PerAxis<f64> {
+        self.applied.set(time, &[&node.field]);
+        (0..self.space.dimensions()).map(|axis| self.applied.peak(axis)).collect()
+    }
+
+    fn column_names(&self) -> Vec<String> {
+        let axes: Vec<String> = match &self.space.axes[..] {
+            [_] => vec![String::new()],
+            axes => axes.iter().map(|axis| format!("_{}", axis.name)).collect(),
+        };
+        let conserved = |species: &str| {
+            let momenta = axes.iter().map(|axis| format!("momentum{species}{axis}"));
+            [format!("mass{species}")]
+                .into_iter()
+                .chain(momenta)
+                .chain([format!("kinetic_energy{species}")])
+                .collect::<Vec<_>>()
+        };
+        let mut names = conserved("");
+        names.extend(["field_energy", "total_energy"].map(String::from));
+        for suffix in self.species.iter().map(|species| &species.unknown.suffix) {
+            if self.has_named_species() {
+                names.extend(conserved(suffix));
+            }
+            names.extend(
+                ["l1_norm", "l2_norm", "entropy", "min", "max"].map(|name| format!("{name}{suffix}")),
+            );
+        }
+        names.extend(axes.iter().flat_map(|axis| (1..=MODES).map(move |mode| format!("mode_{mode}{axis}"))));
+        names
+    }
+
+    fn measure(&mut self, node: &Node<Self>, row: &mut Vec<f64>) {
+        self.integrate(node);
+        let (dimensions, all) = (self.space.dimensions(), &self.diagnostics.integrals[..]);
+        let push_conserved = |row: &mut Vec<f64>, species: &[Integrals]| {
+            row.push(species.iter().map(|one| one.mass).sum());
+            row.extend((0..dimensions).map(|axis| species.iter().map(|one| one.momentum[axis]).sum::<f64>()));
+            row.push(species.iter().map(|one| one.kinetic_energy).sum());
+        };
+        push_conserved(row, all);
+        let components = &node.field[1..];
+        let squares: f64 =
+            components.iter().map(|component| integrals::sum_of_squares(Simd::chosen(), component)).sum();
+        let field_energy = 0.5 * squares * self.space.cell_volume();
+        row.extend([field_energy, field_energy + all.iter().map(|one| one.kinetic_energy).sum::<f64>()]);
+        for species in all {
+            if self.has_named_species() {
+                push_conserved(row, &[*species]);
+            }
+            row.extend(species.of_f);
+        }
+        for (axis, component) in components.iter().enumerate() {
+            row.extend(self.diagnostics.modes(&self.space, axis, component));
+        }
+    }
+
+    fn derived_meshes(&mut self, node: &Node<Self>, kind: MeshKind) -> Vec<Mesh> {
+        self.meshes(node, kind)
+    }
+}

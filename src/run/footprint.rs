@@ -1,0 +1,96 @@
+//! The memory that a case needs, and that a machine has.
+
+use std::fs;
+use std::path::Path;
+
+use indicatif::DecimalBytes;
+
+use crate::case::Case;
+use crate::error::Result;
+use crate::parallel::{World, team};
+use crate::stepping::Splitting;
+
+/// Copies of a rank's share of the state that a run holds at its peak, while it writes a snapshot.
+fn copies(case: &Case) -> f64 {
+    let (scheme, is_flow) = (case.scheme, !case.equation.is_kinetic());
+    let is_strang = scheme.splitting == Splitting::Strang;
+    // A flow keeps two components of velocity with each state, and writes more meshes of full size.
+    let (node, writing, scratch) = if is_flow { (3, 5, if is_strang { 3 } else { 0 }) } else { (1, 1, 0) };
+    let correcting = match scheme.corrections {
+        0 => 0,
+        _ => {
+            (scheme.intervals + usize::from(is_strang)) * node
+                + (scheme.intervals + 1)
+                + 2
+                + if is_flow { 3 } else { 0 }
+        }
+    };
+    (node + writing + scratch + correcting) as f64
+}
+
+/// An estimate of the bytes that one of `ranks` ranks needs, beyond the program itself.
+pub fn bytes_a_rank(case: &Case, ranks: usize) -> f64 {
+    let threads = team::threads() as f64;
+    let of_unknowns = case.unknowns.iter().map(|unknown| {
+        let (rows, columns) = (unknown.rows.points(), unknown.columns.points() as f64);
+        let lines = (threads * 40.0 * rows as f64).min(3.0 * rows as f64 * columns) + threads * 6.0 * columns;
+        copies(case) * rows.div_ceil(ranks) as f64 * columns + lines
+    });
+    let fields =
+        (case.scheme.intervals + 6) * (case.space.dimensions() + 1) * usize::from(case.equation.is_kinetic());
+    8.0 * (of_unknowns.sum::<f64>() + fields as f64 * case.space.points() as f64)
+}
+
+/// The memory of this machine, or of the job's control group if that is less.
+fn available_bytes() -> f64 {
+    // SAFETY: these only read settings of the system.
+    let physical =
+        unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) as f64 * libc::sysconf(libc::_SC_PAGESIZE) as f64 };
+    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let folders = groups
+        .lines()
+        .filter_map(|line| line.split_once(":/"))
+        .filter(|(kind, _)| kind.ends_with(':') || kind.contains("memory"));
+    let files = folders.flat_map(|(_, group)| Path::new(group).ancestors()).flat_map(|group| {
+        [
+            Path::new("/sys/fs/cgroup").join(group).join("memory.max"),
+            Path::new("/sys/fs/cgroup/memory").join(group).join("memory.limit_in_bytes"),
+        ]
+    });
+    files.filter_map(|file| fs::read_to_string(file).ok()?.trim().parse().ok()).fold(physical, f64::min)
+}
+
+/// Refuses a case whose `ranks_here` of `ranks` ranks do not fit this machine.
+pub fn check_fits(case: &Case, ranks: usize, ranks_here: usize) -> Result<()> {
+    let (needed, available) = (bytes_a_rank(case, ranks) * ranks_here as f64, available_bytes());
+    if needed <= available {
+        return Ok(());
+    }
+    let axes =
+        case.unknowns.iter().flat_map(|unknown| unknown.axes().into_iter().map(move |axis| (unknown, axis)));
+    let (unknown, axis) = axes.max_by_key(|(_, axis)| axis.points).expect("at least one axis");
+    let table = unknown
+        .suffix
+        .strip_prefix('_')
+        .filter(|_| axis.name.starts_with('v'))
+        .map_or("grid".into(), |name| format!("species.{name}"));
+    let [needed, available] = [needed, available].map(|bytes| DecimalBytes(bytes as u64));
+    Err(case.error_at(
+        &format!("{table}.{}.points", axis.name),
+        format!("the grid is too large for memory: {ranks_here} rank(s) need {needed}, and this machine has {available}"),
+        "use fewer points, more nodes or a scheme without corrections; `check --ranks P` gives the need of a rank",
+    ))
+}
+
+pub fn check_memory(world: World, case: &Case) -> Result<()> {
+    world.agree(check_fits(case, world.size, world.ranks_on_node()))
+}
+
+/// The most memory that this process has held.
+pub fn peak_bytes() -> u64 {
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kilobytes = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok());
+    kilobytes.unwrap_or(0) * 1024
+}

@@ -1,0 +1,165 @@
+//! What a case will cost, and what looks wrong with it, before it runs.
+
+use serde::Serialize;
+
+use super::simulation::step_length;
+use super::{Simulation, footprint, initial, schedule, watchdog};
+use crate::case::{Case, Initial, MeshKind, Unknown};
+use crate::error::Result;
+use crate::models::cell_speeds;
+use crate::parallel::World;
+use crate::stepping::stability::Analysis;
+use crate::stepping::{Splitting, TimeScheme};
+
+/// A larger grid is checked on a sample of its points.
+const MOST_POINTS_CHECKED: usize = 1 << 26;
+
+#[derive(Debug, Serialize)]
+pub struct Plan {
+    pub points: usize,
+    /// The first step and its CFL number. Later ones follow the field.
+    pub dt: f64,
+    pub cfl: f64,
+    pub steps: u64,
+    pub ranks: usize,
+    pub memory_bytes: u64,
+    pub snapshots: u64,
+    pub disk_bytes: u64,
+    pub recurrence_time: Option<f64>,
+    pub is_sampled: bool,
+    pub warnings: Vec<String>,
+}
+
+impl Plan {
+    /// Sets the case up on this process alone, to plan for a run on `ranks`.
+    pub fn new(case: &Case, ranks: usize) -> Result<Self> {
+        footprint::check_fits(case, ranks, 1)?;
+        let mut probe = Simulation::start(World::ALONE, &sample(case))?;
+        let peaks = probe.field_peaks();
+        let dt = step_length(case, &peaks);
+        watchdog::check_step(&probe, dt)?;
+        let steps = schedule::estimated_steps(case, dt);
+
+        let count =
+            |interval: Option<f64>| 1.0 + (case.end / interval.unwrap_or(f64::MAX) * (1.0 - 1e-12)).ceil();
+        let state_bytes = 8.0 * case.points() as f64;
+        let mesh_bytes: f64 = case
+            .output
+            .meshes
+            .iter()
+            .map(|&(kind, interval)| count(interval) * 8.0 * mesh_points(case, kind) as f64)
+            .sum();
+        let history_bytes =
+            (2.0 + steps / case.output.history_every as f64) * 22.0 * probe.columns.len() as f64;
+        let warnings =
+            [stability_warning(case, &peaks), periodicity_warning(&probe), watchdog::edge_warning(&probe)];
+        let dt = dt.min(case.end);
+        Ok(Self {
+            points: case.points(),
+            dt,
+            cfl: cell_speeds(case, &peaks).iter().sum::<f64>() * dt / case.scheme.intervals as f64,
+            steps: steps as u64,
+            ranks,
+            memory_bytes: footprint::bytes_a_rank(case, ranks) as u64,
+            snapshots: case.output.meshes.iter().map(|mesh| count(mesh.1) as u64).max().unwrap_or(0),
+            // Two checkpoints are kept, and a third is being written.
+            disk_bytes: (mesh_bytes + history_bytes + 3.0 * state_bytes) as u64,
+            recurrence_time: case.recurrence_time(),
+            is_sampled: probe.case.points() < case.points(),
+            warnings: warnings.into_iter().flatten().collect(),
+        })
+    }
+}
+
+/// The case with no memory for corrections, and on every so many of its points if they are too many.
+fn sample(case: &Case) -> Case {
+    let mut sample = case.clone();
+    sample.scheme = TimeScheme::plain(Splitting::Lie);
+    let has_formulas = case.unknowns.iter().all(|unknown| matches!(unknown.initial, Initial::Formula(_)));
+    while has_formulas && sample.points() > MOST_POINTS_CHECKED {
+        let thinned = |points: usize| {
+            (2..=points / 12).find(|&factor| points.is_multiple_of(factor)).map(|factor| points / factor)
+        };
+        let axes = sample.unknowns.iter().flat_map(Unknown::axes);
+        let Some((longest, points)) = axes
+            .filter_map(|axis| Some((axis.clone(), thinned(axis.points)?)))
+            .max_by_key(|entry| entry.0.points)
+        else {
+            break;
+        };
+        let blocks = sample
+            .unknowns
+            .iter_mut()
+            .flat_map(|unknown| [&mut unknown.rows, &mut unknown.columns])
+            .chain([&mut sample.space]);
+        blocks
+            .flat_map(|block| &mut block.axes)
+            .filter(|axis| **axis == longest)
+            .for_each(|axis| axis.points = points);
+    }
+    sample
+}
+
+fn mesh_points(case: &Case, kind: MeshKind) -> usize {
+    let (space, dimensions, species) = (case.space.points(), case.space.dimensions(), case.unknowns.len());
+    match kind {
+        MeshKind::State => case.points(),
+        MeshKind::ChargeDensity | MeshKind::Potential => space,
+        MeshKind::Field => space * dimensions,
+        MeshKind::Density => space * species,
+        MeshKind::Current => space * species * dimensions,
+        MeshKind::Pressure => space * species * dimensions * (dimensions + 1) / 2,
+        MeshKind::Projection([a, b]) => {
+            case.unknowns.iter().map(|unknown| unknown.shape()[a] * unknown.shape()[b]).sum()
+        }
+    }
+}
+
+pub(super) fn periodicity_warning(simulation: &Simulation) -> Option<String> {
+    initial::periodicity_warning(simulation.world, &simulation.case, simulation.state())
+}
+
+/// A warning if the two-axis Fourier analysis shows growth at the case's own step.
+pub(super) fn stability_warning(case: &Case, field_peaks: &[f64]) -> Option<String> {
+    let (speeds, intervals) = (cell_speeds(case, field_peaks), case.scheme.intervals as f64);
+    let cfl = speeds.map(|speed| speed * step_length(case, field_peaks) / intervals);
+    let total = Some(cfl[0] + cfl[1]).filter(|total| total.is_finite())?;
+    let (factor, limit) = Analysis::new(case.scheme, case.method.sweep).growth_at(cfl)?;
+    let safe = 0.95 * limit;
+    Some(format!(
+        "{} with {} is unstable at this step: at its CFL number of {total:.3}, some modes grow by {:.1e} of their size a step; \
+         time.cfl = {safe:.3} (time.dt = {:.3e}) is safe",
+        case.scheme,
+        case.method.sweep,
+        factor - 1.0,
+        safe * intervals / (speeds[0] + speeds[1]),
+    ))
+}
+
+/// Lines on what a run is about to do.
+pub(super) fn introduction(simulation: &mut Simulation) -> Vec<String> {
+    let background = simulation.case.equation.is_kinetic().then(|| {
+        let mut total = [simulation.meshes(MeshKind::ChargeDensity)[0].values.iter().sum()];
+        simulation.world.sum(&mut total);
+        // Rounded, so that a neutral plasma shows no sign.
+        0.0 - (total[0] / simulation.case.space.points() as f64 * 1e9).round() / 1e9
+    });
+    let case = &simulation.case;
+    let shapes = case.unknowns.iter().map(|unknown| {
+        let sizes: Vec<_> =
+            unknown.axes().iter().map(|axis| format!("{} {}", axis.name, axis.points)).collect();
+        format!("{} on {}", unknown.mesh, sizes.join(" × "))
+    });
+    let shapes = shapes.collect::<Vec<_>>().join(", ");
+    let mut lines = vec![format!(
+        "{}: {shapes}; {} with {} to t = {}",
+        case.equation.name(),
+        case.scheme,
+        case.method.sweep,
+        case.end
+    )];
+    lines.extend(
+        background.map(|charge| format!("a uniform neutralising background has the charge density {charge}")),
+    );
+    lines
+}

@@ -1,0 +1,138 @@
+//! Writes the history, the snapshots and the checkpoints of a run.
+
+use std::time::Instant;
+
+use indexmap::IndexMap;
+
+use super::checksum::checksum;
+use super::{Reporter, Simulation, schedule, watchdog};
+use crate::case::MeshKind;
+use crate::error::Result;
+use crate::storage::{Header, HistoryWriter, RunFolder, Series, StoredFile, write_snapshot};
+use crate::timing::{Phase, timed};
+
+const INVARIANTS: [&str; 5] = ["mass", "total_energy", "l2_norm", "energy", "enstrophy"];
+
+pub struct Recorder {
+    folder: RunFolder,
+    /// Rank 0 alone has it.
+    history: Option<HistoryWriter>,
+    first_row: Vec<f64>,
+    last_row: Vec<f64>,
+    /// The longest that writing the state has taken.
+    pub write_seconds: Option<f64>,
+}
+
+impl Recorder {
+    /// Begins a history, and records the state at time 0.
+    pub fn begin(folder: &RunFolder, simulation: &mut Simulation) -> Result<Self> {
+        let world = simulation.world;
+        let history = world.agree(
+            world
+                .is_root()
+                .then(|| HistoryWriter::create(&folder.history(), &simulation.columns))
+                .transpose(),
+        )?;
+        let row = simulation.measure().to_vec();
+        let mut recorder = Self {
+            folder: folder.clone(),
+            history,
+            first_row: row.clone(),
+            last_row: row,
+            write_seconds: None,
+        };
+        recorder.record(simulation)?;
+        Ok(recorder)
+    }
+
+    /// Cuts the history back to the step of a resumed simulation.
+    pub fn resume(
+        folder: &RunFolder,
+        simulation: &mut Simulation,
+        history_every: u64,
+        reporter: &mut dyn Reporter,
+    ) -> Result<Self> {
+        let (world, step) = (simulation.world, simulation.clock.step);
+        let resumed =
+            world.is_root().then(|| HistoryWriter::resume(&folder.history(), &simulation.columns, step));
+        let (history, rows) = world.agree(resumed.transpose())?.unzip();
+        let last_row = simulation.measure().to_vec();
+        let rows = rows.unwrap_or_default();
+        if world.is_root() && rows.last().is_none_or(|row| row[0] as u64 + history_every <= step) {
+            reporter.warn(&format!(
+                "{} lacks rows from before step {step}; they cannot be recovered",
+                folder.history().display()
+            ));
+        }
+        let first_row = rows.into_iter().next().unwrap_or_else(|| last_row.clone());
+        Ok(Self { folder: folder.clone(), history, first_row, last_row, write_seconds: None })
+    }
+
+    /// Writes what is due at this step.
+    pub fn record(&mut self, simulation: &mut Simulation) -> Result<()> {
+        if schedule::is_history_due(&simulation.case, simulation.clock) {
+            self.last_row.copy_from_slice(simulation.measure());
+            if !self.last_row.iter().all(|value| value.is_finite()) {
+                watchdog::check_state(simulation)?;
+            }
+            let appended = timed(Phase::Diagnostics, || {
+                self.history.as_mut().map_or(Ok(()), |history| history.append(&self.last_row))
+            });
+            simulation.world.agree(appended)?;
+        }
+        let kinds: Vec<_> = schedule::meshes_due(&simulation.case, simulation.clock).collect();
+        if !kinds.is_empty() {
+            self.write(simulation, Series::Snapshots, &kinds)?;
+        }
+        if simulation.is_finished() && !kinds.contains(&MeshKind::State) {
+            self.checkpoint(simulation)?;
+        }
+        Ok(())
+    }
+
+    pub fn checkpoint(&mut self, simulation: &mut Simulation) -> Result<()> {
+        self.write(simulation, Series::Checkpoints, &[MeshKind::State])?;
+        simulation.world.on_root(|| self.folder.remove_old_checkpoints())
+    }
+
+    /// Puts the rows so far on the disk. Only rank 0 can fail.
+    pub fn sync_history(&mut self) -> Result<()> {
+        self.history.as_mut().map_or(Ok(()), HistoryWriter::sync)
+    }
+
+    fn write(&mut self, simulation: &mut Simulation, series: Series, kinds: &[MeshKind]) -> Result<()> {
+        watchdog::check_state(simulation)?;
+        let (start, world, clock) = (Instant::now(), simulation.world, simulation.clock);
+        timed(Phase::Output, || {
+            world.agree(self.sync_history())?;
+            let meshes: Vec<_> = kinds.iter().flat_map(|&kind| simulation.meshes(kind)).collect();
+            let (case, initial_peaks) = (&simulation.case, simulation.initial_peaks.clone());
+            let mut header = Header { clock, initial_peaks, case_text: case.text.clone(), checksum: 0 };
+            header.checksum = checksum(world, case, simulation.state(), &header);
+            write_snapshot(
+                world,
+                &self.folder.file(StoredFile { step: clock.step, series }),
+                &header,
+                &meshes,
+                &case.io_hints,
+            )
+        })?;
+        if kinds.contains(&MeshKind::State) {
+            self.write_seconds = Some(start.elapsed().as_secs_f64().max(self.write_seconds.unwrap_or(0.0)));
+        }
+        Ok(())
+    }
+
+    /// The change of each invariant from the first row to the last.
+    pub fn drift(&self, columns: &[String]) -> IndexMap<String, f64> {
+        let rows = columns.iter().zip(self.first_row.iter().zip(&self.last_row));
+        let invariants = rows.filter(|(name, _)| {
+            INVARIANTS.iter().any(|invariant| name.starts_with(invariant) && !name.starts_with("energy_"))
+        });
+        invariants
+            .map(|(name, (first, last))| {
+                (name.clone(), (last - first) / if first.abs() > 1e-10 { first.abs() } else { 1.0 })
+            })
+            .collect()
+    }
+}

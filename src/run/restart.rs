@@ -1,0 +1,127 @@
+//! Finds the newest good state in a folder.
+
+use super::checksum::checksum;
+use super::{Reporter, Simulation, footprint, initial};
+use crate::case::Case;
+use crate::error::{Error, ErrorKind, Result};
+use crate::models::vlasov;
+use crate::parallel::World;
+use crate::storage::{
+    DataFile, FORMAT_VERSION, Header, History, RunFolder, Series, Status, StoredFile, Summary,
+};
+
+/// What a folder offers a resumed run.
+#[derive(Default)]
+pub struct Restart {
+    /// `None` if the run had not yet saved a state, and starts afresh.
+    pub simulation: Option<Simulation>,
+    /// The `history_every` with which the state was saved.
+    pub history_every: u64,
+    damaged: Vec<StoredFile>,
+    /// Snapshots without the state that are newer than it. The run will write them again.
+    superseded: Vec<StoredFile>,
+}
+
+enum Content {
+    State(Box<Simulation>, u64),
+    NoState,
+    Damaged(Error),
+}
+
+impl Restart {
+    /// Changes nothing in the folder.
+    pub fn find(world: World, case: &Case, folder: &RunFolder, reporter: &mut dyn Reporter) -> Result<Self> {
+        footprint::check_memory(world, case)?;
+        vlasov::check_external_field(case)?;
+        let mut files = world
+            .on_root(|| Ok([folder.list(Series::Snapshots)?, folder.list(Series::Checkpoints)?].concat()))?;
+        files.sort();
+        let mut restart = Self::default();
+        for file in files.into_iter().rev() {
+            match load(world, case, folder, file)? {
+                Content::State(simulation, history_every) => {
+                    return Ok(Self { simulation: Some(*simulation), history_every, ..restart });
+                }
+                Content::NoState => restart.superseded.push(file),
+                Content::Damaged(cause) => {
+                    reporter.warn(&format!("passing over {}: {cause}", folder.file(file).display()));
+                    restart.damaged.push(file);
+                }
+            }
+        }
+        if !restart.damaged.is_empty()
+            || world.on_root(|| Ok(has_lost_its_state(folder, !restart.superseded.is_empty())))?
+        {
+            return Err(Error::storage(format!(
+                "{} holds results, but no checkpoint or snapshot from which they can be resumed\n\
+                 help: restore one, or choose another --output; --overwrite deletes the results and starts over",
+                folder.path.display()
+            )));
+        }
+        Ok(restart)
+    }
+
+    /// Leaves no file that is newer than the state from which the run goes on.
+    pub fn tidy(&self, folder: &RunFolder) -> Result<()> {
+        self.damaged.iter().try_for_each(|&file| folder.set_aside(file))?;
+        self.superseded.iter().try_for_each(|&file| folder.remove(file))
+    }
+}
+
+/// Whether a folder with no state in it must once have had one.
+fn has_lost_its_state(folder: &RunFolder, has_snapshots: bool) -> bool {
+    matches!(Summary::status_in(&folder.summary()), Some(Status::Finished | Status::Stopped))
+        || !has_snapshots && History::read(&folder.history()).is_ok_and(|history| history.rows.len() > 1)
+}
+
+/// Fails if the file is sound but cannot be continued with this case.
+fn load(world: World, case: &Case, folder: &RunFolder, file: StoredFile) -> Result<Content> {
+    let path = folder.file(file);
+    let describe = || -> Result<(Header, Case, bool)> {
+        let opened = DataFile::open(&path)?;
+        if opened.format_version()? > FORMAT_VERSION {
+            return Err(Error::input(format!(
+                "{} has a newer format than this program reads\nhelp: update the program",
+                path.display()
+            )));
+        }
+        let header = opened.header()?;
+        let stored =
+            Case::parse(&header.case_text, &[]).map_err(|_| Error::storage("its case text is corrupt"))?;
+        let names = opened.mesh_names()?;
+        let has_state = stored.unknowns.iter().all(|unknown| names.contains(&unknown.mesh));
+        Ok((header, stored, has_state))
+    };
+    let (header, stored, has_state) = match world.agree(describe()) {
+        Err(error) if error.kind() == ErrorKind::Storage => return Ok(Content::Damaged(error)),
+        described => described?,
+    };
+    if !has_state {
+        return case.check_continues(&stored).map(|()| Content::NoState);
+    }
+    // The checksum covers the case text, so it is verified before a difference is blamed on the user.
+    if footprint::check_memory(world, &stored).is_ok() {
+        let state = stored
+            .unknowns
+            .iter()
+            .map(|unknown| initial::read(world, unknown, &path, &unknown.mesh))
+            .collect::<Result<Vec<_>>>();
+        let state = match state {
+            Ok(state)
+                if checksum(world, &stored, &state, &header) == header.checksum
+                    && header.clock.step == file.step =>
+            {
+                state
+            }
+            Ok(_) => {
+                return Ok(Content::Damaged(Error::storage("it is corrupt: its checksum does not match")));
+            }
+            Err(error) => return Ok(Content::Damaged(error)),
+        };
+        case.check_continues(&stored)?;
+        let simulation = Simulation::at(world, case, state, header.clock, header.initial_peaks);
+        return Ok(Content::State(Box::new(simulation), stored.output.history_every));
+    }
+    // This case fits in memory, so the stored one is another.
+    case.check_continues(&stored).map(|()| Content::NoState)
+}

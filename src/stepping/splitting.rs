@@ -1,0 +1,122 @@
+//! Splittings of `X + V` into drifts along `X` and kicks along `V`. Time advances with the drifts.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Splitting {
+    Lie,
+    Strang,
+    /// Blanes and Moan (2002), order 4.
+    Split4,
+    /// Blanes and Moan (2002), order 6.
+    Split6,
+    /// Casas, Crouseilles, Faou and Mehrenberger (2017), order 6. It rests on a commutator that is known only for
+    /// one species in 1D1V with no external field.
+    Split6Vp,
+}
+
+/// A sweep over a fraction of the step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stage {
+    Drift(f64),
+    Kick(f64),
+}
+
+use Stage::{Drift, Kick};
+
+// Palindromes, up to and including their middle stage.
+const STRANG: [Stage; 2] = [Drift(0.5), Kick(1.0)];
+const SPLIT4: [Stage; 7] = [
+    Kick(0.082_984_406_417_405_2),
+    Drift(0.245_298_957_184_271),
+    Kick(0.396_309_801_498_368),
+    Drift(0.604_872_665_711_080),
+    Kick(-0.039_056_304_922_348_6),
+    Drift(-0.350_171_622_895_351),
+    Kick(0.119_524_194_013_150_8),
+];
+const SPLIT6: [Stage; 12] = [
+    Kick(0.041_464_998_518_262_4),
+    Drift(0.123_229_775_946_271),
+    Kick(0.198_128_671_918_067),
+    Drift(0.290_553_797_799_558),
+    Kick(-0.040_006_192_104_153_3),
+    Drift(-0.127_049_212_625_417),
+    Kick(0.075_253_984_301_580_7),
+    Drift(-0.246_331_761_062_075),
+    Kick(-0.011_511_387_420_687_9),
+    Drift(0.357_208_872_795_928),
+    Kick(0.236_669_924_786_931_1),
+    Drift(0.204_777_054_291_470_08),
+];
+const SPLIT6_VP: [Stage; 6] = [
+    Kick(0.049_086_460_976_116_25),
+    Drift(0.168_735_950_563_437_42),
+    Kick(0.264_177_609_888_976_7),
+    Drift(0.377_851_589_220_928_3),
+    Kick(0.186_735_929_134_907_05),
+    Drift(-0.093_175_079_568_731_45),
+];
+/// `c`, `d` and `e` of each of its kicks, which weighs `b + 2cw + 4dw² - 8ew³`.
+const SPLIT6_VP_COMMUTATORS: [[f64; 3]; 3] = [
+    [-6.972_871_505_530_508e-5, 0.0, 0.0],
+    [-6.257_048_274_300_472e-4, -2.916_600_457_689_848e-6, 0.0],
+    [-2.213_085_124_045_325_6e-3, 3.048_480_261_700_039e-5, 4.985_549_387_875_068e-7],
+];
+
+impl Splitting {
+    pub const ALL: [Self; 5] = [Self::Lie, Self::Strang, Self::Split4, Self::Split6, Self::Split6Vp];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Lie => "lie",
+            Self::Strang => "strang",
+            Self::Split4 => "split4",
+            Self::Split6 => "split6",
+            Self::Split6Vp => "split6-vp",
+        }
+    }
+
+    pub fn order(self) -> usize {
+        match self {
+            Self::Lie => 1,
+            Self::Strang => 2,
+            Self::Split4 => 4,
+            Self::Split6 | Self::Split6Vp => 6,
+        }
+    }
+
+    /// The sweeps of a step. Only [`Self::Split6Vp`] uses `w`, the square of the step times the plasma frequency.
+    pub fn stages(self, w: f64) -> impl Iterator<Item = Stage> {
+        let half: &[Stage] = match self {
+            Self::Lie => &[Drift(1.0), Kick(1.0)],
+            Self::Strang => &STRANG,
+            Self::Split4 => &SPLIT4,
+            Self::Split6 => &SPLIT6,
+            Self::Split6Vp => &SPLIT6_VP,
+        };
+        let mirrored = if self == Self::Lie { 0 } else { half.len() - 1 };
+        (0..half.len()).chain((0..mirrored).rev()).map(move |index| match half[index] {
+            Kick(b) if self == Self::Split6Vp => {
+                let [c, d, e] = SPLIT6_VP_COMMUTATORS[index / 2];
+                Kick(b + w * (2.0 * c + w * (4.0 * d - 8.0 * e * w)))
+            }
+            stage => stage,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn drifts_and_kicks_each_cover_the_step() {
+        for splitting in Splitting::ALL {
+            let (mut drifts, mut kicks) = (0.0, 0.0);
+            splitting.stages(0.0).for_each(|stage| match stage {
+                Drift(fraction) => drifts += fraction,
+                Kick(fraction) => kicks += fraction,
+            });
+            assert!((drifts - 1.0f64).abs() < 1e-15 && (kicks - 1.0f64).abs() < 1e-15, "{splitting:?}");
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Fourier analysis of a scheme for `f_t + a f_x + b f_y = 0` with constant speeds.
+//!
+//! Nothing is derived by hand. The real kernels give the factor by which a sweep or a derivative multiplies each
+//! mode, and the real stepper then advances a model whose state is those modes.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use num_complex::Complex64;
+use rustfft::{Fft, FftPlanner};
+
+use super::{Model, Node, Span, Splitting, Stage, Stepper, TimeScheme};
+use crate::kernels::sweep::{Lines, SweepMethod, Sweeper};
+use crate::kernels::{Reconstruction, Simd};
+
+/// A mode counts as growing if one step multiplies it by more than this.
+const GROWTH_THRESHOLD: f64 = 1.0 + 1e-10;
+/// Wave numbers on one axis, and on each of two.
+const MODES_ON_ONE_AXIS: usize = 2000;
+const MODES_ON_TWO_AXES: usize = 96;
+/// The search for a limit moves in these strides, and gives up here.
+const STRIDE: f64 = 0.02;
+const LARGEST_CFL: f64 = 20.0;
+
+/// A scheme, and the linear form of its kernels.
+#[derive(Clone, Copy)]
+pub struct Analysis {
+    scheme: TimeScheme,
+    method: SweepMethod,
+}
+
+impl Analysis {
+    pub fn new(scheme: TimeScheme, reconstruction: Reconstruction) -> Self {
+        let (sweep, derivative) =
+            (reconstruction.linearised(), reconstruction.for_derivatives().linearised());
+        Self { scheme, method: SweepMethod { sweep, derivative, positive: false } }
+    }
+
+    /// The CFL number at which some mode first grows, with all motion along one axis; `None` if none ever does.
+    pub fn cfl_limit(self) -> Option<f64> {
+        self.cfl_limit_below(LARGEST_CFL)
+    }
+
+    /// [`Self::cfl_limit`] if it is below `ceiling`, which saves time.
+    pub fn cfl_limit_below(self, ceiling: f64) -> Option<f64> {
+        // Strang's splitting sweeps one axis in two halves, and the other in one piece.
+        let axes = if self.scheme.splitting == Splitting::Lie { 0..1 } else { 0..2 };
+        axes.filter_map(|axis| self.limit_along(axis, ceiling)).reduce(f64::min)
+    }
+
+    fn limit_along(self, axis: usize, ceiling: f64) -> Option<f64> {
+        let (mut modes, mut direction) = ([1, 1], [0.0, 0.0]);
+        (modes[axis], direction[axis]) = (MODES_ON_ONE_AXIS, 1.0);
+        self.first_growth(modes, direction, ceiling)
+    }
+
+    /// If a mode grows at these CFL numbers of the two axes: its factor a step, and the largest safe sum of CFL
+    /// numbers in the same proportion.
+    pub fn growth_at(self, cfl: [f64; 2]) -> Option<(f64, f64)> {
+        let (modes, sum) = ([MODES_ON_TWO_AXES; 2], cfl[0] + cfl[1]);
+        let factor = (self.scheme.corrections > 0)
+            .then(|| self.amplification(modes, cfl))
+            .filter(|&factor| factor > GROWTH_THRESHOLD)?;
+        let safe = self.first_growth(modes, cfl.map(|part| part / sum), sum.min(LARGEST_CFL));
+        Some((factor, safe.unwrap_or(LARGEST_CFL)))
+    }
+
+    fn first_growth(self, modes: [usize; 2], direction: [f64; 2], ceiling: f64) -> Option<f64> {
+        // Without corrections a step is a product of sweeps, and no sweep amplifies.
+        if self.scheme.corrections == 0 {
+            return None;
+        }
+        let grows = |cfl: f64| self.amplification(modes, direction.map(|part| part * cfl)) > GROWTH_THRESHOLD;
+        let trials =
+            (1..=(ceiling / STRIDE).ceil() as usize).map(|stride| ceiling.min(stride as f64 * STRIDE));
+        let mut unstable = trials.into_iter().find(|&cfl| grows(cfl))?;
+        let mut stable = (unstable - STRIDE).max(0.0);
+        for _ in 0..8 {
+            let middle = 0.5 * (stable + unstable);
+            *(if grows(middle) { &mut unstable } else { &mut stable }) = middle;
+        }
+        Some(stable)
+    }
+
+    fn amplification(self, modes: [usize; 2], cfl: [f64; 2]) -> f64 {
+        let magnitudes = self.factors(modes, cfl).into_iter().map(|factor| factor.norm_sqr());
+        magnitudes
+            .fold(0.0, |most: f64, square| if square.is_nan() { f64::INFINITY } else { most.max(square) })
+            .sqrt()
+    }
+
+    /// What one step multiplies each mode by.
+    fn factors(self, modes: [usize; 2], cfl: [f64; 2]) -> Vec<Complex64> {
+        let model = Modes::new(self, modes, cfl);
+        let ones = cast_slice(&vec![Complex64::ONE; model.rate.len()]).to_vec();
+        let mut stepper = Stepper::new(model, self.scheme, vec![ones]);
+        stepper.step(Span { start: 0.0, length: self.scheme.intervals as f64 });
+        cast_slice(&stepper.state()[0]).to_vec()
+    }
+}
+
+/// Constant advection, mode by mode, with sub-intervals of unit length.
+struct Modes {
+    /// The factors of a split step, and of `g`.
+    split_step: Vec<Complex64>,
+    rate: Vec<Complex64>,
+}
+
+impl Modes {
+    fn new(analysis: Analysis, modes: [usize; 2], cfl: [f64; 2]) -> Self {
+        let [first, second] = [0, 1].map(|axis| {
+            let (lines, fft) =
+                (Lines::periodic(modes[axis]), FftPlanner::new().plan_fft_forward(modes[axis]));
+            let mut sweeper = Sweeper::new(Simd::chosen(), analysis.method, &[vec![modes[axis]]]);
+            let mut impulse = vec![0.0; modes[axis]];
+            impulse[0] = 1.0;
+            let mut rate = vec![0.0; modes[axis]];
+            sweeper.add_transport(&mut rate, &impulse, lines, cfl[axis], 1.0);
+            for stage in analysis.scheme.splitting.stages(0.0) {
+                if let (Stage::Drift(fraction), 0) | (Stage::Kick(fraction), 1) = (stage, axis) {
+                    sweeper.shift(&mut impulse, lines, fraction * cfl[axis]);
+                }
+            }
+            Self { split_step: spectrum(&*fft, &impulse), rate: spectrum(&*fft, &rate) }
+        });
+        // Opposite wave vectors have conjugate factors, so half of them suffice.
+        let pairs = || {
+            ndarray::indices(modes)
+                .into_iter()
+                .filter(|(i, j)| if modes[0] > 1 { 2 * i <= modes[0] } else { 2 * j <= modes[1] })
+        };
+        Self {
+            split_step: pairs().map(|(i, j)| first.split_step[i] * second.split_step[j]).collect(),
+            rate: pairs().map(|(i, j)| first.rate[i] + second.rate[j]).collect(),
+        }
+    }
+}
+
+fn spectrum(fft: &dyn Fft<f64>, response: &[f64]) -> Vec<Complex64> {
+    let mut values: Vec<Complex64> = response.iter().map(Complex64::from).collect();
+    fft.process(&mut values);
+    values
+}
+
+fn multiply(state: &mut [Vec<f64>], factors: &[Complex64]) {
+    let modes: &mut [Complex64] = cast_slice_mut(&mut state[0]);
+    modes.iter_mut().zip(factors).for_each(|(mode, factor)| *mode *= factor);
+}
+
+impl Model for Modes {
+    type State = Vec<Vec<f64>>;
+    type Field = Vec<Vec<f64>>;
+
+    fn new_state(&self) -> Self::State {
+        vec![vec![0.0; 2 * self.rate.len()]]
+    }
+
+    fn new_field(&self) -> Self::Field {
+        Vec::new()
+    }
+
+    fn solve(&mut self, _: &Self::State, _: &mut Self::Field) {}
+
+    fn starts_from_field(&self, _: Splitting) -> bool {
+        false
+    }
+
+    fn split_step(&mut self, _: Splitting, state: &mut Self::State, _: &Self::Field, _: Span) {
+        multiply(state, &self.split_step);
+    }
+
+    fn rate(&mut self, node: &Node<Self>, _: f64, rate: &mut Self::State) {
+        rate.clone_from(&node.state);
+        multiply(rate, &self.rate);
+    }
+
+    fn error_step(&mut self, _: Splitting, error: &mut Self::State, _: &Node<Self>, _: Span) {
+        multiply(error, &self.split_step);
+    }
+}
+
+#[cfg(test)]
+mod tests;

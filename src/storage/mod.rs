@@ -1,0 +1,27 @@
+//! Files. This is the only module that names HDF5.
+
+mod folder;
+mod history;
+mod hyperslab;
+mod lock;
+mod openpmd;
+mod reader;
+mod snapshot;
+mod summary;
+
+pub use folder::{RunFolder, Series, StoredFile};
+pub use history::{History, HistoryWriter};
+pub use lock::Lock;
+pub use reader::{Array, DataFile};
+pub use snapshot::{Clock, FORMAT_VERSION, Header, write_snapshot};
+pub use summary::{Status, Summary};
+
+/// Turns off HDF5's file locks, which fail on some file systems and let a viewer block a reader. Files here are
+/// never changed once they have their name, so no lock is needed.
+///
+/// # Safety
+/// No other thread may be running, because this sets an environment variable.
+pub unsafe fn disable_file_locks() {
+    // SAFETY: the caller's promise.
+    unsafe { std::env::set_var("HDF5_USE_FILE_LOCKING", "FALSE") };
+}

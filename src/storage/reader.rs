@@ -1,0 +1,166 @@
+//! Reads snapshots, and arrays from any HDF5 file.
+//!
+//! Each rank opens the file on its own and reads its own part, so a damaged file cannot hang a collective call.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use hdf5::types::TypeDescriptor;
+use hdf5::{Dataset, File, Group};
+
+use super::snapshot::{OWN_GROUP, plain_cause};
+use super::{Clock, Header, hyperslab, openpmd};
+use crate::error::{Error, FileContext, Result};
+use crate::grid::{Axis, Boundary};
+use crate::suggest::did_you_mean;
+
+const AXIS_NAMES: [&str; 7] = ["x", "y", "z", "v", "vx", "vy", "vz"];
+
+pub struct DataFile {
+    path: PathBuf,
+    file: File,
+}
+
+/// A numeric dataset.
+pub struct Array {
+    path: PathBuf,
+    dataset: Dataset,
+    pub shape: Vec<usize>,
+}
+
+impl DataFile {
+    pub fn open(path: &Path) -> Result<Self> {
+        std::fs::File::open(path).cannot("read", path)?;
+        let file = File::open(path)
+            .map_err(|cause| format!("it is not a whole HDF5 file ({cause})"))
+            .cannot("read", path)?;
+        Ok(Self { path: path.to_owned(), file })
+    }
+
+    fn reading<T>(&self, read: impl FnOnce() -> hdf5::Result<T>) -> Result<T> {
+        read().map_err(plain_cause).cannot("read", &self.path)
+    }
+
+    /// The step of the file's one iteration, and the group of its meshes.
+    fn iteration(&self) -> hdf5::Result<(u64, Group)> {
+        let names = self.file.group("data").and_then(|data| data.member_names()).unwrap_or_default();
+        let step = names.first().and_then(|name| name.parse().ok()).ok_or("it is not a snapshot")?;
+        Ok((step, self.file.group(&openpmd::meshes_path(step))?))
+    }
+
+    pub fn format_version(&self) -> Result<u32> {
+        self.reading(|| self.file.group(OWN_GROUP)?.attr("format_version")?.read_scalar())
+    }
+
+    pub fn header(&self) -> Result<Header> {
+        self.reading(|| {
+            let (step, own) = (self.iteration()?.0, self.file.group(OWN_GROUP)?);
+            let iteration = self.file.group(&format!("/data/{step}"))?;
+            let real = |group: &Group, name| group.attr(name)?.read_scalar::<f64>();
+            Ok(Header {
+                clock: Clock {
+                    step,
+                    time: real(&iteration, "time")?,
+                    time_carry: real(&own, "time_carry")?,
+                    last_step: real(&iteration, "dt")?,
+                },
+                initial_peaks: own.dataset("initial_peaks")?.read_raw()?,
+                case_text: String::from_utf8_lossy(&own.dataset("case")?.read_raw()?).into_owned(),
+                checksum: own.attr("checksum")?.read_scalar()?,
+            })
+        })
+    }
+
+    /// The names of a snapshot's meshes, with a name such as `E/x` for each component.
+    pub fn mesh_names(&self) -> Result<Vec<String>> {
+        self.reading(|| datasets_in(&self.iteration()?.1, 1))
+    }
+
+    /// The mesh of a snapshot, or else the dataset, that is called `name`.
+    pub fn array(&self, name: &str) -> Result<Array> {
+        let meshes = self.iteration().ok().map(|(_, meshes)| meshes);
+        let Some(dataset) = meshes.iter().chain([&*self.file]).find_map(|group| group.dataset(name).ok())
+        else {
+            let names = self.reading(|| datasets_in(meshes.as_ref().unwrap_or(&self.file), 4))?;
+            return Err(Error::input(format!(
+                "{} has no dataset `{name}`; {}",
+                self.path.display(),
+                did_you_mean(name, names)
+            )));
+        };
+        use TypeDescriptor::{Float, Integer, Unsigned};
+        match dataset.dtype().and_then(|kind| kind.to_descriptor()) {
+            Ok(Float(_) | Integer(_) | Unsigned(_)) => {
+                Ok(Array { path: self.path.clone(), shape: dataset.shape(), dataset })
+            }
+            _ => Err(Error::input(format!(
+                "the dataset `{name}` of {} does not hold real numbers",
+                self.path.display()
+            ))),
+        }
+    }
+
+    /// The axes of a snapshot's mesh. Files do not record boundaries; all are given as periodic.
+    pub fn axes(&self, mesh: &str) -> Result<Vec<Axis>> {
+        self.reading(|| {
+            let (meshes, record_name) = (self.iteration()?.1, mesh.split('/').next().unwrap_or(mesh));
+            let dataset = meshes.dataset(mesh)?;
+            let record = if record_name == mesh {
+                dataset.as_location()?
+            } else {
+                meshes.group(record_name)?.as_location()?
+            };
+            let numbers = |name| record.attr(name)?.read_raw::<f64>();
+            let extents =
+                numbers("gridGlobalOffset")?.into_iter().zip(numbers("gridSpacing")?).zip(dataset.shape());
+            let axis = |(label, ((min, spacing), points)): (String, ((f64, f64), usize))| {
+                let name = AXIS_NAMES.into_iter().find(|name| *name == label).ok_or("unknown axis")?;
+                Ok(Axis {
+                    name,
+                    min,
+                    max: min + spacing * points as f64,
+                    points,
+                    boundary: Boundary::Periodic,
+                })
+            };
+            openpmd::strings(&record, "axisLabels")?.into_iter().zip(extents).map(axis).collect()
+        })
+    }
+}
+
+/// The datasets in `group`, and in up to `depth` levels of groups below it.
+fn datasets_in(group: &Group, depth: usize) -> hdf5::Result<Vec<String>> {
+    let mut names = Vec::new();
+    for name in group.member_names()? {
+        match group.group(&name) {
+            Ok(inner) if depth > 0 => {
+                names.extend(datasets_in(&inner, depth - 1)?.iter().map(|inner| format!("{name}/{inner}")))
+            }
+            Ok(_) => {}
+            Err(_) => names.push(name),
+        }
+    }
+    Ok(names)
+}
+
+impl Array {
+    pub fn size(&self) -> usize {
+        self.shape.iter().product()
+    }
+
+    /// A run of the flattened values.
+    pub fn read(&self, run: Range<usize>) -> Result<Vec<f64>> {
+        let mut values = vec![0.0; run.len()];
+        hyperslab::read(&self.dataset, run.start, &mut values)
+            .map_err(plain_cause)
+            .cannot("read", &self.path)?;
+        Ok(values)
+    }
+
+    /// Runs that cover the array, each small enough to hold in memory.
+    pub fn pieces(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        const PIECE: usize = 1 << 20;
+        let size = self.size();
+        (0..size).step_by(PIECE).map(move |start| start..size.min(start + PIECE))
+    }
+}

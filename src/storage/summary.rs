@@ -1,0 +1,74 @@
+//! summary.json: how a run stands, and what its latest job cost.
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::Path;
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+use super::folder::write_whole;
+use crate::error::{FileContext, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Running,
+    Finished,
+    Stopped,
+    Failed,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Summary {
+    pub status: Status,
+    pub steps: u64,
+    pub time: f64,
+    pub ranks: usize,
+    pub threads: usize,
+    pub simd: &'static str,
+    pub version: &'static str,
+    pub points: usize,
+    /// The steps of this job, which the figures below are about.
+    pub job_steps: u64,
+    pub wall_seconds: f64,
+    /// The mean time of a step, without history and snapshots.
+    pub step_seconds: Option<f64>,
+    pub point_step_nanoseconds: Option<f64>,
+    /// On rank 0.
+    pub phase_seconds: IndexMap<&'static str, f64>,
+    pub peak_memory_bytes: u64,
+    /// What rank 0 sent in the transposes and halo exchanges of its steps.
+    pub sent_messages: u64,
+    pub sent_bytes: u64,
+    /// The change of each invariant since time 0, over its first value unless that is zero to round-off.
+    pub drift: IndexMap<String, f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+}
+
+impl Summary {
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("plain data") + "\n"
+    }
+
+    pub fn write(&self, path: &Path) -> Result<()> {
+        let text = self.to_json();
+        write_whole(path, text.as_bytes()).or_else(|error| {
+            if self.status != Status::Failed {
+                return Err(error);
+            }
+            // On a full disk, only the block of the old summary has room to say that the run failed.
+            let overwrite = |mut file: File| {
+                file.write_all(text.as_bytes()).and_then(|()| file.set_len(text.len() as u64))
+            };
+            File::options().write(true).open(path).and_then(overwrite).cannot("write", path)
+        })
+    }
+
+    /// The status in a summary, if there is a readable one.
+    pub fn status_in(path: &Path) -> Option<Status> {
+        let summary: serde_json::Value = serde_json::from_slice(&fs::read(path).ok()?).ok()?;
+        Status::deserialize(summary.get("status")?).ok()
+    }
+}
