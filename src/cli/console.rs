@@ -58,7 +58,7 @@ impl Console {
 impl Progress {
     fn new(first_time: f64) -> Self {
         let style =
-            ProgressStyle::with_template("{bar:30} {percent:>3}%  {wide_msg}").expect("a valid template");
+            ProgressStyle::with_template("{bar:20} {percent:>3}%  {wide_msg}").expect("a valid template");
         let bar = (io::stderr().is_terminal() && !is_launched())
             .then(|| ProgressBar::new(BAR_LENGTH).with_style(style));
         let period = if bar.is_some() { BAR_PERIOD } else { LINE_PERIODS[0] };

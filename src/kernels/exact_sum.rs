@@ -3,6 +3,7 @@
 //! Each term is rounded onto two fixed scales, a high and a low limb. Sums of limbs are exact, so they may be
 //! taken in any order, by any number of threads and by a plain MPI reduction.
 
+use super::aligned::Aligned;
 use super::simd::{Math, Simd};
 
 /// The two scales of a sum.
@@ -56,11 +57,11 @@ impl Limbs {
 
 /// A vector of sums in progress: all high limbs, then all low limbs.
 #[derive(Clone)]
-pub struct Sums(pub Vec<f64>);
+pub struct Sums(pub Aligned);
 
 impl Sums {
     pub fn new(count: usize) -> Self {
-        Self(vec![0.0; 2 * count])
+        Self(Aligned::zeros(2 * count))
     }
 
     pub fn limbs(&self) -> (&[f64], &[f64]) {
@@ -81,7 +82,7 @@ impl Sums {
 
     /// Adds `other` to these sums and resets it.
     pub fn absorb(&mut self, other: &mut Self) {
-        self.0.iter_mut().zip(&mut other.0).for_each(|(sum, other)| *sum += std::mem::take(other));
+        self.0.iter_mut().zip(other.0.iter_mut()).for_each(|(sum, other)| *sum += std::mem::take(other));
     }
 
     pub fn totals(&self) -> impl Iterator<Item = f64> {

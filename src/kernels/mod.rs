@@ -3,6 +3,7 @@
 //! Kernels are plain loops that [`Simd::run`] compiles once for each instruction set. None of them lets the
 //! compiler reorder a sum, so a value does not depend on where in a vector, line or slab it was computed.
 
+mod aligned;
 pub mod elementwise;
 pub mod exact_sum;
 pub mod fourier;

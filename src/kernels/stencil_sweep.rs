@@ -5,6 +5,7 @@
 
 use std::array;
 
+use super::aligned::Aligned;
 use super::reconstruction::{Cells, MAX_CELLS, Stencil, unrolled};
 use super::simd::{Math, Simd, WIDEST_VECTOR};
 use super::sweep::Lines;
@@ -17,8 +18,8 @@ pub enum Operation<'a> {
 }
 
 pub struct Scratch {
-    padded: Vec<f64>,
-    slopes: Vec<f64>,
+    padded: Aligned,
+    slopes: Aligned,
 }
 
 impl Scratch {
@@ -28,7 +29,7 @@ impl Scratch {
             points + points / shape.iter().min().unwrap_or(&1) * MAX_CELLS
         };
         let size = shapes.iter().map(padded_size).max().unwrap_or(0) + WIDEST_VECTOR;
-        Self { padded: vec![0.0; size], slopes: vec![0.0; size] }
+        Self { padded: Aligned::zeros(size), slopes: Aligned::zeros(size) }
     }
 }
 

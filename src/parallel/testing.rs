@@ -1,8 +1,20 @@
 //! Lets a unit test run itself again under `mpirun`.
 
-use std::process::Command;
+use std::process::{Command, Output};
 
 use super::{World, is_launched};
+
+pub fn launch_this_test(ranks: usize, max_message_bytes: &str) -> Output {
+    let test = std::thread::current().name().expect("tests run on named threads").to_owned();
+    Command::new("timeout")
+        .args(["-k", "5", "200", concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/local-mpirun.sh")])
+        .args(["-n", &ranks.to_string()])
+        .arg(std::env::current_exe().unwrap())
+        .args(["--exact", &test, "--nocapture"])
+        .env("VLASOV_IDC_MAX_MESSAGE_BYTES", max_message_bytes)
+        .output()
+        .unwrap()
+}
 
 /// Runs `body` alone, and then on each number of ranks, once with the usual messages and once with tiny ones.
 pub fn on_ranks(counts: &[usize], body: impl FnOnce(World)) {
@@ -10,16 +22,8 @@ pub fn on_ranks(counts: &[usize], body: impl FnOnce(World)) {
     if is_launched() {
         return;
     }
-    let test = std::thread::current().name().expect("tests run on named threads").to_owned();
-    for (ranks, limit) in counts.iter().flat_map(|ranks| [(ranks, "1000000000"), (ranks, "400")]) {
-        let output = Command::new("timeout")
-            .args(["300", "bash", concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/local-mpirun.sh")])
-            .args(["-n", &ranks.to_string()])
-            .arg(std::env::current_exe().unwrap())
-            .args(["--exact", &test, "--nocapture"])
-            .env("VLASOV_IDC_MAX_MESSAGE_BYTES", limit)
-            .output()
-            .unwrap();
+    for (ranks, limit) in counts.iter().flat_map(|&ranks| [(ranks, "1000000000"), (ranks, "400")]) {
+        let output = launch_this_test(ranks, limit);
         let [printed, errors] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
         assert!(
             output.status.success() && printed.contains("1 passed"),

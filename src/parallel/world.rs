@@ -323,3 +323,36 @@ impl World {
         self.gather_on_node(&[0]).len()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::parallel::testing::{launch_this_test, on_ranks};
+
+    #[test]
+    fn all_ranks_get_the_error_of_the_first_that_failed() {
+        on_ranks(&[3], |world| {
+            let first = world.size / 2;
+            let own = if world.rank >= first {
+                Err(Error::storage(format!("rank {}", world.rank)))
+            } else {
+                Ok(())
+            };
+            let error = world.agree(own).unwrap_err();
+            assert_eq!((error.kind(), error.to_string()), (ErrorKind::Storage, format!("rank {first}")));
+        });
+    }
+
+    #[test]
+    fn a_panic_on_one_rank_ends_all() {
+        if launcher::is_launched() {
+            let world = World::join();
+            assert!(world.rank != 2, "a deliberate fault");
+            world.max([0.0]);
+            return;
+        }
+        let output = launch_this_test(3, "1000000");
+        assert_eq!(output.status.code(), Some(1));
+        assert!(String::from_utf8_lossy(&output.stderr).contains("a deliberate fault"));
+    }
+}

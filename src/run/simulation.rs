@@ -32,11 +32,12 @@ pub struct Simulation {
 impl Simulation {
     /// Sets up the state at time 0.
     pub fn new(case: &Case) -> Result<Self> {
-        Self::start(World::join(), case)
+        let world = World::join();
+        world.check_launcher()?;
+        Self::start(world, case)
     }
 
     pub(crate) fn start(world: World, case: &Case) -> Result<Self> {
-        world.check_launcher()?;
         footprint::check_memory(world, case)?;
         vlasov::check_external_field(case)?;
         let state = initial::state(world, case)?;

@@ -1,0 +1,17 @@
+#!/usr/bin/env bash
+# Runs the formatters' checks, the linters and the type checker.
+set -euo pipefail
+# shellcheck source=scripts/setup.sh
+source "$(dirname "$0")/setup.sh"
+
+need_build_tools
+need_command shellcheck shellcheck
+need_python
+cargo fmt --version >/dev/null && cargo clippy --version >/dev/null || rustup component add rustfmt clippy
+
+cargo fmt --check
+cargo clippy --release --locked --all-targets -- -D warnings
+RUSTDOCFLAGS='-D warnings' cargo doc --release --locked --no-deps --lib --document-private-items
+shellcheck -x .ci/run scripts/*.sh
+ruff check --quiet
+ruff format --check --quiet

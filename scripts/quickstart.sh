@@ -1,0 +1,15 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds, and runs Landau damping on this machine's cores.
+set -euo pipefail
+# shellcheck source=scripts/setup.sh
+source "$(dirname "$0")/setup.sh"
+
+build
+results=runs/quickstart
+# The case is too small to gain from more ranks.
+ranks=$(getconf _NPROCESSORS_ONLN)
+((ranks <= 4)) || ranks=4
+
+say "Running configs/weak-landau.toml on $ranks rank(s)"
+scripts/local-mpirun.sh -n "$ranks" "$program" run configs/weak-landau.toml --output "$results" --overwrite
+say "The results are in $PWD/$results"

@@ -1,0 +1,10 @@
+#!/usr/bin/env bash
+# Installs what is missing, and runs all tests.
+set -euo pipefail
+# shellcheck source=scripts/setup.sh
+source "$(dirname "$0")/setup.sh"
+
+need_build_tools
+need_python
+cargo test --release --locked
+VLASOV_IDC=$program pytest -q -p no:cacheprovider tests/python

@@ -1,0 +1,46 @@
+//! Steps and history rows allocate nothing.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use crate::support::start;
+
+thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
+
+struct Counting;
+
+// SAFETY: it only counts, and leaves the work to the system's allocator.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        // SAFETY: the caller's promise.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: the caller's promise.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+#[test]
+fn the_time_loop_does_not_allocate() {
+    for (case, overrides) in [
+        ("weak-landau", ""),
+        ("weak-landau", "scheme.time=IDC-Strang4J2 scheme.space=linear3 external.Ex=0.1*sin(x/2-t)"),
+        ("weak-landau", "scheme.time=split6-vp scheme.space=fourier grid.x.points=37"),
+    ] {
+        let mut simulation = start(case, overrides);
+        let mut advance = |steps| {
+            for _ in 0..steps {
+                simulation.step().unwrap();
+                simulation.diagnostic("mass").unwrap();
+            }
+            ALLOCATIONS.get()
+        };
+        assert_eq!(advance(1), advance(8), "{case} {overrides}");
+    }
+}

@@ -1,0 +1,9 @@
+//! Tests of the program and the library from outside, with real processes, MPI and files.
+
+mod support;
+
+mod accuracy;
+mod allocation;
+mod bad_input;
+mod commands;
+mod ranks;

@@ -1,0 +1,36 @@
+"""Runs the program for tests that read its files, or write its input, with other people's libraries."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import h5py
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = os.environ.get("VLASOV_IDC", ROOT / "target/release/vlasov-idc")
+
+
+def mesh(snapshot, name):
+    with h5py.File(snapshot) as file:
+        return next(iter(file["data"].values()))["meshes"][name][...]
+
+
+def snapshots(folder):
+    return sorted((folder / "snapshots").iterdir())
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Runs a bundled case, or a case file, and gives the folder of its results or else its error message."""
+
+    def run_case(case, *settings, ranks=2, flags=("--overwrite",), exit_code=0):
+        case = case if isinstance(case, Path) else ROOT / f"configs/{case}.toml"
+        command = [ROOT / "scripts/local-mpirun.sh", "-n", str(ranks)] if ranks > 1 else []
+        command += [PROGRAM, "run", case, "--output", tmp_path / "run", *flags]
+        command += [word for setting in settings for word in ("--set", setting)]
+        done = subprocess.run(["timeout", "-k", "5", "120", *command], capture_output=True, text=True)
+        assert done.returncode == exit_code, done.stderr
+        return done.stderr if exit_code else tmp_path / "run"
+
+    return run_case
