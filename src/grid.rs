@@ -84,6 +84,14 @@ impl Block {
         indices
     }
 
+    /// The index here of a point of `coarse`, all of whose points this block has.
+    pub fn refined(&self, coarse: &Self, flat: usize) -> usize {
+        let along = |(axis, index): (usize, usize)| {
+            index * (self.axes[axis].points / coarse.axes[axis].points) * self.stride(axis)
+        };
+        coarse.indices(flat).into_iter().enumerate().map(along).sum()
+    }
+
     /// A point in words: `x = 0.5, y = 2`.
     pub fn describe(&self, flat: usize) -> String {
         let parts = self

@@ -1,3 +1,4 @@
 //! What is done with results: differences, convergence, fits and plots.
 
+pub mod converge;
 pub mod diff;

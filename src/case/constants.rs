@@ -6,12 +6,14 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::file::Number;
 use super::source::{Checked, Problem};
-use crate::formula::{self, Formula, MAX_DEPTH, Name};
+use crate::formula::{self, Formula, MAX_DEPTH};
 
 pub struct Constants<'a> {
     definitions: &'a IndexMap<String, Number>,
-    /// Each value, and the length of the longest chain of constants that it rests on.
-    values: IndexMap<&'a str, (f64, usize)>,
+    /// Each after those that it rests on.
+    pub values: IndexMap<String, f64>,
+    /// The length of the longest chain of constants that each rests on.
+    depths: IndexMap<&'a str, usize>,
     used: RefCell<IndexSet<&'a str>>,
 }
 
@@ -28,7 +30,8 @@ impl Number {
 
 impl<'a> Constants<'a> {
     pub fn new(definitions: &'a IndexMap<String, Number>) -> Checked<Self> {
-        let mut constants = Self { definitions, values: IndexMap::new(), used: RefCell::default() };
+        let mut constants =
+            Self { definitions, values: IndexMap::new(), depths: IndexMap::new(), used: RefCell::default() };
         for name in definitions.keys() {
             if !formula::is_identifier(name) {
                 let help = "start it with a letter, and use only letters, digits and _";
@@ -53,7 +56,7 @@ impl<'a> Constants<'a> {
 
     /// Evaluates `name` after those that it rests on. `pending` are the constants that wait for it.
     fn define(&mut self, name: &'a str, pending: &mut Vec<&'a str>) -> Checked<usize> {
-        if let Some(&(_, depth)) = self.values.get(name) {
+        if let Some(&depth) = self.depths.get(name) {
             return Ok(depth);
         }
         let key = format!("constants.{name}");
@@ -81,22 +84,23 @@ impl<'a> Constants<'a> {
         if depth > MAX_DEPTH {
             return Err(too_deep());
         }
-        self.values.insert(name, (self.real(&key, &self.definitions[name])?, depth));
+        self.values.insert(name.to_owned(), self.real(&key, &self.definitions[name])?);
+        self.depths.insert(name, depth);
         Ok(depth)
     }
 
     /// The constants that formulas have used so far, directly or not, each after those that it rests on.
     pub fn used(&self) -> Vec<(&'a str, f64)> {
         let mut used = self.used.borrow().clone();
-        for name in self.values.keys().rev() {
+        for name in self.depths.keys().rev() {
             if used.contains(name) {
                 used.extend(self.mentioned_in(&self.definitions[*name]));
             }
         }
-        self.values
-            .iter()
-            .filter(|(name, _)| used.contains(*name))
-            .map(|(name, (value, _))| (*name, *value))
+        self.depths
+            .keys()
+            .filter(|name| used.contains(*name))
+            .map(|name| (*name, self.values[*name]))
             .collect()
     }
 
@@ -113,14 +117,7 @@ impl<'a> Constants<'a> {
             ));
         }
         self.used.borrow_mut().extend(mentioned);
-        let meaning = |name: &str| match variables.iter().position(|variable| *variable == name) {
-            Some(index) => Some(Name::Variable(index)),
-            None => self.values.get(name).map(|(value, _)| Name::Constant(*value)),
-        };
-        let known = || {
-            variables.iter().map(|name| (*name).to_owned()).chain(self.definitions.keys().cloned()).collect()
-        };
-        formula::parse(&number.text(), &meaning, &known)
+        formula::parse(&number.text(), variables, &self.values)
             .map_err(|mistake| Problem::new(key, mistake.what, mistake.help))
     }
 

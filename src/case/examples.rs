@@ -10,8 +10,16 @@ macro_rules! bundle {
 }
 
 /// Names and texts. The first line of each text is its title.
-pub const EXAMPLES: &[(&str, &str)] =
-    bundle!["weak-landau", "strong-landau", "two-stream-1", "two-stream-2",];
+pub const EXAMPLES: &[(&str, &str)] = bundle![
+    "weak-landau",
+    "strong-landau",
+    "two-stream-1",
+    "two-stream-2",
+    "kelvin-helmholtz",
+    "euler-stationary",
+    "shear-layer",
+    "vortex-patch",
+];
 
 pub fn find(name: &str) -> Result<&'static str> {
     let name = name.trim_end_matches(".toml");

@@ -12,8 +12,10 @@ mod validate;
 
 use std::path::{Path, PathBuf};
 
+use indexmap::IndexMap;
+
 use crate::error::{Error, Result};
-use crate::formula::Formula;
+use crate::formula::{self, Formula, Mistake};
 use crate::grid::{Axis, Block};
 use crate::kernels::sweep::SweepMethod;
 use crate::parallel::{Exchange, World};
@@ -43,6 +45,7 @@ pub struct Case {
     pub(crate) io_hints: Vec<(String, String)>,
     /// The case as run.
     pub(crate) text: String,
+    constants: IndexMap<String, f64>,
     /// The keys and values that a resumed run must share with the original.
     identity: Vec<(String, String)>,
     source: Source,
@@ -113,6 +116,14 @@ impl Unknown {
         blocks.into_iter().flat_map(|block| block.axes.clone()).collect()
     }
 
+    /// Where the case file gives one of those axes.
+    pub fn axis_key(&self, axis: &Axis) -> String {
+        match self.suffix.strip_prefix('_') {
+            Some(species) if self.rows.axes.contains(axis) => format!("species.{species}.{}", axis.name),
+            _ => format!("grid.{}", axis.name),
+        }
+    }
+
     pub fn shape(&self) -> Vec<usize> {
         self.axes().iter().map(|axis| axis.points).collect()
     }
@@ -154,6 +165,11 @@ impl Case {
     fn from_source(mut source: Source, overrides: &[impl AsRef<str>]) -> Result<Self> {
         source.overrides.extend(overrides.iter().map(|setting| setting.as_ref().to_owned()));
         validate::case(source.parse()?, &source).map_err(|problem| source.explain(&problem))
+    }
+
+    /// A further formula, of the case's constants and the given variables.
+    pub(crate) fn compile(&self, text: &str, variables: &[&str]) -> Result<Formula, Mistake> {
+        formula::parse(text, variables, &self.constants)
     }
 
     pub(crate) fn path(&self) -> Option<&Path> {

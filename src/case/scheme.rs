@@ -3,7 +3,7 @@
 use super::constants::Constants;
 use super::file::{Number, SchemeTable, TimeTable};
 use super::physics::Physics;
-use super::source::{Checked, Problem, choose};
+use super::source::{Checked, Problem};
 use super::{Equation, StepSize};
 use crate::kernels::Reconstruction;
 use crate::kernels::sweep::SweepMethod;
@@ -17,10 +17,11 @@ const SAFETY: f64 = 0.9;
 const MOST_STEPS: f64 = 1e12;
 
 pub fn methods(table: &mut SchemeTable) -> Checked<(TimeScheme, SweepMethod)> {
-    let scheme = TimeScheme::from_name(&table.time)
-        .map_err(|help| Problem::new("scheme.time", format!("unknown value `{}`", table.time), help))?;
-    let options: Vec<_> = Reconstruction::all().map(|option| (option.to_string(), option)).collect();
-    let reconstruction = choose("scheme.space", &table.space, &options)?;
+    let unknown = |key, name: &str, help| Problem::new(key, format!("unknown value `{name}`"), help);
+    let scheme =
+        TimeScheme::from_name(&table.time).map_err(|help| unknown("scheme.time", &table.time, help))?;
+    let reconstruction = Reconstruction::from_name(&table.space)
+        .map_err(|help| unknown("scheme.space", &table.space, help))?;
     (table.time, table.space) = (scheme.to_string(), reconstruction.to_string());
     Ok((scheme, SweepMethod::new(reconstruction, table.positive)))
 }
@@ -87,7 +88,11 @@ pub fn time(
     let end = constants.not_negative("time.end", &table.end)?;
     let step = match (&table.cfl, &table.dt) {
         (Some(_), Some(_)) => {
-            return Err(Problem::new("time.dt", "it contradicts time.cfl", "give either cfl or dt, not both"));
+            return Err(Problem::new(
+                "time.dt",
+                "it contradicts time.cfl",
+                "give either cfl or dt, not both",
+            ));
         }
         (Some(cfl), None) => StepSize::Cfl(constants.positive("time.cfl", cfl)?),
         (None, Some(dt)) => {

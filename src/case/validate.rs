@@ -72,6 +72,7 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         exchange,
         io_hints,
         text,
+        constants: constants.values.clone(),
         identity,
         source,
     })

@@ -2,9 +2,11 @@
 
 mod check;
 mod console;
+mod converge;
 mod diff;
 mod example;
 mod run;
+mod stability;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -45,6 +47,8 @@ enum Command {
     Check(check::Arguments),
     Example(example::Arguments),
     Diff(diff::Arguments),
+    Converge(converge::Arguments),
+    Stability(stability::Arguments),
 }
 
 #[derive(Args)]
@@ -123,6 +127,8 @@ fn run_command_line() -> u8 {
         }
         Command::Check(arguments) => on_root(&mut || check::execute(&arguments, &mut console)),
         Command::Example(arguments) => on_root(&mut || example::execute(&arguments)),
+        Command::Converge(arguments) => converge::execute(world, arguments, &mut console),
+        Command::Stability(arguments) => on_root(&mut || stability::execute(&arguments)),
         Command::Diff(arguments) => on_root(&mut || diff::execute(&arguments)),
     });
     outcome.unwrap_or_else(|error| {

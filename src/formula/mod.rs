@@ -4,7 +4,7 @@ mod functions;
 mod parser;
 mod tokens;
 
-pub use parser::{Name, parse};
+pub use parser::parse;
 pub use tokens::is_identifier;
 
 /// The deepest nesting of brackets, signs and powers, and of constants defined by one another.

@@ -2,26 +2,17 @@
 
 use std::iter::Peekable;
 
+use indexmap::IndexMap;
+
 use super::functions::{self, FUNCTIONS};
 use super::tokens::{self, Token};
 use super::{Formula, MAX_DEPTH, Mistake, Operation};
 use crate::suggest::did_you_mean;
 
-/// What a name stands for.
-#[derive(Clone, Copy)]
-pub enum Name {
-    Constant(f64),
-    Variable(usize),
-}
-
-/// Compiles `text`. `meaning` resolves names, and `known` lists them for a message about one that it cannot.
-pub fn parse(
-    text: &str,
-    meaning: &dyn Fn(&str) -> Option<Name>,
-    known: &dyn Fn() -> Vec<String>,
-) -> Result<Formula, Mistake> {
+/// Compiles `text`, numbering the variables as they are listed.
+pub fn parse(text: &str, variables: &[&str], constants: &IndexMap<String, f64>) -> Result<Formula, Mistake> {
     let tokens = tokens::split(text)?.into_iter().peekable();
-    let mut parser = Parser { tokens, last: None, meaning, known, formula: Formula::default() };
+    let mut parser = Parser { tokens, last: None, variables, constants, formula: Formula::default() };
     parser.expression(Binding::Loosest, 0)?;
     match parser.tokens.next() {
         None => Ok(parser.formula),
@@ -58,8 +49,8 @@ fn infix(symbol: &str) -> Option<Infix> {
 struct Parser<'a> {
     tokens: Peekable<std::vec::IntoIter<Token>>,
     last: Option<Token>,
-    meaning: &'a dyn Fn(&str) -> Option<Name>,
-    known: &'a dyn Fn() -> Vec<String>,
+    variables: &'a [&'a str],
+    constants: &'a IndexMap<String, f64>,
     formula: Formula,
 }
 
@@ -136,17 +127,22 @@ impl Parser<'_> {
         Err(self.unexpected(found))
     }
 
+    fn meaning(&self, name: &str) -> Option<Operation> {
+        let variable = self.variables.iter().position(|variable| *variable == name).map(Operation::Variable);
+        let constant = self.constants.get(name).copied().or((name == "pi").then_some(std::f64::consts::PI));
+        variable.or(constant.map(Operation::Number))
+    }
+
     fn name(&mut self, name: &str) -> Result<(), Mistake> {
-        let operation = match (self.meaning)(name) {
-            Some(Name::Constant(value)) => Operation::Number(value),
-            Some(Name::Variable(index)) => Operation::Variable(index),
-            None if name == "pi" => Operation::Number(std::f64::consts::PI),
+        let operation = match self.meaning(name) {
+            Some(operation) => operation,
             None if FUNCTIONS.iter().any(|(function, _)| *function == name) => {
                 let help = format!("write {name}(...), or define `{name}` under [constants]");
                 return Err(Mistake::new(format!("`{name}` is a function"), help));
             }
             None => {
-                let help = did_you_mean(name, (self.known)().into_iter().chain(["pi".to_owned()]));
+                let constants = self.constants.keys().map(String::as_str);
+                let help = did_you_mean(name, self.variables.iter().copied().chain(constants).chain(["pi"]));
                 return Err(Mistake::new(
                     format!("unknown name `{name}`"),
                     help + ", or define it under [constants]",
@@ -159,7 +155,7 @@ impl Parser<'_> {
 
     fn call(&mut self, name: &str, depth: usize) -> Result<(), Mistake> {
         let Some(&(_, operation)) = FUNCTIONS.iter().find(|(function, _)| *function == name) else {
-            return Err(if name == "pi" || (self.meaning)(name).is_some() {
+            return Err(if self.meaning(name).is_some() {
                 Mistake::new(
                     format!("`{name}` is not a function"),
                     format!("to multiply, write {name}*(...)"),

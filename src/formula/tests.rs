@@ -5,12 +5,7 @@ use fastrand::Rng;
 use super::*;
 
 fn compile(text: &str) -> Result<Formula, Mistake> {
-    let meaning = |name: &str| match name {
-        "x" => Some(Name::Variable(0)),
-        "gamma" | "alpha" => Some(Name::Constant(0.25)),
-        _ => None,
-    };
-    parse(text, &meaning, &|| vec!["x".into(), "alpha".into()])
+    parse(text, &["x"], &["gamma", "alpha"].map(|name| (name.to_owned(), 0.25)).into())
 }
 
 fn at(text: &str, x: f64) -> f64 {

@@ -9,6 +9,7 @@ pub mod exact_sum;
 pub mod fourier;
 pub mod integrals;
 pub mod reconstruction;
+pub mod remap;
 pub mod simd;
 mod stencil_sweep;
 pub mod sweep;

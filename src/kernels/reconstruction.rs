@@ -25,6 +25,12 @@ impl Reconstruction {
             .chain([Self::Fourier])
     }
 
+    /// The reconstruction of a name in any letter case, or else advice on what to write.
+    pub fn from_name(name: &str) -> Result<Self, String> {
+        let found = Self::all().find(|option| option.to_string().eq_ignore_ascii_case(name.trim()));
+        found.ok_or_else(|| crate::suggest::did_you_mean(name, Self::all().map(|option| option.to_string())))
+    }
+
     /// The reconstruction in IDC's residual. As in the paper, WENO is at least of order 5 there.
     pub fn for_derivatives(self) -> Self {
         match self {

@@ -1,5 +1,6 @@
 //! The equations. Each is a [`Model`] for the stepper, and a [`Physics`] for the run around it.
 
+pub mod flow;
 pub mod layout;
 pub mod vlasov;
 

@@ -99,7 +99,8 @@ impl Poisson {
         }
     }
 
-    /// A slab for one output. Its rows are a little longer than the block's, to hold a spectrum on the way.
+    /// A slab for one output. Its rows are a little longer than the block's, to hold a spectrum on the way,
+    /// and end in zeros.
     pub fn new_output(&self) -> Slab {
         Slab::new(self.world, self.rows, 2 * (self.columns / 2 + 1))
     }
@@ -136,6 +137,7 @@ impl Poisson {
                 let spectrum = &mut worker.spectrum[..row.len() / 2];
                 spectrum.copy_from_slice(cast_slice(row));
                 worker.row_fft.inverse(spectrum, &mut row[..columns]);
+                row[columns..].fill(0.0);
             });
         }
     }

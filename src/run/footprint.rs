@@ -69,14 +69,9 @@ pub fn check_fits(case: &Case, ranks: usize, ranks_here: usize) -> Result<()> {
     let axes =
         case.unknowns.iter().flat_map(|unknown| unknown.axes().into_iter().map(move |axis| (unknown, axis)));
     let (unknown, axis) = axes.max_by_key(|(_, axis)| axis.points).expect("at least one axis");
-    let table = unknown
-        .suffix
-        .strip_prefix('_')
-        .filter(|_| axis.name.starts_with('v'))
-        .map_or("grid".into(), |name| format!("species.{name}"));
     let [needed, available] = [needed, available].map(|bytes| DecimalBytes(bytes as u64));
     Err(case.error_at(
-        &format!("{table}.{}.points", axis.name),
+        &format!("{}.points", unknown.axis_key(&axis)),
         format!("the grid is too large for memory: {ranks_here} rank(s) need {needed}, and this machine has {available}"),
         "use fewer points, more nodes or a scheme without corrections; `check --ranks P` gives the need of a rank",
     ))

@@ -4,6 +4,7 @@ use crate::case::{Case, MeshKind};
 use crate::grid::PerAxis;
 use crate::mesh::Mesh;
 use crate::models::Physics;
+use crate::models::flow::Flow;
 use crate::models::vlasov::Vlasov;
 use crate::parallel::{Slab, World};
 use crate::stepping::{Span, Stepper};
@@ -19,7 +20,11 @@ pub trait Solver {
 }
 
 pub fn new_solver(world: World, case: &Case, state: Vec<Slab>, initial_peaks: &[f64]) -> Box<dyn Solver> {
-    Box::new(Stepper::new(Vlasov::new(world, case, initial_peaks), case.scheme, state))
+    if case.equation.is_kinetic() {
+        Box::new(Stepper::new(Vlasov::new(world, case, initial_peaks), case.scheme, state))
+    } else {
+        Box::new(Stepper::new(Flow::new(world, case), case.scheme, state))
+    }
 }
 
 impl<M: Physics> Solver for Stepper<M> {

@@ -32,8 +32,9 @@ fn strong_landau_damping_has_the_errors_and_orders_of_the_paper() {
 
 #[test]
 fn more_nodes_and_corrections_raise_the_order_up_to_that_of_the_quadrature() {
+    // Odd sizes have no Nyquist mode, which a sweep damps to first order in time.
     let overrides =
-        "grid.x.points=12 grid.v.points=48 grid.v.min=-9 grid.v.max=9 scheme.space=fourier time.end=0.8";
+        "grid.x.points=13 grid.v.points=49 grid.v.min=-9 grid.v.max=9 scheme.space=fourier time.end=0.8";
     for (scheme, order, dt) in [
         ("lie", 1.0, 0.05),
         ("strang", 2.0, 0.05),

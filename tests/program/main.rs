@@ -6,4 +6,6 @@ mod accuracy;
 mod allocation;
 mod bad_input;
 mod commands;
+mod flows;
 mod ranks;
+mod studies;

@@ -52,7 +52,8 @@ fn two_axes_are_judged_together() {
     let (factor, safe) = analysis("IDC3J3", 5).growth_at([0.6, 0.6]).unwrap();
     assert!((factor - 2.8).abs() < 0.05 && (0.71..1.2).contains(&safe), "{factor} {safe}");
     assert!(analysis("IDC3J3", 5).growth_at([0.499 * safe; 2]).is_none());
-    assert!((analysis("IDC2J1", 5).growth_at([0.7, 0.7]).unwrap().1 - 1.15).abs() < 0.03);
+    // Its limit on one axis is 1.41, but an oblique direction allows much less.
+    assert!((1.1..1.2).contains(&analysis("IDC2J1", 5).growth_at([1.2, 0.3]).unwrap().1));
 }
 
 /// Section 4 of the paper prints these, as the weights of `f_{j+offset}` from `first` on.

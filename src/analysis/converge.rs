@@ -1,0 +1,266 @@
+//! Errors and observed orders over a ladder of steps or grids.
+
+use serde::Serialize;
+
+use crate::case::{Case, StepSize, Unknown};
+use crate::error::{Error, ErrorKind, Result};
+use crate::models::{cell_speeds, layout};
+use crate::parallel::{RowTotals, Slab, World};
+use crate::run::{Reporter, Simulation};
+use crate::stepping::{Splitting, TimeScheme};
+
+/// A reference in time takes steps this many times shorter than the shortest on the ladder.
+const REFERENCE_REFINEMENT: f64 = 8.0;
+/// IDC3J3 is stable at this CFL number with every reconstruction.
+const SAFE_CFL: f64 = 0.2;
+
+/// What varies along a ladder.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Parameter {
+    Cfl,
+    Dt,
+    /// Of every axis.
+    Points,
+}
+
+impl Parameter {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Cfl => "cfl",
+            Self::Dt => "dt",
+            Self::Points => "points",
+        }
+    }
+
+    fn overrides(self, case: &Case, value: f64) -> Vec<String> {
+        let of_unknown = |unknown: &Unknown| {
+            unknown
+                .axes()
+                .iter()
+                .map(|axis| format!("{}.points={value}", unknown.axis_key(axis)))
+                .collect::<Vec<_>>()
+        };
+        match self {
+            Self::Points => case.unknowns.iter().flat_map(of_unknown).collect(),
+            _ => vec![format!("time.{}={value:?}", self.name())],
+        }
+    }
+}
+
+pub struct Study {
+    pub parameter: Parameter,
+    pub values: Vec<f64>,
+    /// Empty for the case's own.
+    pub schemes: Vec<String>,
+    /// A formula of the axes and `t`. Without one, the reference is a finer run.
+    pub exact: Option<String>,
+    /// Overrides for that run.
+    pub reference: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct Row {
+    pub time: String,
+    #[serde(skip)]
+    pub value: f64,
+    /// The mean magnitude of the difference. It is NaN if the run blew up.
+    pub error: f64,
+    pub max_error: f64,
+    pub order: Option<f64>,
+}
+
+pub struct Table {
+    /// What the runs were compared with, in words.
+    pub reference: String,
+    pub rows: Vec<Row>,
+}
+
+impl Study {
+    pub fn run(&self, world: World, case: &Case, reporter: &mut dyn Reporter) -> Result<Table> {
+        let schemes =
+            if self.schemes.is_empty() { vec![case.scheme.to_string()] } else { self.schemes.clone() };
+        let mut rungs = Vec::new();
+        for (scheme, &value) in
+            schemes.iter().flat_map(|scheme| self.values.iter().map(move |value| (scheme, value)))
+        {
+            let overrides =
+                [vec![format!("scheme.time={scheme}")], self.parameter.overrides(case, value)].concat();
+            rungs.push((value, case.with(&overrides)?));
+        }
+        let (reference, finer) = match &self.exact {
+            Some(formula) => (formula.clone(), None),
+            None => {
+                let finer = self.reference_case(world, &rungs)?;
+                let step = match finer.step {
+                    StepSize::Cfl(cfl) => format!("cfl {cfl}"),
+                    StepSize::Fixed(dt) => format!("dt {dt}"),
+                };
+                let words = format!(
+                    "{} with {} at {step} on {:?} points",
+                    finer.scheme,
+                    finer.method.sweep,
+                    finer.unknowns[0].shape()
+                );
+                reporter.note(&format!("running the reference: {words}"));
+                (words, Some(finish(world, &finer)?))
+            }
+        };
+        let mut rows: Vec<Row> = Vec::new();
+        for (index, (value, case)) in rungs.iter().enumerate() {
+            let expected = finer
+                .as_ref()
+                .map_or_else(|| exact_state(world, case, &reference), |finer| Ok(sampled(finer, case)))?;
+            reporter.note(&format!("running {} at {} {value}", case.scheme, self.parameter.name()));
+            let [error, max_error] = match finish(world, case) {
+                Err(failure) if failure.kind() == ErrorKind::BlowUp => {
+                    reporter.warn(&failure.to_string());
+                    [f64::NAN; 2]
+                }
+                simulation => distance(&simulation?, &expected),
+            };
+            let direction = if self.parameter == Parameter::Points { -1.0 } else { 1.0 };
+            let previous = rows.last().filter(|_| index % self.values.len() > 0);
+            let order = previous
+                .map(|previous| direction * (previous.error / error).ln() / (previous.value / value).ln());
+            rows.push(Row {
+                time: case.scheme.to_string(),
+                value: *value,
+                error,
+                max_error,
+                order: order.filter(|order| order.is_finite()),
+            });
+        }
+        Ok(Table { reference, rows })
+    }
+
+    /// A run whose own error is far below any on the ladder.
+    fn reference_case(&self, world: World, rungs: &[(f64, Case)]) -> Result<Case> {
+        let best = &rungs.iter().max_by_key(|(_, case)| case.scheme.order()).expect("a ladder has rungs").1;
+        let shortest = self.values.iter().copied().fold(f64::INFINITY, f64::min) / REFERENCE_REFINEMENT;
+        let overrides = if self.parameter == Parameter::Points {
+            self.parameter.overrides(best, self.reference_points()? as f64)
+        } else if best.scheme.order() >= 4 {
+            self.parameter.overrides(best, shortest)
+        } else if best.method.positive {
+            [vec!["scheme.time=split4".into()], self.parameter.overrides(best, shortest)].concat()
+        } else {
+            let scheme = TimeScheme::idc(Splitting::Lie, 3, 3);
+            let speed = || {
+                Simulation::start(world, best)
+                    .map(|mut start| cell_speeds(best, &start.field_peaks()).iter().sum::<f64>())
+            };
+            let cfl = if self.parameter == Parameter::Cfl {
+                shortest
+            } else {
+                shortest * speed()? / scheme.intervals as f64
+            };
+            vec![
+                format!("scheme.time={scheme}"),
+                format!("time.cfl={:.2e}", if cfl > 0.0 { cfl.min(SAFE_CFL) } else { SAFE_CFL }),
+            ]
+        };
+        let finer = best.with(&[overrides, self.reference.clone()].concat())?;
+        let contains = |coarse: &Unknown, fine: &Unknown| {
+            let pairs = coarse.axes().into_iter().zip(fine.axes());
+            pairs.into_iter().all(|(coarse, fine)| {
+                fine.points.is_multiple_of(coarse.points) && (coarse.min, coarse.max) == (fine.min, fine.max)
+            })
+        };
+        let is_comparable = |case: &Case| {
+            case.end == finer.end
+                && case.unknowns.len() == finer.unknowns.len()
+                && case.unknowns.iter().zip(&finer.unknowns).all(|(a, b)| contains(a, b))
+        };
+        if !rungs.iter().all(|(_, case)| is_comparable(case)) {
+            return Err(Error::input(
+                "the reference run cannot be compared with the others\nhelp: it needs their end time, and all of their grid points",
+            ));
+        }
+        Ok(finer)
+    }
+
+    /// The smallest grid that has the points of all others, and is at least twice as fine as any.
+    fn reference_points(&self) -> Result<usize> {
+        let finest = self.values.iter().copied().fold(0.0, f64::max) as usize;
+        let contains_all =
+            |points: &usize| self.values.iter().all(|&coarse| points.is_multiple_of(coarse as usize));
+        let help = "use sizes such as 32,64,128 that divide a common one, or give --exact";
+        (2..=8).map(|factor| factor * finest).find(contains_all).ok_or_else(|| {
+            Error::input(format!("no affordable grid has the points of all of --points\nhelp: {help}"))
+        })
+    }
+}
+
+/// Runs a case to its end, with no step shortened for a snapshot.
+fn finish(world: World, case: &Case) -> Result<Simulation> {
+    let mut case = case.clone();
+    case.output.meshes.clear();
+    let mut simulation = Simulation::start(world, &case)?;
+    while !simulation.is_finished() {
+        simulation.step()?;
+    }
+    Ok(simulation)
+}
+
+fn exact_state(world: World, case: &Case, text: &str) -> Result<Vec<Slab>> {
+    let [unknown] = &case.unknowns[..] else {
+        return Err(Error::input(
+            "--exact gives one formula, but the case has several species\nhelp: leave it out, to compare with a finer run",
+        ));
+    };
+    let variables: Vec<_> = unknown.axes().iter().map(|axis| axis.name).chain(["t"]).collect();
+    let formula = case
+        .compile(text, &variables)
+        .map_err(|mistake| Error::input(format!("--exact: {}\nhelp: {}", mistake.what, mistake.help)))?;
+    let slab = layout::evaluate(
+        world,
+        unknown,
+        &formula.with_fixed(|variable| (variables[variable] == "t").then_some(case.end)),
+    );
+    if world.max([slab.peak()])[0].is_finite() {
+        return Ok(vec![slab]);
+    }
+    Err(Error::input(
+        "--exact: the formula is not finite on the grid\nhelp: guard it with if(condition, a, b)",
+    ))
+}
+
+/// The state of `finer` at the points of `case`.
+fn sampled(finer: &Simulation, case: &Case) -> Vec<Slab> {
+    let sample = |((coarse, fine), source): ((&Unknown, &Unknown), &Slab)| {
+        let mut slab = layout::new_slab(finer.world, coarse);
+        let columns: Vec<_> = (0..coarse.columns.points())
+            .map(|column| fine.columns.refined(&coarse.columns, column))
+            .collect();
+        for row in 0..coarse.rows.points() {
+            let fine_row = fine.rows.refined(&coarse.rows, row);
+            let value = |&column: &usize| {
+                if source.rows().contains(&fine_row) { source.row(fine_row)[column] } else { 0.0 }
+            };
+            let mut line: Vec<f64> = columns.iter().map(value).collect();
+            // On another grid, another rank may have the row.
+            if fine.rows != coarse.rows {
+                finer.world.sum(&mut line);
+            }
+            if slab.rows().contains(&row) {
+                slab.row_mut(row).copy_from_slice(&line);
+            }
+        }
+        slab
+    };
+    case.unknowns.iter().zip(&finer.case.unknowns).zip(finer.state()).map(sample).collect()
+}
+
+/// The mean and the largest magnitude of the difference.
+fn distance(simulation: &Simulation, expected: &[Slab]) -> [f64; 2] {
+    let (mut total, mut largest) = (0.0, 0.0f64);
+    for ((unknown, ours), theirs) in simulation.case.unknowns.iter().zip(simulation.state()).zip(expected) {
+        let ([sum], [max]) =
+            RowTotals::new(simulation.world, unknown.rows.points(), unknown.columns.points()).reduce(|row| {
+                let gaps = || ours.row(row).iter().zip(theirs.row(row)).map(|(a, b)| (a - b).abs());
+                ([gaps().sum()], [gaps().fold(0.0, f64::max)])
+            });
+        (total, largest) = (total + sum, largest.max(max));
+    }
+    [total / simulation.case.points() as f64, largest]
+}
