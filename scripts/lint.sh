@@ -12,6 +12,6 @@ cargo fmt --version >/dev/null && cargo clippy --version >/dev/null || rustup co
 cargo fmt --check
 cargo clippy --release --locked --all-targets -- -D warnings
 RUSTDOCFLAGS='-D warnings' cargo doc --release --locked --no-deps --lib --document-private-items
-shellcheck -x .ci/run scripts/*.sh
+shellcheck -x .ci/run scripts/*.sh slurm/*
 ruff check --quiet
 ruff format --check --quiet

@@ -98,10 +98,13 @@ fn print(text: &str) -> Result<()> {
 /// Runs the program on this process's arguments.
 ///
 /// # Safety
-/// It sets an environment variable, so no other thread may be running.
+/// It sets environment variables, so no other thread may be running.
 pub unsafe fn main() -> ExitCode {
     // SAFETY: the caller's promise.
-    unsafe { crate::storage::disable_file_locks() };
+    unsafe {
+        crate::storage::disable_file_locks();
+        crate::parallel::isolate_lone_processes();
+    }
     std::panic::catch_unwind(run_command_line).unwrap_or(ErrorKind::Internal.exit_code()).into()
 }
 

@@ -56,3 +56,13 @@ pub fn check_size(actual: usize) -> Result<()> {
         _ => Ok(()),
     }
 }
+
+/// Under a foreign launcher, Open MPI would start a daemon for each process, and fail if it finds no `ssh`. This
+/// lets it get as far as [`check_size`]. It has no effect under Open MPI's own launcher.
+///
+/// # Safety
+/// No other thread may be running, because this sets an environment variable.
+pub unsafe fn isolate_lone_processes() {
+    // SAFETY: the caller's promise.
+    unsafe { env::set_var("OMPI_MCA_ess_singleton_isolated", "1") };
+}

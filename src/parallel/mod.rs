@@ -18,7 +18,7 @@ mod transposes;
 mod world;
 
 pub use columns::{Columns, Exchange, Extent};
-pub use launcher::is_launched;
+pub use launcher::{is_launched, isolate_lone_processes};
 pub use panel::Operand;
 pub use slab::{Partition, Slab};
 pub use totals::RowTotals;

@@ -235,11 +235,7 @@ impl<'a> Job<'a> {
             peak_memory_bytes: footprint::peak_bytes(),
             sent_messages: self.sent[0],
             sent_bytes: self.sent[1],
-            drift: self
-                .recorder
-                .as_ref()
-                .map(|recorder| recorder.drift(&simulation.columns))
-                .unwrap_or_default(),
+            drift: self.recorder.as_ref().map(|recorder| recorder.drift(simulation)).unwrap_or_default(),
             error: None,
         }
     }

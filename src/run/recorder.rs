@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::storage::{Header, HistoryWriter, RunFolder, Series, StoredFile, write_snapshot};
 use crate::timing::{Phase, timed};
 
-const INVARIANTS: [&str; 5] = ["mass", "total_energy", "l2_norm", "energy", "enstrophy"];
+const INVARIANTS: [&str; 4] = ["mass", "total_energy", "energy", "enstrophy"];
 
 pub struct Recorder {
     folder: RunFolder,
@@ -124,15 +124,14 @@ impl Recorder {
     }
 
     /// The change of each invariant from the first row to the last.
-    pub fn drift(&self, columns: &[String]) -> IndexMap<String, f64> {
-        let rows = columns.iter().zip(self.first_row.iter().zip(&self.last_row));
-        let invariants = rows.filter(|(name, _)| {
-            INVARIANTS.iter().any(|invariant| name.starts_with(invariant) && !name.starts_with("energy_"))
-        });
-        invariants
-            .map(|(name, (first, last))| {
-                (name.clone(), (last - first) / if first.abs() > 1e-10 { first.abs() } else { 1.0 })
-            })
-            .collect()
+    pub fn drift(&self, simulation: &Simulation) -> IndexMap<String, f64> {
+        let is_invariant = |name: &str| INVARIANTS.contains(&name) || name.starts_with("l2_norm");
+        let change = |(name, (first, last)): (&String, (&f64, &f64))| {
+            // The mass of a flow is often zero but for round-off.
+            let is_absolute = *first == 0.0 || name == "mass" && !simulation.case.equation.is_kinetic();
+            (name.clone(), (last - first) / if is_absolute { 1.0 } else { first.abs() })
+        };
+        let columns = simulation.columns.iter().zip(self.first_row.iter().zip(&self.last_row));
+        columns.filter(|(name, _)| is_invariant(name)).map(change).collect()
     }
 }

@@ -41,7 +41,7 @@ pub struct Summary {
     /// What rank 0 sent in the transposes and halo exchanges of its steps.
     pub sent_messages: u64,
     pub sent_bytes: u64,
-    /// The change of each invariant since time 0, over its first value unless that is zero to round-off.
+    /// The change of each invariant since time 0, relative to its first value; absolute for a flow's mass.
     pub drift: IndexMap<String, f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,

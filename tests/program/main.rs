@@ -1,11 +1,15 @@
 //! Tests of the program and the library from outside, with real processes, MPI and files.
 
+mod job;
 mod support;
 
 mod accuracy;
 mod allocation;
 mod bad_input;
 mod commands;
+mod faults;
 mod flows;
 mod ranks;
+mod resume;
 mod studies;
+mod typed_input;

@@ -29,6 +29,11 @@ fn more_ranks_than_rows() {
 }
 
 #[test]
+fn sixty_four_ranks() {
+    assert_same_on(&[64], "@strong-landau grid.x.points=100 grid.v.points=70 time.end=0.05");
+}
+
+#[test]
 fn shifts_longer_than_the_line_with_a_zero_boundary() {
     assert_same_on(
         &[3],

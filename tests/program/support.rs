@@ -74,16 +74,25 @@ impl Sandbox {
         Run(self.path(name))
     }
 
-    /// Every file below the folder `name`, with its contents.
-    pub fn files(&self, name: &str) -> BTreeMap<PathBuf, Vec<u8>> {
-        let (mut files, mut pending) = (BTreeMap::new(), vec![self.path(name)]);
+    /// Every file below the folder `name`.
+    pub fn names(&self, name: &str) -> Vec<PathBuf> {
+        let (mut files, mut pending) = (Vec::new(), vec![self.path(name)]);
         while let Some(path) = pending.pop() {
             match fs::read_dir(&path) {
                 Ok(entries) => pending.extend(entries.map(|entry| entry.unwrap().path())),
-                Err(_) => files.extend(fs::read(&path).map(|bytes| (path, bytes))),
+                Err(_) => files.extend(path.exists().then_some(path)),
             }
         }
         files
+    }
+
+    /// The same, with their contents.
+    pub fn files(&self, name: &str) -> BTreeMap<PathBuf, Vec<u8>> {
+        self.names(name).into_iter().map(|path| (path.clone(), fs::read(path).unwrap())).collect()
+    }
+
+    pub fn copy(&self, folder: &Path, name: &str) {
+        Outcome::of(self.timed("cp").arg("-R").arg(folder).arg(name)).expect(0);
     }
 }
 
