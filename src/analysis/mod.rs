@@ -2,3 +2,5 @@
 
 pub mod converge;
 pub mod diff;
+pub mod fit;
+pub mod results;

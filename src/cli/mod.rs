@@ -5,6 +5,7 @@ mod console;
 mod converge;
 mod diff;
 mod example;
+mod fit;
 mod run;
 mod stability;
 
@@ -49,6 +50,7 @@ enum Command {
     Diff(diff::Arguments),
     Converge(converge::Arguments),
     Stability(stability::Arguments),
+    Fit(fit::Arguments),
 }
 
 #[derive(Args)]
@@ -132,6 +134,7 @@ fn run_command_line() -> u8 {
         Command::Example(arguments) => on_root(&mut || example::execute(&arguments)),
         Command::Converge(arguments) => converge::execute(world, arguments, &mut console),
         Command::Stability(arguments) => on_root(&mut || stability::execute(&arguments)),
+        Command::Fit(arguments) => on_root(&mut || fit::execute(&arguments, &mut console)),
         Command::Diff(arguments) => on_root(&mut || diff::execute(&arguments)),
     });
     outcome.unwrap_or_else(|error| {

@@ -8,7 +8,16 @@ from openpmd_viewer import OpenPMDTimeSeries
 SMALL = ["grid.x.points=24", "grid.v.points=64", "time.end=0.2", "output.snapshot_interval=0.1"]
 
 
-@pytest.mark.parametrize("case, settings", [("strong-landau", SMALL)])
+@pytest.mark.parametrize(
+    "case, settings",
+    [
+        ("strong-landau", SMALL),
+        ("shear-layer", ["time.end=0.01"]),
+        ("ion-acoustic", ["time.end=1"]),
+        ("two-stream-2d2v", ["time.end=0.1"]),
+        ("landau-3d3v", ["time.end=0.1", "output.meshes=['f', 'E']"]),
+    ],
+)
 def test_the_validator_finds_no_error(run, case, settings):
     for snapshot in snapshots(run(case, *settings)):
         report = subprocess.run(["openPMD_check_h5", "-i", snapshot], capture_output=True, text=True)

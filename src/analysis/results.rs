@@ -1,0 +1,56 @@
+//! A run's folder, opened for reading. The run may still be going.
+
+use std::path::Path;
+
+use crate::case::Case;
+use crate::error::{Error, Result};
+use crate::parallel::World;
+use crate::storage::{History, RunFolder};
+use crate::suggest::did_you_mean;
+
+pub struct Results {
+    pub folder: RunFolder,
+    pub history: History,
+    /// `None` if the folder has lost its case.toml.
+    pub case: Option<Case>,
+}
+
+impl Results {
+    pub fn open(path: &Path) -> Result<Self> {
+        let folder = RunFolder::new(path);
+        if !folder.history().exists() {
+            return Err(Error::input(format!(
+                "{} has no history.csv\nhelp: give the folder of a run, such as runs/weak-landau",
+                path.display()
+            )));
+        }
+        let case = Case::load_on(World::ALONE, &folder.case(), &[""; 0]).ok();
+        Ok(Self { history: History::read(&folder.history())?, folder, case })
+    }
+
+    pub fn column(&self, name: &str) -> Result<Vec<f64>> {
+        let help = || did_you_mean(name, &self.history.columns);
+        self.history.column(name).ok_or_else(|| {
+            Error::input(format!(
+                "{} has no column `{name}`\nhelp: {}",
+                self.folder.history().display(),
+                help()
+            ))
+        })
+    }
+
+    /// The column in which an instability or a damped wave shows.
+    pub fn field_column(&self) -> &'static str {
+        if self.history.columns.iter().any(|column| column == "energy_y") {
+            "energy_y"
+        } else {
+            "field_energy"
+        }
+    }
+
+    /// Mode `k` recurs `k` times as early as the first.
+    pub fn recurrence_time(&self, column: &str) -> Option<f64> {
+        let mode = column.strip_prefix("mode_").and_then(|rest| rest.get(..1)?.parse().ok()).unwrap_or(1.0);
+        Some(self.case.as_ref()?.recurrence_time()? / mode)
+    }
+}
