@@ -4,7 +4,10 @@
 //! taken in any order, by any number of threads and by a plain MPI reduction.
 
 use super::aligned::Aligned;
-use super::simd::{Math, Simd};
+use super::simd::Simd;
+
+/// Rows that are best added at once, which saves loading and storing the sums.
+pub const BATCH: usize = 4;
 
 /// The two scales of a sum.
 #[derive(Clone, Copy, Debug)]
@@ -32,23 +35,31 @@ impl Limbs {
         [high, ((term - high) + self.low_anchor) - self.low_anchor]
     }
 
-    /// [`Self::split`] of `weight·value`, with the roundings moved onto the multiplier units.
-    #[inline(always)]
-    fn split_product(self, math: Math, weight: f64, value: f64) -> [f64; 2] {
-        let high = math.mul_add(weight, value, self.high_anchor) - self.high_anchor;
-        [high, (math.mul_add(weight, value, -high) + self.low_anchor) - self.low_anchor]
+    /// Adds `weight` times each of `rows` to a vector of sums.
+    pub fn accumulate(self, simd: Simd, sums: &mut Sums, weight: f64, rows: &[impl AsRef<[f64]>]) {
+        let (batches, rest) = rows.as_chunks::<BATCH>();
+        batches
+            .iter()
+            .for_each(|batch| self.add_rows(simd, sums, weight, batch.each_ref().map(AsRef::as_ref)));
+        rest.iter().for_each(|row| self.add_rows(simd, sums, weight, [row.as_ref()]));
     }
 
-    /// Adds `weight·values` to a vector of sums.
-    pub fn accumulate(self, simd: Simd, sums: &mut Sums, weight: f64, values: &[f64]) {
+    fn add_rows<const N: usize>(self, simd: Simd, sums: &mut Sums, weight: f64, rows: [&[f64]; N]) {
         simd.run(
             #[inline(always)]
             |math| {
                 let (highs, lows) = sums.limbs_mut();
-                for ((high, low), &value) in highs.iter_mut().zip(lows).zip(values) {
-                    let limbs = self.split_product(math, weight, value);
-                    *high += limbs[0];
-                    *low += limbs[1];
+                let count = highs.len();
+                let (lows, rows) = (&mut lows[..count], rows.map(|row| &row[..count]));
+                for i in 0..count {
+                    let (mut high_sum, mut low_sum) = (highs[i], lows[i]);
+                    for row in rows {
+                        // As `split`, with the product inside the two roundings.
+                        let high = math.mul_add(weight, row[i], self.high_anchor) - self.high_anchor;
+                        high_sum += high;
+                        low_sum += (math.mul_add(weight, row[i], -high) + self.low_anchor) - self.low_anchor;
+                    }
+                    (highs[i], lows[i]) = (high_sum, low_sum);
                 }
             },
         );
@@ -114,7 +125,9 @@ mod tests {
                     let mut total = Sums::new(1);
                     for group in units.chunks(rng.usize(1..50)) {
                         let mut part = Sums::new(1);
-                        group.iter().for_each(|&term| limbs.accumulate(simd, &mut part, 1.0, &[value(term)]));
+                        group
+                            .iter()
+                            .for_each(|&term| limbs.accumulate(simd, &mut part, 1.0, &[[value(term)]]));
                         total.absorb(&mut part);
                     }
                     results.extend(total.totals());

@@ -9,7 +9,10 @@ use num_complex::Complex64;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use super::Simd;
+use super::bundle::{Across, Bundle};
+use super::stencil_sweep::Job;
 use super::sweep::Lines;
+use super::update::Operation;
 
 /// A transform of real lines of one length and its inverse, unnormalised, with their scratch space.
 pub struct RealFft {
@@ -71,33 +74,69 @@ impl FourierSweeper {
         self.plans.iter_mut().find(|plan| plan.line.len() == lines.points).expect("a planned length")
     }
 
-    pub fn shift(&mut self, block: &mut [f64], lines: Lines, cells: f64) {
-        let (simd, plan) = (self.simd, self.plan(lines));
-        let normalisation = 1.0 / lines.points as f64;
-        let turn = Complex64::cis(-TAU * cells * normalisation);
+    pub(super) fn update_block(
+        &mut self,
+        Job { out: block, source, lines, operation, speed }: Job<[f64], f64>,
+    ) {
+        let (simd, plan, adds) = (self.simd, self.plan(lines), adds(operation));
         simd.run(
             #[inline(always)]
             |_| {
-                fill_powers(&mut plan.multipliers, turn);
-                for multiplier in &mut plan.multipliers {
-                    *multiplier = (*multiplier - 1.0) * normalisation;
+                plan.prepare(operation, speed);
+                for sheet in (0..block.len()).step_by(lines.points * lines.stride) {
+                    for first in sheet..sheet + lines.stride {
+                        let from = &source.unwrap_or(block)[first..];
+                        if lines.stride == 1 {
+                            plan.line.copy_from_slice(&from[..lines.points]);
+                        } else {
+                            plan.line
+                                .iter_mut()
+                                .zip(from.iter().step_by(lines.stride))
+                                .for_each(|(to, from)| *to = *from);
+                        }
+                        plan.filter();
+                        let put =
+                            |(to, change): (&mut f64, &f64)| *to = if adds { *to + change } else { *change };
+                        if lines.stride == 1 {
+                            block[first..].iter_mut().zip(&plan.line).for_each(put);
+                        } else {
+                            block[first..].iter_mut().step_by(lines.stride).zip(&plan.line).for_each(put);
+                        }
+                    }
                 }
-                plan.add_filtered(block, None, lines);
             },
         );
     }
 
-    pub fn add_derivative(&mut self, block: &mut [f64], source: &[f64], lines: Lines, factor: f64) {
-        let (simd, plan) = (self.simd, self.plan(lines));
-        let per_mode = factor * TAU / (lines.points as f64).powi(2);
-        for (mode, multiplier) in plan.multipliers.iter_mut().enumerate() {
-            *multiplier = Complex64::new(0.0, mode as f64 * per_mode);
-        }
+    pub(super) fn update_bundle(
+        &mut self,
+        Job { out: bundle, source, lines, operation, speed: speeds }: Job<Bundle, Across>,
+    ) {
+        let (simd, plan, adds) = (self.simd, self.plan(lines), adds(operation));
         simd.run(
             #[inline(always)]
-            |_| plan.add_filtered(block, Some(source), lines),
+            |_| {
+                for (lane, &speed) in speeds[..bundle.used_columns].iter().enumerate() {
+                    plan.prepare(operation, speed);
+                    for start in bundle.line_starts(lines) {
+                        for (cell, value) in plan.line.iter_mut().enumerate() {
+                            *value = source.unwrap_or(bundle).row(start + cell * lines.stride)[lane];
+                        }
+                        plan.filter();
+                        for (cell, change) in plan.line.iter().enumerate() {
+                            let to = &mut bundle.row_mut(start + cell * lines.stride)[lane];
+                            *to = if adds { *to + change } else { *change };
+                        }
+                    }
+                }
+            },
         );
     }
+}
+
+/// Whether the filtered line is added to what was there.
+fn adds(operation: Operation) -> bool {
+    !matches!(operation, Operation::Transport(term) if term.is_first)
 }
 
 /// `powers[k] = base^k`, by doubling: a sine for each mode would cost more than the transforms.
@@ -115,32 +154,28 @@ fn fill_powers(powers: &mut [Complex64], mut base: Complex64) {
 }
 
 impl Plan {
-    /// Adds the filtered lines of `source`, or else of `block` itself, to `block`.
     #[inline(always)]
-    fn add_filtered(&mut self, block: &mut [f64], source: Option<&[f64]>, lines: Lines) {
-        for sheet in (0..block.len()).step_by(lines.points * lines.stride) {
-            for first in sheet..sheet + lines.stride {
-                let from = &source.unwrap_or(block)[first..];
-                if lines.stride == 1 {
-                    self.line.copy_from_slice(&from[..lines.points]);
-                } else {
-                    self.line
-                        .iter_mut()
-                        .zip(from.iter().step_by(lines.stride))
-                        .for_each(|(to, from)| *to = *from);
-                }
-                self.fft.forward(&mut self.line, &mut self.spectrum);
-                for (mode, multiplier) in self.spectrum.iter_mut().zip(&self.multipliers) {
-                    *mode *= multiplier;
-                }
-                self.fft.inverse(&mut self.spectrum, &mut self.line);
-                let to = block[first..].iter_mut();
-                if lines.stride == 1 {
-                    to.zip(&self.line).for_each(|(to, change)| *to += change);
-                } else {
-                    to.step_by(lines.stride).zip(&self.line).for_each(|(to, change)| *to += change);
-                }
+    fn prepare(&mut self, operation: Operation, speed: f64) {
+        let normalisation = 1.0 / self.line.len() as f64;
+        let phase = TAU * speed * normalisation;
+        if let Operation::Transport(term) = operation {
+            for (mode, multiplier) in (0..).zip(&mut self.multipliers) {
+                *multiplier = Complex64::new(0.0, f64::from(mode) * (phase * term.weight * normalisation));
+            }
+        } else {
+            fill_powers(&mut self.multipliers, Complex64::cis(-phase));
+            for multiplier in &mut self.multipliers {
+                *multiplier = (*multiplier - 1.0) * normalisation;
             }
         }
+    }
+
+    #[inline(always)]
+    fn filter(&mut self) {
+        self.fft.forward(&mut self.line, &mut self.spectrum);
+        for (mode, multiplier) in self.spectrum.iter_mut().zip(&self.multipliers) {
+            *mode *= multiplier;
+        }
+        self.fft.inverse(&mut self.spectrum, &mut self.line);
     }
 }

@@ -1,9 +1,10 @@
 //! Arithmetic on slices: no MPI, no files, and no allocation once a kernel is built.
 //!
-//! Kernels are plain loops that [`Simd::run`] compiles once for each instruction set. None of them lets the
+//! Each kernel has one source, which [`Simd`] compiles for each instruction set. None of them lets the
 //! compiler reorder a sum, so a value does not depend on where in a vector, line or slab it was computed.
 
 mod aligned;
+pub mod bundle;
 pub mod elementwise;
 pub mod exact_sum;
 pub mod fourier;
@@ -14,6 +15,8 @@ pub mod simd;
 mod stencil_sweep;
 pub mod sweep;
 pub mod transpose;
+mod update;
+mod vector;
 
 #[cfg(test)]
 mod naive;

@@ -8,6 +8,7 @@
 use std::fmt;
 
 use super::simd::Math;
+use super::vector::Real;
 
 /// How a sweep interpolates between grid points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,8 +91,8 @@ macro_rules! with_stencil {
 }
 pub(super) use with_stencil;
 
-/// A `for` loop over a constant range within `0..10`, written out. The compiler vectorises the loop over a
-/// line only if no loop is left inside it, and gives up on unrolling nested ones.
+/// A `for` loop over a constant range within `0..10`, written out. The compiler gives up on unrolling nested
+/// loops, and then keeps their arrays in memory.
 macro_rules! unrolled {
     (for $index:ident in $start:literal..$end:expr => $body:expr) => {
         unrolled!(@ $index, $start, $end, $body, 0 1 2 3 4 5 6 7 8 9)
@@ -110,54 +111,54 @@ const MAX_REACH: usize = 5;
 pub const MAX_CELLS: usize = 2 * MAX_REACH - 1;
 
 /// The values of the `2R - 1` cells around one cell, from the left. The rest is ignored.
-pub type Cells = [f64; MAX_CELLS];
+pub type Cells<T> = [T; MAX_CELLS];
 
-/// The coefficients of a reconstruction at one fraction `ξ`.
-pub trait Stencil: Copy {
+/// A reconstruction, as a type.
+pub trait Stencil {
     const REACH: usize;
     const CELLS: usize = 2 * Self::REACH - 1;
     const IS_LINEAR: bool;
+    /// All that depends on the fraction `ξ` alone.
+    type Coefficients<T: Real>: Copy;
 
-    fn at(fraction: f64) -> Self;
+    fn at<T: Real>(fraction: T) -> Self::Coefficients<T>;
 
-    fn slope(&self, math: Math, cells: Cells) -> f64;
+    fn slope<T: Real>(math: Math, coefficients: &Self::Coefficients<T>, cells: Cells<T>) -> T;
 }
 
 /// Replaces the first `count` values by their forward differences.
 #[inline(always)]
-fn difference(values: &mut Cells, count: usize) {
+fn difference<T: Real>(values: &mut Cells<T>, count: usize) {
     unrolled!(for cell in 0..count => values[cell] = values[cell + 1] - values[cell]);
 }
 
 /// The polynomial through all `2R - 1` cells, in Gauss's central form.
-#[derive(Clone, Copy)]
-pub struct Linear<const R: usize> {
-    /// The factor of the central difference of each degree.
-    factors: Cells,
-}
+pub struct Linear<const R: usize>;
 
 impl<const R: usize> Stencil for Linear<R> {
     const REACH: usize = R;
     const IS_LINEAR: bool = true;
+    /// The factor of the central difference of each degree.
+    type Coefficients<T: Real> = Cells<T>;
 
     #[inline(always)]
-    fn at(fraction: f64) -> Self {
-        let mut factors = [1.0; MAX_CELLS];
+    fn at<T: Real>(fraction: T) -> Cells<T> {
+        let mut factors = [T::from(1.0); MAX_CELLS];
         unrolled!(for degree in 2..Self::CELLS => {
             let half = (degree / 2) as f64;
-            let from_edge = if degree % 2 == 0 { 1.0 + half } else { -half } - fraction;
-            factors[degree] = factors[degree - 1] * from_edge * (1.0 / (degree + 1) as f64);
+            let from_edge = T::from(if degree % 2 == 0 { 1.0 + half } else { -half }) - fraction;
+            factors[degree] = factors[degree - 1] * (from_edge * T::from(1.0 / (degree + 1) as f64));
         });
-        Self { factors }
+        factors
     }
 
     #[inline(always)]
-    fn slope(&self, math: Math, mut cells: Cells) -> f64 {
+    fn slope<T: Real>(math: Math, factors: &Cells<T>, mut cells: Cells<T>) -> T {
         difference(&mut cells, Self::CELLS - 1);
         let mut slope = cells[R - 2];
         unrolled!(for degree in 2..Self::CELLS => {
             difference(&mut cells, Self::CELLS - degree);
-            slope = math.mul_add(self.factors[degree], cells[R - 1 - degree.div_ceil(2)], slope);
+            slope = math.mul_add(factors[degree], cells[R - 1 - degree.div_ceil(2)], slope);
         });
         slope
     }
@@ -190,56 +191,60 @@ const MODES_BY_OFFSET: [[[f64; 4]; 4]; MAX_REACH] = {
 };
 
 /// A blend of the `R` candidate polynomials through `R` cells each, weighted by their smoothness.
+pub struct Weno<const R: usize>;
+
 #[derive(Clone, Copy)]
-pub struct Weno<const R: usize> {
+pub struct WenoCoefficients<T, const R: usize> {
     /// What each mode of a candidate adds to its slope.
-    mode_factors: [f64; R],
-    /// The weights that give the linear reconstruction, up to a common factor.
-    linear_weights: [f64; R],
+    mode_factors: [T; R],
+    /// The weights that give the linear reconstruction, relative to the first.
+    linear_weights: [T; R],
 }
 
 impl<const R: usize> Stencil for Weno<R> {
     const REACH: usize = R;
     const IS_LINEAR: bool = false;
+    type Coefficients<T: Real> = WenoCoefficients<T, R>;
 
     #[inline(always)]
-    fn at(fraction: f64) -> Self {
-        let (mut mode_factors, mut newton_factor) = ([1.0; R], 1.0);
+    fn at<T: Real>(fraction: T) -> WenoCoefficients<T, R> {
+        let one = T::from(1.0);
+        let (mut mode_factors, mut newton_factor) = ([one; R], one);
         unrolled!(for mode in 1..R - 1 => {
-            newton_factor *= (fraction + mode as f64) * (-1.0 / (mode + 2) as f64);
+            newton_factor = newton_factor * (fraction + T::from(mode as f64)) * T::from(-1.0 / (mode + 2) as f64);
             let mut factor = newton_factor;
-            unrolled!(for lower in 0..mode => factor -= mode_factors[lower] * MODES[lower][mode]);
+            unrolled!(for lower in 0..mode => factor = factor - mode_factors[lower] * MODES[lower][mode].into());
             mode_factors[mode] = factor;
         });
-        let mut linear_weights = [1.0; R];
+        let mut linear_weights = [one; R];
         unrolled!(for candidate in 1..R => {
             let (left, right) = (candidate as f64, (R - candidate) as f64);
-            let ratio = right * (right + 1.0 - fraction) / (left * (left + fraction));
+            let ratio = T::from(right / left) * (T::from(right + 1.0) - fraction) / (fraction + left.into());
             linear_weights[candidate] = linear_weights[candidate - 1] * ratio;
         });
-        Self { mode_factors, linear_weights }
+        WenoCoefficients { mode_factors, linear_weights }
     }
 
     #[inline(always)]
-    fn slope(&self, math: Math, mut cells: Cells) -> f64 {
-        let mut differences = [cells; R];
+    fn slope<T: Real>(math: Math, coefficients: &WenoCoefficients<T, R>, mut cells: Cells<T>) -> T {
+        let (one, mut differences) = (T::from(1.0), [cells; R]);
         unrolled!(for degree in 0..R - 1 => {
             difference(&mut cells, Self::CELLS - 1 - degree);
             differences[degree] = cells;
         });
         // The weights γ/(ε + β)² are summed as one fraction, so that a single division remains.
-        let (mut numerator, roughness) = self.candidate(math, &differences, 0);
-        let (mut denominator, mut common, mut penalty) = (1.0, 1.0, roughness * roughness);
+        let (mut numerator, mut penalty) = coefficients.candidate(math, &differences, 0);
+        let (mut denominator, mut common) = (one, one);
         unrolled!(for candidate in 1..R => {
-            common *= penalty;
+            common = common * penalty;
             // The product of four or five penalties would overflow for data above 1e14.
             if candidate == 3 {
-                let scale = 1.0 / denominator;
-                (numerator, denominator, common) = (numerator * scale, 1.0, common * scale);
+                let scale = one / denominator;
+                (numerator, denominator, common) = (numerator * scale, one, common * scale);
             }
-            let (slope, roughness) = self.candidate(math, &differences, candidate);
-            let weight = self.linear_weights[candidate] * common;
-            penalty = roughness * roughness;
+            let slope;
+            (slope, penalty) = coefficients.candidate(math, &differences, candidate);
+            let weight = coefficients.linear_weights[candidate] * common;
             numerator = math.mul_add(numerator, penalty, weight * slope);
             denominator = math.mul_add(denominator, penalty, weight);
         });
@@ -247,20 +252,26 @@ impl<const R: usize> Stencil for Weno<R> {
     }
 }
 
-impl<const R: usize> Weno<R> {
-    /// The slope of one candidate, and its `ε + β`.
+impl<T: Real, const R: usize> WenoCoefficients<T, R> {
+    /// The slope of one candidate, and its `(ε + β)²`.
     #[inline(always)]
-    fn candidate(&self, math: Math, differences: &[Cells; R], candidate: usize) -> (f64, f64) {
-        let table = &MODES_BY_OFFSET[R - 1 - candidate];
-        let (mut slope, mut roughness) = (0.0, EPSILON);
+    fn candidate(&self, math: Math, differences: &[Cells<T>; R], candidate: usize) -> (T, T) {
+        let (table, mut amplitudes) = (&MODES_BY_OFFSET[R - 1 - candidate], [T::from(0.0); R]);
         unrolled!(for mode in 0..R - 1 => {
-            let mut amplitude = differences[mode][candidate];
+            amplitudes[mode] = differences[mode][candidate];
             unrolled!(for degree in 1..R - 1 => if degree > mode {
-                amplitude = math.mul_add(table[mode][degree], differences[degree][candidate], amplitude);
+                amplitudes[mode] = math.mul_add(table[mode][degree].into(), differences[degree][candidate], amplitudes[mode]);
             });
-            roughness = math.mul_add(MODE_WEIGHTS[mode] * amplitude, amplitude, roughness);
-            slope = if mode == 0 { amplitude } else { math.mul_add(self.mode_factors[mode], amplitude, slope) };
         });
-        (slope, roughness)
+        // The highest mode is ready first, and neighbouring cells share its term.
+        let (mut slope, mut roughness) = (amplitudes[0], T::from(EPSILON));
+        unrolled!(for from_top in 0..R - 1 => {
+            let mode = R - 2 - from_top;
+            roughness = math.mul_add(amplitudes[mode] * MODE_WEIGHTS[mode].into(), amplitudes[mode], roughness);
+            if mode > 0 {
+                slope = math.mul_add(self.mode_factors[mode], amplitudes[mode], slope);
+            }
+        });
+        (slope, roughness * roughness)
     }
 }

@@ -11,9 +11,9 @@ use std::ops::Range;
 
 use super::aligned::Aligned;
 use super::reconstruction::{MAX_CELLS, Stencil, unrolled, with_stencil};
-use super::simd::{Math, Simd, WIDEST_VECTOR};
-use super::stencil_sweep::{Sheet, pad};
+use super::simd::{Math, Simd};
 use super::sweep::Lines;
+use super::vector::MOST_LANES;
 use super::{Reconstruction, integrals};
 
 /// One thread's scratch space for lines of up to some length.
@@ -29,7 +29,7 @@ pub struct Remapper {
 
 impl Remapper {
     pub fn new(simd: Simd, reconstruction: Reconstruction, longest: usize) -> Self {
-        let line = || Aligned::zeros(longest + MAX_CELLS + WIDEST_VECTOR);
+        let line = || Aligned::zeros(longest + MAX_CELLS + MOST_LANES);
         Self { simd, reconstruction, padded: line(), shifts: line(), fluxes: line() }
     }
 
@@ -46,12 +46,12 @@ impl Remapper {
         let substeps =
             ((integrals::peak(self.simd, speeds) * scale.abs()).ceil() as usize).clamp(1, 16 * points);
         let scale = scale / substeps as f64;
-        pad(speeds, Lines::periodic(points), -1, &mut self.padded[..points + 3]);
+        Lines::periodic(points).pad(speeds, -1, &mut self.padded[..points + 3]);
         let (padded, shifts) = (&self.padded[..], &mut self.shifts[1..=points]);
         self.simd.run(
             #[inline(always)]
             |math| {
-                let a = Sheet { math, padded, stride: 1 }.neighbours(4, points);
+                let a = neighbours(padded, 4, points);
                 for i in 0..points {
                     shifts[i] =
                         Cubic::through(math, [a[0][i], a[1][i], a[2][i], a[3][i]], scale).travel(math);
@@ -60,8 +60,7 @@ impl Remapper {
                     let mut start = 0;
                     while start < points {
                         let run = Run::starting(start, shifts, 0.5);
-                        let a = Sheet { math, padded: &padded[run.foot..], stride: 1 }
-                            .neighbours(4, run.interfaces.len());
+                        let a = neighbours(&padded[run.foot..], 4, run.interfaces.len());
                         let shifts = &mut shifts[run.interfaces.start..][..run.interfaces.len()];
                         for i in 0..shifts.len() {
                             let speed = Cubic::through(math, [a[0][i], a[1][i], a[2][i], a[3][i]], scale);
@@ -74,6 +73,14 @@ impl Remapper {
         );
         (self.shifts[0], self.shifts[points + 1]) = (self.shifts[points], self.shifts[1]);
     }
+}
+
+/// `count` values from each of the first `width` on, cut to one length so that indexing them needs no checks.
+#[inline(always)]
+fn neighbours(values: &[f64], width: usize, count: usize) -> [&[f64]; MAX_CELLS] {
+    let mut neighbours = [&values[..count]; MAX_CELLS];
+    unrolled!(for cell in 1..width => neighbours[cell] = &values[cell..][..count]);
+    neighbours
 }
 
 /// Interfaces whose shifts have the same whole part, and whose feet do not wrap around the line.
@@ -156,7 +163,7 @@ impl Cubic {
 fn transfer<S: Stencil>(remapper: &mut Remapper, line: &mut [f64]) {
     let Remapper { simd, padded, shifts, fluxes, .. } = remapper;
     let (points, margin) = (line.len(), (S::REACH - 1).max(2));
-    pad(line, Lines::periodic(points), -(margin as i64), &mut padded[..points + 2 * margin]);
+    Lines::periodic(points).pad(line, -(margin as i64), &mut padded[..points + 2 * margin]);
     simd.run(
         #[inline(always)]
         |math| {
@@ -164,9 +171,9 @@ fn transfer<S: Stencil>(remapper: &mut Remapper, line: &mut [f64]) {
             while start < points {
                 let run = Run::starting(start, &shifts[1..=points], 0.0);
                 // What is written beyond the run is overwritten by the next.
-                let out = &mut fluxes[1 + start..][..math.whole_vectors(run.interfaces.len())];
-                let sheet = |padded| Sheet { math, padded, stride: 1 };
-                partial_cell_fluxes::<S>(sheet(&padded[run.foot..]), sheet(&shifts[start..]), run.whole, out);
+                let out = &mut fluxes[1 + start..][..run.interfaces.len().next_multiple_of(MOST_LANES)];
+
+                partial_cell_fluxes::<S>(math, &padded[run.foot..], &shifts[start..], run.whole, out);
                 add_whole_cells(line, &run, &mut out[..run.interfaces.len()]);
                 start = run.interfaces.end;
             }
@@ -181,14 +188,14 @@ fn transfer<S: Stencil>(remapper: &mut Remapper, line: &mut [f64]) {
 
 /// The mass between each foot and the right edge of its cell, and the term for point values.
 #[inline(always)]
-fn partial_cell_fluxes<S: Stencil>(values: Sheet, shifts: Sheet, whole: f64, out: &mut [f64]) {
-    let (math, centre) = (values.math, (S::REACH - 1).max(2));
-    let (f, s) = (values.neighbours(2 * centre + 1, out.len()), shifts.neighbours(3, out.len()));
+fn partial_cell_fluxes<S: Stencil>(math: Math, values: &[f64], shifts: &[f64], whole: f64, out: &mut [f64]) {
+    let centre = (S::REACH - 1).max(2);
+    let (f, s) = (neighbours(values, 2 * centre + 1, out.len()), neighbours(shifts, 3, out.len()));
     for i in 0..out.len() {
         let fraction = s[1][i] - whole;
         let mut cells = [0.0; MAX_CELLS];
         unrolled!(for k in 0..S::CELLS => cells[k] = f[centre + 1 - S::REACH + k][i]);
-        let slope = S::at(fraction).slope(math, cells);
+        let slope = S::slope(math, &S::at(fraction), cells);
         let mass = fraction * math.mul_add(math.mul_add(-0.5, fraction, 0.5), slope, f[centre][i]);
 
         let near = [f[centre - 2][i], f[centre - 1][i], f[centre][i], f[centre + 1][i], f[centre + 2][i]];

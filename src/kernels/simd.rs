@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+use super::vector::{self, Real, Vector};
+
 /// An instruction set that this processor is known to have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Simd(Level);
@@ -23,8 +25,13 @@ pub struct Math(Level);
 impl Math {
     /// `a·b + c`, fused only where the hardware does it: emulation is fifty times slower.
     #[inline(always)]
-    pub fn mul_add(self, a: f64, b: f64, c: f64) -> f64 {
-        if cfg!(target_arch = "aarch64") || self.0 != Level::Baseline { a.mul_add(b, c) } else { a * b + c }
+    pub fn mul_add<T: Real>(self, a: T, b: T, c: T) -> T {
+        a.mul_add_with(self, b, c)
+    }
+
+    #[inline(always)]
+    pub fn has_fma(self) -> bool {
+        cfg!(target_arch = "aarch64") || self.0 != Level::Baseline
     }
 
     #[cfg(target_arch = "x86_64")]
@@ -32,22 +39,27 @@ impl Math {
     pub fn has_avx(self) -> bool {
         self.0 != Level::Baseline
     }
-
-    /// `count` rounded up to whole vectors. Running over a few spare values beats a scalar remainder loop.
-    #[inline(always)]
-    pub fn whole_vectors(self, count: usize) -> usize {
-        count.next_multiple_of(match self.0 {
-            Level::Baseline => 2,
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => 4,
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => WIDEST_VECTOR,
-        })
-    }
 }
 
-/// The spare values that a buffer needs for [`Math::whole_vectors`].
-pub const WIDEST_VECTOR: usize = 8;
+/// Work that is written once for vectors of any width.
+pub trait Kernel {
+    type Output;
+
+    /// It, and all that it calls, must be `#[inline(always)]`.
+    fn run<V: Vector>(self, math: Math) -> Self::Output;
+}
+
+/// Plain loops, which the compiler vectorises.
+struct Loops<F>(F);
+
+impl<T, F: FnOnce(Math) -> T> Kernel for Loops<F> {
+    type Output = T;
+
+    #[inline(always)]
+    fn run<V: Vector>(self, math: Math) -> T {
+        self.0(math)
+    }
+}
 
 /// Names a lower instruction set, to get the same bits on nodes of different kinds.
 pub const OVERRIDE_VARIABLE: &str = "VLASOV_IDC_SIMD";
@@ -92,22 +104,27 @@ impl Simd {
         }
     }
 
-    /// Runs `kernel` compiled for this instruction set. It, and all that it calls, must be `#[inline(always)]`.
+    /// Runs `loops` compiled for this instruction set. It, and all that it calls, must be `#[inline(always)]`.
     #[inline(always)]
-    pub fn run<T>(self, kernel: impl FnOnce(Math) -> T) -> T {
+    pub fn run<T>(self, loops: impl FnOnce(Math) -> T) -> T {
+        self.run_kernel(Loops(loops))
+    }
+
+    #[inline(always)]
+    pub fn run_kernel<K: Kernel>(self, kernel: K) -> K::Output {
         #[cfg(target_arch = "x86_64")]
         #[target_feature(enable = "avx2,fma")]
-        fn with_avx2<T>(kernel: impl FnOnce(Math) -> T) -> T {
-            kernel(Math(Level::Avx2))
+        fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
+            kernel.run::<vector::Avx2>(Math(Level::Avx2))
         }
         #[cfg(target_arch = "x86_64")]
         #[target_feature(enable = "avx2,fma,avx512f,avx512dq,avx512vl")]
-        fn with_avx512<T>(kernel: impl FnOnce(Math) -> T) -> T {
-            kernel(Math(Level::Avx512))
+        fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
+            kernel.run::<vector::Avx512>(Math(Level::Avx512))
         }
         #[inline(never)]
-        fn with_baseline<T>(kernel: impl FnOnce(Math) -> T) -> T {
-            kernel(Math(Level::Baseline))
+        fn with_baseline<K: Kernel>(kernel: K) -> K::Output {
+            kernel.run::<vector::Narrow>(Math(Level::Baseline))
         }
         match self.0 {
             Level::Baseline => with_baseline(kernel),

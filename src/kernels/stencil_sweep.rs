@@ -1,233 +1,158 @@
-//! The loops behind a sweep or a derivative with a finite stencil.
-//!
-//! Lines are copied with their ghost cells, already moved by the whole part of the shift. What is left is
-//! `new_i = base_i + a·(f_i - f_{i-1}) + b·(S_i - S_{i-1})`, with the slopes `S` of the reconstruction.
+//! Feeds an [`Update`] with the lines of a block, or with those of a bundle.
 
-use std::array;
+use std::marker::PhantomData;
 
 use super::aligned::Aligned;
-use super::reconstruction::{Cells, MAX_CELLS, Stencil, unrolled};
-use super::simd::{Math, Simd, WIDEST_VECTOR};
+use super::bundle::{Across, Bundle, WIDTH};
+use super::reconstruction::{MAX_CELLS, Stencil};
+use super::simd::{Kernel, Math, Simd};
 use super::sweep::Lines;
-use crate::grid::Boundary;
+use super::transpose::prefetch;
+use super::update::{Operation, Padded, Update};
+use super::vector::{MOST_LANES, Vector};
 
-#[derive(Clone, Copy)]
-pub enum Operation<'a> {
-    Shift { cells: f64, positive: bool },
-    AddDerivative { source: &'a [f64], factor: f64, from_left: bool },
-}
+/// Rows of a bundle that stay in the first-level cache while its vectors take turns on them.
+const ROWS_AT_A_TIME: usize = 64;
 
 pub struct Scratch {
+    simd: Simd,
     padded: Aligned,
     slopes: Aligned,
 }
 
 impl Scratch {
-    pub fn new(shapes: &[Vec<usize>]) -> Self {
-        let padded_size = |shape: &Vec<usize>| {
+    pub fn new(simd: Simd, shapes: &[Vec<usize>]) -> Self {
+        let padded_block = |shape: &Vec<usize>| {
             let points: usize = shape.iter().product();
             points + points / shape.iter().min().unwrap_or(&1) * MAX_CELLS
         };
-        let size = shapes.iter().map(padded_size).max().unwrap_or(0) + WIDEST_VECTOR;
-        Self { padded: Aligned::zeros(size), slopes: Aligned::zeros(size) }
+        let padded_bundles = shapes.iter().flatten().map(|points| (points + MAX_CELLS) * WIDTH);
+        let padded = Aligned::zeros(
+            shapes.iter().map(padded_block).chain(padded_bundles).max().unwrap_or(0) + 2 * MOST_LANES,
+        );
+        Self { simd, slopes: padded.clone(), padded }
     }
 }
 
-/// The numbers that stand for an operation in the formula above.
-#[derive(Clone, Copy)]
-struct Update {
-    whole_cells: i64,
-    fraction: f64,
-    of_difference: f64,
-    of_slopes: f64,
+/// An operation on the lines of `out`, at one speed or at one for each column. Without a `source`, `out` is its own.
+pub struct Job<'a, Data: ?Sized, Speed> {
+    pub out: &'a mut Data,
+    pub source: Option<&'a Data>,
+    pub lines: Lines,
+    pub operation: Operation,
+    pub speed: Speed,
 }
 
-impl Update {
+struct Call<'a, S, J>(&'a mut Scratch, J, PhantomData<S>);
+
+pub fn update_block<S: Stencil>(scratch: &mut Scratch, job: Job<[f64], f64>) {
+    scratch.simd.run_kernel(Call(scratch, job, PhantomData::<S>));
+}
+
+pub fn update_bundle<S: Stencil>(scratch: &mut Scratch, job: Job<Bundle, Across>) {
+    scratch.simd.run_kernel(Call(scratch, job, PhantomData::<S>));
+}
+
+impl<S: Stencil> Kernel for Call<'_, S, Job<'_, [f64], f64>> {
+    type Output = ();
+
+    /// The lanes are neighbours in memory.
     #[inline(always)]
-    fn of(operation: Operation) -> Self {
-        match operation {
-            Operation::Shift { cells, .. } => {
-                let whole = cells.floor();
-                let fraction = cells - whole;
-                let of_slopes = -0.5 * fraction * (1.0 - fraction);
-                Self {
-                    whole_cells: whole.clamp(-1e18, 1e18) as i64,
-                    fraction,
-                    of_difference: -fraction,
-                    of_slopes,
+    fn run<V: Vector>(self, math: Math) {
+        let Self(Scratch { padded, slopes, .. }, Job { out, source, lines, operation, speed }, _) = self;
+        let (size, padded_size) = (lines.points * lines.stride, (lines.points + S::CELLS) * lines.stride);
+        let update = Update::<S, V>::new(math, operation, speed.into());
+        let first_cell = -operation.whole_cells(speed) - S::REACH as i64;
+        // All are copied before the first is read: a load that spans two recent stores has to wait for them.
+        let mut sheets = 0;
+        while sheets * size < out.len() {
+            lines.pad(
+                &source.unwrap_or(out)[sheets * size..][..size],
+                first_cell,
+                &mut padded[sheets * padded_size..][..padded_size],
+            );
+            sheets += 1;
+        }
+        for sheet in 0..sheets {
+            let (whole, rest) = out[sheet * size..][..size].split_at_mut(size - size % V::LANES);
+            let mut last = [0.0; MOST_LANES];
+            if !rest.is_empty() {
+                last[..rest.len()].copy_from_slice(rest);
+            }
+            let (mut first, mut part) = (0, whole);
+            loop {
+                let input = Padded {
+                    values: &padded[sheet * padded_size + first..],
+                    step: V::LANES,
+                    stride: lines.stride,
+                };
+                let start = part.as_mut_ptr();
+                // SAFETY: `part` has room for that many vectors.
+                unsafe {
+                    update.apply(
+                        input,
+                        part.len() / V::LANES,
+                        slopes,
+                        #[inline(always)]
+                        |index| start.add(index * V::LANES),
+                    )
+                };
+                first += part.len();
+                if first >= size {
+                    break;
                 }
+                part = &mut last[..V::LANES];
             }
-            Operation::AddDerivative { factor, from_left: true, .. } => {
-                Self { whole_cells: 0, fraction: 0.0, of_difference: factor, of_slopes: 0.5 * factor }
-            }
-            Operation::AddDerivative { factor, from_left: false, .. } => {
-                Self { whole_cells: -1, fraction: 1.0, of_difference: factor, of_slopes: -0.5 * factor }
+            if !rest.is_empty() {
+                rest.copy_from_slice(&last[..rest.len()]);
             }
         }
     }
 }
 
-pub fn apply<S: Stencil>(
-    simd: Simd,
-    scratch: &mut Scratch,
-    block: &mut [f64],
-    lines: Lines,
-    operation: Operation,
-) {
-    simd.run(
-        #[inline(always)]
-        |math| {
-            let update = Update::of(operation);
-            let stencil = S::at(update.fraction);
-            let (size, padded_size) = (lines.points * lines.stride, (lines.points + S::CELLS) * lines.stride);
-            let source =
-                if let Operation::AddDerivative { source, .. } = operation { source } else { &*block };
-            let first_cell = -update.whole_cells - S::REACH as i64;
-            for (sheet, padded) in source.chunks_exact(size).zip(scratch.padded.chunks_exact_mut(padded_size))
-            {
-                pad(sheet, lines, first_cell, padded);
-            }
-            let taps = if S::IS_LINEAR { taps(math, &stencil, update) } else { [0.0; MAX_CELLS] };
-            for (index, out) in block.chunks_exact_mut(size).enumerate() {
-                let sheet =
-                    Sheet { math, padded: &scratch.padded[index * padded_size..], stride: lines.stride };
-                let slopes = &mut scratch.slopes[..];
-                match operation {
-                    Operation::Shift { positive: true, .. } => {
-                        sheet.shift_clipped(&stencil, update, slopes, out)
+impl<S: Stencil> Kernel for Call<'_, S, Job<'_, Bundle<'_>, Across>> {
+    type Output = ();
+
+    /// The lanes are columns.
+    #[inline(always)]
+    fn run<V: Vector>(self, math: Math) {
+        let Self(Scratch { padded, slopes, .. }, Job { out, source, lines, operation, speed: speeds }, _) =
+            self;
+        out.assert_writable();
+        let (mut first_cells, mut updates) = ([0; WIDTH], [const { None }; WIDTH / 2]);
+        for (first_cell, speed) in first_cells.iter_mut().zip(speeds) {
+            *first_cell = -operation.whole_cells(speed) - S::REACH as i64;
+        }
+        for (update, speeds) in updates.iter_mut().zip(speeds.chunks(V::LANES)) {
+            *update = Some(Update::<S, V>::new(math, operation, V::from_slice(speeds)));
+        }
+        let source = source.unwrap_or(out);
+        for start in out.line_starts(lines) {
+            source.pad(start, lines, &first_cells, &mut padded.as_chunks_mut().0[..lines.points + S::CELLS]);
+            for cell in (0..lines.points).step_by(ROWS_AT_A_TIME) {
+                let (row, count) = (start + cell * lines.stride, ROWS_AT_A_TIME.min(lines.points - cell));
+                let (targets, sources) =
+                    (out.addresses(row, lines.stride, count), source.addresses(row, lines.stride, count));
+                for (vector, update) in updates.iter().flatten().enumerate() {
+                    let (lane, wanted_next) =
+                        (vector * V::LANES, if vector == 0 { sources } else { targets });
+                    let input = Padded { values: &padded[cell * WIDTH + lane..], step: WIDTH, stride: WIDTH };
+                    // SAFETY: there is a row for each index, the lanes lie within it, and the bundle is writable.
+                    unsafe {
+                        update.apply(
+                            input,
+                            count,
+                            slopes,
+                            #[inline(always)]
+                            |index| {
+                                // The next bundle arrives meanwhile. The hardware does not follow strides beyond a page.
+                                prefetch(wanted_next.of(index).wrapping_add(2 * WIDTH - 1));
+                                targets.of(index).add(lane)
+                            },
+                        );
                     }
-                    Operation::Shift { .. } if S::IS_LINEAR => sheet.convolve::<S, false>(taps, out),
-                    Operation::Shift { .. } => sheet.reconstruct::<S, false>(&stencil, update, slopes, out),
-                    _ if S::IS_LINEAR => sheet.convolve::<S, true>(taps, out),
-                    _ => sheet.reconstruct::<S, true>(&stencil, update, slopes, out),
                 }
             }
-        },
-    );
-}
-
-/// Fills `padded` with the cells from `first_cell` on, which may lie any distance outside the line.
-#[inline(always)]
-pub fn pad(sheet: &[f64], lines: Lines, first_cell: i64, padded: &mut [f64]) {
-    let points = lines.points as i64;
-    match lines.boundary {
-        Boundary::Periodic => {
-            let (mut start, mut rest) = (first_cell.rem_euclid(points) as usize * lines.stride, padded);
-            while !rest.is_empty() {
-                let (piece, tail) = rest.split_at_mut(rest.len().min(sheet.len() - start));
-                piece.copy_from_slice(&sheet[start..start + piece.len()]);
-                (start, rest) = (0, tail);
-            }
-        }
-        Boundary::Zero => {
-            let inside = &sheet[first_cell.clamp(0, points) as usize * lines.stride..];
-            let leading = ((-first_cell).max(0) as usize).saturating_mul(lines.stride).min(padded.len());
-            let (before, rest) = padded.split_at_mut(leading);
-            let (middle, after) = rest.split_at_mut(inside.len().min(rest.len()));
-            before.fill(0.0);
-            middle.copy_from_slice(&inside[..middle.len()]);
-            after.fill(0.0);
         }
     }
-}
-
-/// The update of a linear reconstruction as weights of the differences between neighbours. Weights of the
-/// values themselves would not sum to exactly one, and the mass would drift.
-#[inline(always)]
-fn taps<S: Stencil>(math: Math, stencil: &S, update: Update) -> Cells {
-    let mut taps = [0.0; MAX_CELLS];
-    taps[S::REACH - 1] = update.of_difference;
-    for jump in 0..S::CELLS - 1 {
-        let step = array::from_fn(|cell| if cell > jump { 1.0 } else { 0.0 });
-        let response = update.of_slopes * stencil.slope(math, step);
-        taps[jump] -= response;
-        taps[jump + 1] += response;
-    }
-    taps
-}
-
-/// `stride` interleaved lines with their ghost cells.
-#[derive(Clone, Copy)]
-pub struct Sheet<'a> {
-    pub math: Math,
-    pub padded: &'a [f64],
-    pub stride: usize,
-}
-
-impl<'a> Sheet<'a> {
-    /// `count` values, `cell` cells into the padded lines.
-    #[inline(always)]
-    pub fn from(self, cell: usize, count: usize) -> &'a [f64] {
-        &self.padded[cell * self.stride..][..count]
-    }
-
-    /// The first `width` of [`Self::from`], cut to one length so that indexing them needs no checks.
-    #[inline(always)]
-    pub fn neighbours(self, width: usize, count: usize) -> [&'a [f64]; MAX_CELLS + 1] {
-        let mut neighbours = [self.from(0, count); MAX_CELLS + 1];
-        unrolled!(for cell in 1..width => neighbours[cell] = self.from(cell, count));
-        neighbours
-    }
-
-    #[inline(always)]
-    fn convolve<S: Stencil, const ADD: bool>(self, taps: Cells, out: &mut [f64]) {
-        let f = self.neighbours(S::CELLS + 1, out.len());
-        #[expect(clippy::needless_range_loop)]
-        for i in 0..out.len() {
-            let mut change = taps[0] * (f[1][i] - f[0][i]);
-            unrolled!(for k in 1..S::CELLS => change = self.math.mul_add(taps[k], f[k + 1][i] - f[k][i], change));
-            out[i] = change + if ADD { out[i] } else { f[S::REACH][i] };
-        }
-    }
-
-    /// The slopes of the cells `i - 1` and `i` for the first `count` values `i`.
-    #[inline(always)]
-    fn slopes<'s, S: Stencil>(self, stencil: &S, count: usize, slopes: &'s mut [f64]) -> [&'s [f64]; 2] {
-        let needed = self.math.whole_vectors(count + self.stride);
-        let (f, slopes) = (self.neighbours(S::CELLS, needed), &mut slopes[..needed]);
-        for i in 0..needed {
-            let mut cells = [0.0; MAX_CELLS];
-            unrolled!(for k in 0..S::CELLS => cells[k] = f[k][i]);
-            slopes[i] = stencil.slope(self.math, cells);
-        }
-        [&slopes[..count], &slopes[self.stride..][..count]]
-    }
-
-    #[inline(always)]
-    fn reconstruct<S: Stencil, const ADD: bool>(
-        self,
-        stencil: &S,
-        update: Update,
-        slopes: &mut [f64],
-        out: &mut [f64],
-    ) {
-        let count = out.len();
-        let [left_slope, slope] = self.slopes(stencil, count, slopes);
-        let (left, centre) = (self.from(S::REACH - 1, count), self.from(S::REACH, count));
-        for i in 0..count {
-            let bend = update.of_slopes * (slope[i] - left_slope[i]);
-            let change = self.math.mul_add(update.of_difference, centre[i] - left[i], bend);
-            out[i] = change + if ADD { out[i] } else { centre[i] };
-        }
-    }
-
-    /// A shift in which the mass that leaves a cell is clipped to what the cell holds.
-    #[inline(always)]
-    fn shift_clipped<S: Stencil>(self, stencil: &S, update: Update, slopes: &mut [f64], out: &mut [f64]) {
-        let count = out.len();
-        let [left_slope, slope] = self.slopes(stencil, count, slopes);
-        let (left, centre) = (self.from(S::REACH - 1, count), self.from(S::REACH, count));
-        for i in 0..count {
-            let leaving = clip(update.fraction * centre[i] - update.of_slopes * slope[i], centre[i]);
-            let arriving = clip(update.fraction * left[i] - update.of_slopes * left_slope[i], left[i]);
-            out[i] = (centre[i] - leaving) + arriving;
-        }
-    }
-}
-
-/// `value` limited to `[0, most]`. A NaN stays one, for the watchdog to find.
-#[inline(always)]
-fn clip(value: f64, most: f64) -> f64 {
-    let value = if value < 0.0 { 0.0 } else { value };
-    if value > most { most } else { value }
 }

@@ -1,11 +1,15 @@
 //! Conservative semi-Lagrangian sweeps for `f_t + a f_x = 0` with a constant speed, and the upwind derivative
 //! that is their limit for a small step.
 //!
-//! A sweep serves every line of a block along one axis, be they contiguous or strided.
+//! They serve the lines along one axis of a block, which all have one speed, or of a [`Bundle`] of columns, which
+//! have one each.
 
+use super::bundle::{Across, Bundle, wrapped};
 use super::fourier::FourierSweeper;
 use super::reconstruction::with_stencil;
-use super::stencil_sweep::{Operation, Scratch, apply};
+use super::stencil_sweep::{Job, Scratch, update_block, update_bundle};
+use super::update::Operation;
+pub use super::update::Term;
 use super::{Reconstruction, Simd};
 use crate::grid::{Block, Boundary};
 
@@ -26,6 +30,31 @@ impl Lines {
     pub fn periodic(points: usize) -> Self {
         Self { points, stride: 1, boundary: Boundary::Periodic }
     }
+
+    /// Fills `padded` with the cells of `sheet` from `first_cell` on, which may lie any distance outside it.
+    #[inline(always)]
+    pub fn pad(self, sheet: &[f64], first_cell: i64, padded: &mut [f64]) {
+        let points = self.points as i64;
+        match self.boundary {
+            Boundary::Periodic => {
+                let (mut start, mut rest) = (wrapped(first_cell, self.points) * self.stride, padded);
+                while !rest.is_empty() {
+                    let (piece, tail) = rest.split_at_mut(rest.len().min(sheet.len() - start));
+                    piece.copy_from_slice(&sheet[start..start + piece.len()]);
+                    (start, rest) = (0, tail);
+                }
+            }
+            Boundary::Zero => {
+                let inside = &sheet[first_cell.clamp(0, points) as usize * self.stride..];
+                let leading = ((-first_cell).max(0) as usize).saturating_mul(self.stride).min(padded.len());
+                let (before, rest) = padded.split_at_mut(leading);
+                let (middle, after) = rest.split_at_mut(inside.len().min(rest.len()));
+                before.fill(0.0);
+                middle.copy_from_slice(&inside[..middle.len()]);
+                after.fill(0.0);
+            }
+        }
+    }
 }
 
 /// The kernels of a sweep and of a derivative.
@@ -45,43 +74,70 @@ impl SweepMethod {
 
 /// One thread's plans and scratch space for sweeps.
 pub struct Sweeper {
-    simd: Simd,
     method: SweepMethod,
     scratch: Scratch,
     fourier: FourierSweeper,
 }
 
 impl Sweeper {
-    /// Plans for blocks of any of the given shapes.
+    /// Plans for blocks, or columns, of any of the given shapes.
     pub fn new(simd: Simd, method: SweepMethod, shapes: &[Vec<usize>]) -> Self {
-        let is_fourier = method.sweep == Reconstruction::Fourier;
-        let fourier = FourierSweeper::new(simd, shapes.iter().flatten().copied().filter(|_| is_fourier));
-        Self { simd, method, scratch: Scratch::new(shapes), fourier }
+        let lengths = shapes.iter().flatten().copied().filter(|_| method.sweep == Reconstruction::Fourier);
+        Self { method, scratch: Scratch::new(simd, shapes), fourier: FourierSweeper::new(simd, lengths) }
     }
 
-    /// Moves the lines of `block` by any number of cells towards higher indices.
-    pub fn shift(&mut self, block: &mut [f64], lines: Lines, cells: f64) {
-        let operation = Operation::Shift { cells, positive: self.method.positive };
-        match self.method.sweep {
-            Reconstruction::Fourier => self.fourier.shift(block, lines, cells),
-            stencil => with_stencil!(stencil, apply(self.simd, &mut self.scratch, block, lines, operation)),
+    /// Moves the lines of `out` by any number of cells towards higher indices.
+    pub fn shift(&mut self, out: &mut [f64], lines: Lines, cells: f64) {
+        self.on_block(Job { out, source: None, lines, operation: self.shifting(), speed: cells });
+    }
+
+    /// Makes `out`, or adds to it, `weight·speed·∂source`, upwinded by `speed`, which is in cells a unit of time.
+    pub fn transport(&mut self, out: &mut [f64], source: &[f64], lines: Lines, speed: f64, term: Term) {
+        self.on_block(Job { out, source: Some(source), lines, operation: Operation::Transport(term), speed });
+    }
+
+    /// [`Self::shift`] for each column of a bundle.
+    pub fn shift_columns(&mut self, out: &mut Bundle, lines: Lines, cells: Across) {
+        self.on_bundle(Job { out, source: None, lines, operation: self.shifting(), speed: cells });
+    }
+
+    /// [`Self::transport`] for each column of a bundle.
+    pub fn transport_columns<'a>(
+        &mut self,
+        out: &mut Bundle<'a>,
+        source: &Bundle<'a>,
+        lines: Lines,
+        speeds: Across,
+        term: Term,
+    ) {
+        self.on_bundle(Job {
+            out,
+            source: Some(source),
+            lines,
+            operation: Operation::Transport(term),
+            speed: speeds,
+        });
+    }
+
+    fn shifting(&self) -> Operation {
+        if self.method.positive { Operation::PositiveShift } else { Operation::Shift }
+    }
+
+    fn reconstruction_for(&self, operation: Operation) -> Reconstruction {
+        if let Operation::Transport(_) = operation { self.method.derivative } else { self.method.sweep }
+    }
+
+    fn on_block(&mut self, job: Job<[f64], f64>) {
+        match self.reconstruction_for(job.operation) {
+            Reconstruction::Fourier => self.fourier.update_block(job),
+            stencil => with_stencil!(stencil, update_block(&mut self.scratch, job)),
         }
     }
 
-    /// Adds `weight·speed·∂source` to `block`, upwinded by `speed`, which is in cells a unit of time.
-    pub fn add_transport(
-        &mut self,
-        block: &mut [f64],
-        source: &[f64],
-        lines: Lines,
-        speed: f64,
-        weight: f64,
-    ) {
-        let factor = weight * speed;
-        let operation = Operation::AddDerivative { source, factor, from_left: speed >= 0.0 };
-        match self.method.derivative {
-            Reconstruction::Fourier => self.fourier.add_derivative(block, source, lines, factor),
-            stencil => with_stencil!(stencil, apply(self.simd, &mut self.scratch, block, lines, operation)),
+    fn on_bundle(&mut self, job: Job<Bundle, Across>) {
+        match self.reconstruction_for(job.operation) {
+            Reconstruction::Fourier => self.fourier.update_bundle(job),
+            stencil => with_stencil!(stencil, update_bundle(&mut self.scratch, job)),
         }
     }
 }

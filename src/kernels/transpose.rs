@@ -111,7 +111,7 @@ unsafe fn tile<const ENTRY: usize>(math: Math, from: Strided, to: Strided) {
 
 #[inline(always)]
 #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
-fn prefetch(address: *const f64) {
+pub(super) fn prefetch(address: *const f64) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch is a hint, and never faults.
     unsafe {

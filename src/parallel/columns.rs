@@ -2,11 +2,14 @@
 
 use std::ops::Range;
 
+use super::bundles::Bundles;
 use super::halo::Halos;
-use super::panel::{Operand, Panels};
+use super::operand::{Operand, View};
+use super::panels::Panels;
 use super::transposes::Transposes;
 use super::{Partition, World};
 use crate::grid::Boundary;
+use crate::kernels::bundle::Bundle;
 
 /// How ranks get the rows that they lack. It never changes a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +34,7 @@ pub struct Columns {
     /// Numbers of each row that take part. A slab may have more.
     row_length: usize,
     panels: Panels,
+    bundles: Bundles,
     transposes: Transposes,
     halos: Option<Halos>,
 }
@@ -45,7 +49,7 @@ impl Columns {
         Self::new(world, rows, columns, 2)
     }
 
-    /// A real matrix for which [`Self::pass_within`] exchanges halos where it can.
+    /// A real matrix for which [`Self::pass_bundles`] exchanges halos where it can.
     pub fn with_halos(world: World, rows: usize, columns: usize, plane: usize) -> Self {
         Self {
             halos: (world.size > 1).then(|| Halos::new(world, rows, columns, plane)),
@@ -59,6 +63,7 @@ impl Columns {
             own_columns: Partition::among(world, columns).share(world.rank),
             row_length: columns * entry_size,
             panels: Panels::new(rows, entry_size),
+            bundles: Bundles::new(rows),
             transposes: Transposes::new(world, rows, columns, entry_size),
             halos: None,
         }
@@ -85,26 +90,34 @@ impl Columns {
         job: impl Fn(&mut W, usize, &mut [&mut [f64]]) + Sync,
     ) {
         self.assert_shapes(operands);
-        // SAFETY: the shapes were just checked.
-        unsafe { self.transposes.pass(&mut self.panels, operands, workers, &job) };
+        // SAFETY: the shapes were just checked, and a visitor gets valid views.
+        unsafe {
+            self.transposes
+                .pass(operands, &mut |views, columns| self.panels.run(views, columns, workers, &job))
+        };
     }
 
-    /// [`Self::pass`] for a job with a limited reach, which may then get just some planes of a column. It treats
-    /// them as a whole column: what that spoils near the cut is thrown away.
-    pub fn pass_within<W: Send>(
+    /// Calls `job` with the indices of a few columns, and their bundle in each operand.
+    ///
+    /// A job with a limited `extent` may get just some planes of the columns. It treats them as whole columns:
+    /// what that spoils near the cuts is thrown away.
+    pub fn pass_bundles<W: Send>(
         &mut self,
         extent: Option<Extent>,
         operands: &mut [Operand],
         workers: &mut [W],
-        job: impl Fn(&mut W, usize, &mut [&mut [f64]]) + Sync,
+        job: impl Fn(&mut W, Range<usize>, &mut [Bundle]) + Sync,
     ) {
         self.assert_shapes(operands);
+        // SAFETY: a visitor gets valid views.
+        let visit = &mut |views: &[View], columns| unsafe { self.bundles.run(views, columns, workers, &job) };
         match (&mut self.halos, extent) {
             // SAFETY: the shapes and the extent were just checked.
             (Some(halos), Some(extent)) if halos.can_serve(extent) => unsafe {
-                halos.pass(&mut self.panels, extent, operands, workers, &job);
+                halos.pass(extent, operands, visit)
             },
-            _ => self.pass(operands, workers, job),
+            // SAFETY: as above.
+            _ => unsafe { self.transposes.pass(operands, visit) },
         }
     }
 }

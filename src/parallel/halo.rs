@@ -8,7 +8,7 @@ use mpi::traits::{AsRaw, Equivalence};
 
 use super::buffer::Buffer;
 use super::columns::Extent;
-use super::panel::{Job, MOST_OPERANDS, Operand, Panels, Segment, Segments};
+use super::operand::{MOST_OPERANDS, Operand, View, Visitor};
 use super::world::count_message;
 use super::{Partition, World, message_limit};
 use crate::grid::Boundary;
@@ -73,14 +73,7 @@ impl Halos {
 
     /// # Safety
     /// The operands must have the shape that was planned, and [`Self::can_serve`] must hold.
-    pub unsafe fn pass<W: Send>(
-        &mut self,
-        panels: &mut Panels,
-        extent: Extent,
-        operands: &[Operand],
-        workers: &mut [W],
-        job: &impl Job<W>,
-    ) {
+    pub(super) unsafe fn pass(&mut self, extent: Extent, operands: &[Operand], visit: Visitor) {
         let (own, window) = (self.rows.share(self.world.rank), self.window(self.world.rank, extent));
         if own.is_empty() {
             return;
@@ -89,22 +82,20 @@ impl Halos {
         let width = (self.windows[0].len().min(message_limit()) / self.longest_window(extent)).max(1);
         for first in (0..self.columns).step_by(width) {
             let columns = first..self.columns.min(first + width);
-            let mut segments = ArrayVec::<Segments, MOST_OPERANDS>::new();
-            for (index, operand) in operands.iter().enumerate() {
-                let buffer = Strided { start: self.windows[index].as_mut_ptr(), pitch: columns.len() };
-                let (from, to) =
-                    (operand.from.map(|slab| slab.at(0, first)), operand.to.map(|slab| slab.at(0, first)));
-                if let Some(slab) = from {
+            let mut views = ArrayVec::<View, MOST_OPERANDS>::new();
+            for (index, &Operand { slab, access, .. }) in operands.iter().enumerate() {
+                let (slab, buffer) = (
+                    slab.at(0, first),
+                    Strided { start: self.windows[index].as_mut_ptr(), pitch: columns.len() },
+                );
+                if access.reads {
                     // SAFETY: the caller's promise, and the width was chosen to fit the buffer.
                     timed(Phase::Communication, || unsafe { self.exchange(extent, slab, buffer, above) });
                 }
-                let borrowed =
-                    |rows, start| Segment { rows, from: from.and(Some(buffer.at(start, 0))), to: None };
-                let below = borrowed((window.end - own.end as i64) as usize, above + own.len());
-                segments.push([borrowed(above, 0), Segment { rows: own.len(), from, to }, below]);
+                let below = ((window.end - own.end as i64) as usize, buffer.at(above + own.len(), 0));
+                views.push(View { segments: [(above, buffer), (own.len(), slab), below], access });
             }
-            // SAFETY: as above.
-            unsafe { panels.run(&segments, columns, workers, job) };
+            visit(&views, columns);
         }
     }
 

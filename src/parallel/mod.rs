@@ -5,10 +5,12 @@
 //! part of a line, so a sweep along a split axis cannot be written.
 
 mod buffer;
+mod bundles;
 mod columns;
 mod halo;
 mod launcher;
-mod panel;
+mod operand;
+mod panels;
 mod slab;
 pub mod team;
 #[cfg(test)]
@@ -19,7 +21,7 @@ mod world;
 
 pub use columns::{Columns, Exchange, Extent};
 pub use launcher::{is_launched, isolate_lone_processes};
-pub use panel::Operand;
+pub use operand::Operand;
 pub use slab::{Partition, Slab};
 pub use totals::RowTotals;
 pub use world::{Counts, World, message_limit, traffic};

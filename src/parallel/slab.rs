@@ -6,6 +6,7 @@ use arrayvec::ArrayVec;
 
 use super::buffer::{Buffer, pitch_for};
 use super::{World, team};
+use crate::kernels::exact_sum::BATCH;
 use crate::kernels::transpose::Strided;
 use crate::kernels::{Simd, elementwise, integrals};
 use crate::timing::{Phase, timed};
@@ -30,6 +31,10 @@ impl Partition {
     pub fn largest(self) -> usize {
         self.total.div_ceil(self.parts)
     }
+}
+
+fn batches(rows: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    rows.clone().step_by(BATCH).map(move |first| first..rows.end.min(first + BATCH))
 }
 
 /// Some whole rows of a matrix, possibly none. They are addressed by their index in the whole matrix.
@@ -73,24 +78,40 @@ impl Slab {
     }
 
     /// Calls `job` for each row, on as many threads as there are workers.
-    pub fn visit_rows<W: Send>(&self, workers: &mut [W], job: impl Fn(&mut W, usize, &[f64]) + Sync) {
-        team::share_out(workers, self.rows.len(), |_, worker, part| {
-            part.map(|local| self.rows.start + local).for_each(|row| job(worker, row, self.row(row)));
-        });
-    }
-
-    /// [`Self::visit_rows`] for a job that changes them.
     pub fn update_rows<W: Send>(
         &mut self,
         workers: &mut [W],
         job: impl Fn(&mut W, usize, &mut [f64]) + Sync,
     ) {
+        self.update_batches(workers, |worker, first, rows| {
+            (first..).zip(rows).for_each(|(index, row)| job(worker, index, row))
+        });
+    }
+
+    /// Calls `job` with up to [`BATCH`] rows at a time, and the index of the first.
+    pub fn update_batches<W: Send>(
+        &mut self,
+        workers: &mut [W],
+        job: impl Fn(&mut W, usize, &mut [&mut [f64]]) + Sync,
+    ) {
         let (matrix, rows, columns) = (self.strided_mut(), self.rows(), self.columns);
         team::share_out(workers, rows.len(), |_, worker, part| {
-            for local in part {
-                // SAFETY: the slab is borrowed mutably, and each of its rows goes to one thread.
-                let row = unsafe { std::slice::from_raw_parts_mut(matrix.at(local, 0).start, columns) };
-                job(worker, rows.start + local, row);
+            // SAFETY: the slab is borrowed mutably, and each of its rows goes to one thread.
+            let row = |local| unsafe { std::slice::from_raw_parts_mut(matrix.at(local, 0).start, columns) };
+            for batch in batches(part) {
+                job(worker, rows.start + batch.start, &mut batch.map(row).collect::<ArrayVec<_, BATCH>>());
+            }
+        });
+    }
+
+    /// [`Self::update_batches`] for a job that only reads.
+    pub fn visit_batches<W: Send>(&self, workers: &mut [W], job: impl Fn(&mut W, &[&[f64]]) + Sync) {
+        team::share_out(workers, self.rows.len(), |_, worker, part| {
+            for batch in batches(part) {
+                job(
+                    worker,
+                    &batch.map(|local| self.row(self.rows.start + local)).collect::<ArrayVec<_, BATCH>>(),
+                );
             }
         });
     }

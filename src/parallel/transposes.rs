@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::buffer::Buffer;
-use super::panel::{Job, MOST_OPERANDS, Operand, Panels, Segment, Segments};
+use super::buffer::{Buffer, pitch_for};
+use super::operand::{MOST_OPERANDS, Operand, View, Visitor};
 use super::{Counts, Partition, World, message_limit};
 use crate::kernels::transpose::Strided;
 use crate::timing::{Phase, timed};
@@ -40,7 +40,9 @@ impl Transposes {
             columns.total
         } else {
             let wanted = ROUND_SIZE.max(SHORTEST_GOOD_MESSAGE * world.size).div_ceil(column_size);
-            wanted.next_multiple_of(16).min(message_limit() / column_size).clamp(1, columns.largest())
+            pitch_for(wanted.next_multiple_of(8))
+                .min(message_limit() / column_size)
+                .clamp(1, columns.largest())
         };
         let buffer = || Buffer::new(column_size * round_width);
         Self {
@@ -64,21 +66,14 @@ impl Transposes {
 
     /// # Safety
     /// The operands must have the shape that was planned.
-    pub unsafe fn pass<W: Send>(
-        &mut self,
-        panels: &mut Panels,
-        operands: &[Operand],
-        workers: &mut [W],
-        job: &impl Job<W>,
-    ) {
+    pub(super) unsafe fn pass(&mut self, operands: &[Operand], visit: Visitor) {
         let (me, own_rows) = (self.world.rank, self.rows.share(self.world.rank));
         for round in 0..self.columns.largest().div_ceil(self.round_width) {
             let columns = self.columns_in_round(me, round);
-            let (offset, pitch) = (columns.start * self.entry_size, columns.len() * self.entry_size);
             self.count(round);
-            let mut segments = ArrayVec::<Segments, MOST_OPERANDS>::new();
-            for (index, operand) in operands.iter().enumerate() {
-                if let Some(slab) = operand.from {
+            let mut views = ArrayVec::<View, MOST_OPERANDS>::new();
+            for (index, &Operand { slab, access, .. }) in operands.iter().enumerate() {
+                if access.reads {
                     // SAFETY: the caller's promise; the buffer is another allocation.
                     self.each_packed_row(round, slab, |row, packed, count| unsafe {
                         row.copy_to_nonoverlapping(packed, count)
@@ -88,31 +83,24 @@ impl Transposes {
                         (&mut self.foreign[index], &self.foreign_counts),
                     );
                 }
-                let foreign = Strided { start: self.foreign[index].as_mut_ptr(), pitch };
-                let of_others = |rows, first| {
-                    let matrix = foreign.at(first, 0);
-                    Segment { rows, from: operand.from.and(Some(matrix)), to: operand.to.and(Some(matrix)) }
+                let foreign = Strided {
+                    start: self.foreign[index].as_mut_ptr(),
+                    pitch: columns.len() * self.entry_size,
                 };
-                let own = |slab: Option<Strided>| slab.map(|slab| slab.at(0, offset));
-                segments.push([
-                    of_others(own_rows.start, 0),
-                    Segment { rows: own_rows.len(), from: own(operand.from), to: own(operand.to) },
-                    of_others(self.rows.total - own_rows.end, own_rows.start),
-                ]);
+                let own = (own_rows.len(), slab.at(0, columns.start * self.entry_size));
+                let below = (self.rows.total - own_rows.end, foreign.at(own_rows.start, 0));
+                views.push(View { segments: [(own_rows.start, foreign), own, below], access });
             }
-            // SAFETY: the buffers were sized for a round, and the slabs are borrowed by the operands.
-            unsafe { panels.run(&segments, columns, workers, job) };
-            for (index, operand) in operands.iter().enumerate() {
-                if let Some(slab) = operand.to {
-                    self.world.all_to_all(
-                        (&self.foreign[index], &self.foreign_counts),
-                        (&mut self.packed, &self.packed_counts),
-                    );
-                    // SAFETY: as for the way out.
-                    self.each_packed_row(round, slab, |row, packed, count| unsafe {
-                        packed.copy_to_nonoverlapping(row, count)
-                    });
-                }
+            visit(&views, columns);
+            for (index, operand) in operands.iter().enumerate().filter(|(_, operand)| operand.access.writes) {
+                self.world.all_to_all(
+                    (&self.foreign[index], &self.foreign_counts),
+                    (&mut self.packed, &self.packed_counts),
+                );
+                // SAFETY: as for the way out.
+                self.each_packed_row(round, operand.slab, |row, packed, count| unsafe {
+                    packed.copy_to_nonoverlapping(row, count)
+                });
             }
         }
     }
@@ -135,6 +123,9 @@ impl Transposes {
     /// Calls `copy` with each piece of a row that another rank takes in this round, its place in the packed
     /// buffer, and its length.
     fn each_packed_row(&mut self, round: usize, slab: Strided, copy: impl Fn(*mut f64, *mut f64, usize)) {
+        if self.world.size == 1 {
+            return;
+        }
         timed(Phase::Communication, || {
             for rank in (0..self.world.size).filter(|&rank| rank != self.world.rank) {
                 let columns = self.columns_in_round(rank, round);

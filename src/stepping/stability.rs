@@ -8,7 +8,7 @@ use num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 
 use super::{Model, Node, Span, Splitting, Stage, Stepper, TimeScheme};
-use crate::kernels::sweep::{Lines, SweepMethod, Sweeper};
+use crate::kernels::sweep::{Lines, SweepMethod, Sweeper, Term};
 use crate::kernels::{Reconstruction, Simd};
 
 /// A mode counts as growing if one step multiplies it by more than this.
@@ -113,7 +113,7 @@ impl Modes {
             let mut impulse = vec![0.0; modes[axis]];
             impulse[0] = 1.0;
             let mut rate = vec![0.0; modes[axis]];
-            sweeper.add_transport(&mut rate, &impulse, lines, cfl[axis], 1.0);
+            sweeper.transport(&mut rate, &impulse, lines, cfl[axis], Term { weight: 1.0, is_first: true });
             for stage in analysis.scheme.splitting.stages(0.0) {
                 if let (Stage::Drift(fraction), 0) | (Stage::Kick(fraction), 1) = (stage, axis) {
                     sweeper.shift(&mut impulse, lines, fraction * cfl[axis]);

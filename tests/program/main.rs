@@ -13,5 +13,6 @@ mod flows;
 mod ranks;
 mod research;
 mod resume;
+mod sharing;
 mod studies;
 mod typed_input;

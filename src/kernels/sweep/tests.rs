@@ -3,6 +3,7 @@ use std::f64::consts::TAU;
 use fastrand::Rng;
 
 use super::*;
+use crate::kernels::bundle::{RowStart, WIDTH};
 use crate::kernels::naive::{self, mirrored};
 
 fn sweeper(simd: Simd, method: Reconstruction, shape: &[usize]) -> Sweeper {
@@ -47,7 +48,13 @@ fn every_level_agrees_with_the_definition_along_every_axis() {
                 let (mut moved, mut rate) = (block.clone(), vec![0.0; block.len()]);
                 let mut sweeper = sweeper(simd, method, &shape);
                 sweeper.shift(&mut moved, lines, cells);
-                sweeper.add_transport(&mut rate, &block, lines, cells.signum(), 1.0);
+                sweeper.transport(
+                    &mut rate,
+                    &block,
+                    lines,
+                    cells.signum(),
+                    Term { weight: 1.0, is_first: false },
+                );
                 for index in 0..shape[0] * shape[2] {
                     let start = line(&block, index);
                     let expected = naive::shift(&start, method, periodic, cells);
@@ -56,6 +63,54 @@ fn every_level_agrees_with_the_definition_along_every_axis() {
                         naive::transport(&start, method.for_derivatives(), periodic, cells.signum());
                     assert!(distance(&line(&rate, index), &expected) < 1e-13, "{method} {simd:?}");
                 }
+            }
+        }
+    }
+}
+
+#[test]
+fn each_column_of_a_bundle_gets_the_bits_of_a_block_at_its_own_speed() {
+    let mut rng = Rng::with_seed(20);
+    for (method, simd) in
+        Reconstruction::all().flat_map(|method| Simd::available().into_iter().map(move |simd| (method, simd)))
+    {
+        for trial in 0..24 {
+            let shape = [rng.usize(1..3), rng.usize(10..150), rng.usize(1..3)];
+            let boundary = if method == Reconstruction::Fourier || rng.bool() {
+                Boundary::Periodic
+            } else {
+                Boundary::Zero
+            };
+            let (lines, rows) =
+                (Lines { points: shape[1], stride: shape[2], boundary }, shape.iter().product::<usize>());
+            let speeds: Across = std::array::from_fn(|_| {
+                (2.0 * rng.f64() - 1.0) * [0.9, 3.0, 400.0][trial % 3] + f64::from(trial % 2 == 0)
+            });
+            let term = Term { weight: -0.3, is_first: trial % 4 == 0 };
+            let mut sweeper = Sweeper::new(
+                simd,
+                SweepMethod::new(method, trial % 5 == 0 && method.reach().is_some()),
+                &[shape.to_vec()],
+            );
+
+            let before = [noise(&mut rng, rows * WIDTH), noise(&mut rng, rows * WIDTH)];
+            let mut after = before.clone();
+            let starts = after.each_mut().map(|matrix| {
+                matrix.chunks_mut(WIDTH).map(|row| RowStart(row.as_mut_ptr())).collect::<Vec<_>>()
+            });
+            // SAFETY: each row has that many columns, and the matrices are left alone meanwhile.
+            let [mut moved, mut rate] =
+                starts.each_ref().map(|rows| unsafe { Bundle::new(rows, 0, WIDTH, true) });
+            sweeper.shift_columns(&mut moved, lines, speeds);
+            sweeper.transport_columns(&mut rate, &moved, lines, speeds, term);
+
+            for (lane, speed) in speeds.into_iter().enumerate() {
+                let column =
+                    |matrix: &Vec<f64>| matrix[lane..].iter().step_by(WIDTH).copied().collect::<Vec<_>>();
+                let [mut moved, mut rate] = before.each_ref().map(column);
+                sweeper.shift(&mut moved, lines, speed);
+                sweeper.transport(&mut rate, &moved, lines, speed, term);
+                assert!([moved, rate] == after.each_ref().map(column), "{method} {simd:?} {trial}");
             }
         }
     }

@@ -4,7 +4,7 @@ use crate::case::Case;
 use crate::grid::Block;
 use crate::kernels::Simd;
 use crate::kernels::remap::Remapper;
-use crate::kernels::sweep::{Lines, Sweeper};
+use crate::kernels::sweep::{Lines, Sweeper, Term};
 use crate::models::layout;
 use crate::parallel::{Columns, Operand, Partition, Slab, World, team};
 use crate::stepping::{Splitting, Stage};
@@ -17,15 +17,26 @@ struct Worker {
 }
 
 impl Worker {
-    /// Adds `weight·∂(u w)`, with the flux split as `(u ± bound)·w/2` (Lax-Friedrichs). Upwinding by the sign of
-    /// `u` would make the result jump in time wherever that changes, and cost IDC its order.
-    fn add_flux_derivative(&mut self, out: &mut [f64], [w, u]: [&[f64]; 2], bound: f64, weight: f64) {
+    /// The term `∂(u w)`, with the flux split as `(u ± bound)·w/2` (Lax-Friedrichs). Upwinding by the sign of `u`
+    /// would make the result jump in time wherever that changes, and cost IDC its order.
+    fn flux_derivative(&mut self, out: &mut [f64], [w, u]: [&[f64]; 2], bound: f64, term: Term) {
         let flux = &mut self.flux[..out.len()];
-        for side in [1.0, -1.0] {
-            flux.iter_mut()
-                .zip(w.iter().zip(u))
-                .for_each(|(flux, (w, u))| *flux = 0.5 * (u + side * bound) * w);
-            self.sweeper.add_transport(out, flux, Lines::periodic(flux.len()), side, side * weight);
+        for (side, is_first) in [(1.0, term.is_first), (-1.0, false)] {
+            Simd::chosen().run(
+                #[inline(always)]
+                |_| {
+                    flux.iter_mut()
+                        .zip(w.iter().zip(u))
+                        .for_each(|(flux, (w, u))| *flux = 0.5 * (u + side * bound) * w);
+                },
+            );
+            self.sweeper.transport(
+                out,
+                flux,
+                Lines::periodic(flux.len()),
+                side,
+                Term { weight: side * term.weight, is_first },
+            );
         }
     }
 }
@@ -86,17 +97,22 @@ impl Operators {
             let operands = &mut [Operand::write(out), Operand::read(state), Operand::read(&velocity[0])];
             self.columns.pass(operands, &mut self.workers, |worker, _, lines| {
                 let [out, w, u] = lines else { unreachable!("three operands") };
-                out.fill(0.0);
-                worker.add_flux_derivative(out, [w, u], bound_x, weight / axes[0].spacing());
+
+                worker.flux_derivative(
+                    out,
+                    [w, u],
+                    bound_x,
+                    Term { weight: weight / axes[0].spacing(), is_first: true },
+                );
             });
         });
         timed(Phase::RowSweeps, || {
             out.update_rows(&mut self.workers, |worker, row, out| {
-                worker.add_flux_derivative(
+                worker.flux_derivative(
                     out,
                     [state.row(row), velocity[1].row(row)],
                     bound_y,
-                    weight / axes[1].spacing(),
+                    Term { weight: weight / axes[1].spacing(), is_first: false },
                 );
             });
         });

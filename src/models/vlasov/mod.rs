@@ -21,12 +21,14 @@ use crate::stepping::{Model, Node, Span, Splitting, Stage};
 use applied::AppliedField;
 pub use applied::check_external_field;
 use diagnostics::Diagnostics;
+use operators::Streaming;
 
 /// The charge density, then each component of `E`, on all of space.
 type Field = Vec<Vec<f64>>;
 
 struct Species {
     unknown: Unknown,
+    streaming: Streaming,
     columns: Columns,
     /// A bound of `|f|` for exact sums.
     bound: f64,
@@ -35,7 +37,6 @@ struct Species {
 struct Worker {
     sweeper: Sweeper,
     charge: Sums,
-    source: Vec<f64>,
 }
 
 pub struct Vlasov {
@@ -64,6 +65,7 @@ impl Vlasov {
                 }
             },
             unknown: unknown.clone(),
+            streaming: Streaming::new(&space, &unknown.rows),
             bound: HEADROOM * peak,
         };
         let species: Vec<_> = case.unknowns.iter().zip(peaks).map(new_species).collect();
@@ -78,7 +80,6 @@ impl Vlasov {
             team::workers(Partition::among(world, most_rows).largest() * space.points(), || Worker {
                 sweeper: Sweeper::new(Simd::chosen(), case.method, &shapes),
                 charge: Sums::new(space.points()),
-                source: vec![0.0; most_rows],
             });
         let largest_term =
             species.iter().map(|species| species.charge_weight().abs() * species.bound).fold(0.0, f64::max);

@@ -80,7 +80,7 @@ impl Vlasov {
                 Simd::chosen(),
                 &mut sums,
                 scale * powers.iter().map(|&axis| v[axis]).product::<f64>(),
-                f.row(row),
+                &[f.row(row)],
             );
         }
         self.world.sum(&mut sums.0);

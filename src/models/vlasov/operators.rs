@@ -1,22 +1,32 @@
 //! The operators of which splittings and corrections are made.
 
+use std::ops::Range;
+
 use super::{Species, Vlasov, Worker};
 use crate::grid::{Block, PerAxis};
 use crate::kernels::Simd;
-use crate::kernels::elementwise::combine;
-use crate::kernels::sweep::{Lines, Sweeper};
+use crate::kernels::bundle::{Across, Bundle};
+use crate::kernels::sweep::{Lines, Sweeper, Term};
 use crate::parallel::{Columns, Extent, Operand, Slab};
 use crate::poisson::Output;
 use crate::timing::{Phase, timed};
 
-/// For each space axis, the lines of a row and the speed along them in cells a unit of time.
-fn along_space<'a>(
-    space: &'a Block,
-    velocity: &Block,
-    row: usize,
-) -> impl Iterator<Item = (Lines, f64)> + use<'a> {
-    let speeds = velocity.coordinates(row).into_iter().enumerate();
-    speeds.map(|(axis, speed)| (Lines::along(space, axis), speed / space.axes[axis].spacing()))
+/// For each space axis, the lines of a row and the speed of each row along them, in cells a unit of time.
+pub struct Streaming(Vec<(Lines, Vec<f64>)>);
+
+impl Streaming {
+    pub fn new(space: &Block, velocity: &Block) -> Self {
+        let speeds = |axis: usize| {
+            (0..velocity.points())
+                .map(|row| velocity.coordinates(row)[axis] / space.axes[axis].spacing())
+                .collect()
+        };
+        Self((0..space.dimensions()).map(|axis| (Lines::along(space, axis), speeds(axis))).collect())
+    }
+
+    fn of_row(&self, row: usize) -> impl Iterator<Item = (Lines, f64)> {
+        self.0.iter().map(move |(lines, speeds)| (*lines, speeds[row]))
+    }
 }
 
 /// The acceleration of one species by a field.
@@ -28,32 +38,39 @@ struct Acceleration<'a> {
 }
 
 impl Acceleration<'_> {
-    /// For each velocity axis, the lines of a column and the speed along them in cells a unit of time. A halo
-    /// exchange gives a column with fewer planes, so the first axis takes its length from the data.
-    fn along_velocity(self, point: usize, length: usize) -> impl Iterator<Item = (Lines, f64)> {
+    /// For each velocity axis, the lines of a bundle and the cells that each of its `points` moves in `duration`. A
+    /// halo exchange gives fewer planes, so the first axis takes its length from the data.
+    fn along_velocity(
+        self,
+        points: Range<usize>,
+        rows: usize,
+        duration: f64,
+    ) -> impl Iterator<Item = (Lines, Across)> {
         self.velocity.axes.iter().zip(self.field).enumerate().map(move |(index, (axis, field))| {
-            let lines = Lines::along(self.velocity, index);
-            let points = if index == 0 { length / lines.stride } else { lines.points };
-            (Lines { points, ..lines }, self.charge_to_mass * field[point] / axis.spacing())
+            let (lines, scale) =
+                (Lines::along(self.velocity, index), self.charge_to_mass * duration / axis.spacing());
+            let cells = std::array::from_fn(|lane| scale * field[(points.start + lane).min(points.end - 1)]);
+            (Lines { points: if index == 0 { rows / lines.stride } else { lines.points }, ..lines }, cells)
         })
     }
 
-    fn shift(self, sweeper: &mut Sweeper, point: usize, column: &mut [f64], duration: f64) {
-        for (lines, speed) in self.along_velocity(point, column.len()) {
-            sweeper.shift(column, lines, speed * duration);
+    fn shift(self, sweeper: &mut Sweeper, points: &Range<usize>, f: &mut Bundle, duration: f64) {
+        for (lines, cells) in self.along_velocity(points.clone(), f.rows(), duration) {
+            sweeper.shift_columns(f, lines, cells);
         }
     }
 
-    fn add_transport(
+    fn transport<'a>(
         self,
         sweeper: &mut Sweeper,
-        point: usize,
-        column: &mut [f64],
-        source: &[f64],
-        weight: f64,
+        points: &Range<usize>,
+        out: &mut Bundle<'a>,
+        f: &Bundle<'a>,
+        mut term: Term,
     ) {
-        for (lines, speed) in self.along_velocity(point, column.len()) {
-            sweeper.add_transport(column, source, lines, speed, weight);
+        for (lines, speeds) in self.along_velocity(points.clone(), f.rows(), 1.0) {
+            sweeper.transport_columns(out, f, lines, speeds, term);
+            term.is_first = false;
         }
     }
 }
@@ -72,16 +89,17 @@ impl Species {
 impl Vlasov {
     /// `X`: free streaming. With `then_solve` it also gives `stage_field`, summing each row while it is in the cache.
     pub(super) fn drift(&mut self, f: &mut [Slab], duration: f64, then_solve: bool) {
-        let (space, limbs) = (&self.space, self.charge_limbs);
         for (species, slab) in self.species.iter().zip(f) {
-            let (velocity, weight) = (&species.unknown.rows, species.charge_weight());
+            let (streaming, weight, limbs) = (&species.streaming, species.charge_weight(), self.charge_limbs);
             timed(Phase::RowSweeps, || {
-                slab.update_rows(&mut self.workers, |worker, index, row| {
-                    for (lines, speed) in along_space(space, velocity, index) {
-                        worker.sweeper.shift(row, lines, speed * duration);
+                slab.update_batches(&mut self.workers, |worker, first, rows| {
+                    for (index, row) in (first..).zip(&mut *rows) {
+                        streaming
+                            .of_row(index)
+                            .for_each(|(lines, speed)| worker.sweeper.shift(row, lines, speed * duration));
                     }
                     if then_solve {
-                        limbs.accumulate(Simd::chosen(), &mut worker.charge, weight, row);
+                        limbs.accumulate(Simd::chosen(), &mut worker.charge, weight, rows);
                     }
                 });
             });
@@ -97,8 +115,8 @@ impl Vlasov {
         for (species, slab) in self.species.iter().zip(f) {
             let weight = species.charge_weight();
             timed(Phase::FieldSolve, || {
-                slab.visit_rows(&mut self.workers, |worker, _, row| {
-                    limbs.accumulate(Simd::chosen(), &mut worker.charge, weight, row)
+                slab.visit_batches(&mut self.workers, |worker, rows| {
+                    limbs.accumulate(Simd::chosen(), &mut worker.charge, weight, rows)
                 });
             });
         }
@@ -149,12 +167,12 @@ impl Vlasov {
             self.method.sweep.reach(),
             duration,
             |species, columns, workers, acceleration, extent| {
-                columns.pass_within(
+                columns.pass_bundles(
                     extent,
                     &mut [Operand::update(&mut f[species])],
                     workers,
-                    |worker, point, lines| {
-                        acceleration.shift(&mut worker.sweeper, point, lines[0], duration);
+                    |worker, points, bundles| {
+                        acceleration.shift(&mut worker.sweeper, &points, &mut bundles[0], duration);
                     },
                 );
             },
@@ -173,22 +191,17 @@ impl Vlasov {
         let error_field = std::mem::take(&mut self.stage_field);
         let [sweep, derivative] = [self.method.sweep, self.method.derivative].map(|kernel| kernel.reach());
         let reach = if in_halves { sweep.zip(derivative).map(|(a, b)| a + b) } else { sweep.max(derivative) };
+        let source = Term { weight: if in_halves { -0.5 } else { -1.0 } * duration, is_first: false };
         self.each_species(reach, duration, |species, columns, workers, acceleration, extent| {
             let by_error = Acceleration { field: &error_field[1..], ..acceleration };
             let operands = &mut [Operand::update(&mut error[species]), Operand::read(&about[species])];
-            columns.pass_within(extent, operands, workers, |worker, point, lines| {
-                let [error, about] = lines else { unreachable!("two operands") };
+            columns.pass_bundles(extent, operands, workers, |Worker { sweeper, .. }, points, bundles| {
+                let [error, about] = bundles else { unreachable!("two operands") };
                 if in_halves {
-                    let source = &mut worker.source[..error.len()];
-                    source.fill(0.0);
-                    by_error.add_transport(&mut worker.sweeper, point, source, about, -0.5 * duration);
-                    combine(Simd::chosen(), error, 1.0, &[(1.0, source)]);
-                    acceleration.shift(&mut worker.sweeper, point, error, duration);
-                    combine(Simd::chosen(), error, 1.0, &[(1.0, source)]);
-                } else {
-                    acceleration.shift(&mut worker.sweeper, point, error, duration);
-                    by_error.add_transport(&mut worker.sweeper, point, error, about, -duration);
+                    by_error.transport(sweeper, &points, error, about, source);
                 }
+                acceleration.shift(sweeper, &points, error, duration);
+                by_error.transport(sweeper, &points, error, about, source);
             });
         });
         self.stage_field = error_field;
@@ -201,10 +214,15 @@ impl Vlasov {
             0.0,
             |species, columns, workers, acceleration, extent| {
                 let operands = &mut [Operand::write(&mut rate[species]), Operand::read(&f[species])];
-                columns.pass_within(extent, operands, workers, |worker, point, lines| {
-                    let [rate, f] = lines else { unreachable!("two operands") };
-                    rate.fill(0.0);
-                    acceleration.add_transport(&mut worker.sweeper, point, rate, f, 1.0);
+                columns.pass_bundles(extent, operands, workers, |worker, points, bundles| {
+                    let [rate, f] = bundles else { unreachable!("two operands") };
+                    acceleration.transport(
+                        &mut worker.sweeper,
+                        &points,
+                        rate,
+                        f,
+                        Term { weight: 1.0, is_first: true },
+                    );
                 });
             },
         );
@@ -212,12 +230,17 @@ impl Vlasov {
 
     /// `rate += v·∇_x f`.
     pub(super) fn add_space_transport(&mut self, rate: &mut [Slab], f: &[Slab]) {
-        for ((species, rate), f) in self.species.iter().zip(rate).zip(f) {
-            let (space, velocity) = (&self.space, &species.unknown.rows);
+        for ((Species { streaming, .. }, rate), f) in self.species.iter().zip(rate).zip(f) {
             timed(Phase::RowSweeps, || {
                 rate.update_rows(&mut self.workers, |worker, index, row| {
-                    for (lines, speed) in along_space(space, velocity, index) {
-                        worker.sweeper.add_transport(row, f.row(index), lines, speed, 1.0);
+                    for (lines, speed) in streaming.of_row(index) {
+                        worker.sweeper.transport(
+                            row,
+                            f.row(index),
+                            lines,
+                            speed,
+                            Term { weight: 1.0, is_first: false },
+                        );
                     }
                 });
             });

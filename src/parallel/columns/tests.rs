@@ -68,11 +68,20 @@ fn halos_bring_every_row_within_reach() {
             let mut slab = labelled(world, planes * plane, count);
             let mut columns = Columns::with_halos(world, planes * plane, count, plane);
             let extent = Some(Extent { plane, reach, boundary });
-            columns.pass_within(extent, &mut [Operand::update(&mut slab)], &mut [()], |(), _, lines| {
-                let old = lines[0].to_vec();
-                (0..old.len())
-                    .for_each(|row| lines[0][row] = far_sum(old.len() / plane, row, &|row| old[row]));
-            });
+            columns.pass_bundles(
+                extent,
+                &mut [Operand::update(&mut slab)],
+                &mut [()],
+                |(), indices, bundles| {
+                    for lane in 0..indices.len() {
+                        let old: Vec<f64> =
+                            (0..bundles[0].rows()).map(|row| bundles[0].row(row)[lane]).collect();
+                        (0..old.len()).for_each(|row| {
+                            bundles[0].row_mut(row)[lane] = far_sum(old.len() / plane, row, &|row| old[row])
+                        });
+                    }
+                },
+            );
             for row in slab.rows() {
                 assert!((0..count).all(|i| slab.row(row)[i] == far_sum(planes, row, &|row| label(row, i))));
             }

@@ -1,0 +1,10 @@
+#!/usr/bin/env bash
+# Times the product, the baseline and a plain copy of the grid, and prints the table of docs/performance.md.
+#
+#   scripts/benchmark.sh [WORD]...     only the rows that contain all the words
+set -euo pipefail
+# shellcheck source=scripts/setup.sh
+source "$(dirname "$0")/setup.sh"
+
+build
+cargo bench --locked --quiet --bench speed -- "$@"

@@ -1,0 +1,268 @@
+//! The loop behind every sweep and derivative at a constant speed with a finite stencil.
+//!
+//! Its input has ghost cells, and is already moved by the whole part of the shift. What is left is to add
+//! `a·(f_i - f_{i-1}) + b·(S_i - S_{i-1})`, with the slopes `S` of the reconstruction. The lanes may be
+//! neighbours on one line, or lines of their own with a speed each.
+
+// Stable Rust takes an attribute on a closure only if it is an argument.
+use std::convert::identity as inlined;
+
+use super::reconstruction::{Cells, MAX_CELLS, Stencil, unrolled};
+use super::simd::Math;
+use super::vector::Vector;
+
+#[derive(Clone, Copy)]
+pub enum Operation {
+    /// Moves each lane by its speed, in cells.
+    Shift,
+    /// The same, but no cell gives away more than it holds.
+    PositiveShift,
+    /// `speed·∂f`, upwinded by the speed.
+    Transport(Term),
+}
+
+/// How a derivative enters a sum.
+#[derive(Clone, Copy)]
+pub struct Term {
+    pub weight: f64,
+    /// Whether it replaces what was there.
+    pub is_first: bool,
+}
+
+impl Operation {
+    /// How far the input must be moved towards higher indices.
+    #[inline(always)]
+    pub fn whole_cells(self, speed: f64) -> i64 {
+        match self {
+            Self::Transport(_) => -i64::from(speed < 0.0),
+            _ => speed.floor().clamp(-1e18, 1e18) as i64,
+        }
+    }
+}
+
+/// Values of which the first `S::REACH` cells are ghosts.
+#[derive(Clone, Copy)]
+pub struct Padded<'a> {
+    pub values: &'a [f64],
+    /// The distance from the input of one vector of results to that of the next.
+    pub step: usize,
+    /// The distance between neighbouring cells.
+    pub stride: usize,
+}
+
+impl Padded<'_> {
+    #[inline(always)]
+    fn assert_has<V: Vector>(self, vectors: usize, cells: usize) {
+        assert!(
+            vectors * self.step + cells * self.stride + V::LANES
+                <= self.values.len() + self.step + self.stride
+        );
+    }
+
+    /// # Safety
+    /// Both arguments must be below those of a call to [`Self::assert_has`]. A check here would cost as much as
+    /// the arithmetic.
+    #[inline(always)]
+    unsafe fn at<V: Vector>(self, index: usize, cell: usize) -> V {
+        // SAFETY: the caller's promise.
+        unsafe { V::load(self.values.as_ptr().add(index * self.step + cell * self.stride)) }
+    }
+}
+
+/// An operation at given speeds, ready for any number of lines.
+pub struct Update<S: Stencil, V: Vector> {
+    math: Math,
+    operation: Operation,
+    speeds: V,
+    fraction: V,
+    /// `a` and `b` of the formula above. For a derivative they lack the weight and the speed.
+    of_difference: V,
+    of_slopes: V,
+    coefficients: S::Coefficients<V>,
+    /// The whole update as weights of the values, if the reconstruction is linear.
+    weights: [V; MAX_CELLS + 1],
+}
+
+impl<S: Stencil, V: Vector> Update<S, V> {
+    #[inline(always)]
+    pub fn new(math: Math, operation: Operation, speeds: V) -> Self {
+        let (zero, half, one) = (V::from(0.0), V::from(0.5), V::from(1.0));
+        let is_transport = matches!(operation, Operation::Transport(_));
+        let (fraction, of_difference, of_slopes) = if is_transport {
+            let fraction = speeds.zip(zero, |speed, _| f64::from(speed < 0.0));
+            (fraction, one, half - fraction)
+        } else {
+            let fraction = speeds.zip(
+                zero,
+                #[inline(always)]
+                |speed, _| speed - speed.floor(),
+            );
+            (fraction, zero - fraction, half * fraction * (fraction - one))
+        };
+        let (coefficients, weights) = (S::at(fraction), [zero; MAX_CELLS + 1]);
+        let mut update =
+            Self { math, operation, speeds, fraction, of_difference, of_slopes, coefficients, weights };
+        if S::IS_LINEAR {
+            update.find_weights(if is_transport { zero } else { one });
+        }
+        update
+    }
+
+    /// Each weight is the difference between the responses to two unit steps. Those are rounded so that the
+    /// differences are exact: the weights then sum to exactly `own_weight`, and the mass does not drift.
+    #[inline(always)]
+    fn find_weights(&mut self, own_weight: V) {
+        let (anchor, zero) = (V::from(6.0), V::from(0.0));
+        let (mut previous_slope, mut previous_response) = (zero, own_weight);
+        unrolled!(for step in 0..S::CELLS => {
+            let mut cells = [zero; MAX_CELLS];
+            unrolled!(for cell in 0..S::CELLS => if cell > step { cells[cell] = V::from(1.0) });
+            let slope = if step + 1 < S::CELLS { S::slope(self.math, &self.coefficients, cells) } else { zero };
+            let mut response = self.of_slopes * (previous_slope - slope);
+            if step + 1 == S::REACH {
+                response = response + self.of_difference;
+            }
+            response = (response + anchor) - anchor;
+            if step < S::REACH {
+                response = response + own_weight;
+            }
+            self.weights[step] = previous_response - response;
+            (previous_slope, previous_response) = (slope, response);
+        });
+        self.weights[S::CELLS] = previous_response;
+    }
+
+    /// Computes `count` vectors of results. `slopes` is scratch space as long as the input.
+    ///
+    /// # Safety
+    /// For each index below `count`, `address` must give room for a vector that nothing else is using.
+    #[inline(always)]
+    pub unsafe fn apply(
+        &self,
+        input: Padded,
+        count: usize,
+        slopes: &mut [f64],
+        address: impl Fn(usize) -> *mut f64,
+    ) {
+        // SAFETY: the caller's promise.
+        let put = inlined(
+            #[inline(always)]
+            |index, result: V| unsafe { result.store(address(index)) },
+        );
+        let Self { math, speeds, of_difference, of_slopes, fraction, .. } = *self;
+        let change = inlined(
+            #[inline(always)]
+            |f: [V; 2], slopes: [V; 2]| {
+                math.mul_add(of_slopes, slopes[1] - slopes[0], of_difference * (f[1] - f[0]))
+            },
+        );
+        match self.operation {
+            Operation::Shift if S::IS_LINEAR => self.convolve(input, count, put),
+            Operation::Shift => self.reconstruct(
+                input,
+                count,
+                slopes,
+                #[inline(always)]
+                |index, f, slopes| put(index, f[1] + change(f, slopes)),
+            ),
+            Operation::PositiveShift => self.reconstruct(
+                input,
+                count,
+                slopes,
+                #[inline(always)]
+                |index, f, slopes| {
+                    let arriving = (fraction * f[0] - of_slopes * slopes[0]).zip(f[0], clip);
+                    let leaving = (fraction * f[1] - of_slopes * slopes[1]).zip(f[1], clip);
+                    put(index, (f[1] - leaving) + arriving);
+                },
+            ),
+            Operation::Transport(Term { weight, is_first }) => {
+                let factor = speeds * weight.into();
+                // SAFETY: the caller's promise.
+                let add = inlined(
+                    #[inline(always)]
+                    |index, derivative: V| unsafe {
+                        let address = address(index);
+                        math.mul_add(
+                            factor,
+                            derivative,
+                            if is_first { 0.0.into() } else { V::load(address) },
+                        )
+                        .store(address);
+                    },
+                );
+                if S::IS_LINEAR {
+                    self.convolve(input, count, add);
+                } else {
+                    self.reconstruct(
+                        input,
+                        count,
+                        slopes,
+                        #[inline(always)]
+                        |index, f, slopes| add(index, change(f, slopes)),
+                    );
+                }
+            }
+        }
+    }
+
+    /// Calls `emit` with each index and the weighted sum of the values there.
+    #[inline(always)]
+    fn convolve(&self, input: Padded, count: usize, emit: impl Fn(usize, V)) {
+        let Self { math, weights, .. } = *self;
+        input.assert_has::<V>(count, S::CELLS + 1);
+        for index in 0..count {
+            let mut f = weights;
+            // SAFETY: just checked.
+            unrolled!(for cell in 0..S::CELLS + 1 => f[cell] = unsafe { input.at(index, cell) });
+            // From the outside in, so that the small terms are summed before they meet the large ones.
+            let mut sum = math.mul_add(weights[0], f[0], weights[S::CELLS] * f[S::CELLS]);
+            unrolled!(for cell in 1..S::REACH => {
+                sum = math.mul_add(weights[S::CELLS - cell], f[S::CELLS - cell], sum);
+                sum = math.mul_add(weights[cell], f[cell], sum);
+            });
+            emit(index, sum);
+        }
+    }
+
+    /// Calls `emit` with each index, and the values and the slopes of the cells `i - 1` and `i` there.
+    #[inline(always)]
+    fn reconstruct(
+        &self,
+        input: Padded,
+        count: usize,
+        slopes: &mut [f64],
+        emit: impl Fn(usize, [V; 2], [V; 2]),
+    ) {
+        let (coefficients, slope_count) = (self.coefficients, count + input.stride.div_ceil(input.step));
+        input.assert_has::<V>(slope_count, S::CELLS);
+        let slopes = &mut slopes[..slope_count * V::LANES];
+        for index in 0..slope_count {
+            let mut cells: Cells<V> = [0.0.into(); MAX_CELLS];
+            // SAFETY: the input was just checked, and the slopes were cut to this length.
+            unsafe {
+                unrolled!(for cell in 0..S::CELLS => cells[cell] = input.at(index, cell));
+                S::slope(self.math, &coefficients, cells).store(slopes.as_mut_ptr().add(index * V::LANES));
+            }
+        }
+        let slopes = Padded { values: slopes, step: V::LANES, stride: input.stride * V::LANES / input.step };
+        slopes.assert_has::<V>(count, 2);
+        for index in 0..count {
+            // SAFETY: both were checked above.
+            unsafe {
+                emit(
+                    index,
+                    [input.at(index, S::REACH - 1), input.at(index, S::REACH)],
+                    [slopes.at(index, 0), slopes.at(index, 1)],
+                )
+            };
+        }
+    }
+}
+
+/// The mass that leaves a cell, limited to what the cell holds. A NaN stays one, for the watchdog to find.
+#[inline(always)]
+fn clip(mass: f64, most: f64) -> f64 {
+    let mass = if mass < 0.0 { 0.0 } else { mass };
+    if mass > most { most } else { mass }
+}
