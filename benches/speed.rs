@@ -199,7 +199,7 @@ fn against_the_baseline() {
     }
     let accurate = Work::new(
         "strong-landau",
-        "grid.x.points=24 grid.v.points=128 scheme.time=split6-vp scheme.space=fourier",
+        "grid.x.points=24 grid.v.points=80 scheme.time=split6-vp scheme.space=fourier",
         10.0 / 12.0,
         12,
     );

@@ -9,7 +9,7 @@ use num_complex::Complex64;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use super::Simd;
-use super::bundle::{Across, Bundle};
+use super::bundle::Bundle;
 use super::stencil_sweep::Job;
 use super::sweep::Lines;
 use super::update::Operation;
@@ -110,23 +110,20 @@ impl FourierSweeper {
 
     pub(super) fn update_bundle(
         &mut self,
-        Job { out: bundle, source, lines, operation, speed: speeds }: Job<Bundle, Across>,
+        Job { out: bundle, source, lines, operation, speed: speeds }: Job<Bundle, &[f64]>,
     ) {
         let (simd, plan, adds) = (self.simd, self.plan(lines), adds(operation));
         simd.run(
             #[inline(always)]
             |_| {
-                for (lane, &speed) in speeds[..bundle.used_columns].iter().enumerate() {
+                for (column, &speed) in speeds.iter().enumerate() {
                     plan.prepare(operation, speed);
                     for start in bundle.line_starts(lines) {
-                        for (cell, value) in plan.line.iter_mut().enumerate() {
-                            *value = source.unwrap_or(bundle).row(start + cell * lines.stride)[lane];
-                        }
+                        source.unwrap_or(bundle).read_line(column, start, lines.stride, &mut plan.line);
                         plan.filter();
-                        for (cell, change) in plan.line.iter().enumerate() {
-                            let to = &mut bundle.row_mut(start + cell * lines.stride)[lane];
-                            *to = if adds { *to + change } else { *change };
-                        }
+                        bundle.merge_line(column, start, lines.stride, &plan.line, |old, change| {
+                            if adds { old + change } else { change }
+                        });
                     }
                 }
             },

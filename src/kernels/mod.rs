@@ -17,6 +17,7 @@ pub mod sweep;
 pub mod transpose;
 mod update;
 mod vector;
+mod window;
 
 #[cfg(test)]
 mod naive;

@@ -2,14 +2,17 @@
 
 use std::marker::PhantomData;
 
+use arrayvec::ArrayVec;
+
 use super::aligned::Aligned;
-use super::bundle::{Across, Bundle, WIDTH};
+use super::bundle::{Bundle, MOST_COLUMNS, STRAND};
 use super::reconstruction::{MAX_CELLS, Stencil};
 use super::simd::{Kernel, Math, Simd};
 use super::sweep::Lines;
-use super::transpose::prefetch;
+use super::transpose::Strided;
 use super::update::{Operation, Padded, Update};
 use super::vector::{MOST_LANES, Vector};
+use super::window::Window;
 
 /// Rows of a bundle that stay in the first-level cache while its vectors take turns on them.
 const ROWS_AT_A_TIME: usize = 64;
@@ -26,11 +29,14 @@ impl Scratch {
             let points: usize = shape.iter().product();
             points + points / shape.iter().min().unwrap_or(&1) * MAX_CELLS
         };
-        let padded_bundles = shapes.iter().flatten().map(|points| (points + MAX_CELLS) * WIDTH);
-        let padded = Aligned::zeros(
-            shapes.iter().map(padded_block).chain(padded_bundles).max().unwrap_or(0) + 2 * MOST_LANES,
-        );
-        Self { simd, slopes: padded.clone(), padded }
+        let padded_bundles = shapes.iter().flatten().map(|points| (points + MAX_CELLS + 1) * MOST_COLUMNS);
+        let longest_block = shapes.iter().map(padded_block).max().unwrap_or(0);
+        let padded = Aligned::zeros(padded_bundles.fold(longest_block, usize::max) + 2 * MOST_LANES);
+        Self {
+            simd,
+            padded,
+            slopes: Aligned::zeros(longest_block.max(ROWS_AT_A_TIME * MOST_LANES) + 2 * MOST_LANES),
+        }
     }
 }
 
@@ -49,7 +55,7 @@ pub fn update_block<S: Stencil>(scratch: &mut Scratch, job: Job<[f64], f64>) {
     scratch.simd.run_kernel(Call(scratch, job, PhantomData::<S>));
 }
 
-pub fn update_bundle<S: Stencil>(scratch: &mut Scratch, job: Job<Bundle, Across>) {
+pub fn update_bundle<S: Stencil>(scratch: &mut Scratch, job: Job<Bundle, &[f64]>) {
     scratch.simd.run_kernel(Call(scratch, job, PhantomData::<S>));
 }
 
@@ -64,8 +70,8 @@ impl<S: Stencil> Kernel for Call<'_, S, Job<'_, [f64], f64>> {
         let update = Update::<S, V>::new(math, operation, speed.into());
         let first_cell = -operation.whole_cells(speed) - S::REACH as i64;
         // All are copied before the first is read: a load that spans two recent stores has to wait for them.
-        let mut sheets = 0;
-        while sheets * size < out.len() {
+        let (mut sheets, out_length, source_start) = (0, out.len(), source.unwrap_or(out).as_ptr());
+        while sheets * size < out_length {
             lines.pad(
                 &source.unwrap_or(out)[sheets * size..][..size],
                 first_cell,
@@ -81,22 +87,21 @@ impl<S: Stencil> Kernel for Call<'_, S, Job<'_, [f64], f64>> {
             }
             let (mut first, mut part) = (0, whole);
             loop {
+                let target = Strided { start: part.as_mut_ptr(), pitch: V::LANES };
+                // The next row of a slab follows this one.
+                let next_source = Strided {
+                    start: source_start.wrapping_add(out_length + sheet * size).cast_mut(),
+                    ..target
+                };
+                let upcoming = [next_source, target.at(0, out_length)];
                 let input = Padded {
                     values: &padded[sheet * padded_size + first..],
                     step: V::LANES,
                     stride: lines.stride,
+                    upcoming,
                 };
-                let start = part.as_mut_ptr();
                 // SAFETY: `part` has room for that many vectors.
-                unsafe {
-                    update.apply(
-                        input,
-                        part.len() / V::LANES,
-                        slopes,
-                        #[inline(always)]
-                        |index| start.add(index * V::LANES),
-                    )
-                };
+                unsafe { update.apply(input, part.len() / V::LANES, slopes, target) };
                 first += part.len();
                 if first >= size {
                     break;
@@ -110,7 +115,7 @@ impl<S: Stencil> Kernel for Call<'_, S, Job<'_, [f64], f64>> {
     }
 }
 
-impl<S: Stencil> Kernel for Call<'_, S, Job<'_, Bundle<'_>, Across>> {
+impl<S: Stencil> Kernel for Call<'_, S, Job<'_, Bundle<'_>, &[f64]>> {
     type Output = ();
 
     /// The lanes are columns.
@@ -119,39 +124,38 @@ impl<S: Stencil> Kernel for Call<'_, S, Job<'_, Bundle<'_>, Across>> {
         let Self(Scratch { padded, slopes, .. }, Job { out, source, lines, operation, speed: speeds }, _) =
             self;
         out.assert_writable();
-        let (mut first_cells, mut updates) = ([0; WIDTH], [const { None }; WIDTH / 2]);
-        for (first_cell, speed) in first_cells.iter_mut().zip(speeds) {
-            *first_cell = -operation.whole_cells(speed) - S::REACH as i64;
-        }
-        for (update, speeds) in updates.iter_mut().zip(speeds.chunks(V::LANES)) {
-            *update = Some(Update::<S, V>::new(math, operation, V::from_slice(speeds)));
+        let (mut first_cells, mut updates) =
+            (ArrayVec::<_, { MOST_COLUMNS / STRAND }>::new(), ArrayVec::<_, { MOST_COLUMNS / 2 }>::new());
+        for strand in 0..out.strands() {
+            let (mut own_speeds, mut own_cells) = ([0.0; STRAND], [0; STRAND]);
+            for lane in 0..STRAND {
+                own_speeds[lane] = speeds[(strand * STRAND + lane).min(out.columns - 1)];
+                own_cells[lane] = -operation.whole_cells(own_speeds[lane]) - S::REACH as i64;
+            }
+            first_cells.push(own_cells);
+            for lanes in own_speeds.chunks(V::LANES) {
+                updates.push(Update::<S, V>::new(math, operation, V::from_slice(lanes)));
+            }
         }
         let source = source.unwrap_or(out);
+        let mut window = Window::new(padded, source, lines, &first_cells, S::CELLS);
         for start in out.line_starts(lines) {
-            source.pad(start, lines, &first_cells, &mut padded.as_chunks_mut().0[..lines.points + S::CELLS]);
-            for cell in (0..lines.points).step_by(ROWS_AT_A_TIME) {
-                let (row, count) = (start + cell * lines.stride, ROWS_AT_A_TIME.min(lines.points - cell));
-                let (targets, sources) =
-                    (out.addresses(row, lines.stride, count), source.addresses(row, lines.stride, count));
-                for (vector, update) in updates.iter().flatten().enumerate() {
-                    let (lane, wanted_next) =
-                        (vector * V::LANES, if vector == 0 { sources } else { targets });
-                    let input = Padded { values: &padded[cell * WIDTH + lane..], step: WIDTH, stride: WIDTH };
-                    // SAFETY: there is a row for each index, the lanes lie within it, and the bundle is writable.
-                    unsafe {
-                        update.apply(
-                            input,
-                            count,
-                            slopes,
-                            #[inline(always)]
-                            |index| {
-                                // The next bundle arrives meanwhile. The hardware does not follow strides beyond a page.
-                                prefetch(wanted_next.of(index).wrapping_add(2 * WIDTH - 1));
-                                targets.of(index).add(lane)
-                            },
-                        );
-                    }
+            window.open(start);
+            let mut cell = 0;
+            while cell < lines.points {
+                let row = start + cell * lines.stride;
+                let (count, rows) = out.run(row, lines.stride, ROWS_AT_A_TIME.min(lines.points - cell));
+                let next_input = source.run(row, lines.stride, 1).1.at(count + window.lead, 0);
+                window.move_to(cell..cell + count);
+                for (update, column) in updates.iter().zip((0..).step_by(V::LANES)) {
+                    // The hardware does not follow strides beyond a page.
+                    let upcoming = [next_input.at(0, column), rows.at(count, column)];
+                    let input =
+                        Padded { values: window.from(cell, column), step: STRAND, stride: STRAND, upcoming };
+                    // SAFETY: the run has that many rows, the lanes lie within them, and the bundle is writable.
+                    unsafe { update.apply(input, count, slopes, rows.at(0, column)) };
                 }
+                cell += count;
             }
         }
     }

@@ -4,7 +4,7 @@
 //! They serve the lines along one axis of a block, which all have one speed, or of a [`Bundle`] of columns, which
 //! have one each.
 
-use super::bundle::{Across, Bundle, wrapped};
+use super::bundle::Bundle;
 use super::fourier::FourierSweeper;
 use super::reconstruction::with_stencil;
 use super::stencil_sweep::{Job, Scratch, update_block, update_bundle};
@@ -31,13 +31,21 @@ impl Lines {
         Self { points, stride: 1, boundary: Boundary::Periodic }
     }
 
+    /// `cell` on a periodic line. Most are within one period of it, and spared the division.
+    #[inline(always)]
+    pub(super) fn wrapped(self, cell: i64) -> usize {
+        let period = self.points as i64;
+        let near = cell + period * (i64::from(cell < 0) - i64::from(cell >= period));
+        (if (0..period).contains(&near) { near } else { cell.rem_euclid(period) }) as usize
+    }
+
     /// Fills `padded` with the cells of `sheet` from `first_cell` on, which may lie any distance outside it.
     #[inline(always)]
     pub fn pad(self, sheet: &[f64], first_cell: i64, padded: &mut [f64]) {
         let points = self.points as i64;
         match self.boundary {
             Boundary::Periodic => {
-                let (mut start, mut rest) = (wrapped(first_cell, self.points) * self.stride, padded);
+                let (mut start, mut rest) = (self.wrapped(first_cell) * self.stride, padded);
                 while !rest.is_empty() {
                     let (piece, tail) = rest.split_at_mut(rest.len().min(sheet.len() - start));
                     piece.copy_from_slice(&sheet[start..start + piece.len()]);
@@ -97,7 +105,7 @@ impl Sweeper {
     }
 
     /// [`Self::shift`] for each column of a bundle.
-    pub fn shift_columns(&mut self, out: &mut Bundle, lines: Lines, cells: Across) {
+    pub fn shift_columns(&mut self, out: &mut Bundle, lines: Lines, cells: &[f64]) {
         self.on_bundle(Job { out, source: None, lines, operation: self.shifting(), speed: cells });
     }
 
@@ -107,7 +115,7 @@ impl Sweeper {
         out: &mut Bundle<'a>,
         source: &Bundle<'a>,
         lines: Lines,
-        speeds: Across,
+        speeds: &[f64],
         term: Term,
     ) {
         self.on_bundle(Job {
@@ -134,7 +142,7 @@ impl Sweeper {
         }
     }
 
-    fn on_bundle(&mut self, job: Job<Bundle, Across>) {
+    fn on_bundle(&mut self, job: Job<Bundle, &[f64]>) {
         match self.reconstruction_for(job.operation) {
             Reconstruction::Fourier => self.fourier.update_bundle(job),
             stencil => with_stencil!(stencil, update_bundle(&mut self.scratch, job)),

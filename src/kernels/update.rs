@@ -9,6 +9,7 @@ use std::convert::identity as inlined;
 
 use super::reconstruction::{Cells, MAX_CELLS, Stencil, unrolled};
 use super::simd::Math;
+use super::transpose::{Strided, prefetch};
 use super::vector::Vector;
 
 #[derive(Clone, Copy)]
@@ -48,9 +49,17 @@ pub struct Padded<'a> {
     pub step: usize,
     /// The distance between neighbouring cells.
     pub stride: usize,
+    /// Memory that will be wanted soon, one row for each vector. It is fetched under cover of the arithmetic.
+    pub upcoming: [Strided; 2],
 }
 
 impl Padded<'_> {
+    #[inline(always)]
+    fn fetch_ahead(self, index: usize) {
+        prefetch(self.upcoming[0].at(index, 0).start);
+        prefetch(self.upcoming[1].at(index, 0).start);
+    }
+
     #[inline(always)]
     fn assert_has<V: Vector>(self, vectors: usize, cells: usize) {
         assert!(
@@ -132,22 +141,17 @@ impl<S: Stencil, V: Vector> Update<S, V> {
         self.weights[S::CELLS] = previous_response;
     }
 
-    /// Computes `count` vectors of results. `slopes` is scratch space as long as the input.
+    /// Computes `count` vectors of results, one for each row of `target`. `slopes` is scratch space for as many, and
+    /// one cell more.
     ///
     /// # Safety
-    /// For each index below `count`, `address` must give room for a vector that nothing else is using.
+    /// `target` must have room for those vectors, and nothing else may be using it.
     #[inline(always)]
-    pub unsafe fn apply(
-        &self,
-        input: Padded,
-        count: usize,
-        slopes: &mut [f64],
-        address: impl Fn(usize) -> *mut f64,
-    ) {
+    pub unsafe fn apply(&self, input: Padded, count: usize, slopes: &mut [f64], target: Strided) {
         // SAFETY: the caller's promise.
         let put = inlined(
             #[inline(always)]
-            |index, result: V| unsafe { result.store(address(index)) },
+            |index, result: V| unsafe { result.store(target.at(index, 0).start) },
         );
         let Self { math, speeds, of_difference, of_slopes, fraction, .. } = *self;
         let change = inlined(
@@ -182,7 +186,7 @@ impl<S: Stencil, V: Vector> Update<S, V> {
                 let add = inlined(
                     #[inline(always)]
                     |index, derivative: V| unsafe {
-                        let address = address(index);
+                        let address = target.at(index, 0).start;
                         math.mul_add(
                             factor,
                             derivative,
@@ -212,6 +216,7 @@ impl<S: Stencil, V: Vector> Update<S, V> {
         let Self { math, weights, .. } = *self;
         input.assert_has::<V>(count, S::CELLS + 1);
         for index in 0..count {
+            input.fetch_ahead(index);
             let mut f = weights;
             // SAFETY: just checked.
             unrolled!(for cell in 0..S::CELLS + 1 => f[cell] = unsafe { input.at(index, cell) });
@@ -238,6 +243,7 @@ impl<S: Stencil, V: Vector> Update<S, V> {
         input.assert_has::<V>(slope_count, S::CELLS);
         let slopes = &mut slopes[..slope_count * V::LANES];
         for index in 0..slope_count {
+            input.fetch_ahead(index);
             let mut cells: Cells<V> = [0.0.into(); MAX_CELLS];
             // SAFETY: the input was just checked, and the slopes were cut to this length.
             unsafe {
@@ -245,7 +251,8 @@ impl<S: Stencil, V: Vector> Update<S, V> {
                 S::slope(self.math, &coefficients, cells).store(slopes.as_mut_ptr().add(index * V::LANES));
             }
         }
-        let slopes = Padded { values: slopes, step: V::LANES, stride: input.stride * V::LANES / input.step };
+        let slopes =
+            Padded { values: slopes, step: V::LANES, stride: input.stride * V::LANES / input.step, ..input };
         slopes.assert_has::<V>(count, 2);
         for index in 0..count {
             // SAFETY: both were checked above.

@@ -7,23 +7,17 @@ use arrayvec::ArrayVec;
 use super::buffer::Buffer;
 use super::operand::{MOST_OPERANDS, View};
 use super::team;
-use crate::kernels::bundle::{Bundle, RowStart, WIDTH};
+use crate::kernels::bundle::{Bundle, MOST_COLUMNS, STRAND, Segments};
+use crate::kernels::transpose::Strided;
 
 pub struct Bundles {
-    /// For each operand, the start of every row.
-    rows: [Vec<RowStart>; MOST_OPERANDS],
-    /// Room for the last columns if they do not fill a bundle, and the start of its rows.
-    spare: [(Buffer, Vec<RowStart>); MOST_OPERANDS],
+    /// For each operand, room for the last columns if they do not fill a strand.
+    spare: [Buffer; MOST_OPERANDS],
 }
 
 impl Bundles {
     pub fn new(rows: usize) -> Self {
-        let spare = |_| {
-            let mut buffer = Buffer::new(rows * WIDTH);
-            let start = buffer.as_mut_ptr();
-            (buffer, (0..rows).map(|row| RowStart(start.wrapping_add(row * WIDTH))).collect())
-        };
-        Self { rows: std::array::from_fn(|_| Vec::with_capacity(rows)), spare: std::array::from_fn(spare) }
+        Self { spare: std::array::from_fn(|_| Buffer::new(rows * STRAND)) }
     }
 
     /// # Safety
@@ -35,44 +29,55 @@ impl Bundles {
         workers: &mut [W],
         job: &(impl Fn(&mut W, Range<usize>, &mut [Bundle]) + Sync),
     ) {
-        for (view, rows) in views.iter().zip(&mut self.rows) {
-            rows.clear();
-            view.segments.iter().for_each(|&(count, matrix)| {
-                rows.extend((0..count).map(|row| RowStart(matrix.at(row, 0).start)))
-            });
-        }
-        let (rows, spare) = (&self.rows, self.spare.each_ref().map(|spare| &spare.1[..views[0].rows()]));
-        team::share_out(workers, columns.len().div_ceil(WIDTH), |_, worker, part| {
-            for first in part.map(|bundle| bundle * WIDTH) {
-                let count = WIDTH.min(columns.len() - first);
-                let copy_rest = |operand: usize, is_outward: bool| {
-                    for (row, spare) in rows[operand].iter().zip(spare[operand]) {
-                        let (row, spare) = (row.0.wrapping_add(first), spare.0);
-                        let (from, to) = if is_outward { (row, spare) } else { (spare, row) };
-                        // SAFETY: only one bundle is short, so only one thread uses the spare room.
-                        unsafe { from.copy_to_nonoverlapping(to, count) };
-                    }
-                };
-                let short = 0..if count < WIDTH { views.len() } else { 0 };
-                short
-                    .clone()
-                    .filter(|&operand| views[operand].access.reads)
-                    .for_each(|operand| copy_rest(operand, true));
-                let bundle = |(operand, view): (usize, &View)| {
-                    let (rows, first) =
-                        if count < WIDTH { (spare[operand], 0) } else { (&rows[operand][..], first) };
-                    // SAFETY: these columns belong to this thread.
-                    unsafe { Bundle::new(rows, first, count, view.access.writes) }
-                };
-                let start = columns.start + first;
+        let spare = self.spare.each_mut().map(|buffer| Strided { start: buffer.as_mut_ptr(), pitch: STRAND });
+        let in_whole_strands = columns.len() - columns.len() % STRAND;
+        team::share_out(workers, columns.len().div_ceil(STRAND), |_, worker, strands| {
+            let mut lend = |part: Range<usize>, bundle: &dyn Fn(usize, &View) -> Segments| {
+                // SAFETY: these columns, and the spare room if it is used, belong to this thread.
+                let bundles = views.iter().enumerate().map(|(operand, view)| unsafe {
+                    Bundle::new(bundle(operand, view), part.len(), view.access.writes)
+                });
                 job(
                     worker,
-                    start..start + count,
-                    &mut views.iter().enumerate().map(bundle).collect::<ArrayVec<_, MOST_OPERANDS>>(),
+                    columns.start + part.start..columns.start + part.end,
+                    &mut bundles.collect::<ArrayVec<_, MOST_OPERANDS>>(),
                 );
-                short
-                    .filter(|&operand| views[operand].access.writes)
-                    .for_each(|operand| copy_rest(operand, false));
+            };
+            let end = in_whole_strands.min(strands.end * STRAND);
+            for first in (strands.start * STRAND..end).step_by(MOST_COLUMNS) {
+                lend(first..end.min(first + MOST_COLUMNS), &|_, view| {
+                    view.segments.map(|(rows, matrix)| (rows, matrix.at(0, first)))
+                });
+            }
+            if !strands.is_empty() && strands.end * STRAND > end {
+                let copy_rest = |view: &View, spare: Strided, is_outward: bool| {
+                    let rows = view
+                        .segments
+                        .iter()
+                        .flat_map(|&(rows, matrix)| (0..rows).map(move |row| matrix.at(row, end).start));
+                    for (index, row) in rows.enumerate() {
+                        let (from, to) = if is_outward {
+                            (row, spare.at(index, 0).start)
+                        } else {
+                            (spare.at(index, 0).start, row)
+                        };
+                        // SAFETY: as above.
+                        unsafe { from.copy_to_nonoverlapping(to, columns.len() - end) };
+                    }
+                };
+                views
+                    .iter()
+                    .zip(spare)
+                    .filter(|(view, _)| view.access.reads)
+                    .for_each(|(view, spare)| copy_rest(view, spare, true));
+                lend(end..columns.len(), &|operand, view| {
+                    [view.rows(), 0, 0].map(|rows| (rows, spare[operand]))
+                });
+                views
+                    .iter()
+                    .zip(spare)
+                    .filter(|(view, _)| view.access.writes)
+                    .for_each(|(view, spare)| copy_rest(view, spare, false));
             }
         });
     }

@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 use super::Slab;
+use crate::kernels::bundle::Segments;
 use crate::kernels::transpose::Strided;
 
 pub const MOST_OPERANDS: usize = 3;
@@ -45,7 +46,7 @@ impl<'a> Operand<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct View {
     /// The number and the place of the rows from other ranks above, its own, and those from other ranks below.
-    pub segments: [(usize, Strided); 3],
+    pub segments: Segments,
     pub access: Access,
 }
 

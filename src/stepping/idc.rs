@@ -72,40 +72,61 @@ impl<M: Model> Idc<M> {
     fn correct(&mut self, model: &mut M, start: &Node<M>, interval: &impl Fn(usize) -> Span, is_last: bool) {
         let Self { scheme, weights, nodes, rates, error, corrected, midpoint } = self;
         for m in 0..scheme.intervals {
-            let (span, left, right) = (interval(m), if m == 0 { start } else { &nodes[m - 1] }, &nodes[m]);
-            // δ_0 = 0: the first sub-interval reads nothing from `error`.
-            let keep = if m == 0 { 0.0 } else { 1.0 };
-            let add_residual = |error: &mut M::State, keep: f64, share: f64| {
-                let ends = [(share, &left.state), (-share, &right.state)];
-                let integral = weights[m]
+            let (earlier, later) = nodes.split_at_mut(m);
+            let (span, left, right) = (interval(m), earlier.last().unwrap_or(start), &mut later[0]);
+            let integral = |share: f64| {
+                weights[m]
                     .iter()
                     .zip(&*rates)
-                    .map(|(weight, rate)| (-share * span.length * weight, rate));
-                error.combine(
-                    keep,
-                    &ends.into_iter().chain(integral).collect::<ArrayVec<_, { MAX_NODES + 2 }>>(),
-                );
+                    .map(move |(weight, rate)| (-share * span.length * weight, rate))
             };
-            let updates_left = m > 0 && !is_last;
+            let add_residual = |error: &mut M::State, keep: f64, share: f64, right: &Node<M>| {
+                let ends = [(share, &left.state), (-share, &right.state)];
+                error.combine(keep, &terms(ends, integral(share)));
+            };
+            // δ_0 = 0: the first sub-interval reads nothing from `error`.
+            let (keep, updates_left, is_end) =
+                (f64::from(m > 0), m > 0 && !is_last, m + 1 == scheme.intervals);
             if updates_left {
                 corrected.combine(0.0, &[(1.0, &left.state), (1.0, error)]);
             }
             if let Some(midpoint) = midpoint {
                 midpoint.state.combine(0.0, &[(0.5, &left.state), (0.5, &right.state)]);
                 midpoint.field.combine(0.0, &[(0.5, &left.field), (0.5, &right.field)]);
-                add_residual(error, keep, 0.5);
+                add_residual(error, keep, 0.5, right);
                 model.error_step(Splitting::Strang, error, midpoint, span);
-                add_residual(error, 1.0, 0.5);
+                add_residual(error, 1.0, 0.5, right);
+                if is_end {
+                    right.state.combine(1.0, &[(1.0, error)]);
+                }
             } else {
                 if m > 0 {
                     model.error_step(Splitting::Lie, error, left, span);
                 }
-                add_residual(error, keep, 1.0);
+                if is_end {
+                    // η_M + δ_M in one pass: η_M cancels against the residual.
+                    let stepped = (m > 0).then_some((1.0, &*error));
+                    right
+                        .state
+                        .combine(0.0, &terms(integral(1.0), stepped.into_iter().chain([(1.0, &left.state)])));
+                } else {
+                    add_residual(error, keep, 1.0, right);
+                }
             }
             if updates_left {
                 swap(corrected, &mut nodes[m - 1].state);
             }
         }
-        nodes[scheme.intervals - 1].state.combine(1.0, &[(1.0, error)]);
     }
+}
+
+/// The terms of a sum, in this order and without allocating.
+fn terms<'a, 'b: 'a, 'c: 'a, State: 'b + 'c>(
+    first: impl IntoIterator<Item = (f64, &'b State)>,
+    then: impl IntoIterator<Item = (f64, &'c State)>,
+) -> ArrayVec<(f64, &'a State), { MAX_NODES + 2 }> {
+    let mut terms = ArrayVec::new();
+    first.into_iter().for_each(|term| terms.push(term));
+    then.into_iter().for_each(|term| terms.push(term));
+    terms
 }

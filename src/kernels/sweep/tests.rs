@@ -3,8 +3,9 @@ use std::f64::consts::TAU;
 use fastrand::Rng;
 
 use super::*;
-use crate::kernels::bundle::{RowStart, WIDTH};
+use crate::kernels::bundle::MOST_COLUMNS as WIDTH;
 use crate::kernels::naive::{self, mirrored};
+use crate::kernels::transpose::Strided;
 
 fn sweeper(simd: Simd, method: Reconstruction, shape: &[usize]) -> Sweeper {
     Sweeper::new(simd, SweepMethod::new(method, false), &[shape.to_vec()])
@@ -75,7 +76,7 @@ fn each_column_of_a_bundle_gets_the_bits_of_a_block_at_its_own_speed() {
         Reconstruction::all().flat_map(|method| Simd::available().into_iter().map(move |simd| (method, simd)))
     {
         for trial in 0..24 {
-            let shape = [rng.usize(1..3), rng.usize(10..150), rng.usize(1..3)];
+            let shape = [rng.usize(1..3), rng.usize(10..400), rng.usize(1..3)];
             let boundary = if method == Reconstruction::Fourier || rng.bool() {
                 Boundary::Periodic
             } else {
@@ -83,9 +84,10 @@ fn each_column_of_a_bundle_gets_the_bits_of_a_block_at_its_own_speed() {
             };
             let (lines, rows) =
                 (Lines { points: shape[1], stride: shape[2], boundary }, shape.iter().product::<usize>());
-            let speeds: Across = std::array::from_fn(|_| {
-                (2.0 * rng.f64() - 1.0) * [0.9, 3.0, 400.0][trial % 3] + f64::from(trial % 2 == 0)
-            });
+            let (spread, mean) =
+                ([0.9, 3.0, 30.0, 100.0, 900.0][rng.usize(0..5)], [0.0, 1.0, -20.0, 20.0][rng.usize(0..4)]);
+            let speeds: Vec<f64> =
+                (0..[3, 8, 21, WIDTH][trial % 4]).map(|_| mean + (2.0 * rng.f64() - 1.0) * spread).collect();
             let term = Term { weight: -0.3, is_first: trial % 4 == 0 };
             let mut sweeper = Sweeper::new(
                 simd,
@@ -95,14 +97,20 @@ fn each_column_of_a_bundle_gets_the_bits_of_a_block_at_its_own_speed() {
 
             let before = [noise(&mut rng, rows * WIDTH), noise(&mut rng, rows * WIDTH)];
             let mut after = before.clone();
-            let starts = after.each_mut().map(|matrix| {
-                matrix.chunks_mut(WIDTH).map(|row| RowStart(row.as_mut_ptr())).collect::<Vec<_>>()
+            let cuts = [0, rng.usize(0..rows / 2), rng.usize(rows / 2..=rows), rows];
+            let [mut moved, mut rate] = after.each_mut().map(|matrix| {
+                let matrix = Strided { start: matrix.as_mut_ptr(), pitch: WIDTH };
+                // SAFETY: each row has that many columns, and the matrices are left alone meanwhile.
+                unsafe {
+                    Bundle::new(
+                        [0, 1, 2].map(|part| (cuts[part + 1] - cuts[part], matrix.at(cuts[part], 0))),
+                        speeds.len(),
+                        true,
+                    )
+                }
             });
-            // SAFETY: each row has that many columns, and the matrices are left alone meanwhile.
-            let [mut moved, mut rate] =
-                starts.each_ref().map(|rows| unsafe { Bundle::new(rows, 0, WIDTH, true) });
-            sweeper.shift_columns(&mut moved, lines, speeds);
-            sweeper.transport_columns(&mut rate, &moved, lines, speeds, term);
+            sweeper.shift_columns(&mut moved, lines, &speeds);
+            sweeper.transport_columns(&mut rate, &moved, lines, &speeds, term);
 
             for (lane, speed) in speeds.into_iter().enumerate() {
                 let column =

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use arrayvec::ArrayVec;
+
 use super::{Species, Vlasov, Worker};
 use crate::grid::{Block, PerAxis};
 use crate::kernels::Simd;
-use crate::kernels::bundle::{Across, Bundle};
+use crate::kernels::bundle::{Bundle, MOST_COLUMNS};
 use crate::kernels::sweep::{Lines, Sweeper, Term};
 use crate::parallel::{Columns, Extent, Operand, Slab};
 use crate::poisson::Output;
@@ -45,18 +47,18 @@ impl Acceleration<'_> {
         points: Range<usize>,
         rows: usize,
         duration: f64,
-    ) -> impl Iterator<Item = (Lines, Across)> {
+    ) -> impl Iterator<Item = (Lines, ArrayVec<f64, MOST_COLUMNS>)> {
         self.velocity.axes.iter().zip(self.field).enumerate().map(move |(index, (axis, field))| {
             let (lines, scale) =
                 (Lines::along(self.velocity, index), self.charge_to_mass * duration / axis.spacing());
-            let cells = std::array::from_fn(|lane| scale * field[(points.start + lane).min(points.end - 1)]);
+            let cells = field[points.clone()].iter().map(|field| scale * field).collect();
             (Lines { points: if index == 0 { rows / lines.stride } else { lines.points }, ..lines }, cells)
         })
     }
 
     fn shift(self, sweeper: &mut Sweeper, points: &Range<usize>, f: &mut Bundle, duration: f64) {
         for (lines, cells) in self.along_velocity(points.clone(), f.rows(), duration) {
-            sweeper.shift_columns(f, lines, cells);
+            sweeper.shift_columns(f, lines, &cells);
         }
     }
 
@@ -69,7 +71,7 @@ impl Acceleration<'_> {
         mut term: Term,
     ) {
         for (lines, speeds) in self.along_velocity(points.clone(), f.rows(), 1.0) {
-            sweeper.transport_columns(out, f, lines, speeds, term);
+            sweeper.transport_columns(out, f, lines, &speeds, term);
             term.is_first = false;
         }
     }

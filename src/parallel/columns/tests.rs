@@ -74,11 +74,12 @@ fn halos_bring_every_row_within_reach() {
                 &mut [()],
                 |(), indices, bundles| {
                     for lane in 0..indices.len() {
-                        let old: Vec<f64> =
-                            (0..bundles[0].rows()).map(|row| bundles[0].row(row)[lane]).collect();
-                        (0..old.len()).for_each(|row| {
-                            bundles[0].row_mut(row)[lane] = far_sum(old.len() / plane, row, &|row| old[row])
-                        });
+                        let mut old = vec![0.0; bundles[0].rows()];
+                        bundles[0].read_line(lane, 0, 1, &mut old);
+                        let new: Vec<f64> = (0..old.len())
+                            .map(|row| far_sum(old.len() / plane, row, &|row| old[row]))
+                            .collect();
+                        bundles[0].merge_line(lane, 0, 1, &new, |_, new| new);
                     }
                 },
             );
