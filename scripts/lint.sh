@@ -7,7 +7,7 @@ source "$(dirname "$0")/setup.sh"
 need_build_tools
 need_command shellcheck shellcheck
 need_python
-cargo fmt --version >/dev/null && cargo clippy --version >/dev/null || rustup component add rustfmt clippy
+(cargo fmt --version && cargo clippy --version) >/dev/null || rustup component add rustfmt clippy
 
 cargo fmt --check
 cargo clippy --release --locked --all-targets -- -D warnings
@@ -15,3 +15,4 @@ RUSTDOCFLAGS='-D warnings' cargo doc --release --locked --no-deps --lib --docume
 shellcheck -x .ci/run scripts/*.sh slurm/*
 ruff check --quiet
 ruff format --check --quiet
+mypy --strict --ignore-missing-imports scripts/*.py

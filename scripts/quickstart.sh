@@ -11,5 +11,10 @@ ranks=$(getconf _NPROCESSORS_ONLN)
 ((ranks <= 4)) || ranks=4
 
 say "Running configs/weak-landau.toml on $ranks rank(s)"
-scripts/local-mpirun.sh -n "$ranks" "$program" run configs/weak-landau.toml --output "$results" --overwrite
-say "The results are in $PWD/$results"
+scripts/local-mpirun.sh -n "$ranks" "$program" run configs/weak-landau.toml --set constants.alpha=0.001 \
+    --output "$results" --overwrite
+window=(--from 8 --to 30)
+"$program" plot "$results" "${window[@]}"
+"$program" fit "$results" "${window[@]}"
+echo "theory       rate -0.153359, frequency 1.415662, in the limit of a small amplitude"
+say "The results are in $PWD/$results; start with plots/field_energy.png and plots/f.gif"

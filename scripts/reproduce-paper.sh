@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Recomputes the six tables of the paper, prints them beside the paper's, and runs the cases behind its figures.
+# Recomputes the six tables of the paper, prints them beside the paper's, and draws the counterparts of its figures.
 # Exits 1 if an entry is outside its tolerance.
 #
 #   scripts/reproduce-paper.sh [--tables-only] [FOLDER]     the default folder is runs/paper
@@ -57,16 +57,48 @@ run_case() {
         --output "$results/$1" --overwrite --quiet
 }
 
+# figure NAME RUN PICTURE: copies a picture, or the last whose name matches, into figures/.
+figure() {
+    # shellcheck disable=SC2206  # the name may be a pattern
+    local matches=("$results/$2/plots/"$3)
+    cp "${matches[-1]}" "$results/figures/$1.png"
+}
+
+# plot_together CASE RUN...: plots each run, then lays the others over the first.
+plot_together() {
+    local run folders=()
+    for run in "${@:2}"; do folders+=("$results/$1/$run"); done
+    for run in "${folders[@]:1}"; do "$program" plot "$run" >/dev/null; done
+    "$program" plot "${folders[@]}" >/dev/null
+}
+
 figures() {
-    local case scheme
+    local case scheme run mesh snapshots time
+    mkdir -p "$results/figures"
     for case in strong-landau two-stream-1 two-stream-2; do
         for scheme in IDC3J0 IDC3J1 IDC3J2 IDC3J3; do run_case "$case/$scheme" "$case" "$scheme" 0.6; done
+        plot_together "$case" IDC3J3 IDC3J2 IDC3J1 IDC3J0
+        figure "$case-invariants" "$case/IDC3J3" invariants.png
+        snapshots=("$results/$case/IDC3J3/plots/"f_*.png)
+        for time in 10 20 30 40; do figure "$case-t$time" "$case/IDC3J3" "${snapshots[time / 5]##*/}"; done
     done
     for case in kelvin-helmholtz shear-layer; do
         for scheme in IDC3J0 IDC3J1 IDC3J2; do run_case "$case/$scheme" "$case" "$scheme" 0.67; done
         for scheme in IDC3J0 IDC3J2; do run_case "$case/$scheme-cfl0.05" "$case" "$scheme" 0.05; done
+        mesh=$([[ $case == shear-layer ]] && echo omega || echo rho)
+        plot_together "$case" IDC3J2 IDC3J1 IDC3J0
+        figure "$case-invariants" "$case/IDC3J2" invariants.png
+        plot_together "$case" IDC3J2-cfl0.05 IDC3J2 IDC3J0 IDC3J0-cfl0.05
+        figure "$case-cuts" "$case/IDC3J2-cfl0.05" "cuts_$mesh.png"
+        for run in IDC3J0 IDC3J2 IDC3J0-cfl0.05 IDC3J2-cfl0.05; do figure "$case-$run" "$case/$run" "${mesh}_*.png"; done
     done
-    for scheme in IDC3J0 IDC3J2; do run_case "vortex-patch/$scheme" vortex-patch "$scheme" 0.67; done
+    for scheme in IDC3J0 IDC3J2; do
+        run_case "vortex-patch/$scheme" vortex-patch "$scheme" 0.67
+        plot_together vortex-patch "$scheme"
+        snapshots=("$results/vortex-patch/$scheme/plots/"omega_*.png)
+        for time in 5 10; do figure "vortex-patch-$scheme-t$time" "vortex-patch/$scheme" "${snapshots[time]##*/}"; done
+    done
+    say "The figures are in $results/figures"
 }
 
 stability_table

@@ -14,9 +14,10 @@ root=$PWD scratch=$(mktemp -d) daemons=()
 stop() {
     local code=$? index
     ((code == 0)) || tail -n 30 "$scratch"/*.out "$scratch"/*.log >&2 || true
-    timeout 10 scancel --me 2>/dev/null && (wait_for 30 "the queue to empty" is_queue_empty) || true
+    (timeout 10 scancel --me 2>/dev/null && wait_for 30 "the queue to empty" is_queue_empty) || true
     for ((index = ${#daemons[@]} - 1; index >= 0; index--)); do
-        kill "${daemons[index]}" 2>/dev/null && wait "${daemons[index]}" || true
+        kill "${daemons[index]}" 2>/dev/null || true
+        wait "${daemons[index]}" || true
     done
     rm -rf "$scratch"
 }

@@ -3,4 +3,5 @@
 pub mod converge;
 pub mod diff;
 pub mod fit;
+pub mod plot;
 pub mod results;

@@ -88,7 +88,7 @@ impl Reporter for Console {
         progress.last_report = Instant::now();
         let seconds_left = progress.started.elapsed().as_secs_f64() * (end - clock.time)
             / (clock.time - progress.first_time);
-        let left = HumanDuration(Duration::from_secs_f64(seconds_left.max(0.0).min(1e12)));
+        let left = HumanDuration(Duration::from_secs((seconds_left as u32).into()));
         let line = format!("t = {:.4} of {end}, step {}, {left} left", clock.time, clock.step);
         if let Some(bar) = &progress.bar {
             bar.set_position((clock.time / end * BAR_LENGTH as f64) as u64);

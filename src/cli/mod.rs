@@ -4,8 +4,10 @@ mod check;
 mod console;
 mod converge;
 mod diff;
+mod editor;
 mod example;
 mod fit;
+mod plot;
 mod run;
 mod stability;
 
@@ -50,7 +52,10 @@ enum Command {
     Diff(diff::Arguments),
     Converge(converge::Arguments),
     Stability(stability::Arguments),
+    Plot(plot::Arguments),
     Fit(fit::Arguments),
+    Schema(editor::SchemaArguments),
+    Completions(editor::CompletionArguments),
 }
 
 #[derive(Args)]
@@ -135,6 +140,9 @@ fn run_command_line() -> u8 {
         Command::Converge(arguments) => converge::execute(world, arguments, &mut console),
         Command::Stability(arguments) => on_root(&mut || stability::execute(&arguments)),
         Command::Fit(arguments) => on_root(&mut || fit::execute(&arguments, &mut console)),
+        Command::Plot(arguments) => on_root(&mut || plot::execute(&arguments, &mut console)),
+        Command::Schema(_) => on_root(&mut || Ok(editor::schema())),
+        Command::Completions(arguments) => on_root(&mut || Ok(editor::completions(&arguments))),
         Command::Diff(arguments) => on_root(&mut || diff::execute(&arguments)),
     });
     outcome.unwrap_or_else(|error| {

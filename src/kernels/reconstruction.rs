@@ -146,7 +146,7 @@ impl<const R: usize> Stencil for Linear<R> {
         let mut factors = [T::from(1.0); MAX_CELLS];
         unrolled!(for degree in 2..Self::CELLS => {
             let half = (degree / 2) as f64;
-            let from_edge = T::from(if degree % 2 == 0 { 1.0 + half } else { -half }) - fraction;
+            let from_edge = T::from(if degree.is_multiple_of(2) { 1.0 + half } else { -half }) - fraction;
             factors[degree] = factors[degree - 1] * (from_edge * T::from(1.0 / (degree + 1) as f64));
         });
         factors

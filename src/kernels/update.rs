@@ -122,23 +122,20 @@ impl<S: Stencil, V: Vector> Update<S, V> {
     #[inline(always)]
     fn find_weights(&mut self, own_weight: V) {
         let (anchor, zero) = (V::from(6.0), V::from(0.0));
-        let (mut previous_slope, mut previous_response) = (zero, own_weight);
-        unrolled!(for step in 0..S::CELLS => {
-            let mut cells = [zero; MAX_CELLS];
-            unrolled!(for cell in 0..S::CELLS => if cell > step { cells[cell] = V::from(1.0) });
-            let slope = if step + 1 < S::CELLS { S::slope(self.math, &self.coefficients, cells) } else { zero };
-            let mut response = self.of_slopes * (previous_slope - slope);
-            if step + 1 == S::REACH {
-                response = response + self.of_difference;
+        // Entry k is for a step that rises just before cell k. The first is constant data.
+        let (mut slopes, mut responses) = ([zero; MAX_CELLS + 1], [own_weight; MAX_CELLS + 1]);
+        unrolled!(for step in 1..S::CELLS + 1 => {
+            if step < S::CELLS {
+                let mut cells = [zero; MAX_CELLS];
+                unrolled!(for cell in 0..S::CELLS => if cell >= step { cells[cell] = V::from(1.0) });
+                slopes[step] = S::slope(self.math, &self.coefficients, cells);
             }
-            response = (response + anchor) - anchor;
-            if step < S::REACH {
-                response = response + own_weight;
-            }
-            self.weights[step] = previous_response - response;
-            (previous_slope, previous_response) = (slope, response);
+            let bend = self.of_slopes * (slopes[step - 1] - slopes[step]);
+            let change = (if step == S::REACH { bend + self.of_difference } else { bend } + anchor) - anchor;
+            responses[step] = if step <= S::REACH { change + own_weight } else { change };
+            self.weights[step - 1] = responses[step - 1] - responses[step];
         });
-        self.weights[S::CELLS] = previous_response;
+        self.weights[S::CELLS] = responses[S::CELLS];
     }
 
     /// Computes `count` vectors of results, one for each row of `target`. `slopes` is scratch space for as many, and

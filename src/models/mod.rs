@@ -1,6 +1,7 @@
 //! The equations. Each is a [`Model`] for the stepper, and a [`Physics`] for the run around it.
 
 pub mod flow;
+mod invariant;
 pub mod layout;
 pub mod vlasov;
 
@@ -9,6 +10,7 @@ use crate::grid::PerAxis;
 use crate::mesh::Mesh;
 use crate::parallel::Slab;
 use crate::stepping::{Model, Node};
+pub use invariant::Invariant;
 
 /// A state may grow to this many times its initial peak before sums across ranks stop being exact. The watchdog
 /// ends a run long before.

@@ -11,7 +11,7 @@ use crate::case::{Case, GENERATED_HEADER, Initial};
 use crate::error::{Error, Result};
 use crate::kernels::Simd;
 use crate::parallel::{World, team, traffic};
-use crate::storage::{Lock, RunFolder, Status, Summary};
+use crate::storage::{Lock, RunFolder, Status, Summary, write_indexes};
 use crate::timing::seconds_by_phase;
 
 const STEPS_BETWEEN_EDGE_CHECKS: u64 = 8;
@@ -51,10 +51,12 @@ pub fn run(world: World, case: &Case, options: &Options, reporter: &mut dyn Repo
             simulation.time()
         ));
         let summary = Job::new(&mut simulation, options).summary(Status::Finished);
-        let is_up_to_date = || Summary::status_in(&folder.summary()) == Some(Status::Finished);
-        return world
-            .on_root(|| if is_up_to_date() { Ok(()) } else { summary.write(&folder.summary()) })
-            .map(|()| summary);
+        // The last job may have been killed between its final snapshot and its summary.
+        let catch_up = || match Summary::status_in(&folder.summary()) {
+            Some(Status::Finished) => Ok(()),
+            _ => write_indexes(folder, case).and_then(|()| summary.write(&folder.summary())),
+        };
+        return world.on_root(catch_up).map(|()| summary);
     }
     introduce(&mut simulation, is_resumed, reporter)?;
 
@@ -205,13 +207,13 @@ impl<'a> Job<'a> {
 
     /// Records how the job ended. After a failure, that is the error to report, whatever else goes wrong.
     fn close(&mut self, outcome: Result<Status>) -> Result<Summary> {
+        let (world, case) = (self.simulation.world, &self.simulation.case);
+        let closed = world.on_root(|| self.recorder.as_mut().map_or(Ok(()), |recorder| recorder.close(case)));
+        let outcome = outcome.and_then(|status| closed.map(|()| status));
         let mut summary = self.summary(*outcome.as_ref().unwrap_or(&Status::Failed));
         summary.error = outcome.as_ref().err().map(Error::to_string);
-        let closed = self.simulation.world.on_root(|| {
-            let synced = self.recorder.as_mut().map_or(Ok(()), Recorder::sync_history);
-            summary.write(&self.options.folder.summary()).and(synced)
-        });
-        outcome.and(closed).map(|()| summary)
+        let written = world.on_root(|| summary.write(&self.options.folder.summary()));
+        outcome.and(written).map(|()| summary)
     }
 
     fn summary(&self, status: Status) -> Summary {

@@ -6,12 +6,14 @@ use indexmap::IndexMap;
 
 use super::checksum::checksum;
 use super::{Reporter, Simulation, schedule, watchdog};
-use crate::case::MeshKind;
+use crate::case::{Case, MeshKind};
 use crate::error::Result;
-use crate::storage::{Header, HistoryWriter, RunFolder, Series, StoredFile, write_snapshot};
+use crate::models::Invariant;
+use crate::storage::{Header, HistoryWriter, RunFolder, Series, StoredFile, write_indexes, write_snapshot};
 use crate::timing::{Phase, timed};
 
-const INVARIANTS: [&str; 4] = ["mass", "total_energy", "energy", "enstrophy"];
+/// The XDMF index is rebuilt from all snapshots, so with many it lags, to take at most this part of the time.
+const INDEXING_SHARE: f64 = 0.02;
 
 pub struct Recorder {
     folder: RunFolder,
@@ -19,6 +21,7 @@ pub struct Recorder {
     history: Option<HistoryWriter>,
     first_row: Vec<f64>,
     last_row: Vec<f64>,
+    next_indexing: Instant,
     /// The longest that writing the state has taken.
     pub write_seconds: Option<f64>,
 }
@@ -39,6 +42,7 @@ impl Recorder {
             history,
             first_row: row.clone(),
             last_row: row,
+            next_indexing: Instant::now(),
             write_seconds: None,
         };
         recorder.record(simulation)?;
@@ -65,7 +69,14 @@ impl Recorder {
             ));
         }
         let first_row = rows.into_iter().next().unwrap_or_else(|| last_row.clone());
-        Ok(Self { folder: folder.clone(), history, first_row, last_row, write_seconds: None })
+        Ok(Self {
+            folder: folder.clone(),
+            history,
+            first_row,
+            last_row,
+            next_indexing: Instant::now(),
+            write_seconds: None,
+        })
     }
 
     /// Writes what is due at this step.
@@ -83,6 +94,9 @@ impl Recorder {
         let kinds: Vec<_> = schedule::meshes_due(&simulation.case, simulation.clock).collect();
         if !kinds.is_empty() {
             self.write(simulation, Series::Snapshots, &kinds)?;
+            simulation.world.on_root(|| {
+                if Instant::now() < self.next_indexing { Ok(()) } else { self.index(&simulation.case) }
+            })?;
         }
         if simulation.is_finished() && !kinds.contains(&MeshKind::State) {
             self.checkpoint(simulation)?;
@@ -95,8 +109,19 @@ impl Recorder {
         simulation.world.on_root(|| self.folder.remove_old_checkpoints())
     }
 
-    /// Puts the rows so far on the disk. Only rank 0 can fail.
-    pub fn sync_history(&mut self) -> Result<()> {
+    /// Brings the history and the index up to date. Only rank 0 calls this.
+    pub fn close(&mut self, case: &Case) -> Result<()> {
+        self.sync_history().and(self.index(case))
+    }
+
+    fn index(&mut self, case: &Case) -> Result<()> {
+        let start = Instant::now();
+        timed(Phase::Output, || write_indexes(&self.folder, case))?;
+        self.next_indexing = Instant::now() + start.elapsed().div_f64(INDEXING_SHARE);
+        Ok(())
+    }
+
+    fn sync_history(&mut self) -> Result<()> {
         self.history.as_mut().map_or(Ok(()), HistoryWriter::sync)
     }
 
@@ -125,13 +150,9 @@ impl Recorder {
 
     /// The change of each invariant from the first row to the last.
     pub fn drift(&self, simulation: &Simulation) -> IndexMap<String, f64> {
-        let is_invariant = |name: &str| INVARIANTS.contains(&name) || name.starts_with("l2_norm");
-        let change = |(name, (first, last)): (&String, (&f64, &f64))| {
-            // The mass of a flow is often zero but for round-off.
-            let is_absolute = *first == 0.0 || name == "mass" && !simulation.case.equation.is_kinetic();
-            (name.clone(), (last - first) / if is_absolute { 1.0 } else { first.abs() })
+        let drift = |column: Invariant| {
+            (column.name.to_owned(), column.drift(self.first_row[column.index], self.last_row[column.index]))
         };
-        let columns = simulation.columns.iter().zip(self.first_row.iter().zip(&self.last_row));
-        columns.filter(|(name, _)| is_invariant(name)).map(change).collect()
+        Invariant::among(&simulation.columns).map(drift).collect()
     }
 }

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::Gallery;
+use crate::case::Case;
 use crate::error::{FileContext, Result};
 
 /// Marks a file that is still being written.
@@ -48,6 +50,15 @@ impl RunFolder {
         self.path.join("summary.json")
     }
 
+    pub fn plots(&self) -> PathBuf {
+        self.path.join("plots")
+    }
+
+    /// The XDMF index of the unknown with this suffix, and the file of its coordinates.
+    pub fn xdmf(&self, suffix: &str) -> [PathBuf; 2] {
+        ["xmf", "grid"].map(|extension| self.path.join(format!("snapshots{suffix}.{extension}")))
+    }
+
     pub fn series(&self, series: Series) -> PathBuf {
         self.path.join(match series {
             Series::Snapshots => "snapshots",
@@ -71,7 +82,12 @@ impl RunFolder {
 
     /// Every file here that the program writes, finished or not.
     fn own_files(&self) -> Result<Vec<PathBuf>> {
-        let named = [self.case(), self.history(), self.summary()];
+        let mut named = vec![self.case(), self.history(), self.summary()];
+        // A run's own case says which indexes it has; the user may keep others here.
+        let case = fs::read_to_string(self.case()).ok().and_then(|text| Case::parse(&text, &[]).ok());
+        named.extend(
+            case.iter().flat_map(|case| &case.unknowns).flat_map(|unknown| self.xdmf(&unknown.suffix)),
+        );
         let mut files = entries(&self.path)?;
         files.retain(|path| named.iter().any(|own| path == own || is_partial_of(path, own)));
         for series in [Series::Snapshots, Series::Checkpoints] {
@@ -101,6 +117,7 @@ impl RunFolder {
 
     /// Deletes an earlier run. Its case stays until the new one replaces it, since it may be this run's input.
     pub fn clear(&self) -> Result<()> {
+        Gallery::clear(self)?;
         // The states go first: a half-cleared folder must not look like a run that can be resumed.
         self.own_files()?.iter().rev().filter(|path| **path != self.case()).try_for_each(|path| remove(path))
     }

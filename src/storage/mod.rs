@@ -1,6 +1,7 @@
 //! Files. This is the only module that names HDF5.
 
 mod folder;
+mod gallery;
 mod history;
 mod hyperslab;
 mod lock;
@@ -8,13 +9,16 @@ mod openpmd;
 mod reader;
 mod snapshot;
 mod summary;
+mod xdmf;
 
 pub use folder::{RunFolder, Series, StoredFile};
+pub use gallery::Gallery;
 pub use history::{History, HistoryWriter};
 pub use lock::Lock;
-pub use reader::{Array, DataFile};
+pub use reader::DataFile;
 pub use snapshot::{Clock, FORMAT_VERSION, Header, write_snapshot};
 pub use summary::{Status, Summary};
+pub use xdmf::write_indexes;
 
 /// Turns off HDF5's file locks, which fail on some file systems and let a viewer block a reader. Files here are
 /// never changed once they have their name, so no lock is needed.

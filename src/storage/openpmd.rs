@@ -28,7 +28,7 @@ fn set_strings(location: &Location, name: &str, shape: &[usize], texts: &[&str])
     let bytes: Vec<u8> =
         texts.iter().flat_map(|text| text.bytes().chain(std::iter::repeat(0)).take(width)).collect();
     let attribute =
-        location.new_attr_builder().empty_as(&TypeDescriptor::FixedAscii(width)).shape(shape).create(name)?;
+        location.new_attr_builder().empty_as(TypeDescriptor::FixedAscii(width)).shape(shape).create(name)?;
     let kind = attribute.dtype()?;
     h5call!(H5Awrite(attribute.id(), kind.id(), bytes.as_ptr().cast())).map(drop)
 }

@@ -10,6 +10,8 @@ mod commands;
 mod dimensions;
 mod faults;
 mod flows;
+mod manual;
+mod pictures;
 mod ranks;
 mod research;
 mod resume;

@@ -28,7 +28,9 @@ def test_h5py_reads_the_exact_initial_state(run):
     first = snapshots(run("strong-landau", *SMALL, ranks=3))[0]
     x, v = np.arange(24) * np.pi / 6, (np.arange(64) / 32 - 1) * 2 * np.pi
     density = 1 + 0.5 * np.cos(x / 2)
-    assert np.allclose(mesh(first, "f"), np.outer(density, np.exp(-(v**2) / 2)) / np.sqrt(2 * np.pi), 1e-13, 0)
+    assert np.allclose(
+        mesh(first, "f"), np.outer(density, np.exp(-(v**2) / 2)) / np.sqrt(2 * np.pi), 1e-13, 0
+    )
     # The Maxwellian's tails beyond the grid hold 3e-10 of it.
     for name, exact in [("rho", density), ("phi", 2 * np.cos(x / 2)), ("E/x", np.sin(x / 2))]:
         assert np.allclose(mesh(first, name), exact, 0, 1e-9), name

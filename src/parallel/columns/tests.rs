@@ -30,11 +30,11 @@ fn a_pass_visits_each_whole_column_once_and_sends_it_home() {
                 &mut [Operand::read(&source), Operand::update(&mut updated), Operand::write(&mut written)];
             columns.pass(operands, &mut [()], |(), column, lines| {
                 visits.fetch_add(1, Relaxed);
-                assert_eq!(lines[0].len(), rows * size);
-                for i in 0..rows * size {
-                    assert_eq!(lines[0][i], label(i / size, column * size + i % size));
-                    lines[1][i] += lines[0][i];
-                    lines[2][i] = -lines[0][i];
+                let [source, updated, written] = lines else { unreachable!() };
+                assert_eq!(source.len(), rows * size);
+                for (i, &value) in source.iter().enumerate() {
+                    assert_eq!(value, label(i / size, column * size + i % size));
+                    (updated[i], written[i]) = (updated[i] + value, -value);
                 }
             });
             assert_eq!(visits.into_inner(), columns.own().len());

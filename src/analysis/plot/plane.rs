@@ -1,0 +1,86 @@
+//! A mesh reduced to two axes and to the size of a picture. It is read in pieces, so it may be larger than memory.
+
+use ndarray::Array2;
+
+use super::heatmap::SIZE;
+use crate::error::Result;
+use crate::grid::{Axis, Block};
+use crate::storage::DataFile;
+
+/// Which plane of which mesh. Its other axes are integrated over.
+#[derive(Clone, PartialEq)]
+pub struct Subject {
+    pub name: String,
+    mesh: String,
+    kept: [usize; 2],
+}
+
+impl Subject {
+    /// What is worth a picture in a snapshot: the state and its projections, and a two-dimensional `rho`. Failing
+    /// those, any plane will do.
+    pub fn all_in(file: &DataFile) -> Result<Vec<Self>> {
+        let (mut planes, mut projections) = (Vec::new(), Vec::new());
+        for mesh in file.mesh_names()? {
+            let axes = file.axes(&mesh)?;
+            let (subject, space) = (|name, kept| Self { name, mesh: mesh.clone(), kept }, axes.len() / 2);
+            if axes.len() == 2 {
+                planes.push(subject(mesh.replace('/', "_"), [0, 1]));
+            } else if axes.len() > 3 {
+                let pairs = (0..space).map(|axis| [axis, space + axis]).chain([[space, space + 1]]);
+                projections.extend(
+                    pairs.map(|[a, b]| subject(format!("{mesh}_{}_{}", axes[a].name, axes[b].name), [a, b])),
+                );
+            }
+        }
+        let is_state = |plane: &Self| plane.name.starts_with('f');
+        if !planes.iter().any(is_state) {
+            planes.append(&mut projections);
+        }
+        let is_chief = |plane: &Self| is_state(plane) || ["rho", "omega"].contains(&&*plane.name);
+        if planes.iter().any(is_chief) {
+            planes.retain(is_chief);
+        }
+        Ok(planes)
+    }
+}
+
+pub struct Plane {
+    pub name: String,
+    time: f64,
+    pub axes: [Axis; 2],
+    /// Means over blocks of points, if there are more than pixels.
+    pub image: Array2<f64>,
+    /// All points along each axis, through the middle of the other.
+    pub cuts: [Vec<f64>; 2],
+}
+
+impl Plane {
+    pub fn read(file: &DataFile, subject: &Subject) -> Result<Self> {
+        let (array, block) = (file.array(&subject.mesh)?, Block { axes: file.axes(&subject.mesh)? });
+        let (axes, strides) =
+            (subject.kept.map(|axis| block.axes[axis].clone()), subject.kept.map(|axis| block.stride(axis)));
+        let points = [axes[0].points, axes[1].points];
+        let pixels = [0, 1].map(|side| points[side].min(SIZE[side]));
+        let weight = block.cell_volume() / (axes[0].spacing() * axes[1].spacing());
+
+        let (mut image, mut counts, mut cuts) =
+            (Array2::zeros(pixels), Array2::<f64>::zeros(pixels), points.map(|points| vec![0.0; points]));
+        for piece in array.pieces() {
+            for (flat, value) in piece.clone().zip(array.read(piece)?) {
+                let index = [0, 1].map(|side| flat / strides[side] % points[side]);
+                let pixel = [0, 1].map(|side| index[side] * pixels[side] / points[side]);
+                image[pixel] += weight * value;
+                counts[pixel] += 1.0;
+                (0..2)
+                    .filter(|side| index[1 - side] == points[1 - side] / 2)
+                    .for_each(|side| cuts[side][index[side]] += weight * value);
+            }
+        }
+        let image = image / (counts * (points[0] * points[1]) as f64 / block.points() as f64);
+        Ok(Self { name: subject.name.clone(), time: file.header()?.clock.time, axes, image, cuts })
+    }
+
+    pub fn rounded_time(&self) -> f64 {
+        format!("{:.5e}", self.time).parse().unwrap_or(self.time)
+    }
+}

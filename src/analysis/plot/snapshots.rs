@@ -1,0 +1,107 @@
+//! Pictures of the snapshots: one for each, an animation of all, and cuts through the last.
+
+use std::path::PathBuf;
+
+use indexmap::IndexMap;
+
+use super::chart::{Curve, Panel, chart};
+use super::heatmap::{Animation, ColourMap, heatmap};
+use super::plane::{Plane, Subject};
+use crate::analysis::results::Results;
+use crate::error::Result;
+use crate::run::Reporter;
+use crate::storage::{DataFile, Gallery, Series};
+
+/// A plane of one snapshot.
+struct Still {
+    step: u64,
+    path: PathBuf,
+    subject: Subject,
+}
+
+impl Still {
+    fn read(&self) -> Result<Plane> {
+        Plane::read(&DataFile::open(&self.path)?, &self.subject)
+    }
+}
+
+/// The stills of each name, oldest first.
+fn stills(run: &Results, reporter: &mut dyn Reporter) -> Result<IndexMap<String, Vec<Still>>> {
+    let mut stills: IndexMap<_, Vec<_>> = IndexMap::new();
+    for file in run.folder.list(Series::Snapshots)? {
+        let path = run.folder.file(file);
+        for subject in
+            passing_over(DataFile::open(&path).and_then(|opened| Subject::all_in(&opened)), reporter)
+                .unwrap_or_default()
+        {
+            stills.entry(subject.name.clone()).or_default().push(Still {
+                step: file.step,
+                path: path.clone(),
+                subject,
+            });
+        }
+    }
+    Ok(stills)
+}
+
+/// One damaged snapshot must not cost the pictures of the rest.
+fn passing_over<T>(read: Result<T>, reporter: &mut dyn Reporter) -> Option<T> {
+    read.inspect_err(|error| reporter.warn(&format!("passing over a snapshot: {error}"))).ok()
+}
+
+pub fn draw(runs: &[(&str, &Results)], gallery: &mut Gallery, reporter: &mut dyn Reporter) -> Result<()> {
+    let of_runs = runs.iter().map(|run| stills(run.1, reporter)).collect::<Result<Vec<_>>>()?;
+    for (name, series) in &of_runs[0] {
+        draw_series(name, series, gallery, reporter)?;
+        let last_of = |(run, stills): (&(_, _), &IndexMap<_, Vec<Still>>)| {
+            Some((run.0, stills.get(name)?.last()?.read().ok()?))
+        };
+        let planes: Vec<(&str, Plane)> = runs.iter().zip(&of_runs).filter_map(last_of).collect();
+        if !planes.is_empty() {
+            gallery
+                .save(&format!("cuts_{name}.png"), &chart(&[0, 1].map(|side| cut(&planes, side))).to_png())?;
+        }
+    }
+    Ok(())
+}
+
+/// Reads each plane twice, since all must be seen before their common colour map is known.
+fn draw_series(
+    name: &str,
+    series: &[Still],
+    gallery: &mut Gallery,
+    reporter: &mut dyn Reporter,
+) -> Result<()> {
+    let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+    for plane in series.iter().filter_map(|still| still.read().ok()) {
+        (low, high) = plane.image.fold((low, high), |(low, high), &value| (low.min(value), high.max(value)));
+    }
+    let (map, mut animation) = (ColourMap::spanning(low, high), None);
+    for still in series {
+        let Some(picture) = passing_over(still.read(), reporter).map(|plane| heatmap(&plane, &map)) else {
+            continue;
+        };
+        gallery.save(&format!("{name}_{:08}.png", still.step), &picture.to_png())?;
+        animation.get_or_insert_with(|| Animation::new(&picture, &map)).add(&picture);
+    }
+    animation.map_or(Ok(()), |animation| gallery.save(&format!("{name}.gif"), &animation.finish()))
+}
+
+fn cut(planes: &[(&str, Plane)], side: usize) -> Panel {
+    let curve = |(run, plane): &(&str, Plane)| Curve {
+        label: format!("{run}{}t = {}", if run.is_empty() { "" } else { ", " }, plane.rounded_time()),
+        points: plane.cuts[side]
+            .iter()
+            .enumerate()
+            .map(|(index, &value)| (plane.axes[side].coordinate(index), value))
+            .collect(),
+        is_guide: false,
+    };
+    let (first, fixed) = (&planes[0].1, &planes[0].1.axes[1 - side]);
+    Panel {
+        x_name: first.axes[side].name.into(),
+        y_name: format!("{} at {} = {:.3}", first.name, fixed.name, fixed.coordinate(fixed.points / 2)),
+        is_logarithmic: false,
+        curves: planes.iter().map(curve).collect(),
+    }
+}

@@ -1,0 +1,97 @@
+//! An index through which ParaView and VisIt open the snapshots of a two-dimensional run as a time series.
+//!
+//! XDMF's regular grids put the last axis of an array along X, which would show `f[x][v]` on its side. So the
+//! index describes a curvilinear grid, whose coordinates are kept once, compressed, in a file of their own.
+
+use std::path::Path;
+
+use ndarray::{Array2, s};
+
+use super::folder::{partial_name, publish, write_whole};
+use super::snapshot::plain_cause;
+use super::{DataFile, RunFolder, Series, StoredFile, openpmd};
+use crate::case::{Case, Unknown};
+use crate::error::{FileContext, Result};
+
+const CHUNK: usize = 256;
+
+/// Writes one index for each two-dimensional unknown, from the snapshots that are in the folder now.
+pub fn write_indexes(folder: &RunFolder, case: &Case) -> Result<()> {
+    for unknown in case.unknowns.iter().filter(|unknown| unknown.axes().len() == 2) {
+        let [index, grid] = folder.xdmf(&unknown.suffix);
+        let grid_name = grid.file_name().unwrap_or_default().to_string_lossy();
+        let steps: String = folder
+            .list(Series::Snapshots)?
+            .into_iter()
+            .filter_map(|file| time_step(folder, file, unknown, &grid_name))
+            .collect();
+        if steps.is_empty() {
+            continue;
+        }
+        if !grid.exists() {
+            write_grid(&grid, unknown)?;
+        }
+        let collection = format!(
+            "<Grid Name=\"{}\" GridType=\"Collection\" CollectionType=\"Temporal\">\n{steps}</Grid>",
+            unknown.mesh
+        );
+        write_whole(&index, format!("<?xml version=\"1.0\"?>\n<Xdmf Version=\"2.0\">\n<Domain>\n{collection}\n</Domain>\n</Xdmf>\n").as_bytes())?;
+    }
+    Ok(())
+}
+
+/// `None` if the snapshot has nothing on the unknown's grid, or cannot be read.
+fn time_step(folder: &RunFolder, file: StoredFile, unknown: &Unknown, grid: &str) -> Option<String> {
+    let path = folder.file(file);
+    let (opened, snapshot) = (DataFile::open(&path).ok()?, path.strip_prefix(&folder.path).ok()?.display());
+    let dimensions = format!("{} {}", unknown.shape()[0], unknown.shape()[1]);
+    let item = |place: String| {
+        format!(
+            "<DataItem Dimensions=\"{dimensions}\" NumberType=\"Float\" Precision=\"8\" Format=\"HDF\">{place}</DataItem>"
+        )
+    };
+    let attribute = |mesh: String| {
+        let values = item(format!("{snapshot}:{}/{mesh}", openpmd::meshes_path(file.step)));
+        format!("    <Attribute Name=\"{}\" Center=\"Node\">{values}</Attribute>\n", mesh.replace('/', "_"))
+    };
+    // All meshes of a flow are on its grid.
+    let meshes =
+        opened.mesh_names().ok()?.into_iter().filter(|mesh| *mesh == unknown.mesh || !unknown.columns_first);
+    let attributes =
+        Some(meshes.map(attribute).collect::<String>()).filter(|attributes| !attributes.is_empty())?;
+    let coordinates: String =
+        unknown.axes().iter().map(|axis| item(format!("{grid}:/{}", axis.name))).collect();
+    Some(format!(
+        "  <Grid Name=\"step {}\" GridType=\"Uniform\">\n    <Time Value=\"{:?}\"/>\n    \
+         <Topology TopologyType=\"2DSMesh\" Dimensions=\"{dimensions}\"/>\n    \
+         <Geometry GeometryType=\"X_Y\">{coordinates}</Geometry>\n{attributes}  </Grid>\n",
+        file.step,
+        opened.header().ok()?.clock.time,
+    ))
+}
+
+fn write_grid(path: &Path, unknown: &Unknown) -> Result<()> {
+    let (partial, axes) = (partial_name(path, std::process::id()), unknown.axes());
+    let shape = [axes[0].points, axes[1].points];
+    let write = || -> hdf5::Result<()> {
+        let file = hdf5::File::create(&partial)?;
+        for (side, axis) in axes.iter().enumerate() {
+            let builder = file.new_dataset::<f64>().chunk(shape.map(|points| points.min(CHUNK)));
+            let dataset = if hdf5::filters::deflate_available() { builder.deflate(1) } else { builder }
+                .shape(shape)
+                .create(axis.name)?;
+            for chunk in ndarray::indices(shape.map(|points| points.div_ceil(CHUNK))) {
+                let [rows, columns] = [(chunk.0, shape[0]), (chunk.1, shape[1])]
+                    .map(|(index, points)| index * CHUNK..points.min((index + 1) * CHUNK));
+                let values = Array2::from_shape_fn((rows.len(), columns.len()), |(i, j)| {
+                    axis.coordinate([rows.start + i, columns.start + j][side])
+                });
+                dataset.write_slice(&values, s![rows, columns])?;
+            }
+        }
+        file.flush()?;
+        file.close()
+    };
+    let written = write().map_err(plain_cause).and_then(|()| publish(&partial, path));
+    written.inspect_err(|_| drop(std::fs::remove_file(&partial))).cannot("write", path)
+}
