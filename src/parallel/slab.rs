@@ -1,6 +1,7 @@
 //! A rank's rows of a distributed matrix.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use arrayvec::ArrayVec;
 
@@ -132,7 +133,16 @@ impl Slab {
 
     /// The largest magnitude in this rank's rows; infinite if a value is not finite.
     pub fn peak(&self) -> f64 {
-        self.rows().map(|row| integrals::peak(Simd::chosen(), self.row(row))).fold(0.0, f64::max)
+        // The bits of magnitudes order as the magnitudes do.
+        let bits = AtomicU64::new(0);
+        self.visit_batches(&mut team::plain_workers(self.rows.len() * self.columns), |(), rows| {
+            let peak =
+                rows.iter().map(|row| integrals::peak(Simd::chosen(), row)).fold(0.0, f64::max).to_bits();
+            if peak > bits.load(Relaxed) {
+                bits.fetch_max(peak, Relaxed);
+            }
+        });
+        f64::from_bits(bits.into_inner())
     }
 }
 

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::World;
 use super::launcher::number_in;
-use super::{Partition, World};
 use crate::error::{Error, Result};
 use crate::kernels::simd::without_subnormals;
 
@@ -40,18 +41,25 @@ pub fn plain_workers(points: usize) -> Vec<()> {
     workers(points, || ())
 }
 
-/// Gives each worker its number and a run of `0..count`, and waits for all.
+/// Calls `job` with runs that cover `0..count`, each with a worker and its number, and waits for all. Workers take
+/// the next run when they are free, so one on a slow core does not hold up the rest.
 pub(super) fn share_out<W: Send>(
     workers: &mut [W],
     count: usize,
     job: impl Fn(usize, &mut W, Range<usize>) + Sync,
 ) {
-    let partition = Partition { total: count, parts: workers.len() };
-    let run = |(part, worker)| without_subnormals(|| job(part, worker, partition.share(part)));
-    match workers {
-        [only] => run((0, only)),
-        _ => workers.par_iter_mut().enumerate().for_each(run),
+    const RUNS_A_WORKER: usize = 16;
+    if let [only] = workers {
+        return without_subnormals(|| job(0, only, 0..count));
     }
+    // Multiples of eight keep batches of rows and bundles of columns whole.
+    let even = count.div_ceil(workers.len()).max(1);
+    let (length, next) = (even.div_ceil(RUNS_A_WORKER).next_multiple_of(8).min(even), AtomicUsize::new(0));
+    workers.par_iter_mut().enumerate().for_each(|(number, worker)| {
+        let starts =
+            std::iter::repeat_with(|| next.fetch_add(length, Relaxed)).take_while(|&start| start < count);
+        without_subnormals(|| starts.for_each(|start| job(number, worker, start..count.min(start + length))));
+    });
 }
 
 /// The cores that every rank can have to itself.
