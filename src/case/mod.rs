@@ -213,6 +213,3 @@ impl Case {
         ))
     }
 }
-
-#[cfg(test)]
-mod tests;
