@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use super::sweep::Lines;
 use super::transpose::Strided;
-use super::vector::MOST_LANES;
+use super::vector::{MOST_LANES, Vector};
 
 /// The columns of a strand: one cache line of each row. A bundle has one or more strands.
 pub const STRAND: usize = MOST_LANES;
@@ -56,54 +56,68 @@ impl Bundle<'_> {
         panic!("no such row");
     }
 
-    /// Calls `visit` with the index and the address of each value of one column on the line from row `start`.
+    /// Calls `visit` with each of `line`, and the address of the next cell of a column on the line from row `start`.
     #[inline(always)]
-    fn each_value(
+    fn each_cell<V: Vector>(
         &self,
         column: usize,
         start: usize,
         stride: usize,
-        count: usize,
-        mut visit: impl FnMut(usize, *mut f64),
+        mut line: &mut [V],
+        visit: impl Fn(&mut V, *mut f64),
     ) {
-        assert!(column < self.columns);
-        let mut cell = 0;
-        while cell < count {
-            let (rows, matrix) = self.run(start + cell * stride, stride, count - cell);
-            (0..rows).for_each(|row| visit(cell + row, matrix.at(row, column).start));
-            cell += rows;
+        assert!(column + V::LANES <= self.strands() * STRAND);
+        let mut row = start;
+        while !line.is_empty() {
+            let (count, rows) = self.run(row, stride, line.len());
+            for (cell, vector) in line[..count].iter_mut().enumerate() {
+                visit(vector, rows.at(cell, column).start);
+            }
+            (row, line) = (row + count * stride, &mut line[count..]);
         }
     }
 
-    /// Fills `line` with the values of one column, `stride` apart from row `start` on.
+    /// Fills the lanes of `lines` with the columns from `first` on, of the rows `stride` apart from `start` on.
     #[inline(always)]
-    pub fn read_line(&self, column: usize, start: usize, stride: usize, line: &mut [f64]) {
-        // SAFETY: the promise made to `new`.
-        self.each_value(column, start, stride, line.len(), |cell, value| line[cell] = unsafe { *value });
+    pub fn read_lines<V: Vector>(&self, first: usize, start: usize, stride: usize, lines: &mut [V]) {
+        self.each_cell(
+            first,
+            start,
+            stride,
+            lines,
+            #[inline(always)]
+            // SAFETY: the promise made to `new`.
+            |vector, cell| unsafe { *vector = V::load(cell) },
+        );
     }
 
-    /// Replaces those values by `merge` of them and of `line`.
+    /// Adds `lines` to those values, or puts them in their place.
     #[inline(always)]
-    pub fn merge_line(
+    pub fn merge_lines<V: Vector>(
         &mut self,
-        column: usize,
+        first: usize,
         start: usize,
         stride: usize,
-        line: &[f64],
-        merge: impl Fn(f64, f64) -> f64,
+        lines: &mut [V],
+        adds: bool,
     ) {
         self.assert_writable();
-        // SAFETY: the promise made to `new`.
-        self.each_value(column, start, stride, line.len(), |cell, value| unsafe {
-            *value = merge(*value, line[cell])
-        });
+        self.each_cell(
+            first,
+            start,
+            stride,
+            lines,
+            #[inline(always)]
+            // SAFETY: the promise made to `new`.
+            |vector, cell| unsafe {
+                if adds { V::load(cell) + *vector } else { *vector }.store(cell);
+            },
+        );
     }
 
     /// The first row of each line along an axis.
     #[inline(always)]
     pub(super) fn line_starts(&self, lines: Lines) -> impl Iterator<Item = usize> + use<> {
-        (0..self.rows())
-            .step_by(lines.points * lines.stride)
-            .flat_map(move |sheet| sheet..sheet + lines.stride)
+        lines.starts(self.rows())
     }
 }

@@ -1,54 +1,37 @@
 //! Sweeps and derivatives that are exact for each Fourier mode of a periodic line.
 //!
-//! Both add `F⁻¹(multiplier·F(line))` to the line. The multiplier of the mean is zero, which keeps the mass.
+//! Both add `F⁻¹(multiplier·F(line))` to the line. The multiplier of the mean is zero, which keeps the mass. Each
+//! lane is a line, with a speed of its own.
 
 use std::f64::consts::TAU;
-use std::sync::Arc;
 
 use num_complex::Complex64;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
-use super::Simd;
-use super::bundle::Bundle;
-use super::stencil_sweep::Job;
-use super::sweep::Lines;
+use super::aligned::Aligned;
+use super::complex::Complex;
+use super::lane_fft::LaneFft;
+use super::real_fft::RealFft;
+use super::simd::{Kernel, Math, Simd};
+use super::sweep::{BlocksJob, BundleJob, Job, Lines};
 use super::update::Operation;
+use super::vector::{MOST_LANES, Vector};
 
-/// A transform of real lines of one length and its inverse, unnormalised, with their scratch space.
-pub struct RealFft {
-    forward: Arc<dyn RealToComplex<f64>>,
-    inverse: Arc<dyn ComplexToReal<f64>>,
-    scratch: Vec<Complex64>,
-}
-
-impl RealFft {
-    pub fn new(points: usize) -> Self {
-        let mut planner = RealFftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(points), planner.plan_fft_inverse(points));
-        let scratch = vec![Complex64::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())];
-        Self { forward, inverse, scratch }
-    }
-
-    /// Overwrites `line`.
-    pub fn forward(&mut self, line: &mut [f64], spectrum: &mut [Complex64]) {
-        self.forward.process_with_scratch(line, spectrum, &mut self.scratch).expect("lengths as planned");
-    }
-
-    /// Overwrites `spectrum`. The imaginary parts of the mean and of the Nyquist mode are dropped.
-    pub fn inverse(&mut self, spectrum: &mut [Complex64], line: &mut [f64]) {
-        spectrum[0].im = 0.0;
-        if line.len().is_multiple_of(2) {
-            spectrum[line.len() / 2].im = 0.0;
-        }
-        self.inverse.process_with_scratch(spectrum, line, &mut self.scratch).expect("lengths as planned");
-    }
+enum Transform {
+    AcrossLanes(LaneFft),
+    /// For the lengths that the other cannot take.
+    LineByLine {
+        fft: RealFft,
+        line: Vec<f64>,
+        spectrum: Vec<Complex64>,
+    },
 }
 
 struct Plan {
-    fft: RealFft,
-    line: Vec<f64>,
-    spectrum: Vec<Complex64>,
-    multipliers: Vec<Complex64>,
+    points: usize,
+    transform: Transform,
+    /// A vector for each point, and two for each mode from the mean to the Nyquist mode.
+    lines: Aligned,
+    multipliers: Aligned,
 }
 
 pub struct FourierSweeper {
@@ -58,76 +41,76 @@ pub struct FourierSweeper {
 
 impl FourierSweeper {
     pub fn new(simd: Simd, lengths: impl Iterator<Item = usize>) -> Self {
-        let plan = |points| {
-            let spectrum = vec![Complex64::ZERO; points / 2 + 1];
-            Plan {
-                fft: RealFft::new(points),
-                line: vec![0.0; points],
-                multipliers: spectrum.clone(),
-                spectrum,
-            }
-        };
-        Self { simd, plans: lengths.map(plan).collect() }
+        Self { simd, plans: lengths.map(Plan::new).collect() }
     }
 
     fn plan(&mut self, lines: Lines) -> &mut Plan {
-        self.plans.iter_mut().find(|plan| plan.line.len() == lines.points).expect("a planned length")
+        self.plans.iter_mut().find(|plan| plan.points == lines.points).expect("a planned length")
     }
 
-    pub(super) fn update_block(
-        &mut self,
-        Job { out: block, source, lines, operation, speed }: Job<[f64], f64>,
-    ) {
-        let (simd, plan, adds) = (self.simd, self.plan(lines), adds(operation));
-        simd.run(
-            #[inline(always)]
-            |_| {
-                plan.prepare(operation, speed);
-                for sheet in (0..block.len()).step_by(lines.points * lines.stride) {
-                    for first in sheet..sheet + lines.stride {
-                        let from = &source.unwrap_or(block)[first..];
-                        if lines.stride == 1 {
-                            plan.line.copy_from_slice(&from[..lines.points]);
-                        } else {
-                            plan.line
-                                .iter_mut()
-                                .zip(from.iter().step_by(lines.stride))
-                                .for_each(|(to, from)| *to = *from);
-                        }
-                        plan.filter();
-                        let put =
-                            |(to, change): (&mut f64, &f64)| *to = if adds { *to + change } else { *change };
-                        if lines.stride == 1 {
-                            block[first..].iter_mut().zip(&plan.line).for_each(put);
-                        } else {
-                            block[first..].iter_mut().step_by(lines.stride).zip(&plan.line).for_each(put);
-                        }
-                    }
-                }
-            },
-        );
+    pub fn update_blocks(&mut self, job: BlocksJob) {
+        self.simd.run_kernel((self.plan(job.lines), job));
     }
 
-    pub(super) fn update_bundle(
-        &mut self,
-        Job { out: bundle, source, lines, operation, speed: speeds }: Job<Bundle, &[f64]>,
-    ) {
-        let (simd, plan, adds) = (self.simd, self.plan(lines), adds(operation));
-        simd.run(
-            #[inline(always)]
-            |_| {
-                for (column, &speed) in speeds.iter().enumerate() {
-                    plan.prepare(operation, speed);
-                    for start in bundle.line_starts(lines) {
-                        source.unwrap_or(bundle).read_line(column, start, lines.stride, &mut plan.line);
-                        plan.filter();
-                        bundle.merge_line(column, start, lines.stride, &plan.line, |old, change| {
-                            if adds { old + change } else { change }
-                        });
+    pub fn update_bundle(&mut self, job: BundleJob) {
+        self.simd.run_kernel((self.plan(job.lines), job));
+    }
+}
+
+impl Kernel for (&mut Plan, BlocksJob<'_, '_>) {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vector>(self, math: Math) {
+        let (plan, Job { out, source, lines, operation, speeds }) = self;
+        for (first, speeds) in (0..).step_by(V::LANES).zip(speeds.chunks(V::LANES)) {
+            plan.prepare::<V>(math, operation, speeds);
+            for start in lines.starts(out[first].len()) {
+                let vectors = &mut plan.lines[..lines.points * V::LANES];
+                for lane in 0..speeds.len() {
+                    let block = source.map_or(&*out[first + lane], |source| source[first + lane]);
+                    for (cell, vector) in vectors.chunks_exact_mut(V::LANES).enumerate() {
+                        vector[lane] = block[start + cell * lines.stride];
                     }
                 }
-            },
-        );
+                plan.filter::<V>(math, speeds.len());
+                let changes = &plan.lines[..lines.points * V::LANES];
+                for (lane, block) in out[first..][..speeds.len()].iter_mut().enumerate() {
+                    for (cell, change) in changes.chunks_exact(V::LANES).enumerate() {
+                        let value = &mut block[start + cell * lines.stride];
+                        *value = if adds(operation) { *value + change[lane] } else { change[lane] };
+                    }
+                }
+            }
+        }
+    }
+}
+
+impl Kernel for (&mut Plan, BundleJob<'_, '_>) {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vector>(self, math: Math) {
+        let (plan, Job { out, source, lines, operation, speeds }) = self;
+        for (first, speeds) in (0..).step_by(V::LANES).zip(speeds.chunks(V::LANES)) {
+            plan.prepare::<V>(math, operation, speeds);
+            for start in out.line_starts(lines) {
+                source.unwrap_or(out).read_lines::<V>(
+                    first,
+                    start,
+                    lines.stride,
+                    plan.lines.vectors(lines.points),
+                );
+                plan.filter::<V>(math, speeds.len());
+                out.merge_lines::<V>(
+                    first,
+                    start,
+                    lines.stride,
+                    plan.lines.vectors(lines.points),
+                    adds(operation),
+                );
+            }
+        }
     }
 }
 
@@ -136,43 +119,83 @@ fn adds(operation: Operation) -> bool {
     !matches!(operation, Operation::Transport(term) if term.is_first)
 }
 
-/// `powers[k] = base^k`, by doubling: a sine for each mode would cost more than the transforms.
+/// `powers[k] = first·base^k`, by doubling, so that the products neither wait for one another nor pile up errors.
 #[inline(always)]
-fn fill_powers(powers: &mut [Complex64], mut base: Complex64) {
-    powers[0] = Complex64::ONE;
+fn fill_powers<V: Vector>(math: Math, powers: &mut [Complex<V>], first: f64, mut base: Complex<V>) {
+    powers[0] = Complex64::from(first).into();
     let mut known = 1;
     while known < powers.len() {
         let (lower, upper) = powers.split_at_mut(known);
         for (upper, lower) in upper.iter_mut().zip(lower) {
-            *upper = *lower * base;
+            *upper = lower.times(math, base);
         }
-        (known, base) = (2 * known, base * base);
+        (known, base) = (2 * known, base.times(math, base));
     }
 }
 
 impl Plan {
-    #[inline(always)]
-    fn prepare(&mut self, operation: Operation, speed: f64) {
-        let normalisation = 1.0 / self.line.len() as f64;
-        let phase = TAU * speed * normalisation;
-        if let Operation::Transport(term) = operation {
-            for (mode, multiplier) in (0..).zip(&mut self.multipliers) {
-                *multiplier = Complex64::new(0.0, f64::from(mode) * (phase * term.weight * normalisation));
-            }
-        } else {
-            fill_powers(&mut self.multipliers, Complex64::cis(-phase));
-            for multiplier in &mut self.multipliers {
-                *multiplier = (*multiplier - 1.0) * normalisation;
-            }
+    fn new(points: usize) -> Self {
+        let modes = points / 2 + 1;
+        let line_by_line = || Transform::LineByLine {
+            fft: RealFft::new(points),
+            line: vec![0.0; points],
+            spectrum: vec![Complex64::ZERO; modes],
+        };
+        Self {
+            points,
+            transform: LaneFft::new(points).map_or_else(line_by_line, Transform::AcrossLanes),
+            lines: Aligned::zeros(points * MOST_LANES),
+            multipliers: Aligned::zeros(2 * modes * MOST_LANES),
         }
     }
 
+    /// Sets the multipliers, for as many lanes as there are `speeds`.
     #[inline(always)]
-    fn filter(&mut self) {
-        self.fft.forward(&mut self.line, &mut self.spectrum);
-        for (mode, multiplier) in self.spectrum.iter_mut().zip(&self.multipliers) {
-            *mode *= multiplier;
+    fn prepare<V: Vector>(&mut self, math: Math, operation: Operation, speeds: &[f64]) {
+        let gain = self.points * if let Transform::AcrossLanes(_) = self.transform { 2 } else { 1 };
+        let (normalisation, zero) = (1.0 / gain as f64, V::from(0.0));
+        let turns = V::from_first_lanes(speeds) / V::from(self.points as f64);
+        let multipliers = Complex::pairs(self.multipliers.vectors::<V>(2 * (self.points / 2 + 1)));
+        if let Operation::Transport(term) = operation {
+            let fundamental = turns * V::from(TAU * term.weight * normalisation);
+            for (mode, multiplier) in (0..).zip(&mut *multipliers) {
+                *multiplier = Complex { re: zero, im: fundamental * f64::from(mode).into() };
+            }
+        } else {
+            fill_powers(math, multipliers, normalisation, Complex::of_turns(math, turns).conjugate());
+            for multiplier in &mut *multipliers {
+                multiplier.re = multiplier.re - normalisation.into();
+            }
         }
-        self.fft.inverse(&mut self.spectrum, &mut self.line);
+        if self.points.is_multiple_of(2) {
+            multipliers[self.points / 2].im = zero;
+        }
+    }
+
+    /// Turns the first `lanes` of the lines into their changes.
+    #[inline(always)]
+    fn filter<V: Vector>(&mut self, math: Math, lanes: usize) {
+        match &mut self.transform {
+            Transform::AcrossLanes(fft) => {
+                let multipliers = Complex::pairs(self.multipliers.vectors::<V>(self.points + 2));
+                fft.filter(math, self.lines.vectors(self.points), multipliers);
+            }
+            Transform::LineByLine { fft, line, spectrum } => {
+                for lane in 0..lanes {
+                    for (value, vector) in line.iter_mut().zip(self.lines.chunks_exact(V::LANES)) {
+                        *value = vector[lane];
+                    }
+                    fft.forward(line, spectrum);
+                    for (mode, parts) in spectrum.iter_mut().zip(self.multipliers.chunks_exact(2 * V::LANES))
+                    {
+                        *mode *= Complex64::new(parts[lane], parts[V::LANES + lane]);
+                    }
+                    fft.inverse(spectrum, line);
+                    for (value, vector) in line.iter().zip(self.lines.chunks_exact_mut(V::LANES)) {
+                        vector[lane] = *value;
+                    }
+                }
+            }
+        }
     }
 }

@@ -5,10 +5,13 @@
 
 mod aligned;
 pub mod bundle;
+mod complex;
 pub mod elementwise;
 pub mod exact_sum;
-pub mod fourier;
+mod fourier;
 pub mod integrals;
+mod lane_fft;
+pub mod real_fft;
 pub mod reconstruction;
 pub mod remap;
 pub mod simd;

@@ -172,7 +172,6 @@ fn transfer<S: Stencil>(remapper: &mut Remapper, line: &mut [f64]) {
                 let run = Run::starting(start, &shifts[1..=points], 0.0);
                 // What is written beyond the run is overwritten by the next.
                 let out = &mut fluxes[1 + start..][..run.interfaces.len().next_multiple_of(MOST_LANES)];
-
                 partial_cell_fluxes::<S>(math, &padded[run.foot..], &shifts[start..], run.whole, out);
                 add_whole_cells(line, &run, &mut out[..run.interfaces.len()]);
                 start = run.interfaces.end;

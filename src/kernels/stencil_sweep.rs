@@ -1,16 +1,16 @@
-//! Feeds an [`Update`] with the lines of a block, or with those of a bundle.
+//! Feeds an [`Update`] with the lines of blocks, or with those of a bundle.
 
 use std::marker::PhantomData;
 
 use arrayvec::ArrayVec;
 
 use super::aligned::Aligned;
-use super::bundle::{Bundle, MOST_COLUMNS, STRAND};
+use super::bundle::{MOST_COLUMNS, STRAND};
 use super::reconstruction::{MAX_CELLS, Stencil};
 use super::simd::{Kernel, Math, Simd};
-use super::sweep::Lines;
+use super::sweep::{BlocksJob, BundleJob, Job, Lines};
 use super::transpose::Strided;
-use super::update::{Operation, Padded, Update};
+use super::update::{Padded, Update};
 use super::vector::{MOST_LANES, Vector};
 use super::window::Window;
 
@@ -40,35 +40,43 @@ impl Scratch {
     }
 }
 
-/// An operation on the lines of `out`, at one speed or at one for each column. Without a `source`, `out` is its own.
-pub struct Job<'a, Data: ?Sized, Speed> {
-    pub out: &'a mut Data,
-    pub source: Option<&'a Data>,
-    pub lines: Lines,
-    pub operation: Operation,
-    pub speed: Speed,
-}
-
 struct Call<'a, S, J>(&'a mut Scratch, J, PhantomData<S>);
 
-pub fn update_block<S: Stencil>(scratch: &mut Scratch, job: Job<[f64], f64>) {
+pub fn update_blocks<S: Stencil>(scratch: &mut Scratch, job: BlocksJob) {
     scratch.simd.run_kernel(Call(scratch, job, PhantomData::<S>));
 }
 
-pub fn update_bundle<S: Stencil>(scratch: &mut Scratch, job: Job<Bundle, &[f64]>) {
+pub fn update_bundle<S: Stencil>(scratch: &mut Scratch, job: BundleJob) {
     scratch.simd.run_kernel(Call(scratch, job, PhantomData::<S>));
 }
 
-impl<S: Stencil> Kernel for Call<'_, S, Job<'_, [f64], f64>> {
+impl<S: Stencil> Kernel for Call<'_, S, BlocksJob<'_, '_>> {
     type Output = ();
 
     /// The lanes are neighbours in memory.
     #[inline(always)]
     fn run<V: Vector>(self, math: Math) {
-        let Self(Scratch { padded, slopes, .. }, Job { out, source, lines, operation, speed }, _) = self;
+        let Self(scratch, Job { out, source, lines, operation, speeds }, _) = self;
+        for (index, (out, &speed)) in out.iter_mut().zip(speeds).enumerate() {
+            let update = Update::<S, V>::new(math, operation, speed.into());
+            let first_cell = -operation.whole_cells(speed) - S::REACH as i64;
+            scratch.update_block(&update, out, source.map(|source| source[index]), lines, first_cell);
+        }
+    }
+}
+
+impl Scratch {
+    #[inline(always)]
+    fn update_block<S: Stencil, V: Vector>(
+        &mut self,
+        update: &Update<S, V>,
+        out: &mut [f64],
+        source: Option<&[f64]>,
+        lines: Lines,
+        first_cell: i64,
+    ) {
+        let Self { padded, slopes, .. } = self;
         let (size, padded_size) = (lines.points * lines.stride, (lines.points + S::CELLS) * lines.stride);
-        let update = Update::<S, V>::new(math, operation, speed.into());
-        let first_cell = -operation.whole_cells(speed) - S::REACH as i64;
         // All are copied before the first is read: a load that spans two recent stores has to wait for them.
         let (mut sheets, out_length, source_start) = (0, out.len(), source.unwrap_or(out).as_ptr());
         while sheets * size < out_length {
@@ -115,14 +123,13 @@ impl<S: Stencil> Kernel for Call<'_, S, Job<'_, [f64], f64>> {
     }
 }
 
-impl<S: Stencil> Kernel for Call<'_, S, Job<'_, Bundle<'_>, &[f64]>> {
+impl<S: Stencil> Kernel for Call<'_, S, BundleJob<'_, '_>> {
     type Output = ();
 
     /// The lanes are columns.
     #[inline(always)]
     fn run<V: Vector>(self, math: Math) {
-        let Self(Scratch { padded, slopes, .. }, Job { out, source, lines, operation, speed: speeds }, _) =
-            self;
+        let Self(Scratch { padded, slopes, .. }, Job { out, source, lines, operation, speeds }, _) = self;
         out.assert_writable();
         let (mut first_cells, mut updates) =
             (ArrayVec::<_, { MOST_COLUMNS / STRAND }>::new(), ArrayVec::<_, { MOST_COLUMNS / 2 }>::new());

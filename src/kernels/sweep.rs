@@ -1,13 +1,13 @@
 //! Conservative semi-Lagrangian sweeps for `f_t + a f_x = 0` with a constant speed, and the upwind derivative
 //! that is their limit for a small step.
 //!
-//! They serve the lines along one axis of a block, which all have one speed, or of a [`Bundle`] of columns, which
-//! have one each.
+//! They serve the lines along one axis of a few blocks, or of a [`Bundle`] of columns. Each block, or each column,
+//! has a speed of its own.
 
 use super::bundle::Bundle;
 use super::fourier::FourierSweeper;
 use super::reconstruction::with_stencil;
-use super::stencil_sweep::{Job, Scratch, update_block, update_bundle};
+use super::stencil_sweep::{Scratch, update_blocks, update_bundle};
 use super::update::Operation;
 pub use super::update::Term;
 use super::{Reconstruction, Simd};
@@ -29,6 +29,22 @@ impl Lines {
 
     pub fn periodic(points: usize) -> Self {
         Self { points, stride: 1, boundary: Boundary::Periodic }
+    }
+
+    /// The first index of each line among `count` values.
+    #[inline(always)]
+    pub(super) fn starts(self, count: usize) -> impl Iterator<Item = usize> {
+        let (mut start, mut within_sheet) = (0, 0);
+        std::iter::from_fn(
+            #[inline(always)]
+            move || {
+                if within_sheet == self.stride {
+                    (start, within_sheet) = (start + self.points * self.stride, 0);
+                }
+                within_sheet += 1;
+                (start < count).then_some(start + within_sheet - 1)
+            },
+        )
     }
 
     /// `cell` on a periodic line. Most are within one period of it, and spared the division.
@@ -80,6 +96,18 @@ impl SweepMethod {
     }
 }
 
+/// An operation on the lines of `out`. Without a `source`, `out` is its own.
+pub(super) struct Job<'a, Out: ?Sized, Source: ?Sized> {
+    pub out: &'a mut Out,
+    pub source: Option<&'a Source>,
+    pub lines: Lines,
+    pub operation: Operation,
+    pub speeds: &'a [f64],
+}
+
+pub(super) type BlocksJob<'a, 'b> = Job<'a, [&'b mut [f64]], [&'a [f64]]>;
+pub(super) type BundleJob<'a, 'b> = Job<'a, Bundle<'b>, Bundle<'b>>;
+
 /// One thread's plans and scratch space for sweeps.
 pub struct Sweeper {
     method: SweepMethod,
@@ -94,19 +122,33 @@ impl Sweeper {
         Self { method, scratch: Scratch::new(simd, shapes), fourier: FourierSweeper::new(simd, lengths) }
     }
 
-    /// Moves the lines of `out` by any number of cells towards higher indices.
-    pub fn shift(&mut self, out: &mut [f64], lines: Lines, cells: f64) {
-        self.on_block(Job { out, source: None, lines, operation: self.shifting(), speed: cells });
+    /// Moves the lines of each block by any number of cells towards higher indices.
+    pub fn shift(&mut self, blocks: &mut [&mut [f64]], lines: Lines, cells: &[f64]) {
+        self.on_blocks(Job { out: blocks, source: None, lines, operation: self.shifting(), speeds: cells });
     }
 
-    /// Makes `out`, or adds to it, `weight·speed·∂source`, upwinded by `speed`, which is in cells a unit of time.
-    pub fn transport(&mut self, out: &mut [f64], source: &[f64], lines: Lines, speed: f64, term: Term) {
-        self.on_block(Job { out, source: Some(source), lines, operation: Operation::Transport(term), speed });
+    /// Makes each of `out`, or adds to it, `weight·speed·∂source`, upwinded by the speed, which is in cells a unit
+    /// of time.
+    pub fn transport(
+        &mut self,
+        out: &mut [&mut [f64]],
+        source: &[&[f64]],
+        lines: Lines,
+        speeds: &[f64],
+        term: Term,
+    ) {
+        self.on_blocks(Job {
+            out,
+            source: Some(source),
+            lines,
+            operation: Operation::Transport(term),
+            speeds,
+        });
     }
 
     /// [`Self::shift`] for each column of a bundle.
     pub fn shift_columns(&mut self, out: &mut Bundle, lines: Lines, cells: &[f64]) {
-        self.on_bundle(Job { out, source: None, lines, operation: self.shifting(), speed: cells });
+        self.on_bundle(Job { out, source: None, lines, operation: self.shifting(), speeds: cells });
     }
 
     /// [`Self::transport`] for each column of a bundle.
@@ -123,7 +165,7 @@ impl Sweeper {
             source: Some(source),
             lines,
             operation: Operation::Transport(term),
-            speed: speeds,
+            speeds,
         });
     }
 
@@ -135,14 +177,14 @@ impl Sweeper {
         if let Operation::Transport(_) = operation { self.method.derivative } else { self.method.sweep }
     }
 
-    fn on_block(&mut self, job: Job<[f64], f64>) {
+    fn on_blocks(&mut self, job: BlocksJob) {
         match self.reconstruction_for(job.operation) {
-            Reconstruction::Fourier => self.fourier.update_block(job),
-            stencil => with_stencil!(stencil, update_block(&mut self.scratch, job)),
+            Reconstruction::Fourier => self.fourier.update_blocks(job),
+            stencil => with_stencil!(stencil, update_blocks(&mut self.scratch, job)),
         }
     }
 
-    fn on_bundle(&mut self, job: Job<Bundle, &[f64]>) {
+    fn on_bundle(&mut self, job: BundleJob) {
         match self.reconstruction_for(job.operation) {
             Reconstruction::Fourier => self.fourier.update_bundle(job),
             stencil => with_stencil!(stencil, update_bundle(&mut self.scratch, job)),

@@ -49,6 +49,22 @@ pub unsafe trait Vector: Real {
         unsafe { Self::load(values[..Self::LANES].as_ptr()) }
     }
 
+    /// `values` in the first lanes, and the last of them in the rest.
+    #[inline(always)]
+    fn from_first_lanes(values: &[f64]) -> Self {
+        let mut lanes = [0.0; MOST_LANES];
+        for lane in 0..Self::LANES {
+            lanes[lane] = values[lane.min(values.len() - 1)];
+        }
+        Self::from_slice(&lanes)
+    }
+
+    /// The compiler folds this into the next addition.
+    #[inline(always)]
+    fn negated(self) -> Self {
+        Self::from(-0.0) - self
+    }
+
     /// Applies `function` lane by lane.
     #[inline(always)]
     fn zip(self, other: Self, function: impl Fn(f64, f64) -> f64) -> Self {
@@ -64,6 +80,10 @@ pub unsafe trait Vector: Real {
         Self::from_slice(&ours)
     }
 }
+
+// SAFETY: one number.
+#[cfg(test)]
+unsafe impl Vector for f64 {}
 
 /// Defines a vector type by its register and by expressions for its operations.
 macro_rules! vector {

@@ -16,7 +16,7 @@ use num_complex::Complex64;
 
 use crate::grid::{Axis, Block, MAX_DIMENSIONS};
 use crate::kernels::Simd;
-use crate::kernels::fourier::RealFft;
+use crate::kernels::real_fft::RealFft;
 use crate::parallel::{Columns, Operand, Partition, Slab, World, team};
 use column_fft::ColumnFft;
 

@@ -113,10 +113,16 @@ impl Modes {
             let mut impulse = vec![0.0; modes[axis]];
             impulse[0] = 1.0;
             let mut rate = vec![0.0; modes[axis]];
-            sweeper.transport(&mut rate, &impulse, lines, cfl[axis], Term { weight: 1.0, is_first: true });
+            sweeper.transport(
+                &mut [&mut rate],
+                &[&impulse],
+                lines,
+                &[cfl[axis]],
+                Term { weight: 1.0, is_first: true },
+            );
             for stage in analysis.scheme.splitting.stages(0.0) {
                 if let (Stage::Drift(fraction), 0) | (Stage::Kick(fraction), 1) = (stage, axis) {
-                    sweeper.shift(&mut impulse, lines, fraction * cfl[axis]);
+                    sweeper.shift(&mut [&mut impulse], lines, &[fraction * cfl[axis]]);
                 }
             }
             Self { split_step: spectrum(&*fft, &impulse), rate: spectrum(&*fft, &rate) }

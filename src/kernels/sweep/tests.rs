@@ -14,7 +14,7 @@ fn sweeper(simd: Simd, method: Reconstruction, shape: &[usize]) -> Sweeper {
 fn shifted(line: &[f64], method: Reconstruction, cells: f64) -> Vec<f64> {
     let mut line = line.to_vec();
     let lines = Lines::periodic(line.len());
-    sweeper(Simd::chosen(), method, &[line.len()]).shift(&mut line, lines, cells);
+    sweeper(Simd::chosen(), method, &[line.len()]).shift(&mut [&mut line], lines, &[cells]);
     line
 }
 
@@ -48,12 +48,12 @@ fn every_level_agrees_with_the_definition_along_every_axis() {
             for simd in Simd::available() {
                 let (mut moved, mut rate) = (block.clone(), vec![0.0; block.len()]);
                 let mut sweeper = sweeper(simd, method, &shape);
-                sweeper.shift(&mut moved, lines, cells);
+                sweeper.shift(&mut [&mut moved], lines, &[cells]);
                 sweeper.transport(
-                    &mut rate,
-                    &block,
+                    &mut [&mut rate],
+                    &[&block],
                     lines,
-                    cells.signum(),
+                    &[cells.signum()],
                     Term { weight: 1.0, is_first: false },
                 );
                 for index in 0..shape[0] * shape[2] {
@@ -116,10 +116,30 @@ fn each_column_of_a_bundle_gets_the_bits_of_a_block_at_its_own_speed() {
                 let column =
                     |matrix: &Vec<f64>| matrix[lane..].iter().step_by(WIDTH).copied().collect::<Vec<_>>();
                 let [mut moved, mut rate] = before.each_ref().map(column);
-                sweeper.shift(&mut moved, lines, speed);
-                sweeper.transport(&mut rate, &moved, lines, speed, term);
+                sweeper.shift(&mut [&mut moved], lines, &[speed]);
+                sweeper.transport(&mut [&mut rate], &[&moved], lines, &[speed], term);
                 assert!([moved, rate] == after.each_ref().map(column), "{method} {simd:?} {trial}");
             }
+        }
+    }
+}
+
+#[test]
+fn fourier_sweeps_of_any_length_and_any_number_of_blocks_agree_with_the_definition() {
+    let (mut rng, method) = (Rng::with_seed(21), Reconstruction::Fourier);
+    for points in (2..=64).chain([90, 96, 100, 150, 256]) {
+        let (count, lines) = (rng.usize(1..12), Lines::periodic(points));
+        let blocks: Vec<_> = (0..count).map(|_| noise(&mut rng, points)).collect();
+        let cells: Vec<_> = (0..count).map(|_| (2.0 * rng.f64() - 1.0) * points as f64).collect();
+        let checked = rng.usize(0..count);
+        let expected = naive::shift(&blocks[checked], method, true, cells[checked]);
+        for simd in Simd::available() {
+            let (mut together, mut alone) = (blocks.clone(), blocks[checked].clone());
+            let mut sweeper = sweeper(simd, method, &[points]);
+            sweeper.shift(&mut together.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(), lines, &cells);
+            sweeper.shift(&mut [&mut alone], lines, &[cells[checked]]);
+            assert!(distance(&alone, &expected) < 1e-13, "{points} {simd:?}");
+            assert_eq!(together[checked], alone, "{points} {simd:?}");
         }
     }
 }
@@ -194,7 +214,7 @@ fn clipped_sweeps_stay_positive_and_keep_the_mass() {
         let mut sweeper = Sweeper::new(Simd::chosen(), SweepMethod::new(method, true), &[vec![50]]);
         let mut line: Vec<f64> = (0..50).map(|i| f64::from((10..20).contains(&i))).collect();
         for _ in 0..200 {
-            sweeper.shift(&mut line, Lines::periodic(50), 6.0 * rng.f64() - 3.0);
+            sweeper.shift(&mut [&mut line], Lines::periodic(50), &[6.0 * rng.f64() - 3.0]);
             assert!(line.iter().all(|&value| value >= 0.0), "{method}");
         }
         assert!((line.iter().sum::<f64>() - 10.0).abs() < 1e-13, "{method}");

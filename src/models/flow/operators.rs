@@ -31,10 +31,10 @@ impl Worker {
                 },
             );
             self.sweeper.transport(
-                out,
-                flux,
+                &mut [out],
+                &[flux],
                 Lines::periodic(flux.len()),
-                side,
+                &[side],
                 Term { weight: side * term.weight, is_first },
             );
         }
@@ -97,7 +97,6 @@ impl Operators {
             let operands = &mut [Operand::write(out), Operand::read(state), Operand::read(&velocity[0])];
             self.columns.pass(operands, &mut self.workers, |worker, _, lines| {
                 let [out, w, u] = lines else { unreachable!("three operands") };
-
                 worker.flux_derivative(
                     out,
                     [w, u],

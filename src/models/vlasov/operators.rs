@@ -8,6 +8,7 @@ use super::{Species, Vlasov, Worker};
 use crate::grid::{Block, PerAxis};
 use crate::kernels::Simd;
 use crate::kernels::bundle::{Bundle, MOST_COLUMNS};
+use crate::kernels::exact_sum::BATCH;
 use crate::kernels::sweep::{Lines, Sweeper, Term};
 use crate::parallel::{Columns, Extent, Operand, Slab};
 use crate::poisson::Output;
@@ -26,8 +27,16 @@ impl Streaming {
         Self((0..space.dimensions()).map(|axis| (Lines::along(space, axis), speeds(axis))).collect())
     }
 
-    fn of_row(&self, row: usize) -> impl Iterator<Item = (Lines, f64)> {
-        self.0.iter().map(move |(lines, speeds)| (*lines, speeds[row]))
+    /// For each space axis, its lines and the cells that each of `count` rows from `first` on moves in `duration`.
+    fn along_space(
+        &self,
+        first: usize,
+        count: usize,
+        duration: f64,
+    ) -> impl Iterator<Item = (Lines, ArrayVec<f64, BATCH>)> {
+        self.0.iter().map(move |(lines, speeds)| {
+            (*lines, speeds[first..][..count].iter().map(|speed| speed * duration).collect())
+        })
     }
 }
 
@@ -95,10 +104,8 @@ impl Vlasov {
             let (streaming, weight, limbs) = (&species.streaming, species.charge_weight(), self.charge_limbs);
             timed(Phase::RowSweeps, || {
                 slab.update_batches(&mut self.workers, |worker, first, rows| {
-                    for (index, row) in (first..).zip(&mut *rows) {
-                        streaming
-                            .of_row(index)
-                            .for_each(|(lines, speed)| worker.sweeper.shift(row, lines, speed * duration));
+                    for (lines, cells) in streaming.along_space(first, rows.len(), duration) {
+                        worker.sweeper.shift(rows, lines, &cells);
                     }
                     if then_solve {
                         limbs.accumulate(Simd::chosen(), &mut worker.charge, weight, rows);
@@ -234,13 +241,14 @@ impl Vlasov {
     pub(super) fn add_space_transport(&mut self, rate: &mut [Slab], f: &[Slab]) {
         for ((Species { streaming, .. }, rate), f) in self.species.iter().zip(rate).zip(f) {
             timed(Phase::RowSweeps, || {
-                rate.update_rows(&mut self.workers, |worker, index, row| {
-                    for (lines, speed) in streaming.of_row(index) {
+                rate.update_batches(&mut self.workers, |worker, first, rows| {
+                    let f: ArrayVec<_, BATCH> = (first..first + rows.len()).map(|row| f.row(row)).collect();
+                    for (lines, speeds) in streaming.along_space(first, rows.len(), 1.0) {
                         worker.sweeper.transport(
-                            row,
-                            f.row(index),
+                            rows,
+                            &f,
                             lines,
-                            speed,
+                            &speeds,
                             Term { weight: 1.0, is_first: false },
                         );
                     }

@@ -75,11 +75,11 @@ fn halos_bring_every_row_within_reach() {
                 |(), indices, bundles| {
                     for lane in 0..indices.len() {
                         let mut old = vec![0.0; bundles[0].rows()];
-                        bundles[0].read_line(lane, 0, 1, &mut old);
-                        let new: Vec<f64> = (0..old.len())
+                        bundles[0].read_lines(lane, 0, 1, &mut old);
+                        let mut new: Vec<f64> = (0..old.len())
                             .map(|row| far_sum(old.len() / plane, row, &|row| old[row]))
                             .collect();
-                        bundles[0].merge_line(lane, 0, 1, &new, |_, new| new);
+                        bundles[0].merge_lines(lane, 0, 1, &mut new, false);
                     }
                 },
             );
