@@ -198,10 +198,11 @@ fn against_the_baseline() {
         }
     }
     // The errors of time and of space are each below 1e-6. Coarser settings get there only where the two cancel.
- let accurate = Work::new(
+    let accurate = Work::new(
         "strong-landau",
         "grid.x.points=20 grid.v.points=96 scheme.time=split6-vp scheme.space=fourier",
-        10.0 / 21.0, 21,
+        10.0 / 21.0,
+        21,
     );
     row("Field energy at t = 10 to 1e-6: baseline steps at 256²", AtMost(6.0), || {
         let (unit, measured) = (baseline(256)[0] * 1e-9 * 65536.0, accurate.run());

@@ -23,6 +23,8 @@ enum Level {
 pub struct Math(Level);
 
 impl Math {
+    pub(super) const BASELINE: Self = Self(Level::Baseline);
+
     /// `a·b + c`, fused only where the hardware does it: emulation is fifty times slower.
     #[inline(always)]
     pub fn mul_add<T: Real>(self, a: T, b: T, c: T) -> T {
@@ -124,7 +126,7 @@ impl Simd {
         }
         #[inline(never)]
         fn with_baseline<K: Kernel>(kernel: K) -> K::Output {
-            kernel.run::<vector::Narrow>(Math(Level::Baseline))
+            kernel.run::<vector::Narrow>(Math::BASELINE)
         }
         match self.0 {
             Level::Baseline => with_baseline(kernel),

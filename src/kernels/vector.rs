@@ -107,9 +107,9 @@ macro_rules! vector {
         impl Real for $name {
             #[inline(always)]
             #[allow(unused_unsafe)]
-            fn mul_add_with(self, math: Math, factor: Self, term: Self) -> Self {
+            fn mul_add_with(self, _: Math, factor: Self, term: Self) -> Self {
                 // SAFETY: as above.
-                if math.has_fma() { Self(unsafe { $mul_add(self.0, factor.0, term.0) }) } else { self * factor + term }
+                Self(unsafe { $mul_add(self.0, factor.0, term.0) })
             }
         }
 
@@ -132,7 +132,7 @@ type Pair = [f64; 2];
 vector!(
     Narrow(Pair),
     |a| [a, a],
-    |a: Pair, b: Pair, c: Pair| [a[0].mul_add(b[0], c[0]), a[1].mul_add(b[1], c[1])],
+    |a: Pair, b: Pair, c: Pair| [Math::BASELINE.mul_add(a[0], b[0], c[0]), Math::BASELINE.mul_add(a[1], b[1], c[1])],
     Add add: |a: Pair, b: Pair| [a[0] + b[0], a[1] + b[1]],
     Sub sub: |a: Pair, b: Pair| [a[0] - b[0], a[1] - b[1]],
     Mul mul: |a: Pair, b: Pair| [a[0] * b[0], a[1] * b[1]],
