@@ -157,7 +157,7 @@ impl Spectral {
         let last = &self.block.axes[self.block.dimensions() - 1];
         let (Output::Potential { factor } | Output::Derivative { factor, .. }) = output;
         let scale = -factor / self.block.points() as f64;
-        let over = |square: f64| if square > 0.0 { scale / square } else { 0.0 };
+        let over = move |square: f64| if square > 0.0 { scale / square } else { 0.0 };
         let times_i = |value: Complex64, factor: f64| Complex64::new(-value.im * factor, value.re * factor);
 
         if !self.twiddles.is_empty() {
@@ -173,9 +173,10 @@ impl Spectral {
         }
         let (square, along_last) = (last.wave_number(column).powi(2), derivative_wave_number(last, column));
         let entries = out.iter_mut().zip(source).zip(&self.row_squares);
+        // The closures own their numbers. Behind a reference, each store might change them, and no loop is vectorised.
         Simd::chosen().run(
             #[inline(always)]
-            |_| match output {
+            move |_| match output {
                 Output::Potential { .. } => {
                     entries.for_each(|((out, source), row)| *out = source * over(square + row))
                 }
