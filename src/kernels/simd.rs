@@ -12,6 +12,9 @@ pub struct Simd(Level);
 enum Level {
     /// What every processor of the architecture has: SSE2 on x86-64, NEON on AArch64.
     Baseline,
+    /// The same with the lanes of AVX-512, so that its loops and tails are tested on any processor.
+    #[cfg(test)]
+    EightLanes,
     #[cfg(target_arch = "x86_64")]
     Avx2,
     #[cfg(target_arch = "x86_64")]
@@ -70,7 +73,11 @@ impl Simd {
     /// Every instruction set of this processor, the best last.
     pub fn available() -> Vec<Self> {
         #[allow(unused_mut)]
-        let mut levels = vec![Self(Level::Baseline)];
+        let mut levels = vec![
+            #[cfg(test)]
+            Self(Level::EightLanes),
+            Self(Level::Baseline),
+        ];
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
             levels.push(Self(Level::Avx2));
@@ -99,6 +106,8 @@ impl Simd {
             Level::Baseline if cfg!(target_arch = "x86_64") => "sse2",
             Level::Baseline if cfg!(target_arch = "aarch64") => "neon",
             Level::Baseline => "generic",
+            #[cfg(test)]
+            Level::EightLanes => "eight-lanes",
             #[cfg(target_arch = "x86_64")]
             Level::Avx2 => "avx2",
             #[cfg(target_arch = "x86_64")]
@@ -125,11 +134,13 @@ impl Simd {
             kernel.run::<vector::Avx512>(Math(Level::Avx512))
         }
         #[inline(never)]
-        fn with_baseline<K: Kernel>(kernel: K) -> K::Output {
-            kernel.run::<vector::Narrow>(Math::BASELINE)
+        fn with_baseline<V: Vector, K: Kernel>(kernel: K) -> K::Output {
+            kernel.run::<V>(Math::BASELINE)
         }
         match self.0 {
-            Level::Baseline => with_baseline(kernel),
+            Level::Baseline => with_baseline::<vector::Narrow, K>(kernel),
+            #[cfg(test)]
+            Level::EightLanes => with_baseline::<vector::Wide, K>(kernel),
             // SAFETY: only `available` makes this level, after it has detected the features.
             #[cfg(target_arch = "x86_64")]
             Level::Avx2 => unsafe { with_avx2(kernel) },

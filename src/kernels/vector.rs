@@ -126,18 +126,25 @@ macro_rules! vector {
     };
 }
 
-type Pair = [f64; 2];
+/// Defines a vector type that is a plain array.
+macro_rules! portable_vector {
+    ($name:ident, $lanes:literal: $($lane:literal)*) => {
+        vector!(
+            $name([f64; $lanes]),
+            |a| [a; $lanes],
+            |a: [f64; $lanes], b: [f64; $lanes], c: [f64; $lanes]| [$(Math::BASELINE.mul_add(a[$lane], b[$lane], c[$lane])),*],
+            Add add: |a: [f64; $lanes], b: [f64; $lanes]| [$(a[$lane] + b[$lane]),*],
+            Sub sub: |a: [f64; $lanes], b: [f64; $lanes]| [$(a[$lane] - b[$lane]),*],
+            Mul mul: |a: [f64; $lanes], b: [f64; $lanes]| [$(a[$lane] * b[$lane]),*],
+            Div div: |a: [f64; $lanes], b: [f64; $lanes]| [$(a[$lane] / b[$lane]),*]
+        );
+    };
+}
 
-// The compiler turns these into SSE2 or NEON.
-vector!(
-    Narrow(Pair),
-    |a| [a, a],
-    |a: Pair, b: Pair, c: Pair| [Math::BASELINE.mul_add(a[0], b[0], c[0]), Math::BASELINE.mul_add(a[1], b[1], c[1])],
-    Add add: |a: Pair, b: Pair| [a[0] + b[0], a[1] + b[1]],
-    Sub sub: |a: Pair, b: Pair| [a[0] - b[0], a[1] - b[1]],
-    Mul mul: |a: Pair, b: Pair| [a[0] * b[0], a[1] * b[1]],
-    Div div: |a: Pair, b: Pair| [a[0] / b[0], a[1] / b[1]]
-);
+// The compiler turns this one into SSE2 or NEON.
+portable_vector!(Narrow, 2: 0 1);
+#[cfg(test)]
+portable_vector!(Wide, 8: 0 1 2 3 4 5 6 7);
 
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64 as x86;
