@@ -15,7 +15,10 @@ pub fn did_you_mean<S: AsRef<str>>(given: &str, candidates: impl IntoIterator<It
             edits
         }
     };
-    let nearest = candidates.iter().min_by_key(|candidate| distance(candidate));
+    // Among equally near ones, the first letter is the least likely to be the mistake.
+    let starts_otherwise = |candidate: &str| candidate.to_lowercase().chars().next() != given.chars().next();
+    let nearest =
+        candidates.iter().min_by_key(|candidate| (distance(candidate), starts_otherwise(candidate)));
     let question = match nearest {
         Some(nearest) if distance(nearest) <= (given.len() / 2).clamp(1, 3) => {
             format!("did you mean `{nearest}`? ")

@@ -140,6 +140,12 @@ impl Parser<'_> {
                 let help = format!("write {name}(...), or define `{name}` under [constants]");
                 return Err(Mistake::new(format!("`{name}` is a function"), help));
             }
+            None if name == "e" => {
+                return Err(Mistake::new(
+                    "unknown name `e`",
+                    "write exp(...), or define `e` under [constants]",
+                ));
+            }
             None => {
                 let constants = self.constants.keys().map(String::as_str);
                 let help = did_you_mean(name, self.variables.iter().copied().chain(constants).chain(["pi"]));

@@ -60,6 +60,9 @@ fn mistakes_name_their_cause() {
         ("x +", "ends"),
         ("", "ends"),
         ("1.2.3", "not a number"),
+        ("np.exp(x)", "exp(x) for np.exp(x)"),
+        ("x.^2", "v^2 for"),
+        ("e^x", "exp(...)"),
     ] {
         let Mistake { what, help } = compile(text).unwrap_err();
         assert!(format!("{what} {help}").contains(expected), "{text}: {what} {help}");

@@ -89,6 +89,10 @@ fn number(text: &str) -> Result<(Token, usize), Mistake> {
     }
     match text[..length].replace(['d', 'D'], "e").parse() {
         Ok(value) => Ok((Token::Number(value), length)),
+        Err(_) if &text[..length] == "." => Err(Mistake::new(
+            "unexpected character `.`",
+            "write exp(x) for np.exp(x), and v^2 for v.^2; an array is given as { file = \"f0.h5\" }",
+        )),
         Err(_) => Err(Mistake::new(
             format!("`{}` is not a number", &text[..length]),
             "write numbers as 0.5 or 1e-3",
