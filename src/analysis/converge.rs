@@ -102,7 +102,9 @@ impl Study {
                     finer.unknowns[0].shape()
                 );
                 reporter.note(&format!("running the reference: {words}"));
-                (words, Some(finish(world, &finer)?))
+                let in_reference =
+                    |error: Error| Error::new(error.kind(), format!("in the reference run, {error}"));
+                (words, Some(finish(world, &finer).map_err(in_reference)?))
             }
         };
         let mut rows: Vec<Row> = Vec::new();

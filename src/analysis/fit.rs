@@ -18,6 +18,8 @@ const ENOUGH_PEAKS: usize = 4;
 /// The root-mean-square relative misfit above which a signal is not of either form.
 const POOR_FIT: f64 = 0.05;
 const FEWEST_SAMPLES: usize = 4;
+/// With fewer from one peak to the next, a higher frequency may well be behind them.
+const ENOUGH_SAMPLES_A_PEAK: f64 = 4.0;
 
 #[derive(Debug, Serialize)]
 pub struct Fit {
@@ -106,6 +108,13 @@ impl Fit {
             warnings.push(format!("the window has too few peaks ({}) for a reliable frequency, and is no pure exponential; widen or move it", peaks.len()));
         } else if misfit > POOR_FIT {
             warnings.push("the signal is not one linear mode throughout the window; leave out transients and saturation".into());
+        }
+        let spacing = (samples[samples.len() - 1].0 - samples[0].0) / (samples.len() - 1) as f64;
+        if curve.frequency * spacing * ENOUGH_SAMPLES_A_PEAK > PI {
+            warnings.push(format!(
+                "samples {spacing:.2} apart are too sparse to tell this frequency from higher ones; lower \
+                 output.history_every or the step"
+            ));
         }
         Self {
             column: column.to_owned(),
@@ -276,6 +285,14 @@ mod tests {
             found.frequency == 0.0 && (found.growth_rate - 0.25).abs() < 3.0 * found.growth_rate_uncertainty
         );
         assert!(found.growth_rate_uncertainty < 1e-3 && found.warnings.is_empty(), "{found:?}");
+    }
+
+    #[test]
+    fn an_aliased_frequency_is_warned_of() {
+        for spacing in [1.2, 1.5] {
+            let found = fit(spacing, 40.0, |time| (-0.15 * time).exp() * (1.41566 * time).cos());
+            assert!(found.warnings.iter().any(|warning| warning.contains("too sparse")), "{found:?}");
+        }
     }
 
     #[test]

@@ -36,6 +36,11 @@ pub fn draw(runs: Runs, fit: Option<&Fit>, gallery: &mut Gallery) -> Result<()> 
         )?;
     }
 
+    // The runs may be of different models. A drift is relative only if it can be for all.
+    let for_all_runs = |invariant: Invariant| {
+        let mut all = runs.iter().flat_map(|(_, run)| Invariant::among(&run.history.columns));
+        all.all(|other| other.name != invariant.name || other.is_relative)
+    };
     let drift = |invariant: Invariant| Panel {
         x_name: "t".into(),
         y_name: format!(
@@ -46,7 +51,9 @@ pub fn draw(runs: Runs, fit: Option<&Fit>, gallery: &mut Gallery) -> Result<()> 
         is_logarithmic: false,
         curves: curves(runs, &[invariant.name], |first, value| invariant.drift(first, value)),
     };
-    let panels: Vec<_> = Invariant::among(columns).map(drift).collect();
+    let panels: Vec<_> = Invariant::among(columns)
+        .map(|invariant| drift(Invariant { is_relative: for_all_runs(invariant), ..invariant }))
+        .collect();
     if panels.is_empty() { Ok(()) } else { gallery.save("invariants.png", &chart(&panels).to_png()) }
 }
 
