@@ -11,7 +11,7 @@ use crate::error::{Error, FileContext, Result};
 const LONGEST_WAIT: Duration = Duration::from_secs(1);
 const BUFFER_BYTES: usize = 1 << 16;
 
-/// The whole rows of a history. A last row that is still being written is left out.
+/// The whole rows of a history. A last row that is still being written is left out, as is any line that is no row.
 pub struct History {
     pub columns: Vec<String>,
     pub rows: Vec<Vec<f64>>,
@@ -23,7 +23,9 @@ impl History {
     pub fn read(path: &Path) -> Result<Self> {
         let bytes = fs::read(path).cannot("read", path)?;
         let mut history = Self { columns: Vec::new(), rows: Vec::new(), ends: Vec::new() };
+        let mut end = 0;
         for line in bytes.split_inclusive(|&byte| byte == b'\n').take_while(|line| line.ends_with(b"\n")) {
+            end += line.len();
             let text = String::from_utf8_lossy(line);
             let cells = text.trim_start_matches('\u{feff}').split(',').map(str::trim);
             if history.columns.is_empty() {
@@ -31,10 +33,10 @@ impl History {
             } else {
                 match cells.map(str::parse).collect::<Result<Vec<f64>, _>>() {
                     Ok(row) if row.len() == history.columns.len() => history.rows.push(row),
-                    _ => break,
+                    _ => continue,
                 }
             }
-            history.ends.push(history.ends.last().unwrap_or(&0) + line.len());
+            history.ends.push(end);
         }
         Ok(history)
     }
