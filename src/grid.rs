@@ -44,6 +44,15 @@ impl Axis {
         self.min.abs().max(self.max.abs())
     }
 
+    /// The first pair of axes that differ in name or extent, in words.
+    pub fn first_mismatch(ours: &[Self], theirs: &[Self]) -> Option<[String; 2]> {
+        let differ = |(a, b): &(&Self, &Self)| {
+            a.name != b.name || (a.min - b.min).abs().max((a.max - b.max).abs()) > 1e-9 * a.length()
+        };
+        let pair: [&Self; 2] = ours.iter().zip(theirs).find(differ)?.into();
+        Some(pair.map(|axis| format!("{} from {:.6} to {:.6}", axis.name, axis.min, axis.max)))
+    }
+
     /// The wave number of an entry of the discrete Fourier transform.
     pub fn wave_number(&self, mode: usize) -> f64 {
         let signed = if 2 * mode <= self.points { mode as f64 } else { mode as f64 - self.points as f64 };

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use crate::case::Case;
 use crate::error::{Error, Result};
+use crate::grid::Axis;
 use crate::storage::DataFile;
 use crate::suggest::did_you_mean;
 
@@ -16,6 +17,7 @@ pub struct Difference {
     pub mean: f64,
     pub rms: f64,
     pub max: f64,
+    pub warnings: Vec<String>,
 }
 
 /// Compares `mesh` with all its components, or else the state, or else every mesh of the first file.
@@ -45,12 +47,19 @@ pub fn difference(paths: [&Path; 2], mesh: Option<&str>) -> Result<Difference> {
         }
         count += a.size();
     }
-    let count = count as f64;
+    let mismatch = |name: &String| {
+        let [ours, theirs] = Axis::first_mismatch(&first.axes(name).ok()?, &second.axes(name).ok()?)?;
+        Some(format!(
+            "the first file has {ours}, but the second {theirs}; values are compared point by point"
+        ))
+    };
+    let (count, warnings) = (count as f64, meshes.iter().find_map(mismatch).into_iter().collect());
     Ok(Difference {
         meshes,
         mean: sum / count,
         rms: (squares / count).sqrt(),
         max: if sum.is_nan() { sum } else { max },
+        warnings,
     })
 }
 

@@ -2,9 +2,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::to_json;
+use super::{Console, to_json};
 use crate::analysis::diff::difference;
 use crate::error::Result;
+use crate::run::Reporter;
 
 /// Print the mean, root-mean-square and largest difference between two snapshots
 #[derive(Args)]
@@ -24,8 +25,9 @@ pub struct Arguments {
     json: bool,
 }
 
-pub fn execute(arguments: &Arguments) -> Result<String> {
+pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
     let found = difference([&arguments.first, &arguments.second], arguments.mesh.as_deref())?;
+    found.warnings.iter().for_each(|warning| console.warn(warning));
     Ok(match arguments.json {
         true => to_json(&found),
         false => format!(

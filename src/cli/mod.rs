@@ -143,7 +143,7 @@ fn run_command_line() -> u8 {
         Command::Plot(arguments) => on_root(&mut || plot::execute(&arguments, &mut console)),
         Command::Schema(_) => on_root(&mut || Ok(editor::schema())),
         Command::Completions(arguments) => on_root(&mut || Ok(editor::completions(&arguments))),
-        Command::Diff(arguments) => on_root(&mut || diff::execute(&arguments)),
+        Command::Diff(arguments) => on_root(&mut || diff::execute(&arguments, &mut console)),
     });
     outcome.unwrap_or_else(|error| {
         console.error(&error);

@@ -1,13 +1,12 @@
-//! The state at time 0, from formulas or files, and what can be wrong with it.
+//! The state at time 0, from formulas or files.
 
 use std::path::Path;
 
 use crate::case::{Case, Initial, Unknown};
 use crate::error::{Error, Result};
-use crate::grid::Block;
-use crate::kernels::{Simd, integrals};
+
 use crate::models::layout;
-use crate::parallel::{Operand, Slab, World};
+use crate::parallel::{Slab, World};
 use crate::storage::DataFile;
 
 /// WENO's weights hold the eighth power of the data.
@@ -68,52 +67,4 @@ fn check_values(case: &Case, unknown: &Unknown, slab: &Slab) -> Result<()> {
         )
     };
     Err(case.error_at(&unknown.key, format!("the value {value:?} {place} is {what}"), help))
-}
-
-/// A warning if the state has a jump or a kink where a space axis wraps around.
-pub fn periodicity_warning(world: World, case: &Case, state: &[Slab]) -> Option<String> {
-    case.unknowns.iter().zip(state).find_map(|(unknown, slab)| {
-        let mut seams = vec![Seam::default(); case.space.dimensions()];
-        let (along_columns, along_rows) = seams.split_at_mut(case.space.dimensions() - unknown.columns.dimensions());
-        slab.rows().for_each(|row| Seam::inspect(along_rows, &unknown.columns, slab.row(row)));
-        if !along_columns.is_empty() {
-            let inspect = |seams: &mut &mut [Seam], _, lines: &mut [&mut [f64]]| Seam::inspect(seams, &unknown.rows, lines[0]);
-            layout::new_columns(world, unknown).pass(&mut [Operand::read(slab)], &mut [along_columns], inspect);
-        }
-        let is_broken = |seam: &Seam| {
-            let [across, inside, peak] = world.max([seam.across, seam.inside, seam.peak]);
-            across > 3.0 * inside && across > 1e-9 * peak
-        };
-        let axis = case.space.axes[seams.iter().position(is_broken)?].name;
-        Some(format!("{} is not periodic in {axis}: it jumps or bends where grid.{axis} wraps around; check the axis's length", unknown.key))
-    })
-}
-
-/// The largest third differences along an axis, across its ends and between them.
-#[derive(Clone, Copy, Default)]
-struct Seam {
-    across: f64,
-    inside: f64,
-    peak: f64,
-}
-
-impl Seam {
-    fn inspect(seams: &mut [Self], block: &Block, values: &[f64]) {
-        let peak = integrals::peak(Simd::chosen(), values);
-        // On a shorter axis the differences inside say too little about what is smooth.
-        for (axis, seam) in seams.iter_mut().enumerate().filter(|(axis, _)| block.axes[*axis].points >= 8) {
-            let (stride, size) = (block.stride(axis), block.stride(axis) * block.axes[axis].points);
-            for sheet in values.chunks_exact(size) {
-                let third =
-                    |[a, b, c, d]: [usize; 4]| (sheet[d] - sheet[a] - 3.0 * (sheet[c] - sheet[b])).abs();
-                let from = |first: usize| [first, first + stride, first + 2 * stride, first + 3 * stride];
-                seam.inside =
-                    (0..size - 3 * stride).map(|first| third(from(first))).fold(seam.inside, f64::max);
-                seam.across = (size - 3 * stride..size)
-                    .map(|first| third(from(first).map(|index| index % size)))
-                    .fold(seam.across, f64::max);
-            }
-            seam.peak = seam.peak.max(peak);
-        }
-    }
 }

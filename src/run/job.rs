@@ -3,18 +3,16 @@
 use std::time::{Duration, Instant};
 
 use super::interrupts::{Interrupt, Interrupts, Signals};
-use super::recorder::Recorder;
+use super::recorder::{Recorder, recorded_drift};
 use super::restart::Restart;
 use super::simulation::step_length;
-use super::{Reporter, Simulation, footprint, plan, watchdog};
-use crate::case::{Case, GENERATED_HEADER, Initial};
+use super::{Reporter, Simulation, footprint, plan, warnings, watchdog};
+use crate::case::{Case, Initial};
 use crate::error::{Error, Result};
 use crate::kernels::Simd;
 use crate::parallel::{World, team, traffic};
-use crate::storage::{Lock, RunFolder, Status, Summary, write_indexes};
+use crate::storage::{Lock, RunFolder, Status, Summary, is_generated_case, write_indexes};
 use crate::timing::seconds_by_phase;
-
-const STEPS_BETWEEN_EDGE_CHECKS: u64 = 8;
 
 /// What to do about an earlier run in the folder.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,7 +48,8 @@ pub fn run(world: World, case: &Case, options: &Options, reporter: &mut dyn Repo
             folder.path.display(),
             simulation.time()
         ));
-        let summary = Job::new(&mut simulation, options).summary(Status::Finished);
+        let drift = world.on_root(|| Ok(recorded_drift(folder)))?;
+        let summary = Summary { drift, ..Job::new(&mut simulation, options).summary(Status::Finished) };
         // The last job may have been killed between its final snapshot and its summary.
         let catch_up = || match Summary::status_in(&folder.summary()) {
             Some(Status::Finished) => Ok(()),
@@ -98,13 +97,12 @@ fn claim(case: &Case, options: &Options, lock: &mut Option<Lock>) -> Result<bool
     if !folder.holds_run()? {
         return Ok(false);
     }
-    let is_generated =
-        |path| std::fs::read(path).is_ok_and(|text| text.starts_with(GENERATED_HEADER.as_bytes()));
+
     let datasets = case.unknowns.iter().filter_map(|unknown| match &unknown.initial {
         Initial::Dataset { file, .. } => Some(file.as_path()),
         Initial::Formula(_) => None,
     });
-    for input in case.path().filter(|path| !is_generated(*path)).into_iter().chain(datasets) {
+    for input in case.path().filter(|path| !is_generated_case(path)).into_iter().chain(datasets) {
         if folder.owns(input)? {
             let (input, folder) = (input.display(), folder.path.display());
             return Err(Error::input(format!(
@@ -129,9 +127,14 @@ fn introduce(simulation: &mut Simulation, is_resumed: bool, reporter: &mut dyn R
     if is_resumed {
         reporter.note(&format!("resuming from step {} at t = {}", simulation.steps(), simulation.time()));
     }
-    let instability = simulation.world.is_root().then(|| plan::stability_warning(&simulation.case, &peaks));
-    let seam = (!is_resumed).then(|| plan::periodicity_warning(simulation));
-    [instability, seam].iter().flatten().flatten().for_each(|warning| reporter.warn(warning));
+    if simulation.world.is_root() {
+        warnings::about_the_step(&simulation.case, simulation, &peaks)
+            .iter()
+            .for_each(|warning| reporter.warn(warning));
+    }
+    if !is_resumed {
+        warnings::about_the_data(simulation).iter().for_each(|warning| reporter.warn(warning));
+    }
     Ok(())
 }
 
@@ -169,11 +172,11 @@ impl<'a> Job<'a> {
         let mut has_warned_of_edge = false;
         loop {
             reporter.progress(simulation.clock, end);
-            if !has_warned_of_edge
-                && (simulation.steps().is_multiple_of(STEPS_BETWEEN_EDGE_CHECKS) || simulation.is_finished())
-            {
-                has_warned_of_edge =
-                    watchdog::edge_warning(simulation).inspect(|warning| reporter.warn(warning)).is_some();
+            if !has_warned_of_edge {
+                let loss = || watchdog::loss_warning(simulation, &recorder.drift(simulation));
+                let warning =
+                    watchdog::edge_warning(simulation).or_else(|| simulation.is_finished().then(loss)?);
+                has_warned_of_edge = warning.inspect(|warning| reporter.warn(warning)).is_some();
             }
             if simulation.is_finished() {
                 return Ok(Status::Finished);

@@ -11,6 +11,7 @@ mod restart;
 mod schedule;
 mod simulation;
 mod solver;
+mod warnings;
 mod watchdog;
 
 pub use interrupts::Signals;

@@ -3,12 +3,12 @@
 use serde::Serialize;
 
 use super::simulation::step_length;
-use super::{Simulation, footprint, initial, schedule, watchdog};
+use super::{Simulation, footprint, schedule, warnings, watchdog};
 use crate::case::{Case, Initial, MeshKind, Unknown};
 use crate::error::Result;
 use crate::models::cell_speeds;
 use crate::parallel::World;
-use crate::stepping::stability::Analysis;
+
 use crate::stepping::{Splitting, TimeScheme};
 
 /// A larger grid is checked on a sample of its points.
@@ -52,7 +52,7 @@ impl Plan {
         let history_bytes =
             (2.0 + steps / case.output.history_every as f64) * 22.0 * probe.columns.len() as f64;
         let warnings =
-            [stability_warning(case, &peaks), periodicity_warning(&probe), watchdog::edge_warning(&probe)];
+            [warnings::about_the_step(case, &probe, &peaks), warnings::about_the_data(&probe)].concat();
         let dt = dt.min(case.end);
         Ok(Self {
             points: case.points(),
@@ -66,7 +66,7 @@ impl Plan {
             disk_bytes: (mesh_bytes + history_bytes + 3.0 * state_bytes) as u64,
             recurrence_time: case.recurrence_time(),
             is_sampled: probe.case.points() < case.points(),
-            warnings: warnings.into_iter().flatten().collect(),
+            warnings: warnings.into_iter().chain(watchdog::edge_warning(&probe)).collect(),
         })
     }
 }
@@ -113,27 +113,6 @@ fn mesh_points(case: &Case, kind: MeshKind) -> usize {
             case.unknowns.iter().map(|unknown| unknown.shape()[a] * unknown.shape()[b]).sum()
         }
     }
-}
-
-pub(super) fn periodicity_warning(simulation: &Simulation) -> Option<String> {
-    initial::periodicity_warning(simulation.world, &simulation.case, simulation.state())
-}
-
-/// A warning if the two-axis Fourier analysis shows growth at the case's own step.
-pub(super) fn stability_warning(case: &Case, field_peaks: &[f64]) -> Option<String> {
-    let (speeds, intervals) = (cell_speeds(case, field_peaks), case.scheme.intervals as f64);
-    let cfl = speeds.map(|speed| speed * step_length(case, field_peaks) / intervals);
-    let total = Some(cfl[0] + cfl[1]).filter(|total| total.is_finite())?;
-    let (factor, limit) = Analysis::new(case.scheme, case.method.sweep).growth_at(cfl)?;
-    let safe = 0.95 * limit;
-    Some(format!(
-        "{} with {} is unstable at this step: at its CFL number of {total:.3}, some modes grow by {:.1e} of their size a step; \
-         time.cfl = {safe:.3} (time.dt = {:.3e}) is safe",
-        case.scheme,
-        case.method.sweep,
-        factor - 1.0,
-        safe * intervals / (speeds[0] + speeds[1]),
-    ))
 }
 
 /// Lines on what a run is about to do.

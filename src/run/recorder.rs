@@ -9,7 +9,9 @@ use super::{Reporter, Simulation, schedule, watchdog};
 use crate::case::{Case, MeshKind};
 use crate::error::Result;
 use crate::models::Invariant;
-use crate::storage::{Header, HistoryWriter, RunFolder, Series, StoredFile, write_indexes, write_snapshot};
+use crate::storage::{
+    Header, History, HistoryWriter, RunFolder, Series, StoredFile, write_indexes, write_snapshot,
+};
 use crate::timing::{Phase, timed};
 
 /// The XDMF index is rebuilt from all snapshots, so with many it lags, to take at most this part of the time.
@@ -150,9 +152,19 @@ impl Recorder {
 
     /// The change of each invariant from the first row to the last.
     pub fn drift(&self, simulation: &Simulation) -> IndexMap<String, f64> {
-        let drift = |column: Invariant| {
-            (column.name.to_owned(), column.drift(self.first_row[column.index], self.last_row[column.index]))
-        };
-        Invariant::among(&simulation.columns).map(drift).collect()
+        drift(&simulation.columns, &self.first_row, &self.last_row)
     }
+}
+
+/// [`Recorder::drift`] of an earlier job; empty if its history is lost.
+pub fn recorded_drift(folder: &RunFolder) -> IndexMap<String, f64> {
+    let of_history =
+        |history: History| Some(drift(&history.columns, history.rows.first()?, history.rows.last()?));
+    History::read(&folder.history()).ok().and_then(of_history).unwrap_or_default()
+}
+
+fn drift(columns: &[String], first: &[f64], last: &[f64]) -> IndexMap<String, f64> {
+    let drift =
+        |column: Invariant| (column.name.to_owned(), column.drift(first[column.index], last[column.index]));
+    Invariant::among(columns).map(drift).collect()
 }

@@ -1,6 +1,7 @@
 //! Finds the newest good state in a folder.
 
 use super::checksum::checksum;
+use super::watchdog::BLOW_UP;
 use super::{Reporter, Simulation, footprint, initial};
 use crate::case::Case;
 use crate::error::{Error, ErrorKind, Result};
@@ -8,6 +9,7 @@ use crate::models::vlasov;
 use crate::parallel::World;
 use crate::storage::{
     DataFile, FORMAT_VERSION, Header, History, RunFolder, Series, Status, StoredFile, Summary,
+    is_generated_case,
 };
 
 /// What a folder offers a resumed run.
@@ -40,6 +42,16 @@ impl Restart {
         for file in files.into_iter().rev() {
             match load(world, case, folder, file)? {
                 Content::State(simulation, history_every) => {
+                    if world.is_root()
+                        && Summary::error_in(&folder.summary())
+                            .is_some_and(|error| error.starts_with(BLOW_UP))
+                    {
+                        reporter.warn(&format!(
+                            "the last job blew up, so {} may already hold the unstable modes; to go further back, \
+                             move it and any later states away",
+                            folder.file(file).display()
+                        ));
+                    }
                     return Ok(Self { simulation: Some(*simulation), history_every, ..restart });
                 }
                 Content::NoState => restart.superseded.push(file),
@@ -55,6 +67,14 @@ impl Restart {
             return Err(Error::storage(format!(
                 "{} holds results, but no checkpoint or snapshot from which they can be resumed\n\
                  help: restore one, or choose another --output; --overwrite deletes the results and starts over",
+                folder.path.display()
+            )));
+        }
+        // A run writes its case first.
+        if !world.on_root(|| Ok(is_generated_case(&folder.case())))? {
+            return Err(Error::input(format!(
+                "{} has no run to resume, and a new one would replace files there that this program did not write\n\
+                 help: move its case.toml, history.csv and summary.json away, or choose another --output",
                 folder.path.display()
             )));
         }

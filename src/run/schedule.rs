@@ -54,10 +54,19 @@ pub fn meshes_due(case: &Case, clock: Clock) -> impl Iterator<Item = MeshKind> {
     case.output.meshes.iter().filter(move |mesh| is_due(mesh.1)).map(|mesh| mesh.0)
 }
 
+fn shortest_interval(case: &Case) -> f64 {
+    case.output.meshes.iter().filter_map(|mesh| mesh.1).fold(f64::INFINITY, f64::min)
+}
+
+/// `step`, or the time between two landings if that is less.
+pub fn usual_step(case: &Case, step: f64) -> f64 {
+    step.min(shortest_interval(case)).min(case.end)
+}
+
 /// About how many steps of `step` the run takes.
 pub fn estimated_steps(case: &Case, step: f64) -> f64 {
     let steps_over = |length: f64| if length > 0.0 { (length / step - SLIVER).ceil().max(1.0) } else { 0.0 };
-    let shortest = case.output.meshes.iter().filter_map(|mesh| mesh.1).fold(f64::INFINITY, f64::min);
+    let shortest = shortest_interval(case);
     if shortest >= case.end {
         return steps_over(case.end);
     }

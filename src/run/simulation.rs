@@ -23,6 +23,7 @@ pub struct Simulation {
     pub(crate) case: Case,
     pub(crate) clock: Clock,
     pub(super) initial_peaks: Vec<f64>,
+    pub(super) plasma_frequency: f64,
     /// The columns of the history.
     pub(super) columns: Vec<String>,
     solver: Box<dyn Solver>,
@@ -52,6 +53,7 @@ impl Simulation {
         clock: Clock,
         initial_peaks: Vec<f64>,
     ) -> Self {
+        let plasma_frequency = vlasov::plasma_frequency(world, case, &state);
         let mut solver = new_solver(world, case, state, &initial_peaks);
         let columns = [["step", "time", "dt"].map(String::from).into(), solver.column_names()].concat();
         Self {
@@ -59,6 +61,7 @@ impl Simulation {
             case: case.clone(),
             clock,
             initial_peaks,
+            plasma_frequency,
             row: Vec::with_capacity(columns.len()),
             columns,
             solver,

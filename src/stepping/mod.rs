@@ -1,6 +1,7 @@
 //! Time stepping for `η' + g(η) = 0`, against what a [`Model`] offers. No model is known here by name.
 
 mod idc;
+pub mod oscillation;
 mod quadrature;
 mod scheme;
 mod splitting;

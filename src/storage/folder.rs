@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::Gallery;
-use crate::case::Case;
+use crate::case::{Case, GENERATED_HEADER};
 use crate::error::{FileContext, Result};
 
 /// Marks a file that is still being written.
@@ -148,6 +148,11 @@ impl RunFolder {
     pub fn write_case(&self, text: &str) -> Result<()> {
         write_whole(&self.case(), text.as_bytes())
     }
+}
+
+/// Whether this program wrote the case file at `path`.
+pub fn is_generated_case(path: &Path) -> bool {
+    fs::read(path).is_ok_and(|text| text.starts_with(GENERATED_HEADER.as_bytes()))
 }
 
 fn entries(folder: &Path) -> Result<Vec<PathBuf>> {

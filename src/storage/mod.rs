@@ -11,7 +11,7 @@ mod snapshot;
 mod summary;
 mod xdmf;
 
-pub use folder::{RunFolder, Series, StoredFile};
+pub use folder::{RunFolder, Series, StoredFile, is_generated_case};
 pub use gallery::Gallery;
 pub use history::{History, HistoryWriter};
 pub use lock::Lock;

@@ -5,8 +5,8 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use hdf5::types::TypeDescriptor;
 use hdf5::{Dataset, File, Group};
+use hdf5_sys::h5t::{H5T_class_t, H5Tget_class};
 
 use super::snapshot::{OWN_GROUP, plain_cause};
 use super::{Clock, Header, hyperslab, openpmd};
@@ -30,6 +30,10 @@ pub struct Array {
 
 impl DataFile {
     pub fn open(path: &Path) -> Result<Self> {
+        if path.is_dir() {
+            let help = "name one of its files, such as snapshots/data_00000000.h5";
+            return Err(Error::input(format!("{} is a folder\nhelp: {help}", path.display())));
+        }
         std::fs::File::open(path).cannot("read", path)?;
         let file = File::open(path)
             .map_err(|cause| format!("it is not a whole HDF5 file ({cause})"))
@@ -79,25 +83,28 @@ impl DataFile {
     /// The mesh of a snapshot, or else the dataset, that is called `name`.
     pub fn array(&self, name: &str) -> Result<Array> {
         let meshes = self.iteration().ok().map(|(_, meshes)| meshes);
-        let Some(dataset) = meshes.iter().chain([&*self.file]).find_map(|group| group.dataset(name).ok())
-        else {
+        let mut groups = meshes.iter().chain([&*self.file]);
+        let Some(group) = groups.find(|group| group.link_exists(name) && group.group(name).is_err()) else {
             let names = self.reading(|| datasets_in(meshes.as_ref().unwrap_or(&self.file), 4))?;
-            return Err(Error::input(format!(
-                "{} has no dataset `{name}`; {}",
-                self.path.display(),
-                did_you_mean(name, names)
-            )));
+            let help = did_you_mean(name, names);
+            return Err(Error::input(format!("{} has no dataset `{name}`; {help}", self.path.display())));
         };
-        use TypeDescriptor::{Float, Integer, Unsigned};
-        match dataset.dtype().and_then(|kind| kind.to_descriptor()) {
-            Ok(Float(_) | Integer(_) | Unsigned(_)) => {
-                Ok(Array { path: self.path.clone(), shape: dataset.shape(), dataset })
-            }
-            _ => Err(Error::input(format!(
-                "the dataset `{name}` of {} does not hold real numbers",
+        let dataset = group.dataset(name).map_err(|cause| {
+            let (major, minor, _) = hdf5::library_version();
+            Error::storage(format!(
+                "cannot open `{name}` in {} ({cause}); it may be damaged, a broken link, or in a newer format than \
+                 HDF5 {major}.{minor} reads, as from h5py's libver=\"latest\"",
                 self.path.display()
-            ))),
+            ))
+        })?;
+        // By class, since the library converts sizes that Rust has no type for.
+        // SAFETY: the identifier is that of an open datatype.
+        let class = dataset.dtype().map(|kind| unsafe { H5Tget_class(kind.id()) });
+        if !matches!(class, Ok(H5T_class_t::H5T_FLOAT | H5T_class_t::H5T_INTEGER)) {
+            let path = self.path.display();
+            return Err(Error::input(format!("the dataset `{name}` of {path} does not hold real numbers")));
         }
+        Ok(Array { path: self.path.clone(), shape: dataset.shape(), dataset })
     }
 
     /// The axes of a snapshot's mesh. Files do not record boundaries; all are given as periodic.

@@ -5,6 +5,7 @@ use std::io::Write;
 use std::path::Path;
 
 use indexmap::IndexMap;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::folder::write_whole;
@@ -68,7 +69,15 @@ impl Summary {
 
     /// The status in a summary, if there is a readable one.
     pub fn status_in(path: &Path) -> Option<Status> {
-        let summary: serde_json::Value = serde_json::from_slice(&fs::read(path).ok()?).ok()?;
-        Status::deserialize(summary.get("status")?).ok()
+        stored_value(path, "status")
     }
+
+    pub fn error_in(path: &Path) -> Option<String> {
+        stored_value(path, "error")
+    }
+}
+
+fn stored_value<T: DeserializeOwned>(path: &Path, key: &str) -> Option<T> {
+    let summary: serde_json::Value = serde_json::from_slice(&fs::read(path).ok()?).ok()?;
+    T::deserialize(summary.get(key)?).ok()
 }

@@ -97,7 +97,12 @@ fn check_predicts_the_run() {
 #[test]
 fn diff_gives_the_three_norms() {
     let sandbox = Sandbox::new();
-    for (name, extra) in [("a", "initial.f=1"), ("b", "initial.f=1+2*(v<-3.2)"), ("c", "grid.x.points=8")] {
+    for (name, extra) in [
+        ("a", "initial.f=1"),
+        ("b", "initial.f=1+2*(v<-3.2)"),
+        ("c", "grid.x.points=8"),
+        ("d", "grid.v.max=7"),
+    ] {
         sandbox.run(0, name, &format!("{TINY} time.end=0 {extra}"));
     }
     let diff = |other: &str, options: &str| {
@@ -111,6 +116,9 @@ fn diff_gives_the_three_norms() {
     assert_eq!(diff("b", "--mesh E --json").json()["max"], 0.0);
     diff("c", "").fails(2, &["[16, 32]", "[8, 32]"]);
     diff("b", "--mesh rh").fails(2, &["did you mean `rho`"]);
+    assert!(diff("b", "").warnings().is_empty());
+    diff("d", "").expect(0).says(&["warning: ", "v from -6.283185 to 7.000000"]);
+    sandbox.call(0, "diff a b").fails(2, &["is a folder"]);
     diff("absent", "").fails(4, &["cannot read"]);
 }
 

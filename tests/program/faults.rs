@@ -101,6 +101,7 @@ fn a_blow_up_stops_the_run_and_spares_its_checkpoints() {
                 .flat_map(|path| meshes(path))
                 .all(|(_, values)| values.iter().all(|value| value.abs() < 100.0))
         );
+        sandbox.call(0, &format!("run {line} time.end=0 -o run --resume")).says(&["the last job blew up"]);
     }
 }
 
@@ -112,8 +113,12 @@ fn a_nan_is_found_within_four_steps_with_nothing_written() {
 
 #[test]
 fn the_velocity_edge_and_a_seam_get_one_warning_each() {
+    const LEAKY: &str =
+        "@weak-landau grid.x.points=16 grid.v.points=64 grid.v.boundary=zero scheme.time=strang";
     for (line, phrase) in [
         ("@weak-landau grid.x.points=16 grid.v.points=64 external.Ex=1 time.end=5", "velocity edge"),
+        (&format!("{LEAKY} time.dt=0.5 external.Ex=8*(t>1) time.end=10"), "velocity edge"),
+        (&format!("{LEAKY} time.dt=0.5 external.Ex=90*(t>1) time.end=2"), "of the mass has left"),
         ("@weak-landau grid.x.max=11 time.end=0.5", "not periodic in x"),
         ("@shear-layer initial.omega=sin(x/2)*sin(y) time.end=0.1", "not periodic in x"),
         ("@shear-layer initial.omega=y*(x>3) time.end=0.1", "not periodic in y"),

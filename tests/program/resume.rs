@@ -101,6 +101,8 @@ fn resuming_starts_afresh_does_nothing_when_finished_and_extends() {
     sandbox.run(2, "run", &format!("{line} time.end=2"));
     let before = sandbox.files("run");
     sandbox.call(3, &format!("run {line} time.end=2 -o run")).expect(0).says(&["already reached"]);
+    let again = sandbox.call(0, &format!("run {line} time.end=2 -o run --json")).json();
+    assert_eq!(again["drift"], Run(sandbox.path("run")).summary()["drift"]);
     assert!(sandbox.files("run") == before);
     sandbox.run(3, "run", &format!("{line} time.end=5")).assert_same_bits(&sandbox.run(
         0,
@@ -193,6 +195,28 @@ fn results_that_cannot_be_read_are_not_overwritten() {
         sandbox.call(2, &format!("run {line} -o run --resume")).fails(4, &["--overwrite"]);
         assert!(sandbox.files("run") == before);
     }
+}
+
+#[test]
+fn resuming_replaces_no_file_of_the_users_own() {
+    for name in ["case.toml", "history.csv", "summary.json"] {
+        let (sandbox, path) = (Sandbox::new(), format!("run/{name}"));
+        sandbox.write(&path, "# precious\n");
+        sandbox.call(2, &format!("run {VLASOV} time.end=1 -o run --resume")).fails(2, &["did not write"]);
+        assert_eq!(sandbox.read(&path), "# precious\n");
+    }
+}
+
+#[test]
+fn stray_lines_in_the_history_cost_no_row() {
+    let (sandbox, line) = (Sandbox::new(), format!("{VLASOV} output.history_every=1 --resume"));
+    let annotated = |history: String| history.replacen("\n2,", "\n\n# a note\n2,", 1);
+    let history = sandbox.run(0, "run", &format!("{line} time.end=2")).history();
+    assert_ne!(annotated(history.clone()), history);
+    sandbox.write("run/history.csv", annotated(history));
+    let [resumed, unbroken] =
+        ["run", "unbroken"].map(|name| sandbox.run(0, name, &format!("{line} time.end=3")));
+    assert_eq!(resumed.history(), annotated(unbroken.history()));
 }
 
 #[test]

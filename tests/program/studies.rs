@@ -72,6 +72,27 @@ fn an_unstable_step_is_warned_of_with_one_that_is_safe() {
 }
 
 #[test]
+fn a_step_that_outruns_the_plasma_frequency_is_warned_of_with_one_that_is_safe() {
+    let long_wave = "@weak-landau grid.x.points=16 grid.v.points=64 constants.k=0.004 constants.alpha=1e-8 time.end=500 \
+                     output.snapshot_interval=100";
+    for scheme in ["strang", "split4", "split6-vp", "IDC3J3", "IDC-Strang3J1"] {
+        let (sandbox, line) = (Sandbox::new(), format!("{long_wave} scheme.time={scheme}"));
+        let growth = |name: &str| {
+            let energy = Run(sandbox.path(name)).column("field_energy");
+            energy.iter().fold(0.0, |most: f64, value| most.max(value / energy[0]))
+        };
+        let outcome =
+            sandbox.call(2, &format!("run {line} -o unstable")).says(&["plasma frequency of 1.000e0"]);
+        assert!(growth("unstable") > 1e3 && !outcome.stderr.contains("CFL number of"), "{}", outcome.stderr);
+
+        let advice = sandbox.call(0, &format!("check {line}")).expect(0).stderr;
+        let safe = advice.split("time.dt = ").nth(1).unwrap().split(' ').next().unwrap();
+        let outcome = sandbox.call(0, &format!("run {line} time.dt={safe} -o safe")).expect(0);
+        assert!(outcome.warnings().is_empty() && growth("safe") < 10.0, "{scheme}: {}", growth("safe"));
+    }
+}
+
+#[test]
 fn the_default_cfl_follows_the_limit() {
     let sandbox = Sandbox::new();
     sandbox

@@ -1,5 +1,6 @@
 """Runs the program for tests that read its files, or write its input, with other people's libraries."""
 
+import json
 import os
 import subprocess
 from pathlib import Path
@@ -20,6 +21,15 @@ def snapshots(folder):
     return sorted((folder / "snapshots").iterdir())
 
 
+def overrides(settings):
+    return [word for setting in settings for word in ("--set", setting)]
+
+
+def warnings(case, *settings):
+    command = [PROGRAM, "check", case, "--json", *overrides(settings)]
+    return json.loads(subprocess.check_output(command, timeout=120))["warnings"]
+
+
 @pytest.fixture
 def run(tmp_path):
     """Runs a bundled case, or a case file, and gives the folder of its results or else its error message."""
@@ -28,7 +38,7 @@ def run(tmp_path):
         case = case if isinstance(case, Path) else ROOT / f"configs/{case}.toml"
         command = [ROOT / "scripts/local-mpirun.sh", "-n", str(ranks)] if ranks > 1 else []
         command += [PROGRAM, "run", case, "--output", tmp_path / "run", *flags]
-        command += [word for setting in settings for word in ("--set", setting)]
+        command += overrides(settings)
         done = subprocess.run(["timeout", "-k", "5", "120", *command], capture_output=True, text=True)
         assert done.returncode == exit_code, done.stderr
         return done.stderr if exit_code else tmp_path / "run"

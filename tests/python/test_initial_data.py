@@ -1,7 +1,7 @@
 import h5py
 import numpy as np
 import pytest
-from conftest import ROOT, mesh, snapshots
+from conftest import ROOT, mesh, snapshots, warnings
 
 VLASOV = ["grid.x.points=14", "grid.v.points=19", "time.end=0.01"]
 VALUES = np.random.default_rng(1).random((14, 19))
@@ -32,6 +32,8 @@ def case_with(tmp_path):
         {"dtype": ">f8", "chunks": (5, 4)},
         {"dtype": "<f4", "compression": "gzip", "shuffle": True, "fletcher32": True},
         {"dtype": ">f4", "compression": "lzf"},
+        {"dtype": "<f2"},
+        {"dtype": np.longdouble},
     ],
 )
 def test_any_array_of_h5py_is_read_exactly(run, case_with, options):
@@ -54,6 +56,16 @@ def test_a_run_starts_from_a_snapshot(run, tmp_path):
     assert np.array_equal(mesh(snapshots(folder)[0], "f"), mesh(saved, "f"))
 
 
+def test_an_empty_array_and_a_snapshot_of_another_domain_are_warned_of(run, case_with, tmp_path):
+    saved = snapshots(run("weak-landau", *VLASOV))[-1].rename(tmp_path / "saved.h5")
+    from_snapshot = f"initial.f={{file='{saved}', dataset='f'}}"
+    assert warnings(ROOT / "configs/weak-landau.toml", *VLASOV, from_snapshot) == []
+    [warning] = warnings(ROOT / "configs/weak-landau.toml", *VLASOV, from_snapshot, "grid.v.max=20")
+    assert "v from -6.283185 to 20.000000" in warning
+    [warning] = warnings(case_with(0 * VALUES), *VLASOV)
+    assert "zero everywhere" in warning
+
+
 def test_bad_arrays_are_refused_before_anything_is_written(run, case_with, tmp_path):
     holed = VALUES.copy()
     holed[11, 17] = np.nan
@@ -68,3 +80,10 @@ def test_bad_arrays_are_refused_before_anything_is_written(run, case_with, tmp_p
         message = run(case_with(values), *VLASOV, *settings, ranks=3, exit_code=2)
         assert message.count("error: ") == 1 and all(phrase in message for phrase in phrases), message
     assert not (tmp_path / "run").exists()
+
+
+def test_a_dataset_that_cannot_be_opened_is_not_called_absent(run, case_with):
+    case = case_with(VALUES)
+    with h5py.File(case.parent / "f0.h5", "a") as file:
+        file["linked"] = h5py.ExternalLink("moved.h5", "f")
+    assert "cannot open `linked`" in run(case, *VLASOV, "initial.f.dataset=linked", exit_code=2)

@@ -11,9 +11,9 @@ mod operators;
 use super::HEADROOM;
 use crate::case::{Case, Unknown};
 use crate::grid::Block;
-use crate::kernels::Simd;
 use crate::kernels::exact_sum::{Limbs, Sums};
 use crate::kernels::sweep::{SweepMethod, Sweeper};
+use crate::kernels::{Simd, integrals};
 use crate::models::layout;
 use crate::parallel::{Columns, Exchange, Partition, Slab, World, team};
 use crate::poisson::replicated::ReplicatedPoisson;
@@ -101,6 +101,18 @@ impl Vlasov {
     fn plasma_frequency_squared(&self, field: &Field) -> f64 {
         self.species[0].charge_to_mass() * field[0].iter().sum::<f64>() / self.space.points() as f64
     }
+}
+
+/// `(Σ q²n/m)^½` at the mean densities; zero for a flow. Its last bits depend on the ranks.
+pub fn plasma_frequency(world: World, case: &Case, state: &[Slab]) -> f64 {
+    let of_species = |(species, slab): (&Unknown, &Slab)| {
+        let sum: f64 = slab.rows().map(|row| integrals::sum(Simd::chosen(), slab.row(row))).sum();
+        species.charge.powi(2) / species.mass * sum * species.rows.cell_volume() / case.space.points() as f64
+    };
+    let mut square =
+        [case.unknowns.iter().zip(state).filter(|_| case.equation.is_kinetic()).map(of_species).sum()];
+    world.sum(&mut square);
+    square[0].max(0.0).sqrt()
 }
 
 impl Species {

@@ -1,0 +1,100 @@
+//! How a scheme treats a plasma oscillation, which limits the step of every scheme, whatever its CFL number.
+//!
+//! A long wave obeys `x' = v`, `v' = -ω²x`. The real stepper advances that, with `ω = 1`.
+
+use std::f64::consts::PI;
+
+use super::{Model, Node, Span, Splitting, Stage, Stepper, TimeScheme};
+
+/// An oscillation counts as unstable if a run multiplies it by more than this.
+const MOST_GROWTH: f64 = 2.0;
+/// The search for a safe step moves in these strides of phase.
+const STRIDE: f64 = 0.05;
+
+/// If steps of `phase` radians make an oscillation grow over `duration` radians: the largest phase that is safe.
+pub fn safe_phase(scheme: TimeScheme, phase: f64, duration: f64) -> Option<f64> {
+    let grows = |phase: f64| {
+        let growth = amplification(scheme, phase).powf(duration / phase);
+        // From half a period on, sweeps resonate with the oscillation, in bands that a real plasma widens.
+        phase >= PI * scheme.intervals as f64 || growth > MOST_GROWTH
+    };
+    (phase > STRIDE && grows(phase)).then(|| {
+        let trials = (1..).map(|strides| STRIDE * f64::from(strides));
+        trials.take_while(|&trial| trial < phase && !grows(trial)).last().unwrap_or(STRIDE)
+    })
+}
+
+/// The spectral radius of a step.
+fn amplification(scheme: TimeScheme, phase: f64) -> f64 {
+    let mut stepper = Stepper::new(Oscillator, scheme, vec![vec![1.0, 0.0], vec![0.0, 1.0]]);
+    stepper.step(Span { start: 0.0, length: phase });
+    let [x, v] = [&stepper.state()[0], &stepper.state()[1]];
+    let (half_trace, determinant) = (0.5 * (x[0] + v[1]), x[0] * v[1] - x[1] * v[0]);
+    let discriminant = half_trace * half_trace - determinant;
+    if discriminant > 0.0 { half_trace.abs() + discriminant.sqrt() } else { determinant.sqrt() }
+}
+
+/// Its state is `x`, then `v`, of two independent solutions.
+struct Oscillator;
+
+impl Model for Oscillator {
+    type State = Vec<Vec<f64>>;
+    type Field = Vec<Vec<f64>>;
+
+    fn new_state(&self) -> Self::State {
+        vec![vec![0.0; 2]; 2]
+    }
+
+    fn new_field(&self) -> Self::Field {
+        Vec::new()
+    }
+
+    fn solve(&mut self, _: &Self::State, _: &mut Self::Field) {}
+
+    fn starts_from_field(&self, _: Splitting) -> bool {
+        false
+    }
+
+    fn split_step(&mut self, splitting: Splitting, state: &mut Self::State, _: &Self::Field, span: Span) {
+        let [x, v] = &mut state[..] else { unreachable!("two parts") };
+        for (x, v) in x.iter_mut().zip(v) {
+            splitting.stages(span.length.powi(2)).for_each(|stage| match stage {
+                Stage::Drift(fraction) => *x += fraction * span.length * *v,
+                Stage::Kick(fraction) => *v -= fraction * span.length * *x,
+            });
+        }
+    }
+
+    fn rate(&mut self, node: &Node<Self>, _: f64, rate: &mut Self::State) {
+        *rate = vec![node.state[1].iter().map(|v| -v).collect(), node.state[0].clone()];
+    }
+
+    fn error_step(&mut self, splitting: Splitting, error: &mut Self::State, about: &Node<Self>, span: Span) {
+        self.split_step(splitting, error, &about.field, span);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn leapfrog_holds_up_to_two_radians_a_step() {
+        for splitting in [Splitting::Lie, Splitting::Strang] {
+            let scheme = TimeScheme::plain(splitting);
+            assert_eq!(safe_phase(scheme, 1.99, 1e6), None);
+            for phase in [2.01, 30.0, 1e200] {
+                assert!((1.94..=2.0).contains(&safe_phase(scheme, phase, 1e3 * phase).unwrap()));
+            }
+            assert!((amplification(scheme, 2.5) - 4.0).abs() < 1e-14);
+        }
+    }
+
+    #[test]
+    fn every_scheme_keeps_a_resolved_oscillation() {
+        let corrected = [Splitting::Lie, Splitting::Strang].map(|splitting| TimeScheme::idc(splitting, 3, 3));
+        for scheme in Splitting::ALL.map(TimeScheme::plain).into_iter().chain(corrected) {
+            assert!((amplification(scheme, 0.1) - 1.0).abs() < 1e-7, "{scheme}");
+        }
+    }
+}
