@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Starts a one-node Slurm on loopback, submits the files in slurm/, checks their results, and stops its daemons.
-set -euo pipefail
+set -Eeuo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
 
@@ -83,7 +83,7 @@ expect_same_bits() {
     cmp "$1/history.csv" unbroken/history.csv
     local snapshot
     for snapshot in unbroken/snapshots/*.h5; do
-        [[ $("$program" diff "$snapshot" "$1/${snapshot#unbroken/}" --json) == *'"max": 0.0'$'\n'* ]]
+        [[ $("$program" diff "$snapshot" "$1/${snapshot#unbroken/}") == *'max   0.000000e0' ]]
     done
 }
 
@@ -107,6 +107,7 @@ expect_requeue() {
 unset "${!SLURM_@}" "${!SBATCH_@}"
 export SLURM_CONF=$scratch/slurm.conf VLASOV_IDC=$program
 trap stop EXIT
+trap 'say "Failed at line $LINENO: $BASH_COMMAND"' ERR
 cd "$scratch"
 start_slurm
 "$program" example weak-landau >landau.toml
