@@ -19,8 +19,7 @@ fn a_second_job_is_refused_and_a_killed_one_leaves_no_lock() {
     job.wait_until(|| !Run(sandbox.path("run")).series("snapshots").is_empty());
     let refusals = [(2, "--resume"), (0, "--overwrite")]
         .map(|(ranks, flag)| sandbox.call(ranks, &format!("run {SMALL} -o run {flag}")));
-    job.signal(0, libc::SIGKILL);
-    job.finish();
+    job.kill();
     refusals.into_iter().for_each(|refusal| drop(refusal.fails(5, &["another job"])));
     sandbox.run(0, "run", &format!("{SMALL} time.end=1 --resume"));
 }

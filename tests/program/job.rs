@@ -49,6 +49,21 @@ impl Job {
         unsafe { libc::kill(self.process(rank).unwrap(), signal) };
     }
 
+    /// Kills every rank, and then ends the launcher, which can hang if its ranks die while they start.
+    pub fn kill(mut self) -> Outcome {
+        (0..self.ranks.max(1)).for_each(|rank| self.signal(rank, libc::SIGKILL));
+        let start = Instant::now();
+        while self.child.try_wait().unwrap().is_none() {
+            if start.elapsed() > Duration::from_secs(5) {
+                // SAFETY: it only sends a signal, to a child that has not been reaped.
+                unsafe { libc::kill(self.child.id() as i32, libc::SIGTERM) };
+                break;
+            }
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        self.finish()
+    }
+
     pub fn finish(mut self) -> Outcome {
         Outcome {
             code: self.child.wait().unwrap().code(),

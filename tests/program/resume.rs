@@ -82,8 +82,7 @@ fn a_series_of_kills_ends_in_the_same_bits() {
                 _ => job.wait_until(|| true),
             }
             std::thread::sleep(std::time::Duration::from_micros(rng.u64(0..200).pow(2)));
-            (0..ranks.max(1)).for_each(|rank| job.signal(rank, libc::SIGKILL));
-            assert!(!job.finish().stderr.contains("passing over"));
+            assert!(!job.kill().stderr.contains("passing over"));
             kills += 1;
             during_writes += usize::from(partial_files().iter().any(|name| !stale.contains(name)));
         }
