@@ -52,7 +52,7 @@ def main() -> None:
 
     history = load_history(arguments.run)
     is_flow = "enstrophy" in history
-    unknown = "omega" if "omega" in (arguments.run / "case.toml").read_text() else "rho"
+    unknown = "omega" if 'model = "euler"' in (arguments.run / "case.toml").read_text() else "rho"
     last = load_mesh(arguments.run, arguments.mesh or (unknown if is_flow else "f")).isel(time=-1)
     print(last.coords)
 

@@ -50,8 +50,7 @@ pub fn chart(panels: &[Panel]) -> Canvas {
             if next.0 > left && next.0 + room > WIDTH {
                 next = (left, next.1 + LINE_HEIGHT);
             }
-            let colour =
-                if curve.is_guide { BLACK } else { colorous::CATEGORY10[legend.len() % 10].into_array() };
+            let colour = if curve.is_guide { BLACK } else { curve_colour(legend.len()) };
             legend.push((curve, colour, next));
             next.0 += if curve.label.is_empty() { 0 } else { room };
         }
@@ -69,6 +68,11 @@ pub fn chart(panels: &[Panel]) -> Canvas {
         draw_panel(&mut canvas, Frame { left, top: top + index * pitch, width, height }, panel, colour_of);
     }
     canvas
+}
+
+/// Ten colours, then the same at half their brightness.
+fn curve_colour(index: usize) -> Colour {
+    colorous::CATEGORY10[index % 10].into_array().map(|channel| channel >> (index / 10 % 2))
 }
 
 fn draw_panel(canvas: &mut Canvas, frame: Frame, panel: &Panel, colour_of: impl Fn(&Curve) -> Colour) {
