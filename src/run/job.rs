@@ -72,7 +72,9 @@ pub fn run(world: World, case: &Case, options: &Options, reporter: &mut dyn Repo
         } else {
             folder.clear()
         }?;
-        folder.write_case(&case.text)
+        folder.write_case(&case.text)?;
+        // The case names the indexes, so those of a run that had lost its case show only now.
+        if is_resumed { Ok(()) } else { folder.clear() }
     })?;
     if let Some(cause) = lock.as_ref().and_then(|lock| lock.unsupported.as_ref()) {
         reporter.warn(&format!(
@@ -109,6 +111,12 @@ fn claim(case: &Case, options: &Options, lock: &mut Option<Lock>) -> Result<bool
                 "a run in {folder} would replace its own input, {input}\nhelp: move or rename the input, or choose another --output"
             )));
         }
+    }
+    if folder.case().exists() && !is_generated_case(&folder.case()) && !folder.history().exists() {
+        return Err(Error::input(format!(
+            "a run would replace {}, which this program did not write\nhelp: move it, or choose another --output",
+            folder.case().display()
+        )));
     }
     *lock = Some(Lock::acquire(folder)?);
     if options.start == Start::Refuse { Err(already_holds_run(folder)) } else { Ok(true) }

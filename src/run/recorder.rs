@@ -100,7 +100,7 @@ impl Recorder {
                 if Instant::now() < self.next_indexing { Ok(()) } else { self.index(&simulation.case) }
             })?;
         }
-        if simulation.is_finished() && !kinds.contains(&MeshKind::State) {
+        if (simulation.steps() == 0 || simulation.is_finished()) && !kinds.contains(&MeshKind::State) {
             self.checkpoint(simulation)?;
         }
         Ok(())

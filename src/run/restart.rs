@@ -1,6 +1,7 @@
 //! Finds the newest good state in a folder.
 
 use super::checksum::checksum;
+use super::schedule::is_finished;
 use super::watchdog::BLOW_UP;
 use super::{Reporter, Simulation, footprint, initial};
 use crate::case::Case;
@@ -62,7 +63,7 @@ impl Restart {
             }
         }
         if !restart.damaged.is_empty()
-            || world.on_root(|| Ok(has_lost_its_state(folder, !restart.superseded.is_empty())))?
+            || world.on_root(|| Ok(has_lost_its_state(folder, &restart.superseded)))?
         {
             return Err(Error::storage(format!(
                 "{} holds results, but no checkpoint or snapshot from which they can be resumed\n\
@@ -88,10 +89,11 @@ impl Restart {
     }
 }
 
-/// Whether a folder with no state in it must once have had one.
-fn has_lost_its_state(folder: &RunFolder, has_snapshots: bool) -> bool {
+/// Whether a folder with no state in it must once have had one. A run saves its state before its first step.
+fn has_lost_its_state(folder: &RunFolder, snapshots: &[StoredFile]) -> bool {
     matches!(Summary::status_in(&folder.summary()), Some(Status::Finished | Status::Stopped))
-        || !has_snapshots && History::read(&folder.history()).is_ok_and(|history| history.rows.len() > 1)
+        || snapshots.iter().any(|file| file.step > 0)
+        || History::read(&folder.history()).is_ok_and(|history| history.rows.len() > 1)
 }
 
 /// Fails if the file is sound but cannot be continued with this case.
@@ -139,6 +141,10 @@ fn load(world: World, case: &Case, folder: &RunFolder, file: StoredFile) -> Resu
             Err(error) => return Ok(Content::Damaged(error)),
         };
         case.check_continues(&stored)?;
+        if is_finished(case, header.clock) && !is_finished(&stored, header.clock) {
+            let what = format!("the unfinished run to resume is already at t = {}", header.clock.time);
+            return Err(case.error_at("time.end", what, "give a later end"));
+        }
         let simulation = Simulation::at(world, case, state, header.clock, header.initial_peaks);
         return Ok(Content::State(Box::new(simulation), stored.output.history_every));
     }

@@ -72,10 +72,21 @@ fn a_run_never_replaces_its_own_input() {
     sandbox.write("mine/case.toml", fs::read(config("weak-landau")).unwrap());
     let before = sandbox.files("");
     sandbox.call(0, "run mine/case.toml -o mine --overwrite").fails(2, &["its own input"]);
+    sandbox.call(0, &format!("run {TINY} -o mine --overwrite")).fails(2, &["did not write"]);
     let from_snapshot =
         format!("initial.f={{file='{}'}}", sandbox.path("run/snapshots/data_00000000.h5").display());
     sandbox.call(0, &format!("run {TINY} {from_snapshot} -o run --overwrite")).fails(2, &["its own input"]);
     assert!(sandbox.files("") == before);
+}
+
+#[test]
+fn a_run_that_has_lost_its_case_leaves_no_stale_grid() {
+    let sandbox = Sandbox::new();
+    sandbox.run(0, "run", TINY);
+    fs::remove_file(sandbox.path("run/case.toml")).unwrap();
+    sandbox.run(0, "run", &format!("{TINY} grid.x.points=24 --overwrite"));
+    let datasets = hdf5::File::open(sandbox.path("run/snapshots.grid")).unwrap().datasets().unwrap();
+    assert!(!datasets.is_empty() && datasets.iter().all(|dataset| dataset.shape()[0] == 24));
 }
 
 #[test]

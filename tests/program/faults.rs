@@ -100,7 +100,9 @@ fn a_blow_up_stops_the_run_and_spares_its_checkpoints() {
                 .flat_map(|path| meshes(path))
                 .all(|(_, values)| values.iter().all(|value| value.abs() < 100.0))
         );
-        sandbox.call(0, &format!("run {line} time.end=0 -o run --resume")).says(&["the last job blew up"]);
+        sandbox
+            .call(0, &format!("run {line} --wall-limit 0.001s -o run --resume"))
+            .says(&["the last job blew up"]);
     }
 }
 

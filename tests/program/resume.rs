@@ -230,6 +230,21 @@ fn a_run_whose_snapshots_lack_the_state_can_be_extended() {
     ));
 }
 
+#[test]
+fn results_without_their_checkpoints_are_kept_and_an_unfinished_run_cannot_end_in_its_past() {
+    let (sandbox, line) =
+        (Sandbox::new(), format!("run {VLASOV} output.history_every=1 output.meshes=['E'] -o run --resume"));
+    sandbox.call(0, &format!("{line} time.end=9 --wall-limit 0.001s")).expect(75);
+    sandbox.call(2, &format!("{line} time.end=1e-9")).fails(2, &["time.end", "already at"]);
+    assert_eq!(Run(sandbox.path("run")).summary()["status"], "stopped");
+
+    fs::remove_dir_all(sandbox.path("run/checkpoints")).unwrap();
+    fs::remove_file(sandbox.path("run/summary.json")).unwrap();
+    let before = sandbox.files("run");
+    sandbox.call(2, &format!("{line} time.end=9")).fails(4, &["holds results"]);
+    assert!(sandbox.files("run") == before);
+}
+
 /// The folder was written by version 0.1.0, and must never be regenerated.
 #[test]
 fn a_checkpoint_of_format_1_resumes() {
