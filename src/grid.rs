@@ -75,6 +75,10 @@ impl Block {
         self.axes.iter().map(|axis| axis.points).product()
     }
 
+    pub fn shape(&self) -> Vec<usize> {
+        self.axes.iter().map(|axis| axis.points).collect()
+    }
+
     pub fn cell_volume(&self) -> f64 {
         self.axes.iter().map(Axis::spacing).product()
     }

@@ -55,6 +55,10 @@ pub fn timed<T>(phase: Phase, work: impl FnOnce() -> T) -> T {
     result
 }
 
+pub fn seconds_in(phase: Phase) -> f64 {
+    LEDGER.with_borrow(|ledger| ledger.spent[phase as usize].as_secs_f64())
+}
+
 /// The seconds that this thread has spent in each phase.
 pub fn seconds_by_phase() -> impl Iterator<Item = (&'static str, f64)> {
     NAMES.into_iter().zip(LEDGER.with_borrow(|ledger| ledger.spent).map(|spent| spent.as_secs_f64()))

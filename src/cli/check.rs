@@ -4,7 +4,7 @@ use indicatif::DecimalBytes;
 use super::{CaseArguments, Console, to_json};
 use crate::error::Result;
 use crate::parallel::World;
-use crate::run::{Plan, Reporter};
+use crate::run::{Plan, Prediction, Reporter};
 
 /// Validate a case, and say what it will cost
 #[derive(Args)]
@@ -49,5 +49,22 @@ pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
             if time < case.end { ", before the end" } else { "" }
         ));
     }
+    for (name, prediction) in [("by transposes", &plan.scaling.transpose), ("by halos", &plan.scaling.halo)] {
+        lines.push(format!("{name:17}predicted: {}", in_words(prediction, plan.ranks)));
+    }
     Ok(lines.join("\n") + "\n")
+}
+
+fn in_words(
+    Prediction { sent_messages, sent_bytes, efficiency, useful_ranks, .. }: &Prediction,
+    ranks: usize,
+) -> String {
+    let advice = format!("uses up to {useful_ranks} rank(s) well");
+    if ranks == 1 {
+        return advice;
+    }
+    let (bytes, percent) = (DecimalBytes(*sent_bytes as u64), 100.0 * efficiency);
+    format!(
+        "a rank sends {bytes} a step in {sent_messages} messages, and is {percent:.0}% efficient; {advice}"
+    )
 }

@@ -83,7 +83,9 @@ struct ThreadArguments {
 
 impl ThreadArguments {
     fn start(&self, world: World) -> Result<()> {
-        world.agree(team::start(self.threads.map_or_else(|| team::default_threads(world), usize::from)))
+        let (default, asked) = (team::default_threads(world), self.threads.map(usize::from));
+        // The rounds of a transpose depend on the number, so all ranks take the same.
+        world.agree(team::start(world.min(asked.unwrap_or(default))))
     }
 }
 

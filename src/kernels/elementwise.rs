@@ -14,7 +14,11 @@ pub fn combine(simd: Simd, out: &mut [f64], keep: f64, terms: &[(f64, &[f64])]) 
             for (index, chunk) in chunks.iter_mut().enumerate() {
                 combine_chunk(math, chunk, keep, terms, index * CHUNK);
             }
-            for (index, value) in (chunks.len() * CHUNK..).zip(rest) {
+            let (first, (short_chunks, rest)) = (chunks.len() * CHUNK, rest.as_chunks_mut::<8>());
+            for (index, chunk) in short_chunks.iter_mut().enumerate() {
+                combine_chunk(math, chunk, keep, terms, first + index * 8);
+            }
+            for (index, value) in (first + short_chunks.len() * 8..).zip(rest) {
                 combine_chunk(math, std::array::from_mut(value), keep, terms, index);
             }
         },

@@ -3,11 +3,14 @@
 //! Each term is rounded onto two fixed scales, a high and a low limb. Sums of limbs are exact, so they may be
 //! taken in any order, by any number of threads and by a plain MPI reduction.
 
+use std::ops::Range;
+
 use super::aligned::Aligned;
-use super::simd::Simd;
+use super::simd::{Kernel, Math, Simd};
+use super::vector::Vector;
 
 /// Rows that are best added at once, which saves loading and storing the sums.
-pub const BATCH: usize = 4;
+const BATCH: usize = 4;
 
 /// The two scales of a sum.
 #[derive(Clone, Copy, Debug)]
@@ -38,31 +41,61 @@ impl Limbs {
     /// Adds `weight` times each of `rows` to a vector of sums.
     pub fn accumulate(self, simd: Simd, sums: &mut Sums, weight: f64, rows: &[impl AsRef<[f64]>]) {
         let (batches, rest) = rows.as_chunks::<BATCH>();
-        batches
-            .iter()
-            .for_each(|batch| self.add_rows(simd, sums, weight, batch.each_ref().map(AsRef::as_ref)));
-        rest.iter().for_each(|row| self.add_rows(simd, sums, weight, [row.as_ref()]));
+        for rows in batches {
+            simd.run_kernel(Addition { limbs: self, sums, weight, rows: rows.each_ref().map(AsRef::as_ref) });
+        }
+        for row in rest {
+            simd.run_kernel(Addition { limbs: self, sums, weight, rows: [row.as_ref()] });
+        }
     }
+}
 
-    fn add_rows<const N: usize>(self, simd: Simd, sums: &mut Sums, weight: f64, rows: [&[f64]; N]) {
-        simd.run(
-            #[inline(always)]
-            |math| {
-                let (highs, lows) = sums.limbs_mut();
-                let count = highs.len();
-                let (lows, rows) = (&mut lows[..count], rows.map(|row| &row[..count]));
-                for i in 0..count {
-                    let (mut high_sum, mut low_sum) = (highs[i], lows[i]);
-                    for row in rows {
-                        // As `split`, with the product inside the two roundings.
-                        let high = math.mul_add(weight, row[i], self.high_anchor) - self.high_anchor;
-                        high_sum += high;
-                        low_sum += (math.mul_add(weight, row[i], -high) + self.low_anchor) - self.low_anchor;
-                    }
-                    (highs[i], lows[i]) = (high_sum, low_sum);
-                }
-            },
-        );
+struct Addition<'a, const N: usize> {
+    limbs: Limbs,
+    sums: &'a mut Sums,
+    weight: f64,
+    rows: [&'a [f64]; N],
+}
+
+impl<const N: usize> Kernel for Addition<'_, N> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vector>(self, math: Math) {
+        let Self { limbs, sums, weight, rows } = self;
+        let (highs, lows) = sums.limbs_mut();
+        let (count, in_vectors) = (highs.len(), highs.len() - highs.len() % V::LANES);
+        limbs.add::<V, N>(math, [highs, lows], weight, rows, 0..in_vectors);
+        limbs.add::<f64, N>(math, [highs, lows], weight, rows, in_vectors..count);
+    }
+}
+
+impl Limbs {
+    /// As [`Self::split`], with the product inside the two roundings.
+    #[inline(always)]
+    fn add<V: Vector, const N: usize>(
+        self,
+        math: Math,
+        [highs, lows]: [&mut [f64]; 2],
+        weight: f64,
+        rows: [&[f64]; N],
+        places: Range<usize>,
+    ) {
+        let (weight, high_anchor, low_anchor) =
+            (V::from(weight), V::from(self.high_anchor), V::from(self.low_anchor));
+        assert!(places.len().is_multiple_of(V::LANES) && rows.iter().all(|row| places.end <= row.len()));
+        for place in places.step_by(V::LANES) {
+            let (mut high_sum, mut low_sum) = (V::from_slice(&highs[place..]), V::from_slice(&lows[place..]));
+            for row in rows {
+                // SAFETY: the lengths were just checked.
+                let value = unsafe { V::load(row.as_ptr().add(place)) };
+                let high = math.mul_add(weight, value, high_anchor) - high_anchor;
+                high_sum = high_sum + high;
+                low_sum = low_sum + ((math.mul_add(weight, value, high.negated()) + low_anchor) - low_anchor);
+            }
+            high_sum.write_to(&mut highs[place..]);
+            low_sum.write_to(&mut lows[place..]);
+        }
     }
 }
 

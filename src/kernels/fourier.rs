@@ -8,23 +8,13 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::aligned::Aligned;
+use super::bundle::Merge;
 use super::complex::Complex;
-use super::lane_fft::LaneFft;
-use super::real_fft::RealFft;
 use super::simd::{Kernel, Math, Simd};
+use super::spectrum::Transform;
 use super::sweep::{BlocksJob, BundleJob, Job, Lines};
 use super::update::Operation;
 use super::vector::{MOST_LANES, Vector};
-
-enum Transform {
-    AcrossLanes(LaneFft),
-    /// For the lengths that the other cannot take.
-    LineByLine {
-        fft: RealFft,
-        line: Vec<f64>,
-        spectrum: Vec<Complex64>,
-    },
-}
 
 struct Plan {
     points: usize,
@@ -94,7 +84,7 @@ impl Kernel for (&mut Plan, BundleJob<'_, '_>) {
         let (plan, Job { out, source, lines, operation, speeds }) = self;
         for (first, speeds) in (0..).step_by(V::LANES).zip(speeds.chunks(V::LANES)) {
             plan.prepare::<V>(math, operation, speeds);
-            for start in out.line_starts(lines) {
+            for start in out.own_lines(lines).0 {
                 source.unwrap_or(out).read_lines::<V>(
                     first,
                     start,
@@ -107,7 +97,7 @@ impl Kernel for (&mut Plan, BundleJob<'_, '_>) {
                     start,
                     lines.stride,
                     plan.lines.vectors(lines.points),
-                    adds(operation),
+                    if adds(operation) { Merge::Add } else { Merge::Replace },
                 );
             }
         }
@@ -116,7 +106,7 @@ impl Kernel for (&mut Plan, BundleJob<'_, '_>) {
 
 /// Whether the filtered line is added to what was there.
 fn adds(operation: Operation) -> bool {
-    !matches!(operation, Operation::Transport(term) if term.is_first)
+    operation.is_shift() || matches!(operation, Operation::Transport(term) if !term.is_first)
 }
 
 /// `powers[k] = first·base^k`, by doubling, so that the products neither wait for one another nor pile up errors.
@@ -136,14 +126,9 @@ fn fill_powers<V: Vector>(math: Math, powers: &mut [Complex<V>], first: f64, mut
 impl Plan {
     fn new(points: usize) -> Self {
         let modes = points / 2 + 1;
-        let line_by_line = || Transform::LineByLine {
-            fft: RealFft::new(points),
-            line: vec![0.0; points],
-            spectrum: vec![Complex64::ZERO; modes],
-        };
         Self {
             points,
-            transform: LaneFft::new(points).map_or_else(line_by_line, Transform::AcrossLanes),
+            transform: Transform::new(points),
             lines: Aligned::zeros(points * MOST_LANES),
             multipliers: Aligned::zeros(2 * modes * MOST_LANES),
         }
@@ -152,17 +137,21 @@ impl Plan {
     /// Sets the multipliers, for as many lanes as there are `speeds`.
     #[inline(always)]
     fn prepare<V: Vector>(&mut self, math: Math, operation: Operation, speeds: &[f64]) {
-        let gain = self.points * if let Transform::AcrossLanes(_) = self.transform { 2 } else { 1 };
-        let (normalisation, zero) = (1.0 / gain as f64, V::from(0.0));
-        let turns = V::from_first_lanes(speeds) / V::from(self.points as f64);
+        let (normalisation, zero) = (1.0 / self.transform.gain(), V::from(0.0));
+        let (speeds, points) = (V::from_first_lanes(speeds), V::from(self.points as f64));
         let multipliers = Complex::pairs(self.multipliers.vectors::<V>(2 * (self.points / 2 + 1)));
-        if let Operation::Transport(term) = operation {
-            let fundamental = turns * V::from(TAU * term.weight * normalisation);
+        if !operation.is_shift() {
+            let fundamental = operation.factor(speeds).0 / points * V::from(TAU * normalisation);
             for (mode, multiplier) in (0..).zip(&mut *multipliers) {
                 *multiplier = Complex { re: zero, im: fundamental * f64::from(mode).into() };
             }
         } else {
-            fill_powers(math, multipliers, normalisation, Complex::of_turns(math, turns).conjugate());
+            fill_powers(
+                math,
+                multipliers,
+                normalisation,
+                Complex::of_turns(math, speeds / points).conjugate(),
+            );
             for multiplier in &mut *multipliers {
                 multiplier.re = multiplier.re - normalisation.into();
             }
@@ -175,27 +164,6 @@ impl Plan {
     /// Turns the first `lanes` of the lines into their changes.
     #[inline(always)]
     fn filter<V: Vector>(&mut self, math: Math, lanes: usize) {
-        match &mut self.transform {
-            Transform::AcrossLanes(fft) => {
-                let multipliers = Complex::pairs(self.multipliers.vectors::<V>(self.points + 2));
-                fft.filter(math, self.lines.vectors(self.points), multipliers);
-            }
-            Transform::LineByLine { fft, line, spectrum } => {
-                for lane in 0..lanes {
-                    for (value, vector) in line.iter_mut().zip(self.lines.chunks_exact(V::LANES)) {
-                        *value = vector[lane];
-                    }
-                    fft.forward(line, spectrum);
-                    for (mode, parts) in spectrum.iter_mut().zip(self.multipliers.chunks_exact(2 * V::LANES))
-                    {
-                        *mode *= Complex64::new(parts[lane], parts[V::LANES + lane]);
-                    }
-                    fft.inverse(spectrum, line);
-                    for (value, vector) in line.iter().zip(self.lines.chunks_exact_mut(V::LANES)) {
-                        vector[lane] = *value;
-                    }
-                }
-            }
-        }
+        self.transform.filter::<V>(math, &mut self.lines, &mut self.multipliers, lanes);
     }
 }

@@ -1,4 +1,4 @@
-//! Multiplies the Fourier modes of as many real lines as a vector has lanes.
+//! The Fourier transform of as many real lines as a vector has lanes.
 //!
 //! FFT libraries vectorise within one line, which leaves a short one mostly overhead. Here a line of `2M` points is
 //! taken as `M` complex ones. The forward passes leave the modes in digit-reversed order, and the inverse passes
@@ -30,7 +30,28 @@ struct ModePair {
     twiddle: Complex64,
 }
 
+impl ModePair {
+    /// Twice the mode `k` of the real line, and twice the conjugate of `M - k`.
+    #[inline(always)]
+    fn untangle<V: Vector>(&self, math: Math, values: &[Complex<V>]) -> [Complex<V>; 2] {
+        let (first, second) = (values[self.places[0]], values[self.places[1]].conjugate());
+        // The transforms of the even points and of the odd ones, the latter moved to the former's origin.
+        let (even, odd) =
+            (first + second, (second - first).times(math, Complex::from(self.twiddle).times_i()));
+        [even + odd, even - odd]
+    }
+
+    /// Undoes [`Self::untangle`], but for a factor of 4.
+    #[inline(always)]
+    fn tangle<V: Vector>(&self, math: Math, [lower, upper]: [Complex<V>; 2], values: &mut [Complex<V>]) {
+        let (even, odd) =
+            (lower + upper, (upper - lower).times(math, Complex::from(self.twiddle).times_i().conjugate()));
+        (values[self.places[0]], values[self.places[1]]) = (even + odd, (even - odd).conjugate());
+    }
+}
+
 pub struct LaneFft {
+    points: usize,
     passes: Vec<Pass>,
     pairs: Vec<ModePair>,
 }
@@ -65,30 +86,77 @@ impl LaneFft {
         };
         let pair =
             |mode| ModePair { places: [mode, half - mode].map(place), twiddle: root_of_unity(mode, points) };
-        Some(Self { pairs: (0..=half / 2).map(pair).collect(), passes })
+        Some(Self { points, pairs: (0..=half / 2).map(pair).collect(), passes })
     }
 
-    /// Multiplies the modes from the mean to the Nyquist mode, whose multipliers must be real, and all of them by
-    /// twice the number of points.
+    pub fn points(&self) -> usize {
+        self.points
+    }
+
+    /// The mode in each complex place after [`Self::forward`].
+    pub fn modes_by_place(&self) -> Vec<usize> {
+        let mut modes = vec![0; self.points / 2];
+        for (mode, pair) in self.pairs.iter().enumerate().skip(1) {
+            (modes[pair.places[0]], modes[pair.places[1]]) = (mode, self.points / 2 - mode);
+        }
+        modes
+    }
+
+    #[inline(always)]
+    fn passes<V: Vector, const IS_INVERSE: bool>(&self, math: Math, values: &mut [Complex<V>]) {
+        /// Complex vectors that stay in the first-level cache while all the later passes work on them.
+        const BLOCK: usize = 128;
+        let (wide, narrow) =
+            self.passes.split_at(self.passes.partition_point(|pass| pass.radix * pass.span > BLOCK));
+        let stages =
+            [(wide, values.len()), (narrow, narrow.first().map_or(1, |pass| pass.radix * pass.span))];
+        for stage in 0..2 {
+            let (passes, length) = stages[if IS_INVERSE { 1 - stage } else { stage }];
+            for block in values.chunks_exact_mut(length) {
+                for index in 0..passes.len() {
+                    passes[if IS_INVERSE { passes.len() - 1 - index } else { index }]
+                        .apply::<V, IS_INVERSE>(math, block);
+                }
+            }
+        }
+    }
+
+    /// Gives twice the modes. The Nyquist mode, which is real, stands for the imaginary part of the mean.
+    #[inline(always)]
+    pub fn forward<V: Vector>(&self, math: Math, lines: &mut [V]) {
+        let values = Complex::pairs(lines);
+        self.passes::<V, false>(math, values);
+        let [mean, nyquist] = self.pairs[0].untangle(math, values);
+        values[0] = Complex { re: mean.re, im: nyquist.re };
+        for pair in &self.pairs[1..] {
+            let [lower, upper] = pair.untangle(math, values);
+            (values[pair.places[0]], values[pair.places[1]]) = (lower, upper.conjugate());
+        }
+    }
+
+    /// Undoes [`Self::forward`], but for a factor of twice the number of points.
+    #[inline(always)]
+    pub fn inverse<V: Vector>(&self, math: Math, lines: &mut [V]) {
+        let values = Complex::pairs(lines);
+        let (Complex { re: mean, im: nyquist }, im) = (values[0], V::from(0.0));
+        self.pairs[0].tangle(math, [Complex { re: mean, im }, Complex { re: nyquist, im }], values);
+        for pair in &self.pairs[1..] {
+            pair.tangle(math, [values[pair.places[0]], values[pair.places[1]].conjugate()], values);
+        }
+        self.passes::<V, true>(math, values);
+    }
+
+    /// Both of those, with the modes multiplied in between. The mean's and the Nyquist mode's factors must be real.
     #[inline(always)]
     pub fn filter<V: Vector>(&self, math: Math, lines: &mut [V], multipliers: &[Complex<V>]) {
         let values = Complex::pairs(lines);
-        for pass in &self.passes {
-            pass.apply::<V, false>(math, values);
+        self.passes::<V, false>(math, values);
+        for ((pair, &of_lower), &of_upper) in self.pairs.iter().zip(multipliers).zip(multipliers.iter().rev())
+        {
+            let [lower, upper] = pair.untangle(math, values);
+            pair.tangle(math, [lower.times(math, of_lower), upper.times(math, of_upper.conjugate())], values);
         }
-        for ((pair, &lower), &upper) in self.pairs.iter().zip(multipliers).zip(multipliers.iter().rev()) {
-            let (first, second) = (values[pair.places[0]], values[pair.places[1]].conjugate());
-            // The transforms of the even points and of the odd ones, the latter moved to the former's origin.
-            let turn = Complex::from(pair.twiddle).times_i();
-            let (even, odd) = (first + second, (second - first).times(math, turn));
-            let (lower, upper) =
-                ((even + odd).times(math, lower), (even - odd).times(math, upper.conjugate()));
-            let (even, odd) = (lower + upper, (upper - lower).times(math, turn.conjugate()));
-            (values[pair.places[0]], values[pair.places[1]]) = (even + odd, (even - odd).conjugate());
-        }
-        for pass in self.passes.iter().rev() {
-            pass.apply::<V, true>(math, values);
-        }
+        self.passes::<V, true>(math, values);
     }
 }
 
@@ -111,17 +179,23 @@ impl Pass {
     ) {
         let (span, mut rest) = (self.span, values);
         while let Some(block) = rest.split_off_mut(..RADIX * span) {
-            butterfly::<V, RADIX, IS_INVERSE>(math, block, span, 0, &[]);
-            for (offset, twiddles) in (1..span).zip(self.twiddles[RADIX - 1..].chunks_exact(RADIX - 1)) {
-                butterfly::<V, RADIX, IS_INVERSE>(math, block, span, offset, twiddles);
+            // SAFETY: the block has `RADIX` spans, and each offset is within one.
+            unsafe {
+                butterfly::<V, RADIX, IS_INVERSE>(math, block, span, 0, &[]);
+                for (offset, twiddles) in (1..span).zip(self.twiddles[RADIX - 1..].chunks_exact(RADIX - 1)) {
+                    butterfly::<V, RADIX, IS_INVERSE>(math, block, span, offset, twiddles);
+                }
             }
         }
     }
 }
 
 /// Transforms the values of `block` at `offset` in each span. With no `twiddles`, they are all 1.
+///
+/// # Safety
+/// The block must have `RADIX` spans, and the offset be within one.
 #[inline(always)]
-fn butterfly<V: Vector, const RADIX: usize, const IS_INVERSE: bool>(
+unsafe fn butterfly<V: Vector, const RADIX: usize, const IS_INVERSE: bool>(
     math: Math,
     block: &mut [Complex<V>],
     span: usize,
@@ -129,7 +203,8 @@ fn butterfly<V: Vector, const RADIX: usize, const IS_INVERSE: bool>(
     twiddles: &[Complex64],
 ) {
     let mut legs = [block[offset]; 5];
-    unrolled!(for leg in 1..RADIX => legs[leg] = block[offset + leg * span]);
+    // SAFETY: the caller's promise.
+    unrolled!(for leg in 1..RADIX => legs[leg] = unsafe { *block.get_unchecked(offset + leg * span) });
     if IS_INVERSE && !twiddles.is_empty() {
         unrolled!(for leg in 0..RADIX - 1 => legs[leg + 1] = legs[leg + 1].times(math, Complex::from(twiddles[leg]).conjugate()));
     }
@@ -138,7 +213,10 @@ fn butterfly<V: Vector, const RADIX: usize, const IS_INVERSE: bool>(
         unrolled!(for leg in 0..RADIX - 1 => modes[leg + 1] = modes[leg + 1].times(math, twiddles[leg].into()));
     }
     // An inverse transform is a forward one read backwards.
-    unrolled!(for leg in 0..RADIX => block[offset + leg * span] = modes[if IS_INVERSE { (RADIX - leg) % RADIX } else { leg }]);
+    unrolled!(for leg in 0..RADIX => {
+        // SAFETY: the caller's promise.
+        *unsafe { block.get_unchecked_mut(offset + leg * span) } = modes[if IS_INVERSE { (RADIX - leg) % RADIX } else { leg }];
+    });
 }
 
 /// The forward transform of the first `RADIX` values.

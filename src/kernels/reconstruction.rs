@@ -216,11 +216,19 @@ impl<const R: usize> Stencil for Weno<R> {
             unrolled!(for lower in 0..mode => factor = factor - mode_factors[lower] * MODES[lower][mode].into());
             mode_factors[mode] = factor;
         });
-        let mut linear_weights = [one; R];
+        // Each weight is the last times a ratio. Over a common denominator they need one division.
+        let (mut linear_weights, mut denominator) = ([one; R], one);
         unrolled!(for candidate in 1..R => {
             let (left, right) = (candidate as f64, (R - candidate) as f64);
-            let ratio = T::from(right / left) * (T::from(right + 1.0) - fraction) / (fraction + left.into());
-            linear_weights[candidate] = linear_weights[candidate - 1] * ratio;
+            linear_weights[candidate] = linear_weights[candidate - 1] * (T::from(right / left) * (T::from(right + 1.0) - fraction));
+            denominator = denominator * (fraction + left.into());
+        });
+        let mut scale = one / denominator;
+        unrolled!(for from_last in 1..R => {
+            if from_last > 1 {
+                scale = scale * (fraction + T::from((R + 1 - from_last) as f64));
+            }
+            linear_weights[R - from_last] = linear_weights[R - from_last] * scale;
         });
         WenoCoefficients { mode_factors, linear_weights }
     }

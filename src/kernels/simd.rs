@@ -38,12 +38,6 @@ impl Math {
     pub fn has_fma(self) -> bool {
         cfg!(target_arch = "aarch64") || self.0 != Level::Baseline
     }
-
-    #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
-    pub fn has_avx(self) -> bool {
-        self.0 != Level::Baseline
-    }
 }
 
 /// Work that is written once for vectors of any width.
@@ -113,6 +107,20 @@ impl Simd {
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 => "avx512",
         }
+    }
+
+    /// The numbers in a vector.
+    pub fn lanes(self) -> usize {
+        struct Lanes;
+        impl Kernel for Lanes {
+            type Output = usize;
+
+            #[inline(always)]
+            fn run<V: Vector>(self, _: Math) -> usize {
+                V::LANES
+            }
+        }
+        self.run_kernel(Lanes)
     }
 
     /// Runs `loops` compiled for this instruction set. It, and all that it calls, must be `#[inline(always)]`.

@@ -6,11 +6,11 @@ use arrayvec::ArrayVec;
 
 use super::aligned::Aligned;
 use super::bundle::{MOST_COLUMNS, STRAND};
+use super::matrix::Strided;
 use super::reconstruction::{MAX_CELLS, Stencil};
 use super::simd::{Kernel, Math, Simd};
 use super::sweep::{BlocksJob, BundleJob, Job, Lines};
-use super::transpose::Strided;
-use super::update::{Padded, Update};
+use super::update::{Padded, STREAMS, Update};
 use super::vector::{MOST_LANES, Vector};
 use super::window::Window;
 
@@ -21,6 +21,8 @@ pub struct Scratch {
     simd: Simd,
     padded: Aligned,
     slopes: Aligned,
+    /// What the next update fetches besides its own data, with a row for each of its blocks or rows.
+    pub upcoming: ArrayVec<Strided, { STREAMS - 1 }>,
 }
 
 impl Scratch {
@@ -35,6 +37,7 @@ impl Scratch {
         Self {
             simd,
             padded,
+            upcoming: ArrayVec::new(),
             slopes: Aligned::zeros(longest_block.max(ROWS_AT_A_TIME * MOST_LANES) + 2 * MOST_LANES),
         }
     }
@@ -57,10 +60,15 @@ impl<S: Stencil> Kernel for Call<'_, S, BlocksJob<'_, '_>> {
     #[inline(always)]
     fn run<V: Vector>(self, math: Math) {
         let Self(scratch, Job { out, source, lines, operation, speeds }, _) = self;
+        let upcoming = scratch.upcoming.take();
         for (index, (out, &speed)) in out.iter_mut().zip(speeds).enumerate() {
             let update = Update::<S, V>::new(math, operation, speed.into());
             let first_cell = -operation.whole_cells(speed) - S::REACH as i64;
-            scratch.update_block(&update, out, source.map(|source| source[index]), lines, first_cell);
+            // The next row of a slab follows this one.
+            let source = source.map(|source| source[index]);
+            let mut ahead = [source.unwrap_or(out).as_ptr_range().end.cast_mut(); STREAMS];
+            ahead[1..].iter_mut().zip(&upcoming).for_each(|(ahead, rows)| *ahead = rows.at(index, 0).start);
+            scratch.update_block(&update, out, source, lines, first_cell, ahead);
         }
     }
 }
@@ -74,11 +82,12 @@ impl Scratch {
         source: Option<&[f64]>,
         lines: Lines,
         first_cell: i64,
+        ahead: [*mut f64; STREAMS],
     ) {
         let Self { padded, slopes, .. } = self;
         let (size, padded_size) = (lines.points * lines.stride, (lines.points + S::CELLS) * lines.stride);
         // All are copied before the first is read: a load that spans two recent stores has to wait for them.
-        let (mut sheets, out_length, source_start) = (0, out.len(), source.unwrap_or(out).as_ptr());
+        let (mut sheets, out_length) = (0, out.len());
         while sheets * size < out_length {
             lines.pad(
                 &source.unwrap_or(out)[sheets * size..][..size],
@@ -96,12 +105,7 @@ impl Scratch {
             let (mut first, mut part) = (0, whole);
             loop {
                 let target = Strided { start: part.as_mut_ptr(), pitch: V::LANES };
-                // The next row of a slab follows this one.
-                let next_source = Strided {
-                    start: source_start.wrapping_add(out_length + sheet * size).cast_mut(),
-                    ..target
-                };
-                let upcoming = [next_source, target.at(0, out_length)];
+                let upcoming = ahead.map(|start| Strided { start, ..target }.at(0, sheet * size));
                 let input = Padded {
                     values: &padded[sheet * padded_size + first..],
                     step: V::LANES,
@@ -129,34 +133,49 @@ impl<S: Stencil> Kernel for Call<'_, S, BundleJob<'_, '_>> {
     /// The lanes are columns.
     #[inline(always)]
     fn run<V: Vector>(self, math: Math) {
-        let Self(Scratch { padded, slopes, .. }, Job { out, source, lines, operation, speeds }, _) = self;
+        let Self(
+            Scratch { padded, slopes, upcoming: others, .. },
+            Job { out, source, lines, operation, speeds },
+            _,
+        ) = self;
+        let (others, is_in_place) = (others.take(), source.is_none());
         out.assert_writable();
+        let source = source.unwrap_or(out);
+        let (starts, cells) = source.own_lines(lines);
         let (mut first_cells, mut updates) =
             (ArrayVec::<_, { MOST_COLUMNS / STRAND }>::new(), ArrayVec::<_, { MOST_COLUMNS / 2 }>::new());
         for strand in 0..out.strands() {
             let (mut own_speeds, mut own_cells) = ([0.0; STRAND], [0; STRAND]);
             for lane in 0..STRAND {
                 own_speeds[lane] = speeds[(strand * STRAND + lane).min(out.columns - 1)];
-                own_cells[lane] = -operation.whole_cells(own_speeds[lane]) - S::REACH as i64;
+                own_cells[lane] =
+                    cells.start as i64 - operation.whole_cells(own_speeds[lane]) - S::REACH as i64;
             }
             first_cells.push(own_cells);
             for lanes in own_speeds.chunks(V::LANES) {
                 updates.push(Update::<S, V>::new(math, operation, V::from_slice(lanes)));
             }
         }
-        let source = source.unwrap_or(out);
-        let mut window = Window::new(padded, source, lines, &first_cells, S::CELLS);
-        for start in out.line_starts(lines) {
-            window.open(start);
+        let mut window = Window::new(padded, source, lines, cells.clone(), &first_cells, S::CELLS);
+        for start in starts {
+            window.open::<V>(start);
             let mut cell = 0;
-            while cell < lines.points {
-                let row = start + cell * lines.stride;
-                let (count, rows) = out.run(row, lines.stride, ROWS_AT_A_TIME.min(lines.points - cell));
+            while cell < cells.len() {
+                let row = start + (cells.start + cell) * lines.stride;
+                let most = ROWS_AT_A_TIME.min(cells.len() - cell);
+                let (count, rows) = out.run(out.same_row(source, row), lines.stride, most);
                 let next_input = source.run(row, lines.stride, 1).1.at(count + window.lead, 0);
-                window.move_to(cell..cell + count);
+                // The hardware does not follow strides beyond a page.
+                let mut ahead = [next_input; STREAMS];
+                let others = others.iter().map(|other| Strided {
+                    pitch: other.pitch * lines.stride,
+                    ..other.at(row.saturating_sub(source.own_start()), 0)
+                });
+                let wanted = (!is_in_place).then_some(rows.at(count, 0)).into_iter().chain(others);
+                ahead[1..].iter_mut().zip(wanted).for_each(|(ahead, rows)| *ahead = rows);
+                window.move_to::<V>(cell..cell + count);
                 for (update, column) in updates.iter().zip((0..).step_by(V::LANES)) {
-                    // The hardware does not follow strides beyond a page.
-                    let upcoming = [next_input.at(0, column), rows.at(count, column)];
+                    let upcoming = ahead.map(|rows| rows.at(0, column));
                     let input =
                         Padded { values: window.from(cell, column), step: STRAND, stride: STRAND, upcoming };
                     // SAFETY: the run has that many rows, the lanes lie within them, and the bundle is writable.

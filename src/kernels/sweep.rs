@@ -6,6 +6,7 @@
 
 use super::bundle::Bundle;
 use super::fourier::FourierSweeper;
+use super::matrix::Upcoming;
 use super::reconstruction::with_stencil;
 use super::stencil_sweep::{Scratch, update_blocks, update_bundle};
 use super::update::Operation;
@@ -122,6 +123,12 @@ impl Sweeper {
         Self { method, scratch: Scratch::new(simd, shapes), fourier: FourierSweeper::new(simd, lengths) }
     }
 
+    /// Has the next sweep or derivative fetch the first few of `rows`, which the work after it will need.
+    pub fn meanwhile_fetch(&mut self, rows: impl IntoIterator<Item = Upcoming>) {
+        self.scratch.upcoming =
+            rows.into_iter().take(self.scratch.upcoming.capacity()).map(|rows| rows.0).collect();
+    }
+
     /// Moves the lines of each block by any number of cells towards higher indices.
     pub fn shift(&mut self, blocks: &mut [&mut [f64]], lines: Lines, cells: &[f64]) {
         self.on_blocks(Job { out: blocks, source: None, lines, operation: self.shifting(), speeds: cells });
@@ -151,22 +158,15 @@ impl Sweeper {
         self.on_bundle(Job { out, source: None, lines, operation: self.shifting(), speeds: cells });
     }
 
-    /// [`Self::transport`] for each column of a bundle.
-    pub fn transport_columns<'a>(
+    /// Makes `out` the derivative of `source` in cells, upwinded in each column by its speed.
+    pub fn differentiate_columns<'a>(
         &mut self,
         out: &mut Bundle<'a>,
         source: &Bundle<'a>,
         lines: Lines,
         speeds: &[f64],
-        term: Term,
     ) {
-        self.on_bundle(Job {
-            out,
-            source: Some(source),
-            lines,
-            operation: Operation::Transport(term),
-            speeds,
-        });
+        self.on_bundle(Job { out, source: Some(source), lines, operation: Operation::Derivative, speeds });
     }
 
     fn shifting(&self) -> Operation {
@@ -174,7 +174,7 @@ impl Sweeper {
     }
 
     fn reconstruction_for(&self, operation: Operation) -> Reconstruction {
-        if let Operation::Transport(_) = operation { self.method.derivative } else { self.method.sweep }
+        if operation.is_shift() { self.method.sweep } else { self.method.derivative }
     }
 
     fn on_blocks(&mut self, job: BlocksJob) {

@@ -1,24 +1,8 @@
 //! Copies between strided columns and contiguous lines.
 
-use super::simd::{Math, Simd};
-
-/// A matrix in memory that several threads may use at once, each its own columns. No slice can express that.
-#[derive(Clone, Copy)]
-pub struct Strided {
-    pub start: *mut f64,
-    /// The distance between rows.
-    pub pitch: usize,
-}
-
-// SAFETY: every use of the pointer is unsafe, and states there why the threads' parts are disjoint.
-unsafe impl Sync for Strided {}
-
-impl Strided {
-    #[inline(always)]
-    pub fn at(self, row: usize, offset: usize) -> Self {
-        Self { start: self.start.wrapping_add(row * self.pitch + offset), pitch: self.pitch }
-    }
-}
+use super::matrix::{Strided, prefetch};
+use super::simd::{Kernel, Math, Simd};
+use super::vector::{MOST_LANES, Vector};
 
 /// Writes the transpose of the `rows` by `columns` matrix `from` to `to`. An entry is `entry_size` numbers: one,
 /// or two for a complex matrix.
@@ -32,46 +16,56 @@ pub unsafe fn transpose(
     [rows, columns]: [usize; 2],
     entry_size: usize,
 ) {
-    simd.run(
-        #[inline(always)]
+    if entry_size == 1 {
+        simd.run_kernel(Tiles { from, to, rows, columns });
+    } else {
         // SAFETY: the caller's promise.
-        |math| unsafe {
-            match entry_size {
-                1 => in_tiles::<1>(math, from, to, rows, columns),
-                _ => in_tiles::<2>(math, from, to, rows, columns),
-            }
-        },
-    );
+        unsafe { entries::<2>(from, to, rows, columns) };
+    }
 }
-
-const TILE: usize = 4;
 
 /// How many rows ahead the long side is fetched. The hardware does not follow strides beyond a page.
 const LOOK_AHEAD: usize = 16;
 
-/// Walks along the longer side, so that each cache line of the strided matrix is visited once.
-#[inline(always)]
-unsafe fn in_tiles<const ENTRY: usize>(math: Math, from: Strided, to: Strided, rows: usize, columns: usize) {
-    let is_tall = rows >= columns;
-    let (long, short, strided) = if is_tall { (rows, columns, from) } else { (columns, rows, to) };
-    let (tiled_long, tiled_short) = (long - long % TILE, short - short % TILE);
-    for along in (0..tiled_long).step_by(TILE) {
-        for across in (0..tiled_short).step_by(TILE) {
-            if (across * ENTRY).is_multiple_of(8) {
-                for ahead in LOOK_AHEAD..LOOK_AHEAD + TILE {
-                    prefetch(strided.at(along + ahead, across * ENTRY).start);
+/// The arguments of [`transpose`], with its caller's promise.
+struct Tiles {
+    from: Strided,
+    to: Strided,
+    rows: usize,
+    columns: usize,
+}
+
+impl Kernel for Tiles {
+    type Output = ();
+
+    /// Walks along the longer side, so that each cache line of the strided matrix is visited once.
+    #[inline(always)]
+    fn run<V: Vector>(self, _: Math) {
+        let Self { from, to, rows, columns } = self;
+        let (is_tall, tiled_rows, tiled_columns) =
+            (rows >= columns, rows - rows % V::LANES, columns - columns % V::LANES);
+        let (long, short, strided) =
+            if is_tall { (tiled_rows, tiled_columns, from) } else { (tiled_columns, tiled_rows, to) };
+        for along in (0..long).step_by(V::LANES) {
+            for across in (0..short).step_by(V::LANES) {
+                let (row, column) = if is_tall { (along, across) } else { (across, along) };
+                let mut tile = [V::from(0.0); MOST_LANES];
+                for (lane, vector) in tile[..V::LANES].iter_mut().enumerate() {
+                    prefetch(strided.at(along + LOOK_AHEAD + lane, across).start);
+                    // SAFETY: the tile lies within both matrices.
+                    *vector = unsafe { V::load(from.at(row + lane, column).start) };
+                }
+                for (lane, vector) in V::transposed(tile)[..V::LANES].iter().enumerate() {
+                    // SAFETY: as above.
+                    unsafe { vector.store(to.at(column + lane, row).start) };
                 }
             }
-            let (row, column) = if is_tall { (along, across) } else { (across, along) };
-            // SAFETY: the tile lies within both matrices.
-            unsafe { tile::<ENTRY>(math, from.at(row, column * ENTRY), to.at(column, row * ENTRY)) };
         }
-    }
-    let (tiled_rows, tiled_columns) = (rows - rows % TILE, columns - columns % TILE);
-    // SAFETY: these are the two margins that the tiles left.
-    unsafe {
-        entries::<ENTRY>(from.at(0, tiled_columns * ENTRY), to.at(tiled_columns, 0), rows, columns % TILE);
-        entries::<ENTRY>(from.at(tiled_rows, 0), to.at(0, tiled_rows * ENTRY), rows % TILE, tiled_columns);
+        // SAFETY: these are the two margins that the tiles left.
+        unsafe {
+            entries::<1>(from.at(0, tiled_columns), to.at(tiled_columns, 0), rows, columns - tiled_columns);
+            entries::<1>(from.at(tiled_rows, 0), to.at(0, tiled_rows), rows - tiled_rows, tiled_columns);
+        }
     }
 }
 
@@ -83,39 +77,6 @@ unsafe fn entries<const ENTRY: usize>(from: Strided, to: Strided, rows: usize, c
             // SAFETY: the caller's promise.
             unsafe { from.copy_to_nonoverlapping(to, ENTRY) };
         }
-    }
-}
-
-#[inline(always)]
-#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
-unsafe fn tile<const ENTRY: usize>(math: Math, from: Strided, to: Strided) {
-    #[cfg(target_arch = "x86_64")]
-    if ENTRY == 1 && math.has_avx() {
-        use std::arch::x86_64::{
-            _mm256_loadu2_m128d, _mm256_storeu_pd, _mm256_unpackhi_pd, _mm256_unpacklo_pd,
-        };
-        for column in [0, 2] {
-            // SAFETY: the processor has AVX, and the caller promises a whole tile.
-            unsafe {
-                let even = _mm256_loadu2_m128d(from.at(2, column).start, from.at(0, column).start);
-                let odd = _mm256_loadu2_m128d(from.at(3, column).start, from.at(1, column).start);
-                _mm256_storeu_pd(to.at(column, 0).start, _mm256_unpacklo_pd(even, odd));
-                _mm256_storeu_pd(to.at(column + 1, 0).start, _mm256_unpackhi_pd(even, odd));
-            }
-        }
-        return;
-    }
-    // SAFETY: the caller promises a whole tile.
-    unsafe { entries::<ENTRY>(from, to, TILE, TILE) };
-}
-
-#[inline(always)]
-#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
-pub(super) fn prefetch(address: *const f64) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch is a hint, and never faults.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
     }
 }
 

@@ -7,9 +7,9 @@
 // Stable Rust takes an attribute on a closure only if it is an argument.
 use std::convert::identity as inlined;
 
+use super::matrix::{Strided, prefetch};
 use super::reconstruction::{Cells, MAX_CELLS, Stencil, unrolled};
 use super::simd::Math;
-use super::transpose::{Strided, prefetch};
 use super::vector::Vector;
 
 #[derive(Clone, Copy)]
@@ -20,6 +20,8 @@ pub enum Operation {
     PositiveShift,
     /// `speed·∂f`, upwinded by the speed.
     Transport(Term),
+    /// `∂f` in cells, upwinded by the speed.
+    Derivative,
 }
 
 /// How a derivative enters a sum.
@@ -31,15 +33,29 @@ pub struct Term {
 }
 
 impl Operation {
+    #[inline(always)]
+    pub fn is_shift(self) -> bool {
+        matches!(self, Self::Shift | Self::PositiveShift)
+    }
+
+    /// For a derivative, its factor at these speeds, and whether it replaces what was there.
+    #[inline(always)]
+    pub fn factor<V: Vector>(self, speeds: V) -> (V, bool) {
+        match self {
+            Self::Transport(Term { weight, is_first }) => (speeds * weight.into(), is_first),
+            _ => (1.0.into(), true),
+        }
+    }
+
     /// How far the input must be moved towards higher indices.
     #[inline(always)]
     pub fn whole_cells(self, speed: f64) -> i64 {
-        match self {
-            Self::Transport(_) => -i64::from(speed < 0.0),
-            _ => speed.floor().clamp(-1e18, 1e18) as i64,
-        }
+        if self.is_shift() { speed.floor().clamp(-1e18, 1e18) as i64 } else { -i64::from(speed < 0.0) }
     }
 }
+
+/// The places in memory from which a kernel fetches ahead. One with little arithmetic takes only the first two.
+pub const STREAMS: usize = 4;
 
 /// Values of which the first `S::REACH` cells are ghosts.
 #[derive(Clone, Copy)]
@@ -50,14 +66,13 @@ pub struct Padded<'a> {
     /// The distance between neighbouring cells.
     pub stride: usize,
     /// Memory that will be wanted soon, one row for each vector. It is fetched under cover of the arithmetic.
-    pub upcoming: [Strided; 2],
+    pub upcoming: [Strided; STREAMS],
 }
 
 impl Padded<'_> {
     #[inline(always)]
-    fn fetch_ahead(self, index: usize) {
-        prefetch(self.upcoming[0].at(index, 0).start);
-        prefetch(self.upcoming[1].at(index, 0).start);
+    fn fetch_ahead(self, index: usize, streams: usize) {
+        unrolled!(for stream in 0..streams => prefetch(self.upcoming[stream].at(index, 0).start));
     }
 
     #[inline(always)]
@@ -96,16 +111,12 @@ impl<S: Stencil, V: Vector> Update<S, V> {
     #[inline(always)]
     pub fn new(math: Math, operation: Operation, speeds: V) -> Self {
         let (zero, half, one) = (V::from(0.0), V::from(0.5), V::from(1.0));
-        let is_transport = matches!(operation, Operation::Transport(_));
+        let is_transport = !operation.is_shift();
         let (fraction, of_difference, of_slopes) = if is_transport {
             let fraction = speeds.zip(zero, |speed, _| f64::from(speed < 0.0));
             (fraction, one, half - fraction)
         } else {
-            let fraction = speeds.zip(
-                zero,
-                #[inline(always)]
-                |speed, _| speed - speed.floor(),
-            );
+            let fraction = speeds - speeds.floor();
             (fraction, zero - fraction, half * fraction * (fraction - one))
         };
         let (coefficients, weights) = (S::at(fraction), [zero; MAX_CELLS + 1]);
@@ -177,8 +188,8 @@ impl<S: Stencil, V: Vector> Update<S, V> {
                     put(index, (f[1] - leaving) + arriving);
                 },
             ),
-            Operation::Transport(Term { weight, is_first }) => {
-                let factor = speeds * weight.into();
+            Operation::Transport(_) | Operation::Derivative => {
+                let (factor, is_first) = self.operation.factor(speeds);
                 // SAFETY: the caller's promise.
                 let add = inlined(
                     #[inline(always)]
@@ -213,7 +224,7 @@ impl<S: Stencil, V: Vector> Update<S, V> {
         let Self { math, weights, .. } = *self;
         input.assert_has::<V>(count, S::CELLS + 1);
         for index in 0..count {
-            input.fetch_ahead(index);
+            input.fetch_ahead(index, 2);
             let mut f = weights;
             // SAFETY: just checked.
             unrolled!(for cell in 0..S::CELLS + 1 => f[cell] = unsafe { input.at(index, cell) });
@@ -240,7 +251,7 @@ impl<S: Stencil, V: Vector> Update<S, V> {
         input.assert_has::<V>(slope_count, S::CELLS);
         let slopes = &mut slopes[..slope_count * V::LANES];
         for index in 0..slope_count {
-            input.fetch_ahead(index);
+            input.fetch_ahead(index, STREAMS);
             let mut cells: Cells<V> = [0.0.into(); MAX_CELLS];
             // SAFETY: the input was just checked, and the slopes were cut to this length.
             unsafe {

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::bundle::{Bundle, STRAND};
 use super::sweep::Lines;
+use super::vector::Vector;
 use crate::grid::Boundary;
 
 /// One cell of a strand.
@@ -36,10 +37,12 @@ impl<'a> Window<'a> {
         room: &'a mut [f64],
         source: &'a Bundle,
         lines: Lines,
+        results: Range<usize>,
         first_cells: &'a [[i64; STRAND]],
         ghosts: usize,
     ) -> Self {
-        let (length, cells) = (lines.points + ghosts, || first_cells.as_flattened().iter().copied());
+        let length = results.len() + ghosts;
+        let cells = || first_cells.as_flattened().iter().map(|cell| cell - results.start as i64);
         let lead = (-cells().fold(-(ghosts as i64), i64::min) as usize).min(length);
         let tail = length.saturating_sub((cells().fold(-(ghosts as i64), i64::max) + ghosts as i64) as usize)
             ..length;
@@ -59,14 +62,14 @@ impl<'a> Window<'a> {
 
     /// Turns to the line from row `start`.
     #[inline(always)]
-    pub fn open(&mut self, start: usize) {
+    pub fn open<V: Vector>(&mut self, start: usize) {
         (self.start, self.held) = (start, 0..0);
-        self.copy(self.tail.clone(), 0);
+        self.copy::<V>(self.tail.clone(), 0);
     }
 
     /// Gets ready for the results of the next `cells`.
     #[inline(always)]
-    pub fn move_to(&mut self, cells: Range<usize>) {
+    pub fn move_to<V: Vector>(&mut self, cells: Range<usize>) {
         // Once the window has reached the tail, there is nothing left to make room for.
         if self.held.end < self.tail.start && cells.start - self.held.start > 2 * self.lead {
             self.relocate(cells.start - self.held.start..self.held.len(), 0);
@@ -74,7 +77,7 @@ impl<'a> Window<'a> {
         }
         let end = self.tail.start.min(cells.end + self.lead);
         if end > self.held.end {
-            self.copy(self.held.end..end, self.held.start);
+            self.copy::<V>(self.held.end..end, self.held.start);
             self.held.end = end;
             if end == self.tail.start && self.held.start > 0 {
                 self.relocate(self.tail.clone(), self.held.len());
@@ -98,7 +101,7 @@ impl<'a> Window<'a> {
 
     /// Copies these entries of every strand from the source, to places `offset` before their indices.
     #[inline(always)]
-    fn copy(&mut self, indices: Range<usize>, offset: usize) {
+    fn copy<V: Vector>(&mut self, indices: Range<usize>, offset: usize) {
         for (strand, first_cells) in self.first_cells.iter().enumerate() {
             let entries =
                 &mut self.entries[strand * self.pitch..][indices.start - offset..indices.end - offset];
@@ -114,20 +117,17 @@ impl<'a> Window<'a> {
             }
             for column in (1..STRAND).filter(|&column| !first_cells[..column].contains(&first_cells[column]))
             {
-                // Opaque masks keep the compiler from turning the blend back into branches.
-                let masks = std::hint::black_box(
-                    first_cells.map(|cell| if cell == first_cells[column] { u64::MAX } else { 0 }),
-                );
+                let chosen = first_cells.map(|cell| f64::from(cell == first_cells[column]));
                 line.each_cell(
                     first_cells[column] + indices.start as i64,
                     entries,
                     #[inline(always)]
                     |entry, values| {
-                        let (old, new) = (*entry, *values);
-                        for lane in 0..STRAND {
-                            entry[lane] = f64::from_bits(
-                                new[lane].to_bits() & masks[lane] | old[lane].to_bits() & !masks[lane],
-                            );
+                        for lane in (0..STRAND).step_by(V::LANES) {
+                            let (new, old) = (V::from_slice(&values[lane..]), V::from_slice(&entry[lane..]));
+                            V::from_slice(&chosen[lane..])
+                                .if_above(0.0, new, old)
+                                .write_to(&mut entry[lane..]);
                         }
                     },
                 );

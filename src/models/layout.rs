@@ -24,7 +24,7 @@ pub fn file_share(world: World, unknown: &Unknown) -> Range<usize> {
     share.start * length..share.end * length
 }
 
-/// `slab` as a mesh on the unknown's axes. Its rows may be longer than the unknown's.
+/// `slab` as a mesh on the unknown's axes.
 pub fn to_mesh(world: World, unknown: &Unknown, slab: &Slab, name: &str) -> Mesh {
     let share = file_share(world, unknown);
     let mut values = Vec::with_capacity(share.len());
@@ -34,7 +34,7 @@ pub fn to_mesh(world: World, unknown: &Unknown, slab: &Slab, name: &str) -> Mesh
             |values: &mut &mut Vec<f64>, _, lines: &mut [&mut [f64]]| values.extend_from_slice(lines[0]);
         new_columns(world, unknown).pass(&mut [Operand::read(slab)], &mut [&mut values], append);
     } else {
-        slab.rows().for_each(|row| values.extend_from_slice(&slab.row(row)[..unknown.columns.points()]));
+        slab.rows().for_each(|row| values.extend_from_slice(slab.row(row)));
     }
     Mesh { name: name.to_owned(), axes: unknown.axes(), first: share.start, values }
 }

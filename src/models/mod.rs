@@ -1,23 +1,25 @@
-//! The equations. Each is a [`Model`] for the stepper, and a [`Physics`] for the run around it.
+//! The equations. Each is a [`Correctable`] model for the stepper, and a [`Physics`] for the run around it.
 
 pub mod flow;
 mod invariant;
 pub mod layout;
 pub mod vlasov;
+mod workload;
 
 use crate::case::{Case, MeshKind};
 use crate::grid::PerAxis;
 use crate::mesh::Mesh;
-use crate::parallel::Slab;
-use crate::stepping::{Model, Node};
+use crate::parallel::{Slab, World};
+use crate::stepping::{Correctable, Node};
 pub use invariant::Invariant;
+pub use workload::Workload;
 
 /// A state may grow to this many times its initial peak before sums across ranks stop being exact. The watchdog
 /// ends a run long before.
 const HEADROOM: f64 = 256.0;
 
 /// What a run asks of an equation besides stepping it. The node's field is up to date in every call.
-pub trait Physics: Model<State = Vec<Slab>> + Sized {
+pub trait Physics: Correctable<State = Vec<Slab>> {
     /// For each space axis, the largest magnitude of the field that moves the state: `E + E_ext`, or `u`.
     fn field_peaks(&mut self, node: &Node<Self>, time: f64) -> PerAxis<f64>;
 
@@ -47,4 +49,13 @@ pub fn cell_speeds(case: &Case, field_peaks: &[f64]) -> [f64; 2] {
     of_species
         .max_by(|a: &[f64; 2], b| (a[0] + a[1]).total_cmp(&(b[0] + b[1])))
         .expect("at least one species")
+}
+
+/// What a `step` in a field of these peaks asks of rank 0.
+pub fn workload(world: World, case: &Case, field_peaks: &[f64], step: f64) -> Workload {
+    if case.equation.is_kinetic() {
+        vlasov::workload(world, case, field_peaks[0], step)
+    } else {
+        flow::workload(world, case)
+    }
 }

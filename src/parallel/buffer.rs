@@ -5,8 +5,11 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use memmap2::MmapMut;
 
+use crate::kernels::matrix::Strided;
+
+#[derive(Default)]
 pub struct Buffer {
-    map: MmapMut,
+    map: Option<MmapMut>,
     offset: usize,
 }
 
@@ -19,7 +22,15 @@ impl Buffer {
         // A walk down a column touches a new small page in each row. Huge pages are only a wish.
         #[cfg(target_os = "linux")]
         let _ = map.advise(memmap2::Advice::HugePage);
-        Self { map, offset }
+        Self { map: Some(map), offset }
+    }
+
+    /// Room for a matrix. The buffer grows if it must, and then forgets what it held.
+    pub fn matrix(&mut self, rows: usize, pitch: usize) -> Strided {
+        if self.len() < rows * pitch {
+            *self = Self::new(rows * pitch);
+        }
+        Strided { start: self.as_mut_ptr(), pitch }
     }
 }
 
@@ -27,13 +38,13 @@ impl Deref for Buffer {
     type Target = [f64];
 
     fn deref(&self) -> &[f64] {
-        bytemuck::cast_slice(&self.map[self.offset..])
+        self.map.as_ref().map_or(&[], |map| bytemuck::cast_slice(&map[self.offset..]))
     }
 }
 
 impl DerefMut for Buffer {
     fn deref_mut(&mut self) -> &mut [f64] {
-        bytemuck::cast_slice_mut(&mut self.map[self.offset..])
+        self.map.as_mut().map_or(&mut [], |map| bytemuck::cast_slice_mut(&mut map[self.offset..]))
     }
 }
 

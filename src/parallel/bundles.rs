@@ -4,80 +4,70 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
+use super::bands::Bands;
 use super::buffer::Buffer;
-use super::operand::{MOST_OPERANDS, View};
+use super::operand::{Extent, MOST_OPERANDS, View};
 use super::team;
-use crate::kernels::bundle::{Bundle, MOST_COLUMNS, STRAND, Segments};
-use crate::kernels::transpose::Strided;
+use crate::kernels::bundle::{Bundle, MOST_COLUMNS, STRAND};
+use crate::kernels::matrix::Stack;
 
+#[derive(Default)]
 pub struct Bundles {
-    /// For each operand, room for the last columns if they do not fill a strand.
-    spare: [Buffer; MOST_OPERANDS],
+    bands: Bands,
+    /// For each thread and operand, room for the last columns if they do not fill a strand.
+    spare: Buffer,
 }
 
 impl Bundles {
-    pub fn new(rows: usize) -> Self {
-        Self { spare: std::array::from_fn(|_| Buffer::new(rows * STRAND)) }
-    }
-
     /// # Safety
-    /// The arguments must be those of a [`super::operand::Visitor`].
+    /// The views and the columns must be those of a [`super::operand::Visitor`].
     pub(super) unsafe fn run<W: Send>(
         &mut self,
         views: &[View],
         columns: Range<usize>,
+        extent: Option<Extent>,
         workers: &mut [W],
         job: &(impl Fn(&mut W, Range<usize>, &mut [Bundle]) + Sync),
     ) {
-        let spare = self.spare.each_mut().map(|buffer| Strided { start: buffer.as_mut_ptr(), pitch: STRAND });
-        let in_whole_strands = columns.len() - columns.len() % STRAND;
-        team::share_out(workers, columns.len().div_ceil(STRAND), |_, worker, strands| {
-            let mut lend = |part: Range<usize>, bundle: &dyn Fn(usize, &View) -> Segments| {
-                // SAFETY: these columns, and the spare room if it is used, belong to this thread.
-                let bundles = views.iter().enumerate().map(|(operand, view)| unsafe {
-                    Bundle::new(bundle(operand, view), part.len(), view.access.writes)
-                });
-                job(
-                    worker,
-                    columns.start + part.start..columns.start + part.end,
-                    &mut bundles.collect::<ArrayVec<_, MOST_OPERANDS>>(),
-                );
+        // SAFETY: the caller's promise.
+        let bands = unsafe { self.bands.cut(views, columns.len(), extent, workers.len()) };
+        let (rest, threads_a_band) = (columns.len() % STRAND, workers.len().div_ceil(bands.len()));
+        let in_strands = columns.len() - rest;
+        let width = in_strands.div_ceil(threads_a_band).next_multiple_of(STRAND).clamp(STRAND, MOST_COLUMNS);
+        let bundles_a_band = in_strands.div_ceil(width) + usize::from(rest > 0);
+        let tallest = bands.iter().flatten().map(|view| view.rows.rows()).max().unwrap_or(0);
+        let spare = self.spare.matrix(rest.min(1) * workers.len() * views.len() * tallest, STRAND);
+
+        team::share_out(workers, bands.len() * bundles_a_band, |thread, worker, item| {
+            let (views, first) = (&bands[item / bundles_a_band], item % bundles_a_band * width);
+            let mut lend = |part: Range<usize>, place: &dyn Fn(usize) -> Stack| {
+                let mut bundles = ArrayVec::<_, MOST_OPERANDS>::new();
+                for (operand, view) in views.iter().enumerate() {
+                    // SAFETY: no other item has these columns of the band's own rows or of its copies. The rows that
+                    // it shares with another band are only read.
+                    bundles.push(unsafe {
+                        Bundle::new(place(operand), view.own.clone(), part.len(), view.access.writes())
+                    });
+                }
+                job(worker, columns.start + part.start..columns.start + part.end, &mut bundles);
             };
-            let end = in_whole_strands.min(strands.end * STRAND);
-            for first in (strands.start * STRAND..end).step_by(MOST_COLUMNS) {
-                lend(first..end.min(first + MOST_COLUMNS), &|_, view| {
-                    view.segments.map(|(rows, matrix)| (rows, matrix.at(0, first)))
+            if first < in_strands {
+                return lend(first..in_strands.min(first + width), &|operand| {
+                    views[operand].rows.starting_at_column(first)
                 });
             }
-            if !strands.is_empty() && strands.end * STRAND > end {
-                let copy_rest = |view: &View, spare: Strided, is_outward: bool| {
-                    let rows = view
-                        .segments
-                        .iter()
-                        .flat_map(|&(rows, matrix)| (0..rows).map(move |row| matrix.at(row, end).start));
-                    for (index, row) in rows.enumerate() {
-                        let (from, to) = if is_outward {
-                            (row, spare.at(index, 0).start)
-                        } else {
-                            (spare.at(index, 0).start, row)
-                        };
-                        // SAFETY: as above.
-                        unsafe { from.copy_to_nonoverlapping(to, columns.len() - end) };
-                    }
-                };
-                views
-                    .iter()
-                    .zip(spare)
-                    .filter(|(view, _)| view.access.reads)
-                    .for_each(|(view, spare)| copy_rest(view, spare, true));
-                lend(end..columns.len(), &|operand, view| {
-                    [view.rows(), 0, 0].map(|rows| (rows, spare[operand]))
-                });
-                views
-                    .iter()
-                    .zip(spare)
-                    .filter(|(view, _)| view.access.writes)
-                    .for_each(|(view, spare)| copy_rest(view, spare, false));
+            let home = |operand: usize| views[operand].rows.starting_at_column(in_strands);
+            let room = |operand: usize| {
+                Stack::of(views[operand].rows.rows(), spare.at((thread * views.len() + operand) * tallest, 0))
+            };
+            for operand in (0..views.len()).filter(|&operand| views[operand].access.reads()) {
+                // SAFETY: as above, and this part of the spare room belongs to this thread.
+                unsafe { home(operand).copy_to(&room(operand), rest) };
+            }
+            lend(in_strands..columns.len(), &room);
+            for operand in (0..views.len()).filter(|&operand| views[operand].access.writes()) {
+                // SAFETY: as for the way out.
+                unsafe { room(operand).copy_to(&home(operand), rest) };
             }
         });
     }

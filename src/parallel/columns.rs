@@ -1,42 +1,42 @@
 //! Work along the split axis of a distributed matrix.
 
+use std::cell::Cell;
 use std::ops::Range;
+
+use arrayvec::ArrayVec;
 
 use super::bundles::Bundles;
 use super::halo::Halos;
-use super::operand::{Operand, View};
+use super::messages::Traffic;
+use super::operand::{Access, Extent, Layout, MOST_OPERANDS, Operand, Resident, View};
 use super::panels::Panels;
 use super::transposes::Transposes;
-use super::{Partition, World};
-use crate::grid::Boundary;
+use super::{Partition, Slab, World};
 use crate::kernels::bundle::Bundle;
+use crate::timing::{Phase, seconds_in};
 
 /// How ranks get the rows that they lack. It never changes a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exchange {
     Transpose,
+    /// In each pass, whichever of halos and transposes moves less.
     Halo,
 }
 
-/// How far along a column a job looks. The column is a stack of planes, of `plane` rows each.
-#[derive(Clone, Copy, Debug)]
-pub struct Extent {
-    pub plane: usize,
-    /// In planes, on either side.
-    pub reach: usize,
-    pub boundary: Boundary,
+thread_local!(static AVOIDABLE_SECONDS: Cell<f64> = const { Cell::new(0.0) });
+
+/// The time that this rank has spent in transposes for which halos would have served.
+pub fn avoidable_seconds() -> f64 {
+    AVOIDABLE_SECONDS.get()
 }
 
 /// The plan and the buffers for passes over the columns of matrices of one shape.
 pub struct Columns {
-    own_rows: Range<usize>,
-    own_columns: Range<usize>,
-    /// Numbers of each row that take part. A slab may have more.
-    row_length: usize,
+    exchange: Exchange,
+    transposes: Transposes,
+    halos: Halos,
     panels: Panels,
     bundles: Bundles,
-    transposes: Transposes,
-    halos: Option<Halos>,
 }
 
 impl Columns {
@@ -49,37 +49,77 @@ impl Columns {
         Self::new(world, rows, columns, 2)
     }
 
-    /// A real matrix for which [`Self::pass_bundles`] exchanges halos where it can.
-    pub fn with_halos(world: World, rows: usize, columns: usize, plane: usize) -> Self {
-        Self {
-            halos: (world.size > 1).then(|| Halos::new(world, rows, columns, plane)),
-            ..Self::real(world, rows, columns)
-        }
+    /// Sets how [`Self::pass_bundles`] gets its rows.
+    pub fn with_exchange(self, exchange: Exchange) -> Self {
+        Self { exchange, ..self }
     }
 
     fn new(world: World, rows: usize, columns: usize, entry_size: usize) -> Self {
+        let [row_shares, column_shares] = [rows, columns].map(|total| Partition::among(world, total));
         Self {
-            own_rows: Partition::among(world, rows).share(world.rank),
-            own_columns: Partition::among(world, columns).share(world.rank),
-            row_length: columns * entry_size,
-            panels: Panels::new(rows, entry_size),
-            bundles: Bundles::new(rows),
-            transposes: Transposes::new(world, rows, columns, entry_size),
-            halos: None,
+            exchange: Exchange::Transpose,
+            transposes: Transposes { world, rows: row_shares, columns: column_shares, entry_size },
+            halos: Halos::new(world, rows, columns),
+            panels: Panels::new(entry_size),
+            bundles: Bundles::default(),
         }
     }
 
     /// The columns that [`Self::pass`] gives to this rank.
     pub fn own(&self) -> Range<usize> {
-        self.own_columns.clone()
+        self.transposes.columns.share(self.transposes.world.rank)
+    }
+
+    /// A matrix for passes that update another, and look about as far as `extent`.
+    pub fn new_resident(&self, extent: Option<Extent>) -> Resident {
+        let Transposes { world, rows, columns, .. } = self.transposes;
+        if world.size == 1 || self.keeps_rows(extent) {
+            Resident { slab: Slab::new(world, rows.total, columns.total), layout: Layout::Rows }
+        } else {
+            Resident { slab: Slab::new(World::ALONE, rows.total, self.own().len()), layout: Layout::Columns }
+        }
+    }
+
+    fn by_transposes(&self, accesses: &[Access]) -> Traffic {
+        let [outward, homeward] = self.transposes.traffic(accesses.len());
+        let count = |travels: fn(Access) -> bool| accesses.iter().filter(|&&access| travels(access)).count();
+        let (reads, writes) = (count(Access::reads), count(Access::writes));
+        Traffic {
+            messages: reads * outward.messages + writes * homeward.messages,
+            values: reads * outward.values + writes * homeward.values,
+        }
+    }
+
+    /// `None` unless halos move less than transposes.
+    fn by_halos(&self, extent: Option<Extent>, accesses: &[Access]) -> Option<Traffic> {
+        let Transposes { rows, columns, .. } = self.transposes;
+        let (borrowed, matrices) = (
+            self.halos.most_borrowed(extent?)?,
+            accesses.iter().filter(|access| access.needs_halo()).count(),
+        );
+        let neighbours = 2 * borrowed.div_ceil(2 * rows.largest());
+        let traffic =
+            Traffic { messages: matrices * neighbours, values: matrices * borrowed * columns.total };
+        (traffic.values < self.by_transposes(accesses).values).then_some(traffic)
+    }
+
+    /// Whether an update that looks as far as `extent` is done by halos.
+    pub fn keeps_rows(&self, extent: Option<Extent>) -> bool {
+        self.exchange == Exchange::Halo && self.by_halos(extent, &[Access::Update]).is_some()
+    }
+
+    /// What a pass sends for slabs that it uses in these ways.
+    pub fn traffic(&self, extent: Option<Extent>, accesses: &[Access]) -> Traffic {
+        let by_halos = self.by_halos(extent, accesses).filter(|_| self.exchange == Exchange::Halo);
+        by_halos.unwrap_or_else(|| self.by_transposes(accesses))
     }
 
     fn assert_shapes(&self, operands: &[Operand]) {
-        assert!(
-            operands
-                .iter()
-                .all(|operand| operand.shape.0 == self.own_rows && operand.shape.1 >= self.row_length)
-        );
+        let Transposes { world, rows, columns, entry_size } = self.transposes;
+        assert!(operands.iter().all(|Operand { layout, shape, .. }| match layout {
+            Layout::Rows => shape.0 == rows.share(world.rank) && shape.1 >= columns.total * entry_size,
+            Layout::Columns => *shape == (0..rows.total, self.own().len() * entry_size),
+        }));
     }
 
     /// Calls `job`, on one rank, with the index of each column and that whole column of each operand.
@@ -99,8 +139,7 @@ impl Columns {
 
     /// Calls `job` with the indices of a few columns, and their bundle in each operand.
     ///
-    /// A job with a limited `extent` may get just some planes of the columns. It treats them as whole columns:
-    /// what that spoils near the cuts is thrown away.
+    /// A job with a limited `extent` may get just some planes of the columns, and those within its reach.
     pub fn pass_bundles<W: Send>(
         &mut self,
         extent: Option<Extent>,
@@ -109,15 +148,25 @@ impl Columns {
         job: impl Fn(&mut W, Range<usize>, &mut [Bundle]) + Sync,
     ) {
         self.assert_shapes(operands);
+        let in_rows = operands.iter().filter(|operand| operand.layout == Layout::Rows);
+        let accesses: ArrayVec<_, MOST_OPERANDS> = in_rows.map(|operand| operand.access).collect();
+        let halos_serve = self.by_halos(extent, &accesses).is_some();
+        let by_halos = halos_serve && self.exchange == Exchange::Halo && accesses.len() == operands.len();
+        // After a transpose, a thread has no rows of its own to keep.
+        let bands = extent.filter(|_| by_halos || self.transposes.world.size == 1);
         // SAFETY: a visitor gets valid views.
-        let visit = &mut |views: &[View], columns| unsafe { self.bundles.run(views, columns, workers, &job) };
-        match (&mut self.halos, extent) {
-            // SAFETY: the shapes and the extent were just checked.
-            (Some(halos), Some(extent)) if halos.can_serve(extent) => unsafe {
-                halos.pass(extent, operands, visit)
-            },
-            // SAFETY: as above.
-            _ => unsafe { self.transposes.pass(operands, visit) },
+        let visit =
+            &mut |views: &[View], columns| unsafe { self.bundles.run(views, columns, bands, workers, &job) };
+        if let Some(extent) = extent.filter(|_| by_halos) {
+            assert!(operands.iter().all(|operand| operand.slab.pitch == operands[0].slab.pitch));
+            // SAFETY: the shapes, the pitches and the extent were just checked.
+            return unsafe { self.halos.pass(extent, operands, visit) };
+        }
+        let before = seconds_in(Phase::Communication);
+        // SAFETY: the shapes were just checked.
+        unsafe { self.transposes.pass(operands, visit) };
+        if halos_serve && self.exchange == Exchange::Transpose {
+            AVOIDABLE_SECONDS.set(avoidable_seconds() + seconds_in(Phase::Communication) - before);
         }
     }
 }

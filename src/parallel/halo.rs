@@ -2,146 +2,110 @@
 
 use std::ops::Range;
 
-use arrayvec::ArrayVec;
-use mpi::ffi;
-use mpi::traits::{AsRaw, Equivalence};
-
 use super::buffer::Buffer;
-use super::columns::Extent;
-use super::operand::{MOST_OPERANDS, Operand, View, Visitor};
-use super::world::count_message;
-use super::{Partition, World, message_limit};
-use crate::grid::Boundary;
-use crate::kernels::transpose::Strided;
+use super::messages::{Messages, Tag, count_message};
+use super::operand::{Access, Extent, Operand, View, Views, Visitor};
+use super::{Partition, World};
+use crate::kernels::matrix::Stack;
 use crate::timing::{Phase, timed};
-
-/// A halo of up to this many planes a side takes one round.
-const USUAL_REACH: usize = 8;
 
 pub struct Halos {
     world: World,
     rows: Partition,
     columns: usize,
-    /// For each operand, the rows of this rank's window. Its own are filled in only where others need them.
-    windows: [Buffer; MOST_OPERANDS],
-    requests: Vec<ffi::MPI_Request>,
+    borrowed: Buffer,
+    messages: Messages,
 }
 
 impl Halos {
-    pub fn new(world: World, rows: usize, columns: usize, plane: usize) -> Self {
+    pub fn new(world: World, rows: usize, columns: usize) -> Self {
         let rows = Partition::among(world, rows);
-        let usual_rows = rows.total.min(rows.largest() + 2 * (USUAL_REACH + 1) * plane);
-        let windows = std::array::from_fn(|_| Buffer::new((usual_rows * columns).max(rows.total)));
-        Self { world, rows, columns, windows, requests: Vec::with_capacity(4 * world.size) }
+        Self { world, rows, columns, borrowed: Buffer::default(), messages: Messages::default() }
     }
 
-    /// The rows that `rank` needs, in whole planes. On a periodic axis they may lie beyond either end.
-    fn window(&self, rank: usize, extent: Extent) -> Range<i64> {
+    /// The rows of `rank`, rounded out to whole planes.
+    fn planes(&self, rank: usize, extent: Extent) -> Range<usize> {
         let own = self.rows.share(rank);
-        if own.is_empty() {
+        own.start - own.start % extent.plane..own.end.next_multiple_of(extent.plane)
+    }
+
+    fn window(&self, rank: usize, extent: Extent, access: Access) -> Range<i64> {
+        if self.rows.share(rank).is_empty() {
             return 0..0;
         }
-        let (plane, reach) = (extent.plane as i64, extent.reach.min(self.rows.total) as i64);
-        let start = (own.start as i64 / plane - reach) * plane;
-        let end = (own.end.div_ceil(extent.plane) as i64 + reach) * plane;
-        match extent.boundary {
-            Boundary::Periodic => start..end,
-            Boundary::Zero => start.max(0)..end.min(self.rows.total as i64),
-        }
+        extent.window(access, self.planes(rank, extent), self.rows.total)
     }
 
-    fn longest_window(&self, extent: Extent) -> usize {
-        (0..self.world.size).map(|rank| self.window(rank, extent).count()).max().unwrap_or(0)
+    /// The most rows that a rank borrows of one matrix; `None` if some would be in its window twice.
+    pub fn most_borrowed(&self, extent: Extent) -> Option<usize> {
+        (0..self.world.size.min(self.rows.total)).try_fold(0, |most, rank| {
+            let window = self.window(rank, extent, Access::Read).count();
+            (window <= self.rows.total).then(|| most.max(window - self.rows.share(rank).len()))
+        })
     }
 
-    /// A window longer than the column would cost more than a transpose.
-    pub fn can_serve(&self, extent: Extent) -> bool {
-        self.longest_window(extent) <= self.rows.total
-    }
-
-    /// The runs of `owner`'s rows in `window`: the first row of each, and its place in the window.
+    /// The runs of `owner`'s rows in `window`: the first row of each in the owner's slab, and its place in the window.
     fn runs(&self, owner: usize, window: Range<i64>) -> impl Iterator<Item = (usize, Range<usize>)> + use<> {
         let (own, period) = (self.rows.share(owner), self.rows.total as i64);
         [-period, 0, period].into_iter().filter_map(move |wrap| {
             let (start, end) =
                 (window.start.max(own.start as i64 + wrap), window.end.min(own.end as i64 + wrap));
             (start < end).then(|| {
-                ((start - wrap) as usize, (start - window.start) as usize..(end - window.start) as usize)
+                (
+                    (start - wrap) as usize - own.start,
+                    (start - window.start) as usize..(end - window.start) as usize,
+                )
             })
         })
     }
 
     /// # Safety
-    /// The operands must have the shape that was planned, and [`Self::can_serve`] must hold.
+    /// The operands must have the shape that was planned and one pitch, and [`Self::most_borrowed`] must give some.
     pub(super) unsafe fn pass(&mut self, extent: Extent, operands: &[Operand], visit: Visitor) {
-        let (own, window) = (self.rows.share(self.world.rank), self.window(self.world.rank, extent));
+        let (me, own) = (self.world.rank, self.rows.share(self.world.rank));
         if own.is_empty() {
             return;
         }
-        let above = (own.start as i64 - window.start) as usize;
-        let width = (self.windows[0].len().min(message_limit()) / self.longest_window(extent)).max(1);
-        for first in (0..self.columns).step_by(width) {
-            let columns = first..self.columns.min(first + width);
-            let mut views = ArrayVec::<View, MOST_OPERANDS>::new();
-            for (index, &Operand { slab, access, .. }) in operands.iter().enumerate() {
-                let (slab, buffer) = (
-                    slab.at(0, first),
-                    Strided { start: self.windows[index].as_mut_ptr(), pitch: columns.len() },
-                );
-                if access.reads {
-                    // SAFETY: the caller's promise, and the width was chosen to fit the buffer.
-                    timed(Phase::Communication, || unsafe { self.exchange(extent, slab, buffer, above) });
-                }
-                let below = ((window.end - own.end as i64) as usize, buffer.at(above + own.len(), 0));
-                views.push(View { segments: [(above, buffer), (own.len(), slab), below], access });
-            }
-            visit(&views, columns);
+        let borrowed =
+            operands.iter().map(|operand| self.window(me, extent, operand.access).count() - own.len());
+        let mut room = self.borrowed.matrix(borrowed.sum(), operands[0].slab.pitch);
+        let (planes, mut views) = (self.planes(me, extent), Views::new());
+        for &Operand { slab, access, .. } in operands {
+            let window = self.window(me, extent, access);
+            let [above, below] =
+                [own.start as i64 - window.start, window.end - own.end as i64].map(|rows| rows as usize);
+            let rows = Stack::of(above, room).then(own.len(), slab).then(below, room.at(above, 0));
+            let first = (planes.start as i64 - window.start) as usize;
+            views.push(View { rows, own: first..first + planes.len(), access });
+            room = room.at(above + below, 0);
         }
+        timed(Phase::Communication, || {
+            for (operand, view) in operands.iter().zip(&views).filter(|(_, view)| view.access.needs_halo()) {
+                // SAFETY: the caller's promise, and the wait below.
+                unsafe { self.start_exchange(extent, operand, &view.rows) };
+            }
+            self.messages.wait();
+        });
+        visit(&views, 0..self.columns);
     }
 
-    /// Fills the borrowed rows of `buffer`, in which this rank's own start at row `above`.
-    unsafe fn exchange(&mut self, extent: Extent, slab: Strided, buffer: Strided, above: usize) {
-        let (me, width) = (self.world.rank, buffer.pitch);
-        let (double, world) = (f64::equivalent_datatype().as_raw(), self.world.raw().expect("several ranks"));
-        let peers = (0..self.world.size).filter(|&peer| peer != me);
-        let own = self.rows.share(me);
-        // All rows are packed before the first is sent, because several peers may want the same one.
-        for (first, run) in peers.clone().flat_map(|peer| self.runs(me, self.window(peer, extent))) {
-            for row in first - own.start..first - own.start + run.len() {
-                // SAFETY: the row is this rank's own, and has a place in the window.
+    /// Neighbouring rows travel as they lie, with the gaps between them, so nothing is packed.
+    unsafe fn start_exchange(&mut self, extent: Extent, operand: &Operand, window: &Stack) {
+        let (world, slab, columns) = (self.world, operand.slab, self.columns);
+        let length = |rows: usize| (rows - 1) * slab.pitch + columns;
+        for peer in (0..world.size).filter(|&peer| peer != world.rank) {
+            for (_, run) in self.runs(peer, self.window(world.rank, extent, operand.access)) {
+                let room = window.run(run.start, 1, 1).1.start;
+                // SAFETY: the run lies on one side of this rank's rows, and so in one piece of the window.
+                unsafe { self.messages.receive(world, peer, Tag::Halo, room, length(run.len())) };
+            }
+            for (first, run) in self.runs(world.rank, self.window(peer, extent, operand.access)) {
+                count_message(run.len() * columns);
+                // SAFETY: these rows are in the slab.
                 unsafe {
-                    slab.at(row, 0).start.copy_to_nonoverlapping(buffer.at(above + row, 0).start, width)
+                    self.messages.send(world, peer, Tag::Halo, slab.at(first, 0).start, length(run.len()))
                 };
             }
         }
-        let mut request = std::mem::MaybeUninit::uninit();
-        for peer in peers {
-            for (_, run) in self.runs(peer, self.window(me, extent)) {
-                let (to, count) = (buffer.at(run.start, 0).start.cast(), (run.len() * width) as i32);
-                // SAFETY: the rows lie in the buffer, which is left alone until the wait below.
-                unsafe {
-                    ffi::MPI_Irecv(to, count, double, peer as i32, 0, world, request.as_mut_ptr());
-                    self.requests.push(request.assume_init());
-                }
-            }
-            for (first, run) in self.runs(me, self.window(peer, extent)) {
-                let (from, count) = (buffer.at(above + first - own.start, 0).start.cast(), run.len() * width);
-                count_message(count);
-                // SAFETY: as for the receives.
-                unsafe {
-                    ffi::MPI_Isend(from, count as i32, double, peer as i32, 0, world, request.as_mut_ptr());
-                    self.requests.push(request.assume_init());
-                }
-            }
-        }
-        // SAFETY: every request was just started.
-        unsafe {
-            ffi::MPI_Waitall(
-                self.requests.len() as i32,
-                self.requests.as_mut_ptr(),
-                ffi::RSMPI_STATUSES_IGNORE,
-            )
-        };
-        self.requests.clear();
     }
 }

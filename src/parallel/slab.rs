@@ -7,8 +7,7 @@ use arrayvec::ArrayVec;
 
 use super::buffer::{Buffer, pitch_for};
 use super::{World, team};
-use crate::kernels::exact_sum::BATCH;
-use crate::kernels::transpose::Strided;
+use crate::kernels::matrix::{Strided, Upcoming};
 use crate::kernels::{Simd, elementwise, integrals};
 use crate::timing::{Phase, timed};
 
@@ -34,8 +33,51 @@ impl Partition {
     }
 }
 
-fn batches(rows: Range<usize>) -> impl Iterator<Item = Range<usize>> {
-    rows.clone().step_by(BATCH).map(move |first| first..rows.end.min(first + BATCH))
+/// Rows that a job gets at a time: one for each lane of the widest vector.
+pub const BATCH: usize = 8;
+const MOST_SLABS: usize = 16;
+
+/// A few neighbouring rows of each of several slabs, lent to one thread.
+pub struct Batch<'a> {
+    indices: Range<usize>,
+    first: usize,
+    slabs: &'a [(Strided, usize)],
+}
+
+impl Batch<'_> {
+    pub fn indices(&self) -> Range<usize> {
+        self.indices.clone()
+    }
+
+    /// The rows of one slab from `row` on.
+    pub fn upcoming(&self, slab: usize, row: usize) -> Upcoming {
+        Upcoming(self.slabs[slab].0.at(row - self.first, 0))
+    }
+
+    /// The rows of the last slab, and a batch of the others.
+    pub fn split_last(&mut self) -> (ArrayVec<&mut [f64], BATCH>, Batch<'_>) {
+        let last = self.slabs.len() - 1;
+        let others = Batch { indices: self.indices(), first: self.first, slabs: &self.slabs[..last] };
+        (self.rows_of(last), others)
+    }
+
+    /// Those of the slab at this place in the list.
+    pub fn rows_of(&mut self, slab: usize) -> ArrayVec<&mut [f64], BATCH> {
+        let (matrix, columns) = self.slabs[slab];
+        // SAFETY: the slab is borrowed mutably, and each of its rows is in one batch.
+        let row =
+            |row| unsafe { std::slice::from_raw_parts_mut(matrix.at(row - self.first, 0).start, columns) };
+        self.indices.clone().map(row).collect()
+    }
+}
+
+/// Calls `job` with runs of up to [`BATCH`] that cover `rows`.
+fn in_batches<W: Send>(rows: Range<usize>, workers: &mut [W], job: impl Fn(&mut W, Range<usize>) + Sync) {
+    let size = (rows.len() / workers.len()).clamp(1, BATCH);
+    team::share_out(workers, rows.len().div_ceil(size), |_, worker, batch| {
+        let first = rows.start + batch * size;
+        job(worker, first..rows.end.min(first + size));
+    });
 }
 
 /// Some whole rows of a matrix, possibly none. They are addressed by their index in the whole matrix.
@@ -63,6 +105,11 @@ impl Slab {
 
     pub fn row_mut(&mut self, row: usize) -> &mut [f64] {
         &mut self.values[(row - self.rows.start) * self.pitch..][..self.columns]
+    }
+
+    /// The rows from `row` on.
+    pub fn upcoming(&self, row: usize) -> Upcoming {
+        Upcoming(self.strided().at(row - self.rows.start, 0))
     }
 
     pub(super) fn columns(&self) -> usize {
@@ -95,40 +142,55 @@ impl Slab {
         workers: &mut [W],
         job: impl Fn(&mut W, usize, &mut [&mut [f64]]) + Sync,
     ) {
-        let (matrix, rows, columns) = (self.strided_mut(), self.rows(), self.columns);
-        team::share_out(workers, rows.len(), |_, worker, part| {
-            // SAFETY: the slab is borrowed mutably, and each of its rows goes to one thread.
-            let row = |local| unsafe { std::slice::from_raw_parts_mut(matrix.at(local, 0).start, columns) };
-            for batch in batches(part) {
-                job(worker, rows.start + batch.start, &mut batch.map(row).collect::<ArrayVec<_, BATCH>>());
-            }
+        Self::update_together([self], workers, |worker, batch| {
+            job(worker, batch.indices.start, &mut batch.rows_of(0))
+        });
+    }
+
+    /// [`Self::update_batches`] for several slabs with the same rows, in one pass over memory.
+    pub fn update_together<'a, W: Send>(
+        slabs: impl IntoIterator<Item = &'a mut Self>,
+        workers: &mut [W],
+        job: impl Fn(&mut W, &mut Batch) + Sync,
+    ) {
+        let (mut places, mut rows) = (ArrayVec::<_, MOST_SLABS>::new(), None);
+        for slab in slabs {
+            assert_eq!(*rows.get_or_insert(slab.rows()), slab.rows);
+            places.push((slab.strided_mut(), slab.columns));
+        }
+        let rows = rows.unwrap_or_default();
+        in_batches(rows.clone(), workers, |worker, indices| {
+            job(worker, &mut Batch { indices, first: rows.start, slabs: &places })
         });
     }
 
     /// [`Self::update_batches`] for a job that only reads.
     pub fn visit_batches<W: Send>(&self, workers: &mut [W], job: impl Fn(&mut W, &[&[f64]]) + Sync) {
-        team::share_out(workers, self.rows.len(), |_, worker, part| {
-            for batch in batches(part) {
-                job(
-                    worker,
-                    &batch.map(|local| self.row(self.rows.start + local)).collect::<ArrayVec<_, BATCH>>(),
-                );
-            }
-        });
+        in_batches(self.rows(), workers, |worker, batch| job(worker, &self.batch(batch)));
+    }
+
+    pub fn batch(&self, rows: Range<usize>) -> ArrayVec<&[f64], BATCH> {
+        rows.map(|row| self.row(row)).collect()
     }
 
     /// `self = Σ weight·slab + keep·self`, summed in the order written.
     pub fn combine<'a>(&mut self, keep: f64, terms: impl Iterator<Item = (f64, &'a Slab)>) {
-        const MOST_TERMS: usize = 16;
-        let terms: ArrayVec<_, MOST_TERMS> = terms.collect();
+        let terms: ArrayVec<_, MOST_SLABS> = terms.collect();
         let mut workers = team::plain_workers(self.rows.len() * self.columns);
         timed(Phase::Combinations, || {
-            self.update_rows(&mut workers, |(), row, out| {
-                let lines: ArrayVec<_, MOST_TERMS> =
-                    terms.iter().map(|(weight, slab)| (*weight, slab.row(row))).collect();
-                elementwise::combine(Simd::chosen(), out, keep, &lines);
+            self.update_batches(&mut workers, |(), first, rows| {
+                Self::combine_rows(rows, first, keep, &terms)
             });
         });
+    }
+
+    /// [`Self::combine`] for the rows from `first` on, as part of another pass.
+    pub fn combine_rows(rows: &mut [&mut [f64]], first: usize, keep: f64, terms: &[(f64, &Slab)]) {
+        for (row, out) in (first..).zip(rows) {
+            let lines: ArrayVec<_, MOST_SLABS> =
+                terms.iter().map(|(weight, slab)| (*weight, slab.row(row))).collect();
+            elementwise::combine(Simd::chosen(), out, keep, &lines);
+        }
     }
 
     /// The largest magnitude in this rank's rows; infinite if a value is not finite.

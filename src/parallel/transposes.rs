@@ -1,141 +1,284 @@
 //! Whole columns by all-to-all transposes: each rank gets all rows of its share of the columns.
 //!
-//! The columns travel in rounds. That keeps the buffers small enough for the cache, and every message within
-//! MPI's 32-bit counts. A rank's own rows are never copied into a message.
+//! The columns travel in rounds, which keeps the buffers small enough for the cache. While a rank works on one
+//! round, the next is on its way there and the last on its way home. A rank's own rows are never copied.
 
+use std::cell::RefCell;
 use std::ops::Range;
 
-use arrayvec::ArrayVec;
-
-use super::buffer::{Buffer, pitch_for};
-use super::operand::{MOST_OPERANDS, Operand, View, Visitor};
-use super::{Counts, Partition, World, message_limit};
-use crate::kernels::transpose::Strided;
+use super::buffer::Buffer;
+use super::inboxes::Inboxes;
+use super::messages::{Messages, Tag, Traffic, count_message};
+use super::operand::{Layout, Operand, View, Views, Visitor};
+use super::{Partition, World, team};
+use crate::kernels::bundle::STRAND;
+use crate::kernels::matrix::{Stack, Strided};
 use crate::timing::{Phase, timed};
 
-/// Numbers that a rank aims to receive in a round, and at least from each other rank.
-const ROUND_SIZE: usize = 1 << 17;
+/// Numbers that a thread aims to get in a round, and a rank at least from each other rank.
+const ROUND_SIZE: usize = 1 << 16;
 const SHORTEST_GOOD_MESSAGE: usize = 1 << 13;
+/// The rounds that are under way at a time.
+const SLOTS: usize = 3;
 
+/// The buffers and messages of a pass. Passes never overlap, so a process needs one.
+struct Post {
+    inboxes: Inboxes,
+    /// This rank's rows of the columns of ranks whose inboxes it cannot reach.
+    parcels: Buffer,
+    outward: [Messages; SLOTS],
+    homeward: [Messages; SLOTS],
+}
+
+thread_local!(static POST: RefCell<Option<Post>> = const { RefCell::new(None) });
+
+/// How a matrix is shared out, by rows and by columns.
+#[derive(Clone, Copy)]
 pub struct Transposes {
-    world: World,
-    rows: Partition,
-    columns: Partition,
-    entry_size: usize,
-    /// Columns that a rank takes in a round.
-    round_width: usize,
-    /// This rank's rows of the other ranks' columns.
-    packed: Buffer,
-    packed_counts: Counts,
-    /// The other ranks' rows of this rank's columns, for each operand.
-    foreign: [Buffer; MOST_OPERANDS],
-    foreign_counts: Counts,
+    pub world: World,
+    pub rows: Partition,
+    pub columns: Partition,
+    /// Numbers in an entry of the matrix: two if it is complex.
+    pub entry_size: usize,
 }
 
 impl Transposes {
-    pub fn new(world: World, rows: usize, columns: usize, entry_size: usize) -> Self {
-        let (rows, columns) = (Partition::among(world, rows), Partition::among(world, columns));
-        let column_size = rows.largest() * (world.size - 1) * entry_size;
-        let round_width = if world.size == 1 {
-            columns.total
-        } else {
-            let wanted = ROUND_SIZE.max(SHORTEST_GOOD_MESSAGE * world.size).div_ceil(column_size);
-            pitch_for(wanted.next_multiple_of(8))
-                .min(message_limit() / column_size)
-                .clamp(1, columns.largest())
-        };
-        let buffer = || Buffer::new(column_size * round_width);
-        Self {
-            world,
-            rows,
-            columns,
-            entry_size,
-            round_width,
-            packed: buffer(),
-            packed_counts: Counts::new(world),
-            foreign: std::array::from_fn(|_| buffer()),
-            foreign_counts: Counts::new(world),
-        }
+    /// The most numbers that a rank gets from the others for each of its columns.
+    fn column_size(self) -> usize {
+        (self.rows.total - self.rows.total / self.rows.parts) * self.entry_size
     }
 
-    fn columns_in_round(&self, rank: usize, round: usize) -> Range<usize> {
-        let share = self.columns.share(rank);
-        let start = share.end.min(share.start + round * self.round_width);
-        start..share.end.min(start + self.round_width)
+    /// The columns that a rank takes in a round, if `travellers` matrices travel.
+    fn round_width(self, travellers: usize) -> usize {
+        let wanted = (ROUND_SIZE * team::threads()).max(SHORTEST_GOOD_MESSAGE * self.world.size);
+        let rounds = (self.columns.largest() * self.column_size() * travellers).div_ceil(wanted).max(1);
+        self.columns.largest().div_ceil(rounds).next_multiple_of(STRAND).min(self.columns.largest())
+    }
+
+    /// What rank 0 sends of one among so many travellers, on the way out and on the way home.
+    pub fn traffic(self, travellers: usize) -> [Traffic; 2] {
+        let Self { world, rows, columns, entry_size } = self;
+        let rounds = |rank: usize| columns.share(rank).len().div_ceil(self.round_width(travellers));
+        let outward = rows.largest() * (columns.total - columns.largest()) * entry_size;
+        let homeward = (rows.total - rows.largest()) * columns.largest() * entry_size;
+        [
+            Traffic { messages: (1..world.size).map(rounds).sum(), values: outward },
+            Traffic { messages: (world.size.min(rows.total) - 1) * rounds(0), values: homeward },
+        ]
     }
 
     /// # Safety
     /// The operands must have the shape that was planned.
-    pub(super) unsafe fn pass(&mut self, operands: &[Operand], visit: Visitor) {
-        let (me, own_rows) = (self.world.rank, self.rows.share(self.world.rank));
-        for round in 0..self.columns.largest().div_ceil(self.round_width) {
-            let columns = self.columns_in_round(me, round);
-            self.count(round);
-            let mut views = ArrayVec::<View, MOST_OPERANDS>::new();
-            for (index, &Operand { slab, access, .. }) in operands.iter().enumerate() {
-                if access.reads {
-                    // SAFETY: the caller's promise; the buffer is another allocation.
-                    self.each_packed_row(round, slab, |row, packed, count| unsafe {
-                        row.copy_to_nonoverlapping(packed, count)
-                    });
-                    self.world.all_to_all(
-                        (&self.packed, &self.packed_counts),
-                        (&mut self.foreign[index], &self.foreign_counts),
-                    );
-                }
-                let foreign = Strided {
-                    start: self.foreign[index].as_mut_ptr(),
-                    pitch: columns.len() * self.entry_size,
-                };
-                let own = (own_rows.len(), slab.at(0, columns.start * self.entry_size));
-                let below = (self.rows.total - own_rows.end, foreign.at(own_rows.start, 0));
-                views.push(View { segments: [(own_rows.start, foreign), own, below], access });
-            }
-            visit(&views, columns);
-            for (index, operand) in operands.iter().enumerate().filter(|(_, operand)| operand.access.writes) {
-                self.world.all_to_all(
-                    (&self.foreign[index], &self.foreign_counts),
-                    (&mut self.packed, &self.packed_counts),
-                );
-                // SAFETY: as for the way out.
-                self.each_packed_row(round, operand.slab, |row, packed, count| unsafe {
-                    packed.copy_to_nonoverlapping(row, count)
-                });
-            }
-        }
-    }
-
-    /// Sets the sizes of the messages of a round.
-    fn count(&mut self, round: usize) {
-        let (me, rows, columns, width) = (self.world.rank, self.rows, self.columns, self.round_width);
-        let block = |row_owner: usize, column_owner: usize| {
-            let columns = columns.share(column_owner).len().saturating_sub(round * width).min(width);
-            if row_owner == column_owner {
-                0
-            } else {
-                rows.share(row_owner).len() * columns * self.entry_size
-            }
-        };
-        self.packed_counts.set(|rank| block(me, rank));
-        self.foreign_counts.set(|rank| block(rank, me));
-    }
-
-    /// Calls `copy` with each piece of a row that another rank takes in this round, its place in the packed
-    /// buffer, and its length.
-    fn each_packed_row(&mut self, round: usize, slab: Strided, copy: impl Fn(*mut f64, *mut f64, usize)) {
+    pub(super) unsafe fn pass(self, operands: &[Operand], visit: Visitor) {
         if self.world.size == 1 {
-            return;
+            let view =
+                |operand: &Operand| View::whole(Stack::of(self.rows.total, operand.slab), operand.access);
+            return visit(&operands.iter().map(view).collect::<Views>(), 0..self.columns.total);
         }
-        timed(Phase::Communication, || {
-            for rank in (0..self.world.size).filter(|&rank| rank != self.world.rank) {
-                let columns = self.columns_in_round(rank, round);
-                let length = columns.len() * self.entry_size;
-                for (row, packed) in
-                    self.packed[self.packed_counts.part(rank)].chunks_mut(length.max(1)).enumerate()
-                {
-                    copy(slab.at(row, columns.start * self.entry_size).start, packed.as_mut_ptr(), length);
-                }
+        POST.with_borrow_mut(|post| {
+            let post = post.get_or_insert_with(|| Post {
+                inboxes: Inboxes::new(self.world),
+                parcels: Buffer::default(),
+                outward: Default::default(),
+                homeward: Default::default(),
+            });
+            let mut pass = timed(Phase::Communication, || Pass::begin(self, operands, post));
+            for round in 0..pass.rounds {
+                timed(Phase::Communication, || pass.await_round(round));
+                visit(&pass.views(round), pass.columns(self.world.rank, round));
+                timed(Phase::Communication, || pass.finish_round(round));
             }
         });
+    }
+}
+
+/// A pass under way. Its methods rely on the promise made to [`Transposes::pass`].
+struct Pass<'a> {
+    plan: Transposes,
+    operands: &'a [Operand<'a>],
+    post: &'a mut Post,
+    travellers: usize,
+    width: usize,
+    rounds: usize,
+    parcels: *mut f64,
+}
+
+/// One rank's rows of the columns that another works on in a round.
+#[derive(Clone, Copy)]
+struct Tile {
+    owner: usize,
+    worker: usize,
+    round: usize,
+}
+
+fn travelling<'a, 'b>(operands: &'a [Operand<'b>]) -> impl Iterator<Item = (usize, &'a Operand<'b>)> + Clone {
+    operands.iter().filter(|operand| operand.layout == Layout::Rows).enumerate()
+}
+
+impl<'a> Pass<'a> {
+    fn begin(plan: Transposes, operands: &'a [Operand], post: &'a mut Post) -> Self {
+        let travellers = travelling(operands).count();
+        let width = plan.round_width(travellers);
+        let rounds = plan.columns.largest().div_ceil(width);
+        let lanes = rounds.min(SLOTS) * travellers;
+        post.inboxes.reserve(lanes * plan.column_size() * width);
+        let has_far_ranks = (0..plan.world.size).any(|rank| post.inboxes.of(rank).is_none());
+        let parcel = plan.rows.largest() * width * plan.entry_size;
+        let parcels = post.parcels.matrix(usize::from(has_far_ranks) * lanes * plan.world.size, parcel).start;
+        let mut pass = Self { plan, operands, post, travellers, width, rounds, parcels };
+        pass.send_out(0);
+        pass
+    }
+
+    fn await_round(&mut self, round: usize) {
+        if round + 1 < self.rounds {
+            self.send_out(round + 1);
+        }
+        self.post.outward[round % SLOTS].wait();
+    }
+
+    fn finish_round(&mut self, round: usize) {
+        self.post_messages(round, Tag::Homeward);
+        if round > 0 {
+            self.take_home(round - 1);
+        }
+        if round + 1 == self.rounds {
+            self.take_home(round);
+        }
+    }
+
+    fn send_out(&mut self, round: usize) {
+        self.copy_tiles(round, Tag::Outward);
+        self.post_messages(round, Tag::Outward);
+    }
+
+    fn take_home(&mut self, round: usize) {
+        self.post.homeward[round % SLOTS].wait();
+        self.copy_tiles(round, Tag::Homeward);
+    }
+
+    fn columns(&self, worker: usize, round: usize) -> Range<usize> {
+        let share = self.plan.columns.share(worker);
+        let start = share.end.min(share.start + round * self.width);
+        start..share.end.min(start + self.width)
+    }
+
+    /// The other ranks, in an order that differs from rank to rank so that they do not all turn to the same one.
+    fn peers(&self) -> impl Iterator<Item = usize> + use<> {
+        let World { rank, size } = self.plan.world;
+        (rank + 1..size).chain(0..rank)
+    }
+
+    fn shape(&self, tile: Tile) -> [usize; 2] {
+        [
+            self.plan.rows.share(tile.owner).len(),
+            self.columns(tile.worker, tile.round).len() * self.plan.entry_size,
+        ]
+    }
+
+    /// Where a tile of a traveller lies while it is away from its slab: in the worker's inbox, or else in a parcel.
+    /// The pitch is the same in every round, so that no owner's place in an inbox overlaps that of another.
+    fn place(&self, Tile { owner, worker, round }: Tile, traveller: usize) -> Strided {
+        let Transposes { world, rows, columns, entry_size } = self.plan;
+        let (lane, pitch) = (
+            round % SLOTS * self.travellers + traveller,
+            columns.share(worker).len().min(self.width) * entry_size,
+        );
+        match self.post.inboxes.of(worker) {
+            Some(start) => {
+                let row = rows.share(owner).start - if owner > worker { rows.share(worker).len() } else { 0 };
+                Strided { start, pitch }.at(row, lane * self.plan.column_size() * self.width)
+            }
+            None => {
+                let offset = (lane * world.size + worker) * rows.largest() * self.width * entry_size;
+                Strided { start: self.parcels, pitch }.at(0, offset)
+            }
+        }
+    }
+
+    fn on_the_way(&self, way: Tag) -> impl Iterator<Item = (usize, &'a Operand<'a>)> + use<'a> {
+        travelling(self.operands).filter(move |(_, operand)| match way {
+            Tag::Outward => operand.access.reads(),
+            _ => operand.access.writes(),
+        })
+    }
+
+    /// Copies this rank's rows of the others' columns out of the slabs, or back into them.
+    fn copy_tiles(&self, round: usize, way: Tag) {
+        for (worker, (traveller, operand)) in
+            self.peers().flat_map(|peer| self.on_the_way(way).map(move |each| (peer, each)))
+        {
+            let tile = Tile { owner: self.plan.world.rank, worker, round };
+            let ([rows, length], first) =
+                (self.shape(tile), self.columns(worker, round).start * self.plan.entry_size);
+            let [home, away] =
+                [operand.slab.at(0, first), self.place(tile, traveller)].map(|place| Stack::of(rows, place));
+            let (from, to) = if matches!(way, Tag::Outward) { (home, away) } else { (away, home) };
+            let mut threads = team::plain_workers(rows * length);
+            let parts = Partition { total: rows, parts: threads.len() };
+            team::share_out(&mut threads, parts.parts, |_, (), part| {
+                // SAFETY: the worker has not yet been told of the tile, or has said that it is done with it.
+                unsafe { from.slice(parts.share(part)).copy_to(&to.slice(parts.share(part)), length) }
+            });
+        }
+    }
+
+    /// Starts all messages of one way of a round.
+    fn post_messages(&mut self, round: usize, way: Tag) {
+        let (world, is_outward) = (self.plan.world, matches!(way, Tag::Outward));
+        let list = |post: &mut Post| {
+            std::mem::take(
+                &mut (if is_outward { &mut post.outward } else { &mut post.homeward })[round % SLOTS],
+            )
+        };
+        let mut messages = list(self.post);
+        for (is_sent, peer) in
+            [false, true].into_iter().flat_map(|is_sent| self.peers().map(move |peer| (is_sent, peer)))
+        {
+            let (owner, worker) = if is_sent == is_outward { (world.rank, peer) } else { (peer, world.rank) };
+            let tile = Tile { owner, worker, round };
+            let [rows, length] = self.shape(tile);
+            if rows * length == 0 {
+                continue;
+            }
+            // SAFETY: a slot is not used again until the messages of its round have been waited for.
+            let mut post = |values: *mut f64, count| unsafe {
+                if is_sent {
+                    messages.send(world, peer, way, values, count)
+                } else {
+                    messages.receive(world, peer, way, values, count)
+                }
+            };
+            self.on_the_way(way).filter(|_| is_sent).for_each(|_| count_message(rows * length));
+            if self.post.inboxes.of(peer).is_some() {
+                post(std::ptr::dangling_mut(), 0);
+            } else {
+                let places = self.on_the_way(way).map(|(traveller, _)| self.place(tile, traveller));
+                places.for_each(|place| post(place.start, (rows - 1) * place.pitch + length));
+            }
+        }
+        (if is_outward { &mut self.post.outward } else { &mut self.post.homeward })[round % SLOTS] = messages;
+    }
+
+    fn views(&self, round: usize) -> Views {
+        let Transposes { world, rows, columns, entry_size } = self.plan;
+        let (own, first) = (rows.share(world.rank), self.columns(world.rank, round).start);
+        let mut travellers = 0..;
+        let view = |operand: &Operand| {
+            let stack = if operand.layout == Layout::Columns {
+                Stack::of(
+                    rows.total,
+                    operand.slab.at(0, (first - columns.share(world.rank).start) * entry_size),
+                )
+            } else {
+                let inbox = self
+                    .place(Tile { owner: 0, worker: world.rank, round }, travellers.next().expect("endless"));
+                Stack::of(own.start, inbox)
+                    .then(own.len(), operand.slab.at(0, first * entry_size))
+                    .then(rows.total - own.end, inbox.at(own.start, 0))
+            };
+            View::whole(stack, operand.access)
+        };
+        self.operands.iter().map(view).collect()
     }
 }

@@ -4,10 +4,10 @@ use std::ffi::CString;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use mpi::collective::SystemOperation;
-use mpi::datatype::{Partition, PartitionMut};
+use mpi::datatype::PartitionMut;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{AsRaw, Communicator, CommunicatorCollectives, Equivalence, Root};
 use mpi::{Threading, ffi};
@@ -24,18 +24,6 @@ pub fn message_limit() -> usize {
     let bytes =
         || launcher::number_in("VLASOV_IDC_MAX_MESSAGE_BYTES").unwrap_or(usize::MAX).clamp(16, 1 << 30);
     *LIMIT.get_or_init(|| bytes() / size_of::<f64>())
-}
-
-static SENT: [AtomicU64; 2] = [const { AtomicU64::new(0) }; 2];
-
-pub(super) fn count_message(values: usize) {
-    SENT[0].fetch_add(1, Relaxed);
-    SENT[1].fetch_add((values * size_of::<f64>()) as u64, Relaxed);
-}
-
-/// The messages and bytes that this rank has sent in transposes and halo exchanges.
-pub fn traffic() -> [u64; 2] {
-    SENT.each_ref().map(|count| count.load(Relaxed))
 }
 
 /// How many values of a buffer belong to each rank, and where they start.
@@ -57,10 +45,6 @@ impl Counts {
             (self.counts[rank], self.offsets[rank]) = (fit(count_of(rank)), fit(offset));
             offset += self.counts[rank] as usize;
         }
-    }
-
-    pub(super) fn part(&self, rank: usize) -> Range<usize> {
-        self.offsets[rank] as usize..(self.offsets[rank] + self.counts[rank]) as usize
     }
 }
 
@@ -197,6 +181,12 @@ impl World {
         values
     }
 
+    pub fn min(self, value: usize) -> usize {
+        let mut values = [value];
+        self.reduce(&mut values, SystemOperation::min());
+        values[0]
+    }
+
     pub fn max_each(self, values: &mut [f64]) {
         self.reduce(values, SystemOperation::max());
     }
@@ -251,30 +241,6 @@ impl World {
             let mine = &mine[piece.start - own.start..piece.end - own.start];
             timed(Phase::Communication, || everyone().all_gather_varcount_into(mine, &mut parts));
         }
-    }
-
-    pub(super) fn all_to_all(
-        self,
-        (sent, sent_counts): (&[f64], &Counts),
-        (received, counts): (&mut [f64], &Counts),
-    ) {
-        if self.size == 1 {
-            return;
-        }
-        sent_counts
-            .counts
-            .iter()
-            .filter(|&&count| count > 0)
-            .for_each(|&count| count_message(count as usize));
-        let sent = Partition::new(sent, &sent_counts.counts[..], &sent_counts.offsets[..]);
-        let mut received = PartitionMut::new(received, &counts.counts[..], &counts.offsets[..]);
-        // The immediate form posts all messages at once and skips empty ones. The blocking one takes a turn
-        // for each pair of ranks, which is ten times slower when ranks share cores.
-        timed(Phase::Communication, || {
-            mpi::request::scope(|scope| {
-                everyone().immediate_all_to_all_varcount_into(scope, &sent, &mut received).wait();
-            });
-        });
     }
 
     /// The value of rank `owner`, on every rank.
@@ -351,7 +317,7 @@ mod tests {
             world.max([0.0]);
             return;
         }
-        let output = launch_this_test(3, "1000000");
+        let output = launch_this_test(3, &[]);
         assert_eq!(output.status.code(), Some(1));
         assert!(String::from_utf8_lossy(&output.stderr).contains("a deliberate fault"));
     }

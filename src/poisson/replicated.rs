@@ -3,13 +3,22 @@
 //! The contributions are summed onto the rows of the distributed solve, and its results go back to all ranks.
 //! They are small beside a rank's part of phase space, and make every later use of the field a local one.
 
+use super::folded::{self, FoldedPoisson};
 use super::{Output, Poisson};
 use crate::grid::Block;
 use crate::kernels::exact_sum::Sums;
-use crate::parallel::{Counts, Partition, Slab, World};
+use crate::parallel::{Access, Columns, Counts, Partition, Slab, World};
+
+enum Solver {
+    Folded(Box<FoldedPoisson>),
+    Separable(Box<Poisson>),
+}
 
 pub struct ReplicatedPoisson {
-    poisson: Poisson,
+    world: World,
+    solver: Solver,
+    /// Of the matrix that the solver takes the block as.
+    shape: [usize; 2],
     source: Slab,
     outputs: Vec<Slab>,
     counts: Counts,
@@ -18,26 +27,51 @@ pub struct ReplicatedPoisson {
     mine: Vec<f64>,
 }
 
+/// The pass over columns in a solve for the gradient.
+pub fn transposes(world: World, block: &Block) -> (Columns, Vec<Access>) {
+    let (last, outer) = block.axes.split_last().expect("at least one axis");
+    let [rows, columns] = folded::shape(last.points);
+    let plan = match outer {
+        [] => Columns::complex(world, rows, columns / 2 + 1),
+        _ => Columns::real(world, block.points() / last.points, last.points),
+    };
+    (plan, [vec![Access::Update], vec![Access::Write; outer.len()]].concat())
+}
+
 impl ReplicatedPoisson {
     pub fn new(world: World, block: &Block) -> Self {
-        let poisson = Poisson::new(world, block);
-        let source = Slab::new(world, poisson.rows, poisson.columns);
+        let (solver, shape @ [rows, columns]) = match &block.axes[..] {
+            [axis] => (Solver::Folded(Box::new(FoldedPoisson::new(world, axis))), folded::shape(axis.points)),
+            axes => {
+                let columns = axes[axes.len() - 1].points;
+                (Solver::Separable(Box::new(Poisson::new(world, block))), [block.points() / columns, columns])
+            }
+        };
+        let source = Slab::new(world, rows, columns);
         let kinds = 1 + block.dimensions();
         Self {
-            outputs: block.axes.iter().map(|_| poisson.new_output()).collect(),
+            outputs: block.axes.iter().map(|_| Slab::new(world, rows, columns)).collect(),
             counts: Counts::new(world),
             all: vec![0.0; kinds * block.points()],
-            mine: vec![0.0; kinds * source.rows().len() * poisson.columns],
+            mine: vec![0.0; kinds * source.rows().len() * columns],
             source,
-            poisson,
+            world,
+            solver,
+            shape,
         }
     }
 
-    /// Sums `contribution` over the ranks, and solves. `results` receives the source, then each of `outputs`.
-    pub fn solve(&mut self, contribution: &Sums, outputs: &[Output], results: &mut [Vec<f64>]) {
-        let Poisson { world, rows, columns, .. } = self.poisson;
+    /// Sums `contribution` over the ranks, and solves. `source` receives the sum, and `results` each of `outputs`.
+    pub fn solve(
+        &mut self,
+        contribution: &Sums,
+        outputs: &[Output],
+        source: &mut [f64],
+        results: &mut [Vec<f64>],
+    ) {
+        let Self { world, shape: [rows, columns], .. } = *self;
         let (row_step, column_step) =
-            if self.poisson.spectral.twiddles.is_empty() { (columns, 1) } else { (1, rows) };
+            if matches!(self.solver, Solver::Folded(_)) { (1, rows) } else { (columns, 1) };
         let part_of = |kinds: usize| {
             move |rank| {
                 let share = Partition::among(world, rows).share(rank);
@@ -62,7 +96,12 @@ impl ReplicatedPoisson {
                 .for_each(|(to, (high, low))| *to = high + low);
         }
 
-        self.poisson.solve(&self.source, outputs, &mut self.outputs[..outputs.len()]);
+        match &mut self.solver {
+            Solver::Folded(poisson) => poisson.solve(&self.source, outputs[0], &mut self.outputs[0]),
+            Solver::Separable(poisson) => {
+                poisson.solve(&self.source, outputs, &mut self.outputs[..outputs.len()])
+            }
+        }
 
         let kinds = 1 + outputs.len();
         let (all, mine) =
@@ -71,12 +110,13 @@ impl ReplicatedPoisson {
             for (line, slab) in
                 lines.chunks_exact_mut(columns).zip([&self.source].into_iter().chain(&self.outputs))
             {
-                line.copy_from_slice(&slab.row(row)[..columns]);
+                line.copy_from_slice(slab.row(row));
             }
         }
         world.gather(mine, all, &mut self.counts, part_of(kinds));
         for (index, line) in all.chunks_exact(columns).enumerate() {
-            let points = results[index % kinds][index / kinds * row_step..].iter_mut().step_by(column_step);
+            let values = if index % kinds == 0 { &mut *source } else { &mut results[index % kinds - 1] };
+            let points = values[index / kinds * row_step..].iter_mut().step_by(column_step);
             points.zip(line).for_each(|(to, from)| *to = *from);
         }
     }
@@ -94,7 +134,8 @@ mod tests {
             .step_by(world.size)
             .for_each(|point| contribution.add(point, [source[point], 0.0]));
         let mut results = vec![vec![0.0; source.len()]; 1 + outputs.len()];
-        ReplicatedPoisson::new(world, block).solve(&contribution, outputs, &mut results);
+        let (sum, solutions) = results.split_first_mut().unwrap();
+        ReplicatedPoisson::new(world, block).solve(&contribution, outputs, sum, solutions);
         results
     }
 
@@ -102,8 +143,20 @@ mod tests {
     fn every_plane_wave_is_solved_exactly_and_with_the_bits_of_one_rank() {
         on_ranks(&[2, 3, 7], |world| {
             let mut rng = fastrand::Rng::with_seed(12);
-            let shapes: [&[usize]; 10] =
-                [&[2], &[13], &[15], &[18], &[64], &[6, 9], &[7, 8], &[4, 4], &[4, 5, 6], &[6, 4, 3]];
+            let shapes: [&[usize]; 12] = [
+                &[2],
+                &[13],
+                &[15],
+                &[18],
+                &[64],
+                &[6, 9],
+                &[7, 8],
+                &[4, 4],
+                &[4, 5, 6],
+                &[6, 4, 3],
+                &[20, 24],
+                &[14, 22],
+            ];
             for shape in shapes.into_iter().cycle().take(60) {
                 let axis = |&points| Axis {
                     name: "x",

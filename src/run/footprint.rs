@@ -16,15 +16,10 @@ fn copies(case: &Case) -> f64 {
     let is_strang = scheme.splitting == Splitting::Strang;
     // A flow keeps two components of velocity with each state, and writes more meshes of full size.
     let (node, writing, scratch) = if is_flow { (3, 5, if is_strang { 3 } else { 0 }) } else { (1, 1, 0) };
-    let correcting = match scheme.corrections {
-        0 => 0,
-        _ => {
-            (scheme.intervals + usize::from(is_strang)) * node
-                + (scheme.intervals + 1)
-                + 2
-                + if is_flow { 3 } else { 0 }
-        }
-    };
+    let (intervals, nodes) = (scheme.intervals, scheme.intervals + 1);
+    let rates =
+        if is_flow { nodes + 3 + usize::from(is_strang) * node } else { 1 + nodes * case.space.dimensions() };
+    let correcting = if scheme.corrections > 0 { intervals * (node + 1) + 1 + rates } else { 0 };
     (node + writing + scratch + correcting) as f64
 }
 
@@ -36,8 +31,9 @@ pub fn bytes_a_rank(case: &Case, ranks: usize) -> f64 {
         let lines = (threads * 40.0 * rows as f64).min(3.0 * rows as f64 * columns) + threads * 6.0 * columns;
         copies(case) * rows.div_ceil(ranks) as f64 * columns + lines
     });
-    let fields =
-        (case.scheme.intervals + 6) * (case.space.dimensions() + 1) * usize::from(case.equation.is_kinetic());
+    let fields = (2 * case.scheme.intervals + 7)
+        * (case.space.dimensions() + 1)
+        * usize::from(case.equation.is_kinetic());
     8.0 * (of_unknowns.sum::<f64>() + fields as f64 * case.space.points() as f64)
 }
 

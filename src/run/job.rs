@@ -10,7 +10,7 @@ use super::{Reporter, Simulation, footprint, plan, warnings, watchdog};
 use crate::case::{Case, Initial};
 use crate::error::{Error, Result};
 use crate::kernels::Simd;
-use crate::parallel::{World, team, traffic};
+use crate::parallel::{World, avoidable_seconds, team, traffic};
 use crate::storage::{Lock, RunFolder, Status, Summary, is_generated_case, write_indexes};
 use crate::timing::seconds_by_phase;
 
@@ -85,6 +85,9 @@ pub fn run(world: World, case: &Case, options: &Options, reporter: &mut dyn Repo
 
     let mut job = Job::new(&mut simulation, options);
     let outcome = job.work(is_resumed.then_some(restart.history_every), reporter);
+    if outcome.is_ok() {
+        job.advice().inspect(|advice| reporter.note(advice));
+    }
     job.close(outcome)
 }
 
@@ -210,6 +213,17 @@ impl<'a> Job<'a> {
                 return Ok(Status::Stopped);
             }
         }
+    }
+
+    /// What to set for a faster run, if transposes took over a third of this one and halos would have served.
+    fn advice(&self) -> Option<String> {
+        let share = avoidable_seconds() / self.stepping.as_secs_f64();
+        (self.steps > 0 && share > 1.0 / 3.0).then(|| {
+            format!(
+                "transposes took {:.0}% of the steps' time; --set parallel.exchange=halo gives the same results and moves less",
+                100.0 * share
+            )
+        })
     }
 
     fn write_summary(&self) -> Result<()> {

@@ -8,6 +8,7 @@ mod job;
 mod plan;
 mod recorder;
 mod restart;
+mod scaling;
 mod schedule;
 mod simulation;
 mod solver;
@@ -17,6 +18,7 @@ mod watchdog;
 pub use interrupts::Signals;
 pub use job::{Options, Start, run};
 pub use plan::Plan;
+pub use scaling::Prediction;
 pub use simulation::Simulation;
 
 use crate::storage::Clock;

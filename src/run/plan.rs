@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::scaling::Scaling;
 use super::simulation::step_length;
 use super::{Simulation, footprint, schedule, warnings, watchdog};
 use crate::case::{Case, Initial, MeshKind, Unknown};
@@ -26,6 +27,7 @@ pub struct Plan {
     pub snapshots: u64,
     pub disk_bytes: u64,
     pub recurrence_time: Option<f64>,
+    pub scaling: Scaling,
     pub is_sampled: bool,
     pub warnings: Vec<String>,
 }
@@ -65,6 +67,7 @@ impl Plan {
             // Two checkpoints are kept, and a third is being written.
             disk_bytes: (mesh_bytes + history_bytes + 3.0 * state_bytes) as u64,
             recurrence_time: case.recurrence_time(),
+            scaling: Scaling::new(case, ranks, &peaks, dt),
             is_sampled: probe.case.points() < case.points(),
             warnings: warnings.into_iter().chain(watchdog::edge_warning(&probe)).collect(),
         })

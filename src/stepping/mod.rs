@@ -1,6 +1,7 @@
 //! Time stepping for `η' + g(η) = 0`, against what a [`Model`] offers. No model is known here by name.
 
 mod idc;
+mod iterate;
 pub mod oscillation;
 mod quadrature;
 mod scheme;
@@ -8,9 +9,10 @@ mod splitting;
 pub mod stability;
 mod vector;
 
-pub use scheme::TimeScheme;
+pub use iterate::{Correctable, Iterate, Round};
+pub use scheme::{MAX_NODES, TimeScheme};
 pub use splitting::{Splitting, Stage};
-pub use vector::Vector;
+pub use vector::{Sum, Vector};
 
 use idc::Idc;
 
@@ -26,12 +28,18 @@ impl Span {
     pub fn at(self, fraction: f64) -> f64 {
         self.start + fraction * self.length
     }
+
+    /// One of `parts` equal parts.
+    pub fn part(self, index: usize, parts: usize) -> Self {
+        let length = self.length / parts as f64;
+        Self { start: self.start + index as f64 * length, length }
+    }
 }
 
 /// An equation that can be split into sweeps, and whose speeds come from a field that is linear in the state.
 pub trait Model {
     type State: Vector;
-    type Field: Vector;
+    type Field;
 
     fn new_state(&self) -> Self::State;
 
@@ -45,13 +53,6 @@ pub trait Model {
 
     /// Advances `state`, which induces `field`, by sweeps.
     fn split_step(&mut self, splitting: Splitting, state: &mut Self::State, field: &Self::Field, span: Span);
-
-    /// `g(η)`, in flux-difference form.
-    fn rate(&mut self, node: &Node<Self>, time: f64, rate: &mut Self::State);
-
-    /// Advances the error `δ` of `about` by the error equation without its residual. `about` is the solution at
-    /// the start of the span for [`Splitting::Lie`], and at its middle for [`Splitting::Strang`].
-    fn error_step(&mut self, splitting: Splitting, error: &mut Self::State, about: &Node<Self>, span: Span);
 }
 
 /// A state, and the field that it induces.
@@ -61,17 +62,17 @@ pub struct Node<M: Model + ?Sized> {
 }
 
 impl<M: Model> Node<M> {
-    fn new(model: &M) -> Self {
+    pub fn new(model: &M) -> Self {
         Self { state: model.new_state(), field: model.new_field() }
     }
 
-    fn solve(&mut self, model: &mut M) {
+    pub fn solve(&mut self, model: &mut M) {
         model.solve(&self.state, &mut self.field);
     }
 }
 
 /// A model's state, and a scheme that advances it.
-pub struct Stepper<M: Model> {
+pub struct Stepper<M: Correctable> {
     model: M,
     scheme: TimeScheme,
     current: Node<M>,
@@ -79,7 +80,7 @@ pub struct Stepper<M: Model> {
     idc: Option<Idc<M>>,
 }
 
-impl<M: Model> Stepper<M> {
+impl<M: Correctable> Stepper<M> {
     pub fn new(model: M, scheme: TimeScheme, state: M::State) -> Self {
         let current = Node { state, field: model.new_field() };
         let idc = (scheme.corrections > 0).then(|| Idc::new(&model, scheme));
@@ -100,15 +101,11 @@ impl<M: Model> Stepper<M> {
 
     /// One whole step, of all sub-intervals.
     pub fn step(&mut self, step: Span) {
-        let length = step.length / self.scheme.intervals as f64;
-        let interval = |m: usize| Span { start: step.start + m as f64 * length, length };
         if self.idc.is_some() {
             self.solved();
         }
         if let Some(idc) = &mut self.idc {
-            idc.step(&mut self.model, &mut self.current, interval);
-            self.is_solved = false;
-            return;
+            return idc.step(&mut self.model, &mut self.current, step);
         }
         for m in 0..self.scheme.intervals {
             if self.model.starts_from_field(self.scheme.splitting) {
@@ -118,7 +115,7 @@ impl<M: Model> Stepper<M> {
                 self.scheme.splitting,
                 &mut self.current.state,
                 &self.current.field,
-                interval(m),
+                step.part(m, self.scheme.intervals),
             );
             self.is_solved = false;
         }

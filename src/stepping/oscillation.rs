@@ -4,7 +4,7 @@
 
 use std::f64::consts::PI;
 
-use super::{Model, Node, Span, Splitting, Stage, Stepper, TimeScheme};
+use super::{Correctable, Iterate, Model, Round, Span, Splitting, Stage, Stepper, Sum, TimeScheme, Vector};
 
 /// An oscillation counts as unstable if a run multiplies it by more than this.
 const MOST_GROWTH: f64 = 2.0;
@@ -39,15 +39,13 @@ struct Oscillator;
 
 impl Model for Oscillator {
     type State = Vec<Vec<f64>>;
-    type Field = Vec<Vec<f64>>;
+    type Field = ();
 
     fn new_state(&self) -> Self::State {
         vec![vec![0.0; 2]; 2]
     }
 
-    fn new_field(&self) -> Self::Field {
-        Vec::new()
-    }
+    fn new_field(&self) {}
 
     fn solve(&mut self, _: &Self::State, _: &mut Self::Field) {}
 
@@ -64,13 +62,30 @@ impl Model for Oscillator {
             });
         }
     }
+}
 
-    fn rate(&mut self, node: &Node<Self>, _: f64, rate: &mut Self::State) {
-        *rate = vec![node.state[1].iter().map(|v| -v).collect(), node.state[0].clone()];
+impl Correctable for Oscillator {
+    type Rates = Vec<Self::State>;
+
+    fn new_rates(&self, scheme: TimeScheme) -> Self::Rates {
+        vec![self.new_state(); scheme.intervals + 1]
     }
 
-    fn error_step(&mut self, splitting: Splitting, error: &mut Self::State, about: &Node<Self>, span: Span) {
-        self.split_step(splitting, error, &about.field, span);
+    fn residuals(&mut self, iterate: &mut Iterate<Self>, round: Round, residuals: &mut [Self::State]) {
+        iterate.residuals_from(round, residuals, |node, _, rate| {
+            *rate = vec![node.state[1].iter().map(|v| -v).collect(), node.state[0].clone()];
+        });
+    }
+
+    fn sweep_error(
+        &mut self,
+        iterate: &Iterate<Self>,
+        m: usize,
+        error: Sum<Self::State>,
+        swept: &mut Self::State,
+    ) {
+        swept.combine(0.0, error);
+        self.split_step(iterate.splitting, swept, &(), iterate.interval(m));
     }
 }
 

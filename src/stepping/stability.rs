@@ -7,7 +7,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 
-use super::{Model, Node, Span, Splitting, Stage, Stepper, TimeScheme};
+use super::{Correctable, Iterate, Model, Round, Span, Splitting, Stage, Stepper, Sum, TimeScheme, Vector};
 use crate::kernels::sweep::{Lines, SweepMethod, Sweeper, Term};
 use crate::kernels::{Reconstruction, Simd};
 
@@ -153,15 +153,13 @@ fn multiply(state: &mut [Vec<f64>], factors: &[Complex64]) {
 
 impl Model for Modes {
     type State = Vec<Vec<f64>>;
-    type Field = Vec<Vec<f64>>;
+    type Field = ();
 
     fn new_state(&self) -> Self::State {
         vec![vec![0.0; 2 * self.rate.len()]]
     }
 
-    fn new_field(&self) -> Self::Field {
-        Vec::new()
-    }
+    fn new_field(&self) {}
 
     fn solve(&mut self, _: &Self::State, _: &mut Self::Field) {}
 
@@ -172,14 +170,25 @@ impl Model for Modes {
     fn split_step(&mut self, _: Splitting, state: &mut Self::State, _: &Self::Field, _: Span) {
         multiply(state, &self.split_step);
     }
+}
 
-    fn rate(&mut self, node: &Node<Self>, _: f64, rate: &mut Self::State) {
-        rate.clone_from(&node.state);
-        multiply(rate, &self.rate);
+impl Correctable for Modes {
+    type Rates = Vec<Self::State>;
+
+    fn new_rates(&self, scheme: TimeScheme) -> Self::Rates {
+        vec![self.new_state(); scheme.intervals + 1]
     }
 
-    fn error_step(&mut self, _: Splitting, error: &mut Self::State, _: &Node<Self>, _: Span) {
-        multiply(error, &self.split_step);
+    fn residuals(&mut self, iterate: &mut Iterate<Self>, round: Round, residuals: &mut [Self::State]) {
+        iterate.residuals_from(round, residuals, |node, _, rate| {
+            rate.clone_from(&node.state);
+            multiply(rate, &self.rate);
+        });
+    }
+
+    fn sweep_error(&mut self, _: &Iterate<Self>, _: usize, error: Sum<Self::State>, swept: &mut Self::State) {
+        swept.combine(0.0, error);
+        multiply(swept, &self.split_step);
     }
 }
 

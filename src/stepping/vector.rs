@@ -2,6 +2,9 @@
 
 use crate::parallel::Slab;
 
+/// `Σ weight·term`.
+pub type Sum<'a, T> = &'a [(f64, &'a T)];
+
 pub trait Vector {
     /// `self = Σ weight·term + keep·self`, summed in the order written. With `keep` zero, `self` is not read.
     fn combine(&mut self, keep: f64, terms: &[(f64, &Self)]);

@@ -241,7 +241,10 @@ fn messages_and_writes_are_split_at_the_limit() {
         let (sandbox, line) = (Sandbox::new(), format!("{line} output.snapshot_interval=0.2 --resume"));
         for end in [0.2, 0.4] {
             let mut command = sandbox.command(3, &format!("run {line} time.end={end} -o split"));
-            Outcome::of(command.env("VLASOV_IDC_MAX_MESSAGE_BYTES", "200")).expect(0);
+            Outcome::of(
+                command.env("VLASOV_IDC_MAX_MESSAGE_BYTES", "200").env("VLASOV_IDC_SHARING_RANKS", "2"),
+            )
+            .expect(0);
         }
         let (split, whole) =
             (Run(sandbox.path("split")), sandbox.run(3, "whole", &format!("{line} time.end=0.4")));

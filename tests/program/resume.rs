@@ -256,7 +256,10 @@ fn a_checkpoint_of_format_1_resumes() {
     assert_eq!(outcome.warnings(), [""; 0]);
     let (run, unbroken) = (Run(sandbox.path("run")), sandbox.run(0, "unbroken", "run/case.toml"));
     assert!(run.history().starts_with(&rows) && run.column("step") == unbroken.column("step"));
-    assert!(largest_distance(&run.last_meshes()["f"], &unbroken.last_meshes()["f"]) < 1e-14);
+    let stored = format!("initial.f={{file='{ROOT}/tests/data/format-1/checkpoints/data_00000001.h5'}}");
+    let onward =
+        sandbox.run(0, "onward", &format!("run/case.toml {stored} time.end=2-{}", run.column("time")[1]));
+    assert!(largest_distance(&run.last_meshes()["f"], &onward.last_meshes()["f"]) < 1e-14);
 }
 
 #[test]

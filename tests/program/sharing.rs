@@ -7,8 +7,11 @@ use crate::support::*;
 #[test]
 fn threads_do_not_change_the_bits() {
     for line in [
-        "@strong-landau grid.x.points=251 grid.v.points=270 time.end=0.03",
-        "@shear-layer grid.x.points=250 grid.y.points=271 time.end=0.05",
+        "@strong-landau grid.x.points=491 grid.v.points=270 time.end=0.03",
+        "@strong-landau grid.x.points=491 grid.v.points=270 time.end=0.03 scheme.time=IDC-Strang3J2 grid.v.boundary=zero parallel.exchange=halo",
+        "@strong-landau grid.x.points=491 grid.v.points=270 time.end=1 scheme.time=split4 time.dt=0.5 parallel.exchange=halo",
+        "@landau-2d2v grid.x.points=19 grid.y.points=10 grid.vx.points=61 grid.vy.points=9 time.end=0.1 time.cfl=0.6 scheme.time=IDC3J2 parallel.exchange=halo",
+        "@shear-layer grid.x.points=250 grid.y.points=471 time.end=0.05",
         "@landau-2d2v grid.x.points=13 grid.y.points=10 time.end=0.2 scheme.space=fourier",
     ] {
         let sandbox = Sandbox::new();
@@ -58,6 +61,10 @@ fn halos_give_the_bits_of_transposes() {
         (3, format!("{landau} scheme.space=fourier time.cfl=0.2")),
         (3, "@ion-acoustic time.end=1".into()),
         (7, "@landau-2d2v grid.x.points=7 grid.y.points=6 grid.vy.points=9 scheme.time=IDC3J1 time.cfl=0.6 time.end=0.5".into()),
+        (3, "@landau-2d2v grid.x.points=7 grid.y.points=6 grid.vy.points=9 scheme.time=IDC-Strang3J1 time.cfl=0.6 time.end=0.5".into()),
+        (2, "@landau-3d3v grid.vx.points=17 grid.vy.points=6 grid.vz.points=6 scheme.space=linear3 scheme.time=IDC4J2 time.cfl=0.5 time.end=0.3".into()),
+        // The slopes stay with the rows, and later kicks reach too far for halos.
+        (3, format!("{landau} time.dt=0.02 time.end=0.04 scheme.time=IDC2J1 external.Ex=250*(t>0.03) initial.f=exp(-v^2/200)")),
         (3, "@shear-layer time.end=0.1".into()),
     ] {
         let sandbox = Sandbox::new();
@@ -65,40 +72,102 @@ fn halos_give_the_bits_of_transposes() {
     }
 }
 
-/// The counts are those of rank 0 for a step with a fixed `dt`, on a grid of 256 by 256.
+#[test]
+fn ranks_on_a_network_give_the_same_bits() {
+    for line in [
+        "@strong-landau grid.x.points=700 grid.v.points=690 time.end=0.005",
+        "@strong-landau grid.x.points=70 grid.v.points=90 time.end=0.1 parallel.exchange=halo",
+        "@shear-layer grid.x.points=100 grid.y.points=91 time.end=0.05",
+    ] {
+        let sandbox = Sandbox::new();
+        let alone = sandbox.run(0, "alone", line);
+        // No ranks share memory, and then they do so in pairs.
+        for (ranks, sharing) in [(2, "1"), (5, "2")] {
+            let mut command = sandbox.command(ranks, &format!("run {line} -o apart --overwrite"));
+            Outcome::of(command.env("TRANSPORT", "tcp").env("VLASOV_IDC_SHARING_RANKS", sharing)).expect(0);
+            Run(sandbox.path("apart")).assert_same_bits(&alone);
+        }
+    }
+}
+
+/// What rank 0 sends in a step, after checking that `check` predicts it.
+fn bytes_a_step(ranks: usize, exchange: &str, line: &str) -> u64 {
+    let (sandbox, line) =
+        (Sandbox::new(), format!("{line} time.dt=0.005 time.end=0.005 parallel.exchange={exchange}"));
+    let sent = sandbox.run(ranks, "run", &line).summary();
+    let predicted =
+        &sandbox.call(0, &format!("check {line} --ranks {ranks} --json")).json()["scaling"][exchange];
+    for key in ["sent_messages", "sent_bytes"] {
+        assert_eq!(sent[key], predicted[key], "{key} by {exchange} on {ranks}: {line}");
+    }
+    sent["sent_bytes"].as_u64().unwrap()
+}
+
 #[test]
 fn the_traffic_is_that_of_the_scaling_model() {
-    let (points, reach) = (256, 3 + 1);
-    // The Poisson solve transposes 16 rows of 9 complex numbers there and back.
+    // The field solve transposes 16 rows of 9 complex numbers there and back.
     let poisson = |ranks: u64| {
         let (rows, columns) = (16u64.div_ceil(ranks), 9u64.div_ceil(ranks));
-        [ranks.min(9) + ranks.min(16) - 2, 16 * (rows * (9 - columns) + (16 - rows) * columns)]
+        16 * (rows * (9 - columns) + (16 - rows) * columns)
     };
-    for (ranks, scheme, trips, exchanges, solves) in [
-        (2, "strang", 2, 1, 1),
-        (4, "IDC3J3", 27, 15, 12),
-        (8, "strang", 2, 1, 1),
-        (16, "strang", 2, 1, 1),
-        (64, "strang", 2, 1, 1),
+    for (ranks, scheme, transposes, halo_rows, solves) in [
+        (2, "strang", 2, 6, 1),
+        (4, "IDC3J3", 18, 72, 10),
+        (4, "IDC-Strang3J1", 13, 66, 7),
+        (64, "strang", 2, 6, 1),
     ] {
-        let line = format!(
-            "@strong-landau scheme.time={scheme} time.dt=0.005 time.end=0.01 output.history_every=9 --overwrite"
-        );
-        let transposes = [trips * (ranks - 1), trips * 8 * points * points * (ranks - 1) / (ranks * ranks)];
-        // A derivative needs no row for the shift. IDC3J3 has 7 passes of those alone.
-        let halos = [exchanges * 2, 8 * points * 2 * (exchanges * reach - if solves > 1 { 7 } else { 0 })];
-        for (exchange, state) in [("transpose", transposes), ("halo", halos)] {
-            let sandbox = Sandbox::new();
-            let summary =
-                sandbox.run(ranks as usize, "run", &format!("{line} parallel.exchange={exchange}")).summary();
-            // The history's first row has already solved for the field from which IDC's first step starts.
-            let solved = 2 * solves - u64::from(solves > 1);
-            let expected = [0, 1].map(|kind| 2 * state[kind] + solved * poisson(ranks)[kind]);
+        let line = format!("@strong-landau scheme.time={scheme}");
+        let (transposed, solving) =
+            (transposes * 8 * 256 * 256 * (ranks - 1) / (ranks * ranks), solves * poisson(ranks));
+        assert_eq!(bytes_a_step(ranks as usize, "transpose", &line), transposed + solving, "{scheme}");
+        if ranks < 64 {
             assert_eq!(
-                ["sent_messages", "sent_bytes"].map(|key| summary[key].as_u64().unwrap()),
-                expected,
-                "{ranks} {exchange}"
+                bytes_a_step(ranks as usize, "halo", &line),
+                8 * 256 * halo_rows + solving,
+                "{scheme}"
             );
         }
+    }
+    for scheme in ["IDC3J2", "IDC-Strang3J1"] {
+        bytes_a_step(3, "transpose", &format!("@shear-layer scheme.time={scheme}"));
+    }
+}
+
+#[test]
+fn halos_are_used_only_where_they_move_less() {
+    let line = "@landau-2d2v grid.x.points=8 grid.y.points=8";
+    assert!(bytes_a_step(2, "halo", line) < bytes_a_step(2, "transpose", line));
+    assert_eq!(bytes_a_step(16, "halo", line), bytes_a_step(16, "transpose", line));
+}
+
+#[test]
+fn check_says_how_many_ranks_a_case_can_use() {
+    let sandbox = Sandbox::new();
+    let useful = |points: usize| {
+        let line = format!("check @strong-landau grid.x.points={points} grid.v.points={points} --ranks 4");
+        sandbox.call(0, &line).expect(0).says(&["by transposes", "by halos", "rank(s) well"]);
+        let scaling = &sandbox.call(0, &format!("{line} --json")).json()["scaling"];
+        assert!(scaling["halo"]["efficiency"].as_f64() > scaling["transpose"]["efficiency"].as_f64());
+        scaling["halo"]["useful_ranks"].as_u64().unwrap()
+    };
+    assert!(useful(64) <= 2 && (16..=256).contains(&useful(2048)));
+}
+
+/// Tiny messages over TCP make the transposes take nearly all of the time, on any machine.
+#[test]
+fn slow_transposes_are_pointed_out_once_where_halos_would_serve() {
+    for (settings, expected) in [("", 1), ("parallel.exchange=halo", 0), ("scheme.space=fourier", 0)] {
+        let sandbox = Sandbox::new();
+        let mut command =
+            sandbox.command(2, &format!("run @strong-landau scheme.time=lie time.end=0.05 {settings}"));
+        command.envs([
+            ("TRANSPORT", "tcp"),
+            ("VLASOV_IDC_SHARING_RANKS", "1"),
+            ("VLASOV_IDC_MAX_MESSAGE_BYTES", "200"),
+        ]);
+        assert_eq!(
+            Outcome::of(&mut command).expect(0).stderr.matches("parallel.exchange=halo").count(),
+            expected
+        );
     }
 }

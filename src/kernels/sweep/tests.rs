@@ -4,8 +4,8 @@ use fastrand::Rng;
 
 use super::*;
 use crate::kernels::bundle::MOST_COLUMNS as WIDTH;
+use crate::kernels::matrix::{Stack, Strided};
 use crate::kernels::naive::{self, mirrored};
-use crate::kernels::transpose::Strided;
 
 fn sweeper(simd: Simd, method: Reconstruction, shape: &[usize]) -> Sweeper {
     Sweeper::new(simd, SweepMethod::new(method, false), &[shape.to_vec()])
@@ -88,7 +88,6 @@ fn each_column_of_a_bundle_gets_the_bits_of_a_block_at_its_own_speed() {
                 ([0.9, 3.0, 30.0, 100.0, 900.0][rng.usize(0..5)], [0.0, 1.0, -20.0, 20.0][rng.usize(0..4)]);
             let speeds: Vec<f64> =
                 (0..[3, 8, 21, WIDTH][trial % 4]).map(|_| mean + (2.0 * rng.f64() - 1.0) * spread).collect();
-            let term = Term { weight: -0.3, is_first: trial % 4 == 0 };
             let mut sweeper = Sweeper::new(
                 simd,
                 SweepMethod::new(method, trial % 5 == 0 && method.reach().is_some()),
@@ -103,21 +102,25 @@ fn each_column_of_a_bundle_gets_the_bits_of_a_block_at_its_own_speed() {
                 // SAFETY: each row has that many columns, and the matrices are left alone meanwhile.
                 unsafe {
                     Bundle::new(
-                        [0, 1, 2].map(|part| (cuts[part + 1] - cuts[part], matrix.at(cuts[part], 0))),
+                        cuts.windows(2).fold(Stack::default(), |stack, cut| {
+                            stack.then(cut[1] - cut[0], matrix.at(cut[0], 0))
+                        }),
+                        0..rows,
                         speeds.len(),
                         true,
                     )
                 }
             });
             sweeper.shift_columns(&mut moved, lines, &speeds);
-            sweeper.transport_columns(&mut rate, &moved, lines, &speeds, term);
+            sweeper.differentiate_columns(&mut rate, &moved, lines, &speeds);
 
             for (lane, speed) in speeds.into_iter().enumerate() {
                 let column =
                     |matrix: &Vec<f64>| matrix[lane..].iter().step_by(WIDTH).copied().collect::<Vec<_>>();
                 let [mut moved, mut rate] = before.each_ref().map(column);
                 sweeper.shift(&mut [&mut moved], lines, &[speed]);
-                sweeper.transport(&mut [&mut rate], &[&moved], lines, &[speed], term);
+                let term = Term { weight: speed.signum(), is_first: true };
+                sweeper.transport(&mut [&mut rate], &[&moved], lines, &[speed.signum()], term);
                 assert!([moved, rate] == after.each_ref().map(column), "{method} {simd:?} {trial}");
             }
         }

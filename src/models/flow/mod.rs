@@ -4,6 +4,7 @@
 //! A row of the state runs along y, and a column along x.
 
 mod operators;
+mod workload;
 
 use super::{Physics, layout};
 use crate::case::{Case, Equation, MeshKind, Unknown};
@@ -12,9 +13,10 @@ use crate::kernels::{Simd, integrals};
 use crate::mesh::Mesh;
 use crate::parallel::{RowTotals, Slab, World};
 use crate::poisson::{Output, Poisson};
-use crate::stepping::{Model, Node, Span, Splitting, Vector};
+use crate::stepping::{Correctable, Iterate, Model, Node, Round, Span, Splitting, Sum, TimeScheme, Vector};
 use crate::timing::{Phase, timed};
 use operators::Operators;
+pub use workload::workload;
 
 /// The two components of `u`.
 type Velocity = Vec<Slab>;
@@ -28,6 +30,7 @@ pub struct Flow {
     velocity: Velocity,
     halfway: Vec<Slab>,
     source: Vec<Slab>,
+    midpoint: Option<Node<Self>>,
     totals: RowTotals<4, 2>,
 }
 
@@ -41,10 +44,10 @@ impl Induction {
     fn solve(&mut self, state: &[Slab], velocity: &mut Velocity) {
         timed(Phase::FieldSolve, || self.poisson.solve(&state[0], &self.components, velocity));
     }
+}
 
-    fn new_velocity(&self) -> Velocity {
-        vec![self.poisson.new_output(), self.poisson.new_output()]
-    }
+fn new_velocity(world: World, unknown: &Unknown) -> Velocity {
+    vec![layout::new_slab(world, unknown), layout::new_slab(world, unknown)]
 }
 
 impl Flow {
@@ -57,9 +60,10 @@ impl Flow {
         Self {
             world,
             operators: Operators::new(world, case),
-            velocity: induction.new_velocity(),
+            velocity: new_velocity(world, &unknown),
             halfway: vec![layout::new_slab(world, &unknown)],
             source: vec![layout::new_slab(world, &unknown)],
+            midpoint: None,
             totals: RowTotals::new(world, unknown.rows.points(), unknown.columns.points()),
             induction,
             unknown,
@@ -82,7 +86,7 @@ impl Model for Flow {
     }
 
     fn new_field(&self) -> Velocity {
-        self.induction.new_velocity()
+        new_velocity(self.world, &self.unknown)
     }
 
     fn solve(&mut self, state: &Vec<Slab>, velocity: &mut Velocity) {
@@ -103,26 +107,48 @@ impl Model for Flow {
         self.induction.solve(&self.halfway, &mut self.velocity);
         self.operators.sweep(splitting, &mut state[0], &self.velocity, span.length);
     }
+}
 
-    fn rate(&mut self, node: &Node<Self>, _: f64, rate: &mut Vec<Slab>) {
-        self.operators.set_divergence(&mut rate[0], &node.state[0], &node.field, 1.0);
+impl Correctable for Flow {
+    type Rates = Vec<Vec<Slab>>;
+
+    fn new_rates(&self, scheme: TimeScheme) -> Self::Rates {
+        (0..=scheme.intervals).map(|_| self.new_state()).collect()
+    }
+
+    fn residuals(&mut self, iterate: &mut Iterate<Self>, round: Round, residuals: &mut [Vec<Slab>]) {
+        iterate.residuals_from(round, residuals, |node, _, rate| {
+            self.operators.set_divergence(&mut rate[0], &node.state[0], &node.field, 1.0);
+        });
     }
 
     /// `δ_t + ∇·((U[η] + U[δ]) δ) = -∇·(U[δ] η)`.
-    fn error_step(&mut self, splitting: Splitting, error: &mut Vec<Slab>, about: &Node<Self>, span: Span) {
+    fn sweep_error(
+        &mut self,
+        iterate: &Iterate<Self>,
+        m: usize,
+        start: Sum<Vec<Slab>>,
+        error: &mut Vec<Slab>,
+    ) {
+        let (span, [left, right]) = (iterate.interval(m), [&iterate.nodes[m], &iterate.nodes[m + 1]]);
+        error.combine(0.0, start);
         self.induction.solve(error, &mut self.velocity);
-        if splitting == Splitting::Lie {
-            self.couple(about, span.length);
+        if iterate.splitting == Splitting::Lie {
+            self.couple(left, span.length);
         } else {
-            self.couple(about, 0.5 * span.length);
+            let mut midpoint = self.midpoint.take().unwrap_or_else(|| Node::new(self));
+            midpoint.state.combine(0.0, &[(0.5, &left.state), (0.5, &right.state)]);
+            midpoint.field.combine(0.0, &[(0.5, &left.field), (0.5, &right.field)]);
+            self.couple(&midpoint, 0.5 * span.length);
             self.halfway.combine(0.0, &[(1.0, error)]);
             self.operators.sweep(Splitting::Lie, &mut self.halfway[0], &self.velocity, 0.5 * span.length);
             self.halfway.combine(1.0, &[(1.0, &self.source)]);
             self.induction.solve(&self.halfway, &mut self.velocity);
-            self.couple(about, 0.5 * span.length);
+            self.couple(&midpoint, 0.5 * span.length);
             error.combine(1.0, &[(1.0, &self.source)]);
+            self.midpoint = Some(midpoint);
         }
-        self.operators.sweep(splitting, &mut error[0], &self.velocity, span.length);
+        self.operators.sweep(iterate.splitting, &mut error[0], &self.velocity, span.length);
         error.combine(1.0, &[(1.0, &self.source)]);
     }
 }
@@ -154,7 +180,7 @@ impl Physics for Flow {
         if kind == MeshKind::Field {
             return vec![mesh("u/x", &node.field[0]), mesh("u/y", &node.field[1])];
         }
-        let mut potential = [self.induction.poisson.new_output()];
+        let mut potential = self.new_state();
         self.induction.poisson.solve(&node.state[0], &[Output::Potential { factor: 1.0 }], &mut potential);
         vec![mesh("phi", &potential[0])]
     }

@@ -83,7 +83,7 @@ impl Operators {
                 }),
                 Stage::Kick(fraction) => timed(Phase::RowSweeps, || {
                     state.update_rows(&mut self.workers, |worker, row, w| {
-                        worker.remapper.remap(w, &velocity[1].row(row)[..w.len()], fraction * along_y);
+                        worker.remapper.remap(w, velocity[1].row(row), fraction * along_y);
                     });
                 }),
             }

@@ -2,16 +2,16 @@
 
 use arrayvec::ArrayVec;
 
-use super::Field;
+use super::field::{Components, Field};
 use crate::case::Case;
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::grid::Block;
-use crate::kernels::{Simd, elementwise, integrals};
+use crate::kernels::{Simd, elementwise};
+use crate::stepping::Sum;
 
 pub struct AppliedField {
-    /// For each axis, on all of space.
-    pub components: Vec<Vec<f64>>,
+    components: Components,
     space: Block,
     external: Vec<Option<Formula>>,
     stack: Vec<f64>,
@@ -23,8 +23,8 @@ impl AppliedField {
         Self { components, space: case.space.clone(), external: case.external.clone(), stack: Vec::new() }
     }
 
-    /// Makes this the sum of `fields` and the external field at `time`.
-    pub fn set(&mut self, time: f64, fields: &[&Field]) {
+    /// The sum of `fields` and the external field at `time`.
+    pub fn at(&mut self, time: f64, fields: Sum<Field>) -> &Components {
         for (axis, (values, external)) in self.components.iter_mut().zip(&self.external).enumerate() {
             if let Some(formula) = external {
                 for (point, value) in values.iter_mut().enumerate() {
@@ -33,13 +33,11 @@ impl AppliedField {
                     *value = formula.evaluate(&variables, &mut self.stack);
                 }
             }
-            let terms: ArrayVec<_, 2> = fields.iter().map(|field| (1.0, &field[1 + axis][..])).collect();
+            let terms: ArrayVec<_, 3> =
+                fields.iter().map(|(weight, field)| (*weight, &field.electric[axis][..])).collect();
             elementwise::combine(Simd::chosen(), values, f64::from(external.is_some()), &terms);
         }
-    }
-
-    pub fn peak(&self, axis: usize) -> f64 {
-        integrals::peak(Simd::chosen(), &self.components[axis])
+        &self.components
     }
 }
 
@@ -51,8 +49,7 @@ pub fn check_external_field(case: &Case) -> Result<()> {
     }
     let mut field = AppliedField::new(case);
     for time in (0..=SAMPLES).map(|sample| case.end * f64::from(sample) / f64::from(SAMPLES)) {
-        field.set(time, &[]);
-        for (axis, values) in case.space.axes.iter().zip(&field.components) {
+        for (axis, values) in case.space.axes.iter().zip(field.at(time, &[])) {
             if let Some(point) = values.iter().position(|value| !value.is_finite()) {
                 let what = format!("the formula is not finite at t = {time}, {}", case.space.describe(point));
                 return Err(case.error_at(

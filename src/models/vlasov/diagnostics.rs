@@ -97,8 +97,11 @@ impl Vlasov {
 
 impl Physics for Vlasov {
     fn field_peaks(&mut self, node: &Node<Self>, time: f64) -> PerAxis<f64> {
-        self.applied.set(time, &[&node.field]);
-        (0..self.space.dimensions()).map(|axis| self.applied.peak(axis)).collect()
+        self.applied
+            .at(time, &[(1.0, &node.field)])
+            .iter()
+            .map(|component| integrals::peak(Simd::chosen(), component))
+            .collect()
     }
 
     fn column_names(&self) -> Vec<String> {
@@ -137,7 +140,7 @@ impl Physics for Vlasov {
             row.push(species.iter().map(|one| one.kinetic_energy).sum());
         };
         push_conserved(row, all);
-        let components = &node.field[1..];
+        let components = &node.field.electric;
         let squares: f64 =
             components.iter().map(|component| integrals::sum_of_squares(Simd::chosen(), component)).sum();
         let field_energy = 0.5 * squares * self.space.cell_volume();

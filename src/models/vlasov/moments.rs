@@ -8,20 +8,19 @@ use crate::kernels::exact_sum::{Limbs, Sums};
 use crate::mesh::Mesh;
 use crate::models::layout::shared_mesh;
 use crate::parallel::Slab;
-use crate::poisson::Output;
 use crate::stepping::Node;
 
 impl Vlasov {
     pub(super) fn meshes(&mut self, node: &Node<Self>, kind: MeshKind) -> Vec<Mesh> {
         match kind {
-            MeshKind::ChargeDensity => vec![self.on_space("rho".into(), &node.field[0])],
+            MeshKind::ChargeDensity => vec![self.on_space("rho".into(), &node.field.charge_density)],
             MeshKind::Potential => {
-                self.deposit(&node.state);
-                self.solve_for(&[Output::Potential { factor: -1.0 }]);
-                vec![self.on_space("phi".into(), &self.stage_field[1])]
+                self.streaming.deposit(&node.state);
+                let potential = self.streaming.with_deposit(|charge| self.field_solver.potential(charge));
+                vec![self.on_space("phi".into(), &potential)]
             }
             MeshKind::Field => {
-                let components = self.space.axes.iter().zip(&node.field[1..]);
+                let components = self.space.axes.iter().zip(&node.field.electric);
                 components.map(|(axis, values)| self.on_space(format!("E/{}", axis.name), values)).collect()
             }
             _ => self

@@ -1,7 +1,8 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::*;
-use crate::parallel::Slab;
+use crate::grid::Boundary;
+use crate::kernels::bundle::Merge;
 use crate::parallel::testing::on_ranks;
 
 fn label(row: usize, offset: usize) -> f64 {
@@ -48,12 +49,34 @@ fn a_pass_visits_each_whole_column_once_and_sends_it_home() {
 }
 
 #[test]
-fn halos_bring_every_row_within_reach() {
+fn many_rounds_reach_their_places_in_slabs_and_residents() {
+    on_ranks(&[2, 3, 5], |world| {
+        let (rows, count) = (701, 997);
+        let mut columns = Columns::real(world, rows, count);
+        let (source, mut sum, mut kept) =
+            (labelled(world, rows, count), labelled(world, rows, count), columns.new_resident(None));
+        let add = |(): &mut (), _, bundles: &mut [Bundle]| {
+            let [out, term] = bundles else { unreachable!() };
+            out.sum(crate::kernels::Simd::chosen(), &[([2.0; _], term)], Merge::Replace);
+        };
+        columns.pass_bundles(None, &mut [kept.write(), Operand::read(&source)], &mut [()], add);
+        columns.pass_bundles(
+            None,
+            &mut [Operand::write(&mut sum), kept.read(Access::ReadInPlace)],
+            &mut [()],
+            add,
+        );
+        assert!(sum.rows().all(|row| (0..count).all(|i| sum.row(row)[i] == 4.0 * label(row, i))));
+    });
+}
+
+#[test]
+fn halos_and_bands_bring_every_row_within_reach() {
     on_ranks(&[2, 3, 7], |world| {
         let mut rng = fastrand::Rng::with_seed(11);
         for _ in 0..100 {
             let (planes, plane, count, reach) =
-                (rng.usize(1..40), rng.usize(1..4), rng.usize(1..20), rng.usize(0..14));
+                (rng.usize(1..120), rng.usize(1..4), rng.usize(1..20), rng.usize(0..14) / rng.usize(1..5));
             let boundary = if rng.bool() { Boundary::Periodic } else { Boundary::Zero };
             // The sum of the two rows at the limit of the reach, each mirrored within its plane.
             let far_sum = |planes: usize, row: usize, value: &dyn Fn(usize) -> f64| -> f64 {
@@ -66,12 +89,12 @@ fn halos_bring_every_row_within_reach() {
                 .sum()
             };
             let mut slab = labelled(world, planes * plane, count);
-            let mut columns = Columns::with_halos(world, planes * plane, count, plane);
+            let mut columns = Columns::real(world, planes * plane, count).with_exchange(Exchange::Halo);
             let extent = Some(Extent { plane, reach, boundary });
             columns.pass_bundles(
                 extent,
                 &mut [Operand::update(&mut slab)],
-                &mut [()],
+                &mut [(); 3],
                 |(), indices, bundles| {
                     for lane in 0..indices.len() {
                         let mut old = vec![0.0; bundles[0].rows()];
@@ -79,7 +102,7 @@ fn halos_bring_every_row_within_reach() {
                         let mut new: Vec<f64> = (0..old.len())
                             .map(|row| far_sum(old.len() / plane, row, &|row| old[row]))
                             .collect();
-                        bundles[0].merge_lines(lane, 0, 1, &mut new, false);
+                        bundles[0].merge_lines(lane, 0, 1, &mut new, Merge::Replace);
                     }
                 },
             );

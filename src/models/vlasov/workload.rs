@@ -1,0 +1,73 @@
+//! The passes and field solves of a step.
+
+use super::acceleration::Motion;
+use crate::case::Case;
+use crate::models::{Workload, layout};
+use crate::parallel::Access::{Read, Update, Write};
+use crate::parallel::World;
+use crate::poisson::replicated;
+use crate::stepping::{Splitting, Stage, TimeScheme};
+
+/// For a `step` in a field whose first component is at most `peak`.
+pub fn workload(world: World, case: &Case, peak: f64, step: f64) -> Workload {
+    let TimeScheme { splitting, intervals, corrections } = case.scheme;
+    let stages = splitting.stages(0.0).count();
+    let kicks = splitting.stages(0.0).filter(|stage| matches!(stage, Stage::Kick(_))).count();
+    let (is_lie, rates) = (splitting == Splitting::Lie, corrections * intervals + corrections.min(1));
+    let error_steps = corrections * (intervals - usize::from(is_lie));
+
+    let mut workload = Workload::default();
+    for species in &case.unknowns {
+        let (motion, columns) = (
+            Motion::new(species, case.method),
+            layout::new_columns(world, species).with_exchange(case.exchange),
+        );
+        let (kick, slope) = (motion.kick_reach(peak, step / intervals as f64), motion.derivative_reach());
+        let predicting = if is_lie && corrections > 0 {
+            kick.zip(slope).map(|(kick, slope)| kick.saturating_add(slope))
+        } else {
+            kick
+        };
+        workload.add_passes(intervals * kicks, &columns, motion.extent(predicting), &[Update]);
+
+        let borrowed_slopes =
+            if !is_lie && columns.keeps_rows(motion.extent(slope)) { 2 * case.space.dimensions() } else { 0 };
+        workload.add_passes(
+            error_steps,
+            &columns,
+            motion.extent(kick),
+            &[vec![Update], vec![Read; borrowed_slopes]].concat(),
+        );
+        for correction in 0..corrections {
+            let states = if correction > 0 {
+                intervals
+            } else if is_lie {
+                1
+            } else {
+                intervals + 1
+            };
+            let residuals = if is_lie { 1 } else { intervals };
+            workload.add_passes(
+                1,
+                &columns,
+                motion.extent(slope),
+                &[vec![Read; states], vec![Write; residuals]].concat(),
+            );
+        }
+        let sweeps = ((intervals + error_steps) * stages + 2 * rates) * case.space.dimensions();
+        workload.point_sweeps += (sweeps * species.points()) as f64;
+    }
+
+    let solves = if corrections == 0 {
+        intervals * kicks
+    } else {
+        intervals * (stages - 1) + error_steps + rates - intervals
+    };
+    let (columns, accesses) = replicated::transposes(world, &case.space);
+    workload.add_passes(solves, &columns, None, &accesses);
+    Workload {
+        shared_values: solves * (3 + case.space.dimensions()) * case.space.points(),
+        collectives: 2 * solves,
+        ..workload
+    }
+}

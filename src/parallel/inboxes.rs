@@ -1,0 +1,117 @@
+//! The memory in which a rank works on other ranks' rows. Ranks on one node share it through an MPI-3 window, and
+//! copy to and from it directly.
+
+use std::mem::{ManuallyDrop, MaybeUninit};
+
+use mpi::collective::SystemOperation;
+use mpi::ffi;
+use mpi::topology::{Color, SimpleCommunicator};
+use mpi::traits::{AsRaw, Communicator, CommunicatorCollectives};
+
+use super::buffer::Buffer;
+use super::{World, launcher};
+
+/// Caps the ranks that share memory. With 1, all data go in messages, as they do between nodes.
+const GROUP_VARIABLE: &str = "VLASOV_IDC_SHARING_RANKS";
+const CACHE_LINE: usize = 64;
+
+pub(super) struct Inboxes {
+    world: World,
+    /// The ranks that can share memory with this one. MPI may have ended before this is dropped.
+    group: ManuallyDrop<SimpleCommunicator>,
+    members: Vec<usize>,
+    window: Option<ffi::MPI_Win>,
+    private: Buffer,
+    /// Of each inbox, in numbers.
+    capacity: usize,
+    /// For each rank, its inbox if this one can reach it.
+    addresses: Vec<Option<*mut f64>>,
+}
+
+impl Inboxes {
+    pub fn new(world: World) -> Self {
+        let most = world.share(0, Some(launcher::number_in(GROUP_VARIABLE).unwrap_or(usize::MAX).max(1)));
+        let node = SimpleCommunicator::world().split_shared(world.rank as i32);
+        let group = node.split_by_color(Color::with_value((node.rank() as usize / most) as i32));
+        let group = ManuallyDrop::new(group.expect("every rank gives a colour"));
+        let mut members = vec![0; group.size() as usize];
+        group.all_gather_into(&world.rank, &mut members[..]);
+        // SAFETY: the communicator is valid. A library without shared windows then says so, and does not abort.
+        unsafe { ffi::MPI_Comm_set_errhandler(group.as_raw(), ffi::RSMPI_ERRORS_RETURN) };
+        let addresses = vec![None; world.size];
+        Self { world, group, members, window: None, private: Buffer::default(), capacity: 0, addresses }
+    }
+
+    pub fn of(&self, rank: usize) -> Option<*mut f64> {
+        self.addresses[rank]
+    }
+
+    /// Waits until no rank uses the inboxes any more, and makes room for `values` numbers in each.
+    pub fn reserve(&mut self, values: usize) {
+        self.group.barrier();
+        if values <= self.capacity {
+            return;
+        }
+        if let Some(mut window) = self.window.take() {
+            // SAFETY: all ranks of the group free it here, and none is using it.
+            unsafe { ffi::MPI_Win_free(&mut window) };
+        }
+        self.capacity = values;
+        self.addresses.fill(None);
+        if self.members.len() == 1 || !self.share() {
+            self.addresses[self.world.rank] = Some(self.private.matrix(1, values).start);
+        }
+    }
+
+    /// Whether the whole group got a window.
+    fn share(&mut self) -> bool {
+        let bytes = self.capacity * size_of::<f64>() + CACHE_LINE;
+        if !self.holds_for_all(has_shared_memory_for(bytes * self.members.len())) {
+            return false;
+        }
+        let (mut window, mut base) = (MaybeUninit::uninit(), std::ptr::null_mut::<u8>());
+        // Each inbox then lies in the memory nearest to its rank.
+        let hints = [("alloc_shared_noncontig".into(), "true".into())];
+        // SAFETY: MPI writes an address to `base`, and a handle to `window`.
+        let status = self.world.with_info(&hints, |info| unsafe {
+            ffi::MPI_Win_allocate_shared(
+                bytes as _,
+                1,
+                info,
+                self.group.as_raw(),
+                (&raw mut base).cast(),
+                window.as_mut_ptr(),
+            )
+        });
+        if !self.holds_for_all(status == ffi::MPI_SUCCESS as i32) {
+            return false;
+        }
+        // SAFETY: the call succeeded.
+        let window = *self.window.insert(unsafe { window.assume_init() });
+        for (member, &rank) in self.members.iter().enumerate() {
+            // SAFETY: the window has that member, and MPI writes to the three variables.
+            unsafe {
+                ffi::MPI_Win_shared_query(window, member as i32, &mut 0, &mut 0, (&raw mut base).cast())
+            };
+            self.addresses[rank] = Some(base.wrapping_add(base.align_offset(CACHE_LINE)).cast());
+        }
+        true
+    }
+
+    fn holds_for_all(&self, holds: bool) -> bool {
+        let mut least = 0;
+        self.group.all_reduce_into(&i32::from(holds), &mut least, SystemOperation::min());
+        least == 1
+    }
+}
+
+/// Containers often have a tiny /dev/shm, and a process that overfills it is killed.
+fn has_shared_memory_for(bytes: usize) -> bool {
+    let mut status = MaybeUninit::<libc::statvfs>::uninit();
+    // SAFETY: the name ends in NUL, and the status is read only if it was written.
+    unsafe {
+        libc::statvfs(c"/dev/shm".as_ptr(), status.as_mut_ptr()) != 0
+            || status.assume_init().f_bavail as f64 * status.assume_init().f_frsize as f64
+                > 4.0 * bytes as f64
+    }
+}

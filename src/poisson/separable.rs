@@ -1,0 +1,110 @@
+//! The solve on two or three axes. The rows run along the last, and a column is a line or a plane.
+
+use arrayvec::ArrayVec;
+
+use super::Output;
+use crate::grid::Block;
+use crate::kernels::Simd;
+use crate::kernels::spectrum::{Direction, Spectra};
+use crate::parallel::{BATCH, Columns, Operand, Operands, Partition, Slab, World, team};
+
+struct Worker {
+    rows: Spectra,
+    columns: Spectra,
+}
+
+pub struct Poisson {
+    transposes: Columns,
+    workers: Vec<Worker>,
+    last_axis: usize,
+    /// The part of `|k|²` that belongs to each row of amplitudes, and to each column.
+    row_squares: Vec<f64>,
+    column_squares: Vec<f64>,
+}
+
+impl Poisson {
+    pub fn new(world: World, block: &Block) -> Self {
+        let last_axis = block.dimensions() - 1;
+        let [column, row] =
+            <[_; 2]>::from(block.axes.split_at(last_axis)).map(|axes| Block { axes: axes.into() });
+        let points = Partition::among(world, column.points()).largest() * row.points();
+        let workers = team::workers(points, || Worker {
+            rows: Spectra::new(Simd::chosen(), &row),
+            columns: Spectra::new(Simd::chosen(), &column),
+        });
+        Self {
+            transposes: Columns::real(world, column.points(), row.points()),
+            last_axis,
+            row_squares: workers[0].columns.squares(),
+            column_squares: workers[0].rows.squares(),
+            workers,
+        }
+    }
+
+    /// Fills one slab for each of `outputs`.
+    pub fn solve(&mut self, source: &Slab, outputs: &[Output], slabs: &mut [Slab]) {
+        let Self { transposes, workers, last_axis, row_squares, column_squares } = self;
+        let (first, others) = slabs.split_first_mut().expect("at least one output");
+        first.update_batches(workers, |Worker { rows: spectra, .. }, first, rows| {
+            for (first, rows) in (first..).step_by(spectra.lanes()).zip(rows.chunks_mut(spectra.lanes())) {
+                spectra.read_rows(&source.batch(first..first + rows.len()));
+                spectra.transform(Direction::Forward);
+                spectra.write_rows(rows);
+            }
+        });
+
+        let scale = -1.0 / (workers[0].rows.gain() * workers[0].columns.gain());
+        let mut operands: Operands =
+            [Operand::update(first)].into_iter().chain(others.iter_mut().map(Operand::write)).collect();
+        transposes.pass_bundles(
+            None,
+            &mut operands,
+            workers,
+            |Worker { columns: spectra, .. }, columns, bundles| {
+                for first in (0..columns.len()).step_by(spectra.lanes()) {
+                    spectra.read_columns(&bundles[0], first);
+                    spectra.transform(Direction::Forward);
+                    let squares = &column_squares[columns.start + first..];
+                    spectra.multiply(
+                        row_squares,
+                        squares,
+                        move |square| if square > 0.0 { scale / square } else { 0.0 },
+                    );
+                    for (index, (bundle, &output)) in bundles.iter_mut().zip(outputs).enumerate() {
+                        let mut go_back = |spectra: &mut Spectra| {
+                            match output {
+                                Output::Potential { factor } => {
+                                    spectra.multiply(row_squares, squares, move |_| factor)
+                                }
+                                Output::Derivative { axis, factor } if axis < *last_axis => {
+                                    spectra.differentiate(axis, factor)
+                                }
+                                Output::Derivative { .. } => {}
+                            }
+                            spectra.transform(Direction::Inverse);
+                            spectra.write_columns(bundle, first);
+                        };
+                        if index + 1 < outputs.len() { spectra.on_a_copy(go_back) } else { go_back(spectra) }
+                    }
+                }
+            },
+        );
+        drop(operands);
+
+        for (slab, &output) in slabs.iter_mut().zip(outputs) {
+            slab.update_batches(workers, |Worker { rows: spectra, .. }, _, rows| {
+                for rows in rows.chunks_mut(spectra.lanes()) {
+                    spectra.read_rows(&rows.iter().map(|row| &**row).collect::<ArrayVec<_, BATCH>>());
+                    match output {
+                        Output::Derivative { axis, factor } if axis == *last_axis => {
+                            spectra.differentiate(0, factor)
+                        }
+                        _ => {}
+                    }
+                    spectra.transform(Direction::Inverse);
+                    spectra.write_rows(rows);
+                }
+            });
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! The solution at the nodes of one step, and what IDC asks of a model to improve it.
+
+use arrayvec::ArrayVec;
+
+use super::quadrature::interval_weights;
+use super::scheme::MAX_NODES;
+use super::{Model, Node, Span, Splitting, Sum, TimeScheme, Vector};
+
+/// The corrections of a step. The first follows the prediction, and is the only one to see a new `η_0`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Round {
+    First,
+    Later,
+}
+
+impl Round {
+    pub fn first_new_node(self) -> usize {
+        usize::from(self == Self::Later)
+    }
+}
+
+/// A [`Model`] with an equation for its error. Each method is one stage of IDC, so that a model can do it in few
+/// passes over memory.
+pub trait Correctable: Model + Sized {
+    /// `g(η_0)..g(η_M)` in flux-difference form, in whatever parts the model keeps them.
+    type Rates;
+
+    fn new_rates(&self, scheme: TimeScheme) -> Self::Rates;
+
+    /// `η_{m+1}` and its field, by a split step from `η_m`.
+    fn predict(&mut self, iterate: &mut Iterate<Self>, m: usize) {
+        let (splitting, span) = (iterate.splitting, iterate.interval(m));
+        let [from, to] = &mut iterate.nodes[m..m + 2] else { unreachable!("two nodes") };
+        to.state.combine(0.0, &[(1.0, &from.state)]);
+        self.split_step(splitting, &mut to.state, &from.field, span);
+        to.solve(self);
+    }
+
+    /// Brings the rates up to date, and gives every `R_m`. With [`Splitting::Lie`], a model may leave a part of
+    /// each but the first to [`Self::sweep_error`], which can add it in passing.
+    fn residuals(&mut self, iterate: &mut Iterate<Self>, round: Round, residuals: &mut [Self::State]);
+
+    /// Advances the sum `error` over sub-interval `m`, by the error equation without its residual.
+    fn sweep_error(
+        &mut self,
+        iterate: &Iterate<Self>,
+        m: usize,
+        error: Sum<Self::State>,
+        swept: &mut Self::State,
+    );
+
+    /// Adds a sum to a node, and brings its field up to date.
+    fn add_and_solve(&mut self, node: &mut Node<Self>, sum: Sum<Self::State>) {
+        node.state.combine(1.0, sum);
+        node.solve(self);
+    }
+}
+
+pub struct Iterate<M: Correctable> {
+    pub splitting: Splitting,
+    pub step: Span,
+    /// `η_0..η_M`.
+    pub nodes: Vec<Node<M>>,
+    pub rates: M::Rates,
+    pub quadrature: Quadrature,
+}
+
+/// `α_{m,l}` for a step of unit length.
+pub struct Quadrature(Vec<Vec<f64>>);
+
+impl Quadrature {
+    /// The factor of each `g(η_l)` in `R_m`.
+    pub fn of_rates(&self, step: Span, m: usize) -> impl Iterator<Item = f64> {
+        let length = step.length / self.0.len() as f64;
+        self.0[m].iter().map(move |weight| -length * weight)
+    }
+}
+
+impl<M: Correctable> Iterate<M> {
+    pub(super) fn new(model: &M, scheme: TimeScheme) -> Self {
+        Self {
+            splitting: scheme.splitting,
+            step: Span { start: 0.0, length: 0.0 },
+            nodes: (0..=scheme.intervals).map(|_| Node::new(model)).collect(),
+            rates: model.new_rates(scheme),
+            quadrature: Quadrature(interval_weights(scheme.intervals)),
+        }
+    }
+
+    /// The sub-interval that starts at node `m`.
+    pub fn interval(&self, m: usize) -> Span {
+        self.step.part(m, self.nodes.len() - 1)
+    }
+
+    /// [`Correctable::residuals`] for a model that keeps each `g(η_l)` whole, as `rate` gives it for a node and its time.
+    pub fn residuals_from(
+        &mut self,
+        round: Round,
+        residuals: &mut [M::State],
+        mut rate: impl FnMut(&Node<M>, f64, &mut M::State),
+    ) where
+        M::Rates: AsMut<[M::State]>,
+    {
+        for l in round.first_new_node()..self.nodes.len() {
+            rate(&self.nodes[l], self.interval(l).start, &mut self.rates.as_mut()[l]);
+        }
+        for (m, residual) in residuals.iter_mut().enumerate() {
+            // The difference comes first, where it is exact.
+            let difference = [(1.0, &self.nodes[m].state), (-1.0, &self.nodes[m + 1].state)];
+            let integral = self.quadrature.of_rates(self.step, m).zip(&*self.rates.as_mut());
+            residual.combine(
+                0.0,
+                &difference.into_iter().chain(integral).collect::<ArrayVec<_, { MAX_NODES + 2 }>>(),
+            );
+        }
+    }
+}
