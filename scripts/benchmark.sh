@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Times the product, the baseline and a plain copy of the grid, and prints the table of docs/performance.md.
+# Times the product, the baseline and the hardware's limits, and prints the figures behind docs/performance.md.
 #
 #   scripts/benchmark.sh [WORD]...     only the rows that contain all the words
 set -euo pipefail
