@@ -115,11 +115,16 @@ small=(--set grid.v.points=128 --set scheme.time=strang --set time.dt=0.01)
 
 say "64 tasks under srun: signal, requeue, resume"
 expect_requeue by-srun 150
-say "3 tasks under mpirun: signal, requeue, resume"
-VLASOV_IDC_LAUNCHER=mpirun expect_requeue by-mpirun 10000 --ntasks=3
+say "3 tasks on a node, under an mpirun that would die of SIGUSR1: signal, requeue, resume"
+printf '#!/bin/sh\nmpirun "$@"\nexit $?\n' >wrapper
+chmod +x wrapper
+VLASOV_IDC_LAUNCHER=$scratch/wrapper expect_requeue by-mpirun 40000 --nodes=1 --ntasks-per-node=3
+grep -q '"ranks": 64' by-srun/summary.json
+grep -q '"ranks": 3' by-mpirun/summary.json
 
 say "A parameter scan, a scaling study, and a job that must fail without a requeue"
-submit --ntasks=2 --array=0-1 "$root/slurm/scan.sbatch" landau.toml constants.alpha 0.1,1/2 "${small[@]}" --set time.end=1 >/dev/null
+submit --ntasks=2 --array=0-1 "$root/slurm/scan.sbatch" landau.toml constants.alpha 0.1,1/2 "${small[@]}" --set time.end=1 \
+    --wall-limit 10 >/dev/null
 failing=$(submit --ntasks=2 "$root/slurm/run.sbatch" landau.toml --set time.end=soon)
 scaling=$(submit --ntasks=4 "$root/slurm/scaling.sbatch" 128 64)
 wait_for 200 "the jobs to finish" is_queue_empty

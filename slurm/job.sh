@@ -12,6 +12,9 @@ job=${job:-$SLURM_JOB_ID}
 # Some versions of srun do not inherit this from the job.
 export SRUN_CPUS_PER_TASK=${SLURM_CPUS_PER_TASK:-1}
 
+# Not every Slurm sets SLURM_NTASKS when it is given the tasks of a node. The other lists them as in 128(x3),64.
+tasks=${SLURM_NTASKS:-$(($(sed 's/(x/*/g; s/)//g; s/,/+/g' <<<"$SLURM_TASKS_PER_NODE")))}
+
 # summary DIR KEY: a value from the top level of a run's summary, or nothing.
 summary() {
     sed -n "s/^  \"$2\": \"\{0,1\}\([^\",]*\).*/\1/p" "$1/summary.json" 2>/dev/null || true
@@ -19,18 +22,20 @@ summary() {
 
 # run_until_done CASE DIR [OPTION]...: resumes the run, and requeues this job if it stops early.
 run_until_done() {
-    local folder=$2 steps_before time_left limit=() code=0
+    local folder=$2 stop_file=$2/.stop-$job steps_before time_left limit=() code=0
     steps_before=$(summary "$folder" steps)
     # The limit backs up the signal, which Slurm may send up to a minute early or late.
     time_left=$(squeue --noheader --jobs "$job" --format %L) || true
     [[ $time_left != [0-9]*:* ]] || limit=(--wall-limit "$time_left")
 
-    "${launch[@]}" -n "$SLURM_NTASKS" "$program" run "$1" --output "$folder" --resume "${limit[@]}" "${@:3}" &
+    # Slurm signals this script. Some launchers die of that signal, so the ranks are told through a file.
+    rm -f "$stop_file"
+    trap 'echo "Job $job stopped by SIGUSR1"; mkdir -p "$folder" && touch "$stop_file"' USR1
+    "${launch[@]}" -n "$tasks" "$program" run "$1" --output "$folder" --resume --stop-file "$stop_file" "${limit[@]}" "${@:3}" &
     local launched=$!
-    # Slurm signals this script, not the ranks. Both srun and mpirun pass the signal on.
-    trap 'kill -USR1 "$launched" 2>/dev/null || true' USR1
     while kill -0 "$launched" 2>/dev/null; do wait "$launched" || true; done
     wait "$launched" || code=$?
+    rm -f "$stop_file"
 
     # A summary from an earlier job must not requeue this one for ever.
     if [[ $(summary "$folder" status) == stopped && $(summary "$folder" steps) != "$steps_before" ]]; then

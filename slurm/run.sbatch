@@ -4,7 +4,7 @@
 #   sbatch slurm/run.sbatch CASE.toml [DIR] [OPTION]...     the options go to `vlasov-idc run`
 #
 #SBATCH --job-name=vlasov-idc
-#SBATCH --ntasks=64
+#SBATCH --ntasks-per-node=64
 #SBATCH --time=24:00:00
 #SBATCH --signal=B:USR1@300
 #SBATCH --requeue

@@ -6,7 +6,7 @@
 # The strong study has STRONG^2 points in all (default 4096), the weak one about WEAK^2 a rank (default 1024).
 #
 #SBATCH --job-name=vlasov-idc-scaling
-#SBATCH --ntasks=64
+#SBATCH --ntasks-per-node=64
 #SBATCH --time=01:00:00
 #SBATCH --exclusive
 set -eo pipefail
@@ -29,7 +29,7 @@ measure() {
 }
 
 x=$weak v=$weak
-for ((ranks = 1; ranks <= SLURM_NTASKS; ranks *= 2)); do
+for ((ranks = 1; ranks <= tasks; ranks *= 2)); do
     measure strong "$ranks" "$strong" "$strong"
     measure weak "$ranks" "$x" "$v"
     if ((v > x)); then x=$((2 * x)); else v=$((2 * v)); fi

@@ -5,7 +5,7 @@
 #
 #SBATCH --job-name=vlasov-idc-scan
 #SBATCH --array=0-2
-#SBATCH --ntasks=8
+#SBATCH --ntasks-per-node=8
 #SBATCH --time=04:00:00
 #SBATCH --signal=B:USR1@300
 #SBATCH --requeue

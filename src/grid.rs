@@ -4,6 +4,8 @@ use std::f64::consts::TAU;
 
 use arrayvec::ArrayVec;
 
+use crate::figures::{exact, rounded};
+
 /// The most axes that space, or velocity, can have.
 pub const MAX_DIMENSIONS: usize = 3;
 
@@ -40,6 +42,13 @@ impl Axis {
         self.min + index as f64 * self.spacing()
     }
 
+    /// The coordinate of the middle point, without the round-off that would hide a zero.
+    pub fn middle(&self) -> f64 {
+        Some(self.coordinate(self.points / 2))
+            .filter(|middle| middle.abs() > 1e-12 * self.length())
+            .unwrap_or(0.0)
+    }
+
     pub fn largest_magnitude(&self) -> f64 {
         self.min.abs().max(self.max.abs())
     }
@@ -50,7 +59,11 @@ impl Axis {
             a.name != b.name || (a.min - b.min).abs().max((a.max - b.max).abs()) > 1e-9 * a.length()
         };
         let pair: [&Self; 2] = ours.iter().zip(theirs).find(differ)?.into();
-        Some(pair.map(|axis| format!("{} from {:.6} to {:.6}", axis.name, axis.min, axis.max)))
+        Some(
+            pair.map(|axis| {
+                format!("{} from {} to {}", axis.name, rounded(axis.min, 6), rounded(axis.max, 6))
+            }),
+        )
     }
 
     /// The wave number of an entry of the discrete Fourier transform.
@@ -111,7 +124,7 @@ impl Block {
             .axes
             .iter()
             .zip(self.coordinates(flat))
-            .map(|(axis, value)| format!("{} = {value}", axis.name));
+            .map(|(axis, value)| format!("{} = {}", axis.name, exact(value)));
         parts.collect::<Vec<_>>().join(", ")
     }
 

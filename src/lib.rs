@@ -22,6 +22,7 @@ mod analysis;
 mod case;
 mod cli;
 mod error;
+mod figures;
 mod formula;
 mod grid;
 mod kernels;

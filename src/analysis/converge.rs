@@ -4,7 +4,8 @@ use serde::Serialize;
 
 use crate::case::{Case, StepSize, Unknown};
 use crate::error::{Error, ErrorKind, Result};
-use crate::models::{cell_speeds, layout};
+use crate::figures::exact;
+use crate::models::{self, layout};
 use crate::parallel::{RowTotals, Slab, World};
 use crate::run::{Reporter, Simulation};
 use crate::stepping::{Splitting, TimeScheme};
@@ -93,7 +94,7 @@ impl Study {
                 let finer = self.reference_case(world, &rungs)?;
                 let step = match finer.step {
                     StepSize::Cfl(cfl) => format!("cfl {cfl}"),
-                    StepSize::Fixed(dt) => format!("dt {dt}"),
+                    StepSize::Fixed(dt) => format!("dt {}", exact(dt)),
                 };
                 let words = format!(
                     "{} with {} at {step} on {:?} points",
@@ -104,7 +105,7 @@ impl Study {
                 reporter.note(&format!("running the reference: {words}"));
                 let in_reference =
                     |error: Error| Error::new(error.kind(), format!("in the reference run, {error}"));
-                (words, Some(finish(world, &finer).map_err(in_reference)?))
+                (words, Some(finish(world, &finer, reporter).map_err(in_reference)?))
             }
         };
         let mut rows: Vec<Row> = Vec::new();
@@ -112,8 +113,8 @@ impl Study {
             let expected = finer
                 .as_ref()
                 .map_or_else(|| exact_state(world, case, &reference), |finer| Ok(sampled(finer, case)))?;
-            reporter.note(&format!("running {} at {} {value}", case.scheme, self.parameter.name()));
-            let [error, max_error] = match finish(world, case) {
+            reporter.note(&format!("running {} at {} {}", case.scheme, self.parameter.name(), exact(*value)));
+            let [error, max_error] = match finish(world, case, reporter) {
                 Err(failure) if failure.kind() == ErrorKind::BlowUp => {
                     reporter.warn(&failure.to_string());
                     [f64::NAN; 2]
@@ -148,8 +149,9 @@ impl Study {
         } else {
             let scheme = TimeScheme::idc(Splitting::Lie, 3, 3);
             let speed = || {
-                Simulation::start(world, best)
-                    .map(|mut start| cell_speeds(best, &start.field_peaks()).iter().sum::<f64>())
+                Simulation::start(world, best).map(|mut start| {
+                    models::of(best).cell_speeds(best, &start.field_peaks()).iter().sum::<f64>()
+                })
             };
             let cfl = if self.parameter == Parameter::Cfl {
                 shortest
@@ -194,10 +196,21 @@ impl Study {
 }
 
 /// Runs a case to its end, with no step shortened for a snapshot.
-fn finish(world: World, case: &Case) -> Result<Simulation> {
+fn finish(world: World, case: &Case, reporter: &mut dyn Reporter) -> Result<Simulation> {
     let mut case = case.clone();
     case.output.meshes.clear();
     let mut simulation = Simulation::start(world, &case)?;
+    let step = simulation.step_length()?;
+    if case.end > 0.0 && step > case.end * (1.0 + 1e-6) {
+        reporter.warn(&format!(
+            "a step of {step:.3e} is longer than time.end = {}, and is cut to it, so orders from this run mean nothing; shorten the step, or end later",
+            exact(case.end)
+        ));
+    } else if case.max_step == Some(step) {
+        reporter.warn(&format!(
+            "time.max_dt caps the step at {step:.3e}, so orders in time from this run mean nothing"
+        ));
+    }
     while !simulation.is_finished() {
         simulation.step()?;
     }

@@ -9,6 +9,7 @@ use serde::Serialize;
 
 use super::results::Results;
 use crate::error::{Error, Result};
+use crate::figures::{exact, rounded};
 
 /// The least fall of the logarithm on either side of a peak.
 const PROMINENCE: f64 = 0.3;
@@ -53,10 +54,11 @@ struct Curve {
 impl Fit {
     /// The default column is the field energy, or `energy_y` for a flow. The default window is the whole run.
     pub fn new(results: &Results, column: Option<&str>, window: [Option<f64>; 2]) -> Result<Self> {
-        let column = column.unwrap_or(results.field_column());
+        let column = column.unwrap_or(results.model().field_column());
         let (times, values) = (results.column("time")?, results.column(column)?);
+        let slack = 1e-11 * times.last().unwrap_or(&0.0);
         let inside = |time: f64| {
-            window[0].is_none_or(|from| time >= from - 1e-9) && window[1].is_none_or(|to| time <= to + 1e-9)
+            window[0].is_none_or(|from| time >= from - slack) && window[1].is_none_or(|to| time <= to + slack)
         };
         let samples =
             times.iter().zip(values).map(|(&time, value)| (time, value.abs().ln() / power_of(column)));
@@ -66,13 +68,14 @@ impl Fit {
                 "the window holds {} samples at which {column} is not zero, and a fit needs {FEWEST_SAMPLES}\n\
                  help: give --from below --to, within the history's t = 0 to {}",
                 samples.len(),
-                times.last().unwrap_or(&0.0)
+                exact(*times.last().unwrap_or(&0.0))
             )));
         }
         let mut fit = Self::of_samples(column, &samples);
         if let Some(time) = results.recurrence_time(column).filter(|&time| fit.to > time) {
             fit.warnings.push(format!(
-                "the window passes the recurrence time {time:.1}; end it earlier, or use more velocity points"
+                "the window passes the recurrence time {}; end it earlier, or use more velocity points",
+                rounded(time, 1)
             ));
         }
         Ok(fit)
@@ -112,8 +115,9 @@ impl Fit {
         let spacing = (samples[samples.len() - 1].0 - samples[0].0) / (samples.len() - 1) as f64;
         if curve.frequency * spacing * ENOUGH_SAMPLES_A_PEAK > PI {
             warnings.push(format!(
-                "samples {spacing:.2} apart are too sparse to tell this frequency from higher ones; lower \
-                 output.history_every or the step"
+                "samples {} apart are too sparse to tell this frequency from higher ones; lower \
+                 output.history_every or the step",
+                rounded(spacing, 2)
             ));
         }
         Self {

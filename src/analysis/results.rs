@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::case::Case;
 use crate::error::{Error, Result};
+use crate::models::{self, Equations, Invariant, Row};
 use crate::parallel::World;
 use crate::storage::{History, RunFolder};
 use crate::suggest::did_you_mean;
@@ -39,18 +40,21 @@ impl Results {
         })
     }
 
-    /// The column in which an instability or a damped wave shows.
-    pub fn field_column(&self) -> &'static str {
-        if self.history.columns.iter().any(|column| column == "energy_y") {
-            "energy_y"
-        } else {
-            "field_energy"
-        }
+    pub fn model(&self) -> &'static dyn Equations {
+        self.case.as_ref().map_or_else(|| models::of_history(&self.history.columns), models::of)
+    }
+
+    pub fn invariants(&self) -> Vec<Invariant> {
+        let (columns, zeros) = (&self.history.columns, vec![0.0; self.history.columns.len()]);
+        self.model().invariants(
+            self.case.as_ref(),
+            Row { columns, values: self.history.rows.first().unwrap_or(&zeros) },
+        )
     }
 
     /// Mode `k` recurs `k` times as early as the first.
     pub fn recurrence_time(&self, column: &str) -> Option<f64> {
         let mode = column.strip_prefix("mode_").and_then(|rest| rest.get(..1)?.parse().ok()).unwrap_or(1.0);
-        Some(self.case.as_ref()?.recurrence_time()? / mode)
+        Some(self.model().recurrence_time(self.case.as_ref()?)? / mode)
     }
 }

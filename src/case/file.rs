@@ -70,7 +70,7 @@ pub struct GridTable {
     pub vz: Option<AxisTable>,
 }
 
-/// An array in an HDF5 file.
+/// An array in an HDF5 or a .npy file.
 #[derive(Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct DatasetTable {
@@ -78,6 +78,8 @@ pub struct DatasetTable {
     pub file: String,
     /// A path in the file, or the name of a snapshot's mesh. The default is the name of the unknown.
     pub dataset: Option<String>,
+    /// The array's axes in the order in which h5py or NumPy lists them. The default is the grid's order.
+    pub axes: Option<Vec<String>>,
 }
 
 /// A formula of the axes, or an array in a file.
@@ -140,11 +142,13 @@ pub struct SchemeTable {
     pub space: String,
     /// Keeps f from falling below zero. Only for schemes without corrections.
     pub positive: bool,
+    /// WENO's epsilon, absolute. The default, auto, is 1e-6, times the square of an unknown's initial peak where that is outside 0.01 to 100.
+    pub epsilon: Option<Number>,
 }
 
 impl Default for SchemeTable {
     fn default() -> Self {
-        Self { time: "IDC3J3".into(), space: "weno5".into(), positive: false }
+        Self { time: "IDC3J3".into(), space: "weno5".into(), positive: false, epsilon: None }
     }
 }
 
@@ -153,10 +157,12 @@ impl Default for SchemeTable {
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub struct TimeTable {
     pub end: Number,
-    /// Of one sub-interval, summed over the axes. The default is 0.6, or 0.9 of the scheme's limit if that is less.
+    /// Of one sub-interval, summed over the axes. The default is 0.6, or less if the scheme's stability needs it.
     pub cfl: Option<Number>,
     /// A whole step.
     pub dt: Option<Number>,
+    /// Caps a whole step. If neither cfl nor dt is given, the default follows from the case's frequencies.
+    pub max_dt: Option<Number>,
 }
 
 /// What is written, and how often.

@@ -17,11 +17,13 @@ use indexmap::IndexMap;
 use crate::error::{Error, Result};
 use crate::formula::{self, Formula, Mistake};
 use crate::grid::{Axis, Block};
+use crate::kernels::reconstruction::USUAL_EPSILON;
 use crate::kernels::sweep::SweepMethod;
 use crate::parallel::{Exchange, World};
 use crate::stepping::TimeScheme;
 pub use file::json_schema;
 pub use output::{MeshKind, Output};
+pub use scheme::Epsilon;
 use source::{Problem, Source};
 
 /// The first line of a case that this program wrote.
@@ -36,10 +38,16 @@ pub struct Case {
     pub(crate) unknowns: Vec<Unknown>,
     /// For each space axis, a formula of space and then time.
     pub(crate) external: Vec<Option<Formula>>,
+    /// Every formula that acts on the state from outside.
+    pub(crate) drivers: Vec<Driver>,
     pub(crate) scheme: TimeScheme,
     pub(crate) method: SweepMethod,
+    pub(crate) epsilon: Epsilon,
     pub(crate) end: f64,
     pub(crate) step: StepSize,
+    pub(crate) max_step: Option<f64>,
+    /// Whether the case leaves the step to the program.
+    pub(crate) is_step_open: bool,
     pub(crate) output: Output,
     pub(crate) exchange: Exchange,
     pub(crate) io_hints: Vec<(String, String)>,
@@ -59,6 +67,8 @@ pub enum Equation {
 }
 
 impl Equation {
+    pub const ALL: [Self; 3] = [Self::VlasovPoisson, Self::GuidingCenter, Self::Euler];
+
     pub fn name(self) -> &'static str {
         match self {
             Self::VlasovPoisson => "vlasov-poisson",
@@ -75,7 +85,7 @@ impl Equation {
         }
     }
 
-    pub fn is_kinetic(self) -> bool {
+    fn is_kinetic(self) -> bool {
         self == Self::VlasovPoisson
     }
 }
@@ -136,7 +146,31 @@ impl Unknown {
 #[derive(Clone, Debug)]
 pub enum Initial {
     Formula(Formula),
-    Dataset { file: PathBuf, dataset: String },
+    Array(ArraySource),
+}
+
+#[derive(Clone, Debug)]
+pub struct ArraySource {
+    pub file: PathBuf,
+    pub dataset: String,
+    /// For each axis of the array, its place among the unknown's axes, if the case says.
+    pub axes: Option<Vec<usize>>,
+    /// For each of the unknown's axes, every how many points are taken. Only a sample for `check` leaves any out.
+    pub thinning: Vec<usize>,
+}
+
+/// A formula of some axes, space first, and then of time.
+#[derive(Clone, Debug)]
+pub struct Driver {
+    pub key: String,
+    pub axes: Vec<Axis>,
+    pub formula: Formula,
+}
+
+impl Driver {
+    pub fn changes(&self) -> bool {
+        self.formula.uses(self.axes.len())
+    }
 }
 
 impl Case {
@@ -181,16 +215,57 @@ impl Case {
         self.unknowns.iter().map(Unknown::points).sum()
     }
 
-    /// When the longest wave of a freely streaming plasma reappears, because the velocities are discrete.
-    pub(crate) fn recurrence_time(&self) -> Option<f64> {
-        let species = self.unknowns.iter().filter(|_| self.equation.is_kinetic());
-        let pairs = species.flat_map(|species| self.space.axes.iter().zip(&species.rows.axes));
-        pairs.map(|(space, velocity)| space.length() / velocity.spacing()).reduce(f64::min)
-    }
-
     /// An error about a key, for faults that show only once the case meets its data or its machine.
     pub(crate) fn error_at(&self, key: &str, what: impl Into<String>, help: impl Into<String>) -> Error {
         self.source.explain(&Problem::new(key, what, help))
+    }
+
+    /// The sweeps for an unknown of this initial amplitude.
+    pub(crate) fn method_for(&self, amplitude: f64) -> SweepMethod {
+        SweepMethod { epsilon: self.epsilon.at(amplitude), ..self.method }
+    }
+
+    pub(crate) fn set_max_step(&mut self, max_step: Option<f64>) {
+        self.max_step = max_step;
+        if let Some(step) = max_step {
+            self.record("time", "max_dt", step);
+        }
+    }
+
+    /// Adds a value that a run has settled to the text of the case as run.
+    fn record(&mut self, table: &str, key: &str, value: f64) {
+        let mut tables: toml::Table = self.text.parse().expect("the text was made from TOML");
+        tables[table].as_table_mut().expect("the text has every table").insert(key.into(), value.into());
+        self.text = format!("{GENERATED_HEADER}{tables}");
+    }
+
+    /// Takes the `ε` of the run to resume, unless this case asks for another.
+    pub(crate) fn inherit_epsilon(&mut self, earlier: &Self) -> Result<()> {
+        // Only a run from before the key existed has not stated it.
+        let then = if earlier.epsilon == Epsilon::Unstated {
+            Epsilon::Absolute(USUAL_EPSILON)
+        } else {
+            earlier.epsilon
+        };
+        if self.epsilon == Epsilon::Unstated {
+            self.epsilon = then;
+            if let Epsilon::Absolute(value) = then {
+                self.record("scheme", "epsilon", value);
+            }
+        }
+        if self.epsilon == then {
+            Ok(())
+        } else {
+            Err(self.changed("scheme.epsilon", &then.to_string(), &self.epsilon.to_string()))
+        }
+    }
+
+    fn changed(&self, key: &str, then: &str, now: &str) -> Error {
+        self.error_at(
+            key,
+            format!("it is {now}, but was {then} in the run to resume"),
+            "only [time], [output] and [parallel] may change; restore the value, or start a new run with another --output",
+        )
     }
 
     /// Refuses to continue `earlier` with another grid, scheme or physics.
@@ -206,10 +281,6 @@ impl Case {
             return Ok(());
         };
         let [then, now] = values(key).map(|value| value.unwrap_or("absent".into()));
-        Err(self.error_at(
-            key,
-            format!("it is {now}, but was {then} in the run to resume"),
-            "only [time], [output] and [parallel] may change; restore the value, or start a new run with another --output",
-        ))
+        Err(self.changed(key, &then, &now))
     }
 }

@@ -7,7 +7,8 @@ use toml::Value;
 use super::constants::Constants;
 use super::file::{AxisTable, CaseFile, DatasetTable, GridTable, InitialTable, Number, SpeciesTable};
 use super::source::{Checked, Problem, choose, deserialize};
-use super::{Equation, Initial, Unknown};
+use super::{ArraySource, Driver, Equation, Initial, Unknown};
+use crate::figures::exact;
 use crate::formula::{self, Formula};
 use crate::grid::{Axis, Block, Boundary};
 use crate::kernels::Reconstruction;
@@ -19,6 +20,7 @@ pub struct Physics {
     pub space: Block,
     pub unknowns: Vec<Unknown>,
     pub external: Vec<Option<Formula>>,
+    pub drivers: Vec<Driver>,
 }
 
 /// The axes that a table could have, and those that it has.
@@ -36,6 +38,7 @@ pub struct Reader<'a> {
     /// What paths are relative to.
     pub folder: &'a Path,
     pub identity: Vec<(String, String)>,
+    pub drivers: Vec<Driver>,
 }
 
 impl Reader<'_> {
@@ -85,7 +88,7 @@ impl Reader<'_> {
                 .collect::<Checked<_>>()?
         };
         let external = self.external(file, &space)?;
-        Ok(Physics { space, unknowns, external })
+        Ok(Physics { space, unknowns, external, drivers: std::mem::take(&mut self.drivers) })
     }
 
     fn note(&mut self, key: &str, value: impl ToString) {
@@ -145,7 +148,7 @@ impl Reader<'_> {
         if max <= min {
             return Err(Problem::new(
                 &max_key,
-                format!("max = {max} is not above min = {min}"),
+                format!("max = {} is not above min = {}", exact(max), exact(min)),
                 "make max larger than min",
             ));
         }
@@ -174,8 +177,8 @@ impl Reader<'_> {
                 "use periodic, or a scheme.space such as linear9",
             ));
         }
-        self.note(&min_key, min + 0.0);
-        self.note(&max_key, max + 0.0);
+        self.note(&min_key, exact(min + 0.0));
+        self.note(&max_key, exact(max + 0.0));
         self.note(&points_key, points);
         self.note(&boundary_key, boundary_name);
         Ok(axis)
@@ -222,8 +225,8 @@ impl Reader<'_> {
         }
         let charge = self.constants.real(&format!("{key}.charge"), &table.charge)?;
         let mass = self.constants.positive(&format!("{key}.mass"), &table.mass)?;
-        self.note(&format!("{key}.charge"), charge);
-        self.note(&format!("{key}.mass"), mass);
+        self.note(&format!("{key}.charge"), exact(charge));
+        self.note(&format!("{key}.mass"), exact(mass));
         let slots = velocity_slots([&mut table.v, &mut table.vx, &mut table.vy, &mut table.vz]);
         let velocity = self.block(&key, slots, velocity_names(space.dimensions()))?;
         let unknown =
@@ -259,17 +262,30 @@ impl Reader<'_> {
     }
 
     fn dataset(&mut self, unknown: &Unknown, table: &mut toml::Table) -> Checked<Initial> {
-        let DatasetTable { file, dataset } = deserialize(&unknown.key, table.clone())?;
+        let DatasetTable { file, dataset, axes } = deserialize(&unknown.key, table.clone())?;
         let dataset = dataset.unwrap_or_else(|| unknown.mesh.clone());
         let unusable = |cause: std::io::Error| {
-            Problem::new(&format!("{}.file", unknown.key), cause.to_string(), "give the path of an HDF5 file")
+            Problem::new(
+                &format!("{}.file", unknown.key),
+                cause.to_string(),
+                "give the path of an HDF5 or a .npy file",
+            )
         };
         let file = std::path::absolute(self.folder.join(file)).map_err(unusable)?;
         table.insert("file".into(), file.to_string_lossy().as_ref().into());
         table.insert("dataset".into(), dataset.as_str().into());
         // Without the folder, so that a run can be resumed after it has moved together with its input.
         self.note(&unknown.key, format!("{dataset} in {}", file.file_name().unwrap_or_default().display()));
-        Ok(Initial::Dataset { file, dataset })
+        let axes = axes.map(|names| axis_order(unknown, &names)).transpose()?;
+        Ok(Initial::Array(ArraySource { file, dataset, axes, thinning: vec![1; unknown.axes().len()] }))
+    }
+
+    /// A formula of `axes` and `t`.
+    fn driver(&mut self, key: &str, number: &Number, axes: &[Axis]) -> Checked<Formula> {
+        let variables: Vec<_> = axes.iter().map(|axis| axis.name).chain(["t"]).collect();
+        let formula = self.formula(key, number, &variables)?;
+        self.drivers.push(Driver { key: key.into(), axes: axes.into(), formula: formula.clone() });
+        Ok(formula)
     }
 
     fn formula(&mut self, key: &str, number: &Number, variables: &[&str]) -> Checked<Formula> {
@@ -278,7 +294,6 @@ impl Reader<'_> {
     }
 
     fn external(&mut self, file: &CaseFile, space: &Block) -> Checked<Vec<Option<Formula>>> {
-        let variables: Vec<_> = space.axes.iter().map(|axis| axis.name).chain(["t"]).collect();
         let mut formulas = vec![None; space.dimensions()];
         let components =
             file.external.iter().flat_map(|table| [("x", &table.x), ("y", &table.y), ("z", &table.z)]);
@@ -287,10 +302,25 @@ impl Reader<'_> {
             let slot = formulas.get_mut(axis).ok_or_else(|| {
                 Problem::new(&key, format!("the grid has no axis {name}"), "remove this component")
             })?;
-            *slot = Some(self.formula(&key, number, &variables)?);
+            *slot = Some(self.driver(&key, number, &space.axes)?);
         }
         Ok(formulas)
     }
+}
+
+/// The place of each of `names` among the unknown's axes.
+fn axis_order(unknown: &Unknown, names: &[String]) -> Checked<Vec<usize>> {
+    let ours: Vec<_> = unknown.axes().iter().map(|axis| axis.name).collect();
+    let order: Vec<usize> =
+        names.iter().filter_map(|name| ours.iter().position(|own| *own == name.trim())).collect();
+    if names.len() == ours.len() && (0..ours.len()).all(|axis| order.contains(&axis)) {
+        return Ok(order);
+    }
+    Err(Problem::new(
+        &format!("{}.axes", unknown.key),
+        format!("{names:?} is not an order of the grid's axes"),
+        format!("list each of {ours:?} once"),
+    ))
 }
 
 fn velocity_names(dimensions: usize) -> &'static [&'static str] {

@@ -1,18 +1,18 @@
 //! Checks the numerical method and the step size.
 
+use std::fmt;
+
 use super::constants::Constants;
 use super::file::{Number, SchemeTable, TimeTable};
 use super::physics::Physics;
 use super::source::{Checked, Problem};
 use super::{Equation, StepSize};
 use crate::kernels::Reconstruction;
+use crate::kernels::reconstruction::USUAL_EPSILON;
 use crate::kernels::sweep::SweepMethod;
 use crate::stepping::stability::Analysis;
 use crate::stepping::{Splitting, TimeScheme};
 
-const DEFAULT_CFL: f64 = 0.6;
-/// The default keeps this far below a scheme's stability limit.
-const SAFETY: f64 = 0.9;
 /// More steps than this cannot be told apart in time.
 const MOST_STEPS: f64 = 1e12;
 
@@ -24,6 +24,64 @@ pub fn methods(table: &mut SchemeTable) -> Checked<(TimeScheme, SweepMethod)> {
         .map_err(|help| unknown("scheme.space", &table.space, help))?;
     (table.time, table.space) = (scheme.to_string(), reconstruction.to_string());
     Ok((scheme, SweepMethod::new(reconstruction, table.positive)))
+}
+
+/// WENO's `ε`, as a case gives it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Epsilon {
+    /// The same as `Auto`, but a resumed run keeps what it had.
+    Unstated,
+    Auto,
+    Absolute(f64),
+}
+
+impl Epsilon {
+    /// The weights hold its fourth power.
+    const RANGE: std::ops::RangeInclusive<f64> = 1e-72..=1e60;
+    /// The amplitudes that the paper's value is meant for.
+    const ORDINARY: std::ops::RangeInclusive<f64> = 0.01..=100.0;
+
+    pub fn read(table: &mut SchemeTable, constants: &Constants) -> Checked<Self> {
+        let auto = || Number::Formula("auto".into());
+        match &table.epsilon {
+            None => {
+                table.epsilon = Some(auto());
+                Ok(Self::Unstated)
+            }
+            Some(number) if number.text().trim().eq_ignore_ascii_case(&auto().text()) => Ok(Self::Auto),
+            Some(number) => match constants.positive("scheme.epsilon", number)? {
+                value if Self::RANGE.contains(&value) => Ok(Self::Absolute(value)),
+                value => Err(Problem::new(
+                    "scheme.epsilon",
+                    format!("{value:e} cannot be computed with"),
+                    format!("keep it within {:?}", Self::RANGE),
+                )),
+            },
+        }
+    }
+
+    /// For an unknown of this initial amplitude.
+    pub fn at(self, amplitude: f64) -> f64 {
+        match self {
+            Self::Absolute(value) => value,
+            _ if amplitude == 0.0 || Self::ORDINARY.contains(&amplitude) => USUAL_EPSILON,
+            _ => (USUAL_EPSILON * amplitude * amplitude).max(*Self::RANGE.start()),
+        }
+    }
+
+    /// Whether an unknown of this initial amplitude is too small for the default to follow it.
+    pub fn is_too_large_for(self, amplitude: f64) -> bool {
+        !matches!(self, Self::Absolute(_)) && self.at(amplitude) == *Self::RANGE.start()
+    }
+}
+
+impl fmt::Display for Epsilon {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Absolute(value) => write!(formatter, "{value:e}"),
+            _ => formatter.write_str("auto"),
+        }
+    }
 }
 
 /// Refuses a method where it does not hold.
@@ -107,10 +165,7 @@ pub fn time(
             StepSize::Fixed(dt)
         }
         (None, None) => {
-            let limit = Analysis::new(scheme, method.sweep).cfl_limit_below(DEFAULT_CFL / SAFETY);
-            // Rounded, so that the last bits of the analysis cannot reach the solution.
-            let cfl =
-                limit.map_or(DEFAULT_CFL, |limit| ((SAFETY * limit * 1000.0).floor() / 1000.0).max(0.001));
+            let cfl = Analysis::new(scheme, method.sweep).default_cfl();
             table.cfl = Some(Number::Real(cfl));
             StepSize::Cfl(cfl)
         }

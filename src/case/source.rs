@@ -205,7 +205,7 @@ fn apply(table: &mut Table, setting: &str) -> Result<(), &'static str> {
             .ok_or("the key leads through a value that is not a table; set that value as a whole")?;
     }
     match path[..] {
-        ["time", "dt"] => table.remove("cfl"),
+        ["time", "dt"] => table.remove("cfl").or(table.remove("max_dt")),
         ["time", "cfl"] => table.remove("dt"),
         _ => None,
     };

@@ -6,7 +6,8 @@ use super::constants::Constants;
 use super::file::{CaseFile, Hint, ParallelTable};
 use super::physics::{Physics, Reader};
 use super::source::{Checked, Problem, Source, choose};
-use super::{Case, Equation, GENERATED_HEADER, MeshKind, output, scheme};
+use super::{Case, Epsilon, Equation, GENERATED_HEADER, MeshKind, output, scheme};
+use crate::figures::exact;
 use crate::parallel::Exchange;
 use crate::suggest::did_you_mean;
 
@@ -24,15 +25,15 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         constants: &constants,
         folder,
         identity: Vec::new(),
+        drivers: Vec::new(),
     };
     let physics = reader.physics(&mut file)?;
     scheme::check_holds(equation, &physics, scheme, method)?;
-    let Physics { space, unknowns, external } = physics;
+    let Physics { space, unknowns, external, drivers } = physics;
 
     let mut identity = vec![("model".to_owned(), file.model.clone())];
-    identity.extend(
-        constants.used().iter().map(|(name, value)| (format!("constants.{name}"), value.to_string())),
-    );
+    identity
+        .extend(constants.used().iter().map(|(name, value)| (format!("constants.{name}"), exact(*value))));
     identity.append(&mut reader.identity);
     let choices = [
         ("time", scheme.to_string()),
@@ -46,6 +47,10 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         unknowns.iter().map(|unknown| unknown.mesh.as_str()).collect::<Vec<_>>().join(", "),
     ));
 
+    let epsilon = Epsilon::read(&mut file.scheme, &constants)?;
+    let is_step_open = [&file.time.cfl, &file.time.dt, &file.time.max_dt].iter().all(|key| key.is_none());
+    let max_step =
+        file.time.max_dt.as_ref().map(|number| constants.positive("time.max_dt", number)).transpose()?;
     let (end, step) = scheme::time(&mut file.time, &constants, scheme, method)?;
     let offered = MeshKind::offered(equation, &unknowns[0]);
     let output = output::output(&mut file.output, &constants, offered, end, source.path.as_deref())?;
@@ -64,6 +69,10 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         space,
         unknowns,
         external,
+        drivers,
+        epsilon,
+        max_step,
+        is_step_open,
         scheme,
         method,
         end,
@@ -79,8 +88,7 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
 }
 
 fn equation(name: &str) -> Checked<Equation> {
-    let options = [Equation::VlasovPoisson, Equation::GuidingCenter, Equation::Euler]
-        .map(|equation| (equation.name(), equation));
+    let options = Equation::ALL.map(|equation| (equation.name(), equation));
     let respelled = name.to_lowercase().replace("centre", "center").replace(['_', '–'], "-");
     choose("model", &respelled, &options).or_else(|_| choose("model", name, &options))
 }

@@ -3,6 +3,7 @@ use indicatif::DecimalBytes;
 
 use super::{CaseArguments, Console, to_json};
 use crate::error::Result;
+use crate::figures::rounded;
 use crate::parallel::World;
 use crate::run::{Plan, Prediction, Reporter};
 
@@ -27,7 +28,7 @@ pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
     if arguments.json {
         return Ok(to_json(&plan));
     }
-    let sampled = if plan.is_sampled { " (its formulas were checked on a sample of the points)" } else { "" };
+    let sampled = if plan.is_sampled { " (it was checked on a sample of the points)" } else { "" };
     let mut lines = vec![
         format!("{} is valid{sampled}", arguments.case.case.display()),
         format!("method           {}, {} with {}", case.equation.name(), case.scheme, case.method.sweep),
@@ -45,7 +46,8 @@ pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
     ];
     if let Some(time) = plan.recurrence_time {
         lines.push(format!(
-            "recurrence time  {time:.1}{}",
+            "recurrence time  {}{}",
+            rounded(time, 1),
             if time < case.end { ", before the end" } else { "" }
         ));
     }

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
 use crate::error::Error;
+use crate::figures::{rounded, significant};
 use crate::parallel::{World, is_launched};
 use crate::run::Reporter;
 use crate::storage::Clock;
@@ -34,9 +35,11 @@ impl Console {
         Self { speaks: world.speaks(), is_quiet: false, progress: None }
     }
 
-    pub fn error(&mut self, error: &Error) {
+    /// Reports an error, and gives its exit code.
+    pub fn fail(&mut self, error: &Error) -> u8 {
         self.end_progress();
         self.say(format_args!("error: {error}"));
+        error.kind().exit_code()
     }
 
     pub fn end_progress(&mut self) {
@@ -89,7 +92,12 @@ impl Reporter for Console {
         let seconds_left = progress.started.elapsed().as_secs_f64() * (end - clock.time)
             / (clock.time - progress.first_time);
         let left = HumanDuration(Duration::from_secs((seconds_left as u32).into()));
-        let line = format!("t = {:.4} of {end}, step {}, {left} left", clock.time, clock.step);
+        let line = format!(
+            "t = {} of {}, step {}, {left} left",
+            rounded(clock.time, 4),
+            significant(end, 8),
+            clock.step
+        );
         if let Some(bar) = &progress.bar {
             bar.set_position((clock.time / end * BAR_LENGTH as f64) as u64);
             bar.set_message(line);

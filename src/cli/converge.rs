@@ -4,6 +4,7 @@ use serde_json::json;
 use super::{CaseArguments, Console, ThreadArguments, print, to_json};
 use crate::analysis::converge::{Parameter, Row, Study, Table};
 use crate::error::{ErrorKind, Result};
+use crate::figures::exact;
 use crate::parallel::World;
 
 /// Print errors and observed orders over a list of CFL numbers, steps or grids
@@ -97,7 +98,7 @@ fn as_json(table: &Table, parameter: Parameter) -> String {
 fn as_csv(table: &Table, parameter: Parameter) -> String {
     let line = |row: &Row| {
         let order = row.order.map(|order| order.to_string()).unwrap_or_default();
-        format!("{},{},{:e},{:e},{order}\n", row.time, row.value, row.error, row.max_error)
+        format!("{},{},{:e},{:e},{order}\n", row.time, exact(row.value), row.error, row.max_error)
     };
     format!("time,{},error,max_error,order\n", parameter.name())
         + &table.rows.iter().map(line).collect::<String>()
@@ -108,7 +109,10 @@ fn as_text(table: &Table, parameter: Parameter) -> String {
         let order = row.order.map_or("-".into(), |order| format!("{order:.2}"));
         format!(
             "{:<14} {:>8} {:>11.3e} {:>11.3e} {order:>6}\n",
-            row.time, row.value, row.error, row.max_error
+            row.time,
+            exact(row.value),
+            row.error,
+            row.max_error
         )
     };
     let header = format!(

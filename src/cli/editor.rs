@@ -1,9 +1,8 @@
 //! Help for shells and editors.
 
-use clap::{Args, CommandFactory};
+use clap::{Args, Command};
 use clap_complete::Shell;
 
-use super::Cli;
 use crate::case::json_schema;
 
 /// Print the JSON Schema of the case file, for editors
@@ -24,8 +23,8 @@ pub fn schema() -> String {
     json_schema() + "\n"
 }
 
-pub fn completions(arguments: &CompletionArguments) -> String {
+pub fn completions(arguments: &CompletionArguments, mut program: Command) -> String {
     let mut script = Vec::new();
-    clap_complete::generate(arguments.shell, &mut Cli::command(), env!("CARGO_PKG_NAME"), &mut script);
+    clap_complete::generate(arguments.shell, &mut program, env!("CARGO_PKG_NAME"), &mut script);
     String::from_utf8_lossy(&script).into_owned()
 }

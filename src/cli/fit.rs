@@ -6,6 +6,7 @@ use super::{Console, to_json};
 use crate::analysis::fit::Fit;
 use crate::analysis::results::Results;
 use crate::error::Result;
+use crate::figures::rounded;
 use crate::run::Reporter;
 
 /// Fit the growth or damping rate, and the frequency, of the field amplitude
@@ -49,11 +50,17 @@ pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
         return Ok(to_json(&fit));
     }
     let frequency = match fit.frequency > 0.0 {
-        true => format!("{:9.6} ± {:.1e}", fit.frequency, fit.frequency_uncertainty),
+        true => format!("{:>9} ± {:.1e}", rounded(fit.frequency, 6), fit.frequency_uncertainty),
         false => " 0 (the amplitude does not oscillate)".into(),
     };
     Ok(format!(
-        "amplitude of {} from t = {:.4} to {:.4}: {} samples, {} peaks\ngrowth rate  {:9.6} ± {:.1e}\nfrequency    {frequency}\n",
-        fit.column, fit.from, fit.to, fit.samples, fit.peaks, fit.growth_rate, fit.growth_rate_uncertainty,
+        "amplitude of {} from t = {} to {}: {} samples, {} peaks\ngrowth rate  {:>9} ± {:.1e}\nfrequency    {frequency}\n",
+        fit.column,
+        rounded(fit.from, 4),
+        rounded(fit.to, 4),
+        fit.samples,
+        fit.peaks,
+        rounded(fit.growth_rate, 6),
+        fit.growth_rate_uncertainty,
     ))
 }

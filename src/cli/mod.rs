@@ -16,13 +16,14 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 use serde::Serialize;
 
 use crate::case::Case;
 use crate::error::{Error, ErrorKind, Result};
-use crate::parallel::{World, team};
+use crate::parallel::{World, announced_rank, team};
 use crate::run::Signals;
+use crate::storage::has_failed_write;
 use console::Console;
 
 /// Solves the Vlasov-Poisson system, the guiding-centre model and 2-D Euler flow, by semi-Lagrangian WENO sweeps
@@ -117,42 +118,63 @@ pub unsafe fn main() -> ExitCode {
     std::panic::catch_unwind(run_command_line).unwrap_or(ErrorKind::Internal.exit_code()).into()
 }
 
+/// Lets rank 0 explain a failure before the launcher, seeing another process fail, kills it.
+fn wait_for_the_speaker() {
+    std::thread::sleep(Duration::from_secs(2));
+}
+
 fn run_command_line() -> u8 {
-    let job_start = Instant::now();
-    let parsed = Cli::try_parse().map(|cli| cli.command);
-    // Starting MPI can take many seconds, in which a signal would otherwise kill the job.
-    let signals = matches!(parsed, Ok(Command::Run(_))).then(Signals::catch);
-    let world = World::join();
-    let mut console = Console::new(world);
-    let command = match parsed {
-        Ok(command) => command,
+    let (job_start, is_first) = (Instant::now(), announced_rank() == 0);
+    let command = match Cli::try_parse() {
+        Ok(cli) => cli.command,
         Err(usage) => {
-            let _ = world.speaks().then(|| usage.print());
+            if is_first {
+                let _ = usage.print();
+            } else if usage.use_stderr() {
+                wait_for_the_speaker();
+            }
             return usage.exit_code() as u8;
         }
     };
-    let on_root =
-        |command: &mut dyn FnMut() -> Result<String>| world.on_root(|| print(&command()?)).map(|()| 0);
-    let outcome = world.check_launcher().and_then(|()| match command {
+    let alone = |command: &dyn Fn(&mut Console) -> Result<String>| {
+        let mut console = Console::new(World::ALONE);
+        let outcome = if is_first { command(&mut console).and_then(|text| print(&text)) } else { Ok(()) };
+        outcome.map_or_else(|error| console.fail(&error), |()| 0)
+    };
+    match command {
         Command::Run(arguments) => {
-            run::execute(world, arguments, job_start, signals.expect("caught above"), &mut console)
+            // Starting MPI can take many seconds, in which a signal would otherwise kill the job.
+            let signals = Signals::catch();
+            on_all_ranks(|world, console| run::execute(world, arguments, job_start, signals, console))
         }
-        Command::Check(arguments) => on_root(&mut || check::execute(&arguments, &mut console)),
-        Command::Example(arguments) => on_root(&mut || example::execute(&arguments)),
-        Command::Converge(arguments) => converge::execute(world, arguments, &mut console),
-        Command::Stability(arguments) => on_root(&mut || stability::execute(&arguments)),
-        Command::Fit(arguments) => on_root(&mut || fit::execute(&arguments, &mut console)),
-        Command::Plot(arguments) => on_root(&mut || plot::execute(&arguments, &mut console)),
-        Command::Schema(_) => on_root(&mut || Ok(editor::schema())),
-        Command::Completions(arguments) => on_root(&mut || Ok(editor::completions(&arguments))),
-        Command::Diff(arguments) => on_root(&mut || diff::execute(&arguments, &mut console)),
-    });
-    outcome.unwrap_or_else(|error| {
-        console.error(&error);
-        if !world.speaks() && world.check_launcher().is_err() {
-            // The launcher kills all processes when one fails, perhaps before the first has explained why.
-            std::thread::sleep(Duration::from_secs(2));
+        Command::Converge(arguments) => {
+            on_all_ranks(|world, console| converge::execute(world, arguments, console))
         }
-        error.kind().exit_code()
-    })
+        Command::Check(arguments) => alone(&|console| check::execute(&arguments, console)),
+        Command::Example(arguments) => alone(&|_| example::execute(&arguments)),
+        Command::Stability(arguments) => alone(&|_| stability::execute(&arguments)),
+        Command::Fit(arguments) => alone(&|console| fit::execute(&arguments, console)),
+        Command::Plot(arguments) => alone(&|console| plot::execute(&arguments, console)),
+        Command::Schema(_) => alone(&|_| Ok(editor::schema())),
+        Command::Completions(arguments) => alone(&|_| Ok(editor::completions(&arguments, Cli::command()))),
+        Command::Diff(arguments) => alone(&|console| diff::execute(&arguments, console)),
+    }
+}
+
+/// Starts MPI, which can be done only once under a launcher, for a command that shares its work.
+fn on_all_ranks(command: impl FnOnce(World, &mut Console) -> Result<u8>) -> u8 {
+    let world = World::join();
+    let mut console = Console::new(world);
+    let error = match world.check_launcher().and_then(|()| command(world, &mut console)) {
+        Ok(code) => return code,
+        Err(error) => error,
+    };
+    let code = console.fail(&error);
+    if !world.speaks() && world.check_launcher().is_err() {
+        wait_for_the_speaker();
+    }
+    if error.kind() == ErrorKind::Storage && world.max([has_failed_write().into()]) == [1.0] {
+        world.exit_at_once(code);
+    }
+    code
 }

@@ -5,6 +5,7 @@ use clap::Args;
 
 use super::{CaseArguments, Console, ThreadArguments, print};
 use crate::error::Result;
+use crate::figures::exact;
 use crate::parallel::World;
 use crate::run::{Options, Signals, Start, run};
 use crate::storage::{RunFolder, Status, Summary};
@@ -29,7 +30,10 @@ pub struct Arguments {
     overwrite: bool,
     /// Stop with a checkpoint before this much time has passed: 23:50:00, 2-00:00:00, or with a unit, 90s
     #[arg(long, value_name = "TIME", value_parser = parse_wall_limit)]
-    wall_limit: Option<f64>,
+    wall_limit: Vec<f64>,
+    /// Stop with a checkpoint as soon as this file exists
+    #[arg(long, value_name = "FILE")]
+    stop_file: Option<PathBuf>,
     #[command(flatten)]
     threads: ThreadArguments,
     /// Print only warnings and errors
@@ -56,7 +60,9 @@ pub fn execute(
         _ => Start::Refuse,
     };
     let folder = RunFolder::new(arguments.output.unwrap_or_else(|| case.output.directory.clone()));
-    let options = Options { folder, start, wall_limit: arguments.wall_limit, job_start, signals };
+    // A job script gives a limit, and its user may add another.
+    let wall_limit = arguments.wall_limit.into_iter().reduce(f64::min);
+    let options = Options { folder, start, wall_limit, job_start, signals, stop_file: arguments.stop_file };
     let summary = run(world, &case, &options, console)?;
     console.end_progress();
     if world.is_root() && (arguments.json || !arguments.quiet) {
@@ -71,7 +77,9 @@ fn closing_text(summary: &Summary, folder: &RunFolder) -> String {
     let verb = if summary.status == Status::Stopped { "stopped" } else { "finished" };
     let mut lines = vec![format!(
         "{verb} at t = {} after {} steps, in {:.2} s",
-        summary.time, summary.steps, summary.wall_seconds
+        exact(summary.time),
+        summary.steps,
+        summary.wall_seconds
     )];
     if !summary.drift.is_empty() {
         let drifts: Vec<_> =

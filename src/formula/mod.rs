@@ -1,5 +1,6 @@
 //! Formulas, read as mathematics and compiled to a small stack program.
 
+pub mod frequency;
 mod functions;
 mod parser;
 mod tokens;
@@ -51,6 +52,12 @@ impl Formula {
         };
         self.program.truncate(self.program.len() - arguments);
         self.program.push(folded);
+    }
+
+    pub fn uses(&self, variable: usize) -> bool {
+        self.program
+            .iter()
+            .any(|operation| matches!(operation, Operation::Variable(index) if *index == variable))
     }
 
     /// The formula with some variables fixed, which is quicker to evaluate for the others.

@@ -25,6 +25,18 @@ pub fn combine(simd: Simd, out: &mut [f64], keep: f64, terms: &[(f64, &[f64])]) 
     );
 }
 
+/// Sets to zero the values whose magnitude is below `least`. A line that has none is not written to.
+pub fn drop_below(simd: Simd, line: &mut [f64], least: f64) {
+    simd.run(
+        #[inline(always)]
+        |_| {
+            if line.iter().fold(false, |any, &value| any | ((value.abs() < least) & (value != 0.0))) {
+                line.iter_mut().for_each(|value| *value = if value.abs() < least { 0.0 } else { *value });
+            }
+        },
+    );
+}
+
 #[inline(always)]
 fn combine_chunk<const N: usize>(
     math: Math,

@@ -68,6 +68,22 @@ pub fn peak(simd: Simd, line: &[f64]) -> f64 {
     f64::from_bits((bits as u64).min(f64::INFINITY.to_bits()))
 }
 
+/// The smallest and the largest value. A NaN counts as infinite.
+pub fn bounds(simd: Simd, line: &[f64]) -> (f64, f64) {
+    // This maps the bits of numbers to integers in their order, with NaNs at the ends, and back.
+    let ordered = |bits: i64| bits ^ ((bits >> 63) as u64 >> 1) as i64;
+    let (low, high) = simd.run(
+        #[inline(always)]
+        |_| {
+            line.iter()
+                .map(|value| ordered(value.to_bits() as i64))
+                .fold((i64::MAX, i64::MIN), |(low, high), key| (low.min(key), high.max(key)))
+        },
+    );
+    let [low, high] = [low, high].map(|key| f64::from_bits(ordered(key) as u64));
+    (if low.is_nan() { f64::NEG_INFINITY } else { low }, if high.is_nan() { f64::INFINITY } else { high })
+}
+
 /// `Σ f ln f` over the positive values.
 pub fn entropy(simd: Simd, line: &[f64]) -> f64 {
     simd.run(
@@ -128,8 +144,10 @@ mod tests {
                 let low = line.iter().copied().fold(9.0, f64::min);
                 let high = line.iter().copied().fold(-9.0, f64::max);
                 assert_eq!(extremes(simd, &line), (low, high));
+                assert_eq!(bounds(simd, &line), (low, high));
                 assert_eq!(peak(simd, &line), high.max(-low));
             }
+            assert_eq!(bounds(simd, &[1.0, -f64::NAN, 2.0]), (f64::NEG_INFINITY, 2.0));
             assert_eq!(peak(simd, &[1.0, -f64::NAN, 2.0]), f64::INFINITY);
         }
     }

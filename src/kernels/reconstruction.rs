@@ -107,6 +107,9 @@ macro_rules! unrolled {
 }
 pub(super) use unrolled;
 
+/// WENO's `ε` for data of order 1, as in the paper.
+pub const USUAL_EPSILON: f64 = 1e-6;
+
 const MAX_REACH: usize = 5;
 pub const MAX_CELLS: usize = 2 * MAX_REACH - 1;
 
@@ -118,10 +121,10 @@ pub trait Stencil {
     const REACH: usize;
     const CELLS: usize = 2 * Self::REACH - 1;
     const IS_LINEAR: bool;
-    /// All that depends on the fraction `ξ` alone.
+    /// All that depends on the fraction `ξ`, and on WENO's `ε`, alone.
     type Coefficients<T: Real>: Copy;
 
-    fn at<T: Real>(fraction: T) -> Self::Coefficients<T>;
+    fn at<T: Real>(fraction: T, epsilon: f64) -> Self::Coefficients<T>;
 
     fn slope<T: Real>(math: Math, coefficients: &Self::Coefficients<T>, cells: Cells<T>) -> T;
 }
@@ -142,7 +145,7 @@ impl<const R: usize> Stencil for Linear<R> {
     type Coefficients<T: Real> = Cells<T>;
 
     #[inline(always)]
-    fn at<T: Real>(fraction: T) -> Cells<T> {
+    fn at<T: Real>(fraction: T, _: f64) -> Cells<T> {
         let mut factors = [T::from(1.0); MAX_CELLS];
         unrolled!(for degree in 2..Self::CELLS => {
             let half = (degree / 2) as f64;
@@ -163,9 +166,6 @@ impl<const R: usize> Stencil for Linear<R> {
         slope
     }
 }
-
-/// It is absolute, so WENO results depend on the scale of the data.
-const EPSILON: f64 = 1e-6;
 
 /// For a polynomial with forward differences `Δ¹..Δ⁴` at a cell, Jiang and Shu's indicator there is
 /// `Σ_l MODE_WEIGHTS[l]·(Σ_m MODES[l][m]·Δ^(m+1))²`: the LDL factors of its quadratic form.
@@ -199,6 +199,7 @@ pub struct WenoCoefficients<T, const R: usize> {
     mode_factors: [T; R],
     /// The weights that give the linear reconstruction, relative to the first.
     linear_weights: [T; R],
+    epsilon: T,
 }
 
 impl<const R: usize> Stencil for Weno<R> {
@@ -207,7 +208,7 @@ impl<const R: usize> Stencil for Weno<R> {
     type Coefficients<T: Real> = WenoCoefficients<T, R>;
 
     #[inline(always)]
-    fn at<T: Real>(fraction: T) -> WenoCoefficients<T, R> {
+    fn at<T: Real>(fraction: T, epsilon: f64) -> WenoCoefficients<T, R> {
         let one = T::from(1.0);
         let (mut mode_factors, mut newton_factor) = ([one; R], one);
         unrolled!(for mode in 1..R - 1 => {
@@ -230,7 +231,7 @@ impl<const R: usize> Stencil for Weno<R> {
             }
             linear_weights[R - from_last] = linear_weights[R - from_last] * scale;
         });
-        WenoCoefficients { mode_factors, linear_weights }
+        WenoCoefficients { mode_factors, linear_weights, epsilon: epsilon.into() }
     }
 
     #[inline(always)]
@@ -272,7 +273,7 @@ impl<T: Real, const R: usize> WenoCoefficients<T, R> {
             });
         });
         // The highest mode is ready first, and neighbouring cells share its term.
-        let (mut slope, mut roughness) = (amplitudes[0], T::from(EPSILON));
+        let (mut slope, mut roughness) = (amplitudes[0], self.epsilon);
         unrolled!(for from_top in 0..R - 1 => {
             let mode = R - 2 - from_top;
             roughness = math.mul_add(amplitudes[mode] * MODE_WEIGHTS[mode].into(), amplitudes[mode], roughness);

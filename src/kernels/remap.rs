@@ -6,18 +6,17 @@
 
 use std::marker::PhantomData;
 
-use super::Reconstruction;
 use super::aligned::Aligned;
 use super::feet::{Cubic, SLACK, Tracer, neighbours, upstream};
 use super::reconstruction::{Cells, Stencil, unrolled, with_stencil};
 use super::simd::{Kernel, Math, Simd};
-use super::sweep::Lines;
+use super::sweep::{Lines, SweepMethod};
 use super::vector::Vector;
 
 /// One thread's scratch space for lines of up to some length.
 pub struct Remapper {
     simd: Simd,
-    reconstruction: Reconstruction,
+    method: SweepMethod,
     tracer: Tracer,
     padded: Aligned,
     /// For each cell, the sum of the cells from the one after its left foot's to its right foot's.
@@ -27,11 +26,11 @@ pub struct Remapper {
 }
 
 impl Remapper {
-    pub fn new(simd: Simd, reconstruction: Reconstruction, longest: usize) -> Self {
+    pub fn new(simd: Simd, method: SweepMethod, longest: usize) -> Self {
         let line = || Aligned::zeros(longest + SLACK);
         Self {
             simd,
-            reconstruction,
+            method,
             tracer: Tracer::new(simd, longest),
             padded: line(),
             whole_cells: line(),
@@ -39,18 +38,19 @@ impl Remapper {
         }
     }
 
-    /// Advances `line` by the `speeds` at its points, where `scale` is the time step over the spacing.
-    pub fn remap(&mut self, line: &mut [f64], speeds: &[f64], scale: f64) {
+    /// Advances `line` by the `speeds` at its points, where `scale` is the time step over the spacing. Only the
+    /// departure from `level` moves.
+    pub fn remap(&mut self, line: &mut [f64], level: f64, speeds: &[f64], scale: f64) {
         self.tracer.trace(speeds, scale);
-        with_stencil!(self.reconstruction, transfer(self, line));
+        with_stencil!(self.method.sweep, transfer(self, line, level));
     }
 }
 
-fn transfer<S: Stencil>(remapper: &mut Remapper, line: &mut [f64]) {
-    remapper.simd.run_kernel(Transfer(remapper, line, PhantomData::<S>));
+fn transfer<S: Stencil>(remapper: &mut Remapper, line: &mut [f64], level: f64) {
+    remapper.simd.run_kernel(Transfer(remapper, line, level, PhantomData::<S>));
 }
 
-struct Transfer<'a, S>(&'a mut Remapper, &'a mut [f64], PhantomData<S>);
+struct Transfer<'a, S>(&'a mut Remapper, &'a mut [f64], f64, PhantomData<S>);
 
 impl<S: Stencil> Kernel for Transfer<'_, S> {
     type Output = ();
@@ -58,15 +58,17 @@ impl<S: Stencil> Kernel for Transfer<'_, S> {
     /// Each cell gets the mass between its two feet, so the cells that a characteristic passes cost nothing.
     #[inline(always)]
     fn run<V: Vector>(self, math: Math) {
-        let Self(Remapper { tracer, padded, whole_cells, overhangs, .. }, line, _) = self;
+        let Self(Remapper { method, tracer, padded, whole_cells, overhangs, .. }, line, level, _) = self;
         let (points, margin) = (line.len(), (S::REACH - 1).max(2));
+        line.iter_mut().for_each(|value| *value -= level);
         Lines::periodic(points).pad(line, -(margin as i64), &mut padded[..points + 2 * margin]);
         let (shifts, padded, whole_cells, overhangs) =
             (&tracer.shifts[..], &padded[..], &mut whole_cells[..], &mut overhangs[..]);
         for first in (0..points).step_by(V::LANES) {
             let [behind, shift, ahead, ..] = neighbours::<V>(&shifts[first..], 3);
             let f = upstream(padded, points, first, shift.floor(), 2 * margin + 1);
-            overhang::<S, V>(math, f, margin, [behind, shift, ahead]).write_to(&mut overhangs[first + 1..]);
+            overhang::<S, V>(math, method.epsilon, f, margin, [behind, shift, ahead])
+                .write_to(&mut overhangs[first + 1..]);
 
             let count = V::from(1.0) - (shift.floor() - behind.floor());
             let sum =
@@ -80,7 +82,7 @@ impl<S: Stencil> Kernel for Transfer<'_, S> {
         let (whole_cells, left, right) =
             (&whole_cells[..points], &overhangs[..points], &overhangs[1..=points]);
         for i in 0..points {
-            line[i] = whole_cells[i] - (right[i] - left[i]);
+            line[i] = (whole_cells[i] - (right[i] - left[i])) + level;
         }
     }
 }
@@ -89,13 +91,14 @@ impl<S: Stencil> Kernel for Transfer<'_, S> {
 #[inline(always)]
 fn overhang<S: Stencil, V: Vector>(
     math: Math,
+    epsilon: f64,
     f: Cells<V>,
     centre: usize,
     [behind, shift, ahead]: [V; 3],
 ) -> V {
     let (fraction, half, mut cells) = (shift - shift.floor(), V::from(0.5), f);
     unrolled!(for cell in 0..S::CELLS => cells[cell] = f[centre + 1 - S::REACH + cell]);
-    let slope = S::slope(math, &S::at(fraction), cells);
+    let slope = S::slope(math, &S::at(fraction, epsilon), cells);
     let mass = fraction * math.mul_add(math.mul_add((-0.5).into(), fraction, half), slope, f[centre]);
 
     let near = Cubic::around(math, [f[centre - 2], f[centre - 1], f[centre], f[centre + 1], f[centre + 2]]);

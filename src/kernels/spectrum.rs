@@ -178,6 +178,11 @@ impl Spectra {
         self.axes.iter().map(|axis| axis.transform.gain()).product()
     }
 
+    /// The mean of the first lane's block, after [`Direction::Forward`].
+    pub fn mean(&self) -> f64 {
+        self.values[0] / self.gain()
+    }
+
     /// `|k|²` of each amplitude.
     pub fn squares(&self) -> Vec<f64> {
         let along = |axis: &SpectralAxis, index: usize| {

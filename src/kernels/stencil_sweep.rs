@@ -19,6 +19,7 @@ const ROWS_AT_A_TIME: usize = 64;
 
 pub struct Scratch {
     simd: Simd,
+    pub epsilon: f64,
     padded: Aligned,
     slopes: Aligned,
     /// What the next update fetches besides its own data, with a row for each of its blocks or rows.
@@ -26,7 +27,7 @@ pub struct Scratch {
 }
 
 impl Scratch {
-    pub fn new(simd: Simd, shapes: &[Vec<usize>]) -> Self {
+    pub fn new(simd: Simd, epsilon: f64, shapes: &[Vec<usize>]) -> Self {
         let padded_block = |shape: &Vec<usize>| {
             let points: usize = shape.iter().product();
             points + points / shape.iter().min().unwrap_or(&1) * MAX_CELLS
@@ -36,6 +37,7 @@ impl Scratch {
         let padded = Aligned::zeros(padded_bundles.fold(longest_block, usize::max) + 2 * MOST_LANES);
         Self {
             simd,
+            epsilon,
             padded,
             upcoming: ArrayVec::new(),
             slopes: Aligned::zeros(longest_block.max(ROWS_AT_A_TIME * MOST_LANES) + 2 * MOST_LANES),
@@ -62,7 +64,7 @@ impl<S: Stencil> Kernel for Call<'_, S, BlocksJob<'_, '_>> {
         let Self(scratch, Job { out, source, lines, operation, speeds }, _) = self;
         let upcoming = scratch.upcoming.take();
         for (index, (out, &speed)) in out.iter_mut().zip(speeds).enumerate() {
-            let update = Update::<S, V>::new(math, operation, speed.into());
+            let update = Update::<S, V>::new(math, operation, speed.into(), scratch.epsilon);
             let first_cell = -operation.whole_cells(speed) - S::REACH as i64;
             // The next row of a slab follows this one.
             let source = source.map(|source| source[index]);
@@ -134,7 +136,7 @@ impl<S: Stencil> Kernel for Call<'_, S, BundleJob<'_, '_>> {
     #[inline(always)]
     fn run<V: Vector>(self, math: Math) {
         let Self(
-            Scratch { padded, slopes, upcoming: others, .. },
+            Scratch { padded, slopes, upcoming: others, epsilon, .. },
             Job { out, source, lines, operation, speeds },
             _,
         ) = self;
@@ -153,7 +155,7 @@ impl<S: Stencil> Kernel for Call<'_, S, BundleJob<'_, '_>> {
             }
             first_cells.push(own_cells);
             for lanes in own_speeds.chunks(V::LANES) {
-                updates.push(Update::<S, V>::new(math, operation, V::from_slice(lanes)));
+                updates.push(Update::<S, V>::new(math, operation, V::from_slice(lanes), *epsilon));
             }
         }
         let mut window = Window::new(padded, source, lines, cells.clone(), &first_cells, S::CELLS);

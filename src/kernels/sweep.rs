@@ -7,7 +7,7 @@
 use super::bundle::Bundle;
 use super::fourier::FourierSweeper;
 use super::matrix::Upcoming;
-use super::reconstruction::with_stencil;
+use super::reconstruction::{USUAL_EPSILON, with_stencil};
 use super::stencil_sweep::{Scratch, update_blocks, update_bundle};
 use super::update::Operation;
 pub use super::update::Term;
@@ -89,11 +89,17 @@ pub struct SweepMethod {
     pub derivative: Reconstruction,
     /// Whether a sweep never takes more out of a cell than it holds.
     pub positive: bool,
+    pub epsilon: f64,
 }
 
 impl SweepMethod {
     pub fn new(reconstruction: Reconstruction, positive: bool) -> Self {
-        Self { sweep: reconstruction, derivative: reconstruction.for_derivatives(), positive }
+        Self {
+            sweep: reconstruction,
+            derivative: reconstruction.for_derivatives(),
+            positive,
+            epsilon: USUAL_EPSILON,
+        }
     }
 }
 
@@ -120,7 +126,16 @@ impl Sweeper {
     /// Plans for blocks, or columns, of any of the given shapes.
     pub fn new(simd: Simd, method: SweepMethod, shapes: &[Vec<usize>]) -> Self {
         let lengths = shapes.iter().flatten().copied().filter(|_| method.sweep == Reconstruction::Fourier);
-        Self { method, scratch: Scratch::new(simd, shapes), fourier: FourierSweeper::new(simd, lengths) }
+        Self {
+            method,
+            scratch: Scratch::new(simd, method.epsilon, shapes),
+            fourier: FourierSweeper::new(simd, lengths),
+        }
+    }
+
+    /// For data of another scale than the method's.
+    pub fn set_epsilon(&mut self, epsilon: f64) {
+        self.scratch.epsilon = epsilon;
     }
 
     /// Has the next sweep or derivative fetch the first few of `rows`, which the work after it will need.

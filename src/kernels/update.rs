@@ -109,7 +109,7 @@ pub struct Update<S: Stencil, V: Vector> {
 
 impl<S: Stencil, V: Vector> Update<S, V> {
     #[inline(always)]
-    pub fn new(math: Math, operation: Operation, speeds: V) -> Self {
+    pub fn new(math: Math, operation: Operation, speeds: V, epsilon: f64) -> Self {
         let (zero, half, one) = (V::from(0.0), V::from(0.5), V::from(1.0));
         let is_transport = !operation.is_shift();
         let (fraction, of_difference, of_slopes) = if is_transport {
@@ -119,7 +119,7 @@ impl<S: Stencil, V: Vector> Update<S, V> {
             let fraction = speeds - speeds.floor();
             (fraction, zero - fraction, half * fraction * (fraction - one))
         };
-        let (coefficients, weights) = (S::at(fraction), [zero; MAX_CELLS + 1]);
+        let (coefficients, weights) = (S::at(fraction, epsilon), [zero; MAX_CELLS + 1]);
         let mut update =
             Self { math, operation, speeds, fraction, of_difference, of_slopes, coefficients, weights };
         if S::IS_LINEAR {

@@ -1,29 +1,37 @@
 //! The columns of a history that the exact solution keeps constant.
 
+/// A row of a history, by the names of its columns.
 #[derive(Clone, Copy)]
-pub struct Invariant<'a> {
-    pub name: &'a str,
-    /// Its place among the columns.
-    pub index: usize,
-    pub is_relative: bool,
+pub struct Row<'a> {
+    pub columns: &'a [String],
+    pub values: &'a [f64],
 }
 
-impl<'a> Invariant<'a> {
-    pub fn among(columns: &'a [String]) -> impl Iterator<Item = Self> {
-        // The mass of a flow is often zero but for round-off.
-        let is_flow = columns.iter().any(|name| name == "enstrophy");
-        let is_kept = |name: &str| {
-            ["mass", "total_energy", "energy", "enstrophy"].contains(&name) || name.starts_with("l2_norm")
-        };
-        let all = columns.iter().enumerate().map(move |(index, name)| Self {
-            name,
-            index,
-            is_relative: !(is_flow && name == "mass"),
-        });
-        all.filter(move |column| is_kept(column.name))
+impl Row<'_> {
+    pub fn get(self, name: &str) -> Option<f64> {
+        Some(self.values[self.columns.iter().position(|column| column == name)?])
+    }
+}
+
+#[derive(Clone)]
+pub struct Invariant {
+    pub name: String,
+    /// What a change is measured against; `None` for an absolute drift.
+    pub scale: Option<f64>,
+    /// Whether a large drift shows that the run has gone wrong. Norms also fall in a good run, as filaments mix.
+    pub is_telling: bool,
+}
+
+impl Invariant {
+    pub fn new(name: &str, scale: Option<f64>) -> Self {
+        Self { name: name.into(), scale, is_telling: false }
     }
 
-    pub fn drift(self, first: f64, now: f64) -> f64 {
-        (now - first) / if self.is_relative && first != 0.0 { first.abs() } else { 1.0 }
+    pub fn telling(self, is_telling: bool) -> Self {
+        Self { is_telling, ..self }
+    }
+
+    pub fn drift(&self, first: f64, now: f64) -> f64 {
+        (now - first) / self.scale.filter(|&scale| scale > 0.0).unwrap_or(1.0)
     }
 }

@@ -22,7 +22,7 @@ mod transposes;
 mod world;
 
 pub use columns::{Columns, Exchange, avoidable_seconds};
-pub use launcher::{is_launched, isolate_lone_processes};
+pub use launcher::{announced_rank, is_launched, isolate_lone_processes};
 pub use messages::{Traffic, traffic};
 pub use operand::{Access, Extent, Operand, Operands, Resident};
 pub use slab::{BATCH, Batch, Partition, Slab};

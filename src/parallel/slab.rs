@@ -1,9 +1,9 @@
 //! A rank's rows of a distributed matrix.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use arrayvec::ArrayVec;
+use crossbeam_utils::CachePadded;
 
 use super::buffer::{Buffer, pitch_for};
 use super::{World, team};
@@ -193,18 +193,27 @@ impl Slab {
         }
     }
 
+    /// The smallest and the largest value in this rank's rows, or else the range that is empty. A NaN counts as infinite.
+    pub fn bounds(&self) -> (f64, f64) {
+        const EMPTY: (f64, f64) = (f64::INFINITY, f64::NEG_INFINITY);
+        let join = |a: (f64, f64), b: (f64, f64)| (a.0.min(b.0), a.1.max(b.1));
+        let mut parts = [CachePadded::new(EMPTY); 64];
+        let threads = team::plain_workers(self.rows.len() * self.columns).len().min(parts.len());
+        self.visit_batches(&mut parts[..threads], |part, rows| {
+            **part = rows.iter().map(|row| integrals::bounds(Simd::chosen(), row)).fold(**part, join);
+        });
+        parts[..threads].iter().map(|part| **part).fold(EMPTY, join)
+    }
+
     /// The largest magnitude in this rank's rows; infinite if a value is not finite.
     pub fn peak(&self) -> f64 {
-        // The bits of magnitudes order as the magnitudes do.
-        let bits = AtomicU64::new(0);
-        self.visit_batches(&mut team::plain_workers(self.rows.len() * self.columns), |(), rows| {
-            let peak =
-                rows.iter().map(|row| integrals::peak(Simd::chosen(), row)).fold(0.0, f64::max).to_bits();
-            if peak > bits.load(Relaxed) {
-                bits.fetch_max(peak, Relaxed);
-            }
-        });
-        f64::from_bits(bits.into_inner())
+        let (low, high) = self.bounds();
+        high.max(-low).max(0.0) + 0.0
+    }
+
+    pub fn drop_below(&mut self, least: f64) {
+        let mut workers = team::plain_workers(self.rows.len() * self.columns);
+        self.update_rows(&mut workers, |(), _, row| elementwise::drop_below(Simd::chosen(), row, least));
     }
 }
 

@@ -15,7 +15,6 @@ use crossbeam_utils::{Backoff, CachePadded};
 use super::launcher::number_in;
 use super::{Partition, World};
 use crate::error::{Error, Result};
-use crate::kernels::simd::without_subnormals;
 
 /// With fewer points, moving a thread's results to the others takes longer than its work.
 const FEWEST_POINTS_A_THREAD: usize = 24_000;
@@ -141,22 +140,18 @@ pub(super) fn share_out<W: Send>(workers: &mut [W], count: usize, job: impl Fn(u
     let shares = Partition { total: count, parts: workers.len().min(threads()).min(count) };
     let team = TEAM.get().filter(|_| shares.parts > 1);
     let Some((team, cursors)) = team.and_then(|team| Some((team, team.cursors.try_lock().ok()?))) else {
-        return without_subnormals(|| (0..count).for_each(|item| job(0, &mut workers[0], item)));
+        return (0..count).for_each(|item| job(0, &mut workers[0], item));
     };
     let (cursors, workers) = (&cursors[..shares.parts], &Workers(workers.as_mut_ptr()));
     cursors.iter().enumerate().for_each(|(owner, cursor)| cursor.store(shares.share(owner).start, Relaxed));
     offer(&team.helpers[..shares.parts - 1], &|number| {
         // SAFETY: the number is below that of the workers, and no other thread has it.
         let worker = unsafe { &mut *workers.0.add(number) };
-        without_subnormals(|| {
-            for owner in (number..shares.parts).chain(0..number) {
-                let (items, end) = (
-                    std::iter::repeat_with(|| cursors[owner].fetch_add(1, Relaxed)),
-                    shares.share(owner).end,
-                );
-                items.take_while(|&item| item < end).for_each(|item| job(number, worker, item));
-            }
-        });
+        for owner in (number..shares.parts).chain(0..number) {
+            let (items, end) =
+                (std::iter::repeat_with(|| cursors[owner].fetch_add(1, Relaxed)), shares.share(owner).end);
+            items.take_while(|&item| item < end).for_each(|item| job(number, worker, item));
+        }
     });
 }
 

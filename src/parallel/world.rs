@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
 use mpi::collective::SystemOperation;
 use mpi::datatype::PartitionMut;
@@ -18,12 +19,16 @@ use super::launcher;
 use crate::error::{Error, ErrorKind, Result};
 use crate::timing::{Phase, timed};
 
+static AGREED_LIMIT: OnceLock<usize> = OnceLock::new();
+
 /// The most numbers in one message or one write. MPI counts in 32 bits, and many libraries fail from 2 GB on.
 pub fn message_limit() -> usize {
-    static LIMIT: OnceLock<usize> = OnceLock::new();
-    let bytes =
-        || launcher::number_in("VLASOV_IDC_MAX_MESSAGE_BYTES").unwrap_or(usize::MAX).clamp(16, 1 << 30);
-    *LIMIT.get_or_init(|| bytes() / size_of::<f64>())
+    static OWN: OnceLock<usize> = OnceLock::new();
+    let own = || {
+        launcher::number_in("VLASOV_IDC_MAX_MESSAGE_BYTES").unwrap_or(usize::MAX).clamp(16, 1 << 30)
+            / size_of::<f64>()
+    };
+    *AGREED_LIMIT.get().unwrap_or_else(|| OWN.get_or_init(own))
 }
 
 /// How many values of a buffer belong to each rank, and where they start.
@@ -101,7 +106,11 @@ impl World {
                     everyone().abort(ErrorKind::Internal.exit_code().into());
                 }));
             }
-            Self { rank: everyone().rank() as usize, size: everyone().size() as usize }
+            let world = Self { rank: everyone().rank() as usize, size: everyone().size() as usize };
+            // Not every launcher passes the environment on to all nodes.
+            let limit = world.min(message_limit());
+            AGREED_LIMIT.get_or_init(|| limit);
+            world
         })
     }
 
@@ -266,6 +275,32 @@ impl World {
         let mine = result.err().map(|error| (error.kind().exit_code(), error.to_string()));
         let (code, message) = self.share(self.size - from_last as usize, mine);
         Err(Error::new(ErrorKind::from_exit_code(code), message))
+    }
+
+    /// [`Self::agree`] after a collective call in which the others may be stuck if it has failed here. If they do not
+    /// turn up within seconds, this rank runs `last_act` and ends the job.
+    pub fn agree_or_abort<T>(self, result: Result<T>, last_act: impl FnOnce()) -> Result<T> {
+        const PATIENCE: Duration = Duration::from_secs(5);
+        if self.size > 1 {
+            let (start, world) = (Instant::now(), everyone());
+            let mut meeting = world.immediate_barrier();
+            while let Err(pending) = meeting.test() {
+                if let Some(error) = result.as_ref().err().filter(|_| start.elapsed() > PATIENCE) {
+                    last_act();
+                    eprintln!("error: {error}");
+                    world.abort(error.kind().exit_code().into());
+                }
+                meeting = pending;
+            }
+        }
+        self.agree(result)
+    }
+
+    /// Ends the process once all ranks are here, without the clean-up of any library.
+    pub fn exit_at_once(self, code: u8) -> ! {
+        self.min(0);
+        // SAFETY: this call has no conditions.
+        unsafe { libc::_exit(code.into()) }
     }
 
     /// Runs `work` on rank 0 and gives its outcome to all.

@@ -99,7 +99,7 @@ impl ReplicatedPoisson {
         match &mut self.solver {
             Solver::Folded(poisson) => poisson.solve(&self.source, outputs[0], &mut self.outputs[0]),
             Solver::Separable(poisson) => {
-                poisson.solve(&self.source, outputs, &mut self.outputs[..outputs.len()])
+                poisson.solve(&self.source, outputs, &mut self.outputs[..outputs.len()]);
             }
         }
 

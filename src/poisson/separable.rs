@@ -1,5 +1,7 @@
 //! The solve on two or three axes. The rows run along the last, and a column is a line or a plane.
 
+use std::sync::OnceLock;
+
 use arrayvec::ArrayVec;
 
 use super::Output;
@@ -41,8 +43,8 @@ impl Poisson {
         }
     }
 
-    /// Fills one slab for each of `outputs`.
-    pub fn solve(&mut self, source: &Slab, outputs: &[Output], slabs: &mut [Slab]) {
+    /// Fills one slab for each of `outputs`. It gives the mean of the source on rank 0, and zero on the others.
+    pub fn solve(&mut self, source: &Slab, outputs: &[Output], slabs: &mut [Slab]) -> f64 {
         let Self { transposes, workers, last_axis, row_squares, column_squares } = self;
         let (first, others) = slabs.split_first_mut().expect("at least one output");
         first.update_batches(workers, |Worker { rows: spectra, .. }, first, rows| {
@@ -53,6 +55,7 @@ impl Poisson {
             }
         });
 
+        let mean = OnceLock::new();
         let scale = -1.0 / (workers[0].rows.gain() * workers[0].columns.gain());
         let mut operands: Operands =
             [Operand::update(first)].into_iter().chain(others.iter_mut().map(Operand::write)).collect();
@@ -64,6 +67,9 @@ impl Poisson {
                 for first in (0..columns.len()).step_by(spectra.lanes()) {
                     spectra.read_columns(&bundles[0], first);
                     spectra.transform(Direction::Forward);
+                    if columns.start + first == 0 {
+                        mean.get_or_init(|| spectra.mean());
+                    }
                     let squares = &column_squares[columns.start + first..];
                     spectra.multiply(
                         row_squares,
@@ -106,5 +112,6 @@ impl Poisson {
                 }
             });
         }
+        mean.into_inner().map_or(0.0, |mean| mean / workers[0].rows.gain())
     }
 }

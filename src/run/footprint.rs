@@ -7,34 +7,17 @@ use indicatif::DecimalBytes;
 
 use crate::case::Case;
 use crate::error::Result;
+use crate::models;
 use crate::parallel::{World, team};
-use crate::stepping::Splitting;
-
-/// Copies of a rank's share of the state that a run holds at its peak, while it writes a snapshot.
-fn copies(case: &Case) -> f64 {
-    let (scheme, is_flow) = (case.scheme, !case.equation.is_kinetic());
-    let is_strang = scheme.splitting == Splitting::Strang;
-    // A flow keeps two components of velocity with each state, and writes more meshes of full size.
-    let (node, writing, scratch) = if is_flow { (3, 5, if is_strang { 3 } else { 0 }) } else { (1, 1, 0) };
-    let (intervals, nodes) = (scheme.intervals, scheme.intervals + 1);
-    let rates =
-        if is_flow { nodes + 3 + usize::from(is_strang) * node } else { 1 + nodes * case.space.dimensions() };
-    let correcting = if scheme.corrections > 0 { intervals * (node + 1) + 1 + rates } else { 0 };
-    (node + writing + scratch + correcting) as f64
-}
 
 /// An estimate of the bytes that one of `ranks` ranks needs, beyond the program itself.
 pub fn bytes_a_rank(case: &Case, ranks: usize) -> f64 {
     let threads = team::threads() as f64;
-    let of_unknowns = case.unknowns.iter().map(|unknown| {
-        let (rows, columns) = (unknown.rows.points(), unknown.columns.points() as f64);
-        let lines = (threads * 40.0 * rows as f64).min(3.0 * rows as f64 * columns) + threads * 6.0 * columns;
-        copies(case) * rows.div_ceil(ranks) as f64 * columns + lines
+    let scratch = case.unknowns.iter().map(|unknown| {
+        let (rows, columns) = (unknown.rows.points() as f64, unknown.columns.points() as f64);
+        (threads * 40.0 * rows).min(3.0 * rows * columns) + threads * 6.0 * columns
     });
-    let fields = (2 * case.scheme.intervals + 7)
-        * (case.space.dimensions() + 1)
-        * usize::from(case.equation.is_kinetic());
-    8.0 * (of_unknowns.sum::<f64>() + fields as f64 * case.space.points() as f64)
+    8.0 * (models::of(case).memory(case, ranks) + scratch.sum::<f64>())
 }
 
 /// The memory of this machine, or of the job's control group if that is less.

@@ -1,9 +1,10 @@
-//! When to checkpoint and when to stop: signals and the wall clock. Ranks see both at different moments, so they
+//! When to checkpoint and when to stop: signals, a stop file and the wall clock. Ranks see them at different moments, so they
 //! agree after every step.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
 
@@ -11,6 +12,9 @@ use crate::parallel::World;
 
 const STOP_SIGNALS: [(i32, &str); 3] = [(SIGUSR1, "SIGUSR1"), (SIGTERM, "SIGTERM"), (SIGINT, "SIGINT")];
 const WALL_LIMIT: usize = STOP_SIGNALS.len() + 1;
+const STOP_FILE: usize = WALL_LIMIT + 1;
+/// A shared file system must not be asked after every step.
+const BETWEEN_LOOKS: Duration = Duration::from_millis(500);
 /// Assumed of the file system until a write has been timed.
 const SLOW_BYTES_A_SECOND: f64 = 5e7;
 
@@ -39,6 +43,8 @@ pub enum Interrupt {
 
 pub struct Interrupts {
     signals: Signals,
+    stop_file: Option<PathBuf>,
+    next_look: Instant,
     job_start: Instant,
     wall_limit: Option<f64>,
     checkpoint_seconds: f64,
@@ -52,6 +58,7 @@ pub struct Interrupts {
 impl Interrupts {
     pub fn new(
         signals: Signals,
+        stop_file: Option<PathBuf>,
         job_start: Instant,
         wall_limit: Option<f64>,
         checkpoint_seconds: f64,
@@ -60,6 +67,8 @@ impl Interrupts {
         let now = Instant::now();
         Self {
             signals,
+            stop_file,
+            next_look: now,
             job_start,
             wall_limit,
             checkpoint_seconds,
@@ -74,6 +83,12 @@ impl Interrupts {
         (self.last_checkpoint, self.last_poll) = (Instant::now(), Instant::now());
     }
 
+    fn finds_stop_file(&mut self, now: Instant) -> bool {
+        let Some(path) = self.stop_file.as_ref().filter(|_| now >= self.next_look) else { return false };
+        self.next_look = now + BETWEEN_LOOKS;
+        path.exists()
+    }
+
     /// `write_seconds` is the longest that writing the state has taken, if it has been written.
     pub fn poll(&mut self, world: World, write_seconds: Option<f64>) -> Option<Interrupt> {
         let now = Instant::now();
@@ -84,13 +99,19 @@ impl Interrupts {
         // The margin is for starting and ending the processes, which this clock does not see.
         let is_late =
             |limit: f64| (now - self.job_start).as_secs_f64() + needed + (0.2 * limit).min(10.0) >= limit;
-        let reason =
-            if self.wall_limit.is_some_and(is_late) { WALL_LIMIT } else { self.signals.0.load(Relaxed) };
+        let reason = if self.wall_limit.is_some_and(is_late) {
+            WALL_LIMIT
+        } else if world.is_root() && self.finds_stop_file(now) {
+            STOP_FILE
+        } else {
+            self.signals.0.load(Relaxed)
+        };
         let is_due = (now - self.last_checkpoint).as_secs_f64() >= self.checkpoint_seconds;
         match world.max([reason as f64, f64::from(is_due)]).map(|agreed| agreed as usize) {
             [0, 0] => None,
             [0, _] => Some(Interrupt::Checkpoint),
             [WALL_LIMIT, _] => Some(Interrupt::Stop("the wall limit")),
+            [STOP_FILE, _] => Some(Interrupt::Stop("the stop file")),
             [signal, _] => Some(Interrupt::Stop(STOP_SIGNALS[signal - 1].1)),
         }
     }

@@ -1,14 +1,15 @@
 //! One job of a run: claim the folder, step until the end or an interrupt, and say how it went.
 
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use super::interrupts::{Interrupt, Interrupts, Signals};
 use super::recorder::{Recorder, recorded_drift};
 use super::restart::Restart;
-use super::simulation::step_length;
-use super::{Reporter, Simulation, footprint, plan, warnings, watchdog};
+use super::{Reporter, Simulation, footprint, plan, warnings};
 use crate::case::{Case, Initial};
 use crate::error::{Error, Result};
+use crate::figures::exact;
 use crate::kernels::Simd;
 use crate::parallel::{World, avoidable_seconds, team, traffic};
 use crate::storage::{Lock, RunFolder, Status, Summary, is_generated_case, write_indexes};
@@ -28,6 +29,7 @@ pub struct Options {
     pub wall_limit: Option<f64>,
     pub job_start: Instant,
     pub signals: Signals,
+    pub stop_file: Option<PathBuf>,
 }
 
 /// Runs a case in its folder. The summary says whether it finished or stopped.
@@ -46,9 +48,9 @@ pub fn run(world: World, case: &Case, options: &Options, reporter: &mut dyn Repo
         reporter.note(&format!(
             "the run in {} has already reached t = {}",
             folder.path.display(),
-            simulation.time()
+            exact(simulation.time())
         ));
-        let drift = world.on_root(|| Ok(recorded_drift(folder)))?;
+        let drift = world.on_root(|| Ok(recorded_drift(folder, case)))?;
         let summary = Summary { drift, ..Job::new(&mut simulation, options).summary(Status::Finished) };
         // The last job may have been killed between its final snapshot and its summary.
         let catch_up = || match Summary::status_in(&folder.summary()) {
@@ -72,7 +74,7 @@ pub fn run(world: World, case: &Case, options: &Options, reporter: &mut dyn Repo
         } else {
             folder.clear()
         }?;
-        folder.write_case(&case.text)?;
+        folder.write_case(&simulation.case.text)?;
         // The case names the indexes, so those of a run that had lost its case show only now.
         if is_resumed { Ok(()) } else { folder.clear() }
     })?;
@@ -104,7 +106,7 @@ fn claim(case: &Case, options: &Options, lock: &mut Option<Lock>) -> Result<bool
     }
 
     let datasets = case.unknowns.iter().filter_map(|unknown| match &unknown.initial {
-        Initial::Dataset { file, .. } => Some(file.as_path()),
+        Initial::Array(source) => Some(source.file.as_path()),
         Initial::Formula(_) => None,
     });
     for input in case.path().filter(|path| !is_generated_case(path)).into_iter().chain(datasets) {
@@ -127,7 +129,7 @@ fn claim(case: &Case, options: &Options, lock: &mut Option<Lock>) -> Result<bool
 
 fn introduce(simulation: &mut Simulation, is_resumed: bool, reporter: &mut dyn Reporter) -> Result<()> {
     let peaks = simulation.field_peaks();
-    watchdog::check_step(simulation, step_length(&simulation.case, &peaks))?;
+    simulation.step_length()?;
     plan::introduction(simulation).iter().for_each(|line| reporter.note(line));
     reporter.note(&format!(
         "{} rank(s) of {} thread(s), {}",
@@ -136,15 +138,22 @@ fn introduce(simulation: &mut Simulation, is_resumed: bool, reporter: &mut dyn R
         Simd::chosen().name()
     ));
     if is_resumed {
-        reporter.note(&format!("resuming from step {} at t = {}", simulation.steps(), simulation.time()));
+        reporter.note(&format!(
+            "resuming from step {} at t = {}",
+            simulation.steps(),
+            exact(simulation.time())
+        ));
     }
     if simulation.world.is_root() {
-        warnings::about_the_step(&simulation.case, simulation, &peaks)
+        warnings::about_the_step(&simulation.case, simulation.watchdog.natural_frequency, &peaks)
             .iter()
             .for_each(|warning| reporter.warn(warning));
     }
     if !is_resumed {
-        warnings::about_the_data(simulation).iter().for_each(|warning| reporter.warn(warning));
+        let Simulation { world, case, origin, .. } = &*simulation;
+        warnings::about_the_data(*world, case, case, simulation.state(), &origin.amplitudes)
+            .iter()
+            .for_each(|warning| reporter.warn(warning));
     }
     Ok(())
 }
@@ -165,7 +174,7 @@ impl<'a> Job<'a> {
 
     /// The time loop. A resumed run gives the `history_every` of its earlier rows.
     fn work(&mut self, earlier_history_every: Option<u64>, reporter: &mut dyn Reporter) -> Result<Status> {
-        let Options { folder, signals, job_start, wall_limit, .. } = self.options;
+        let Options { folder, signals, job_start, wall_limit, stop_file, .. } = self.options;
         self.write_summary()?;
         let recorder = self.recorder.insert(match earlier_history_every {
             Some(every) => Recorder::resume(folder, self.simulation, every, reporter)?,
@@ -175,6 +184,7 @@ impl<'a> Job<'a> {
         let (case, end) = (&simulation.case, simulation.case.end);
         let mut interrupts = Interrupts::new(
             signals.clone(),
+            stop_file.clone(),
             *job_start,
             *wall_limit,
             case.output.checkpoint_seconds,
@@ -184,12 +194,15 @@ impl<'a> Job<'a> {
         loop {
             reporter.progress(simulation.clock, end);
             if !has_warned_of_edge {
-                let loss = || watchdog::loss_warning(simulation, &recorder.drift(simulation));
-                let warning =
-                    watchdog::edge_warning(simulation).or_else(|| simulation.is_finished().then(loss)?);
-                has_warned_of_edge = warning.inspect(|warning| reporter.warn(warning)).is_some();
+                has_warned_of_edge =
+                    simulation.edge_warning().inspect(|warning| reporter.warn(warning)).is_some();
             }
             if simulation.is_finished() {
+                // What crosses an edge explains a drift, and has had its warning.
+                recorder
+                    .drift_warning(simulation)
+                    .filter(|_| !has_warned_of_edge)
+                    .inspect(|warning| reporter.warn(warning));
                 return Ok(Status::Finished);
             }
             let (start, sent_before) = (Instant::now(), traffic());

@@ -1,17 +1,20 @@
 //! A run: a simulation, the loop that advances it, and what watches and records it.
 
 mod checksum;
+mod drift;
 mod footprint;
 mod initial;
 mod interrupts;
 mod job;
 mod plan;
 mod recorder;
+mod resolution;
 mod restart;
 mod scaling;
 mod schedule;
+mod seams;
 mod simulation;
-mod solver;
+mod step_size;
 mod warnings;
 mod watchdog;
 

@@ -3,13 +3,12 @@
 use serde::Serialize;
 
 use super::scaling::Scaling;
-use super::simulation::step_length;
-use super::{Simulation, footprint, schedule, warnings, watchdog};
+use super::{Simulation, footprint, initial, schedule, step_size, warnings};
 use crate::case::{Case, Initial, MeshKind, Unknown};
 use crate::error::Result;
-use crate::models::cell_speeds;
+use crate::figures::exact;
+use crate::models;
 use crate::parallel::World;
-
 use crate::stepping::{Splitting, TimeScheme};
 
 /// A larger grid is checked on a sample of its points.
@@ -36,10 +35,18 @@ impl Plan {
     /// Sets the case up on this process alone, to plan for a run on `ranks`.
     pub fn new(case: &Case, ranks: usize) -> Result<Self> {
         footprint::check_fits(case, ranks, 1)?;
+        for unknown in &case.unknowns {
+            if let Initial::Array(source) = &unknown.initial {
+                initial::open_input(case, unknown, source)?;
+            }
+        }
         let mut probe = Simulation::start(World::ALONE, &sample(case))?;
-        let peaks = probe.field_peaks();
-        let dt = step_length(case, &peaks);
-        watchdog::check_step(&probe, dt)?;
+        let (mut case, peaks, frequency) =
+            (case.clone(), probe.field_peaks(), probe.watchdog.natural_frequency);
+        step_size::settle(&mut case, frequency);
+        let (case, model) = (&case, models::of(&case));
+        let dt = step_size::step_length(case, &peaks);
+        probe.watchdog.check_step(case, probe.clock, dt)?;
         let steps = schedule::estimated_steps(case, dt);
 
         let count =
@@ -53,43 +60,54 @@ impl Plan {
             .sum();
         let history_bytes =
             (2.0 + steps / case.output.history_every as f64) * 22.0 * probe.columns.len() as f64;
-        let warnings =
-            [warnings::about_the_step(case, &probe, &peaks), warnings::about_the_data(&probe)].concat();
+        let warnings = [
+            warnings::about_the_step(case, frequency, &peaks),
+            warnings::about_the_data(
+                World::ALONE,
+                case,
+                &probe.case,
+                probe.state(),
+                &probe.origin.amplitudes,
+            ),
+        ]
+        .concat();
         let dt = dt.min(case.end);
         Ok(Self {
             points: case.points(),
             dt,
-            cfl: cell_speeds(case, &peaks).iter().sum::<f64>() * dt / case.scheme.intervals as f64,
+            cfl: model.cell_speeds(case, &peaks).iter().sum::<f64>() * dt / case.scheme.intervals as f64,
             steps: steps as u64,
             ranks,
             memory_bytes: footprint::bytes_a_rank(case, ranks) as u64,
             snapshots: case.output.meshes.iter().map(|mesh| count(mesh.1) as u64).max().unwrap_or(0),
             // Two checkpoints are kept, and a third is being written.
             disk_bytes: (mesh_bytes + history_bytes + 3.0 * state_bytes) as u64,
-            recurrence_time: case.recurrence_time(),
+            recurrence_time: model.recurrence_time(case),
             scaling: Scaling::new(case, ranks, &peaks, dt),
             is_sampled: probe.case.points() < case.points(),
-            warnings: warnings.into_iter().chain(watchdog::edge_warning(&probe)).collect(),
+            warnings: warnings.into_iter().chain(probe.edge_warning()).collect(),
         })
     }
 }
 
-/// The case with no memory for corrections, and on every so many of its points if they are too many.
+/// The case with no memory for corrections, and with fewer points if they are too many.
 fn sample(case: &Case) -> Case {
     let mut sample = case.clone();
     sample.scheme = TimeScheme::plain(Splitting::Lie);
-    let has_formulas = case.unknowns.iter().all(|unknown| matches!(unknown.initial, Initial::Formula(_)));
-    while has_formulas && sample.points() > MOST_POINTS_CHECKED {
-        let thinned = |points: usize| {
-            (2..=points / 12).find(|&factor| points.is_multiple_of(factor)).map(|factor| points / factor)
-        };
-        let axes = sample.unknowns.iter().flat_map(Unknown::axes);
-        let Some((longest, points)) = axes
-            .filter_map(|axis| Some((axis.clone(), thinned(axis.points)?)))
-            .max_by_key(|entry| entry.0.points)
-        else {
-            break;
-        };
+    sample.is_step_open = false;
+    while sample.points() > MOST_POINTS_CHECKED {
+        let longest = sample
+            .unknowns
+            .iter()
+            .flat_map(Unknown::axes)
+            .max_by_key(|axis| axis.points)
+            .expect("at least one axis");
+        for unknown in &mut sample.unknowns {
+            let place = unknown.axes().iter().position(|axis| *axis == longest);
+            if let (Initial::Array(source), Some(place)) = (&mut unknown.initial, place) {
+                source.thinning[place] *= 2;
+            }
+        }
         let blocks = sample
             .unknowns
             .iter_mut()
@@ -98,7 +116,7 @@ fn sample(case: &Case) -> Case {
         blocks
             .flat_map(|block| &mut block.axes)
             .filter(|axis| **axis == longest)
-            .for_each(|axis| axis.points = points);
+            .for_each(|axis| axis.points = axis.points.div_ceil(2));
     }
     sample
 }
@@ -120,12 +138,6 @@ fn mesh_points(case: &Case, kind: MeshKind) -> usize {
 
 /// Lines on what a run is about to do.
 pub(super) fn introduction(simulation: &mut Simulation) -> Vec<String> {
-    let background = simulation.case.equation.is_kinetic().then(|| {
-        let mut total = [simulation.meshes(MeshKind::ChargeDensity)[0].values.iter().sum()];
-        simulation.world.sum(&mut total);
-        // Rounded, so that a neutral plasma shows no sign.
-        0.0 - (total[0] / simulation.case.space.points() as f64 * 1e9).round() / 1e9
-    });
     let case = &simulation.case;
     let shapes = case.unknowns.iter().map(|unknown| {
         let sizes: Vec<_> =
@@ -138,10 +150,8 @@ pub(super) fn introduction(simulation: &mut Simulation) -> Vec<String> {
         case.equation.name(),
         case.scheme,
         case.method.sweep,
-        case.end
+        exact(case.end)
     )];
-    lines.extend(
-        background.map(|charge| format!("a uniform neutralising background has the charge density {charge}")),
-    );
+    lines.extend(simulation.solver.notes());
     lines
 }

@@ -5,10 +5,10 @@ use std::time::Instant;
 use indexmap::IndexMap;
 
 use super::checksum::checksum;
-use super::{Reporter, Simulation, schedule, watchdog};
+use super::{Reporter, Simulation, drift, schedule};
 use crate::case::{Case, MeshKind};
 use crate::error::Result;
-use crate::models::Invariant;
+use crate::models::{self, Row};
 use crate::storage::{
     Header, History, HistoryWriter, RunFolder, Series, StoredFile, write_indexes, write_snapshot,
 };
@@ -86,7 +86,7 @@ impl Recorder {
         if schedule::is_history_due(&simulation.case, simulation.clock) {
             self.last_row.copy_from_slice(simulation.measure());
             if !self.last_row.iter().all(|value| value.is_finite()) {
-                watchdog::check_state(simulation)?;
+                simulation.check_state()?;
             }
             let appended = timed(Phase::Diagnostics, || {
                 self.history.as_mut().map_or(Ok(()), |history| history.append(&self.last_row))
@@ -128,13 +128,13 @@ impl Recorder {
     }
 
     fn write(&mut self, simulation: &mut Simulation, series: Series, kinds: &[MeshKind]) -> Result<()> {
-        watchdog::check_state(simulation)?;
+        simulation.check_state()?;
         let (start, world, clock) = (Instant::now(), simulation.world, simulation.clock);
         timed(Phase::Output, || {
             world.agree(self.sync_history())?;
             let meshes: Vec<_> = kinds.iter().flat_map(|&kind| simulation.meshes(kind)).collect();
-            let (case, initial_peaks) = (&simulation.case, simulation.initial_peaks.clone());
-            let mut header = Header { clock, initial_peaks, case_text: case.text.clone(), checksum: 0 };
+            let (case, origin) = (&simulation.case, simulation.origin.clone());
+            let mut header = Header { clock, origin, case_text: case.text.clone(), checksum: 0 };
             header.checksum = checksum(world, case, simulation.state(), &header);
             write_snapshot(
                 world,
@@ -150,21 +150,28 @@ impl Recorder {
         Ok(())
     }
 
+    fn first_and_last<'a>(&'a self, simulation: &'a Simulation) -> [Row<'a>; 2] {
+        [&self.first_row, &self.last_row].map(|values| Row { columns: &simulation.columns, values })
+    }
+
     /// The change of each invariant from the first row to the last.
     pub fn drift(&self, simulation: &Simulation) -> IndexMap<String, f64> {
-        drift(&simulation.columns, &self.first_row, &self.last_row)
+        let [first, last] = self.first_and_last(simulation);
+        drift::by_name(&simulation.case, first, last)
+    }
+
+    /// A warning if those rows show that something has left the grid, or that an invariant has drifted grossly.
+    pub fn drift_warning(&self, simulation: &Simulation) -> Option<String> {
+        let (case, [first, last]) = (&simulation.case, self.first_and_last(simulation));
+        models::of(case).loss_warning(case, first, last).or_else(|| drift::warning(case, first, last))
     }
 }
 
 /// [`Recorder::drift`] of an earlier job; empty if its history is lost.
-pub fn recorded_drift(folder: &RunFolder) -> IndexMap<String, f64> {
-    let of_history =
-        |history: History| Some(drift(&history.columns, history.rows.first()?, history.rows.last()?));
+pub fn recorded_drift(folder: &RunFolder, case: &Case) -> IndexMap<String, f64> {
+    let of_history = |History { columns, rows, .. }| {
+        let [first, last] = [rows.first()?, rows.last()?].map(|values| Row { columns: &columns, values });
+        Some(drift::by_name(case, first, last))
+    };
     History::read(&folder.history()).ok().and_then(of_history).unwrap_or_default()
-}
-
-fn drift(columns: &[String], first: &[f64], last: &[f64]) -> IndexMap<String, f64> {
-    let drift =
-        |column: Invariant| (column.name.to_owned(), column.drift(first[column.index], last[column.index]));
-    Invariant::among(columns).map(drift).collect()
 }

@@ -1,15 +1,16 @@
 //! Finds the newest good state in a folder.
 
-use super::checksum::checksum;
+use super::checksum::{checksum, fingerprint};
 use super::schedule::is_finished;
 use super::watchdog::BLOW_UP;
-use super::{Reporter, Simulation, footprint, initial};
-use crate::case::Case;
+use super::{Reporter, Simulation, footprint, initial, step_size};
+use crate::case::{Case, Initial, Unknown};
 use crate::error::{Error, ErrorKind, Result};
-use crate::models::vlasov;
+use crate::figures::exact;
+use crate::models;
 use crate::parallel::World;
 use crate::storage::{
-    DataFile, FORMAT_VERSION, Header, History, RunFolder, Series, Status, StoredFile, Summary,
+    DataFile, FORMAT_VERSION, Header, History, Origin, RunFolder, Series, Status, StoredFile, Summary,
     is_generated_case,
 };
 
@@ -35,7 +36,7 @@ impl Restart {
     /// Changes nothing in the folder.
     pub fn find(world: World, case: &Case, folder: &RunFolder, reporter: &mut dyn Reporter) -> Result<Self> {
         footprint::check_memory(world, case)?;
-        vlasov::check_external_field(case)?;
+        models::of(case).check(case)?;
         let mut files = world
             .on_root(|| Ok([folder.list(Series::Snapshots)?, folder.list(Series::Checkpoints)?].concat()))?;
         files.sort();
@@ -126,7 +127,7 @@ fn load(world: World, case: &Case, folder: &RunFolder, file: StoredFile) -> Resu
         let state = stored
             .unknowns
             .iter()
-            .map(|unknown| initial::read(world, unknown, &path, &unknown.mesh))
+            .map(|unknown| initial::read_stored(world, unknown, &path))
             .collect::<Result<Vec<_>>>();
         let state = match state {
             Ok(state)
@@ -142,12 +143,49 @@ fn load(world: World, case: &Case, folder: &RunFolder, file: StoredFile) -> Resu
         };
         case.check_continues(&stored)?;
         if is_finished(case, header.clock) && !is_finished(&stored, header.clock) {
-            let what = format!("the unfinished run to resume is already at t = {}", header.clock.time);
+            let what = format!("the unfinished run to resume is already at t = {}", exact(header.clock.time));
             return Err(case.error_at("time.end", what, "give a later end"));
         }
-        let simulation = Simulation::at(world, case, state, header.clock, header.initial_peaks);
+        let (mut case, mut origin) = (case.clone(), header.origin);
+        case.inherit_epsilon(&stored)?;
+        step_size::inherit(&mut case, &stored);
+        check_inputs(world, &case, folder, &mut origin)?;
+        let simulation = Simulation::at(world, case, state, header.clock, origin);
         return Ok(Content::State(Box::new(simulation), stored.output.history_every));
     }
     // This case fits in memory, so the stored one is another.
     case.check_continues(&stored).map(|()| Content::NoState)
+}
+
+/// Refuses an input array that is not the one from which the run started. One that is gone is not needed.
+fn check_inputs(world: World, case: &Case, folder: &RunFolder, origin: &mut Origin) -> Result<()> {
+    origin.input_checksums.resize(case.unknowns.len(), 0);
+    for (index, unknown) in case.unknowns.iter().enumerate() {
+        let Initial::Array(source) = &unknown.initial else { continue };
+        let Ok(slab) = initial::read_input(world, case, unknown, source) else { continue };
+        let (now, recorded) =
+            (fingerprint(world, unknown, &slab), Some(origin.input_checksums[index]).filter(|&sum| sum != 0));
+        let is_same = match recorded.or_else(|| first_state_fingerprint(world, folder, unknown)) {
+            Some(then) => then == now,
+            None => world.max([slab.peak()]) == [origin.amplitudes[index]],
+        };
+        if !is_same {
+            let what =
+                format!("{} holds another array than the run to resume started from", source.file.display());
+            return Err(case.error_at(
+                &unknown.key,
+                what,
+                "restore it, or start a new run with another --output",
+            ));
+        }
+        origin.input_checksums[index] = now;
+    }
+    Ok(())
+}
+
+/// For a run whose files do not record their input.
+fn first_state_fingerprint(world: World, folder: &RunFolder, unknown: &Unknown) -> Option<u64> {
+    let read =
+        |series| initial::read_stored(world, unknown, &folder.file(StoredFile { step: 0, series })).ok();
+    Some(fingerprint(world, unknown, &read(Series::Snapshots).or_else(|| read(Series::Checkpoints))?))
 }

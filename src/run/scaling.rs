@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::case::Case;
-use crate::models::workload;
+use crate::models;
 use crate::parallel::{Exchange, Partition, World};
 
 /// The machine that is assumed: a core's time for one point of a `weno5` sweep, and the network of one rank.
@@ -44,7 +44,7 @@ impl Scaling {
 
 impl Prediction {
     fn new(case: &Case, ranks: usize, field_peaks: &[f64], step: f64) -> Self {
-        let work_on = |size| workload(World { rank: 0, size }, case, field_peaks, step);
+        let work_on = |size| models::of(case).workload(World { rank: 0, size }, case, field_peaks, step);
         let rows = case.unknowns.iter().map(|unknown| unknown.rows.points()).max().unwrap_or(1);
         let seconds_on = |ranks: usize| {
             let (work, share) =

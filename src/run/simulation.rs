@@ -2,18 +2,25 @@
 
 use ndarray::ArrayD;
 
-use super::solver::{Solver, new_solver};
-use super::{footprint, initial, schedule, watchdog};
-use crate::case::{Case, MeshKind, StepSize};
+use super::checksum::fingerprint;
+use super::watchdog::{STEPS_BETWEEN_CHECKS, Watchdog};
+use super::{footprint, initial, schedule, step_size};
+use crate::case::{Case, Initial, MeshKind, StepSize, Unknown};
 use crate::error::{Error, Result};
+use crate::figures::rounded;
 use crate::grid::PerAxis;
 use crate::mesh::Mesh;
-use crate::models::{cell_speeds, layout, vlasov};
+use crate::models::{self, Solver, layout};
 use crate::parallel::{Slab, World};
 use crate::stepping::Span;
-use crate::storage::Clock;
+use crate::storage::{Clock, Origin};
 use crate::suggest::did_you_mean;
 use crate::timing::{Phase, timed};
+
+/// Values below this part of an unknown's initial amplitude are set to zero every so many steps. The far tails of a
+/// Maxwellian would otherwise be subnormal numbers, for each of which many processors need a hundred times as long.
+const NEGLIGIBLE: f64 = 1e-100;
+const STEPS_BETWEEN_TRIMS: u64 = 8;
 
 /// The state of a case, and the means to advance it.
 ///
@@ -22,11 +29,11 @@ pub struct Simulation {
     pub(crate) world: World,
     pub(crate) case: Case,
     pub(crate) clock: Clock,
-    pub(super) initial_peaks: Vec<f64>,
-    pub(super) plasma_frequency: f64,
+    pub(super) origin: Origin,
+    pub(super) watchdog: Watchdog,
     /// The columns of the history.
     pub(super) columns: Vec<String>,
-    solver: Box<dyn Solver>,
+    pub(super) solver: Box<dyn Solver>,
     row: Vec<f64>,
 }
 
@@ -40,32 +47,30 @@ impl Simulation {
 
     pub(crate) fn start(world: World, case: &Case) -> Result<Self> {
         footprint::check_memory(world, case)?;
-        vlasov::check_external_field(case)?;
+        models::of(case).check(case)?;
         let state = initial::state(world, case)?;
-        let peaks = state.iter().map(|slab| world.max([slab.peak()])[0]).collect();
-        Ok(Self::at(world, case, state, Clock::default(), peaks))
+        let of_input = |(unknown, slab): (&Unknown, &Slab)| match unknown.initial {
+            Initial::Array(_) => fingerprint(world, unknown, slab),
+            Initial::Formula(_) => 0,
+        };
+        let origin = Origin {
+            amplitudes: models::of(case).amplitudes(world, case, &state),
+            input_checksums: case.unknowns.iter().zip(&state).map(of_input).collect(),
+        };
+        Ok(Self::at(world, case.clone(), state, Clock::default(), origin))
     }
 
-    pub(super) fn at(
-        world: World,
-        case: &Case,
-        state: Vec<Slab>,
-        clock: Clock,
-        initial_peaks: Vec<f64>,
-    ) -> Self {
-        let plasma_frequency = vlasov::plasma_frequency(world, case, &state);
-        let mut solver = new_solver(world, case, state, &initial_peaks);
+    pub(super) fn at(world: World, mut case: Case, state: Vec<Slab>, clock: Clock, origin: Origin) -> Self {
+        let model = models::of(&case);
+        let mut solver = model.solver(world, &case, state, &origin.amplitudes);
+        let watchdog = Watchdog {
+            amplitudes: origin.amplitudes.clone(),
+            natural_frequency: solver.natural_frequency(),
+            cell_speed: model.cell_speeds(&case, &solver.field_peaks(clock.time)).iter().sum(),
+        };
+        step_size::settle(&mut case, watchdog.natural_frequency);
         let columns = [["step", "time", "dt"].map(String::from).into(), solver.column_names()].concat();
-        Self {
-            world,
-            case: case.clone(),
-            clock,
-            initial_peaks,
-            plasma_frequency,
-            row: Vec::with_capacity(columns.len()),
-            columns,
-            solver,
-        }
+        Self { world, case, clock, origin, watchdog, row: Vec::with_capacity(columns.len()), columns, solver }
     }
 
     /// The simulated time.
@@ -89,22 +94,42 @@ impl Simulation {
         if self.is_finished() {
             return Ok(());
         }
-        let length = match self.case.step {
-            StepSize::Fixed(length) => length,
-            StepSize::Cfl(_) => {
-                let peaks = self.field_peaks();
-                step_length(&self.case, &peaks)
-            }
-        };
-        watchdog::check_step(self, length)?;
+        let length = self.step_length()?;
         let next = schedule::advanced(&self.case, self.clock, length);
-        self.solver.advance(Span { start: self.clock.time, length: next.last_step });
+        self.solver.step(Span { start: self.clock.time, length: next.last_step });
         self.clock = next;
-        if self.is_finished() || next.step.is_multiple_of(watchdog::STEPS_BETWEEN_CHECKS) {
-            watchdog::check_state(self)
+        if next.step.is_multiple_of(STEPS_BETWEEN_TRIMS) {
+            let unknowns = self.solver.state_mut().iter_mut().zip(&self.origin.amplitudes);
+            unknowns.for_each(|(slab, amplitude)| slab.drop_below(NEGLIGIBLE * amplitude));
+        }
+        if self.is_finished() || next.step.is_multiple_of(STEPS_BETWEEN_CHECKS) {
+            self.check_state()
         } else {
             Ok(())
         }
+    }
+
+    /// The step that is due now, unless a snapshot or the end cuts it short.
+    pub(crate) fn step_length(&mut self) -> Result<f64> {
+        // A fixed step needs no field solve.
+        let peaks = if let StepSize::Cfl(_) = self.case.step { self.field_peaks() } else { PerAxis::new() };
+        let length = step_size::step_length(&self.case, &peaks);
+        let verdict = self.watchdog.check_step(&self.case, self.clock, length);
+        verdict.or_else(|error| self.check_state().and(Err(error))).map(|()| length)
+    }
+
+    pub(super) fn check_state(&self) -> Result<()> {
+        self.watchdog.check_state(self.world, &self.case, self.clock, self.state())
+    }
+
+    pub(super) fn edge_warning(&self) -> Option<String> {
+        let warning = models::of(&self.case).edge_warning(
+            self.world,
+            &self.case,
+            self.state(),
+            &self.origin.amplitudes,
+        )?;
+        Some(format!("at t = {}, {warning}", rounded(self.clock.time, 4)))
     }
 
     /// The value that the history's column `name`, such as `field_energy`, has now.
@@ -136,7 +161,7 @@ impl Simulation {
     }
 
     pub(crate) fn state(&self) -> &[Slab] {
-        self.solver.slabs()
+        self.solver.state()
     }
 
     pub(crate) fn field_peaks(&mut self) -> PerAxis<f64> {
@@ -157,15 +182,5 @@ impl Simulation {
         }
         let unknowns = self.case.unknowns.iter().zip(self.state());
         unknowns.map(|(unknown, slab)| layout::to_mesh(self.world, unknown, slab, &unknown.mesh)).collect()
-    }
-}
-
-/// The whole step that the case asks for in a field of these peaks. It is infinite if nothing moves.
-pub(super) fn step_length(case: &Case, field_peaks: &[f64]) -> f64 {
-    match case.step {
-        StepSize::Fixed(length) => length,
-        StepSize::Cfl(cfl) => {
-            case.scheme.intervals as f64 * cfl / cell_speeds(case, field_peaks).iter().sum::<f64>()
-        }
     }
 }

@@ -43,7 +43,7 @@ pub trait Correctable: Model + Sized {
     /// Advances the sum `error` over sub-interval `m`, by the error equation without its residual.
     fn sweep_error(
         &mut self,
-        iterate: &Iterate<Self>,
+        iterate: &mut Iterate<Self>,
         m: usize,
         error: Sum<Self::State>,
         swept: &mut Self::State,

@@ -87,8 +87,8 @@ impl<M: Correctable> Stepper<M> {
         Self { model, scheme, current, is_solved: false, idc }
     }
 
-    pub fn state(&self) -> &M::State {
-        &self.current.state
+    pub fn model(&self) -> &M {
+        &self.model
     }
 
     /// The model and its state, with the field up to date.
@@ -98,9 +98,29 @@ impl<M: Correctable> Stepper<M> {
         }
         (&mut self.model, &self.current)
     }
+}
+
+/// A [`Stepper`] whose model is not known.
+pub trait Advance<State> {
+    fn state(&self) -> &State;
+
+    /// For changes that are too small to reach the field.
+    fn state_mut(&mut self) -> &mut State;
 
     /// One whole step, of all sub-intervals.
-    pub fn step(&mut self, step: Span) {
+    fn step(&mut self, step: Span);
+}
+
+impl<M: Correctable> Advance<M::State> for Stepper<M> {
+    fn state(&self) -> &M::State {
+        &self.current.state
+    }
+
+    fn state_mut(&mut self) -> &mut M::State {
+        &mut self.current.state
+    }
+
+    fn step(&mut self, step: Span) {
         if self.idc.is_some() {
             self.solved();
         }

@@ -4,7 +4,9 @@
 
 use std::f64::consts::PI;
 
-use super::{Correctable, Iterate, Model, Round, Span, Splitting, Stage, Stepper, Sum, TimeScheme, Vector};
+use super::{
+    Advance, Correctable, Iterate, Model, Round, Span, Splitting, Stage, Stepper, Sum, TimeScheme, Vector,
+};
 
 /// An oscillation counts as unstable if a run multiplies it by more than this.
 const MOST_GROWTH: f64 = 2.0;
@@ -24,12 +26,33 @@ pub fn safe_phase(scheme: TimeScheme, phase: f64, duration: f64) -> Option<f64> 
     })
 }
 
-/// The spectral radius of a step.
-fn amplification(scheme: TimeScheme, phase: f64) -> f64 {
+/// The longest step, in radians, up to which a scheme keeps an oscillation's amplitude and frequency.
+pub fn accurate_phase(scheme: TimeScheme) -> f64 {
+    /// Growth or damping over the frequency, and the relative error of the frequency.
+    const MOST_RATE: f64 = 5e-5;
+    const MOST_DETUNING: f64 = 2e-3;
+    /// A history needs this to show the peaks, however good the scheme is.
+    const MOST_PHASE: f64 = 0.5;
+    let is_accurate = |phase: f64| {
+        let (half_trace, determinant) = invariants(scheme, phase);
+        let turn = (half_trace / determinant.sqrt()).acos();
+        (0.5 * determinant.ln()).abs() < MOST_RATE * phase && (turn / phase - 1.0).abs() < MOST_DETUNING
+    };
+    let trials = (1..=100).map(|hundredths| MOST_PHASE * f64::from(hundredths) / 100.0);
+    trials.take_while(|&phase| is_accurate(phase)).last().unwrap_or(MOST_PHASE / 100.0)
+}
+
+/// Half the trace, and the determinant, of the matrix of a step.
+fn invariants(scheme: TimeScheme, phase: f64) -> (f64, f64) {
     let mut stepper = Stepper::new(Oscillator, scheme, vec![vec![1.0, 0.0], vec![0.0, 1.0]]);
     stepper.step(Span { start: 0.0, length: phase });
     let [x, v] = [&stepper.state()[0], &stepper.state()[1]];
-    let (half_trace, determinant) = (0.5 * (x[0] + v[1]), x[0] * v[1] - x[1] * v[0]);
+    (0.5 * (x[0] + v[1]), x[0] * v[1] - x[1] * v[0])
+}
+
+/// The spectral radius of a step.
+fn amplification(scheme: TimeScheme, phase: f64) -> f64 {
+    let (half_trace, determinant) = invariants(scheme, phase);
     let discriminant = half_trace * half_trace - determinant;
     if discriminant > 0.0 { half_trace.abs() + discriminant.sqrt() } else { determinant.sqrt() }
 }
@@ -79,7 +102,7 @@ impl Correctable for Oscillator {
 
     fn sweep_error(
         &mut self,
-        iterate: &Iterate<Self>,
+        iterate: &mut Iterate<Self>,
         m: usize,
         error: Sum<Self::State>,
         swept: &mut Self::State,

@@ -7,7 +7,9 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 
-use super::{Correctable, Iterate, Model, Round, Span, Splitting, Stage, Stepper, Sum, TimeScheme, Vector};
+use super::{
+    Advance, Correctable, Iterate, Model, Round, Span, Splitting, Stage, Stepper, Sum, TimeScheme, Vector,
+};
 use crate::kernels::sweep::{Lines, SweepMethod, Sweeper, Term};
 use crate::kernels::{Reconstruction, Simd};
 
@@ -31,7 +33,7 @@ impl Analysis {
     pub fn new(scheme: TimeScheme, reconstruction: Reconstruction) -> Self {
         let (sweep, derivative) =
             (reconstruction.linearised(), reconstruction.for_derivatives().linearised());
-        Self { scheme, method: SweepMethod { sweep, derivative, positive: false } }
+        Self { scheme, method: SweepMethod { derivative, ..SweepMethod::new(sweep, false) } }
     }
 
     /// The CFL number at which some mode first grows, with all motion along one axis; `None` if none ever does.
@@ -40,10 +42,33 @@ impl Analysis {
     }
 
     /// [`Self::cfl_limit`] if it is below `ceiling`, which saves time.
-    pub fn cfl_limit_below(self, ceiling: f64) -> Option<f64> {
+    fn cfl_limit_below(self, ceiling: f64) -> Option<f64> {
         // Strang's splitting sweeps one axis in two halves, and the other in one piece.
         let axes = if self.scheme.splitting == Splitting::Lie { 0..1 } else { 0..2 };
         axes.filter_map(|axis| self.limit_along(axis, ceiling)).reduce(f64::min)
+    }
+
+    /// The CFL number of a case that gives none: well within the limit along an axis, and harmless in any direction.
+    pub fn default_cfl(self) -> f64 {
+        const USUAL: f64 = 0.6;
+        const SAFETY: f64 = 0.9;
+        const DIRECTIONS: u32 = 12;
+        /// `fourier` damps nothing, so in oblique directions its shortest waves grow a little at any step.
+        const HARMLESS: f64 = 1.002;
+        let is_harmless = |cfl: f64| {
+            let mut shares = (1..DIRECTIONS).map(|direction| f64::from(direction) / f64::from(DIRECTIONS));
+            self.scheme.corrections == 0
+                || shares.all(|share| {
+                    self.amplification([MODES_ON_TWO_AXES / 2; 2], [share * cfl, (1.0 - share) * cfl])
+                        < HARMLESS
+                })
+        };
+        let along_axes = self.cfl_limit_below(USUAL / SAFETY).map_or(USUAL, |limit| SAFETY * limit);
+        let cfl = std::iter::successors(Some(along_axes), |cfl| Some(SAFETY * cfl))
+            .find(|&cfl| is_harmless(cfl))
+            .unwrap_or(along_axes);
+        // Rounded, so that the last bits of the analysis cannot reach the solution.
+        ((cfl * 1000.0).floor() / 1000.0).max(0.001)
     }
 
     fn limit_along(self, axis: usize, ceiling: f64) -> Option<f64> {
@@ -186,7 +211,13 @@ impl Correctable for Modes {
         });
     }
 
-    fn sweep_error(&mut self, _: &Iterate<Self>, _: usize, error: Sum<Self::State>, swept: &mut Self::State) {
+    fn sweep_error(
+        &mut self,
+        _: &mut Iterate<Self>,
+        _: usize,
+        error: Sum<Self::State>,
+        swept: &mut Self::State,
+    ) {
         swept.combine(0.0, error);
         multiply(swept, &self.split_step);
     }

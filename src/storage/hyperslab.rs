@@ -1,17 +1,17 @@
-//! Reads and writes a run of a dataset's flattened values. The `hdf5` crate offers neither unions of hyperslabs
-//! nor collective transfers, so this goes to the C library.
+//! Reads and writes a run of a dataset's flattened values. The `hdf5` crate offers no unions of hyperslabs, so
+//! this goes to the C library.
 
 use std::ops::Range;
 
-use hdf5::{Dataset, Dataspace, Datatype, PropertyList, h5call};
+use hdf5::{Dataset, Dataspace, Datatype, h5call};
 use hdf5_sys::h5d::{H5Dread, H5Dwrite};
-use hdf5_sys::h5p::{H5FD_mpio_xfer_t, H5P_DEFAULT, H5Pcreate, H5Pset_dxpl_mpio};
+use hdf5_sys::h5p::H5P_DEFAULT;
 use hdf5_sys::h5s::{H5S_seloper_t, H5Sselect_hyperslab, H5Sselect_none};
 
-use crate::parallel::{World, message_limit};
+use crate::parallel::message_limit;
 
 /// The boxes that make up a run of a C-ordered array: their ranges along each axis.
-fn boxes(shape: &[usize], mut run: Range<usize>) -> Vec<Vec<Range<usize>>> {
+pub fn boxes(shape: &[usize], mut run: Range<usize>) -> Vec<Vec<Range<usize>>> {
     let mut boxes = Vec::new();
     let stride = |axis: usize| shape[axis + 1..].iter().product::<usize>();
     while !run.is_empty() {
@@ -36,11 +36,8 @@ fn boxes(shape: &[usize], mut run: Range<usize>) -> Vec<Vec<Range<usize>>> {
 
 /// The spaces of `run` in memory and in the file.
 fn select(dataset: &Dataset, run: Range<usize>) -> hdf5::Result<(Dataspace, Dataspace)> {
-    let (memory, file) = (Dataspace::try_new(run.len().max(1))?, dataset.space()?);
+    let (memory, file) = (Dataspace::try_new(run.len())?, dataset.space()?);
     h5call!(H5Sselect_none(file.id()))?;
-    if run.is_empty() {
-        h5call!(H5Sselect_none(memory.id()))?;
-    }
     for ranges in boxes(&dataset.shape(), run) {
         let (start, count): (Vec<_>, Vec<_>) =
             ranges.iter().map(|range| (range.start as u64, range.len() as u64)).unzip();
@@ -67,32 +64,21 @@ pub fn read(dataset: &Dataset, first: usize, values: &mut [f64]) -> hdf5::Result
     Ok(())
 }
 
-/// Writes each rank's `values` from its index `first` on, collectively.
-pub fn write(world: World, dataset: &Dataset, first: usize, values: &[f64]) -> hdf5::Result<()> {
+/// Writes `values` from index `first` on, whatever other ranks do.
+pub fn write(dataset: &Dataset, first: usize, values: &[f64]) -> hdf5::Result<()> {
     let double = Datatype::from_type::<f64>()?;
-    // SAFETY: the identifier is that of a new property list, which nothing else owns.
-    let transfer: PropertyList =
-        unsafe { hdf5::from_id(h5call!(H5Pcreate(*hdf5::globals::H5P_DATASET_XFER))?) }?;
-    if world.size > 1 {
-        h5call!(H5Pset_dxpl_mpio(transfer.id(), H5FD_mpio_xfer_t::H5FD_MPIO_COLLECTIVE))?;
-    }
-    let [rounds] = world.max([values.len().div_ceil(message_limit()) as f64]);
-    let (mut pieces, mut start, mut outcome) = (values.chunks(message_limit()), first, Ok(()));
-    // A rank that has failed, or has nothing left, still takes part in every round.
-    for _ in 0..rounds as usize {
-        let piece = pieces.next().unwrap_or_default();
+    for (piece, start) in values.chunks(message_limit()).zip((first..).step_by(message_limit())) {
         let (memory, file) = select(dataset, start..start + piece.len())?;
-        let written = h5call!(H5Dwrite(
+        h5call!(H5Dwrite(
             dataset.id(),
             double.id(),
             memory.id(),
             file.id(),
-            transfer.id(),
+            H5P_DEFAULT,
             piece.as_ptr().cast()
-        ));
-        (start, outcome) = (start + piece.len(), outcome.and(written.map(drop)));
+        ))?;
     }
-    outcome
+    Ok(())
 }
 
 #[cfg(test)]

@@ -1,6 +1,8 @@
 //! Keeps a second job out of a folder. The system holds the lock, so it ends with the process, however that ends.
 
 use std::fs::{File, TryLockError};
+use std::io;
+use std::os::fd::AsRawFd;
 use std::time::{Duration, Instant};
 
 use super::RunFolder;
@@ -12,7 +14,38 @@ const PATIENCE: Duration = Duration::from_secs(2);
 pub struct Lock {
     _file: File,
     /// Why the folder could not be locked, if its file system has no locks.
-    pub unsupported: Option<std::io::Error>,
+    pub unsupported: Option<io::Error>,
+}
+
+/// Takes a record lock, since `flock` holds only within a node on some parallel file systems.
+fn try_lock(file: &File) -> Result<(), TryLockError> {
+    // Jobs of the first release hold that kind. NFS makes both kinds the same, so it is only tried, and not kept.
+    if let Err(TryLockError::WouldBlock) = file.try_lock() {
+        return Err(TryLockError::WouldBlock);
+    }
+    let _ = file.unlock();
+    // This kind belongs to the open file, so another use of the file in this process does not end it.
+    #[cfg(target_os = "linux")]
+    let command = libc::F_OFD_SETLK;
+    #[cfg(not(target_os = "linux"))]
+    let command = libc::F_SETLK;
+    // SAFETY: the descriptor is open, and zeros are valid in the record, where they mean the whole file.
+    if unsafe {
+        libc::fcntl(
+            file.as_raw_fd(),
+            command,
+            &libc::flock { l_type: libc::F_WRLCK as _, ..std::mem::zeroed() },
+        )
+    } == 0
+    {
+        return Ok(());
+    }
+    let cause = io::Error::last_os_error();
+    Err(if matches!(cause.raw_os_error(), Some(libc::EAGAIN | libc::EACCES)) {
+        TryLockError::WouldBlock
+    } else {
+        TryLockError::Error(cause)
+    })
 }
 
 impl Lock {
@@ -26,7 +59,7 @@ impl Lock {
             .cannot("write to", &folder.path)?;
         let start = Instant::now();
         loop {
-            match file.try_lock() {
+            match try_lock(&file) {
                 Ok(()) => return Ok(Self { _file: file, unsupported: None }),
                 Err(TryLockError::Error(cause)) => return Ok(Self { _file: file, unsupported: Some(cause) }),
                 Err(TryLockError::WouldBlock) if start.elapsed() < PATIENCE => {

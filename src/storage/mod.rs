@@ -1,9 +1,12 @@
 //! Files. This is the only module that names HDF5.
 
+mod cause;
 mod folder;
 mod gallery;
+mod header;
 mod history;
 mod hyperslab;
+mod input;
 mod lock;
 mod openpmd;
 mod reader;
@@ -11,12 +14,15 @@ mod snapshot;
 mod summary;
 mod xdmf;
 
+pub use cause::has_failed_write;
 pub use folder::{RunFolder, Series, StoredFile, is_generated_case};
 pub use gallery::Gallery;
+pub use header::{Clock, FORMAT_VERSION, Header, Origin};
 pub use history::{History, HistoryWriter};
+pub use input::InputArray;
 pub use lock::Lock;
 pub use reader::DataFile;
-pub use snapshot::{Clock, FORMAT_VERSION, Header, write_snapshot};
+pub use snapshot::write_snapshot;
 pub use summary::{Status, Summary};
 pub use xdmf::write_indexes;
 

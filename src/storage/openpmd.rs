@@ -7,7 +7,7 @@ use hdf5::types::TypeDescriptor;
 use hdf5::{File, Group, H5Type, Location, h5call};
 use hdf5_sys::h5a::{H5Aread, H5Awrite};
 
-use super::Clock;
+use super::header::Clock;
 use crate::mesh::Mesh;
 
 pub fn meshes_path(step: u64) -> String {

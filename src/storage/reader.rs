@@ -5,11 +5,15 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use hdf5::{Dataset, File, Group};
+use hdf5::{Dataset, Dataspace, Datatype, File, Group, SliceOrIndex, h5call};
+use hdf5_sys::h5d::H5Dread;
+use hdf5_sys::h5p::H5P_DEFAULT;
 use hdf5_sys::h5t::{H5T_class_t, H5Tget_class};
+use ndarray::{ArrayD, Slice};
 
-use super::snapshot::{OWN_GROUP, plain_cause};
-use super::{Clock, Header, hyperslab, openpmd};
+use super::cause::plain_cause;
+use super::header::{Clock, Header, OWN_GROUP, Origin};
+use super::{hyperslab, openpmd};
 use crate::error::{Error, FileContext, Result};
 use crate::grid::{Axis, Boundary};
 use crate::suggest::did_you_mean;
@@ -24,7 +28,7 @@ pub struct DataFile {
 /// A numeric dataset.
 pub struct Array {
     path: PathBuf,
-    dataset: Dataset,
+    pub(super) dataset: Dataset,
     pub shape: Vec<usize>,
 }
 
@@ -68,7 +72,13 @@ impl DataFile {
                     time_carry: real(&own, "time_carry")?,
                     last_step: real(&iteration, "dt")?,
                 },
-                initial_peaks: own.dataset("initial_peaks")?.read_raw()?,
+                origin: Origin {
+                    amplitudes: own.dataset("initial_peaks")?.read_raw()?,
+                    input_checksums: own
+                        .dataset("input_checksums")
+                        .and_then(|sums| sums.read_raw())
+                        .unwrap_or_default(),
+                },
                 case_text: String::from_utf8_lossy(&own.dataset("case")?.read_raw()?).into_owned(),
                 checksum: own.attr("checksum")?.read_scalar()?,
             })
@@ -161,6 +171,33 @@ impl Array {
         hyperslab::read(&self.dataset, run.start, &mut values)
             .map_err(plain_cause)
             .cannot("read", &self.path)?;
+        Ok(values)
+    }
+
+    pub(super) fn read_box(&self, slices: &[Slice]) -> Result<ArrayD<f64>> {
+        let count =
+            |slice: &Slice| ((slice.end.unwrap_or(0) - slice.start) as usize).div_ceil(slice.step as usize);
+        let ranges = slices.iter().map(|slice| SliceOrIndex::SliceCount {
+            start: slice.start as usize,
+            step: slice.step as usize,
+            block: 1,
+            count: count(slice),
+        });
+        let mut values = ArrayD::<f64>::zeros(slices.iter().map(count).collect::<Vec<_>>());
+        // The crate's own call refuses the sizes of number that Rust has no type for.
+        let read = || -> hdf5::Result<_> {
+            let (memory, double) = (Dataspace::try_new(values.shape())?, Datatype::from_type::<f64>()?);
+            let file = self.dataset.space()?.select(hdf5::Hyperslab::from(ranges.collect::<Vec<_>>()))?;
+            h5call!(H5Dread(
+                self.dataset.id(),
+                double.id(),
+                memory.id(),
+                file.id(),
+                H5P_DEFAULT,
+                values.as_mut_ptr().cast()
+            ))
+        };
+        read().map_err(plain_cause).cannot("read", &self.path)?;
         Ok(values)
     }
 

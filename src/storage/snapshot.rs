@@ -1,45 +1,23 @@
 //! Writes a snapshot or a checkpoint, whole or not at all.
 //!
-//! A collective HDF5 call that fails on some ranks hangs the rest, and on a full disk it can even report success.
-//! So rank 0 first lays out the file and reserves its space on its own, and all ranks learn whether that worked.
-//! Only then do they write the values together.
+//! A collective HDF5 call that fails on some ranks hangs the rest, or even reports success. So rank 0 first lays out
+//! the file and reserves its space on its own. Then all ranks open it through parallel HDF5, and each writes and
+//! syncs its own contiguous share with independent calls, whose failures it can see.
 
 use std::fs;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use hdf5::File;
 use hdf5::file::LibraryVersion;
 
+use super::cause::failed_write;
 use super::folder::{partial_name, publish};
+use super::header::{FORMAT_VERSION, Header, OWN_GROUP};
 use super::{hyperslab, openpmd};
 use crate::error::{FileContext, Result};
 use crate::mesh::Mesh;
 use crate::parallel::World;
-
-pub const FORMAT_VERSION: u32 = 1;
-/// The group of what is not openPMD.
-pub(super) const OWN_GROUP: &str = "vlasov_idc";
-
-/// Where a run stands in time.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Clock {
-    pub step: u64,
-    pub time: f64,
-    /// What rounding has left out of `time`.
-    pub time_carry: f64,
-    pub last_step: f64,
-}
-
-/// All that a restart needs besides the state.
-#[derive(Clone, Debug)]
-pub struct Header {
-    pub clock: Clock,
-    /// The largest magnitude of each unknown at time 0, which scales the exact sums.
-    pub initial_peaks: Vec<f64>,
-    pub case_text: String,
-    pub checksum: u64,
-}
 
 pub fn write_snapshot(
     world: World,
@@ -55,13 +33,14 @@ pub fn write_snapshot(
         openpmd::set_scalar(&group, "checksum", header.checksum)?;
         openpmd::set_scalar(&group, "time_carry", header.clock.time_carry)?;
         // Datasets, because an attribute holds 64 kB at most.
-        group.new_dataset_builder().with_data(&header.initial_peaks).create("initial_peaks")?;
+        group.new_dataset_builder().with_data(&header.origin.amplitudes).create("initial_peaks")?;
+        group.new_dataset_builder().with_data(&header.origin.input_checksums).create("input_checksums")?;
         group.new_dataset_builder().with_data(header.case_text.as_bytes()).create("case").map(drop)
     })
 }
 
 /// Writes `meshes` into the datasets that `lay_out` creates for them in `group`.
-pub(super) fn write_hdf5(
+fn write_hdf5(
     world: World,
     path: &Path,
     group: &str,
@@ -73,11 +52,9 @@ pub(super) fn write_hdf5(
     let write = || {
         world.on_root(|| path.parent().map_or(Ok(()), fs::create_dir_all).cannot("write", path))?;
         if !hints.is_empty() {
-            world.create_with_hints(&partial, hints);
+            from_its_folder(world, &partial, |name| world.create_with_hints(name, hints))?;
         }
         world.on_root(|| create(&partial, lay_out).cannot("write", path))?;
-        let on_this_rank = format!("write (on rank {})", world.rank);
-        world.agree(fs::File::options().write(true).open(&partial).map(drop).cannot(&on_this_rank, path))?;
         fill(world, &partial, group, meshes, hints, path)?;
         world.on_root(|| publish(&partial, path).cannot("write", path))
     };
@@ -92,30 +69,46 @@ fn create(path: &Path, lay_out: impl FnOnce(&File) -> hdf5::Result<()>) -> io::R
     let file = File::with_options()
         .with_fapl(|access| access.libver_bounds(LibraryVersion::V18, LibraryVersion::latest()))
         .create(path);
-    file.and_then(|file| lay_out(&file).and_then(|()| file.close())).map_err(plain_cause)?;
+    file.and_then(|file| lay_out(&file).and_then(|()| file.close())).map_err(failed_write)?;
     let file = fs::File::options().read(true).write(true).open(path)?;
     reserve(&file, file.metadata()?.len())
 }
 
-/// The system's own error, where HDF5 quotes one.
-pub(super) fn plain_cause(error: hdf5::Error) -> io::Error {
-    let text = error.to_string();
-    let number = text.split("errno = ").nth(1).and_then(|rest| rest.split(',').next()?.parse().ok());
-    number.map_or_else(|| io::Error::other(text.clone()), io::Error::from_raw_os_error)
-}
-
 #[cfg(target_os = "linux")]
 fn reserve(file: &fs::File, bytes: u64) -> io::Result<()> {
+    // Not posix_fallocate: where the file system cannot do this, glibc would write to every block instead.
     // SAFETY: the descriptor is open.
-    match unsafe { libc::posix_fallocate(std::os::fd::AsRawFd::as_raw_fd(file), 0, bytes as libc::off_t) } {
-        0 | libc::EOPNOTSUPP | libc::EINVAL => Ok(()),
-        number => Err(io::Error::from_raw_os_error(number)),
+    if unsafe { libc::fallocate(std::os::fd::AsRawFd::as_raw_fd(file), 0, 0, bytes as libc::off_t) } == 0 {
+        return Ok(());
+    }
+    let cause = io::Error::last_os_error();
+    if matches!(cause.raw_os_error(), Some(libc::EOPNOTSUPP | libc::ENOSYS | libc::EINVAL)) {
+        Ok(())
+    } else {
+        Err(cause)
     }
 }
 
 #[cfg(not(target_os = "linux"))]
 fn reserve(_: &fs::File, _: u64) -> io::Result<()> {
     Ok(())
+}
+
+/// Runs `work` on the bare name of a file. Open MPI aborts on a long path, and ROMIO misreads one with a colon.
+fn from_its_folder<T>(world: World, path: &Path, work: impl FnOnce(&Path) -> T) -> Result<T> {
+    struct Return(PathBuf);
+    impl Drop for Return {
+        fn drop(&mut self) {
+            let _ = std::env::set_current_dir(&self.0);
+        }
+    }
+    let (Some(folder), Some(name), 2..) = (path.parent(), path.file_name(), world.size) else {
+        return Ok(work(path));
+    };
+    let entered =
+        std::env::current_dir().and_then(|start| std::env::set_current_dir(folder).map(|()| Return(start)));
+    let _back = world.agree(entered.cannot(&format!("enter (on rank {})", world.rank), folder))?;
+    Ok(work(Path::new(name)))
 }
 
 fn fill(
@@ -126,20 +119,22 @@ fn fill(
     hints: &[(String, String)],
     path: &Path,
 ) -> Result<()> {
-    fn agreed<T>(world: World, path: &Path, result: hdf5::Result<T>) -> Result<T> {
-        world.agree(result.map_err(plain_cause).cannot("write", path))
-    }
-    let opened = match world.raw() {
+    let verb = if world.size > 1 { format!("write (on rank {})", world.rank) } else { "write".into() };
+    let plain = world.agree(fs::File::options().write(true).open(partial).cannot(&verb, path))?;
+    // The others may never return from a collective call that has failed here.
+    let give_up = || drop(fs::remove_file(partial));
+    let opened = from_its_folder(world, partial, |name| match world.raw() {
         Some(ranks) => world.with_info(hints, |info| {
-            File::with_options().with_fapl(|access| access.mpio(ranks, Some(info))).open_rw(partial)
+            File::with_options().with_fapl(|access| access.mpio(ranks, Some(info))).open_rw(name)
         }),
-        None => File::open_rw(partial),
+        None => File::open_rw(name),
+    })?;
+    let file = world.agree_or_abort(opened.map_err(failed_write).cannot(&verb, path), give_up)?;
+    let write = |mesh: &Mesh| {
+        hyperslab::write(&file.dataset(&format!("{group}/{}", mesh.name))?, mesh.first, &mesh.values)
     };
-    let file = agreed(world, path, opened)?;
-    for mesh in meshes {
-        let dataset = agreed(world, path, file.dataset(&format!("{group}/{}", mesh.name)))?;
-        agreed(world, path, hyperslab::write(world, &dataset, mesh.first, &mesh.values))?;
-    }
-    agreed(world, path, file.flush())?;
-    agreed(world, path, file.close())
+    let written = world.agree(meshes.iter().try_for_each(write).map_err(failed_write).cannot(&verb, path));
+    let closed = world.agree_or_abort(file.close().map_err(failed_write).cannot(&verb, path), give_up);
+    written.and(closed)?;
+    world.agree(plain.sync_all().cannot(&verb, path))
 }

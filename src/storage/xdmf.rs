@@ -5,13 +5,18 @@
 
 use std::path::Path;
 
-use ndarray::{Array2, s};
+use hdf5::filters::deflate_available;
+use hdf5::{Dataset, h5call};
+use hdf5_sys::h5d::H5Dwrite_chunk;
+use hdf5_sys::h5p::H5P_DEFAULT;
+use miniz_oxide::deflate::compress_to_vec_zlib;
 
+use super::cause::failed_write;
 use super::folder::{partial_name, publish, write_whole};
-use super::snapshot::plain_cause;
 use super::{DataFile, RunFolder, Series, StoredFile, openpmd};
 use crate::case::{Case, Unknown};
 use crate::error::{FileContext, Result};
+use crate::grid::Axis;
 
 const CHUNK: usize = 256;
 
@@ -76,22 +81,36 @@ fn write_grid(path: &Path, unknown: &Unknown) -> Result<()> {
     let write = || -> hdf5::Result<()> {
         let file = hdf5::File::create(&partial)?;
         for (side, axis) in axes.iter().enumerate() {
-            let builder = file.new_dataset::<f64>().chunk(shape.map(|points| points.min(CHUNK)));
-            let dataset = if hdf5::filters::deflate_available() { builder.deflate(1) } else { builder }
-                .shape(shape)
-                .create(axis.name)?;
-            for chunk in ndarray::indices(shape.map(|points| points.div_ceil(CHUNK))) {
-                let [rows, columns] = [(chunk.0, shape[0]), (chunk.1, shape[1])]
-                    .map(|(index, points)| index * CHUNK..points.min((index + 1) * CHUNK));
-                let values = Array2::from_shape_fn((rows.len(), columns.len()), |(i, j)| {
-                    axis.coordinate([rows.start + i, columns.start + j][side])
-                });
-                dataset.write_slice(&values, s![rows, columns])?;
-            }
+            let chunk = shape.map(|points| points.min(CHUNK));
+            let builder = file.new_dataset::<f64>().chunk(chunk);
+            let builder = if deflate_available() { builder.deflate(6) } else { builder };
+            write_coordinate(&builder.shape(shape).create(axis.name)?, axis, side, chunk)?;
         }
         file.flush()?;
         file.close()
     };
-    let written = write().map_err(plain_cause).and_then(|()| publish(&partial, path));
+    let written = write().map_err(failed_write).and_then(|()| publish(&partial, path));
     written.inspect_err(|_| drop(std::fs::remove_file(&partial))).cannot("write", path)
+}
+
+/// The chunks across an axis are all alike, so one is compressed, and all get its bytes.
+fn write_coordinate(dataset: &Dataset, axis: &Axis, side: usize, chunk: [usize; 2]) -> hdf5::Result<()> {
+    for first in (0..axis.points).step_by(chunk[side]) {
+        let values: Vec<f64> =
+            ndarray::indices(chunk).into_iter().map(|(i, j)| axis.coordinate(first + [i, j][side])).collect();
+        let plain = bytemuck::cast_slice(&values);
+        let bytes = if deflate_available() { compress_to_vec_zlib(plain, 6) } else { plain.to_vec() };
+        for other in (0..dataset.shape()[1 - side]).step_by(chunk[1 - side]) {
+            let place = if side == 0 { [first, other] } else { [other, first] }.map(|index| index as u64);
+            h5call!(H5Dwrite_chunk(
+                dataset.id(),
+                H5P_DEFAULT,
+                0,
+                place.as_ptr(),
+                bytes.len(),
+                bytes.as_ptr().cast()
+            ))?;
+        }
+    }
+    Ok(())
 }

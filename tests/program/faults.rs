@@ -29,7 +29,11 @@ fn a_file_system_without_locks_does_not_stop_a_run() {
     let sandbox = Sandbox::new();
     sandbox.write(
         "no_locks.c",
-        "#include <errno.h>\nint flock(int file, int how) { errno = ENOLCK; return -1; }\n",
+        "#define _GNU_SOURCE\n#include <errno.h>\n#include <sys/syscall.h>\n#include <unistd.h>\n\
+         int flock(int file, int how) { errno = ENOLCK; return -1; }\n\
+         int fcntl(int file, int command, long argument) {\n\
+             const int record_lock = 37;\n\
+             return command == record_lock ? flock(file, 0) : syscall(SYS_fcntl, file, command, argument);\n}\n",
     );
     Outcome::of(sandbox.timed("cc").args(["-shared", "-fPIC", "no_locks.c", "-o", "no_locks.so"])).expect(0);
     for (ranks, end) in [(0, 1), (3, 2)] {

@@ -1,7 +1,10 @@
+import json
+import subprocess
+
 import h5py
 import numpy as np
 import pytest
-from conftest import ROOT, mesh, snapshots, warnings
+from conftest import PROGRAM, ROOT, mesh, overrides, snapshots, warnings
 
 VLASOV = ["grid.x.points=14", "grid.v.points=19", "time.end=0.01"]
 VALUES = np.random.default_rng(1).random((14, 19))
@@ -87,3 +90,102 @@ def test_a_dataset_that_cannot_be_opened_is_not_called_absent(run, case_with):
     with h5py.File(case.parent / "f0.h5", "a") as file:
         file["linked"] = h5py.ExternalLink("moved.h5", "f")
     assert "cannot open `linked`" in run(case, *VLASOV, "initial.f.dataset=linked", exit_code=2)
+
+
+def first_state(folder):
+    return mesh(snapshots(folder)[0], "f")
+
+
+@pytest.mark.parametrize("dtype", ["<f8", ">f4", "<f2", ">i2", "u1", "?"])
+@pytest.mark.parametrize("order", ["C", "F"])
+def test_any_npy_file_is_read_exactly(run, tmp_path, dtype, order):
+    values = np.asarray(9 * VALUES, dtype=dtype, order=order)
+    np.save(tmp_path / "f0.npy", values)
+    folder = run("weak-landau", *VLASOV, f"initial.f={{file='{tmp_path}/f0.npy'}}", ranks=1)
+    assert np.array_equal(first_state(folder), values)
+
+
+@pytest.mark.parametrize("name", ["f0.npy", "f0.h5"])
+def test_axes_gives_the_order_of_an_array(run, tmp_path, name):
+    values = np.random.default_rng(2).random((6, 7, 8, 9))
+    np.save(tmp_path / "f0.npy", values.transpose(2, 0, 3, 1))
+    with h5py.File(tmp_path / "f0.h5", "w") as file:
+        file["f"] = values.transpose(2, 0, 3, 1)
+    grid = [
+        f"grid.{axis}.points={points}"
+        for axis, points in zip(["x", "y", "vx", "vy"], values.shape, strict=True)
+    ]
+    settings = [*grid, "time.end=0", "output.meshes=['f']", f"initial.f={{file='{tmp_path / name}'}}"]
+    advice = 'axes = ["vx", "x", "vy", "y"]'
+    assert advice in run("landau-2d2v", *settings, exit_code=2)
+    assert np.array_equal(first_state(run("landau-2d2v", *settings, f"initial.f.{advice}", ranks=5)), values)
+    assert "once" in run("landau-2d2v", *settings, "initial.f.axes=['x', 'x', 'vx', 'vy']", exit_code=2)
+
+
+def test_a_square_array_that_may_be_transposed_needs_axes(run, case_with):
+    square, grid = VALUES[:, :14], [*VLASOV, "grid.v.points=14"]
+    for mark in ["matlab", "labels"]:
+        case = case_with(square.T)
+        with h5py.File(case.parent / "f0.h5", "a") as file:
+            if mark == "matlab":
+                file["start/values"].attrs["MATLAB_class"] = np.bytes_("double")
+            else:
+                file["start/values"].dims[0].label, file["start/values"].dims[1].label = "v", "x"
+        assert "initial.f.axes" in run(case, *grid, exit_code=2)
+        assert np.array_equal(first_state(run(case, *grid, "initial.f.axes=['v', 'x']")), square)
+
+
+def test_packed_values_are_unpacked_and_gaps_are_refused(run, case_with):
+    packed = np.round(1000 * VALUES).astype("i2")
+    case = case_with(packed)
+    with h5py.File(case.parent / "f0.h5", "a") as file:
+        file["start/values"].attrs.update(scale_factor=[2e-3], add_offset=0.25, _FillValue=np.int16(-9))
+    assert np.array_equal(first_state(run(case, *VLASOV)), 2e-3 * packed + 0.25)
+    with h5py.File(case.parent / "f0.h5", "a") as file:
+        file["start/values"][13, 2] = -9
+    assert "_FillValue" in run(case, *VLASOV, ranks=3, exit_code=2)
+    with h5py.File(case.parent / "f0.h5", "w") as file:
+        file.create_dataset("start/values", VALUES.shape, "f4", fillvalue=-999)[:7] = VALUES[:7]
+    assert "fill value -999" in run(case, *VLASOV, exit_code=2)
+
+
+def test_a_virtual_dataset_needs_all_of_its_sources(run, case_with):
+    case, layout = case_with(VALUES), h5py.VirtualLayout(VALUES.shape, "f8")
+    for half in (0, 1):
+        with h5py.File(case.parent / f"half{half}.h5", "w") as file:
+            file["part"] = VALUES[7 * half : 7 * half + 7]
+        layout[7 * half : 7 * half + 7] = h5py.VirtualSource(f"half{half}.h5", "part", (7, 19))
+    with h5py.File(case.parent / "f0.h5", "w", libver=("earliest", "v110")) as file:
+        file.create_virtual_dataset("start/values", layout)
+    assert np.array_equal(first_state(run(case, *VLASOV)), VALUES)
+    (case.parent / "half1.h5").unlink()
+    assert "half1.h5 is missing" in run(case, *VLASOV, exit_code=2)
+
+
+@pytest.mark.parametrize("is_recorded", [True, False])
+def test_a_resume_notices_another_array_of_the_same_name(run, case_with, is_recorded):
+    folder = run(case_with(VALUES), *VLASOV)
+    if not is_recorded:
+        with h5py.File(snapshots(folder)[-1], "a") as file:
+            del file["vlasov_idc/input_checksums"]
+    later = [*VLASOV, "time.end=0.02"]
+    assert "another array" in run(case_with(VALUES[::-1]), *later, flags=["--resume"], exit_code=2)
+    assert len(snapshots(run(case_with(VALUES), *later, flags=["--resume"], ranks=3))) == 3
+
+
+def test_an_array_with_a_beam_of_one_cell_is_warned_of(case_with):
+    beam = np.zeros_like(VALUES)
+    beam[:, 9] = 1
+    [warning] = warnings(case_with(beam), *VLASOV)
+    assert "grid.v.points" in warning
+    beam[:, 6:13] = 1
+    assert warnings(case_with(beam), *VLASOV) == []
+
+
+def test_check_samples_an_array_that_is_larger_than_memory(case_with):
+    case, shape = case_with(VALUES), (100003, 99991)
+    with h5py.File(case.parent / "f0.h5", "w") as file:
+        file.create_dataset("start/values", shape, "f4", chunks=(1000, 1000))[:3, 50000:50100] = 1
+    grid = [f"grid.x.points={shape[0]}", f"grid.v.points={shape[1]}"]
+    command = [PROGRAM, "check", case, "--json", "--ranks", "4096", *overrides(grid)]
+    assert json.loads(subprocess.check_output(command, timeout=200))["is_sampled"]

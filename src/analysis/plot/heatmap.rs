@@ -5,12 +5,10 @@ use std::collections::HashMap;
 use plotters::style::text_anchor::HPos;
 
 use super::canvas::{Canvas, Colour, Frame, LINE_HEIGHT, axis_width, shortened};
-use super::plane::Plane;
+use super::plane::{Plane, SIZE};
 use super::scale::Scale;
 use crate::grid::Axis;
 
-/// The largest picture of a plane, in pixels.
-pub const SIZE: [usize; 2] = [640, 512];
 /// A GIF has 256 colours, of which the rest are greys for the text.
 const LEVELS: usize = 232;
 const GREYS: usize = 256 - LEVELS;
@@ -25,15 +23,17 @@ pub struct ColourMap {
 }
 
 impl ColourMap {
-    /// Viridis, or for signed data a map from blue to red that is white at zero.
-    pub fn spanning(low: f64, high: f64) -> Self {
+    /// Viridis, or for data on both sides of `neutral` a map from blue to red that is white there.
+    pub fn spanning(low: f64, high: f64, neutral: f64) -> Self {
+        let (ends, low, high) = ([low, high], low - neutral, high - neutral);
         let (is_signed, size) =
             (low < -SIGNED * high.abs() && high > SIGNED * low, low.abs().max(high.abs()));
         let colour = |level| match is_signed {
             true => colorous::RED_BLUE.eval_rational(LEVELS - 1 - level, LEVELS),
             false => colorous::VIRIDIS.eval_rational(level, LEVELS),
         };
-        let scale = Scale::around(if is_signed { [-size, size] } else { [low, high] }.into_iter());
+        let scale =
+            Scale::around(if is_signed { [neutral - size, neutral + size] } else { ends }.into_iter());
         Self { scale, colours: (0..LEVELS).map(|level| colour(level).into_array()).collect() }
     }
 

@@ -4,7 +4,7 @@ use super::chart::{Curve, Panel, chart};
 use crate::analysis::fit::Fit;
 use crate::analysis::results::Results;
 use crate::error::Result;
-use crate::models::Invariant;
+use crate::figures::rounded;
 use crate::storage::Gallery;
 
 type Runs<'a> = &'a [(&'a str, &'a Results)];
@@ -27,7 +27,7 @@ pub fn draw(runs: Runs, fit: Option<&Fit>, gallery: &mut Gallery) -> Result<()> 
         vec![("field_energy.png", "field energy", energies), ("modes.png", "amplitude of E", modes)];
     charts.extend(other_fitted.map(|column| ("fit.png", column, vec![column])));
     for (file, y_name, columns) in charts.into_iter().filter(|chart| !chart.2.is_empty()) {
-        let mut curves = curves(runs, &columns, |_, value| value);
+        let mut curves = curves(runs, &columns, |_, _, value| value);
         curves.extend(fit.filter(|fit| columns.contains(&fit.column.as_str())).map(envelope));
         gallery.save(
             file,
@@ -36,46 +36,54 @@ pub fn draw(runs: Runs, fit: Option<&Fit>, gallery: &mut Gallery) -> Result<()> 
         )?;
     }
 
-    // The runs may be of different models. A drift is relative only if it can be for all.
-    let for_all_runs = |invariant: Invariant| {
-        let mut all = runs.iter().flat_map(|(_, run)| Invariant::among(&run.history.columns));
-        all.all(|other| other.name != invariant.name || other.is_relative)
-    };
-    let drift = |invariant: Invariant| Panel {
-        x_name: "t".into(),
-        y_name: format!(
-            "{}drift of {}",
-            if invariant.is_relative { "relative " } else { "" },
-            invariant.name
-        ),
-        is_logarithmic: false,
-        curves: curves(runs, &[invariant.name], |first, value| invariant.drift(first, value)),
-    };
-    let panels: Vec<_> = Invariant::among(columns)
-        .map(|invariant| drift(Invariant { is_relative: for_all_runs(invariant), ..invariant }))
-        .collect();
+    let panels: Vec<_> =
+        runs[0].1.invariants().iter().map(|invariant| drift_panel(runs, &invariant.name)).collect();
     if panels.is_empty() { Ok(()) } else { gallery.save("invariants.png", &chart(&panels).to_png()) }
 }
 
-/// A curve for each run and column, of `shown(first value, value)`.
-fn curves(runs: Runs, columns: &[&str], shown: impl Fn(f64, f64) -> f64) -> Vec<Curve> {
-    let curve = |(label, run): &(&str, &Results), column: &str| {
+fn drift_panel(runs: Runs, name: &str) -> Panel {
+    let of_runs: Vec<_> = runs
+        .iter()
+        .map(|(_, run)| run.invariants().into_iter().find(|invariant| invariant.name == name))
+        .collect();
+    // The runs may be of different models. A drift is relative only if it can be for all.
+    let is_relative = of_runs.iter().flatten().all(|invariant| invariant.scale.is_some());
+    let drift = |run: usize, first: f64, value: f64| match &of_runs[run] {
+        Some(invariant) if is_relative => invariant.drift(first, value),
+        _ => value - first,
+    };
+    Panel {
+        x_name: "t".into(),
+        y_name: format!("{}drift of {name}", if is_relative { "relative " } else { "" }),
+        is_logarithmic: false,
+        curves: curves(runs, &[name], drift),
+    }
+}
+
+/// A curve for each run and column, of `shown(index of the run, first value, value)`.
+fn curves(runs: Runs, columns: &[&str], shown: impl Fn(usize, f64, f64) -> f64) -> Vec<Curve> {
+    let curve = |index: usize, column: &str| {
+        let (label, run) = runs[index];
         let (times, values) = (run.history.column("time")?, run.history.column(column)?);
-        let points = times.into_iter().zip(values.iter().map(|&value| shown(values[0], value))).collect();
+        let points =
+            times.into_iter().zip(values.iter().map(|&value| shown(index, values[0], value))).collect();
         Some(Curve {
             label: format!("{label} {}", if columns.len() > 1 { column } else { "" }).trim().into(),
             points,
             is_guide: false,
         })
     };
-    runs.iter().flat_map(|run| columns.iter().filter_map(|column| curve(run, column))).collect()
+    (0..runs.len()).flat_map(|run| columns.iter().filter_map(move |column| curve(run, column))).collect()
 }
 
 fn envelope(fit: &Fit) -> Curve {
-    let frequency =
-        if fit.frequency > 0.0 { format!(", frequency {:.5}", fit.frequency) } else { String::new() };
+    let frequency = if fit.frequency > 0.0 {
+        format!(", frequency {}", rounded(fit.frequency, 5))
+    } else {
+        String::new()
+    };
     Curve {
-        label: format!("fit of the amplitude: rate {:.5}{frequency}", fit.growth_rate),
+        label: format!("fit of the amplitude: rate {}{frequency}", rounded(fit.growth_rate, 5)),
         points: [fit.from, fit.to].map(|time| (time, fit.envelope(time))).into(),
         is_guide: true,
     }

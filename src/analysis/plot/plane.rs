@@ -2,10 +2,13 @@
 
 use ndarray::Array2;
 
-use super::heatmap::SIZE;
 use crate::error::Result;
+use crate::figures::{exact, significant};
 use crate::grid::{Axis, Block};
 use crate::storage::DataFile;
+
+/// The largest picture of a plane, in pixels.
+pub const SIZE: [usize; 2] = [640, 512];
 
 /// Which plane of which mesh. Its other axes are integrated over.
 #[derive(Clone, PartialEq)]
@@ -80,7 +83,30 @@ impl Plane {
         Ok(Self { name: subject.name.clone(), time: file.header()?.clock.time, axes, image, cuts })
     }
 
-    pub fn rounded_time(&self) -> f64 {
-        format!("{:.5e}", self.time).parse().unwrap_or(self.time)
+    pub fn rounded_time(&self) -> String {
+        significant(self.time, 6)
+    }
+
+    /// The plane less a constant, which its name then states.
+    pub fn less(mut self, offset: f64) -> Self {
+        if offset != 0.0 {
+            self.image.iter_mut().chain(self.cuts.iter_mut().flatten()).for_each(|value| *value -= offset);
+            self.name =
+                format!("{} {} {}", self.name, if offset > 0.0 { '-' } else { '+' }, exact(offset.abs()));
+        }
+        self
+    }
+
+    /// A round number near the values if they differ too little for the ticks of an axis, or else zero.
+    pub fn large_offset(&self) -> f64 {
+        const LARGE: f64 = 1e3;
+        let mean = self.image.mean().unwrap_or(0.0);
+        let spread = self.image.fold(0.0, |most: f64, value| most.max((value - mean).abs()));
+        let digits = (mean.abs() / spread).log10().floor();
+        if mean.abs() > LARGE * spread && digits < 14.0 {
+            significant(mean, digits as usize).parse().unwrap_or(mean)
+        } else {
+            0.0
+        }
     }
 }

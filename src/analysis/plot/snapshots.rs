@@ -9,6 +9,7 @@ use super::heatmap::{Animation, ColourMap, heatmap};
 use super::plane::{Plane, Subject};
 use crate::analysis::results::Results;
 use crate::error::Result;
+use crate::figures::rounded;
 use crate::run::Reporter;
 use crate::storage::{DataFile, Gallery, Series};
 
@@ -20,8 +21,8 @@ struct Still {
 }
 
 impl Still {
-    fn read(&self) -> Result<Plane> {
-        Plane::read(&DataFile::open(&self.path)?, &self.subject)
+    fn read(&self, offset: f64) -> Result<Plane> {
+        Ok(Plane::read(&DataFile::open(&self.path)?, &self.subject)?.less(offset))
     }
 }
 
@@ -52,9 +53,14 @@ fn passing_over<T>(read: Result<T>, reporter: &mut dyn Reporter) -> Option<T> {
 pub fn draw(runs: &[(&str, &Results)], gallery: &mut Gallery, reporter: &mut dyn Reporter) -> Result<()> {
     let of_runs = runs.iter().map(|run| stills(run.1, reporter)).collect::<Result<Vec<_>>>()?;
     for (name, series) in &of_runs[0] {
-        draw_series(name, series, gallery, reporter)?;
+        let first = series.iter().find_map(|still| still.read(0.0).ok());
+        let offset = first.as_ref().map_or(0.0, Plane::large_offset);
+        let neutral = first
+            .and_then(|plane| plane.image.mean())
+            .map_or(0.0, |mean| runs[0].1.model().neutral_value(mean));
+        draw_series(name, series, Baseline { offset, neutral }, gallery, reporter)?;
         let last_of = |(run, stills): (&(_, _), &IndexMap<_, Vec<Still>>)| {
-            Some((run.0, stills.get(name)?.last()?.read().ok()?))
+            Some((run.0, stills.get(name)?.last()?.read(offset).ok()?))
         };
         let planes: Vec<(&str, Plane)> = runs.iter().zip(&of_runs).filter_map(last_of).collect();
         if !planes.is_empty() {
@@ -65,20 +71,29 @@ pub fn draw(runs: &[(&str, &Results)], gallery: &mut Gallery, reporter: &mut dyn
     Ok(())
 }
 
+struct Baseline {
+    /// Taken off all values, so that small variations on a large background show.
+    offset: f64,
+    /// The value that stands for nothing.
+    neutral: f64,
+}
+
 /// Reads each plane twice, since all must be seen before their common colour map is known.
 fn draw_series(
     name: &str,
     series: &[Still],
+    Baseline { offset, neutral }: Baseline,
     gallery: &mut Gallery,
     reporter: &mut dyn Reporter,
 ) -> Result<()> {
     let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
-    for plane in series.iter().filter_map(|still| still.read().ok()) {
+    for plane in series.iter().filter_map(|still| still.read(offset).ok()) {
         (low, high) = plane.image.fold((low, high), |(low, high), &value| (low.min(value), high.max(value)));
     }
-    let (map, mut animation) = (ColourMap::spanning(low, high), None);
+    let (map, mut animation) = (ColourMap::spanning(low, high, neutral - offset), None);
     for still in series {
-        let Some(picture) = passing_over(still.read(), reporter).map(|plane| heatmap(&plane, &map)) else {
+        let Some(picture) = passing_over(still.read(offset), reporter).map(|plane| heatmap(&plane, &map))
+        else {
             continue;
         };
         gallery.save(&format!("{name}_{:08}.png", still.step), &picture.to_png())?;
@@ -100,7 +115,7 @@ fn cut(planes: &[(&str, Plane)], side: usize) -> Panel {
     let (first, fixed) = (&planes[0].1, &planes[0].1.axes[1 - side]);
     Panel {
         x_name: first.axes[side].name.into(),
-        y_name: format!("{} at {} = {:.3}", first.name, fixed.name, fixed.coordinate(fixed.points / 2)),
+        y_name: format!("{} at {} = {}", first.name, fixed.name, rounded(fixed.middle(), 3)),
         is_logarithmic: false,
         curves: planes.iter().map(curve).collect(),
     }

@@ -1,11 +1,12 @@
 use std::f64::consts::TAU;
 
 use super::*;
+use crate::kernels::Reconstruction;
 use crate::kernels::naive::{self, mirrored};
 
 fn remapped(simd: Simd, method: Reconstruction, line: &[f64], speeds: &[f64], scale: f64) -> Vec<f64> {
     let mut line = line.to_vec();
-    Remapper::new(simd, method, line.len()).remap(&mut line, speeds, scale);
+    Remapper::new(simd, SweepMethod::new(method, false), line.len()).remap(&mut line, 0.0, speeds, scale);
     line
 }
 

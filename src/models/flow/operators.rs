@@ -1,10 +1,11 @@
 //! Sweeps by a frozen velocity, and the divergence of a flux.
 
+use super::velocity::Velocity;
 use crate::case::Case;
 use crate::grid::Block;
 use crate::kernels::Simd;
 use crate::kernels::remap::Remapper;
-use crate::kernels::sweep::{Lines, Sweeper, Term};
+use crate::kernels::sweep::{Lines, SweepMethod, Sweeper, Term};
 use crate::models::layout;
 use crate::parallel::{Columns, Operand, Partition, Slab, World, team};
 use crate::stepping::{Splitting, Stage};
@@ -16,27 +17,32 @@ struct Worker {
     flux: Vec<f64>,
 }
 
+/// The flux `u·(w - level)`, in which `|u|` is at most `bound` on the whole grid.
+#[derive(Clone, Copy)]
+struct Flux<'a> {
+    w: &'a [f64],
+    level: f64,
+    u: &'a [f64],
+    bound: f64,
+}
+
 impl Worker {
-    /// The term `∂(u w)`, with the flux split as `(u ± bound)·w/2` (Lax-Friedrichs). Upwinding by the sign of `u`
-    /// would make the result jump in time wherever that changes, and cost IDC its order.
-    fn flux_derivative(&mut self, out: &mut [f64], [w, u]: [&[f64]; 2], bound: f64, term: Term) {
-        let flux = &mut self.flux[..out.len()];
+    /// The derivative of a flux, split into the parts that move with `u ± bound` (Lax-Friedrichs). Upwinding by the sign
+    /// of `u` would make the result jump in time wherever that changes, and cost IDC its order.
+    fn flux_derivative(&mut self, out: &mut [f64], Flux { w, level, u, bound }: Flux, term: Term) {
+        // Over the bound, a part has the units of `w`, for which WENO's ε is meant.
+        let (part, scale) = (&mut self.flux[..out.len()], if bound.is_normal() { 0.5 / bound } else { 0.0 });
         for (side, is_first) in [(1.0, term.is_first), (-1.0, false)] {
             Simd::chosen().run(
                 #[inline(always)]
                 |_| {
-                    flux.iter_mut()
+                    part.iter_mut()
                         .zip(w.iter().zip(u))
-                        .for_each(|(flux, (w, u))| *flux = 0.5 * (u + side * bound) * w);
+                        .for_each(|(part, (w, u))| *part = (scale * u + 0.5 * side) * (w - level))
                 },
             );
-            self.sweeper.transport(
-                &mut [out],
-                &[flux],
-                Lines::periodic(flux.len()),
-                &[side],
-                Term { weight: side * term.weight, is_first },
-            );
+            let term = Term { weight: side * bound * term.weight, is_first };
+            self.sweeper.transport(&mut [out], &[part], Lines::periodic(part.len()), &[side], term);
         }
     }
 }
@@ -49,11 +55,11 @@ pub struct Operators {
 }
 
 impl Operators {
-    pub fn new(world: World, case: &Case) -> Self {
+    pub fn new(world: World, case: &Case, method: SweepMethod) -> Self {
         let [rows, columns] = [0, 1].map(|axis| case.space.axes[axis].points);
         let workers = team::workers(Partition::among(world, rows).largest() * columns, || Worker {
-            remapper: Remapper::new(Simd::chosen(), case.method.sweep, rows.max(columns)),
-            sweeper: Sweeper::new(Simd::chosen(), case.method, &[vec![rows], vec![columns]]),
+            remapper: Remapper::new(Simd::chosen(), method, rows.max(columns)),
+            sweeper: Sweeper::new(Simd::chosen(), method, &[vec![rows], vec![columns]]),
             flux: vec![0.0; rows.max(columns)],
         });
         Self {
@@ -64,54 +70,72 @@ impl Operators {
         }
     }
 
-    /// The largest magnitude of each component, over all ranks.
-    pub fn peaks(&self, velocity: &[Slab]) -> [f64; 2] {
-        self.world.max([velocity[0].peak(), velocity[1].peak()])
-    }
-
-    /// The sweeps of a splitting, whose drifts run along x and whose kicks along y.
-    pub fn sweep(&mut self, splitting: Splitting, state: &mut Slab, velocity: &[Slab], duration: f64) {
-        let [along_x, along_y] = [0, 1].map(|axis| duration / self.space.axes[axis].spacing());
-        for stage in splitting.stages(0.0) {
-            match stage {
-                Stage::Drift(fraction) => timed(Phase::ColumnSweeps, || {
-                    let operands = &mut [Operand::update(state), Operand::read(&velocity[0])];
-                    self.columns.pass(operands, &mut self.workers, |worker, _, lines| {
+    /// Moves the departure of `state` from `level` along one axis.
+    pub fn sweep(&mut self, axis: usize, state: &mut Slab, level: f64, velocity: &Velocity, duration: f64) {
+        let (speeds, scale) = (&velocity.components[axis], duration / self.space.axes[axis].spacing());
+        if axis == 0 {
+            timed(Phase::ColumnSweeps, || {
+                self.columns.pass(
+                    &mut [Operand::update(state), Operand::read(speeds)],
+                    &mut self.workers,
+                    |worker, _, lines| {
                         let [w, u] = lines else { unreachable!("two operands") };
-                        worker.remapper.remap(w, u, fraction * along_x);
-                    });
-                }),
-                Stage::Kick(fraction) => timed(Phase::RowSweeps, || {
-                    state.update_rows(&mut self.workers, |worker, row, w| {
-                        worker.remapper.remap(w, velocity[1].row(row), fraction * along_y);
-                    });
-                }),
-            }
+                        worker.remapper.remap(w, level, u, scale);
+                    },
+                );
+            });
+        } else {
+            timed(Phase::RowSweeps, || {
+                state.update_rows(&mut self.workers, |worker, row, w| {
+                    worker.remapper.remap(w, level, speeds.row(row), scale)
+                })
+            });
         }
     }
 
-    /// `out = weight·∇·(u w)`.
-    pub fn set_divergence(&mut self, out: &mut Slab, state: &Slab, velocity: &[Slab], weight: f64) {
-        let ([bound_x, bound_y], axes) = (self.peaks(velocity), &self.space.axes);
+    /// The sweeps of a splitting, whose drifts run along x and whose kicks along y.
+    pub fn split(
+        &mut self,
+        splitting: Splitting,
+        state: &mut Slab,
+        level: f64,
+        velocity: &Velocity,
+        duration: f64,
+    ) {
+        for stage in splitting.stages(0.0) {
+            let (axis, fraction) = match stage {
+                Stage::Drift(fraction) => (0, fraction),
+                Stage::Kick(fraction) => (1, fraction),
+            };
+            self.sweep(axis, state, level, velocity, fraction * duration);
+        }
+    }
+
+    /// `out = weight·∇·(u (w - level))`.
+    pub fn set_divergence(
+        &mut self,
+        out: &mut Slab,
+        state: &Slab,
+        level: f64,
+        velocity: &Velocity,
+        weight: f64,
+    ) {
+        let ([u_x, u_y], bounds) = (&velocity.components, velocity.peaks(self.world));
+        let [along_x, along_y] =
+            [0, 1].map(|axis| Term { weight: weight / self.space.axes[axis].spacing(), is_first: axis == 0 });
         timed(Phase::ColumnSweeps, || {
-            let operands = &mut [Operand::write(out), Operand::read(state), Operand::read(&velocity[0])];
+            let operands = &mut [Operand::write(out), Operand::read(state), Operand::read(u_x)];
             self.columns.pass(operands, &mut self.workers, |worker, _, lines| {
                 let [out, w, u] = lines else { unreachable!("three operands") };
-                worker.flux_derivative(
-                    out,
-                    [w, u],
-                    bound_x,
-                    Term { weight: weight / axes[0].spacing(), is_first: true },
-                );
+                worker.flux_derivative(out, Flux { w, level, u, bound: bounds[0] }, along_x);
             });
         });
         timed(Phase::RowSweeps, || {
             out.update_rows(&mut self.workers, |worker, row, out| {
                 worker.flux_derivative(
                     out,
-                    [state.row(row), velocity[1].row(row)],
-                    bound_y,
-                    Term { weight: weight / axes[1].spacing(), is_first: false },
+                    Flux { w: state.row(row), level, u: u_y.row(row), bound: bounds[1] },
+                    along_y,
                 );
             });
         });

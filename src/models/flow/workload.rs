@@ -26,5 +26,5 @@ pub fn workload(world: World, case: &Case) -> Workload {
     workload.add_passes(divergences, &columns, None, &[Write, Read, Read]);
     let sweeps =
         steps * (along_x + along_y) * SWEEP_COST + solves * SOLVE_COST + divergences * DIVERGENCE_COST;
-    Workload { point_sweeps: (sweeps * case.points()) as f64, collectives: divergences, ..workload }
+    Workload { point_sweeps: (sweeps * case.points()) as f64, collectives: solves + divergences, ..workload }
 }

@@ -112,13 +112,13 @@ pub struct Acceleration {
 }
 
 impl Acceleration {
-    pub fn new(world: World, case: &Case, species: &Unknown) -> Self {
+    pub fn new(world: World, case: &Case, species: &Unknown, peak: f64) -> Self {
         let points = Partition::among(world, species.rows.points()).largest() * case.space.points();
         Self {
             motion: Motion::new(species, case.method),
             columns: layout::new_columns(world, species).with_exchange(case.exchange),
             sweepers: team::workers(points, || {
-                Sweeper::new(Simd::chosen(), case.method, &[species.rows.shape()])
+                Sweeper::new(Simd::chosen(), case.method_for(peak), &[species.rows.shape()])
             }),
         }
     }

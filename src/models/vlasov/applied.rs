@@ -5,6 +5,7 @@ use arrayvec::ArrayVec;
 use super::field::{Components, Field};
 use crate::case::Case;
 use crate::error::Result;
+use crate::figures::exact;
 use crate::formula::Formula;
 use crate::grid::Block;
 use crate::kernels::{Simd, elementwise};
@@ -51,7 +52,11 @@ pub fn check_external_field(case: &Case) -> Result<()> {
     for time in (0..=SAMPLES).map(|sample| case.end * f64::from(sample) / f64::from(SAMPLES)) {
         for (axis, values) in case.space.axes.iter().zip(field.at(time, &[])) {
             if let Some(point) = values.iter().position(|value| !value.is_finite()) {
-                let what = format!("the formula is not finite at t = {time}, {}", case.space.describe(point));
+                let what = format!(
+                    "the formula is not finite at t = {}, {}",
+                    exact(time),
+                    case.space.describe(point)
+                );
                 return Err(case.error_at(
                     &format!("external.E{}", axis.name),
                     what,

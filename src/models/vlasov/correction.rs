@@ -7,10 +7,10 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::Vlasov;
 use super::acceleration::Motion;
 use super::field::Components;
 use super::streaming::{RowPass, Worker};
+use super::system::Vlasov;
 use crate::grid::PerAxis;
 use crate::kernels::bundle::{Bundle, MOST_TERMS, Merge, PerColumn};
 use crate::kernels::{Simd, elementwise};
@@ -118,7 +118,7 @@ impl Correctable for Vlasov {
 
     fn sweep_error(
         &mut self,
-        iterate: &Iterate<Self>,
+        iterate: &mut Iterate<Self>,
         m: usize,
         error: Sum<Vec<Slab>>,
         swept: &mut Vec<Slab>,

@@ -1,17 +1,14 @@
-//! The history's columns, and the speeds that set the step.
+//! The history's columns.
 
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::Vlasov;
-use crate::case::{Case, MeshKind};
-use crate::grid::{Block, MAX_DIMENSIONS, PerAxis};
+use super::field::Field;
+use crate::case::{Case, Unknown};
+use crate::grid::{Block, MAX_DIMENSIONS};
 use crate::kernels::{Simd, integrals};
-use crate::mesh::Mesh;
-use crate::models::Physics;
-use crate::parallel::{RowTotals, World};
-use crate::stepping::Node;
+use crate::parallel::{RowTotals, Slab, World};
 
 const MODES: usize = 4;
 
@@ -26,6 +23,8 @@ struct Integrals {
 }
 
 pub struct Diagnostics {
+    space: Block,
+    species: Vec<Unknown>,
     totals: Vec<RowTotals<8, 2>>,
     integrals: Vec<Integrals>,
     /// `e^(-2πi·n/N)` for each space axis.
@@ -37,6 +36,8 @@ impl Diagnostics {
         let roots =
             |points: usize| (0..points).map(|n| Complex64::cis(-TAU * n as f64 / points as f64)).collect();
         Self {
+            space: case.space.clone(),
+            species: case.unknowns.clone(),
             totals: case
                 .unknowns
                 .iter()
@@ -59,18 +60,16 @@ impl Diagnostics {
         }
         sums.map(|sum| 2.0 * sum.norm() / field.len() as f64)
     }
-}
 
-impl Vlasov {
     fn has_named_species(&self) -> bool {
-        !self.species[0].unknown.suffix.is_empty()
+        !self.species[0].suffix.is_empty()
     }
 
-    fn integrate(&mut self, node: &Node<Self>) {
+    fn integrate(&mut self, state: &[Slab]) {
         let simd = Simd::chosen();
-        for (index, (species, f)) in self.species.iter().zip(&node.state).enumerate() {
-            let (velocity, mass) = (&species.unknown.rows, species.unknown.mass);
-            let (sums, [negated_min, max]) = self.diagnostics.totals[index].reduce(|index| {
+        for (index, (species, f)) in self.species.iter().zip(state).enumerate() {
+            let (velocity, mass) = (&species.rows, species.mass);
+            let (sums, [negated_min, max]) = self.totals[index].reduce(|index| {
                 let (row, v) = (f.row(index), velocity.coordinates(index));
                 let (count, (min, max)) = (integrals::sum(simd, row), integrals::extremes(simd, row));
                 let [vx, vy, vz] = [0, 1, 2].map(|axis| v.get(axis).copied().unwrap_or(0.0));
@@ -85,7 +84,7 @@ impl Vlasov {
             });
             let volume = velocity.cell_volume() * self.space.cell_volume();
             let [count, px, py, pz, energy, magnitudes, squares, entropy] = sums.map(|sum| sum * volume);
-            self.diagnostics.integrals[index] = Integrals {
+            self.integrals[index] = Integrals {
                 mass: mass * count,
                 momentum: [px, py, pz].map(|momentum| mass * momentum),
                 kinetic_energy: mass * energy,
@@ -93,18 +92,8 @@ impl Vlasov {
             };
         }
     }
-}
 
-impl Physics for Vlasov {
-    fn field_peaks(&mut self, node: &Node<Self>, time: f64) -> PerAxis<f64> {
-        self.applied
-            .at(time, &[(1.0, &node.field)])
-            .iter()
-            .map(|component| integrals::peak(Simd::chosen(), component))
-            .collect()
-    }
-
-    fn column_names(&self) -> Vec<String> {
+    pub fn column_names(&self) -> Vec<String> {
         let axes: Vec<String> = match &self.space.axes[..] {
             [_] => vec![String::new()],
             axes => axes.iter().map(|axis| format!("_{}", axis.name)).collect(),
@@ -119,7 +108,7 @@ impl Physics for Vlasov {
         };
         let mut names = conserved("");
         names.extend(["field_energy", "total_energy"].map(String::from));
-        for suffix in self.species.iter().map(|species| &species.unknown.suffix) {
+        for suffix in self.species.iter().map(|species| &species.suffix) {
             if self.has_named_species() {
                 names.extend(conserved(suffix));
             }
@@ -131,16 +120,16 @@ impl Physics for Vlasov {
         names
     }
 
-    fn measure(&mut self, node: &Node<Self>, row: &mut Vec<f64>) {
-        self.integrate(node);
-        let (dimensions, all) = (self.space.dimensions(), &self.diagnostics.integrals[..]);
+    pub fn measure(&mut self, state: &[Slab], field: &Field, row: &mut Vec<f64>) {
+        self.integrate(state);
+        let (dimensions, all) = (self.space.dimensions(), &self.integrals[..]);
         let push_conserved = |row: &mut Vec<f64>, species: &[Integrals]| {
             row.push(species.iter().map(|one| one.mass).sum());
             row.extend((0..dimensions).map(|axis| species.iter().map(|one| one.momentum[axis]).sum::<f64>()));
             row.push(species.iter().map(|one| one.kinetic_energy).sum());
         };
         push_conserved(row, all);
-        let components = &node.field.electric;
+        let components = &field.electric;
         let squares: f64 =
             components.iter().map(|component| integrals::sum_of_squares(Simd::chosen(), component)).sum();
         let field_energy = 0.5 * squares * self.space.cell_volume();
@@ -152,11 +141,7 @@ impl Physics for Vlasov {
             row.extend(species.of_f);
         }
         for (axis, component) in components.iter().enumerate() {
-            row.extend(self.diagnostics.modes(&self.space, axis, component));
+            row.extend(self.modes(&self.space, axis, component));
         }
-    }
-
-    fn derived_meshes(&mut self, node: &Node<Self>, kind: MeshKind) -> Vec<Mesh> {
-        self.meshes(node, kind)
     }
 }

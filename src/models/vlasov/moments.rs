@@ -1,45 +1,30 @@
-//! What a snapshot can hold besides `f`: fields, velocity moments and projections.
+//! The velocity moments and the projections of one species.
 
-use super::{Species, Vlasov};
-use crate::case::MeshKind;
+use crate::case::{MeshKind, Unknown};
 use crate::grid::Block;
 use crate::kernels::Simd;
 use crate::kernels::exact_sum::{Limbs, Sums};
 use crate::mesh::Mesh;
 use crate::models::layout::shared_mesh;
-use crate::parallel::Slab;
-use crate::stepping::Node;
+use crate::parallel::{Slab, World};
 
-impl Vlasov {
-    pub(super) fn meshes(&mut self, node: &Node<Self>, kind: MeshKind) -> Vec<Mesh> {
-        match kind {
-            MeshKind::ChargeDensity => vec![self.on_space("rho".into(), &node.field.charge_density)],
-            MeshKind::Potential => {
-                self.streaming.deposit(&node.state);
-                let potential = self.streaming.with_deposit(|charge| self.field_solver.potential(charge));
-                vec![self.on_space("phi".into(), &potential)]
-            }
-            MeshKind::Field => {
-                let components = self.space.axes.iter().zip(&node.field.electric);
-                components.map(|(axis, values)| self.on_space(format!("E/{}", axis.name), values)).collect()
-            }
-            _ => self
-                .species
-                .iter()
-                .zip(&node.state)
-                .flat_map(|(species, f)| self.of_species(species, f, kind))
-                .collect(),
-        }
-    }
+pub struct Species {
+    pub world: World,
+    pub space: Block,
+    pub unknown: Unknown,
+    /// A bound of `|f|` for exact sums.
+    pub bound: f64,
+}
 
+impl Species {
     fn on_space(&self, name: String, values: &[f64]) -> Mesh {
         shared_mesh(self.world, name, &self.space, values)
     }
 
-    fn of_species(&self, species: &Species, f: &Slab, kind: MeshKind) -> Vec<Mesh> {
-        let (unknown, axes) = (&species.unknown, 0..self.space.dimensions());
+    pub fn meshes(&self, f: &Slab, kind: MeshKind) -> Vec<Mesh> {
+        let (unknown, axes) = (&self.unknown, 0..self.space.dimensions());
         let (suffix, name) = (&unknown.suffix, |axis: usize| self.space.axes[axis].name);
-        let moment = |factor: f64, powers: &[usize]| self.moment(species, f, factor, powers);
+        let moment = |factor: f64, powers: &[usize]| self.moment(f, factor, powers);
         match kind {
             MeshKind::Density => vec![self.on_space(format!("density{suffix}"), &moment(1.0, &[]))],
             MeshKind::Current => axes
@@ -61,17 +46,17 @@ impl Vlasov {
                 };
                 axes.clone().flat_map(|a| (a..axes.end).map(move |b| (a, b))).map(component).collect()
             }
-            MeshKind::Projection(kept) => vec![self.projection(species, f, kept)],
+            MeshKind::Projection(kept) => vec![self.projection(f, kept)],
             _ => unreachable!("{kind:?} does not belong to a species"),
         }
     }
 
     /// `factor·∫ f·Π v dv`, with one component of `v` for each entry of `powers`.
-    fn moment(&self, species: &Species, f: &Slab, factor: f64, powers: &[usize]) -> Vec<f64> {
-        let velocity = &species.unknown.rows;
+    pub fn moment(&self, f: &Slab, factor: f64, powers: &[usize]) -> Vec<f64> {
+        let velocity = &self.unknown.rows;
         let scale = factor * velocity.cell_volume();
         let largest: f64 = powers.iter().map(|&axis| velocity.axes[axis].largest_magnitude()).product();
-        let limbs = Limbs::new(scale.abs() * largest * species.bound, velocity.points());
+        let limbs = Limbs::new(scale.abs() * largest * self.bound, velocity.points());
         let mut sums = Sums::new(self.space.points());
         for row in f.rows() {
             let v = velocity.coordinates(row);
@@ -87,8 +72,8 @@ impl Vlasov {
     }
 
     /// `f` integrated over all axes but two.
-    fn projection(&self, species: &Species, f: &Slab, kept: [usize; 2]) -> Mesh {
-        let (unknown, dimensions) = (&species.unknown, self.space.dimensions());
+    fn projection(&self, f: &Slab, kept: [usize; 2]) -> Mesh {
+        let (unknown, dimensions) = (&self.unknown, self.space.dimensions());
         let plane = Block { axes: kept.map(|axis| unknown.axes().swap_remove(axis)).into() };
         // What a point of space, or of velocity, adds to the index in the plane.
         let offset = |block: &Block, first_axis: usize, point: usize| -> usize {
@@ -105,7 +90,7 @@ impl Vlasov {
 
         let weight = unknown.rows.cell_volume() * self.space.cell_volume() / plane.cell_volume();
         let limbs = Limbs::new(
-            weight * species.bound * (self.space.points() / targets.len()) as f64,
+            weight * self.bound * (self.space.points() / targets.len()) as f64,
             unknown.rows.points(),
         );
         let (mut sums, mut of_row) = (Sums::new(plane.points()), vec![0.0; plane.points()]);

@@ -18,10 +18,11 @@ pub struct Stream {
     /// For each space axis, the lines of a row and the speed of each row along them, in cells a unit of time.
     axes: Vec<(Lines, Vec<f64>)>,
     charge_weight: f64,
+    epsilon: f64,
 }
 
 impl Stream {
-    fn new(space: &Block, species: &Unknown) -> Self {
+    fn new(space: &Block, species: &Unknown, epsilon: f64) -> Self {
         let velocity = &species.rows;
         let speeds = |axis: usize| {
             (0..velocity.points())
@@ -31,10 +32,12 @@ impl Stream {
         Self {
             axes: (0..space.dimensions()).map(|axis| (Lines::along(space, axis), speeds(axis))).collect(),
             charge_weight: species.charge * velocity.cell_volume(),
+            epsilon,
         }
     }
 
     fn drift(&self, sweeper: &mut Sweeper, first: usize, rows: &mut [&mut [f64]], duration: f64) {
+        sweeper.set_epsilon(self.epsilon);
         for (lines, speeds) in &self.axes {
             let cells: ArrayVec<_, BATCH> =
                 speeds[first..][..rows.len()].iter().map(|speed| speed * duration).collect();
@@ -44,6 +47,7 @@ impl Stream {
 
     /// `rate = v·∇_x f`, for the rows from `first` on.
     pub fn transport(&self, sweeper: &mut Sweeper, first: usize, rate: &mut [&mut [f64]], f: &[&[f64]]) {
+        sweeper.set_epsilon(self.epsilon);
         for (axis, (lines, speeds)) in self.axes.iter().enumerate() {
             sweeper.transport(
                 rate,
@@ -82,10 +86,15 @@ pub struct Streaming {
 }
 
 impl Streaming {
-    /// `bounds` are those of `|f|`, one for each species.
-    pub fn new(world: World, case: &Case, bounds: &[f64]) -> Self {
+    /// For each species, `peaks` has the initial peak of `|f|`, and `bounds` a bound of it for all time.
+    pub fn new(world: World, case: &Case, peaks: &[f64], bounds: &[f64]) -> Self {
         let space = &case.space;
-        let species: Vec<_> = case.unknowns.iter().map(|unknown| Stream::new(space, unknown)).collect();
+        let species: Vec<_> = case
+            .unknowns
+            .iter()
+            .zip(peaks)
+            .map(|(unknown, &peak)| Stream::new(space, unknown, case.epsilon.at(peak)))
+            .collect();
         let rows = || case.unknowns.iter().map(|unknown| unknown.rows.points());
         let largest_term = species
             .iter()

@@ -1,0 +1,98 @@
+//! What the rest of the program asks of a model.
+
+use super::{Invariant, Row, Workload};
+use crate::case::{Case, MeshKind};
+use crate::error::Result;
+use crate::grid::PerAxis;
+use crate::mesh::Mesh;
+use crate::parallel::{Slab, World};
+use crate::stepping::Advance;
+
+/// What a model knows of a case, with or without a run of it.
+pub trait Equations: Sync {
+    /// Refuses what shows only once the case's formulas are evaluated.
+    fn check(&self, _case: &Case) -> Result<()> {
+        Ok(())
+    }
+
+    /// The size of each unknown, which at time 0 sets the scale of WENO's `ε`, of exact sums and of the watchdog.
+    fn amplitudes(&self, world: World, case: &Case, state: &[Slab]) -> Vec<f64>;
+
+    fn solver(
+        &self,
+        world: World,
+        case: &Case,
+        state: Vec<Slab>,
+        initial_amplitudes: &[f64],
+    ) -> Box<dyn Solver>;
+
+    /// The size that the watchdog holds against the initial amplitude, for an unknown between these bounds.
+    fn size(&self, low: f64, high: f64) -> f64;
+
+    /// The largest speeds in cells a unit of time, summed over the axes swept first and over those swept second.
+    /// Times a sub-interval, they are the two parts of the CFL number.
+    fn cell_speeds(&self, case: &Case, field_peaks: &[f64]) -> [f64; 2];
+
+    /// The numbers that one of `ranks` ranks holds at its peak, beyond the scratch space of its threads.
+    fn memory(&self, case: &Case, ranks: usize) -> f64;
+
+    /// What a `step` in a field of these peaks asks of rank 0.
+    fn workload(&self, world: World, case: &Case, field_peaks: &[f64], step: f64) -> Workload;
+
+    /// The column of the history in which an instability or a damped wave shows.
+    fn field_column(&self) -> &'static str;
+
+    /// The value that a picture of data with this `mean` shows as neutral.
+    fn neutral_value(&self, _mean: f64) -> f64 {
+        0.0
+    }
+
+    /// The invariants among the columns of a history with this `first` row. Its case may have been lost.
+    fn invariants(&self, case: Option<&Case>, first: Row) -> Vec<Invariant>;
+
+    /// A warning if the state is significant at an edge of the grid that stands for infinity.
+    fn edge_warning(
+        &self,
+        _world: World,
+        _case: &Case,
+        _state: &[Slab],
+        _amplitudes: &[f64],
+    ) -> Option<String> {
+        None
+    }
+
+    /// A warning if something has left through such an edge between two rows, as one long step can make it do unseen.
+    fn loss_warning(&self, _case: &Case, _first: Row, _last: Row) -> Option<String> {
+        None
+    }
+
+    /// When the grid makes a damped wave reappear.
+    fn recurrence_time(&self, _case: &Case) -> Option<f64> {
+        None
+    }
+}
+
+/// A model's state, with the scheme that advances it.
+pub trait Solver: Advance<Vec<Slab>> {
+    /// For each space axis, the largest magnitude of the field that moves the state: `E + E_ext`, or `u`.
+    fn field_peaks(&mut self, time: f64) -> PerAxis<f64>;
+
+    /// The fastest oscillation that the CFL number does not bound, as an angular frequency; or zero.
+    fn natural_frequency(&mut self) -> f64 {
+        0.0
+    }
+
+    /// Lines on what the model assumes, for the start of a run.
+    fn notes(&mut self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// The names of the history's columns after `step`, `time` and `dt`.
+    fn column_names(&self) -> Vec<String>;
+
+    /// Appends one value for each of those columns to `row`.
+    fn measure(&mut self, row: &mut Vec<f64>);
+
+    /// The meshes of any kind but [`MeshKind::State`].
+    fn derived_meshes(&mut self, kind: MeshKind) -> Vec<Mesh>;
+}

@@ -1,0 +1,125 @@
+//! The parts of the model, and its split step.
+
+use super::acceleration::Acceleration;
+use super::applied::AppliedField;
+use super::diagnostics::Diagnostics;
+use super::field::{Field, FieldSolver};
+use super::moments::Species;
+use super::streaming::{RowPass, Streaming};
+use crate::case::{Case, Unknown};
+use crate::grid::{Block, Boundary};
+use crate::models::layout;
+use crate::parallel::{Slab, World};
+use crate::stepping::{Model, Span, Splitting, Stage};
+
+/// A state may grow to this many times its initial peak before sums across ranks stop being exact. The watchdog
+/// ends a run long before.
+const HEADROOM: f64 = 256.0;
+
+pub struct Vlasov {
+    pub world: World,
+    pub space: Block,
+    pub species: Vec<Species>,
+    pub streaming: Streaming,
+    pub accelerations: Vec<Acceleration>,
+    pub field_solver: FieldSolver,
+    /// Room for the field in the middle of a step.
+    pub stage_field: Field,
+    pub applied: AppliedField,
+    pub diagnostics: Diagnostics,
+}
+
+impl Vlasov {
+    /// `peaks` are the largest magnitudes of the initial data, one for each species.
+    pub fn new(world: World, case: &Case, peaks: &[f64]) -> Self {
+        let bounds: Vec<f64> = peaks.iter().map(|peak| HEADROOM * peak).collect();
+        let species = case.unknowns.iter().zip(&bounds).map(|(unknown, &bound)| Species {
+            world,
+            space: case.space.clone(),
+            unknown: unknown.clone(),
+            bound,
+        });
+        Self {
+            world,
+            space: case.space.clone(),
+            species: species.collect(),
+            streaming: Streaming::new(world, case, peaks, &bounds),
+            accelerations: case
+                .unknowns
+                .iter()
+                .zip(peaks)
+                .map(|(species, &peak)| Acceleration::new(world, case, species, peak))
+                .collect(),
+            field_solver: FieldSolver::new(world, &case.space),
+            stage_field: Field::zero(&case.space),
+            applied: AppliedField::new(case),
+            diagnostics: Diagnostics::new(world, case),
+        }
+    }
+
+    /// The square of the plasma frequency of a sole species.
+    fn plasma_frequency_squared(&self, field: &Field) -> f64 {
+        let Unknown { charge, mass, .. } = self.species[0].unknown;
+        charge / mass * field.charge_density.iter().sum::<f64>() / self.space.points() as f64
+    }
+
+    pub fn can_lose_particles(&self) -> bool {
+        self.species
+            .iter()
+            .flat_map(|species| &species.unknown.rows.axes)
+            .any(|axis| axis.boundary != Boundary::Periodic)
+    }
+}
+
+impl Model for Vlasov {
+    type State = Vec<Slab>;
+    type Field = Field;
+
+    fn new_state(&self) -> Vec<Slab> {
+        self.species.iter().map(|species| layout::new_slab(self.world, &species.unknown)).collect()
+    }
+
+    fn new_field(&self) -> Field {
+        Field::zero(&self.space)
+    }
+
+    fn solve(&mut self, f: &Vec<Slab>, field: &mut Field) {
+        self.streaming.deposit(f);
+        self.streaming.with_deposit(|charge| self.field_solver.solve(charge, field));
+    }
+
+    fn starts_from_field(&self, splitting: Splitting) -> bool {
+        matches!(splitting.stages(0.0).next(), Some(Stage::Kick(_)))
+    }
+
+    /// Algorithm 1 of the paper, and the other splittings.
+    fn split_step(&mut self, splitting: Splitting, f: &mut Vec<Slab>, field: &Field, span: Span) {
+        let w = if splitting == Splitting::Split6Vp {
+            span.length.powi(2) * self.plasma_frequency_squared(field)
+        } else {
+            0.0
+        };
+        let (mut stages, mut elapsed) = (splitting.stages(w).enumerate().peekable(), 0.0);
+        while let Some((index, stage)) = stages.next() {
+            match stage {
+                Stage::Drift(fraction) => {
+                    let (drift, deposits) = (Some(fraction * span.length), stages.peek().is_some());
+                    self.streaming.pass(f, RowPass { drift, deposits, ..RowPass::default() });
+                    if deposits {
+                        self.streaming
+                            .with_deposit(|charge| self.field_solver.solve(charge, &mut self.stage_field));
+                    }
+                    elapsed += fraction;
+                }
+                Stage::Kick(fraction) => {
+                    let applied = self
+                        .applied
+                        .at(span.at(elapsed), &[(1.0, if index == 0 { field } else { &self.stage_field })]);
+                    for (species, f) in self.accelerations.iter_mut().zip(&mut *f) {
+                        species.kick(f, applied, fraction * span.length);
+                    }
+                }
+            }
+        }
+    }
+}
