@@ -17,6 +17,10 @@ fn main() -> Result<(), Error> {
         );
     }
     let f = simulation.mesh("f")?;
-    println!("f is {:?}, and {:.6} at x = 0, v = 0", f.shape(), f[[0, 128]]);
+    println!(
+        "f is {:?}, and {:.6} at x = 0, v = 0",
+        f.shape(),
+        f[[0, 128]]
+    );
     Ok(())
 }

@@ -20,7 +20,13 @@ pub enum ErrorKind {
 }
 
 impl ErrorKind {
-    const ALL: [Self; 5] = [Self::Internal, Self::Input, Self::BlowUp, Self::Storage, Self::Busy];
+    const ALL: [Self; 5] = [
+        Self::Internal,
+        Self::Input,
+        Self::BlowUp,
+        Self::Storage,
+        Self::Busy,
+    ];
 
     pub(crate) fn exit_code(self) -> u8 {
         match self {
@@ -33,7 +39,10 @@ impl ErrorKind {
     }
 
     pub(crate) fn from_exit_code(code: u8) -> Self {
-        Self::ALL.into_iter().find(|kind| kind.exit_code() == code).unwrap_or(Self::Internal)
+        Self::ALL
+            .into_iter()
+            .find(|kind| kind.exit_code() == code)
+            .unwrap_or(Self::Internal)
     }
 }
 
@@ -53,7 +62,10 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into() }
+        Self {
+            kind,
+            message: message.into(),
+        }
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {

@@ -12,7 +12,11 @@ pub fn rounded(value: f64, decimals: usize) -> String {
 
 /// With all of its digits.
 pub fn exact(value: f64) -> String {
-    if value == 0.0 || (1e-4..1e9).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+    if value == 0.0 || (1e-4..1e9).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
 }
 
 /// With at most so many significant digits.
@@ -27,7 +31,12 @@ mod tests {
     #[test]
     fn every_form_is_short_and_true_at_any_scale() {
         for value in (-40..40).map(|decade| -1.234_567_8 * 10f64.powi(decade)) {
-            for text in [rounded(value, 1), rounded(value, 4), exact(value), significant(value, 3)] {
+            for text in [
+                rounded(value, 1),
+                rounded(value, 4),
+                exact(value),
+                significant(value, 3),
+            ] {
                 assert!(
                     text.len() < 26 && (text.parse::<f64>().unwrap() / value - 1.0).abs() < 0.03,
                     "{text}"

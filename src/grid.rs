@@ -59,16 +59,23 @@ impl Axis {
             a.name != b.name || (a.min - b.min).abs().max((a.max - b.max).abs()) > 1e-9 * a.length()
         };
         let pair: [&Self; 2] = ours.iter().zip(theirs).find(differ)?.into();
-        Some(
-            pair.map(|axis| {
-                format!("{} from {} to {}", axis.name, rounded(axis.min, 6), rounded(axis.max, 6))
-            }),
-        )
+        Some(pair.map(|axis| {
+            format!(
+                "{} from {} to {}",
+                axis.name,
+                rounded(axis.min, 6),
+                rounded(axis.max, 6)
+            )
+        }))
     }
 
     /// The wave number of an entry of the discrete Fourier transform.
     pub fn wave_number(&self, mode: usize) -> f64 {
-        let signed = if 2 * mode <= self.points { mode as f64 } else { mode as f64 - self.points as f64 };
+        let signed = if 2 * mode <= self.points {
+            mode as f64
+        } else {
+            mode as f64 - self.points as f64
+        };
         signed * TAU / self.length()
     }
 }
@@ -98,7 +105,10 @@ impl Block {
 
     /// The distance in the flattened block between neighbours along an axis.
     pub fn stride(&self, axis: usize) -> usize {
-        self.axes[axis + 1..].iter().map(|axis| axis.points).product()
+        self.axes[axis + 1..]
+            .iter()
+            .map(|axis| axis.points)
+            .product()
     }
 
     pub fn indices(&self, mut flat: usize) -> PerAxis<usize> {
@@ -115,7 +125,12 @@ impl Block {
         let along = |(axis, index): (usize, usize)| {
             index * (self.axes[axis].points / coarse.axes[axis].points) * self.stride(axis)
         };
-        coarse.indices(flat).into_iter().enumerate().map(along).sum()
+        coarse
+            .indices(flat)
+            .into_iter()
+            .enumerate()
+            .map(along)
+            .sum()
     }
 
     /// A point in words: `x = 0.5, y = 2`.
@@ -129,6 +144,10 @@ impl Block {
     }
 
     pub fn coordinates(&self, flat: usize) -> PerAxis<f64> {
-        self.indices(flat).into_iter().zip(&self.axes).map(|(index, axis)| axis.coordinate(index)).collect()
+        self.indices(flat)
+            .into_iter()
+            .zip(&self.axes)
+            .map(|(index, axis)| axis.coordinate(index))
+            .collect()
     }
 }

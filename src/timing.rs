@@ -61,5 +61,9 @@ pub fn seconds_in(phase: Phase) -> f64 {
 
 /// The seconds that this thread has spent in each phase.
 pub fn seconds_by_phase() -> impl Iterator<Item = (&'static str, f64)> {
-    NAMES.into_iter().zip(LEDGER.with_borrow(|ledger| ledger.spent).map(|spent| spent.as_secs_f64()))
+    NAMES.into_iter().zip(
+        LEDGER
+            .with_borrow(|ledger| ledger.spent)
+            .map(|spent| spent.as_secs_f64()),
+    )
 }

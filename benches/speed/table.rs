@@ -15,7 +15,11 @@ use Target::{AtLeast, AtMost, Unset};
 
 /// Prints a row of the table. `round` gives a figure, and what it rests on.
 pub fn row(name: &str, target: Target, mut round: impl FnMut() -> (f64, String)) {
-    if !std::env::args().skip(1).filter(|word| word != "--bench").all(|word| name.contains(&word)) {
+    if !std::env::args()
+        .skip(1)
+        .filter(|word| word != "--bench")
+        .all(|word| name.contains(&word))
+    {
         return;
     }
     let mut rounds: Vec<_> = (0..ROUNDS).map(|_| round()).collect();
@@ -36,6 +40,9 @@ pub fn cost_row(name: &str, target: Target, work: &Work, unit: &Work) {
     row(name, target, || {
         let (unit, measured) = (unit.nanoseconds(), work.run());
         let cost = measured.get("point_step_nanoseconds");
-        (cost / unit, format!("{cost:.2} ns over {unit:.2}; {}", measured.profile()))
+        (
+            cost / unit,
+            format!("{cost:.2} ns over {unit:.2}; {}", measured.profile()),
+        )
     });
 }

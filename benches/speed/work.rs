@@ -14,7 +14,11 @@ pub fn scratch(name: &str) -> PathBuf {
 
 pub fn output_of(command: &mut Command) -> String {
     let output = command.output().expect("the command starts");
-    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{command:?}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     String::from_utf8_lossy(&output.stdout).into_owned()
 }
 
@@ -36,7 +40,11 @@ impl Work {
     /// The baseline's problem and step, with no history and no snapshots in between.
     pub fn landau(side: usize, time: &str, space: &str) -> Self {
         let is_idc = time.starts_with("IDC");
-        let (dt, cost) = if is_idc { (1.0 / side as f64, 25.0) } else { (0.05, 1.5) };
+        let (dt, cost) = if is_idc {
+            (1.0 / side as f64, 25.0)
+        } else {
+            (0.05, 1.5)
+        };
         let grid = format!("grid.x.points={side} grid.v.points={side}");
         Self::new(
             "strong-landau",
@@ -58,16 +66,26 @@ impl Work {
     }
 
     pub fn with(&self, settings: &str) -> Self {
-        Self { settings: format!("{} {settings}", self.settings), ..self.clone() }
+        Self {
+            settings: format!("{} {settings}", self.settings),
+            ..self.clone()
+        }
     }
 
     pub fn on(&self, ranks: usize, threads: usize) -> Self {
-        Self { ranks, threads, ..self.clone() }
+        Self {
+            ranks,
+            threads,
+            ..self.clone()
+        }
     }
 
     /// On two ranks that share no memory.
     pub fn over_tcp(&self) -> Self {
-        Self { is_over_tcp: true, ..self.on(2, 1) }
+        Self {
+            is_over_tcp: true,
+            ..self.on(2, 1)
+        }
     }
 
     /// The nanoseconds a point and step that two independent copies achieve together.
@@ -107,9 +125,11 @@ impl Work {
         if self.is_over_tcp {
             command.envs([("TRANSPORT", "tcp"), ("VLASOV_IDC_SHARING_RANKS", "1")]);
         }
-        command
-            .args(["--threads", &self.threads.to_string()])
-            .args(self.settings.split_whitespace().flat_map(|setting| ["--set", setting]));
+        command.args(["--threads", &self.threads.to_string()]).args(
+            self.settings
+                .split_whitespace()
+                .flat_map(|setting| ["--set", setting]),
+        );
         Measured(serde_json::from_str(&output_of(&mut command)).expect("a summary"))
     }
 
@@ -120,7 +140,10 @@ impl Work {
     /// The peak memory over that of a run with next to no grid.
     pub fn bytes(&self) -> f64 {
         self.run().get("peak_memory_bytes")
-            - self.with("grid.x.points=16 grid.v.points=16").run().get("peak_memory_bytes")
+            - self
+                .with("grid.x.points=16 grid.v.points=16")
+                .run()
+                .get("peak_memory_bytes")
     }
 }
 
@@ -133,7 +156,10 @@ impl Measured {
 
     /// The seconds in each phase but the writing of files.
     pub fn phases(&self) -> Vec<(&str, f64)> {
-        let all = self.0["phase_seconds"].as_object().expect("an object").iter();
+        let all = self.0["phase_seconds"]
+            .as_object()
+            .expect("an object")
+            .iter();
         all.filter(|(name, _)| !["other", "output"].contains(&name.as_str()))
             .filter_map(|(name, seconds)| Some((name.as_str(), seconds.as_f64()?)))
             .collect()
@@ -152,6 +178,10 @@ impl Measured {
             .filter(|share| share.2 >= 2.0)
             .map(|(name, seconds, _)| format!("{name} {seconds:.3}"))
             .collect();
-        format!("{:.0} MB; {}", self.get("peak_memory_bytes") / 1e6, parts.join(", "))
+        format!(
+            "{:.0} MB; {}",
+            self.get("peak_memory_bytes") / 1e6,
+            parts.join(", ")
+        )
     }
 }

@@ -20,7 +20,8 @@ pub fn compile() {
 
 /// The numbers of a line in which each follows its name.
 fn measure<const N: usize>(program: &str, arguments: &[usize]) -> [f64; N] {
-    let text = output_of(Command::new(scratch(program)).args(arguments.iter().map(usize::to_string)));
+    let text =
+        output_of(Command::new(scratch(program)).args(arguments.iter().map(usize::to_string)));
     let mut numbers = text.split_whitespace().filter_map(|word| word.parse().ok());
     std::array::from_fn(|_| numbers.next().expect("a number"))
 }
@@ -41,7 +42,12 @@ pub struct Limits {
 impl Limits {
     pub fn at(side: usize) -> Self {
         let [operation, update, stream, exchange] = measure("limits", &[side]);
-        Self { operation, update, stream, exchange }
+        Self {
+            operation,
+            update,
+            stream,
+            exchange,
+        }
     }
 
     /// Sets `nanoseconds` beside those of so many bare `operations`, and of the bare use of `memory`.

@@ -78,14 +78,21 @@ pub struct Table {
 
 impl Study {
     pub fn run(&self, world: World, case: &Case, reporter: &mut dyn Reporter) -> Result<Table> {
-        let schemes =
-            if self.schemes.is_empty() { vec![case.scheme.to_string()] } else { self.schemes.clone() };
+        let schemes = if self.schemes.is_empty() {
+            vec![case.scheme.to_string()]
+        } else {
+            self.schemes.clone()
+        };
         let mut rungs = Vec::new();
-        for (scheme, &value) in
-            schemes.iter().flat_map(|scheme| self.values.iter().map(move |value| (scheme, value)))
+        for (scheme, &value) in schemes
+            .iter()
+            .flat_map(|scheme| self.values.iter().map(move |value| (scheme, value)))
         {
-            let overrides =
-                [vec![format!("scheme.time={scheme}")], self.parameter.overrides(case, value)].concat();
+            let overrides = [
+                vec![format!("scheme.time={scheme}")],
+                self.parameter.overrides(case, value),
+            ]
+            .concat();
             rungs.push((value, case.with(&overrides)?));
         }
         let (reference, finer) = match &self.exact {
@@ -103,17 +110,27 @@ impl Study {
                     finer.unknowns[0].shape()
                 );
                 reporter.note(&format!("running the reference: {words}"));
-                let in_reference =
-                    |error: Error| Error::new(error.kind(), format!("in the reference run, {error}"));
-                (words, Some(finish(world, &finer, reporter).map_err(in_reference)?))
+                let in_reference = |error: Error| {
+                    Error::new(error.kind(), format!("in the reference run, {error}"))
+                };
+                (
+                    words,
+                    Some(finish(world, &finer, reporter).map_err(in_reference)?),
+                )
             }
         };
         let mut rows: Vec<Row> = Vec::new();
         for (index, (value, case)) in rungs.iter().enumerate() {
-            let expected = finer
-                .as_ref()
-                .map_or_else(|| exact_state(world, case, &reference), |finer| Ok(sampled(finer, case)))?;
-            reporter.note(&format!("running {} at {} {}", case.scheme, self.parameter.name(), exact(*value)));
+            let expected = finer.as_ref().map_or_else(
+                || exact_state(world, case, &reference),
+                |finer| Ok(sampled(finer, case)),
+            )?;
+            reporter.note(&format!(
+                "running {} at {} {}",
+                case.scheme,
+                self.parameter.name(),
+                exact(*value)
+            ));
             let [error, max_error] = match finish(world, case, reporter) {
                 Err(failure) if failure.kind() == ErrorKind::BlowUp => {
                     reporter.warn(&failure.to_string());
@@ -121,10 +138,15 @@ impl Study {
                 }
                 simulation => distance(&simulation?, &expected),
             };
-            let direction = if self.parameter == Parameter::Points { -1.0 } else { 1.0 };
+            let direction = if self.parameter == Parameter::Points {
+                -1.0
+            } else {
+                1.0
+            };
             let previous = rows.last().filter(|_| index % self.values.len() > 0);
-            let order = previous
-                .map(|previous| direction * (previous.error / error).ln() / (previous.value / value).ln());
+            let order = previous.map(|previous| {
+                direction * (previous.error / error).ln() / (previous.value / value).ln()
+            });
             rows.push(Row {
                 time: case.scheme.to_string(),
                 value: *value,
@@ -138,19 +160,32 @@ impl Study {
 
     /// A run whose own error is far below any on the ladder.
     fn reference_case(&self, world: World, rungs: &[(f64, Case)]) -> Result<Case> {
-        let best = &rungs.iter().max_by_key(|(_, case)| case.scheme.order()).expect("a ladder has rungs").1;
-        let shortest = self.values.iter().copied().fold(f64::INFINITY, f64::min) / REFERENCE_REFINEMENT;
+        let best = &rungs
+            .iter()
+            .max_by_key(|(_, case)| case.scheme.order())
+            .expect("a ladder has rungs")
+            .1;
+        let shortest =
+            self.values.iter().copied().fold(f64::INFINITY, f64::min) / REFERENCE_REFINEMENT;
         let overrides = if self.parameter == Parameter::Points {
-            self.parameter.overrides(best, self.reference_points()? as f64)
+            self.parameter
+                .overrides(best, self.reference_points()? as f64)
         } else if best.scheme.order() >= 4 {
             self.parameter.overrides(best, shortest)
         } else if best.method.positive {
-            [vec!["scheme.time=split4".into()], self.parameter.overrides(best, shortest)].concat()
+            [
+                vec!["scheme.time=split4".into()],
+                self.parameter.overrides(best, shortest),
+            ]
+            .concat()
         } else {
             let scheme = TimeScheme::idc(Splitting::Lie, 3, 3);
             let speed = || {
                 Simulation::start(world, best).map(|mut start| {
-                    models::of(best).cell_speeds(best, &start.field_peaks()).iter().sum::<f64>()
+                    models::of(best)
+                        .cell_speeds(best, &start.field_peaks())
+                        .iter()
+                        .sum::<f64>()
                 })
             };
             let cfl = if self.parameter == Parameter::Cfl {
@@ -160,20 +195,32 @@ impl Study {
             };
             vec![
                 format!("scheme.time={scheme}"),
-                format!("time.cfl={:.2e}", if cfl > 0.0 { cfl.min(SAFE_CFL) } else { SAFE_CFL }),
+                format!(
+                    "time.cfl={:.2e}",
+                    if cfl > 0.0 {
+                        cfl.min(SAFE_CFL)
+                    } else {
+                        SAFE_CFL
+                    }
+                ),
             ]
         };
         let finer = best.with(&[overrides, self.reference.clone()].concat())?;
         let contains = |coarse: &Unknown, fine: &Unknown| {
             let pairs = coarse.axes().into_iter().zip(fine.axes());
             pairs.into_iter().all(|(coarse, fine)| {
-                fine.points.is_multiple_of(coarse.points) && (coarse.min, coarse.max) == (fine.min, fine.max)
+                fine.points.is_multiple_of(coarse.points)
+                    && (coarse.min, coarse.max) == (fine.min, fine.max)
             })
         };
         let is_comparable = |case: &Case| {
             case.end == finer.end
                 && case.unknowns.len() == finer.unknowns.len()
-                && case.unknowns.iter().zip(&finer.unknowns).all(|(a, b)| contains(a, b))
+                && case
+                    .unknowns
+                    .iter()
+                    .zip(&finer.unknowns)
+                    .all(|(a, b)| contains(a, b))
         };
         if !rungs.iter().all(|(_, case)| is_comparable(case)) {
             return Err(Error::input(
@@ -186,12 +233,20 @@ impl Study {
     /// The smallest grid that has the points of all others, and is at least twice as fine as any.
     fn reference_points(&self) -> Result<usize> {
         let finest = self.values.iter().copied().fold(0.0, f64::max) as usize;
-        let contains_all =
-            |points: &usize| self.values.iter().all(|&coarse| points.is_multiple_of(coarse as usize));
+        let contains_all = |points: &usize| {
+            self.values
+                .iter()
+                .all(|&coarse| points.is_multiple_of(coarse as usize))
+        };
         let help = "use sizes such as 32,64,128 that divide a common one, or give --exact";
-        (2..=8).map(|factor| factor * finest).find(contains_all).ok_or_else(|| {
-            Error::input(format!("no affordable grid has the points of all of --points\nhelp: {help}"))
-        })
+        (2..=8)
+            .map(|factor| factor * finest)
+            .find(contains_all)
+            .ok_or_else(|| {
+                Error::input(format!(
+                    "no affordable grid has the points of all of --points\nhelp: {help}"
+                ))
+            })
     }
 }
 
@@ -223,10 +278,15 @@ fn exact_state(world: World, case: &Case, text: &str) -> Result<Vec<Slab>> {
             "--exact gives one formula, but the case has several species\nhelp: leave it out, to compare with a finer run",
         ));
     };
-    let variables: Vec<_> = unknown.axes().iter().map(|axis| axis.name).chain(["t"]).collect();
-    let formula = case
-        .compile(text, &variables)
-        .map_err(|mistake| Error::input(format!("--exact: {}\nhelp: {}", mistake.what, mistake.help)))?;
+    let variables: Vec<_> = unknown
+        .axes()
+        .iter()
+        .map(|axis| axis.name)
+        .chain(["t"])
+        .collect();
+    let formula = case.compile(text, &variables).map_err(|mistake| {
+        Error::input(format!("--exact: {}\nhelp: {}", mistake.what, mistake.help))
+    })?;
     let slab = layout::evaluate(
         world,
         unknown,
@@ -250,7 +310,11 @@ fn sampled(finer: &Simulation, case: &Case) -> Vec<Slab> {
         for row in 0..coarse.rows.points() {
             let fine_row = fine.rows.refined(&coarse.rows, row);
             let value = |&column: &usize| {
-                if source.rows().contains(&fine_row) { source.row(fine_row)[column] } else { 0.0 }
+                if source.rows().contains(&fine_row) {
+                    source.row(fine_row)[column]
+                } else {
+                    0.0
+                }
             };
             let mut line: Vec<f64> = columns.iter().map(value).collect();
             // On another grid, another rank may have the row.
@@ -263,18 +327,38 @@ fn sampled(finer: &Simulation, case: &Case) -> Vec<Slab> {
         }
         slab
     };
-    case.unknowns.iter().zip(&finer.case.unknowns).zip(finer.state()).map(sample).collect()
+    case.unknowns
+        .iter()
+        .zip(&finer.case.unknowns)
+        .zip(finer.state())
+        .map(sample)
+        .collect()
 }
 
 /// The mean and the largest magnitude of the difference.
 fn distance(simulation: &Simulation, expected: &[Slab]) -> [f64; 2] {
     let (mut total, mut largest) = (0.0, 0.0f64);
-    for ((unknown, ours), theirs) in simulation.case.unknowns.iter().zip(simulation.state()).zip(expected) {
-        let ([sum], [max]) =
-            RowTotals::new(simulation.world, unknown.rows.points(), unknown.columns.points()).reduce(|row| {
-                let gaps = || ours.row(row).iter().zip(theirs.row(row)).map(|(a, b)| (a - b).abs());
-                ([gaps().sum()], [gaps().fold(0.0, f64::max)])
-            });
+    for ((unknown, ours), theirs) in simulation
+        .case
+        .unknowns
+        .iter()
+        .zip(simulation.state())
+        .zip(expected)
+    {
+        let ([sum], [max]) = RowTotals::new(
+            simulation.world,
+            unknown.rows.points(),
+            unknown.columns.points(),
+        )
+        .reduce(|row| {
+            let gaps = || {
+                ours.row(row)
+                    .iter()
+                    .zip(theirs.row(row))
+                    .map(|(a, b)| (a - b).abs())
+            };
+            ([gaps().sum()], [gaps().fold(0.0, f64::max)])
+        });
         (total, largest) = (total + sum, largest.max(max));
     }
     [total / simulation.case.points() as f64, largest]

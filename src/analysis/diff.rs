@@ -39,8 +39,12 @@ pub fn difference(paths: [&Path; 2], mesh: Option<&str>) -> Result<Difference> {
             )));
         }
         for piece in a.pieces() {
-            let gaps: Vec<f64> =
-                a.read(piece.clone())?.iter().zip(b.read(piece)?).map(|(a, b)| (a - b).abs()).collect();
+            let gaps: Vec<f64> = a
+                .read(piece.clone())?
+                .iter()
+                .zip(b.read(piece)?)
+                .map(|(a, b)| (a - b).abs())
+                .collect();
             sum += gaps.iter().sum::<f64>();
             squares += gaps.iter().map(|gap| gap * gap).sum::<f64>();
             max = gaps.into_iter().fold(max, f64::max);
@@ -48,12 +52,16 @@ pub fn difference(paths: [&Path; 2], mesh: Option<&str>) -> Result<Difference> {
         count += a.size();
     }
     let mismatch = |name: &String| {
-        let [ours, theirs] = Axis::first_mismatch(&first.axes(name).ok()?, &second.axes(name).ok()?)?;
+        let [ours, theirs] =
+            Axis::first_mismatch(&first.axes(name).ok()?, &second.axes(name).ok()?)?;
         Some(format!(
             "the first file has {ours}, but the second {theirs}; values are compared point by point"
         ))
     };
-    let (count, warnings) = (count as f64, meshes.iter().find_map(mismatch).into_iter().collect());
+    let (count, warnings) = (
+        count as f64,
+        meshes.iter().find_map(mismatch).into_iter().collect(),
+    );
     Ok(Difference {
         meshes,
         mean: sum / count,
@@ -63,9 +71,16 @@ pub fn difference(paths: [&Path; 2], mesh: Option<&str>) -> Result<Difference> {
     })
 }
 
-fn select(file: &DataFile, names: Vec<String>, mesh: Option<&str>, path: &Path) -> Result<Vec<String>> {
+fn select(
+    file: &DataFile,
+    names: Vec<String>,
+    mesh: Option<&str>,
+    path: &Path,
+) -> Result<Vec<String>> {
     let Some(mesh) = mesh else {
-        let case = file.header().and_then(|header| Case::parse(&header.case_text, &[]));
+        let case = file
+            .header()
+            .and_then(|header| Case::parse(&header.case_text, &[]));
         let state: Vec<_> = case
             .into_iter()
             .flat_map(|case| case.unknowns)
@@ -74,8 +89,11 @@ fn select(file: &DataFile, names: Vec<String>, mesh: Option<&str>, path: &Path) 
             .collect();
         return Ok(if state.is_empty() { names } else { state });
     };
-    let chosen: Vec<_> =
-        names.iter().filter(|name| *name == mesh || name.split('/').next() == Some(mesh)).cloned().collect();
+    let chosen: Vec<_> = names
+        .iter()
+        .filter(|name| *name == mesh || name.split('/').next() == Some(mesh))
+        .cloned()
+        .collect();
     if chosen.is_empty() {
         return Err(Error::input(format!(
             "{} has no mesh `{mesh}`\nhelp: {}",

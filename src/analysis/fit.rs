@@ -58,11 +58,16 @@ impl Fit {
         let (times, values) = (results.column("time")?, results.column(column)?);
         let slack = 1e-11 * times.last().unwrap_or(&0.0);
         let inside = |time: f64| {
-            window[0].is_none_or(|from| time >= from - slack) && window[1].is_none_or(|to| time <= to + slack)
+            window[0].is_none_or(|from| time >= from - slack)
+                && window[1].is_none_or(|to| time <= to + slack)
         };
-        let samples =
-            times.iter().zip(values).map(|(&time, value)| (time, value.abs().ln() / power_of(column)));
-        let samples: Vec<Sample> = samples.filter(|(time, log)| inside(*time) && log.is_finite()).collect();
+        let samples = times
+            .iter()
+            .zip(values)
+            .map(|(&time, value)| (time, value.abs().ln() / power_of(column)));
+        let samples: Vec<Sample> = samples
+            .filter(|(time, log)| inside(*time) && log.is_finite())
+            .collect();
         if samples.len() < FEWEST_SAMPLES {
             return Err(Error::input(format!(
                 "the window holds {} samples at which {column} is not zero, and a fit needs {FEWEST_SAMPLES}\n\
@@ -72,7 +77,10 @@ impl Fit {
             )));
         }
         let mut fit = Self::of_samples(column, &samples);
-        if let Some(time) = results.recurrence_time(column).filter(|&time| fit.to > time) {
+        if let Some(time) = results
+            .recurrence_time(column)
+            .filter(|&time| fit.to > time)
+        {
             fit.warnings.push(format!(
                 "the window passes the recurrence time {}; end it earlier, or use more velocity points",
                 rounded(time, 1)
@@ -87,23 +95,37 @@ impl Fit {
         let gaps: Vec<f64> = peaks.windows(2).map(|pair| pair[1] - pair[0]).collect();
         // One gap is only as exact as the sampling, so the first guess counts the gaps across the window.
         let guess = |usual: f64| {
-            PI * gaps.iter().map(|gap| (gap / usual).round()).sum::<f64>() / gaps.iter().sum::<f64>()
+            PI * gaps.iter().map(|gap| (gap / usual).round()).sum::<f64>()
+                / gaps.iter().sum::<f64>()
         };
-        let wave = median(&mut gaps.clone())
-            .and_then(|usual| Curve { frequency: guess(usual), ..line }.refined(samples));
+        let wave = median(&mut gaps.clone()).and_then(|usual| {
+            Curve {
+                frequency: guess(usual),
+                ..line
+            }
+            .refined(samples)
+        });
         let curve = wave
             .filter(|wave| {
-                wave.coefficients[1].hypot(wave.coefficients[2]) > STANDING_DEPTH * wave.coefficients[0]
+                wave.coefficients[1].hypot(wave.coefficients[2])
+                    > STANDING_DEPTH * wave.coefficients[0]
             })
             .unwrap_or(line);
 
         // What a fit misses is no noise but other modes, so the uncertainty is how far the two halves disagree.
         let refit = |half: &[Sample]| {
-            if curve.frequency == 0.0 { Curve::line(half) } else { curve.refined(half).unwrap_or(line) }
+            if curve.frequency == 0.0 {
+                Curve::line(half)
+            } else {
+                curve.refined(half).unwrap_or(line)
+            }
         };
         let [early, late] = <[_; 2]>::from(samples.split_at(samples.len() / 2)).map(refit);
 
-        let misfit = (samples.iter().map(|&sample| curve.residual(sample).powi(2)).sum::<f64>()
+        let misfit = (samples
+            .iter()
+            .map(|&sample| curve.residual(sample).powi(2))
+            .sum::<f64>()
             / samples.len() as f64)
             .sqrt();
         let mut warnings = Vec::new();
@@ -138,20 +160,28 @@ impl Fit {
     /// The line through the peaks of the fitted column.
     pub fn envelope(&self, time: f64) -> f64 {
         let [mean, cosine, sine] = self.curve.coefficients;
-        (power_of(&self.column) * (self.curve.trend(time) + 0.5 * (mean + cosine.hypot(sine)).ln())).exp()
+        (power_of(&self.column) * (self.curve.trend(time) + 0.5 * (mean + cosine.hypot(sine)).ln()))
+            .exp()
     }
 }
 
 /// An energy goes as the square of the amplitude.
 fn power_of(column: &str) -> f64 {
-    if column.contains("energy") || column == "enstrophy" { 2.0 } else { 1.0 }
+    if column.contains("energy") || column == "enstrophy" {
+        2.0
+    } else {
+        1.0
+    }
 }
 
 impl Curve {
     fn line(samples: &[Sample]) -> Self {
-        let mean = |part: fn(&Sample) -> f64| samples.iter().map(part).sum::<f64>() / samples.len() as f64;
+        let mean =
+            |part: fn(&Sample) -> f64| samples.iter().map(part).sum::<f64>() / samples.len() as f64;
         let origin = (mean(|sample| sample.0), mean(|sample| sample.1));
-        let rows = samples.iter().map(|(time, log)| ([time - origin.0], log - origin.1, 1.0));
+        let rows = samples
+            .iter()
+            .map(|(time, log)| ([time - origin.0], log - origin.1, 1.0));
         Self {
             origin,
             rate: least_squares(rows).map_or(0.0, |[slope]| slope),
@@ -182,19 +212,28 @@ impl Curve {
 
     /// Gauss-Newton from this curve. Samples that stand out, as in a transient, count for less.
     fn refined(mut self, samples: &[Sample]) -> Option<Self> {
-        self.coefficients = least_squares(
-            samples
-                .iter()
-                .map(|&(time, log)| (self.basis(time), (2.0 * (log - self.trend(time))).exp(), 1.0)),
-        )?;
+        self.coefficients = least_squares(samples.iter().map(|&(time, log)| {
+            (
+                self.basis(time),
+                (2.0 * (log - self.trend(time))).exp(),
+                1.0,
+            )
+        }))?;
         for _ in 0..50 {
-            let typical =
-                median(&mut samples.iter().map(|&sample| self.residual(sample).abs()).collect::<Vec<_>>())?
-                    .max(1e-12);
+            let typical = median(
+                &mut samples
+                    .iter()
+                    .map(|&sample| self.residual(sample).abs())
+                    .collect::<Vec<_>>(),
+            )?
+            .max(1e-12);
             let [c0, c1, c2] = self.coefficients;
             let rows = samples.iter().map(|&sample| {
-                let (time, [one, cosine, sine], residual) =
-                    (sample.0 - self.origin.0, self.basis(sample.0), self.residual(sample));
+                let (time, [one, cosine, sine], residual) = (
+                    sample.0 - self.origin.0,
+                    self.basis(sample.0),
+                    self.residual(sample),
+                );
                 let by_rate = 2.0 * time * (c0 + c1 * cosine + c2 * sine);
                 let by_frequency = 2.0 * time * (c2 * cosine - c1 * sine);
                 (
@@ -218,7 +257,10 @@ impl Curve {
 /// The maxima of the logarithm, with the trend taken out, from which it falls far on both sides.
 fn peak_times(samples: &[Sample], line: Curve) -> Vec<f64> {
     let (mut peaks, mut lowest, mut highest) = (Vec::new(), f64::INFINITY, None::<Sample>);
-    for (time, level) in samples.iter().map(|&(time, log)| (time, log - line.trend(time))) {
+    for (time, level) in samples
+        .iter()
+        .map(|&(time, log)| (time, log - line.trend(time)))
+    {
         match highest {
             Some((at, top)) if level < top - PROMINENCE => {
                 peaks.push(at);
@@ -239,7 +281,9 @@ fn median(values: &mut [f64]) -> Option<f64> {
 }
 
 /// Minimises `Σ weight·(row·x - target)²` by the normal equations, which are small and positive definite.
-fn least_squares<const N: usize>(rows: impl Iterator<Item = ([f64; N], f64, f64)>) -> Option<[f64; N]> {
+fn least_squares<const N: usize>(
+    rows: impl Iterator<Item = ([f64; N], f64, f64)>,
+) -> Option<[f64; N]> {
     let (mut matrix, mut solution) = ([[0.0; N]; N], [0.0; N]);
     for (row, target, weight) in rows {
         for i in 0..N {
@@ -247,13 +291,19 @@ fn least_squares<const N: usize>(rows: impl Iterator<Item = ([f64; N], f64, f64)
             (0..N).for_each(|j| matrix[i][j] += weight * row[i] * row[j]);
         }
     }
-    for (pivot, i) in ndarray::indices((N, N)).into_iter().filter(|(pivot, i)| pivot != i) {
+    for (pivot, i) in ndarray::indices((N, N))
+        .into_iter()
+        .filter(|(pivot, i)| pivot != i)
+    {
         let factor = matrix[i][pivot] / matrix[pivot][pivot];
         (0..N).for_each(|j| matrix[i][j] -= factor * matrix[pivot][j]);
         solution[i] -= factor * solution[pivot];
     }
     (0..N).for_each(|i| solution[i] /= matrix[i][i]);
-    solution.iter().all(|value| value.is_finite()).then_some(solution)
+    solution
+        .iter()
+        .all(|value| value.is_finite())
+        .then_some(solution)
 }
 
 #[cfg(test)]
@@ -261,20 +311,29 @@ mod tests {
     use super::*;
 
     fn fit(step: f64, end: f64, amplitude: impl Fn(f64) -> f64) -> Fit {
-        let times = (0..).map(|index| f64::from(index) * step).take_while(|&time| time <= end);
-        Fit::of_samples("mode_1", &times.map(|time| (time, amplitude(time).abs().ln())).collect::<Vec<_>>())
+        let times = (0..)
+            .map(|index| f64::from(index) * step)
+            .take_while(|&time| time <= end);
+        Fit::of_samples(
+            "mode_1",
+            &times
+                .map(|time| (time, amplitude(time).abs().ln()))
+                .collect::<Vec<_>>(),
+        )
     }
 
     #[test]
     fn a_standing_wave_is_recovered_even_from_coarse_samples() {
         let mut rng = fastrand::Rng::with_seed(19);
         for _ in 0..200 {
-            let (rate, frequency, phase) = (0.6 * rng.f64() - 0.4, 0.8 + rng.f64(), 3.0 * rng.f64());
+            let (rate, frequency, phase) =
+                (0.6 * rng.f64() - 0.4, 0.8 + rng.f64(), 3.0 * rng.f64());
             let found = fit(0.01 + 0.4 * rng.f64(), 25.0, |time| {
                 1e-5 * (rate * time).exp() * (frequency * time + phase).cos()
             });
             assert!(
-                (found.growth_rate - rate).abs() < 1e-9 && (found.frequency - frequency).abs() < 1e-9,
+                (found.growth_rate - rate).abs() < 1e-9
+                    && (found.frequency - frequency).abs() < 1e-9,
                 "{found:?}"
             );
             assert!(found.warnings.is_empty() && found.growth_rate_uncertainty < 1e-9);
@@ -284,25 +343,41 @@ mod tests {
 
     #[test]
     fn growth_with_a_fading_ripple_has_no_frequency_and_an_honest_uncertainty() {
-        let found = fit(0.1, 30.0, |time| (0.25 * time).exp() + 0.1 * (1.5 * time).cos());
+        let found = fit(0.1, 30.0, |time| {
+            (0.25 * time).exp() + 0.1 * (1.5 * time).cos()
+        });
         assert!(
-            found.frequency == 0.0 && (found.growth_rate - 0.25).abs() < 3.0 * found.growth_rate_uncertainty
+            found.frequency == 0.0
+                && (found.growth_rate - 0.25).abs() < 3.0 * found.growth_rate_uncertainty
         );
-        assert!(found.growth_rate_uncertainty < 1e-3 && found.warnings.is_empty(), "{found:?}");
+        assert!(
+            found.growth_rate_uncertainty < 1e-3 && found.warnings.is_empty(),
+            "{found:?}"
+        );
     }
 
     #[test]
     fn an_aliased_frequency_is_warned_of() {
         for spacing in [1.2, 1.5] {
-            let found = fit(spacing, 40.0, |time| (-0.15 * time).exp() * (1.41566 * time).cos());
-            assert!(found.warnings.iter().any(|warning| warning.contains("too sparse")), "{found:?}");
+            let found = fit(spacing, 40.0, |time| {
+                (-0.15 * time).exp() * (1.41566 * time).cos()
+            });
+            assert!(
+                found
+                    .warnings
+                    .iter()
+                    .any(|warning| warning.contains("too sparse")),
+                "{found:?}"
+            );
         }
     }
 
     #[test]
     fn a_short_window_is_warned_of() {
         for end in [2.0, 4.0, 6.0] {
-            assert!(fit(0.05, end, |time| (1.4 * time).cos()).warnings[0].contains("too few peaks"));
+            assert!(
+                fit(0.05, end, |time| (1.4 * time).cos()).warnings[0].contains("too few peaks")
+            );
         }
     }
 }

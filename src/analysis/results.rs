@@ -26,7 +26,11 @@ impl Results {
             )));
         }
         let case = Case::load_on(World::ALONE, &folder.case(), &[""; 0]).ok();
-        Ok(Self { history: History::read(&folder.history())?, folder, case })
+        Ok(Self {
+            history: History::read(&folder.history())?,
+            folder,
+            case,
+        })
     }
 
     pub fn column(&self, name: &str) -> Result<Vec<f64>> {
@@ -41,20 +45,28 @@ impl Results {
     }
 
     pub fn model(&self) -> &'static dyn Equations {
-        self.case.as_ref().map_or_else(|| models::of_history(&self.history.columns), models::of)
+        self.case
+            .as_ref()
+            .map_or_else(|| models::of_history(&self.history.columns), models::of)
     }
 
     pub fn invariants(&self) -> Vec<Invariant> {
         let (columns, zeros) = (&self.history.columns, vec![0.0; self.history.columns.len()]);
         self.model().invariants(
             self.case.as_ref(),
-            Row { columns, values: self.history.rows.first().unwrap_or(&zeros) },
+            Row {
+                columns,
+                values: self.history.rows.first().unwrap_or(&zeros),
+            },
         )
     }
 
     /// Mode `k` recurs `k` times as early as the first.
     pub fn recurrence_time(&self, column: &str) -> Option<f64> {
-        let mode = column.strip_prefix("mode_").and_then(|rest| rest.get(..1)?.parse().ok()).unwrap_or(1.0);
+        let mode = column
+            .strip_prefix("mode_")
+            .and_then(|rest| rest.get(..1)?.parse().ok())
+            .unwrap_or(1.0);
         Some(self.model().recurrence_time(self.case.as_ref()?)? / mode)
     }
 }

@@ -30,8 +30,12 @@ impl Number {
 
 impl<'a> Constants<'a> {
     pub fn new(definitions: &'a IndexMap<String, Number>) -> Checked<Self> {
-        let mut constants =
-            Self { definitions, values: IndexMap::new(), depths: IndexMap::new(), used: RefCell::default() };
+        let mut constants = Self {
+            definitions,
+            values: IndexMap::new(),
+            depths: IndexMap::new(),
+            used: RefCell::default(),
+        };
         for name in definitions.keys() {
             if !formula::is_identifier(name) {
                 let help = "start it with a letter, and use only letters, digits and _";
@@ -49,9 +53,13 @@ impl<'a> Constants<'a> {
 
     /// The constants that a number mentions.
     fn mentioned_in(&self, number: &Number) -> Vec<&'a str> {
-        let Number::Formula(text) = number else { return Vec::new() };
+        let Number::Formula(text) = number else {
+            return Vec::new();
+        };
         let names = formula::names_in(text).into_iter();
-        names.filter_map(|name| Some(self.definitions.get_key_value(&name)?.0.as_str())).collect()
+        names
+            .filter_map(|name| Some(self.definitions.get_key_value(&name)?.0.as_str()))
+            .collect()
     }
 
     /// Evaluates `name` after those that it rests on. `pending` are the constants that wait for it.
@@ -61,8 +69,10 @@ impl<'a> Constants<'a> {
         }
         let key = format!("constants.{name}");
         if let Some(start) = pending.iter().position(|waiting| *waiting == name) {
-            let what =
-                format!("it is defined by itself, in a cycle: {} -> {name}", pending[start..].join(" -> "));
+            let what = format!(
+                "it is defined by itself, in a cycle: {} -> {name}",
+                pending[start..].join(" -> ")
+            );
             return Err(Problem::new(&key, what, "give one of them a number"));
         }
         let too_deep = || {
@@ -84,7 +94,8 @@ impl<'a> Constants<'a> {
         if depth > MAX_DEPTH {
             return Err(too_deep());
         }
-        self.values.insert(name.to_owned(), self.real(&key, &self.definitions[name])?);
+        self.values
+            .insert(name.to_owned(), self.real(&key, &self.definitions[name])?);
         self.depths.insert(name, depth);
         Ok(depth)
     }
@@ -122,7 +133,11 @@ impl<'a> Constants<'a> {
     }
 
     pub fn real(&self, key: &str, number: &Number) -> Checked<f64> {
-        finite(key, self.formula(key, number, &[])?.evaluate(&[], &mut Vec::new()))
+        finite(
+            key,
+            self.formula(key, number, &[])?
+                .evaluate(&[], &mut Vec::new()),
+        )
     }
 
     pub fn positive(&self, key: &str, number: &Number) -> Checked<f64> {
@@ -135,15 +150,27 @@ impl<'a> Constants<'a> {
 
     pub fn count(&self, key: &str, number: &Number) -> Checked<usize> {
         let is_whole = |value: f64| value > 0.5 && (value - value.round()).abs() <= 1e-12 * value;
-        Ok(self.satisfying(key, number, "a whole number, 1 or more", is_whole)?.round() as usize)
+        Ok(self
+            .satisfying(key, number, "a whole number, 1 or more", is_whole)?
+            .round() as usize)
     }
 
-    fn satisfying(&self, key: &str, number: &Number, wanted: &str, holds: fn(f64) -> bool) -> Checked<f64> {
+    fn satisfying(
+        &self,
+        key: &str,
+        number: &Number,
+        wanted: &str,
+        holds: fn(f64) -> bool,
+    ) -> Checked<f64> {
         let value = self.real(key, number)?;
         if holds(value) {
             Ok(value)
         } else {
-            Err(Problem::new(key, format!("{value:?} is not allowed"), format!("give {wanted}")))
+            Err(Problem::new(
+                key,
+                format!("{value:?} is not allowed"),
+                format!("give {wanted}"),
+            ))
         }
     }
 }
@@ -152,7 +179,10 @@ fn finite(key: &str, value: f64) -> Checked<f64> {
     if value.is_finite() {
         return Ok(value);
     }
-    let help =
-        "give a finite number; in a formula, look for a division by zero or the root of a negative number";
-    Err(Problem::new(key, format!("the value is {value}, which is not finite"), help))
+    let help = "give a finite number; in a formula, look for a division by zero or the root of a negative number";
+    Err(Problem::new(
+        key,
+        format!("the value is {value}, which is not finite"),
+        help,
+    ))
 }

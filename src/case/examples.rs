@@ -30,7 +30,9 @@ pub const EXAMPLES: &[(&str, &str)] = bundle![
 
 pub fn find(name: &str) -> Result<&'static str> {
     let name = name.trim_end_matches(".toml");
-    let found = EXAMPLES.iter().find(|example| example.0.eq_ignore_ascii_case(name));
+    let found = EXAMPLES
+        .iter()
+        .find(|example| example.0.eq_ignore_ascii_case(name));
     let help = || did_you_mean(name, EXAMPLES.iter().map(|example| example.0));
     found
         .map(|example| example.1)

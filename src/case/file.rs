@@ -5,8 +5,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub fn json_schema() -> String {
-    let schema =
-        schemars::generate::SchemaSettings::draft07().into_generator().into_root_schema_for::<CaseFile>();
+    let schema = schemars::generate::SchemaSettings::draft07()
+        .into_generator()
+        .into_root_schema_for::<CaseFile>();
     serde_json::to_string_pretty(&schema).expect("a schema is plain data")
 }
 
@@ -47,7 +48,10 @@ pub struct CaseFile {
 
 /// The points min + i*(max - min)/points, for i from 0 to points - 1.
 #[derive(Debug, Deserialize, Serialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "an axis such as { min = 0, max = 1, points = 64 }")]
+#[serde(
+    deny_unknown_fields,
+    expecting = "an axis such as { min = 0, max = 1, points = 64 }"
+)]
 pub struct AxisTable {
     pub min: Number,
     pub max: Number,
@@ -85,7 +89,10 @@ pub struct DatasetTable {
 /// A formula of the axes, or an array in a file.
 #[derive(JsonSchema)]
 #[schemars(untagged)]
-#[expect(dead_code, reason = "only the schema uses it; reading each form on its own gives better messages")]
+#[expect(
+    dead_code,
+    reason = "only the schema uses it; reading each form on its own gives better messages"
+)]
 enum InitialData {
     Formula(Number),
     Dataset(DatasetTable),
@@ -148,7 +155,12 @@ pub struct SchemeTable {
 
 impl Default for SchemeTable {
     fn default() -> Self {
-        Self { time: "IDC3J3".into(), space: "weno5".into(), positive: false, epsilon: None }
+        Self {
+            time: "IDC3J3".into(),
+            space: "weno5".into(),
+            positive: false,
+            epsilon: None,
+        }
     }
 }
 
@@ -212,12 +224,18 @@ pub struct ParallelTable {
 
 impl Default for ParallelTable {
     fn default() -> Self {
-        Self { exchange: "transpose".into(), io_hints: IndexMap::new() }
+        Self {
+            exchange: "transpose".into(),
+            io_hints: IndexMap::new(),
+        }
     }
 }
 
 #[derive(Debug, Deserialize, Serialize, JsonSchema)]
-#[serde(untagged, expecting = "expected text in quotes, a whole number, true or false")]
+#[serde(
+    untagged,
+    expecting = "expected text in quotes, a whole number, true or false"
+)]
 pub enum Hint {
     Text(String),
     Whole(i64),

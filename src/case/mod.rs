@@ -121,15 +121,23 @@ pub struct Unknown {
 impl Unknown {
     /// The axes in the order of files and formulas.
     pub fn axes(&self) -> Vec<Axis> {
-        let blocks =
-            if self.columns_first { [&self.columns, &self.rows] } else { [&self.rows, &self.columns] };
-        blocks.into_iter().flat_map(|block| block.axes.clone()).collect()
+        let blocks = if self.columns_first {
+            [&self.columns, &self.rows]
+        } else {
+            [&self.rows, &self.columns]
+        };
+        blocks
+            .into_iter()
+            .flat_map(|block| block.axes.clone())
+            .collect()
     }
 
     /// Where the case file gives one of those axes.
     pub fn axis_key(&self, axis: &Axis) -> String {
         match self.suffix.strip_prefix('_') {
-            Some(species) if self.rows.axes.contains(axis) => format!("species.{species}.{}", axis.name),
+            Some(species) if self.rows.axes.contains(axis) => {
+                format!("species.{species}.{}", axis.name)
+            }
             _ => format!("grid.{}", axis.name),
         }
     }
@@ -183,10 +191,17 @@ impl Case {
 
     /// Reads a case from the text of a case file. Paths in it are relative to the current folder.
     pub fn parse(text: &str, overrides: &[&str]) -> Result<Self> {
-        Self::from_source(Source::new(None, text::decode(text.as_bytes()).map_err(Error::input)?), overrides)
+        Self::from_source(
+            Source::new(None, text::decode(text.as_bytes()).map_err(Error::input)?),
+            overrides,
+        )
     }
 
-    pub(crate) fn load_on(world: World, path: &Path, overrides: &[impl AsRef<str>]) -> Result<Self> {
+    pub(crate) fn load_on(
+        world: World,
+        path: &Path,
+        overrides: &[impl AsRef<str>],
+    ) -> Result<Self> {
         let text = world.on_root(|| text::read(path))?;
         world.agree(Self::from_source(Source::new(Some(path), text), overrides))
     }
@@ -197,7 +212,9 @@ impl Case {
     }
 
     fn from_source(mut source: Source, overrides: &[impl AsRef<str>]) -> Result<Self> {
-        source.overrides.extend(overrides.iter().map(|setting| setting.as_ref().to_owned()));
+        source
+            .overrides
+            .extend(overrides.iter().map(|setting| setting.as_ref().to_owned()));
         validate::case(source.parse()?, &source).map_err(|problem| source.explain(&problem))
     }
 
@@ -216,13 +233,21 @@ impl Case {
     }
 
     /// An error about a key, for faults that show only once the case meets its data or its machine.
-    pub(crate) fn error_at(&self, key: &str, what: impl Into<String>, help: impl Into<String>) -> Error {
+    pub(crate) fn error_at(
+        &self,
+        key: &str,
+        what: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Error {
         self.source.explain(&Problem::new(key, what, help))
     }
 
     /// The sweeps for an unknown of this initial amplitude.
     pub(crate) fn method_for(&self, amplitude: f64) -> SweepMethod {
-        SweepMethod { epsilon: self.epsilon.at(amplitude), ..self.method }
+        SweepMethod {
+            epsilon: self.epsilon.at(amplitude),
+            ..self.method
+        }
     }
 
     pub(crate) fn set_max_step(&mut self, max_step: Option<f64>) {
@@ -235,7 +260,10 @@ impl Case {
     /// Adds a value that a run has settled to the text of the case as run.
     fn record(&mut self, table: &str, key: &str, value: f64) {
         let mut tables: toml::Table = self.text.parse().expect("the text was made from TOML");
-        tables[table].as_table_mut().expect("the text has every table").insert(key.into(), value.into());
+        tables[table]
+            .as_table_mut()
+            .expect("the text has every table")
+            .insert(key.into(), value.into());
         self.text = format!("{GENERATED_HEADER}{tables}");
     }
 
@@ -256,7 +284,11 @@ impl Case {
         if self.epsilon == then {
             Ok(())
         } else {
-            Err(self.changed("scheme.epsilon", &then.to_string(), &self.epsilon.to_string()))
+            Err(self.changed(
+                "scheme.epsilon",
+                &then.to_string(),
+                &self.epsilon.to_string(),
+            ))
         }
     }
 
@@ -271,12 +303,21 @@ impl Case {
     /// Refuses to continue `earlier` with another grid, scheme or physics.
     pub(crate) fn check_continues(&self, earlier: &Self) -> Result<()> {
         let value = |case: &Self, key: &str| {
-            case.identity.iter().find(|entry| entry.0 == key).map(|entry| entry.1.clone())
+            case.identity
+                .iter()
+                .find(|entry| entry.0 == key)
+                .map(|entry| entry.1.clone())
         };
-        let keys = || self.identity.iter().chain(&earlier.identity).map(|entry| entry.0.as_str());
+        let keys = || {
+            self.identity
+                .iter()
+                .chain(&earlier.identity)
+                .map(|entry| entry.0.as_str())
+        };
         let values = |key| [earlier, self].map(|case| value(case, key));
         // A key that only one has is often a side effect, such as a constant that a changed formula uses.
-        let changed = keys().find(|key| matches!(values(key), [Some(then), Some(now)] if then != now));
+        let changed =
+            keys().find(|key| matches!(values(key), [Some(then), Some(now)] if then != now));
         let Some(key) = changed.or_else(|| keys().find(|key| values(key).contains(&None))) else {
             return Ok(());
         };

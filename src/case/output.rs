@@ -28,11 +28,18 @@ impl MeshKind {
     /// The kinds that a case can ask for, by name; the default ones come first, and their number with them.
     pub fn offered(equation: Equation, unknown: &Unknown) -> (Vec<(String, Self)>, usize) {
         let named = |kinds: &[(&str, Self)]| {
-            kinds.iter().map(|&(name, kind)| (name.to_owned(), kind)).collect::<Vec<_>>()
+            kinds
+                .iter()
+                .map(|&(name, kind)| (name.to_owned(), kind))
+                .collect::<Vec<_>>()
         };
         if !equation.is_kinetic() {
             return (
-                named(&[(equation.unknown(), Self::State), ("phi", Self::Potential), ("u", Self::Field)]),
+                named(&[
+                    (equation.unknown(), Self::State),
+                    ("phi", Self::Potential),
+                    ("u", Self::Field),
+                ]),
                 3,
             );
         }
@@ -48,11 +55,15 @@ impl MeshKind {
             ("pressure", Self::Pressure),
         ]));
         let axes = unknown.axes();
-        let pairs =
-            ndarray::indices((axes.len(), axes.len())).into_iter().filter(|(first, second)| first < second);
-        kinds.extend(
-            pairs.map(|(a, b)| (format!("f_{}_{}", axes[a].name, axes[b].name), Self::Projection([a, b]))),
-        );
+        let pairs = ndarray::indices((axes.len(), axes.len()))
+            .into_iter()
+            .filter(|(first, second)| first < second);
+        kinds.extend(pairs.map(|(a, b)| {
+            (
+                format!("f_{}_{}", axes[a].name, axes[b].name),
+                Self::Projection([a, b]),
+            )
+        }));
         (kinds, 4)
     }
 }
@@ -87,9 +98,12 @@ pub fn output(
         .map(|number| interval("output.snapshot_interval", number))
         .transpose()?;
     let mut meshes = Vec::new();
-    for name in
-        table.meshes.get_or_insert_with(|| offered[..defaults].iter().map(|entry| entry.0.clone()).collect())
-    {
+    for name in table.meshes.get_or_insert_with(|| {
+        offered[..defaults]
+            .iter()
+            .map(|entry| entry.0.clone())
+            .collect()
+    }) {
         let entry = (choose("output.meshes", name, &offered)?, usual);
         if !meshes.contains(&entry) {
             meshes.push(entry);
@@ -105,10 +119,18 @@ pub fn output(
     for (name, number) in &table.mesh_intervals {
         let key = format!("output.mesh_intervals.{name}");
         let kind = choose(&key, name, &offered)?;
-        let unlisted =
-            || Problem::new(&key, format!("snapshots do not hold {name}"), "add it to output.meshes");
-        meshes.iter_mut().find(|entry| entry.0 == kind).ok_or_else(unlisted)?.1 =
-            Some(interval(&key, number)?);
+        let unlisted = || {
+            Problem::new(
+                &key,
+                format!("snapshots do not hold {name}"),
+                "add it to output.meshes",
+            )
+        };
+        meshes
+            .iter_mut()
+            .find(|entry| entry.0 == kind)
+            .ok_or_else(unlisted)?
+            .1 = Some(interval(&key, number)?);
     }
     let directory = match table.directory.take() {
         Some(name) if name.trim().is_empty() || name.contains('\0') => {
@@ -119,7 +141,11 @@ pub fn output(
             ));
         }
         Some(name) => name.into(),
-        None => Path::new("runs").join(case_path.and_then(Path::file_stem).unwrap_or("case".as_ref())),
+        None => Path::new("runs").join(
+            case_path
+                .and_then(Path::file_stem)
+                .unwrap_or("case".as_ref()),
+        ),
     };
     Ok(Output {
         directory,

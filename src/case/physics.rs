@@ -5,7 +5,9 @@ use std::path::Path;
 use toml::Value;
 
 use super::constants::Constants;
-use super::file::{AxisTable, CaseFile, DatasetTable, GridTable, InitialTable, Number, SpeciesTable};
+use super::file::{
+    AxisTable, CaseFile, DatasetTable, GridTable, InitialTable, Number, SpeciesTable,
+};
 use super::source::{Checked, Problem, choose, deserialize};
 use super::{ArraySource, Driver, Equation, Initial, Unknown};
 use crate::figures::exact;
@@ -27,7 +29,10 @@ pub struct Physics {
 type AxisSlots<'a> = Vec<(&'static str, Option<&'a mut AxisTable>)>;
 
 fn velocity_slots(axes: [&mut Option<AxisTable>; 4]) -> AxisSlots<'_> {
-    ["v", "vx", "vy", "vz"].into_iter().zip(axes.map(Option::as_mut)).collect()
+    ["v", "vx", "vy", "vz"]
+        .into_iter()
+        .zip(axes.map(Option::as_mut))
+        .collect()
 }
 
 /// Fills in defaults as it reads, and notes in `identity` each value that defines the problem.
@@ -43,7 +48,15 @@ pub struct Reader<'a> {
 
 impl Reader<'_> {
     pub fn physics(&mut self, file: &mut CaseFile) -> Checked<Physics> {
-        let GridTable { x, y, z, v, vx, vy, vz } = &mut file.grid;
+        let GridTable {
+            x,
+            y,
+            z,
+            v,
+            vx,
+            vy,
+            vz,
+        } = &mut file.grid;
         let dimensions = match self.equation.is_kinetic() {
             true if z.is_some() => 3,
             true if y.is_none() => 1,
@@ -54,7 +67,10 @@ impl Reader<'_> {
         let velocity = velocity_slots([v, vx, vy, vz]);
 
         let unknowns = if !self.equation.is_kinetic() {
-            let present = [("species", !file.species.is_empty()), ("external", file.external.is_some())];
+            let present = [
+                ("species", !file.species.is_empty()),
+                ("external", file.external.is_some()),
+            ];
             if let Some((table, _)) = present.into_iter().find(|entry| entry.1) {
                 return Err(Problem::new(
                     table,
@@ -63,7 +79,9 @@ impl Reader<'_> {
                 ));
             }
             self.refuse_axes("grid", &velocity, &[], "a flow has only the axes x and y")?;
-            let [rows, columns] = [0, 1].map(|axis| Block { axes: vec![space.axes[axis].clone()] });
+            let [rows, columns] = [0, 1].map(|axis| Block {
+                axes: vec![space.axes[axis].clone()],
+            });
             vec![self.sole_unknown(&mut file.initial, rows, columns)?]
         } else if file.species.is_empty() {
             let velocity = self.block("grid", velocity, velocity_names(dimensions))?;
@@ -88,18 +106,34 @@ impl Reader<'_> {
                 .collect::<Checked<_>>()?
         };
         let external = self.external(file, &space)?;
-        Ok(Physics { space, unknowns, external, drivers: std::mem::take(&mut self.drivers) })
+        Ok(Physics {
+            space,
+            unknowns,
+            external,
+            drivers: std::mem::take(&mut self.drivers),
+        })
     }
 
     fn note(&mut self, key: &str, value: impl ToString) {
         self.identity.push((key.to_owned(), value.to_string()));
     }
 
-    fn refuse_axes(&self, table: &str, slots: &AxisSlots, wanted: &[&str], help: &str) -> Checked<()> {
-        match slots.iter().find(|(name, axis)| axis.is_some() && !wanted.contains(name)) {
-            Some((name, _)) => {
-                Err(Problem::new(&format!("{table}.{name}"), "this axis does not belong here", help))
-            }
+    fn refuse_axes(
+        &self,
+        table: &str,
+        slots: &AxisSlots,
+        wanted: &[&str],
+        help: &str,
+    ) -> Checked<()> {
+        match slots
+            .iter()
+            .find(|(name, axis)| axis.is_some() && !wanted.contains(name))
+        {
+            Some((name, _)) => Err(Problem::new(
+                &format!("{table}.{name}"),
+                "this axis does not belong here",
+                help,
+            )),
             None => Ok(()),
         }
     }
@@ -121,7 +155,8 @@ impl Reader<'_> {
                 )
             };
             axes.push(self.axis(&key, name, axis.ok_or_else(missing)?)?);
-            if axes.iter().map(|axis| axis.points as f64).product::<f64>() > MOST_POINTS_IN_A_BLOCK {
+            if axes.iter().map(|axis| axis.points as f64).product::<f64>() > MOST_POINTS_IN_A_BLOCK
+            {
                 let help = "use fewer points; space and velocity can have 2^29 each";
                 return Err(Problem::new(
                     &format!("{key}.points"),
@@ -136,13 +171,24 @@ impl Reader<'_> {
     fn axis(&mut self, key: &str, name: &'static str, table: &mut AxisTable) -> Checked<Axis> {
         let [min_key, max_key, points_key, boundary_key] =
             ["min", "max", "points", "boundary"].map(|part| format!("{key}.{part}"));
-        let (min, max) =
-            (self.constants.real(&min_key, &table.min)?, self.constants.real(&max_key, &table.max)?);
+        let (min, max) = (
+            self.constants.real(&min_key, &table.min)?,
+            self.constants.real(&max_key, &table.max)?,
+        );
         let points = self.constants.count(&points_key, &table.points)?;
         let options = [("periodic", Boundary::Periodic), ("zero", Boundary::Zero)];
-        let boundary_name = table.boundary.get_or_insert("periodic".into()).trim().to_lowercase();
-        let axis =
-            Axis { name, min, max, points, boundary: choose(&boundary_key, &boundary_name, &options)? };
+        let boundary_name = table
+            .boundary
+            .get_or_insert("periodic".into())
+            .trim()
+            .to_lowercase();
+        let axis = Axis {
+            name,
+            min,
+            max,
+            points,
+            boundary: choose(&boundary_key, &boundary_name, &options)?,
+        };
 
         let (method, fewest) = (self.reconstruction, self.reconstruction.fewest_points());
         if max <= min {
@@ -161,7 +207,11 @@ impl Reader<'_> {
         }
         if points < fewest {
             let what = format!("{points} points are too few for the stencil of {method}");
-            return Err(Problem::new(&points_key, what, format!("use at least {fewest}")));
+            return Err(Problem::new(
+                &points_key,
+                what,
+                format!("use at least {fewest}"),
+            ));
         }
         if axis.boundary == Boundary::Zero && !name.starts_with('v') {
             return Err(Problem::new(
@@ -193,10 +243,13 @@ impl Reader<'_> {
         let name = self.equation.unknown();
         let key = format!("initial.{name}");
         let mut value = None;
-        for (other, given) in table
-            .iter_mut()
-            .flat_map(|table| [("f", &mut table.f), ("rho", &mut table.rho), ("omega", &mut table.omega)])
-        {
+        for (other, given) in table.iter_mut().flat_map(|table| {
+            [
+                ("f", &mut table.f),
+                ("rho", &mut table.rho),
+                ("omega", &mut table.omega),
+            ]
+        }) {
             if other == name {
                 value = given.as_mut();
             } else if given.is_some() {
@@ -209,7 +262,11 @@ impl Reader<'_> {
             }
         }
         let value = value.ok_or_else(|| {
-            Problem::new(&key, "this key is missing", format!("add {name} = \"a formula\" under [initial]"))
+            Problem::new(
+                &key,
+                "this key is missing",
+                format!("add {name} = \"a formula\" under [initial]"),
+            )
         })?;
         self.unknown(key, String::new(), value, [rows, columns])
     }
@@ -217,21 +274,39 @@ impl Reader<'_> {
     fn species(&mut self, name: &str, table: &mut SpeciesTable, space: &Block) -> Checked<Unknown> {
         let key = format!("species.{name}");
         let is_plain = name.starts_with(|first: char| first.is_ascii_alphabetic())
-            && name.chars().all(|character| character.is_ascii_alphanumeric() || character == '_');
+            && name
+                .chars()
+                .all(|character| character.is_ascii_alphanumeric() || character == '_');
         let is_axis = |part| ["x", "y", "z", "v", "vx", "vy", "vz"].contains(&part);
         if !is_plain || name.len() > 64 || name.rsplit('_').next().is_some_and(is_axis) {
             let help = "start with a letter, use up to 64 letters, digits and _, and do not end in the name of an axis";
-            return Err(Problem::new(&key, "this cannot be part of the names of meshes and columns", help));
+            return Err(Problem::new(
+                &key,
+                "this cannot be part of the names of meshes and columns",
+                help,
+            ));
         }
-        let charge = self.constants.real(&format!("{key}.charge"), &table.charge)?;
-        let mass = self.constants.positive(&format!("{key}.mass"), &table.mass)?;
+        let charge = self
+            .constants
+            .real(&format!("{key}.charge"), &table.charge)?;
+        let mass = self
+            .constants
+            .positive(&format!("{key}.mass"), &table.mass)?;
         self.note(&format!("{key}.charge"), exact(charge));
         self.note(&format!("{key}.mass"), exact(mass));
         let slots = velocity_slots([&mut table.v, &mut table.vx, &mut table.vy, &mut table.vz]);
         let velocity = self.block(&key, slots, velocity_names(space.dimensions()))?;
-        let unknown =
-            self.unknown(format!("{key}.f"), format!("_{name}"), &mut table.f, [velocity, space.clone()])?;
-        Ok(Unknown { charge, mass, ..unknown })
+        let unknown = self.unknown(
+            format!("{key}.f"),
+            format!("_{name}"),
+            &mut table.f,
+            [velocity, space.clone()],
+        )?;
+        Ok(Unknown {
+            charge,
+            mass,
+            ..unknown
+        })
     }
 
     fn unknown(
@@ -241,11 +316,22 @@ impl Reader<'_> {
         value: &mut Value,
         [rows, columns]: [Block; 2],
     ) -> Checked<Unknown> {
-        let (mesh, initial) =
-            (format!("{}{suffix}", self.equation.unknown()), Initial::Formula(Formula::default()));
+        let (mesh, initial) = (
+            format!("{}{suffix}", self.equation.unknown()),
+            Initial::Formula(Formula::default()),
+        );
         let columns_first = self.equation.is_kinetic();
-        let mut unknown =
-            Unknown { mesh, suffix, charge: 1.0, mass: 1.0, rows, columns, columns_first, initial, key };
+        let mut unknown = Unknown {
+            mesh,
+            suffix,
+            charge: 1.0,
+            mass: 1.0,
+            rows,
+            columns,
+            columns_first,
+            initial,
+            key,
+        };
         let variables: Vec<_> = unknown.axes().iter().map(|axis| axis.name).collect();
         unknown.initial = match value {
             Value::Table(table) => self.dataset(&unknown, table)?,
@@ -262,7 +348,11 @@ impl Reader<'_> {
     }
 
     fn dataset(&mut self, unknown: &Unknown, table: &mut toml::Table) -> Checked<Initial> {
-        let DatasetTable { file, dataset, axes } = deserialize(&unknown.key, table.clone())?;
+        let DatasetTable {
+            file,
+            dataset,
+            axes,
+        } = deserialize(&unknown.key, table.clone())?;
         let dataset = dataset.unwrap_or_else(|| unknown.mesh.clone());
         let unusable = |cause: std::io::Error| {
             Problem::new(
@@ -275,16 +365,31 @@ impl Reader<'_> {
         table.insert("file".into(), file.to_string_lossy().as_ref().into());
         table.insert("dataset".into(), dataset.as_str().into());
         // Without the folder, so that a run can be resumed after it has moved together with its input.
-        self.note(&unknown.key, format!("{dataset} in {}", file.file_name().unwrap_or_default().display()));
+        self.note(
+            &unknown.key,
+            format!(
+                "{dataset} in {}",
+                file.file_name().unwrap_or_default().display()
+            ),
+        );
         let axes = axes.map(|names| axis_order(unknown, &names)).transpose()?;
-        Ok(Initial::Array(ArraySource { file, dataset, axes, thinning: vec![1; unknown.axes().len()] }))
+        Ok(Initial::Array(ArraySource {
+            file,
+            dataset,
+            axes,
+            thinning: vec![1; unknown.axes().len()],
+        }))
     }
 
     /// A formula of `axes` and `t`.
     fn driver(&mut self, key: &str, number: &Number, axes: &[Axis]) -> Checked<Formula> {
         let variables: Vec<_> = axes.iter().map(|axis| axis.name).chain(["t"]).collect();
         let formula = self.formula(key, number, &variables)?;
-        self.drivers.push(Driver { key: key.into(), axes: axes.into(), formula: formula.clone() });
+        self.drivers.push(Driver {
+            key: key.into(),
+            axes: axes.into(),
+            formula: formula.clone(),
+        });
         Ok(formula)
     }
 
@@ -295,12 +400,20 @@ impl Reader<'_> {
 
     fn external(&mut self, file: &CaseFile, space: &Block) -> Checked<Vec<Option<Formula>>> {
         let mut formulas = vec![None; space.dimensions()];
-        let components =
-            file.external.iter().flat_map(|table| [("x", &table.x), ("y", &table.y), ("z", &table.z)]);
+        let components = file
+            .external
+            .iter()
+            .flat_map(|table| [("x", &table.x), ("y", &table.y), ("z", &table.z)]);
         for (axis, (name, number)) in components.enumerate() {
-            let (key, Some(number)) = (format!("external.E{name}"), number) else { continue };
+            let (key, Some(number)) = (format!("external.E{name}"), number) else {
+                continue;
+            };
             let slot = formulas.get_mut(axis).ok_or_else(|| {
-                Problem::new(&key, format!("the grid has no axis {name}"), "remove this component")
+                Problem::new(
+                    &key,
+                    format!("the grid has no axis {name}"),
+                    "remove this component",
+                )
             })?;
             *slot = Some(self.driver(&key, number, &space.axes)?);
         }
@@ -311,8 +424,10 @@ impl Reader<'_> {
 /// The place of each of `names` among the unknown's axes.
 fn axis_order(unknown: &Unknown, names: &[String]) -> Checked<Vec<usize>> {
     let ours: Vec<_> = unknown.axes().iter().map(|axis| axis.name).collect();
-    let order: Vec<usize> =
-        names.iter().filter_map(|name| ours.iter().position(|own| *own == name.trim())).collect();
+    let order: Vec<usize> = names
+        .iter()
+        .filter_map(|name| ours.iter().position(|own| *own == name.trim()))
+        .collect();
     if names.len() == ours.len() && (0..ours.len()).all(|axis| order.contains(&axis)) {
         return Ok(order);
     }
@@ -324,5 +439,9 @@ fn axis_order(unknown: &Unknown, names: &[String]) -> Checked<Vec<usize>> {
 }
 
 fn velocity_names(dimensions: usize) -> &'static [&'static str] {
-    if dimensions == 1 { &["v"] } else { &["vx", "vy", "vz"][..dimensions] }
+    if dimensions == 1 {
+        &["v"]
+    } else {
+        &["vx", "vy", "vz"][..dimensions]
+    }
 }

@@ -17,9 +17,10 @@ use crate::stepping::{Splitting, TimeScheme};
 const MOST_STEPS: f64 = 1e12;
 
 pub fn methods(table: &mut SchemeTable) -> Checked<(TimeScheme, SweepMethod)> {
-    let unknown = |key, name: &str, help| Problem::new(key, format!("unknown value `{name}`"), help);
-    let scheme =
-        TimeScheme::from_name(&table.time).map_err(|help| unknown("scheme.time", &table.time, help))?;
+    let unknown =
+        |key, name: &str, help| Problem::new(key, format!("unknown value `{name}`"), help);
+    let scheme = TimeScheme::from_name(&table.time)
+        .map_err(|help| unknown("scheme.time", &table.time, help))?;
     let reconstruction = Reconstruction::from_name(&table.space)
         .map_err(|help| unknown("scheme.space", &table.space, help))?;
     (table.time, table.space) = (scheme.to_string(), reconstruction.to_string());
@@ -48,7 +49,9 @@ impl Epsilon {
                 table.epsilon = Some(auto());
                 Ok(Self::Unstated)
             }
-            Some(number) if number.text().trim().eq_ignore_ascii_case(&auto().text()) => Ok(Self::Auto),
+            Some(number) if number.text().trim().eq_ignore_ascii_case(&auto().text()) => {
+                Ok(Self::Auto)
+            }
             Some(number) => match constants.positive("scheme.epsilon", number)? {
                 value if Self::RANGE.contains(&value) => Ok(Self::Absolute(value)),
                 value => Err(Problem::new(
@@ -91,8 +94,11 @@ pub fn check_holds(
     scheme: TimeScheme,
     method: SweepMethod,
 ) -> Checked<()> {
-    let (model, is_flow, is_fourier) =
-        (equation.name(), !equation.is_kinetic(), method.sweep == Reconstruction::Fourier);
+    let (model, is_flow, is_fourier) = (
+        equation.name(),
+        !equation.is_kinetic(),
+        method.sweep == Reconstruction::Fourier,
+    );
     let is_simplest_plasma = physics.unknowns.len() == 1 && matches!(physics.external[..], [None]);
     let (key, what, help) = if is_flow && scheme.splitting.order() > 2 {
         (

@@ -23,13 +23,19 @@ pub type Checked<T> = Result<T, Problem>;
 
 impl Problem {
     pub fn new(key: &str, what: impl Into<String>, help: impl Into<String>) -> Self {
-        Self { key: key.to_owned(), what: what.into(), help: help.into() }
+        Self {
+            key: key.to_owned(),
+            what: what.into(),
+            help: help.into(),
+        }
     }
 }
 
 /// The option that `given` names, in any letter case.
 pub fn choose<T: Copy, S: AsRef<str>>(key: &str, given: &str, options: &[(S, T)]) -> Checked<T> {
-    let found = options.iter().find(|(name, _)| name.as_ref().eq_ignore_ascii_case(given.trim()));
+    let found = options
+        .iter()
+        .find(|(name, _)| name.as_ref().eq_ignore_ascii_case(given.trim()));
     let unknown = || {
         Problem::new(
             key,
@@ -45,24 +51,35 @@ pub fn deserialize<T: DeserializeOwned>(key: &str, table: Table) -> Checked<T> {
     serde_path_to_error::deserialize(table).map_err(|error| {
         let (path, message) = (error.path().to_string(), error.inner().message());
         let join = |parts: &[&str]| {
-            parts.iter().filter(|part| !["", "."].contains(part)).copied().collect::<Vec<_>>().join(".")
+            parts
+                .iter()
+                .filter(|part| !["", "."].contains(part))
+                .copied()
+                .collect::<Vec<_>>()
+                .join(".")
         };
         // Serde puts the names of fields between backticks.
         let mut names = message.split('`').skip(1).step_by(2);
         match names.next() {
-            Some(name) if message.starts_with("unknown field") => {
-                Problem::new(&join(&[key, &path]), "unknown key", did_you_mean(name, names))
-            }
+            Some(name) if message.starts_with("unknown field") => Problem::new(
+                &join(&[key, &path]),
+                "unknown key",
+                did_you_mean(name, names),
+            ),
             Some(name) if message.starts_with("missing field") => Problem::new(
                 &join(&[key, &path, name]),
                 "this key is missing",
                 format!("add it, as in {}", example_of(name)),
             ),
             _ => {
-                let (what, wanted) =
-                    message.rsplit_once("expected ").unwrap_or((message, "another kind of value"));
-                let what =
-                    if what.is_empty() { "wrong kind of value" } else { what.trim_end_matches([',', ' ']) };
+                let (what, wanted) = message
+                    .rsplit_once("expected ")
+                    .unwrap_or((message, "another kind of value"));
+                let what = if what.is_empty() {
+                    "wrong kind of value"
+                } else {
+                    what.trim_end_matches([',', ' '])
+                };
                 let wanted = wanted
                     .replace("a sequence", "a list in square brackets")
                     .replace("a boolean", "true or false");
@@ -98,7 +115,11 @@ pub struct Source {
 
 impl Source {
     pub fn new(path: Option<&Path>, text: String) -> Self {
-        Self { path: path.map(Path::to_owned), text, overrides: Vec::new() }
+        Self {
+            path: path.map(Path::to_owned),
+            text,
+            overrides: Vec::new(),
+        }
     }
 
     pub fn parse(&self) -> Result<CaseFile> {
@@ -115,7 +136,10 @@ impl Source {
         })?;
         for setting in &self.overrides {
             apply(&mut table, setting).map_err(|help| {
-                Error::input(format!("cannot apply --set {}\nhelp: {help}", brief(setting)))
+                Error::input(format!(
+                    "cannot apply --set {}\nhelp: {help}",
+                    brief(setting)
+                ))
             })?;
         }
         deserialize("", table).map_err(|problem| self.explain(&problem))
@@ -137,7 +161,10 @@ impl Source {
             else {
                 return found.map(|line| (line, false));
             };
-            (table, found) = (value.get_ref().as_table(), Some(line_at(&strict, name.span().start)));
+            (table, found) = (
+                value.get_ref().as_table(),
+                Some(line_at(&strict, name.span().start)),
+            );
         }
         found.map(|line| (line, true))
     }
@@ -145,7 +172,9 @@ impl Source {
     /// The override that set `key`, a table around it, or a key in a table that the file lacks.
     pub fn override_of(&self, key: &str) -> Option<&String> {
         let is_within = |inner: &str, outer: &str| {
-            inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
+            inner
+                .strip_prefix(outer)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
         };
         self.overrides.iter().rfind(|setting| {
             let set = setting.split('=').next().unwrap_or_default().trim();
@@ -159,11 +188,18 @@ impl Source {
             (None, Some((line, _))) => self.show(line),
             (None, None) => format!("\n  --> {}", self.name()),
         };
-        Error::input(format!("{}: {}{place}\nhelp: {}", brief(key), brief(what), brief(help)))
+        Error::input(format!(
+            "{}: {}{place}\nhelp: {}",
+            brief(key),
+            brief(what),
+            brief(help)
+        ))
     }
 
     fn name(&self) -> String {
-        self.path.as_ref().map_or("the case".into(), |path| path.display().to_string())
+        self.path
+            .as_ref()
+            .map_or("the case".into(), |path| path.display().to_string())
     }
 
     fn line(&self, number: usize) -> &str {
@@ -171,17 +207,27 @@ impl Source {
     }
 
     fn show(&self, line: usize) -> String {
-        format!("\n  --> {}:{line}\n{line:4} | {}", self.name(), brief(self.line(line)))
+        format!(
+            "\n  --> {}:{line}\n{line:4} | {}",
+            self.name(),
+            brief(self.line(line))
+        )
     }
 }
 
 fn line_at(text: &str, offset: usize) -> usize {
-    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+    1 + text
+        .bytes()
+        .take(offset)
+        .filter(|&byte| byte == b'\n')
+        .count()
 }
 
 /// At most a few lines' worth of `text`.
 fn brief(text: &str) -> String {
-    text.char_indices().nth(400).map_or(text.to_owned(), |(end, _)| format!("{}...", &text[..end]))
+    text.char_indices()
+        .nth(400)
+        .map_or(text.to_owned(), |(end, _)| format!("{}...", &text[..end]))
 }
 
 fn apply(table: &mut Table, setting: &str) -> Result<(), &'static str> {
@@ -200,9 +246,9 @@ fn apply(table: &mut Table, setting: &str) -> Result<(), &'static str> {
     let mut table = table;
     for parent in parents {
         let entry = table.entry(*parent).or_insert_with(|| Table::new().into());
-        table = entry
-            .as_table_mut()
-            .ok_or("the key leads through a value that is not a table; set that value as a whole")?;
+        table = entry.as_table_mut().ok_or(
+            "the key leads through a value that is not a table; set that value as a whole",
+        )?;
     }
     match path[..] {
         ["time", "dt"] => table.remove("cfl").or(table.remove("max_dt")),

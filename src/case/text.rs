@@ -48,8 +48,13 @@ pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     if text.contains('\0') {
         return Err("this is not a text file\nhelp: give a case file in TOML, saved as UTF-8");
     }
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+    let text = text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches('\u{1a}');
+    Ok(text
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace('\r', "\n"))
 }
 
 /// Quotes the bare values that TOML rejects but that can mean only one thing, such as `1d-3`, `.5`, `−2` and
@@ -62,7 +67,11 @@ pub fn to_strict_toml(text: &str) -> String {
             '"' | '\'' => string_length(rest, first),
             _ => first.len_utf8(),
         };
-        strict.push_str(if first.is_whitespace() && !first.is_ascii() { " " } else { &rest[..length] });
+        strict.push_str(if first.is_whitespace() && !first.is_ascii() {
+            " "
+        } else {
+            &rest[..length]
+        });
         rest = &rest[length..];
         if first == '=' {
             let ends = ['\n', '#', ',', '{', '}', '[', ']', '=', '"', '\'', '\\'];
@@ -77,20 +86,29 @@ pub fn to_strict_toml(text: &str) -> String {
 }
 
 fn needs_quotes(value: &str) -> bool {
-    let is_number = value.contains(['.', 'd', 'D']) && value.replace(['d', 'D'], "e").parse::<f64>().is_ok();
+    let is_number =
+        value.contains(['.', 'd', 'D']) && value.replace(['d', 'D'], "e").parse::<f64>().is_ok();
     value.contains(['−', '–', '×', 'π']) || is_number && value.parse::<toml::Value>().is_err()
 }
 
 /// The length of the TOML string at the start of `text`, quotes included.
 fn string_length(text: &str, quote: char) -> usize {
     let bytes = text.as_bytes();
-    let fence = &bytes[..if bytes.starts_with(&[quote as u8; 3]) { 3 } else { 1 }];
+    let fence = &bytes[..if bytes.starts_with(&[quote as u8; 3]) {
+        3
+    } else {
+        1
+    }];
     let mut end = fence.len();
     while end < bytes.len() && !bytes[end..].starts_with(fence) {
         if fence.len() == 1 && bytes[end] == b'\n' {
             return end;
         }
-        end += if bytes[end] == b'\\' && quote == '"' { 2 } else { 1 };
+        end += if bytes[end] == b'\\' && quote == '"' {
+            2
+        } else {
+            1
+        };
     }
     bytes.len().min(end + fence.len())
 }
@@ -99,7 +117,8 @@ fn string_length(text: &str, quote: char) -> usize {
 pub fn syntax_help(line: &str, message: &str) -> &'static str {
     let code = line.split('#').next().unwrap_or_default();
     let has_pair = |second: fn(&[u8]) -> bool| {
-        (0..code.len()).any(|at| code.as_bytes()[at].is_ascii_digit() && second(&code.as_bytes()[at + 1..]))
+        (0..code.len())
+            .any(|at| code.as_bytes()[at].is_ascii_digit() && second(&code.as_bytes()[at + 1..]))
     };
     if message.contains("recurs") {
         "tables and arrays are nested too deep; a case needs three levels at most"

@@ -18,7 +18,11 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
     let constants = Constants::new(&definitions)?;
     let (scheme, method) = scheme::methods(&mut file.scheme)?;
 
-    let folder = source.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+    let folder = source
+        .path
+        .as_deref()
+        .and_then(Path::parent)
+        .unwrap_or(Path::new(""));
     let mut reader = Reader {
         equation,
         reconstruction: method.sweep,
@@ -29,11 +33,20 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
     };
     let physics = reader.physics(&mut file)?;
     scheme::check_holds(equation, &physics, scheme, method)?;
-    let Physics { space, unknowns, external, drivers } = physics;
+    let Physics {
+        space,
+        unknowns,
+        external,
+        drivers,
+    } = physics;
 
     let mut identity = vec![("model".to_owned(), file.model.clone())];
-    identity
-        .extend(constants.used().iter().map(|(name, value)| (format!("constants.{name}"), exact(*value))));
+    identity.extend(
+        constants
+            .used()
+            .iter()
+            .map(|(name, value)| (format!("constants.{name}"), exact(*value))),
+    );
     identity.append(&mut reader.identity);
     let choices = [
         ("time", scheme.to_string()),
@@ -44,16 +57,32 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
     // It sets the order of the history's columns.
     identity.push((
         "species".into(),
-        unknowns.iter().map(|unknown| unknown.mesh.as_str()).collect::<Vec<_>>().join(", "),
+        unknowns
+            .iter()
+            .map(|unknown| unknown.mesh.as_str())
+            .collect::<Vec<_>>()
+            .join(", "),
     ));
 
     let epsilon = Epsilon::read(&mut file.scheme, &constants)?;
-    let is_step_open = [&file.time.cfl, &file.time.dt, &file.time.max_dt].iter().all(|key| key.is_none());
-    let max_step =
-        file.time.max_dt.as_ref().map(|number| constants.positive("time.max_dt", number)).transpose()?;
+    let is_step_open = [&file.time.cfl, &file.time.dt, &file.time.max_dt]
+        .iter()
+        .all(|key| key.is_none());
+    let max_step = file
+        .time
+        .max_dt
+        .as_ref()
+        .map(|number| constants.positive("time.max_dt", number))
+        .transpose()?;
     let (end, step) = scheme::time(&mut file.time, &constants, scheme, method)?;
     let offered = MeshKind::offered(equation, &unknowns[0]);
-    let output = output::output(&mut file.output, &constants, offered, end, source.path.as_deref())?;
+    let output = output::output(
+        &mut file.output,
+        &constants,
+        offered,
+        end,
+        source.path.as_deref(),
+    )?;
     let exchange = choose(
         "parallel.exchange",
         &file.parallel.exchange,
@@ -62,7 +91,8 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
     let io_hints = io_hints(&file.parallel)?;
     check_overridden_constants(&file, &constants, source)?;
 
-    let text = GENERATED_HEADER.to_owned() + &toml::to_string(&file).expect("what came from TOML fits it");
+    let text =
+        GENERATED_HEADER.to_owned() + &toml::to_string(&file).expect("what came from TOML fits it");
     let source = source.clone();
     Ok(Case {
         equation,
@@ -89,7 +119,10 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
 
 fn equation(name: &str) -> Checked<Equation> {
     let options = Equation::ALL.map(|equation| (equation.name(), equation));
-    let respelled = name.to_lowercase().replace("centre", "center").replace(['_', '–'], "-");
+    let respelled = name
+        .to_lowercase()
+        .replace("centre", "center")
+        .replace(['_', '–'], "-");
     choose("model", &respelled, &options).or_else(|_| choose("model", name, &options))
 }
 
@@ -108,17 +141,27 @@ fn io_hints(table: &ParallelTable) -> Checked<Vec<(String, String)>> {
             return Ok((name.clone(), value));
         }
         let help = "a hint's name has 1 to 35 characters, and its value 1 to 255";
-        Err(Problem::new(&format!("parallel.io_hints.{name}"), "MPI cannot take this hint", help))
+        Err(Problem::new(
+            &format!("parallel.io_hints.{name}"),
+            "MPI cannot take this hint",
+            help,
+        ))
     };
     table.io_hints.iter().map(hint).collect()
 }
 
 /// A mistyped `--set constants.NAME` would otherwise scan a parameter that nothing reads.
-fn check_overridden_constants(file: &CaseFile, constants: &Constants, source: &Source) -> Checked<()> {
+fn check_overridden_constants(
+    file: &CaseFile,
+    constants: &Constants,
+    source: &Source,
+) -> Checked<()> {
     let used = constants.used();
     for setting in &source.overrides {
         let key = setting.split('=').next().unwrap_or_default().trim();
-        let Some(name) = key.strip_prefix("constants.") else { continue };
+        let Some(name) = key.strip_prefix("constants.") else {
+            continue;
+        };
         if used.iter().all(|entry| entry.0 != name) && !source.has(key) {
             let others = file.constants.keys().filter(|other| *other != name);
             return Err(Problem::new(

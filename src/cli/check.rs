@@ -9,7 +9,9 @@ use crate::run::{Plan, Prediction, Reporter};
 
 /// Validate a case, and say what it will cost
 #[derive(Args)]
-#[command(after_help = "Example:\n  vlasov-idc check landau.toml --set grid.v.points=4096 --ranks 64")]
+#[command(
+    after_help = "Example:\n  vlasov-idc check landau.toml --set grid.v.points=4096 --ranks 64"
+)]
 pub struct Arguments {
     #[command(flatten)]
     case: CaseArguments,
@@ -24,20 +26,35 @@ pub struct Arguments {
 pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
     let case = arguments.case.load(World::ALONE)?;
     let plan = Plan::new(&case, arguments.ranks as usize)?;
-    plan.warnings.iter().for_each(|warning| console.warn(warning));
+    plan.warnings
+        .iter()
+        .for_each(|warning| console.warn(warning));
     if arguments.json {
         return Ok(to_json(&plan));
     }
-    let sampled = if plan.is_sampled { " (it was checked on a sample of the points)" } else { "" };
+    let sampled = if plan.is_sampled {
+        " (it was checked on a sample of the points)"
+    } else {
+        ""
+    };
     let mut lines = vec![
         format!("{} is valid{sampled}", arguments.case.case.display()),
-        format!("method           {}, {} with {}", case.equation.name(), case.scheme, case.method.sweep),
+        format!(
+            "method           {}, {} with {}",
+            case.equation.name(),
+            case.scheme,
+            case.method.sweep
+        ),
         format!("points           {}", plan.points),
         format!(
             "steps            about {}, from dt = {:.4e} at a CFL number of {:.3}",
             plan.steps, plan.dt, plan.cfl
         ),
-        format!("memory a rank    {} on {} rank(s)", DecimalBytes(plan.memory_bytes), plan.ranks),
+        format!(
+            "memory a rank    {} on {} rank(s)",
+            DecimalBytes(plan.memory_bytes),
+            plan.ranks
+        ),
         format!(
             "disk             up to {}, with {} snapshots",
             DecimalBytes(plan.disk_bytes),
@@ -48,17 +65,33 @@ pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
         lines.push(format!(
             "recurrence time  {}{}",
             rounded(time, 1),
-            if time < case.end { ", before the end" } else { "" }
+            if time < case.end {
+                ", before the end"
+            } else {
+                ""
+            }
         ));
     }
-    for (name, prediction) in [("by transposes", &plan.scaling.transpose), ("by halos", &plan.scaling.halo)] {
-        lines.push(format!("{name:17}predicted: {}", in_words(prediction, plan.ranks)));
+    for (name, prediction) in [
+        ("by transposes", &plan.scaling.transpose),
+        ("by halos", &plan.scaling.halo),
+    ] {
+        lines.push(format!(
+            "{name:17}predicted: {}",
+            in_words(prediction, plan.ranks)
+        ));
     }
     Ok(lines.join("\n") + "\n")
 }
 
 fn in_words(
-    Prediction { sent_messages, sent_bytes, efficiency, useful_ranks, .. }: &Prediction,
+    Prediction {
+        sent_messages,
+        sent_bytes,
+        efficiency,
+        useful_ranks,
+        ..
+    }: &Prediction,
     ranks: usize,
 ) -> String {
     let advice = format!("uses up to {useful_ranks} rank(s) well");

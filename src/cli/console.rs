@@ -32,7 +32,11 @@ struct Progress {
 
 impl Console {
     pub fn new(world: World) -> Self {
-        Self { speaks: world.speaks(), is_quiet: false, progress: None }
+        Self {
+            speaks: world.speaks(),
+            is_quiet: false,
+            progress: None,
+        }
     }
 
     /// Reports an error, and gives its exit code.
@@ -50,7 +54,12 @@ impl Console {
 
     /// A closed standard error must not end a run, so failures are ignored.
     fn say(&self, line: std::fmt::Arguments) {
-        let write = || drop(self.speaks.then(|| io::stderr().write_all(format!("{line}\n").as_bytes())));
+        let write = || {
+            drop(
+                self.speaks
+                    .then(|| io::stderr().write_all(format!("{line}\n").as_bytes())),
+            )
+        };
         self.progress
             .as_ref()
             .and_then(|progress| progress.bar.as_ref())
@@ -60,12 +69,22 @@ impl Console {
 
 impl Progress {
     fn new(first_time: f64) -> Self {
-        let style =
-            ProgressStyle::with_template("{bar:20} {percent:>3}%  {wide_msg}").expect("a valid template");
+        let style = ProgressStyle::with_template("{bar:20} {percent:>3}%  {wide_msg}")
+            .expect("a valid template");
         let bar = (io::stderr().is_terminal() && !is_launched())
             .then(|| ProgressBar::new(BAR_LENGTH).with_style(style));
-        let period = if bar.is_some() { BAR_PERIOD } else { LINE_PERIODS[0] };
-        Self { bar, started: Instant::now(), first_time, period, last_report: Instant::now() }
+        let period = if bar.is_some() {
+            BAR_PERIOD
+        } else {
+            LINE_PERIODS[0]
+        };
+        Self {
+            bar,
+            started: Instant::now(),
+            first_time,
+            period,
+            last_report: Instant::now(),
+        }
     }
 }
 
@@ -84,7 +103,9 @@ impl Reporter for Console {
         if self.is_quiet || !self.speaks {
             return;
         }
-        let progress = self.progress.get_or_insert_with(|| Progress::new(clock.time));
+        let progress = self
+            .progress
+            .get_or_insert_with(|| Progress::new(clock.time));
         if progress.last_report.elapsed() < progress.period {
             return;
         }

@@ -64,8 +64,10 @@ pub fn execute(world: World, arguments: Arguments, console: &mut Console) -> Res
         (Parameter::Dt, arguments.dt),
         (Parameter::Points, arguments.points),
     ];
-    let (parameter, values) =
-        ladders.into_iter().find(|ladder| !ladder.1.is_empty()).expect("the group is required");
+    let (parameter, values) = ladders
+        .into_iter()
+        .find(|ladder| !ladder.1.is_empty())
+        .expect("the group is required");
     let study = Study {
         parameter,
         values,
@@ -82,12 +84,20 @@ pub fn execute(world: World, arguments: Arguments, console: &mut Console) -> Res
         as_text
     };
     world.on_root(|| print(&format(&table, parameter)))?;
-    Ok(if table.rows.iter().any(|row| row.error.is_nan()) { ErrorKind::BlowUp.exit_code() } else { 0 })
+    Ok(if table.rows.iter().any(|row| row.error.is_nan()) {
+        ErrorKind::BlowUp.exit_code()
+    } else {
+        0
+    })
 }
 
 fn as_json(table: &Table, parameter: Parameter) -> String {
     let object = |row: &Row| {
-        let value = if parameter == Parameter::Points { json!(row.value as u64) } else { json!(row.value) };
+        let value = if parameter == Parameter::Points {
+            json!(row.value as u64)
+        } else {
+            json!(row.value)
+        };
         json!({ "time": row.time, parameter.name(): value, "error": row.error, "max_error": row.max_error, "order": row.order })
     };
     to_json(
@@ -98,7 +108,13 @@ fn as_json(table: &Table, parameter: Parameter) -> String {
 fn as_csv(table: &Table, parameter: Parameter) -> String {
     let line = |row: &Row| {
         let order = row.order.map(|order| order.to_string()).unwrap_or_default();
-        format!("{},{},{:e},{:e},{order}\n", row.time, exact(row.value), row.error, row.max_error)
+        format!(
+            "{},{},{:e},{:e},{order}\n",
+            row.time,
+            exact(row.value),
+            row.error,
+            row.max_error
+        )
     };
     format!("time,{},error,max_error,order\n", parameter.name())
         + &table.rows.iter().map(line).collect::<String>()
@@ -123,5 +139,9 @@ fn as_text(table: &Table, parameter: Parameter) -> String {
         "max error",
         "order"
     );
-    format!("against {}\n{header}\n{}", table.reference, table.rows.iter().map(line).collect::<String>())
+    format!(
+        "against {}\n{header}\n{}",
+        table.reference,
+        table.rows.iter().map(line).collect::<String>()
+    )
 }

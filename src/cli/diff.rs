@@ -26,8 +26,14 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
-    let found = difference([&arguments.first, &arguments.second], arguments.mesh.as_deref())?;
-    found.warnings.iter().for_each(|warning| console.warn(warning));
+    let found = difference(
+        [&arguments.first, &arguments.second],
+        arguments.mesh.as_deref(),
+    )?;
+    found
+        .warnings
+        .iter()
+        .for_each(|warning| console.warn(warning));
     Ok(match arguments.json {
         true => to_json(&found),
         false => format!(

@@ -25,6 +25,11 @@ pub fn schema() -> String {
 
 pub fn completions(arguments: &CompletionArguments, mut program: Command) -> String {
     let mut script = Vec::new();
-    clap_complete::generate(arguments.shell, &mut program, env!("CARGO_PKG_NAME"), &mut script);
+    clap_complete::generate(
+        arguments.shell,
+        &mut program,
+        env!("CARGO_PKG_NAME"),
+        &mut script,
+    );
     String::from_utf8_lossy(&script).into_owned()
 }

@@ -12,9 +12,17 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: &Arguments) -> Result<String> {
-    let title = |text: &'static str| text.lines().next().unwrap_or_default().trim_start_matches("# ");
+    let title = |text: &'static str| {
+        text.lines()
+            .next()
+            .unwrap_or_default()
+            .trim_start_matches("# ")
+    };
     match &arguments.name {
         Some(name) => find(name).map(String::from),
-        None => Ok(EXAMPLES.iter().map(|(name, text)| format!("{name:18} {}\n", title(text))).collect()),
+        None => Ok(EXAMPLES
+            .iter()
+            .map(|(name, text)| format!("{name:18} {}\n", title(text)))
+            .collect()),
     }
 }

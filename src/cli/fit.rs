@@ -11,7 +11,9 @@ use crate::run::Reporter;
 
 /// Fit the growth or damping rate, and the frequency, of the field amplitude
 #[derive(Args)]
-#[command(after_help = "Example:\n  vlasov-idc fit runs/weak-landau --from 8 --to 30 --column mode_1")]
+#[command(
+    after_help = "Example:\n  vlasov-idc fit runs/weak-landau --from 8 --to 30 --column mode_1"
+)]
 pub struct Arguments {
     /// The folder of a run
     #[arg(value_name = "DIR")]
@@ -39,18 +41,26 @@ pub struct Window {
 impl Window {
     pub fn fit(&self, results: &Results, console: &mut Console) -> Result<Fit> {
         let fit = Fit::new(results, self.column.as_deref(), [self.from, self.to])?;
-        fit.warnings.iter().for_each(|warning| console.warn(warning));
+        fit.warnings
+            .iter()
+            .for_each(|warning| console.warn(warning));
         Ok(fit)
     }
 }
 
 pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
-    let fit = arguments.window.fit(&Results::open(&arguments.folder)?, console)?;
+    let fit = arguments
+        .window
+        .fit(&Results::open(&arguments.folder)?, console)?;
     if arguments.json {
         return Ok(to_json(&fit));
     }
     let frequency = match fit.frequency > 0.0 {
-        true => format!("{:>9} ± {:.1e}", rounded(fit.frequency, 6), fit.frequency_uncertainty),
+        true => format!(
+            "{:>9} ± {:.1e}",
+            rounded(fit.frequency, 6),
+            fit.frequency_uncertainty
+        ),
         false => " 0 (the amplitude does not oscillate)".into(),
     };
     Ok(format!(

@@ -98,9 +98,9 @@ fn to_json(value: &impl Serialize) -> String {
 fn print(text: &str) -> Result<()> {
     let mut out = io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::storage(format!("cannot write to standard output: {cause}")))
-        }
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(Error::storage(format!(
+            "cannot write to standard output: {cause}"
+        ))),
         _ => Ok(()),
     }
 }
@@ -115,7 +115,9 @@ pub unsafe fn main() -> ExitCode {
         crate::storage::disable_file_locks();
         crate::parallel::isolate_lone_processes();
     }
-    std::panic::catch_unwind(run_command_line).unwrap_or(ErrorKind::Internal.exit_code()).into()
+    std::panic::catch_unwind(run_command_line)
+        .unwrap_or(ErrorKind::Internal.exit_code())
+        .into()
 }
 
 /// Lets rank 0 explain a failure before the launcher, seeing another process fail, kills it.
@@ -138,14 +140,20 @@ fn run_command_line() -> u8 {
     };
     let alone = |command: &dyn Fn(&mut Console) -> Result<String>| {
         let mut console = Console::new(World::ALONE);
-        let outcome = if is_first { command(&mut console).and_then(|text| print(&text)) } else { Ok(()) };
+        let outcome = if is_first {
+            command(&mut console).and_then(|text| print(&text))
+        } else {
+            Ok(())
+        };
         outcome.map_or_else(|error| console.fail(&error), |()| 0)
     };
     match command {
         Command::Run(arguments) => {
             // Starting MPI can take many seconds, in which a signal would otherwise kill the job.
             let signals = Signals::catch();
-            on_all_ranks(|world, console| run::execute(world, arguments, job_start, signals, console))
+            on_all_ranks(|world, console| {
+                run::execute(world, arguments, job_start, signals, console)
+            })
         }
         Command::Converge(arguments) => {
             on_all_ranks(|world, console| converge::execute(world, arguments, console))
@@ -156,7 +164,9 @@ fn run_command_line() -> u8 {
         Command::Fit(arguments) => alone(&|console| fit::execute(&arguments, console)),
         Command::Plot(arguments) => alone(&|console| plot::execute(&arguments, console)),
         Command::Schema(_) => alone(&|_| Ok(editor::schema())),
-        Command::Completions(arguments) => alone(&|_| Ok(editor::completions(&arguments, Cli::command()))),
+        Command::Completions(arguments) => {
+            alone(&|_| Ok(editor::completions(&arguments, Cli::command())))
+        }
         Command::Diff(arguments) => alone(&|console| diff::execute(&arguments, console)),
     }
 }
@@ -165,7 +175,10 @@ fn run_command_line() -> u8 {
 fn on_all_ranks(command: impl FnOnce(World, &mut Console) -> Result<u8>) -> u8 {
     let world = World::join();
     let mut console = Console::new(world);
-    let error = match world.check_launcher().and_then(|()| command(world, &mut console)) {
+    let error = match world
+        .check_launcher()
+        .and_then(|()| command(world, &mut console))
+    {
         Ok(code) => return code,
         Err(error) => error,
     };

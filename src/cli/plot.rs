@@ -24,10 +24,26 @@ pub struct Arguments {
     window: Window,
 }
 
-pub fn execute(Arguments { folders, fit, window }: &Arguments, console: &mut Console) -> Result<String> {
-    let runs = folders.iter().map(|folder| Results::open(folder)).collect::<Result<Vec<_>>>()?;
+pub fn execute(
+    Arguments {
+        folders,
+        fit,
+        window,
+    }: &Arguments,
+    console: &mut Console,
+) -> Result<String> {
+    let runs = folders
+        .iter()
+        .map(|folder| Results::open(folder))
+        .collect::<Result<Vec<_>>>()?;
     let wants_fit = *fit || window.from.or(window.to).is_some() || window.column.is_some();
-    let fit = wants_fit.then(|| window.fit(&runs[0], console)).transpose()?;
+    let fit = wants_fit
+        .then(|| window.fit(&runs[0], console))
+        .transpose()?;
     let written = plot(&runs, fit.as_ref(), console)?;
-    Ok(format!("{} pictures are in {}\n", written.len(), runs[0].folder.plots().display()))
+    Ok(format!(
+        "{} pictures are in {}\n",
+        written.len(),
+        runs[0].folder.plots().display()
+    ))
 }

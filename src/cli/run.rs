@@ -15,7 +15,9 @@ const STOPPED_EARLY: u8 = 75;
 
 /// Run a case
 #[derive(Args)]
-#[command(after_help = "Example:\n  mpirun -n 4 vlasov-idc run landau.toml --set time.end=80 --resume")]
+#[command(
+    after_help = "Example:\n  mpirun -n 4 vlasov-idc run landau.toml --set time.end=80 --resume"
+)]
 pub struct Arguments {
     #[command(flatten)]
     case: CaseArguments,
@@ -59,22 +61,44 @@ pub fn execute(
         (_, true) => Start::Overwrite,
         _ => Start::Refuse,
     };
-    let folder = RunFolder::new(arguments.output.unwrap_or_else(|| case.output.directory.clone()));
+    let folder = RunFolder::new(
+        arguments
+            .output
+            .unwrap_or_else(|| case.output.directory.clone()),
+    );
     // A job script gives a limit, and its user may add another.
     let wall_limit = arguments.wall_limit.into_iter().reduce(f64::min);
-    let options = Options { folder, start, wall_limit, job_start, signals, stop_file: arguments.stop_file };
+    let options = Options {
+        folder,
+        start,
+        wall_limit,
+        job_start,
+        signals,
+        stop_file: arguments.stop_file,
+    };
     let summary = run(world, &case, &options, console)?;
     console.end_progress();
     if world.is_root() && (arguments.json || !arguments.quiet) {
         // The results are on the disk, so losing this text is no failure of the run.
-        let _ =
-            print(&if arguments.json { summary.to_json() } else { closing_text(&summary, &options.folder) });
+        let _ = print(&if arguments.json {
+            summary.to_json()
+        } else {
+            closing_text(&summary, &options.folder)
+        });
     }
-    Ok(if summary.status == Status::Stopped { STOPPED_EARLY } else { 0 })
+    Ok(if summary.status == Status::Stopped {
+        STOPPED_EARLY
+    } else {
+        0
+    })
 }
 
 fn closing_text(summary: &Summary, folder: &RunFolder) -> String {
-    let verb = if summary.status == Status::Stopped { "stopped" } else { "finished" };
+    let verb = if summary.status == Status::Stopped {
+        "stopped"
+    } else {
+        "finished"
+    };
     let mut lines = vec![format!(
         "{verb} at t = {} after {} steps, in {:.2} s",
         exact(summary.time),
@@ -82,8 +106,11 @@ fn closing_text(summary: &Summary, folder: &RunFolder) -> String {
         summary.wall_seconds
     )];
     if !summary.drift.is_empty() {
-        let drifts: Vec<_> =
-            summary.drift.iter().map(|(name, drift)| format!("{name} {drift:.1e}")).collect();
+        let drifts: Vec<_> = summary
+            .drift
+            .iter()
+            .map(|(name, drift)| format!("{name} {drift:.1e}"))
+            .collect();
         lines.push(format!("drift: {}", drifts.join(", ")));
     }
     lines.extend(
@@ -100,7 +127,9 @@ fn closing_text(summary: &Summary, folder: &RunFolder) -> String {
 
 /// Seconds, from any of Slurm's forms of a time limit, or from a number with a unit.
 fn parse_wall_limit(text: &str) -> Result<f64, String> {
-    let (days, clock) = text.split_once('-').map_or((None, text), |(days, clock)| (Some(days), clock));
+    let (days, clock) = text
+        .split_once('-')
+        .map_or((None, text), |(days, clock)| (Some(days), clock));
     let fields: Vec<&str> = days.into_iter().chain(clock.split(':')).collect();
     let units: &[f64] = match (days, fields.len()) {
         (None, 1 | 2) => &[60.0, 1.0],
@@ -109,7 +138,11 @@ fn parse_wall_limit(text: &str) -> Result<f64, String> {
         _ => &[f64::NAN],
     };
     let field = |(field, unit): (&&str, &f64)| {
-        field.parse().ok().filter(|count: &f64| *count >= 0.0).map(|count| count * unit)
+        field
+            .parse()
+            .ok()
+            .filter(|count: &f64| *count >= 0.0)
+            .map(|count| count * unit)
     };
     let seconds = fields.iter().zip(units).map(field).sum::<Option<f64>>();
     let seconds = seconds.or_else(|| Some(humantime::parse_duration(text).ok()?.as_secs_f64()));

@@ -51,13 +51,19 @@ impl Limit {
         let scheme = TimeScheme::from_name(time).map_err(|help| unknown("--time", time, help))?;
         let reconstruction =
             Reconstruction::from_name(space).map_err(|help| unknown("--space", space, help))?;
-        let cfl_limit =
-            Analysis::new(scheme, reconstruction).cfl_limit().map(|limit| (limit * 1e4).floor() / 1e4);
-        Ok(Self { time: scheme.to_string(), space: reconstruction.to_string(), cfl_limit })
+        let cfl_limit = Analysis::new(scheme, reconstruction)
+            .cfl_limit()
+            .map(|limit| (limit * 1e4).floor() / 1e4);
+        Ok(Self {
+            time: scheme.to_string(),
+            space: reconstruction.to_string(),
+            cfl_limit,
+        })
     }
 
     fn text(&self) -> String {
-        self.cfl_limit.map_or("none".into(), |limit| format!("{limit:.3}"))
+        self.cfl_limit
+            .map_or("none".into(), |limit| format!("{limit:.3}"))
     }
 }
 
@@ -67,10 +73,18 @@ pub fn execute(arguments: &Arguments) -> Result<String> {
         return Ok(if arguments.json {
             to_json(&limit)
         } else {
-            format!("CFL limit of {} with {}: {}\n", limit.time, limit.space, limit.text())
+            format!(
+                "CFL limit of {} with {}: {}\n",
+                limit.time,
+                limit.space,
+                limit.text()
+            )
         });
     }
-    let spaces = arguments.space.as_deref().map_or(vec!["linear3", "linear5"], |space| vec![space]);
+    let spaces = arguments
+        .space
+        .as_deref()
+        .map_or(vec!["linear3", "linear5"], |space| vec![space]);
     let limits = TABLE_SCHEMES
         .iter()
         .flat_map(|time| spaces.iter().map(move |space| Limit::new(time, space)))
@@ -79,8 +93,17 @@ pub fn execute(arguments: &Arguments) -> Result<String> {
         return Ok(to_json(&json!({ "rows": limits })));
     }
     let line = |first: &str, row: &[Limit], cell: fn(&Limit) -> String| {
-        format!("{first:14}{}\n", row.iter().map(|limit| format!("{:>9}", cell(limit))).collect::<String>())
+        format!(
+            "{first:14}{}\n",
+            row.iter()
+                .map(|limit| format!("{:>9}", cell(limit)))
+                .collect::<String>()
+        )
     };
-    let rows = limits.chunks(spaces.len()).map(|row| line(&row[0].time, row, Limit::text));
-    Ok(line("CFL limit", &limits[..spaces.len()], |limit| limit.space.clone()) + &rows.collect::<String>())
+    let rows = limits
+        .chunks(spaces.len())
+        .map(|row| line(&row[0].time, row, Limit::text));
+    Ok(line("CFL limit", &limits[..spaces.len()], |limit| {
+        limit.space.clone()
+    }) + &rows.collect::<String>())
 }

@@ -23,7 +23,9 @@ pub fn highest_frequency(at_place: impl Fn(usize) -> Formula, end: f64) -> f64 {
     let mut value = |formula: &Formula, time: f64| {
         Some(formula.evaluate(&[time; 8], &mut stack)).filter(|value| value.is_finite())
     };
-    let probes: Vec<_> = (0..PROBES).map(|probe| (at_place(probe), end * scattered(probe, 0))).collect();
+    let probes: Vec<_> = (0..PROBES)
+        .map(|probe| (at_place(probe), end * scattered(probe, 0)))
+        .collect();
     let peak = probes
         .iter()
         .filter_map(|(formula, time)| value(formula, *time))
@@ -46,22 +48,40 @@ pub fn highest_frequency(at_place: impl Fn(usize) -> Formula, end: f64) -> f64 {
             continue;
         };
         // Across a jump or a kink, half the width does not give a sixteenth.
-        if differences(0.5 * width).is_some_and(|[_, finer]| (12.0..20.0).contains(&(fourth / finer))) {
-            largest =
-                [largest[0].max(second.abs() / width.powi(2)), largest[1].max(fourth.abs() / width.powi(4))];
+        if differences(0.5 * width)
+            .is_some_and(|[_, finer]| (12.0..20.0).contains(&(fourth / finer)))
+        {
+            largest = [
+                largest[0].max(second.abs() / width.powi(2)),
+                largest[1].max(fourth.abs() / width.powi(4)),
+            ];
         }
     }
-    let smooth = if largest[0] > 0.0 { (largest[1] / largest[0]).sqrt() } else { 0.0 };
+    let smooth = if largest[0] > 0.0 {
+        (largest[1] / largest[0]).sqrt()
+    } else {
+        0.0
+    };
 
     // A square or a triangular wave has no such derivatives, but it travels as far as a sine.
     let mut travel = 0.0f64;
     for (formula, _) in probes.iter().take(WALKS).filter(|_| peak > 0.0) {
-        let times =
-            (0..WALK_LENGTH).map(|moment| end * (moment as f64 + scattered(moment, 0)) / WALK_LENGTH as f64);
+        let times = (0..WALK_LENGTH)
+            .map(|moment| end * (moment as f64 + scattered(moment, 0)) / WALK_LENGTH as f64);
         let values: Vec<f64> = times.filter_map(|time| value(formula, time)).collect();
-        travel = travel.max(values.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum::<f64>() / peak);
+        travel = travel.max(
+            values
+                .windows(2)
+                .map(|pair| (pair[1] - pair[0]).abs())
+                .sum::<f64>()
+                / peak,
+        );
     }
-    if end > 0.0 { smooth.max(std::f64::consts::FRAC_PI_2 * travel) / end } else { 0.0 }
+    if end > 0.0 {
+        smooth.max(std::f64::consts::FRAC_PI_2 * travel) / end
+    } else {
+        0.0
+    }
 }
 
 #[cfg(test)]
@@ -86,13 +106,24 @@ mod tests {
             ("exp(-(t - 300)^2/0.5)", 1000.0, 12f64.sqrt()),
         ] {
             let found = frequency(text, end);
-            assert!((0.85..1.15).contains(&(found / expected)), "{text}: {found}");
+            assert!(
+                (0.85..1.15).contains(&(found / expected)),
+                "{text}: {found}"
+            );
         }
     }
 
     #[test]
     fn a_switch_or_a_ramp_is_no_fast_wave() {
-        for text in ["0", "3", "t > 4", "min(t, 5)", "abs(t - 3)", "t^3", "if(t < 2, sqrt(-1), 1)"] {
+        for text in [
+            "0",
+            "3",
+            "t > 4",
+            "min(t, 5)",
+            "abs(t - 3)",
+            "t^3",
+            "if(t < 2, sqrt(-1), 1)",
+        ] {
             assert!(frequency(text, 10.0) < 0.5, "{text}");
         }
     }

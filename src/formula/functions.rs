@@ -13,7 +13,11 @@ pub fn choose(condition: f64, then: f64, otherwise: f64) -> f64 {
 }
 
 fn unless_nan(a: f64, b: f64, value: f64) -> f64 {
-    if a.is_nan() || b.is_nan() { f64::NAN } else { value }
+    if a.is_nan() || b.is_nan() {
+        f64::NAN
+    } else {
+        value
+    }
 }
 
 fn truth(a: f64, b: f64, holds: bool) -> f64 {
@@ -29,7 +33,11 @@ pub fn or(a: f64, b: f64) -> f64 {
 }
 
 pub fn power(base: f64, exponent: f64) -> f64 {
-    if exponent == 2.0 { base * base } else { unless_nan(base, exponent, base.powf(exponent)) }
+    if exponent == 2.0 {
+        base * base
+    } else {
+        unless_nan(base, exponent, base.powf(exponent))
+    }
 }
 
 pub fn comparison(symbol: &str) -> Option<fn(f64, f64) -> f64> {

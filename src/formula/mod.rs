@@ -20,7 +20,10 @@ pub struct Mistake {
 
 impl Mistake {
     pub fn new(what: impl Into<String>, help: impl Into<String>) -> Self {
-        Self { what: what.into(), help: help.into() }
+        Self {
+            what: what.into(),
+            help: help.into(),
+        }
     }
 }
 
@@ -104,17 +107,24 @@ impl Formula {
 /// A spelling that is the same for formulas that differ only in spaces and in how numbers and signs are typed.
 pub fn canonical(text: &str) -> String {
     let tokens = tokens::split(text).unwrap_or_default();
-    tokens.iter().map(|token| token.to_string()).collect::<Vec<_>>().join(" ")
+    tokens
+        .iter()
+        .map(|token| token.to_string())
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// The names in a formula that are not called as functions.
 pub fn names_in(text: &str) -> Vec<String> {
     use tokens::Token::{Symbol, Word};
     let tokens = tokens::split(text).unwrap_or_default();
-    let names = tokens.iter().enumerate().filter_map(|(index, token)| match token {
-        Word(name) if tokens.get(index + 1) != Some(&Symbol("(")) => Some(name.clone()),
-        _ => None,
-    });
+    let names = tokens
+        .iter()
+        .enumerate()
+        .filter_map(|(index, token)| match token {
+            Word(name) if tokens.get(index + 1) != Some(&Symbol("(")) => Some(name.clone()),
+            _ => None,
+        });
     names.collect()
 }
 

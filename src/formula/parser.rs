@@ -10,9 +10,19 @@ use super::{Formula, MAX_DEPTH, Mistake, Operation};
 use crate::suggest::did_you_mean;
 
 /// Compiles `text`, numbering the variables as they are listed.
-pub fn parse(text: &str, variables: &[&str], constants: &IndexMap<String, f64>) -> Result<Formula, Mistake> {
+pub fn parse(
+    text: &str,
+    variables: &[&str],
+    constants: &IndexMap<String, f64>,
+) -> Result<Formula, Mistake> {
     let tokens = tokens::split(text)?.into_iter().peekable();
-    let mut parser = Parser { tokens, last: None, variables, constants, formula: Formula::default() };
+    let mut parser = Parser {
+        tokens,
+        last: None,
+        variables,
+        constants,
+        formula: Formula::default(),
+    };
     parser.expression(Binding::Loosest, 0)?;
     match parser.tokens.next() {
         None => Ok(parser.formula),
@@ -65,24 +75,35 @@ impl Parser<'_> {
     }
 
     fn next_infix(&mut self) -> Option<Infix> {
-        if let Some(Token::Symbol(symbol)) = self.tokens.peek() { infix(symbol) } else { None }
+        if let Some(Token::Symbol(symbol)) = self.tokens.peek() {
+            infix(symbol)
+        } else {
+            None
+        }
     }
 
     /// An operand, and all operators after it that bind tighter than `outer`.
     fn expression(&mut self, outer: Binding, depth: usize) -> Result<(), Mistake> {
         if depth > MAX_DEPTH {
             let what = format!("the formula is nested more than {MAX_DEPTH} deep");
-            return Err(Mistake::new(what, "remove brackets, or move parts into [constants]"));
+            return Err(Mistake::new(
+                what,
+                "remove brackets, or move parts into [constants]",
+            ));
         }
         self.operand(depth)?;
         let mut links = 0;
-        while let Some((binding, function)) = self.next_infix().filter(|(binding, _)| *binding > outer) {
+        while let Some((binding, function)) =
+            self.next_infix().filter(|(binding, _)| *binding > outer)
+        {
             self.advance();
             match binding {
                 Binding::Power => self.expression(Binding::Product, depth + 1)?,
                 _ => self.expression(binding, depth)?,
             }
-            if binding == Binding::Comparison && self.next_infix().is_some_and(|(next, _)| next == binding) {
+            if binding == Binding::Comparison
+                && self.next_infix().is_some_and(|(next, _)| next == binding)
+            {
                 self.formula.push(Operation::Link(function));
                 links += 1;
             } else {
@@ -96,7 +117,9 @@ impl Parser<'_> {
 
     fn operand(&mut self, depth: usize) -> Result<(), Mistake> {
         let prefix = |parser: &mut Self, binding, function| {
-            parser.expression(binding, depth + 1).map(|()| parser.formula.push(Operation::Unary(function)))
+            parser
+                .expression(binding, depth + 1)
+                .map(|()| parser.formula.push(Operation::Unary(function)))
         };
         match self.advance() {
             Some(Token::Number(value)) => {
@@ -105,17 +128,22 @@ impl Parser<'_> {
             }
             Some(Token::Symbol("+")) => prefix(self, Binding::Product, (|x| x) as fn(f64) -> f64),
             Some(Token::Symbol("-")) => prefix(self, Binding::Product, |x| -x),
-            Some(Token::Symbol("not")) => prefix(self, Binding::And, |x| functions::choose(x, 0.0, 1.0)),
-            Some(Token::Symbol("(")) => {
-                self.expression(Binding::Loosest, depth + 1).and_then(|()| self.close())
+            Some(Token::Symbol("not")) => {
+                prefix(self, Binding::And, |x| functions::choose(x, 0.0, 1.0))
             }
+            Some(Token::Symbol("(")) => self
+                .expression(Binding::Loosest, depth + 1)
+                .and_then(|()| self.close()),
             Some(Token::Word(name)) if self.skip("(") => self.call(&name, depth),
             Some(Token::Word(name)) => self.name(&name),
             Some(token) => Err(Mistake::new(
                 format!("a value is missing before `{token}`"),
                 "put a number or a name there",
             )),
-            None => Err(Mistake::new("the formula ends where a value should follow", "complete the formula")),
+            None => Err(Mistake::new(
+                "the formula ends where a value should follow",
+                "complete the formula",
+            )),
         }
     }
 
@@ -128,8 +156,16 @@ impl Parser<'_> {
     }
 
     fn meaning(&self, name: &str) -> Option<Operation> {
-        let variable = self.variables.iter().position(|variable| *variable == name).map(Operation::Variable);
-        let constant = self.constants.get(name).copied().or((name == "pi").then_some(std::f64::consts::PI));
+        let variable = self
+            .variables
+            .iter()
+            .position(|variable| *variable == name)
+            .map(Operation::Variable);
+        let constant = self
+            .constants
+            .get(name)
+            .copied()
+            .or((name == "pi").then_some(std::f64::consts::PI));
         variable.or(constant.map(Operation::Number))
     }
 
@@ -148,7 +184,14 @@ impl Parser<'_> {
             }
             None => {
                 let constants = self.constants.keys().map(String::as_str);
-                let help = did_you_mean(name, self.variables.iter().copied().chain(constants).chain(["pi"]));
+                let help = did_you_mean(
+                    name,
+                    self.variables
+                        .iter()
+                        .copied()
+                        .chain(constants)
+                        .chain(["pi"]),
+                );
                 return Err(Mistake::new(
                     format!("unknown name `{name}`"),
                     help + ", or define it under [constants]",
@@ -181,7 +224,9 @@ impl Parser<'_> {
         self.close()?;
         let (wanted, times) = match operation {
             Operation::Unary(_) => (1, 1),
-            Operation::Binary(_) if given > 2 && ["min", "max"].contains(&name) => (given, given - 1),
+            Operation::Binary(_) if given > 2 && ["min", "max"].contains(&name) => {
+                (given, given - 1)
+            }
             Operation::Binary(_) => (2, 1),
             _ => (3, 1),
         };
@@ -191,7 +236,10 @@ impl Parser<'_> {
             } else {
                 "separate them by commas"
             };
-            return Err(Mistake::new(format!("`{name}` takes {wanted} argument(s), not {given}"), help));
+            return Err(Mistake::new(
+                format!("`{name}` takes {wanted} argument(s), not {given}"),
+                help,
+            ));
         }
         (0..times).for_each(|_| self.formula.push(operation));
         Ok(())
@@ -202,10 +250,13 @@ impl Parser<'_> {
         let last = self.last.as_ref().map(Token::to_string).unwrap_or_default();
         match found {
             None => Mistake::new("a `(` is never closed", "add the missing `)`"),
-            Some(Token::Symbol(")")) => Mistake::new("a `)` has no `(`", "remove it, or add the missing `(`"),
-            Some(Token::Symbol(",")) => {
-                Mistake::new("unexpected comma", "if it is a decimal comma, use a point: 0.5")
+            Some(Token::Symbol(")")) => {
+                Mistake::new("a `)` has no `(`", "remove it, or add the missing `(`")
             }
+            Some(Token::Symbol(",")) => Mistake::new(
+                "unexpected comma",
+                "if it is a decimal comma, use a point: 0.5",
+            ),
             Some(next) => Mistake::new(
                 format!("an operator is missing between `{last}` and `{next}`"),
                 format!("multiplication is never implied: write {last}*{next}"),

@@ -5,11 +5,19 @@ use fastrand::Rng;
 use super::*;
 
 fn compile(text: &str) -> Result<Formula, Mistake> {
-    parse(text, &["x"], &["gamma", "alpha"].map(|name| (name.to_owned(), 0.25)).into())
+    parse(
+        text,
+        &["x"],
+        &["gamma", "alpha"]
+            .map(|name| (name.to_owned(), 0.25))
+            .into(),
+    )
 }
 
 fn at(text: &str, x: f64) -> f64 {
-    compile(text).unwrap_or_else(|mistake| panic!("{text}: {mistake:?}")).evaluate(&[x], &mut Vec::new())
+    compile(text)
+        .unwrap_or_else(|mistake| panic!("{text}: {mistake:?}"))
+        .evaluate(&[x], &mut Vec::new())
 }
 
 #[test]
@@ -39,7 +47,13 @@ fn formulas_read_as_mathematics() {
 
 #[test]
 fn a_nan_survives_comparisons_and_extremes() {
-    for text in ["sqrt(-x) < 1", "max(sqrt(-x), 1)", "if(sqrt(-x), 1, 2)", "sqrt(-x)^0", "sign(sqrt(-x))"] {
+    for text in [
+        "sqrt(-x) < 1",
+        "max(sqrt(-x), 1)",
+        "if(sqrt(-x), 1, 2)",
+        "sqrt(-x)^0",
+        "sign(sqrt(-x))",
+    ] {
         assert!(at(text, 1.0).is_nan(), "{text}");
     }
 }
@@ -65,17 +79,33 @@ fn mistakes_name_their_cause() {
         ("e^x", "exp(...)"),
     ] {
         let Mistake { what, help } = compile(text).unwrap_err();
-        assert!(format!("{what} {help}").contains(expected), "{text}: {what} {help}");
+        assert!(
+            format!("{what} {help}").contains(expected),
+            "{text}: {what} {help}"
+        );
     }
 }
 
 #[test]
 fn nesting_is_limited_and_length_is_not() {
-    let nested = |open: &str, close: &str, depth| format!("{}x{}", open.repeat(depth), close.repeat(depth));
-    for (open, close) in [("(", ")"), ("-", ""), ("1^", ""), ("abs(", ")"), ("1+2*(", ")")] {
+    let nested =
+        |open: &str, close: &str, depth| format!("{}x{}", open.repeat(depth), close.repeat(depth));
+    for (open, close) in [
+        ("(", ")"),
+        ("-", ""),
+        ("1^", ""),
+        ("abs(", ")"),
+        ("1+2*(", ")"),
+    ] {
         assert!(compile(&nested(open, close, MAX_DEPTH)).is_ok(), "{open}");
         for depth in [MAX_DEPTH + 1, 100_000] {
-            assert!(compile(&nested(open, close, depth)).unwrap_err().what.contains("nested"), "{open}");
+            assert!(
+                compile(&nested(open, close, depth))
+                    .unwrap_err()
+                    .what
+                    .contains("nested"),
+                "{open}"
+            );
         }
     }
     assert_eq!(at(&nested("x+", "", 200_000), 1.0), 200_001.0);
@@ -87,11 +117,22 @@ fn random_formula(rng: &mut Rng, x: f64, depth: usize) -> (String, f64, u8) {
     let number = f64::from(rng.u8(1..20)) / 4.0;
     let mut part = |at_least: u8| {
         let (text, value, binding) = random_formula(rng, x, depth - 1);
-        (if binding < at_least { format!("({text})") } else { text }, value)
+        (
+            if binding < at_least {
+                format!("({text})")
+            } else {
+                text
+            },
+            value,
+        )
     };
     let mut infix = |symbol: &str, [left, right, own]: [u8; 3], function: fn(f64, f64) -> f64| {
         let (left, right) = (part(left), part(right));
-        (format!("{}{symbol}{}", left.0, right.0), function(left.1, right.1), own)
+        (
+            format!("{}{symbol}{}", left.0, right.0),
+            function(left.1, right.1),
+            own,
+        )
     };
     match choice {
         0 => ("x".into(), x, 5),
@@ -101,8 +142,12 @@ fn random_formula(rng: &mut Rng, x: f64, depth: usize) -> (String, f64, u8) {
         4 => infix("*", [2, 3, 2], |a, b| a * b),
         5 => infix(" /", [2, 3, 2], |a, b| a / b),
         6 => infix("^", [5, 3, 4], functions::power),
-        7 => Some(part(3)).map(|(text, value)| (format!("-{text}"), -value, 3)).unwrap(),
-        _ => Some(part(0)).map(|(text, value)| (format!("cos({text})"), value.cos(), 5)).unwrap(),
+        7 => Some(part(3))
+            .map(|(text, value)| (format!("-{text}"), -value, 3))
+            .unwrap(),
+        _ => Some(part(0))
+            .map(|(text, value)| (format!("cos({text})"), value.cos(), 5))
+            .unwrap(),
     }
 }
 
@@ -112,9 +157,15 @@ fn random_formulas_have_the_value_of_their_tree() {
     for _ in 0..5000 {
         let x = 4.0 * rng.f64();
         let (text, expected, _) = random_formula(&mut rng, x, 5);
-        let fixed = compile(&text).unwrap().with_fixed(|_| Some(x)).evaluate(&[], &mut Vec::new());
+        let fixed = compile(&text)
+            .unwrap()
+            .with_fixed(|_| Some(x))
+            .evaluate(&[], &mut Vec::new());
         for value in [at(&text, x), fixed] {
-            assert!(value == expected || value.is_nan() && expected.is_nan(), "{text}");
+            assert!(
+                value == expected || value.is_nan() && expected.is_nan(),
+                "{text}"
+            );
         }
     }
 }

@@ -61,13 +61,24 @@ pub fn split(text: &str) -> Result<Vec<Token>, Mistake> {
         let (token, length) = if first.is_ascii_digit() || first == '.' {
             number(rest)?
         } else if continues_word(first) {
-            let word = &rest[..rest.find(|character| !continues_word(character)).unwrap_or(rest.len())];
-            match ["and", "or", "not"].into_iter().find(|keyword| *keyword == word) {
+            let word = &rest[..rest
+                .find(|character| !continues_word(character))
+                .unwrap_or(rest.len())];
+            match ["and", "or", "not"]
+                .into_iter()
+                .find(|keyword| *keyword == word)
+            {
                 Some(keyword) => (Token::Symbol(keyword), word.len()),
-                None => (Token::Word(if word == "π" { "pi" } else { word }.to_owned()), word.len()),
+                None => (
+                    Token::Word(if word == "π" { "pi" } else { word }.to_owned()),
+                    word.len(),
+                ),
             }
         } else {
-            SYMBOLS.iter().find_map(spelled).ok_or_else(|| stray(first))?
+            SYMBOLS
+                .iter()
+                .find_map(spelled)
+                .ok_or_else(|| stray(first))?
         };
         tokens.push(token);
         rest = rest[length..].trim_start();
@@ -78,7 +89,9 @@ pub fn split(text: &str) -> Result<Vec<Token>, Mistake> {
 /// The number at the start of `text`, and its length. The exponent may be Fortran's `d`.
 fn number(text: &str) -> Result<(Token, usize), Mistake> {
     let span = |text: &str, dots: bool| {
-        text.bytes().take_while(|byte| byte.is_ascii_digit() || dots && *byte == b'.').count()
+        text.bytes()
+            .take_while(|byte| byte.is_ascii_digit() || dots && *byte == b'.')
+            .count()
     };
     let mut length = span(text, true);
     if let Some(exponent) = text[length..].strip_prefix(['e', 'E', 'd', 'D']) {
@@ -113,5 +126,8 @@ fn stray(character: char) -> Mistake {
         '%' => "write remainders as mod(a, b)",
         _ => "a formula has numbers, names, + - * / ^, comparisons and round brackets",
     };
-    Mistake::new(format!("unexpected character `{}`", character.escape_debug()), help)
+    Mistake::new(
+        format!("unexpected character `{}`", character.escape_debug()),
+        help,
+    )
 }

@@ -16,14 +16,19 @@ pub struct Aligned {
 
 impl Aligned {
     pub fn zeros(length: usize) -> Self {
-        Self { lines: vec![CacheLine([0.0; 8]); length.div_ceil(8)], length }
+        Self {
+            lines: vec![CacheLine([0.0; 8]); length.div_ceil(8)],
+            length,
+        }
     }
 
     /// The first `count` vectors.
     #[inline(always)]
     pub fn vectors<V: Vector>(&mut self, count: usize) -> &mut [V] {
         // SAFETY: a vector is nothing but numbers, and no wider than a cache line.
-        unsafe { std::slice::from_raw_parts_mut(self[..count * V::LANES].as_mut_ptr().cast(), count) }
+        unsafe {
+            std::slice::from_raw_parts_mut(self[..count * V::LANES].as_mut_ptr().cast(), count)
+        }
     }
 }
 

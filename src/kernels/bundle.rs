@@ -44,7 +44,14 @@ impl Bundle<'_> {
     /// write to them, nor read them if it is writable.
     pub unsafe fn new(rows: Stack, own: Range<usize>, columns: usize, is_writable: bool) -> Self {
         assert!(columns <= MOST_COLUMNS);
-        Self { rows, origin: own.start, own, columns, is_writable, borrow: PhantomData }
+        Self {
+            rows,
+            origin: own.start,
+            own,
+            columns,
+            is_writable,
+            borrow: PhantomData,
+        }
     }
 
     pub fn rows(&self) -> usize {
@@ -53,8 +60,8 @@ impl Bundle<'_> {
 
     /// Runs `work` with up to `margin` more rows on either side counted as the bundle's own.
     pub fn widened(&mut self, margin: usize, work: impl FnOnce(&mut Self)) {
-        let wider =
-            self.own.start.saturating_sub(margin)..self.rows().min(self.own.end.saturating_add(margin));
+        let wider = self.own.start.saturating_sub(margin)
+            ..self.rows().min(self.own.end.saturating_add(margin));
         let own = std::mem::replace(&mut self.own, wider);
         work(self);
         self.own = own;
@@ -63,8 +70,16 @@ impl Bundle<'_> {
     /// `Σ weight·term` in the own rows. Each column has weights of its own.
     pub fn sum(&mut self, simd: Simd, terms: &[(PerColumn, &Bundle)], merge: Merge) {
         self.assert_writable();
-        assert!(terms.iter().all(|(_, term)| term.strands() == self.strands()));
-        simd.run_kernel(Sum { out: self, terms, adds: merge == Merge::Add });
+        assert!(
+            terms
+                .iter()
+                .all(|(_, term)| term.strands() == self.strands())
+        );
+        simd.run_kernel(Sum {
+            out: self,
+            terms,
+            adds: merge == Merge::Add,
+        });
     }
 
     #[inline(always)]
@@ -120,7 +135,13 @@ impl Bundle<'_> {
 
     /// Fills the lanes of `lines` with the columns from `first` on, of the rows `stride` apart from `start` on.
     #[inline(always)]
-    pub fn read_lines<V: Vector>(&self, first: usize, start: usize, stride: usize, lines: &mut [V]) {
+    pub fn read_lines<V: Vector>(
+        &self,
+        first: usize,
+        start: usize,
+        stride: usize,
+        lines: &mut [V],
+    ) {
         self.each_cell(
             first,
             start,
@@ -151,20 +172,36 @@ impl Bundle<'_> {
             #[inline(always)]
             // SAFETY: the promise made to `new`.
             |vector, cell| unsafe {
-                if merge == Merge::Add { V::load(cell) + *vector } else { *vector }.store(cell);
+                if merge == Merge::Add {
+                    V::load(cell) + *vector
+                } else {
+                    *vector
+                }
+                .store(cell);
             },
         );
     }
 
     /// The first row of each line along an axis that has own rows, and the cells of a line that they are.
     #[inline(always)]
-    pub(super) fn own_lines(&self, lines: Lines) -> (impl Iterator<Item = usize> + use<>, Range<usize>) {
+    pub(super) fn own_lines(
+        &self,
+        lines: Lines,
+    ) -> (impl Iterator<Item = usize> + use<>, Range<usize>) {
         let (rows, cells) = if lines.points * lines.stride == self.rows() {
-            (0..self.rows(), self.own.start / lines.stride..self.own.end / lines.stride)
+            (
+                0..self.rows(),
+                self.own.start / lines.stride..self.own.end / lines.stride,
+            )
         } else {
             (self.own.clone(), 0..lines.points)
         };
-        (lines.starts(rows.len()).map(move |start| rows.start + start), cells)
+        (
+            lines
+                .starts(rows.len())
+                .map(move |start| rows.start + start),
+            cells,
+        )
     }
 }
 

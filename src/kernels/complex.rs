@@ -49,7 +49,10 @@ impl<V: Vector> Complex<V> {
             sine = math.mul_add(sine, negated_square, (*odd).into());
         }
         let twice_sine = sine * (half_angle + half_angle);
-        Self { re: V::from(1.0) - twice_sine * (sine * half_angle), im: twice_sine * cosine }
+        Self {
+            re: V::from(1.0) - twice_sine * (sine * half_angle),
+            im: twice_sine * cosine,
+        }
     }
 
     #[inline(always)]
@@ -71,24 +74,36 @@ impl<V: Vector> Complex<V> {
 
     #[inline(always)]
     pub fn scaled(self, factor: f64) -> Self {
-        Self { re: self.re * factor.into(), im: self.im * factor.into() }
+        Self {
+            re: self.re * factor.into(),
+            im: self.im * factor.into(),
+        }
     }
 
     #[inline(always)]
     pub fn conjugate(self) -> Self {
-        Self { re: self.re, im: self.im.negated() }
+        Self {
+            re: self.re,
+            im: self.im.negated(),
+        }
     }
 
     #[inline(always)]
     pub fn times_i(self) -> Self {
-        Self { re: self.im.negated(), im: self.re }
+        Self {
+            re: self.im.negated(),
+            im: self.re,
+        }
     }
 }
 
 impl<V: Vector> From<Complex64> for Complex<V> {
     #[inline(always)]
     fn from(number: Complex64) -> Self {
-        Self { re: number.re.into(), im: number.im.into() }
+        Self {
+            re: number.re.into(),
+            im: number.im.into(),
+        }
     }
 }
 
@@ -97,7 +112,10 @@ impl<V: Vector> Add for Complex<V> {
 
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        Self { re: self.re + other.re, im: self.im + other.im }
+        Self {
+            re: self.re + other.re,
+            im: self.im + other.im,
+        }
     }
 }
 
@@ -106,6 +124,9 @@ impl<V: Vector> Sub for Complex<V> {
 
     #[inline(always)]
     fn sub(self, other: Self) -> Self {
-        Self { re: self.re - other.re, im: self.im - other.im }
+        Self {
+            re: self.re - other.re,
+            im: self.im - other.im,
+        }
     }
 }

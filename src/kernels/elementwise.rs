@@ -30,8 +30,11 @@ pub fn drop_below(simd: Simd, line: &mut [f64], least: f64) {
     simd.run(
         #[inline(always)]
         |_| {
-            if line.iter().fold(false, |any, &value| any | ((value.abs() < least) & (value != 0.0))) {
-                line.iter_mut().for_each(|value| *value = if value.abs() < least { 0.0 } else { *value });
+            if line.iter().fold(false, |any, &value| {
+                any | ((value.abs() < least) & (value != 0.0))
+            }) {
+                line.iter_mut()
+                    .for_each(|value| *value = if value.abs() < least { 0.0 } else { *value });
             }
         },
     );
@@ -51,7 +54,9 @@ fn combine_chunk<const N: usize>(
             math,
             &mut sums,
             *weight,
-            line[first..].first_chunk().expect("lines as long as the result"),
+            line[first..]
+                .first_chunk()
+                .expect("lines as long as the result"),
         );
     }
     if keep != 0.0 {

@@ -28,7 +28,10 @@ impl Limbs {
         let exponent = (bound.clamp(1e-250, 1e280).to_bits() >> 52) as i32 - 1022;
         let carry_bits = terms.max(2).next_power_of_two().ilog2() as i32 + 1;
         let high = exponent + carry_bits;
-        Self { high_anchor: libm::ldexp(1.5, high), low_anchor: libm::ldexp(1.5, high - 53 + carry_bits) }
+        Self {
+            high_anchor: libm::ldexp(1.5, high),
+            low_anchor: libm::ldexp(1.5, high - 53 + carry_bits),
+        }
     }
 
     /// The high and the low limb of a term.
@@ -42,10 +45,20 @@ impl Limbs {
     pub fn accumulate(self, simd: Simd, sums: &mut Sums, weight: f64, rows: &[impl AsRef<[f64]>]) {
         let (batches, rest) = rows.as_chunks::<BATCH>();
         for rows in batches {
-            simd.run_kernel(Addition { limbs: self, sums, weight, rows: rows.each_ref().map(AsRef::as_ref) });
+            simd.run_kernel(Addition {
+                limbs: self,
+                sums,
+                weight,
+                rows: rows.each_ref().map(AsRef::as_ref),
+            });
         }
         for row in rest {
-            simd.run_kernel(Addition { limbs: self, sums, weight, rows: [row.as_ref()] });
+            simd.run_kernel(Addition {
+                limbs: self,
+                sums,
+                weight,
+                rows: [row.as_ref()],
+            });
         }
     }
 }
@@ -62,7 +75,12 @@ impl<const N: usize> Kernel for Addition<'_, N> {
 
     #[inline(always)]
     fn run<V: Vector>(self, math: Math) {
-        let Self { limbs, sums, weight, rows } = self;
+        let Self {
+            limbs,
+            sums,
+            weight,
+            rows,
+        } = self;
         let (highs, lows) = sums.limbs_mut();
         let (count, in_vectors) = (highs.len(), highs.len() - highs.len() % V::LANES);
         limbs.add::<V, N>(math, [highs, lows], weight, rows, 0..in_vectors);
@@ -81,17 +99,26 @@ impl Limbs {
         rows: [&[f64]; N],
         places: Range<usize>,
     ) {
-        let (weight, high_anchor, low_anchor) =
-            (V::from(weight), V::from(self.high_anchor), V::from(self.low_anchor));
-        assert!(places.len().is_multiple_of(V::LANES) && rows.iter().all(|row| places.end <= row.len()));
+        let (weight, high_anchor, low_anchor) = (
+            V::from(weight),
+            V::from(self.high_anchor),
+            V::from(self.low_anchor),
+        );
+        assert!(
+            places.len().is_multiple_of(V::LANES) && rows.iter().all(|row| places.end <= row.len())
+        );
         for place in places.step_by(V::LANES) {
-            let (mut high_sum, mut low_sum) = (V::from_slice(&highs[place..]), V::from_slice(&lows[place..]));
+            let (mut high_sum, mut low_sum) = (
+                V::from_slice(&highs[place..]),
+                V::from_slice(&lows[place..]),
+            );
             for row in rows {
                 // SAFETY: the lengths were just checked.
                 let value = unsafe { V::load(row.as_ptr().add(place)) };
                 let high = math.mul_add(weight, value, high_anchor) - high_anchor;
                 high_sum = high_sum + high;
-                low_sum = low_sum + ((math.mul_add(weight, value, high.negated()) + low_anchor) - low_anchor);
+                low_sum = low_sum
+                    + ((math.mul_add(weight, value, high.negated()) + low_anchor) - low_anchor);
             }
             high_sum.write_to(&mut highs[place..]);
             low_sum.write_to(&mut lows[place..]);
@@ -126,7 +153,10 @@ impl Sums {
 
     /// Adds `other` to these sums and resets it.
     pub fn absorb(&mut self, other: &mut Self) {
-        self.0.iter_mut().zip(other.0.iter_mut()).for_each(|(sum, other)| *sum += std::mem::take(other));
+        self.0
+            .iter_mut()
+            .zip(other.0.iter_mut())
+            .for_each(|(sum, other)| *sum += std::mem::take(other));
     }
 
     pub fn totals(&self) -> impl Iterator<Item = f64> {
@@ -158,9 +188,9 @@ mod tests {
                     let mut total = Sums::new(1);
                     for group in units.chunks(rng.usize(1..50)) {
                         let mut part = Sums::new(1);
-                        group
-                            .iter()
-                            .for_each(|&term| limbs.accumulate(simd, &mut part, 1.0, &[[value(term)]]));
+                        group.iter().for_each(|&term| {
+                            limbs.accumulate(simd, &mut part, 1.0, &[[value(term)]])
+                        });
                         total.absorb(&mut part);
                     }
                     results.extend(total.totals());

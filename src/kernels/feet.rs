@@ -29,7 +29,11 @@ pub(super) struct Tracer {
 
 impl Tracer {
     pub fn new(simd: Simd, longest: usize) -> Self {
-        Self { simd, padded: Aligned::zeros(longest + SLACK), shifts: Aligned::zeros(longest + SLACK) }
+        Self {
+            simd,
+            padded: Aligned::zeros(longest + SLACK),
+            shifts: Aligned::zeros(longest + SLACK),
+        }
     }
 
     /// Fills the shifts from the `speeds` at the points, where `scale` is the time step over the spacing.
@@ -58,7 +62,8 @@ impl Tracer {
                 // Magnitudes order as their bits do, and a maximum of integers vectorises.
                 let mut most = [0; 2];
                 for i in 0..points {
-                    let fourth = (at[0][i] + at[4][i]) - 4.0 * (at[1][i] + at[3][i]) + 6.0 * at[2][i];
+                    let fourth =
+                        (at[0][i] + at[4][i]) - 4.0 * (at[1][i] + at[3][i]) + 6.0 * at[2][i];
                     most = [
                         most[0].max((at[1][i] - at[0][i]).abs().to_bits()),
                         most[1].max(fourth.abs().to_bits()),
@@ -68,7 +73,8 @@ impl Tracer {
             },
         );
         let change = first.max(cells * (fourth / cells).sqrt().sqrt());
-        (libm::log2(cells.min((change / TRUSTED_FRACTION).max(cells / MOST_TRUSTED_CELLS))).ceil() as i32)
+        (libm::log2(cells.min((change / TRUSTED_FRACTION).max(cells / MOST_TRUSTED_CELLS))).ceil()
+            as i32)
             .clamp(0, MOST_DOUBLINGS)
     }
 }
@@ -85,19 +91,26 @@ impl Kernel for Trace<'_> {
 
     #[inline(always)]
     fn run<V: Vector>(self, math: Math) {
-        let Self { tracer: Tracer { padded, shifts, .. }, points, scale, doublings } = self;
+        let Self {
+            tracer: Tracer { padded, shifts, .. },
+            points,
+            scale,
+            doublings,
+        } = self;
         let shifts = &mut shifts[1..];
         for first in (0..points).step_by(V::LANES) {
             let [a, b, c, d, ..] = neighbours::<V>(&padded[first..], 4);
-            Cubic::through(math, [a, b, c, d], scale).travel(math).write_to(&mut shifts[first..]);
+            Cubic::through(math, [a, b, c, d], scale)
+                .travel(math)
+                .write_to(&mut shifts[first..]);
         }
         for _ in 0..doublings {
             Lines::periodic(points).pad(&shifts[..points], -2, &mut padded[..points + 4]);
             for first in (0..points).step_by(V::LANES) {
                 let shift = V::from_slice(&shifts[first..]);
                 let [a, b, c, d, ..] = upstream(padded, points, first, shift.floor(), 4);
-                let further =
-                    Cubic::through(math, [a, b, c, d], 1.0).at(math, V::from(0.5) - (shift - shift.floor()));
+                let further = Cubic::through(math, [a, b, c, d], 1.0)
+                    .at(math, V::from(0.5) - (shift - shift.floor()));
                 (shift + further).write_to(&mut shifts[first..]);
             }
         }
@@ -132,7 +145,10 @@ pub(super) fn upstream<V: Vector>(
     );
     let laps = ((places + 0.5.into()) * V::from(1.0 / points as f64)).floor();
     let starts = (places - laps * period).indices_below(points);
-    let (padded, mut cells) = (&padded[..points + count + V::LANES], [V::from(0.0); MAX_CELLS]);
+    let (padded, mut cells) = (
+        &padded[..points + count + V::LANES],
+        [V::from(0.0); MAX_CELLS],
+    );
     unrolled!(for offset in 0..count => if offset.is_multiple_of(V::LANES) {
         let mut tile = [V::from(0.0); MOST_LANES];
         // SAFETY: each start is below `points`, and the slice was cut to have a vector and `count` more.
@@ -163,7 +179,10 @@ impl<T: Real> Cubic<T> {
     /// The Taylor polynomial at the central one of five values, by central differences.
     #[inline(always)]
     pub fn around(math: Math, [a, b, c, d, e]: [T; 5]) -> Self {
-        let (third, half) = (math.mul_add(T::from(-2.0), d - b, e - a) * T::from(1.0 / 12.0), T::from(0.5));
+        let (third, half) = (
+            math.mul_add(T::from(-2.0), d - b, e - a) * T::from(1.0 / 12.0),
+            T::from(0.5),
+        );
         Self([c, half * (d - b) - third, half * (b + d) - c, third])
     }
 
@@ -185,8 +204,18 @@ impl<T: Real> Cubic<T> {
     #[inline(always)]
     fn travel(self, math: Math) -> T {
         let ([a, b, c, d], third) = (self.0, T::from(1.0 / 3.0));
-        let stretch = Self([1.0.into(), (-0.5).into(), (1.0 / 6.0).into(), (-1.0 / 24.0).into()]).at(math, b);
-        let curvature = math.mul_add(c, math.mul_add(T::from(-1.0 / 3.0), b, third), T::from(-0.25) * a * d);
+        let stretch = Self([
+            1.0.into(),
+            (-0.5).into(),
+            (1.0 / 6.0).into(),
+            (-1.0 / 24.0).into(),
+        ])
+        .at(math, b);
+        let curvature = math.mul_add(
+            c,
+            math.mul_add(T::from(-1.0 / 3.0), b, third),
+            T::from(-0.25) * a * d,
+        );
         a * math.mul_add(a, curvature, stretch)
     }
 }

@@ -31,11 +31,17 @@ pub struct FourierSweeper {
 
 impl FourierSweeper {
     pub fn new(simd: Simd, lengths: impl Iterator<Item = usize>) -> Self {
-        Self { simd, plans: lengths.map(Plan::new).collect() }
+        Self {
+            simd,
+            plans: lengths.map(Plan::new).collect(),
+        }
     }
 
     fn plan(&mut self, lines: Lines) -> &mut Plan {
-        self.plans.iter_mut().find(|plan| plan.points == lines.points).expect("a planned length")
+        self.plans
+            .iter_mut()
+            .find(|plan| plan.points == lines.points)
+            .expect("a planned length")
     }
 
     pub fn update_blocks(&mut self, job: BlocksJob) {
@@ -52,7 +58,16 @@ impl Kernel for (&mut Plan, BlocksJob<'_, '_>) {
 
     #[inline(always)]
     fn run<V: Vector>(self, math: Math) {
-        let (plan, Job { out, source, lines, operation, speeds }) = self;
+        let (
+            plan,
+            Job {
+                out,
+                source,
+                lines,
+                operation,
+                speeds,
+            },
+        ) = self;
         for (first, speeds) in (0..).step_by(V::LANES).zip(speeds.chunks(V::LANES)) {
             plan.prepare::<V>(math, operation, speeds);
             for start in lines.starts(out[first].len()) {
@@ -68,7 +83,11 @@ impl Kernel for (&mut Plan, BlocksJob<'_, '_>) {
                 for (lane, block) in out[first..][..speeds.len()].iter_mut().enumerate() {
                     for (cell, change) in changes.chunks_exact(V::LANES).enumerate() {
                         let value = &mut block[start + cell * lines.stride];
-                        *value = if adds(operation) { *value + change[lane] } else { change[lane] };
+                        *value = if adds(operation) {
+                            *value + change[lane]
+                        } else {
+                            change[lane]
+                        };
                     }
                 }
             }
@@ -81,7 +100,16 @@ impl Kernel for (&mut Plan, BundleJob<'_, '_>) {
 
     #[inline(always)]
     fn run<V: Vector>(self, math: Math) {
-        let (plan, Job { out, source, lines, operation, speeds }) = self;
+        let (
+            plan,
+            Job {
+                out,
+                source,
+                lines,
+                operation,
+                speeds,
+            },
+        ) = self;
         for (first, speeds) in (0..).step_by(V::LANES).zip(speeds.chunks(V::LANES)) {
             plan.prepare::<V>(math, operation, speeds);
             for start in out.own_lines(lines).0 {
@@ -97,7 +125,11 @@ impl Kernel for (&mut Plan, BundleJob<'_, '_>) {
                     start,
                     lines.stride,
                     plan.lines.vectors(lines.points),
-                    if adds(operation) { Merge::Add } else { Merge::Replace },
+                    if adds(operation) {
+                        Merge::Add
+                    } else {
+                        Merge::Replace
+                    },
                 );
             }
         }
@@ -143,7 +175,10 @@ impl Plan {
         if !operation.is_shift() {
             let fundamental = operation.factor(speeds).0 / points * V::from(TAU * normalisation);
             for (mode, multiplier) in (0..).zip(&mut *multipliers) {
-                *multiplier = Complex { re: zero, im: fundamental * f64::from(mode).into() };
+                *multiplier = Complex {
+                    re: zero,
+                    im: fundamental * f64::from(mode).into(),
+                };
             }
         } else {
             fill_powers(
@@ -164,6 +199,7 @@ impl Plan {
     /// Turns the first `lanes` of the lines into their changes.
     #[inline(always)]
     fn filter<V: Vector>(&mut self, math: Math, lanes: usize) {
-        self.transform.filter::<V>(math, &mut self.lines, &mut self.multipliers, lanes);
+        self.transform
+            .filter::<V>(math, &mut self.lines, &mut self.multipliers, lanes);
     }
 }

@@ -36,16 +36,25 @@ impl ModePair {
     fn untangle<V: Vector>(&self, math: Math, values: &[Complex<V>]) -> [Complex<V>; 2] {
         let (first, second) = (values[self.places[0]], values[self.places[1]].conjugate());
         // The transforms of the even points and of the odd ones, the latter moved to the former's origin.
-        let (even, odd) =
-            (first + second, (second - first).times(math, Complex::from(self.twiddle).times_i()));
+        let (even, odd) = (
+            first + second,
+            (second - first).times(math, Complex::from(self.twiddle).times_i()),
+        );
         [even + odd, even - odd]
     }
 
     /// Undoes [`Self::untangle`], but for a factor of 4.
     #[inline(always)]
-    fn tangle<V: Vector>(&self, math: Math, [lower, upper]: [Complex<V>; 2], values: &mut [Complex<V>]) {
-        let (even, odd) =
-            (lower + upper, (upper - lower).times(math, Complex::from(self.twiddle).times_i().conjugate()));
+    fn tangle<V: Vector>(
+        &self,
+        math: Math,
+        [lower, upper]: [Complex<V>; 2],
+        values: &mut [Complex<V>],
+    ) {
+        let (even, odd) = (
+            lower + upper,
+            (upper - lower).times(math, Complex::from(self.twiddle).times_i().conjugate()),
+        );
         (values[self.places[0]], values[self.places[1]]) = (even + odd, (even - odd).conjugate());
     }
 }
@@ -66,7 +75,9 @@ impl LaneFft {
         let half = points.is_multiple_of(2).then_some(points / 2)?;
         let (mut passes, mut length) = (Vec::new(), half);
         while length > 1 {
-            let radix = RADICES.into_iter().find(|&radix| length.is_multiple_of(radix))?;
+            let radix = RADICES
+                .into_iter()
+                .find(|&radix| length.is_multiple_of(radix))?;
             let span = length / radix;
             let powers = (0..span).flat_map(|offset| (1..radix).map(move |leg| offset * leg));
             passes.push(Pass {
@@ -84,9 +95,15 @@ impl LaneFft {
                 })
                 .0
         };
-        let pair =
-            |mode| ModePair { places: [mode, half - mode].map(place), twiddle: root_of_unity(mode, points) };
-        Some(Self { points, pairs: (0..=half / 2).map(pair).collect(), passes })
+        let pair = |mode| ModePair {
+            places: [mode, half - mode].map(place),
+            twiddle: root_of_unity(mode, points),
+        };
+        Some(Self {
+            points,
+            pairs: (0..=half / 2).map(pair).collect(),
+            passes,
+        })
     }
 
     pub fn points(&self) -> usize {
@@ -106,16 +123,27 @@ impl LaneFft {
     fn passes<V: Vector, const IS_INVERSE: bool>(&self, math: Math, values: &mut [Complex<V>]) {
         /// Complex vectors that stay in the first-level cache while all the later passes work on them.
         const BLOCK: usize = 128;
-        let (wide, narrow) =
-            self.passes.split_at(self.passes.partition_point(|pass| pass.radix * pass.span > BLOCK));
-        let stages =
-            [(wide, values.len()), (narrow, narrow.first().map_or(1, |pass| pass.radix * pass.span))];
+        let (wide, narrow) = self.passes.split_at(
+            self.passes
+                .partition_point(|pass| pass.radix * pass.span > BLOCK),
+        );
+        let stages = [
+            (wide, values.len()),
+            (
+                narrow,
+                narrow.first().map_or(1, |pass| pass.radix * pass.span),
+            ),
+        ];
         for stage in 0..2 {
             let (passes, length) = stages[if IS_INVERSE { 1 - stage } else { stage }];
             for block in values.chunks_exact_mut(length) {
                 for index in 0..passes.len() {
-                    passes[if IS_INVERSE { passes.len() - 1 - index } else { index }]
-                        .apply::<V, IS_INVERSE>(math, block);
+                    passes[if IS_INVERSE {
+                        passes.len() - 1 - index
+                    } else {
+                        index
+                    }]
+                    .apply::<V, IS_INVERSE>(math, block);
                 }
             }
         }
@@ -127,7 +155,10 @@ impl LaneFft {
         let values = Complex::pairs(lines);
         self.passes::<V, false>(math, values);
         let [mean, nyquist] = self.pairs[0].untangle(math, values);
-        values[0] = Complex { re: mean.re, im: nyquist.re };
+        values[0] = Complex {
+            re: mean.re,
+            im: nyquist.re,
+        };
         for pair in &self.pairs[1..] {
             let [lower, upper] = pair.untangle(math, values);
             (values[pair.places[0]], values[pair.places[1]]) = (lower, upper.conjugate());
@@ -138,10 +169,24 @@ impl LaneFft {
     #[inline(always)]
     pub fn inverse<V: Vector>(&self, math: Math, lines: &mut [V]) {
         let values = Complex::pairs(lines);
-        let (Complex { re: mean, im: nyquist }, im) = (values[0], V::from(0.0));
-        self.pairs[0].tangle(math, [Complex { re: mean, im }, Complex { re: nyquist, im }], values);
+        let (
+            Complex {
+                re: mean,
+                im: nyquist,
+            },
+            im,
+        ) = (values[0], V::from(0.0));
+        self.pairs[0].tangle(
+            math,
+            [Complex { re: mean, im }, Complex { re: nyquist, im }],
+            values,
+        );
         for pair in &self.pairs[1..] {
-            pair.tangle(math, [values[pair.places[0]], values[pair.places[1]].conjugate()], values);
+            pair.tangle(
+                math,
+                [values[pair.places[0]], values[pair.places[1]].conjugate()],
+                values,
+            );
         }
         self.passes::<V, true>(math, values);
     }
@@ -151,10 +196,21 @@ impl LaneFft {
     pub fn filter<V: Vector>(&self, math: Math, lines: &mut [V], multipliers: &[Complex<V>]) {
         let values = Complex::pairs(lines);
         self.passes::<V, false>(math, values);
-        for ((pair, &of_lower), &of_upper) in self.pairs.iter().zip(multipliers).zip(multipliers.iter().rev())
+        for ((pair, &of_lower), &of_upper) in self
+            .pairs
+            .iter()
+            .zip(multipliers)
+            .zip(multipliers.iter().rev())
         {
             let [lower, upper] = pair.untangle(math, values);
-            pair.tangle(math, [lower.times(math, of_lower), upper.times(math, of_upper.conjugate())], values);
+            pair.tangle(
+                math,
+                [
+                    lower.times(math, of_lower),
+                    upper.times(math, of_upper.conjugate()),
+                ],
+                values,
+            );
         }
         self.passes::<V, true>(math, values);
     }
@@ -182,7 +238,9 @@ impl Pass {
             // SAFETY: the block has `RADIX` spans, and each offset is within one.
             unsafe {
                 butterfly::<V, RADIX, IS_INVERSE>(math, block, span, 0, &[]);
-                for (offset, twiddles) in (1..span).zip(self.twiddles[RADIX - 1..].chunks_exact(RADIX - 1)) {
+                for (offset, twiddles) in
+                    (1..span).zip(self.twiddles[RADIX - 1..].chunks_exact(RADIX - 1))
+                {
                     butterfly::<V, RADIX, IS_INVERSE>(math, block, span, offset, twiddles);
                 }
             }
@@ -231,21 +289,45 @@ fn small_transform<V: Vector, const RADIX: usize>(
     match RADIX {
         2 => [a + b, a - b, c, d, e],
         3 => {
-            let (middle, side) =
-                (a.plus_scaled(math, -0.5, b + c), (b - c).scaled(SINE_OF_A_THIRD).times_i());
+            let (middle, side) = (
+                a.plus_scaled(math, -0.5, b + c),
+                (b - c).scaled(SINE_OF_A_THIRD).times_i(),
+            );
             [a + (b + c), middle - side, middle + side, d, e]
         }
         4 => {
             let side = (b - d).times_i();
-            [(a + c) + (b + d), (a - c) - side, (a + c) - (b + d), (a - c) + side, e]
+            [
+                (a + c) + (b + d),
+                (a - c) - side,
+                (a + c) - (b + d),
+                (a - c) + side,
+                e,
+            ]
         }
         _ => {
             let ([cos1, cos2], [sin1, sin2]) = (COSINES_OF_FIFTHS, SINES_OF_FIFTHS);
-            let near = a.plus_scaled(math, cos1, b + e).plus_scaled(math, cos2, c + d);
-            let far = a.plus_scaled(math, cos2, b + e).plus_scaled(math, cos1, c + d);
-            let near_side = (b - e).scaled(sin1).plus_scaled(math, sin2, c - d).times_i();
-            let far_side = (b - e).scaled(sin2).plus_scaled(math, -sin1, c - d).times_i();
-            [a + ((b + e) + (c + d)), near - near_side, far - far_side, far + far_side, near + near_side]
+            let near = a
+                .plus_scaled(math, cos1, b + e)
+                .plus_scaled(math, cos2, c + d);
+            let far = a
+                .plus_scaled(math, cos2, b + e)
+                .plus_scaled(math, cos1, c + d);
+            let near_side = (b - e)
+                .scaled(sin1)
+                .plus_scaled(math, sin2, c - d)
+                .times_i();
+            let far_side = (b - e)
+                .scaled(sin2)
+                .plus_scaled(math, -sin1, c - d)
+                .times_i();
+            [
+                a + ((b + e) + (c + d)),
+                near - near_side,
+                far - far_side,
+                far + far_side,
+                near + near_side,
+            ]
         }
     }
 }

@@ -20,7 +20,10 @@ unsafe impl Send for Strided {}
 impl Strided {
     #[inline(always)]
     pub fn at(self, row: usize, offset: usize) -> Self {
-        Self { start: self.start.wrapping_add(row * self.pitch + offset), pitch: self.pitch }
+        Self {
+            start: self.start.wrapping_add(row * self.pitch + offset),
+            pitch: self.pitch,
+        }
     }
 }
 
@@ -43,7 +46,9 @@ impl Stack {
     }
 
     pub fn above(self, lower: &Self) -> Self {
-        lower.pieces().fold(self, |stack, (rows, place)| stack.then(rows.len(), place))
+        lower
+            .pieces()
+            .fold(self, |stack, (rows, place)| stack.then(rows.len(), place))
     }
 
     #[inline(always)]
@@ -62,12 +67,20 @@ impl Stack {
     pub fn slice(&self, wanted: Range<usize>) -> Self {
         self.pieces().fold(Self::default(), |stack, (rows, place)| {
             let start = wanted.start.max(rows.start);
-            stack.then(wanted.end.min(rows.end).saturating_sub(start), place.at(start - rows.start, 0))
+            stack.then(
+                wanted.end.min(rows.end).saturating_sub(start),
+                place.at(start - rows.start, 0),
+            )
         })
     }
 
     pub fn starting_at_column(&self, column: usize) -> Self {
-        Self(self.0.iter().map(|&(rows, place)| (rows, place.at(0, column))).collect())
+        Self(
+            self.0
+                .iter()
+                .map(|&(rows, place)| (rows, place.at(0, column)))
+                .collect(),
+        )
     }
 
     /// Up to `most` rows, `stride` apart from `row` on, as far as they lie in one place.
@@ -75,9 +88,18 @@ impl Stack {
     pub fn run(&self, mut row: usize, stride: usize, most: usize) -> (usize, Strided) {
         for &(rows, place) in &self.0 {
             if row < rows {
-                let count =
-                    if row + (most - 1) * stride < rows { most } else { (rows - row).div_ceil(stride) };
-                return (count, Strided { pitch: place.pitch * stride, ..place.at(row, 0) });
+                let count = if row + (most - 1) * stride < rows {
+                    most
+                } else {
+                    (rows - row).div_ceil(stride)
+                };
+                return (
+                    count,
+                    Strided {
+                        pitch: place.pitch * stride,
+                        ..place.at(row, 0)
+                    },
+                );
             }
             row -= rows;
         }
@@ -85,7 +107,9 @@ impl Stack {
     }
 
     fn starts(&self) -> impl Iterator<Item = *mut f64> {
-        self.0.iter().flat_map(|&(rows, place)| (0..rows).map(move |row| place.at(row, 0).start))
+        self.0
+            .iter()
+            .flat_map(|&(rows, place)| (0..rows).map(move |row| place.at(row, 0).start))
     }
 
     /// Copies the first `length` numbers of each row.

@@ -15,14 +15,24 @@ pub struct RealFft {
 impl RealFft {
     pub fn new(points: usize) -> Self {
         let mut planner = RealFftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(points), planner.plan_fft_inverse(points));
-        let scratch = vec![Complex64::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())];
-        Self { forward, inverse, scratch }
+        let (forward, inverse) = (
+            planner.plan_fft_forward(points),
+            planner.plan_fft_inverse(points),
+        );
+        let scratch =
+            vec![Complex64::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())];
+        Self {
+            forward,
+            inverse,
+            scratch,
+        }
     }
 
     /// Overwrites `line`.
     pub fn forward(&mut self, line: &mut [f64], spectrum: &mut [Complex64]) {
-        self.forward.process_with_scratch(line, spectrum, &mut self.scratch).expect("lengths as planned");
+        self.forward
+            .process_with_scratch(line, spectrum, &mut self.scratch)
+            .expect("lengths as planned");
     }
 
     /// Overwrites `spectrum`. The imaginary parts of the mean and of the Nyquist mode are dropped.
@@ -31,6 +41,8 @@ impl RealFft {
         if line.len().is_multiple_of(2) {
             spectrum[line.len() / 2].im = 0.0;
         }
-        self.inverse.process_with_scratch(spectrum, line, &mut self.scratch).expect("lengths as planned");
+        self.inverse
+            .process_with_scratch(spectrum, line, &mut self.scratch)
+            .expect("lengths as planned");
     }
 }

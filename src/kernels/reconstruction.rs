@@ -29,13 +29,17 @@ impl Reconstruction {
     /// The reconstruction of a name in any letter case, or else advice on what to write.
     pub fn from_name(name: &str) -> Result<Self, String> {
         let found = Self::all().find(|option| option.to_string().eq_ignore_ascii_case(name.trim()));
-        found.ok_or_else(|| crate::suggest::did_you_mean(name, Self::all().map(|option| option.to_string())))
+        found.ok_or_else(|| {
+            crate::suggest::did_you_mean(name, Self::all().map(|option| option.to_string()))
+        })
     }
 
     /// The reconstruction in IDC's residual. As in the paper, WENO is at least of order 5 there.
     pub fn for_derivatives(self) -> Self {
         match self {
-            Self::Weno { order } => Self::Weno { order: order.max(5) },
+            Self::Weno { order } => Self::Weno {
+                order: order.max(5),
+            },
             other => other,
         }
     }
@@ -184,7 +188,8 @@ const MODES_BY_OFFSET: [[[f64; 4]; 4]; MAX_REACH] = {
     while entry < 16 * MAX_REACH {
         let (offset, mode, degree) = (entry / 16, entry / 4 % 4, entry % 4);
         let nearer = tables[offset - 1][mode];
-        tables[offset][mode][degree] = nearer[degree] + if degree > 0 { nearer[degree - 1] } else { 0.0 };
+        tables[offset][mode][degree] =
+            nearer[degree] + if degree > 0 { nearer[degree - 1] } else { 0.0 };
         entry += 1;
     }
     tables
@@ -231,7 +236,11 @@ impl<const R: usize> Stencil for Weno<R> {
             }
             linear_weights[R - from_last] = linear_weights[R - from_last] * scale;
         });
-        WenoCoefficients { mode_factors, linear_weights, epsilon: epsilon.into() }
+        WenoCoefficients {
+            mode_factors,
+            linear_weights,
+            epsilon: epsilon.into(),
+        }
     }
 
     #[inline(always)]

@@ -91,7 +91,10 @@ impl Simd {
         *CHOSEN.get_or_init(|| {
             let wanted = std::env::var(OVERRIDE_VARIABLE).unwrap_or_default();
             let levels = Self::available();
-            *levels.iter().find(|level| level.name() == wanted).unwrap_or(&levels[levels.len() - 1])
+            *levels
+                .iter()
+                .find(|level| level.name() == wanted)
+                .unwrap_or(&levels[levels.len() - 1])
         })
     }
 

@@ -25,7 +25,11 @@ pub(super) enum Transform {
 impl Transform {
     pub fn new(points: usize) -> Self {
         let line_by_line = || {
-            Self::LineByLine(RealFft::new(points), vec![0.0; points], vec![Complex64::ZERO; points / 2 + 1])
+            Self::LineByLine(
+                RealFft::new(points),
+                vec![0.0; points],
+                vec![Complex64::ZERO; points / 2 + 1],
+            )
         };
         LaneFft::new(points).map_or_else(line_by_line, Self::AcrossLanes)
     }
@@ -41,7 +45,11 @@ impl Transform {
     /// The mode of each amplitude.
     fn modes(&self, points: usize) -> Vec<usize> {
         let mut modes: Vec<_> = match self {
-            Self::AcrossLanes(fft) => fft.modes_by_place().into_iter().flat_map(|mode| [mode; 2]).collect(),
+            Self::AcrossLanes(fft) => fft
+                .modes_by_place()
+                .into_iter()
+                .flat_map(|mode| [mode; 2])
+                .collect(),
             Self::LineByLine(..) => (0..points).map(|index| (index + points % 2) / 2).collect(),
         };
         if points.is_multiple_of(2) {
@@ -64,13 +72,18 @@ impl Transform {
                 let multipliers = Complex::pairs(multipliers.vectors::<V>(fft.points() + 2));
                 fft.filter(math, lines.vectors(fft.points()), multipliers);
             }
-            Self::LineByLine(fft, line, spectrum) => each_lane(lines, V::LANES, lanes, line, |lane, line| {
-                fft.forward(line, spectrum);
-                for (mode, parts) in spectrum.iter_mut().zip(multipliers.chunks_exact(2 * V::LANES)) {
-                    *mode *= Complex64::new(parts[lane], parts[V::LANES + lane]);
-                }
-                fft.inverse(spectrum, line);
-            }),
+            Self::LineByLine(fft, line, spectrum) => {
+                each_lane(lines, V::LANES, lanes, line, |lane, line| {
+                    fft.forward(line, spectrum);
+                    for (mode, parts) in spectrum
+                        .iter_mut()
+                        .zip(multipliers.chunks_exact(2 * V::LANES))
+                    {
+                        *mode *= Complex64::new(parts[lane], parts[V::LANES + lane]);
+                    }
+                    fft.inverse(spectrum, line);
+                })
+            }
         }
     }
 
@@ -89,7 +102,8 @@ impl Transform {
                     let pairs = 1..line.len().div_ceil(2);
                     if direction == Direction::Forward {
                         fft.forward(line, spectrum);
-                        line[..singles].copy_from_slice(&[spectrum[0].re, spectrum[half].re][..singles]);
+                        line[..singles]
+                            .copy_from_slice(&[spectrum[0].re, spectrum[half].re][..singles]);
                         line[singles..].copy_from_slice(bytemuck::cast_slice(&spectrum[pairs]));
                     } else {
                         (spectrum[half], spectrum[0]) = (line[singles - 1].into(), line[0].into());
@@ -111,9 +125,13 @@ fn each_lane(
     mut work: impl FnMut(usize, &mut [f64]),
 ) {
     for lane in 0..lanes {
-        line.iter_mut().zip(vectors.chunks_exact(width)).for_each(|(value, vector)| *value = vector[lane]);
+        line.iter_mut()
+            .zip(vectors.chunks_exact(width))
+            .for_each(|(value, vector)| *value = vector[lane]);
         work(lane, line);
-        line.iter().zip(vectors.chunks_exact_mut(width)).for_each(|(value, vector)| vector[lane] = *value);
+        line.iter()
+            .zip(vectors.chunks_exact_mut(width))
+            .for_each(|(value, vector)| vector[lane] = *value);
     }
 }
 
@@ -154,9 +172,16 @@ impl Spectra {
     pub fn new(simd: Simd, block: &Block) -> Self {
         let axis = |(index, axis): (usize, &Axis)| {
             let transform = Transform::new(axis.points);
-            let wave_numbers =
-                transform.modes(axis.points).into_iter().map(|mode| axis.wave_number(mode)).collect();
-            SpectralAxis { lines: Lines::along(block, index), transform, wave_numbers }
+            let wave_numbers = transform
+                .modes(axis.points)
+                .into_iter()
+                .map(|mode| axis.wave_number(mode))
+                .collect();
+            SpectralAxis {
+                lines: Lines::along(block, index),
+                transform,
+                wave_numbers,
+            }
         };
         let room = |points: usize| Aligned::zeros(points * MOST_LANES);
         Self {
@@ -188,7 +213,9 @@ impl Spectra {
         let along = |axis: &SpectralAxis, index: usize| {
             axis.wave_numbers[index / axis.lines.stride % axis.lines.points].powi(2)
         };
-        (0..self.points).map(|index| self.axes.iter().map(|axis| along(axis, index)).sum()).collect()
+        (0..self.points)
+            .map(|index| self.axes.iter().map(|axis| along(axis, index)).sum())
+            .collect()
     }
 
     fn work(&mut self, work: Work) {
@@ -224,7 +251,12 @@ impl Spectra {
 
     /// Multiplies each amplitude by `symbol` of the sum of its entry in `squares` and its lane's in `lane_squares`.
     pub fn multiply(&mut self, squares: &[f64], lane_squares: &[f64], symbol: impl Fn(f64) -> f64) {
-        self.simd.run_kernel(Multiply { spectra: self, squares, lane_squares, symbol });
+        self.simd.run_kernel(Multiply {
+            spectra: self,
+            squares,
+            lane_squares,
+            symbol,
+        });
     }
 
     /// Runs `work`, and then puts back what the blocks were before it.
@@ -248,9 +280,19 @@ impl<F: Fn(f64) -> f64> Kernel for Multiply<'_, F> {
 
     #[inline(always)]
     fn run<V: Vector>(self, _: Math) {
-        let Self { spectra, squares, lane_squares, symbol } = self;
+        let Self {
+            spectra,
+            squares,
+            lane_squares,
+            symbol,
+        } = self;
         let lane_squares = V::from_first_lanes(lane_squares);
-        for (amplitude, &square) in spectra.values.vectors::<V>(spectra.points).iter_mut().zip(squares) {
+        for (amplitude, &square) in spectra
+            .values
+            .vectors::<V>(spectra.points)
+            .iter_mut()
+            .zip(squares)
+        {
             *amplitude = amplitude.zip(
                 lane_squares + square.into(),
                 #[inline(always)]
@@ -265,16 +307,30 @@ impl Kernel for (&mut Spectra, Work<'_, '_>) {
 
     #[inline(always)]
     fn run<V: Vector>(self, math: Math) {
-        let (Spectra { axes, points, values, line, .. }, work) = self;
+        let (
+            Spectra {
+                axes,
+                points,
+                values,
+                line,
+                ..
+            },
+            work,
+        ) = self;
         match work {
             Work::ReadRows(rows) => read_rows::<V>(rows, values.vectors(*points)),
             Work::WriteRows(rows) => write_rows::<V>(values.vectors(*points), rows),
-            Work::ReadColumns(bundle, first) => bundle.read_lines::<V>(first, 0, 1, values.vectors(*points)),
+            Work::ReadColumns(bundle, first) => {
+                bundle.read_lines::<V>(first, 0, 1, values.vectors(*points))
+            }
             Work::WriteColumns(bundle, first) => {
                 bundle.merge_lines::<V>(first, 0, 1, values.vectors(*points), Merge::Replace)
             }
             Work::Transform(direction) => {
-                for SpectralAxis { lines, transform, .. } in axes {
+                for SpectralAxis {
+                    lines, transform, ..
+                } in axes
+                {
                     let is_whole = lines.points == *points;
                     for start in lines.starts(*points) {
                         let cells = (0..lines.points)
@@ -291,15 +347,24 @@ impl Kernel for (&mut Spectra, Work<'_, '_>) {
                 }
             }
             Work::Differentiate { axis, factor } => {
-                let (SpectralAxis { lines, wave_numbers, .. }, values) =
-                    (&axes[axis], values.vectors::<V>(*points));
+                let (
+                    SpectralAxis {
+                        lines,
+                        wave_numbers,
+                        ..
+                    },
+                    values,
+                ) = (&axes[axis], values.vectors::<V>(*points));
                 let singles = 2 - lines.points % 2;
                 for start in lines.starts(*points) {
                     (0..singles).for_each(|cell| values[start + cell * lines.stride] = 0.0.into());
                     for cell in (singles..lines.points).step_by(2) {
-                        let (re, factor) = (start + cell * lines.stride, factor * wave_numbers[cell]);
-                        (values[re], values[re + lines.stride]) =
-                            (values[re + lines.stride] * (-factor).into(), values[re] * factor.into());
+                        let (re, factor) =
+                            (start + cell * lines.stride, factor * wave_numbers[cell]);
+                        (values[re], values[re + lines.stride]) = (
+                            values[re + lines.stride] * (-factor).into(),
+                            values[re] * factor.into(),
+                        );
                     }
                 }
             }
@@ -313,7 +378,10 @@ fn read_rows<V: Vector>(rows: &[&[f64]], vectors: &mut [V]) {
     let rows: [&[f64]; MOST_LANES] =
         std::array::from_fn(|lane| &rows[lane.min(rows.len() - 1)][..vectors.len()]);
     let in_tiles = vectors.len() - vectors.len() % V::LANES;
-    for (first, vectors) in (0..).step_by(V::LANES).zip(vectors.chunks_exact_mut(V::LANES)) {
+    for (first, vectors) in (0..)
+        .step_by(V::LANES)
+        .zip(vectors.chunks_exact_mut(V::LANES))
+    {
         let mut tile = [V::from(0.0); MOST_LANES];
         for lane in 0..V::LANES {
             tile[lane] = V::from_slice(&rows[lane][first..]);
@@ -337,7 +405,13 @@ fn write_rows<V: Vector>(vectors: &[V], rows: &mut [&mut [f64]]) {
             }
         }
     }
-    for (cell, vector) in vectors.iter().enumerate().skip(vectors.len() - vectors.len() % V::LANES) {
-        rows.iter_mut().zip(vector.lanes()).for_each(|(row, value)| row[cell] = value);
+    for (cell, vector) in vectors
+        .iter()
+        .enumerate()
+        .skip(vectors.len() - vectors.len() % V::LANES)
+    {
+        rows.iter_mut()
+            .zip(vector.lanes())
+            .for_each(|(row, value)| row[cell] = value);
     }
 }

@@ -32,9 +32,13 @@ impl Scratch {
             let points: usize = shape.iter().product();
             points + points / shape.iter().min().unwrap_or(&1) * MAX_CELLS
         };
-        let padded_bundles = shapes.iter().flatten().map(|points| (points + MAX_CELLS + 1) * MOST_COLUMNS);
+        let padded_bundles = shapes
+            .iter()
+            .flatten()
+            .map(|points| (points + MAX_CELLS + 1) * MOST_COLUMNS);
         let longest_block = shapes.iter().map(padded_block).max().unwrap_or(0);
-        let padded = Aligned::zeros(padded_bundles.fold(longest_block, usize::max) + 2 * MOST_LANES);
+        let padded =
+            Aligned::zeros(padded_bundles.fold(longest_block, usize::max) + 2 * MOST_LANES);
         Self {
             simd,
             epsilon,
@@ -48,11 +52,15 @@ impl Scratch {
 struct Call<'a, S, J>(&'a mut Scratch, J, PhantomData<S>);
 
 pub fn update_blocks<S: Stencil>(scratch: &mut Scratch, job: BlocksJob) {
-    scratch.simd.run_kernel(Call(scratch, job, PhantomData::<S>));
+    scratch
+        .simd
+        .run_kernel(Call(scratch, job, PhantomData::<S>));
 }
 
 pub fn update_bundle<S: Stencil>(scratch: &mut Scratch, job: BundleJob) {
-    scratch.simd.run_kernel(Call(scratch, job, PhantomData::<S>));
+    scratch
+        .simd
+        .run_kernel(Call(scratch, job, PhantomData::<S>));
 }
 
 impl<S: Stencil> Kernel for Call<'_, S, BlocksJob<'_, '_>> {
@@ -61,7 +69,17 @@ impl<S: Stencil> Kernel for Call<'_, S, BlocksJob<'_, '_>> {
     /// The lanes are neighbours in memory.
     #[inline(always)]
     fn run<V: Vector>(self, math: Math) {
-        let Self(scratch, Job { out, source, lines, operation, speeds }, _) = self;
+        let Self(
+            scratch,
+            Job {
+                out,
+                source,
+                lines,
+                operation,
+                speeds,
+            },
+            _,
+        ) = self;
         let upcoming = scratch.upcoming.take();
         for (index, (out, &speed)) in out.iter_mut().zip(speeds).enumerate() {
             let update = Update::<S, V>::new(math, operation, speed.into(), scratch.epsilon);
@@ -69,7 +87,10 @@ impl<S: Stencil> Kernel for Call<'_, S, BlocksJob<'_, '_>> {
             // The next row of a slab follows this one.
             let source = source.map(|source| source[index]);
             let mut ahead = [source.unwrap_or(out).as_ptr_range().end.cast_mut(); STREAMS];
-            ahead[1..].iter_mut().zip(&upcoming).for_each(|(ahead, rows)| *ahead = rows.at(index, 0).start);
+            ahead[1..]
+                .iter_mut()
+                .zip(&upcoming)
+                .for_each(|(ahead, rows)| *ahead = rows.at(index, 0).start);
             scratch.update_block(&update, out, source, lines, first_cell, ahead);
         }
     }
@@ -87,7 +108,10 @@ impl Scratch {
         ahead: [*mut f64; STREAMS],
     ) {
         let Self { padded, slopes, .. } = self;
-        let (size, padded_size) = (lines.points * lines.stride, (lines.points + S::CELLS) * lines.stride);
+        let (size, padded_size) = (
+            lines.points * lines.stride,
+            (lines.points + S::CELLS) * lines.stride,
+        );
         // All are copied before the first is read: a load that spans two recent stores has to wait for them.
         let (mut sheets, out_length) = (0, out.len());
         while sheets * size < out_length {
@@ -106,7 +130,10 @@ impl Scratch {
             }
             let (mut first, mut part) = (0, whole);
             loop {
-                let target = Strided { start: part.as_mut_ptr(), pitch: V::LANES };
+                let target = Strided {
+                    start: part.as_mut_ptr(),
+                    pitch: V::LANES,
+                };
                 let upcoming = ahead.map(|start| Strided { start, ..target }.at(0, sheet * size));
                 let input = Padded {
                     values: &padded[sheet * padded_size + first..],
@@ -136,16 +163,30 @@ impl<S: Stencil> Kernel for Call<'_, S, BundleJob<'_, '_>> {
     #[inline(always)]
     fn run<V: Vector>(self, math: Math) {
         let Self(
-            Scratch { padded, slopes, upcoming: others, epsilon, .. },
-            Job { out, source, lines, operation, speeds },
+            Scratch {
+                padded,
+                slopes,
+                upcoming: others,
+                epsilon,
+                ..
+            },
+            Job {
+                out,
+                source,
+                lines,
+                operation,
+                speeds,
+            },
             _,
         ) = self;
         let (others, is_in_place) = (others.take(), source.is_none());
         out.assert_writable();
         let source = source.unwrap_or(out);
         let (starts, cells) = source.own_lines(lines);
-        let (mut first_cells, mut updates) =
-            (ArrayVec::<_, { MOST_COLUMNS / STRAND }>::new(), ArrayVec::<_, { MOST_COLUMNS / 2 }>::new());
+        let (mut first_cells, mut updates) = (
+            ArrayVec::<_, { MOST_COLUMNS / STRAND }>::new(),
+            ArrayVec::<_, { MOST_COLUMNS / 2 }>::new(),
+        );
         for strand in 0..out.strands() {
             let (mut own_speeds, mut own_cells) = ([0.0; STRAND], [0; STRAND]);
             for lane in 0..STRAND {
@@ -155,7 +196,12 @@ impl<S: Stencil> Kernel for Call<'_, S, BundleJob<'_, '_>> {
             }
             first_cells.push(own_cells);
             for lanes in own_speeds.chunks(V::LANES) {
-                updates.push(Update::<S, V>::new(math, operation, V::from_slice(lanes), *epsilon));
+                updates.push(Update::<S, V>::new(
+                    math,
+                    operation,
+                    V::from_slice(lanes),
+                    *epsilon,
+                ));
             }
         }
         let mut window = Window::new(padded, source, lines, cells.clone(), &first_cells, S::CELLS);
@@ -166,20 +212,33 @@ impl<S: Stencil> Kernel for Call<'_, S, BundleJob<'_, '_>> {
                 let row = start + (cells.start + cell) * lines.stride;
                 let most = ROWS_AT_A_TIME.min(cells.len() - cell);
                 let (count, rows) = out.run(out.same_row(source, row), lines.stride, most);
-                let next_input = source.run(row, lines.stride, 1).1.at(count + window.lead, 0);
+                let next_input = source
+                    .run(row, lines.stride, 1)
+                    .1
+                    .at(count + window.lead, 0);
                 // The hardware does not follow strides beyond a page.
                 let mut ahead = [next_input; STREAMS];
                 let others = others.iter().map(|other| Strided {
                     pitch: other.pitch * lines.stride,
                     ..other.at(row.saturating_sub(source.own_start()), 0)
                 });
-                let wanted = (!is_in_place).then_some(rows.at(count, 0)).into_iter().chain(others);
-                ahead[1..].iter_mut().zip(wanted).for_each(|(ahead, rows)| *ahead = rows);
+                let wanted = (!is_in_place)
+                    .then_some(rows.at(count, 0))
+                    .into_iter()
+                    .chain(others);
+                ahead[1..]
+                    .iter_mut()
+                    .zip(wanted)
+                    .for_each(|(ahead, rows)| *ahead = rows);
                 window.move_to::<V>(cell..cell + count);
                 for (update, column) in updates.iter().zip((0..).step_by(V::LANES)) {
                     let upcoming = ahead.map(|rows| rows.at(0, column));
-                    let input =
-                        Padded { values: window.from(cell, column), step: STRAND, stride: STRAND, upcoming };
+                    let input = Padded {
+                        values: window.from(cell, column),
+                        step: STRAND,
+                        stride: STRAND,
+                        upcoming,
+                    };
                     // SAFETY: the run has that many rows, the lanes lie within them, and the bundle is writable.
                     unsafe { update.apply(input, count, slopes, rows.at(0, column)) };
                 }

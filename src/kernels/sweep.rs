@@ -25,11 +25,19 @@ pub struct Lines {
 impl Lines {
     pub fn along(block: &Block, axis: usize) -> Self {
         let (points, boundary) = (block.axes[axis].points, block.axes[axis].boundary);
-        Self { points, stride: block.stride(axis), boundary }
+        Self {
+            points,
+            stride: block.stride(axis),
+            boundary,
+        }
     }
 
     pub fn periodic(points: usize) -> Self {
-        Self { points, stride: 1, boundary: Boundary::Periodic }
+        Self {
+            points,
+            stride: 1,
+            boundary: Boundary::Periodic,
+        }
     }
 
     /// The first index of each line among `count` values.
@@ -53,7 +61,11 @@ impl Lines {
     pub(super) fn wrapped(self, cell: i64) -> usize {
         let period = self.points as i64;
         let near = cell + period * (i64::from(cell < 0) - i64::from(cell >= period));
-        (if (0..period).contains(&near) { near } else { cell.rem_euclid(period) }) as usize
+        (if (0..period).contains(&near) {
+            near
+        } else {
+            cell.rem_euclid(period)
+        }) as usize
     }
 
     /// Fills `padded` with the cells of `sheet` from `first_cell` on, which may lie any distance outside it.
@@ -71,7 +83,9 @@ impl Lines {
             }
             Boundary::Zero => {
                 let inside = &sheet[first_cell.clamp(0, points) as usize * self.stride..];
-                let leading = ((-first_cell).max(0) as usize).saturating_mul(self.stride).min(padded.len());
+                let leading = ((-first_cell).max(0) as usize)
+                    .saturating_mul(self.stride)
+                    .min(padded.len());
                 let (before, rest) = padded.split_at_mut(leading);
                 let (middle, after) = rest.split_at_mut(inside.len().min(rest.len()));
                 before.fill(0.0);
@@ -125,7 +139,11 @@ pub struct Sweeper {
 impl Sweeper {
     /// Plans for blocks, or columns, of any of the given shapes.
     pub fn new(simd: Simd, method: SweepMethod, shapes: &[Vec<usize>]) -> Self {
-        let lengths = shapes.iter().flatten().copied().filter(|_| method.sweep == Reconstruction::Fourier);
+        let lengths = shapes
+            .iter()
+            .flatten()
+            .copied()
+            .filter(|_| method.sweep == Reconstruction::Fourier);
         Self {
             method,
             scratch: Scratch::new(simd, method.epsilon, shapes),
@@ -140,13 +158,22 @@ impl Sweeper {
 
     /// Has the next sweep or derivative fetch the first few of `rows`, which the work after it will need.
     pub fn meanwhile_fetch(&mut self, rows: impl IntoIterator<Item = Upcoming>) {
-        self.scratch.upcoming =
-            rows.into_iter().take(self.scratch.upcoming.capacity()).map(|rows| rows.0).collect();
+        self.scratch.upcoming = rows
+            .into_iter()
+            .take(self.scratch.upcoming.capacity())
+            .map(|rows| rows.0)
+            .collect();
     }
 
     /// Moves the lines of each block by any number of cells towards higher indices.
     pub fn shift(&mut self, blocks: &mut [&mut [f64]], lines: Lines, cells: &[f64]) {
-        self.on_blocks(Job { out: blocks, source: None, lines, operation: self.shifting(), speeds: cells });
+        self.on_blocks(Job {
+            out: blocks,
+            source: None,
+            lines,
+            operation: self.shifting(),
+            speeds: cells,
+        });
     }
 
     /// Makes each of `out`, or adds to it, `weight·speed·∂source`, upwinded by the speed, which is in cells a unit
@@ -170,7 +197,13 @@ impl Sweeper {
 
     /// [`Self::shift`] for each column of a bundle.
     pub fn shift_columns(&mut self, out: &mut Bundle, lines: Lines, cells: &[f64]) {
-        self.on_bundle(Job { out, source: None, lines, operation: self.shifting(), speeds: cells });
+        self.on_bundle(Job {
+            out,
+            source: None,
+            lines,
+            operation: self.shifting(),
+            speeds: cells,
+        });
     }
 
     /// Makes `out` the derivative of `source` in cells, upwinded in each column by its speed.
@@ -181,15 +214,29 @@ impl Sweeper {
         lines: Lines,
         speeds: &[f64],
     ) {
-        self.on_bundle(Job { out, source: Some(source), lines, operation: Operation::Derivative, speeds });
+        self.on_bundle(Job {
+            out,
+            source: Some(source),
+            lines,
+            operation: Operation::Derivative,
+            speeds,
+        });
     }
 
     fn shifting(&self) -> Operation {
-        if self.method.positive { Operation::PositiveShift } else { Operation::Shift }
+        if self.method.positive {
+            Operation::PositiveShift
+        } else {
+            Operation::Shift
+        }
     }
 
     fn reconstruction_for(&self, operation: Operation) -> Reconstruction {
-        if operation.is_shift() { self.method.sweep } else { self.method.derivative }
+        if operation.is_shift() {
+            self.method.sweep
+        } else {
+            self.method.derivative
+        }
     }
 
     fn on_blocks(&mut self, job: BlocksJob) {

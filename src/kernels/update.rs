@@ -50,7 +50,11 @@ impl Operation {
     /// How far the input must be moved towards higher indices.
     #[inline(always)]
     pub fn whole_cells(self, speed: f64) -> i64 {
-        if self.is_shift() { speed.floor().clamp(-1e18, 1e18) as i64 } else { -i64::from(speed < 0.0) }
+        if self.is_shift() {
+            speed.floor().clamp(-1e18, 1e18) as i64
+        } else {
+            -i64::from(speed < 0.0)
+        }
     }
 }
 
@@ -89,7 +93,13 @@ impl Padded<'_> {
     #[inline(always)]
     unsafe fn at<V: Vector>(self, index: usize, cell: usize) -> V {
         // SAFETY: the caller's promise.
-        unsafe { V::load(self.values.as_ptr().add(index * self.step + cell * self.stride)) }
+        unsafe {
+            V::load(
+                self.values
+                    .as_ptr()
+                    .add(index * self.step + cell * self.stride),
+            )
+        }
     }
 }
 
@@ -117,11 +127,23 @@ impl<S: Stencil, V: Vector> Update<S, V> {
             (fraction, one, half - fraction)
         } else {
             let fraction = speeds - speeds.floor();
-            (fraction, zero - fraction, half * fraction * (fraction - one))
+            (
+                fraction,
+                zero - fraction,
+                half * fraction * (fraction - one),
+            )
         };
         let (coefficients, weights) = (S::at(fraction, epsilon), [zero; MAX_CELLS + 1]);
-        let mut update =
-            Self { math, operation, speeds, fraction, of_difference, of_slopes, coefficients, weights };
+        let mut update = Self {
+            math,
+            operation,
+            speeds,
+            fraction,
+            of_difference,
+            of_slopes,
+            coefficients,
+            weights,
+        };
         if S::IS_LINEAR {
             update.find_weights(if is_transport { zero } else { one });
         }
@@ -161,11 +183,22 @@ impl<S: Stencil, V: Vector> Update<S, V> {
             #[inline(always)]
             |index, result: V| unsafe { result.store(target.at(index, 0).start) },
         );
-        let Self { math, speeds, of_difference, of_slopes, fraction, .. } = *self;
+        let Self {
+            math,
+            speeds,
+            of_difference,
+            of_slopes,
+            fraction,
+            ..
+        } = *self;
         let change = inlined(
             #[inline(always)]
             |f: [V; 2], slopes: [V; 2]| {
-                math.mul_add(of_slopes, slopes[1] - slopes[0], of_difference * (f[1] - f[0]))
+                math.mul_add(
+                    of_slopes,
+                    slopes[1] - slopes[0],
+                    of_difference * (f[1] - f[0]),
+                )
             },
         );
         match self.operation {
@@ -198,7 +231,11 @@ impl<S: Stencil, V: Vector> Update<S, V> {
                         math.mul_add(
                             factor,
                             derivative,
-                            if is_first { 0.0.into() } else { V::load(address) },
+                            if is_first {
+                                0.0.into()
+                            } else {
+                                V::load(address)
+                            },
                         )
                         .store(address);
                     },
@@ -247,7 +284,8 @@ impl<S: Stencil, V: Vector> Update<S, V> {
         slopes: &mut [f64],
         emit: impl Fn(usize, [V; 2], [V; 2]),
     ) {
-        let (coefficients, slope_count) = (self.coefficients, count + input.stride.div_ceil(input.step));
+        let (coefficients, slope_count) =
+            (self.coefficients, count + input.stride.div_ceil(input.step));
         input.assert_has::<V>(slope_count, S::CELLS);
         let slopes = &mut slopes[..slope_count * V::LANES];
         for index in 0..slope_count {
@@ -256,11 +294,16 @@ impl<S: Stencil, V: Vector> Update<S, V> {
             // SAFETY: the input was just checked, and the slopes were cut to this length.
             unsafe {
                 unrolled!(for cell in 0..S::CELLS => cells[cell] = input.at(index, cell));
-                S::slope(self.math, &coefficients, cells).store(slopes.as_mut_ptr().add(index * V::LANES));
+                S::slope(self.math, &coefficients, cells)
+                    .store(slopes.as_mut_ptr().add(index * V::LANES));
             }
         }
-        let slopes =
-            Padded { values: slopes, step: V::LANES, stride: input.stride * V::LANES / input.step, ..input };
+        let slopes = Padded {
+            values: slopes,
+            step: V::LANES,
+            stride: input.stride * V::LANES / input.step,
+            ..input
+        };
         slopes.assert_has::<V>(count, 2);
         for index in 0..count {
             // SAFETY: both were checked above.

@@ -18,7 +18,11 @@ pub trait Real:
 impl Real for f64 {
     #[inline(always)]
     fn mul_add_with(self, math: Math, factor: Self, term: Self) -> Self {
-        if math.has_fma() { self.mul_add(factor, term) } else { self * factor + term }
+        if math.has_fma() {
+            self.mul_add(factor, term)
+        } else {
+            self * factor + term
+        }
     }
 }
 
@@ -114,7 +118,11 @@ pub unsafe trait Vector: Real {
     fn if_above(self, bound: f64, then: Self, otherwise: Self) -> Self {
         let (ours, then, mut result) = (self.lanes(), then.lanes(), otherwise.lanes());
         for lane in 0..Self::LANES {
-            result[lane] = if ours[lane] > bound { then[lane] } else { result[lane] };
+            result[lane] = if ours[lane] > bound {
+                then[lane]
+            } else {
+                result[lane]
+            };
         }
         Self::from_slice(&result)
     }
@@ -250,14 +258,20 @@ unsafe impl Vector for Avx2 {
 
     #[inline(always)]
     fn transposed(mut tile: [Self; MOST_LANES]) -> [Self; MOST_LANES] {
-        use x86::{_mm256_permute2f128_pd as halves, _mm256_unpackhi_pd as odd, _mm256_unpacklo_pd as even};
+        use x86::{
+            _mm256_permute2f128_pd as halves, _mm256_unpackhi_pd as odd, _mm256_unpacklo_pd as even,
+        };
         let [Self(a), Self(b), Self(c), Self(d), ..] = tile;
         // SAFETY: `Simd` names this type only on a processor that has its instructions.
         unsafe {
-            (tile[0].0, tile[2].0) =
-                (halves::<0x20>(even(a, b), even(c, d)), halves::<0x31>(even(a, b), even(c, d)));
-            (tile[1].0, tile[3].0) =
-                (halves::<0x20>(odd(a, b), odd(c, d)), halves::<0x31>(odd(a, b), odd(c, d)));
+            (tile[0].0, tile[2].0) = (
+                halves::<0x20>(even(a, b), even(c, d)),
+                halves::<0x31>(even(a, b), even(c, d)),
+            );
+            (tile[1].0, tile[3].0) = (
+                halves::<0x20>(odd(a, b), odd(c, d)),
+                halves::<0x31>(odd(a, b), odd(c, d)),
+            );
         }
         tile
     }
@@ -287,14 +301,25 @@ unsafe impl Vector for Avx512 {
 
     #[inline(always)]
     fn transposed(mut tile: [Self; MOST_LANES]) -> [Self; MOST_LANES] {
-        use x86::{_mm512_shuffle_f64x2 as quarters, _mm512_unpackhi_pd as odd, _mm512_unpacklo_pd as even};
+        use x86::{
+            _mm512_shuffle_f64x2 as quarters, _mm512_unpackhi_pd as odd, _mm512_unpacklo_pd as even,
+        };
         // SAFETY: `Simd` names this type only on a processor that has its instructions.
         unsafe {
             for first in [0, 2, 4, 6] {
                 let (a, b) = (tile[first].0, tile[first + 1].0);
                 (tile[first].0, tile[first + 1].0) = (even(a, b), odd(a, b));
             }
-            for (first, second) in [(0, 2), (1, 3), (4, 6), (5, 7), (0, 4), (1, 5), (2, 6), (3, 7)] {
+            for (first, second) in [
+                (0, 2),
+                (1, 3),
+                (4, 6),
+                (5, 7),
+                (0, 4),
+                (1, 5),
+                (2, 6),
+                (3, 7),
+            ] {
                 let (a, b) = (tile[first].0, tile[second].0);
                 (tile[first].0, tile[second].0) = (quarters::<0x88>(a, b), quarters::<0xdd>(a, b));
             }

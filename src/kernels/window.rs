@@ -42,9 +42,15 @@ impl<'a> Window<'a> {
         ghosts: usize,
     ) -> Self {
         let length = results.len() + ghosts;
-        let cells = || first_cells.as_flattened().iter().map(|cell| cell - results.start as i64);
+        let cells = || {
+            first_cells
+                .as_flattened()
+                .iter()
+                .map(|cell| cell - results.start as i64)
+        };
         let lead = (-cells().fold(-(ghosts as i64), i64::min) as usize).min(length);
-        let tail = length.saturating_sub((cells().fold(-(ghosts as i64), i64::max) + ghosts as i64) as usize)
+        let tail = length
+            .saturating_sub((cells().fold(-(ghosts as i64), i64::max) + ghosts as i64) as usize)
             ..length;
         // An odd pitch spreads the strands over the cache's sets.
         Self {
@@ -103,19 +109,28 @@ impl<'a> Window<'a> {
     #[inline(always)]
     fn copy<V: Vector>(&mut self, indices: Range<usize>, offset: usize) {
         for (strand, first_cells) in self.first_cells.iter().enumerate() {
-            let entries =
-                &mut self.entries[strand * self.pitch..][indices.start - offset..indices.end - offset];
-            let line = StrandLine { source: self.source, strand, start: self.start, lines: self.lines };
+            let entries = &mut self.entries[strand * self.pitch..]
+                [indices.start - offset..indices.end - offset];
+            let line = StrandLine {
+                source: self.source,
+                strand,
+                start: self.start,
+                lines: self.lines,
+            };
             line.each_cell(
                 first_cells[0] + indices.start as i64,
                 entries,
                 #[inline(always)]
                 |entry, values| *entry = *values,
             );
-            if first_cells.iter().fold(true, |same, cell| same & (*cell == first_cells[0])) {
+            if first_cells
+                .iter()
+                .fold(true, |same, cell| same & (*cell == first_cells[0]))
+            {
                 continue;
             }
-            for column in (1..STRAND).filter(|&column| !first_cells[..column].contains(&first_cells[column]))
+            for column in
+                (1..STRAND).filter(|&column| !first_cells[..column].contains(&first_cells[column]))
             {
                 let chosen = first_cells.map(|cell| f64::from(cell == first_cells[column]));
                 line.each_cell(
@@ -124,7 +139,10 @@ impl<'a> Window<'a> {
                     #[inline(always)]
                     |entry, values| {
                         for lane in (0..STRAND).step_by(V::LANES) {
-                            let (new, old) = (V::from_slice(&values[lane..]), V::from_slice(&entry[lane..]));
+                            let (new, old) = (
+                                V::from_slice(&values[lane..]),
+                                V::from_slice(&entry[lane..]),
+                            );
                             V::from_slice(&chosen[lane..])
                                 .if_above(0.0, new, old)
                                 .write_to(&mut entry[lane..]);
@@ -147,8 +165,18 @@ struct StrandLine<'a> {
 impl StrandLine<'_> {
     /// Calls `merge` with each of `entries`, and the next cell from `cell` on.
     #[inline(always)]
-    fn each_cell(&self, mut cell: i64, mut entries: &mut [Entry], merge: impl Fn(&mut Entry, &Entry)) {
-        let Self { source, strand, start, lines } = *self;
+    fn each_cell(
+        &self,
+        mut cell: i64,
+        mut entries: &mut [Entry],
+        merge: impl Fn(&mut Entry, &Entry),
+    ) {
+        let Self {
+            source,
+            strand,
+            start,
+            lines,
+        } = *self;
         assert!(strand < source.strands());
         let points = lines.points as i64;
         while !entries.is_empty() {
@@ -165,13 +193,18 @@ impl StrandLine<'_> {
             let mut count = entries.len().min(until_edge as usize);
             if (0..points).contains(&cell) {
                 let rows;
-                (count, rows) = source.run(start + cell as usize * lines.stride, lines.stride, count);
+                (count, rows) =
+                    source.run(start + cell as usize * lines.stride, lines.stride, count);
                 for (row, entry) in entries[..count].iter_mut().enumerate() {
                     // SAFETY: the run has that row, and the bundle has that strand.
-                    merge(entry, unsafe { &*rows.at(row, strand * STRAND).start.cast() });
+                    merge(entry, unsafe {
+                        &*rows.at(row, strand * STRAND).start.cast()
+                    });
                 }
             } else {
-                entries[..count].iter_mut().for_each(|entry| merge(entry, &[0.0; STRAND]));
+                entries[..count]
+                    .iter_mut()
+                    .for_each(|entry| merge(entry, &[0.0; STRAND]));
             }
             (cell, entries) = (cell + count as i64, &mut entries[count..]);
         }

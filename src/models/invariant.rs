@@ -24,7 +24,11 @@ pub struct Invariant {
 
 impl Invariant {
     pub fn new(name: &str, scale: Option<f64>) -> Self {
-        Self { name: name.into(), scale, is_telling: false }
+        Self {
+            name: name.into(),
+            scale,
+            is_telling: false,
+        }
     }
 
     pub fn telling(self, is_telling: bool) -> Self {

@@ -19,7 +19,11 @@ pub fn new_columns(world: World, unknown: &Unknown) -> Columns {
 /// The part of the flattened array that this rank reads and writes.
 pub fn file_share(world: World, unknown: &Unknown) -> Range<usize> {
     let (rows, columns) = (unknown.rows.points(), unknown.columns.points());
-    let (lines, length) = if unknown.columns_first { (columns, rows) } else { (rows, columns) };
+    let (lines, length) = if unknown.columns_first {
+        (columns, rows)
+    } else {
+        (rows, columns)
+    };
     let share = Partition::among(world, lines).share(world.rank);
     share.start * length..share.end * length
 }
@@ -30,26 +34,36 @@ pub fn to_mesh(world: World, unknown: &Unknown, slab: &Slab, name: &str) -> Mesh
     let mut values = Vec::with_capacity(share.len());
     if unknown.columns_first {
         // A single worker gets the columns in order.
-        let append =
-            |values: &mut &mut Vec<f64>, _, lines: &mut [&mut [f64]]| values.extend_from_slice(lines[0]);
+        let append = |values: &mut &mut Vec<f64>, _, lines: &mut [&mut [f64]]| {
+            values.extend_from_slice(lines[0])
+        };
         new_columns(world, unknown).pass(&mut [Operand::read(slab)], &mut [&mut values], append);
     } else {
-        slab.rows().for_each(|row| values.extend_from_slice(slab.row(row)));
+        slab.rows()
+            .for_each(|row| values.extend_from_slice(slab.row(row)));
     }
-    Mesh { name: name.to_owned(), axes: unknown.axes(), first: share.start, values }
+    Mesh {
+        name: name.to_owned(),
+        axes: unknown.axes(),
+        first: share.start,
+        values,
+    }
 }
 
 /// The slab of which each rank has its [`file_share`] in `values`.
 pub fn from_file_order(world: World, unknown: &Unknown, values: &[f64]) -> Slab {
     let mut slab = new_slab(world, unknown);
-    let fill =
-        |line: &mut [f64], index: usize| line.copy_from_slice(&values[index * line.len()..][..line.len()]);
+    let fill = |line: &mut [f64], index: usize| {
+        line.copy_from_slice(&values[index * line.len()..][..line.len()])
+    };
     if unknown.columns_first {
         let mut columns = new_columns(world, unknown);
         let first = columns.own().start;
-        columns.pass(&mut [Operand::write(&mut slab)], &mut [()], |(), column, lines| {
-            fill(lines[0], column - first)
-        });
+        columns.pass(
+            &mut [Operand::write(&mut slab)],
+            &mut [()],
+            |(), column, lines| fill(lines[0], column - first),
+        );
     } else {
         let first = slab.rows().start;
         slab.update_rows(&mut [()], |(), row, line| fill(line, row - first));
@@ -61,15 +75,22 @@ pub fn from_file_order(world: World, unknown: &Unknown, values: &[f64]) -> Slab 
 pub fn evaluate(world: World, unknown: &Unknown, formula: &Formula) -> Slab {
     let mut slab = new_slab(world, unknown);
     let (rows, columns) = (&unknown.rows, &unknown.columns);
-    let (row_offset, column_offset) =
-        if unknown.columns_first { (columns.dimensions(), 0) } else { (0, rows.dimensions()) };
-    let points: Vec<[f64; 6]> =
-        (0..columns.points()).map(|column| placed(columns, column, column_offset)).collect();
+    let (row_offset, column_offset) = if unknown.columns_first {
+        (columns.dimensions(), 0)
+    } else {
+        (0, rows.dimensions())
+    };
+    let points: Vec<[f64; 6]> = (0..columns.points())
+        .map(|column| placed(columns, column, column_offset))
+        .collect();
     let mut stacks = team::workers(slab.rows().len() * columns.points(), Vec::new);
     slab.update_rows(&mut stacks, |stack, row, line| {
         let fixed = rows.coordinates(row);
-        let along_row = formula.with_fixed(|variable| fixed.get(variable.checked_sub(row_offset)?).copied());
-        line.iter_mut().zip(&points).for_each(|(value, point)| *value = along_row.evaluate(point, stack));
+        let along_row =
+            formula.with_fixed(|variable| fixed.get(variable.checked_sub(row_offset)?).copied());
+        line.iter_mut()
+            .zip(&points)
+            .for_each(|(value, point)| *value = along_row.evaluate(point, stack));
     });
     slab
 }
@@ -84,5 +105,10 @@ fn placed(block: &Block, point: usize, offset: usize) -> [f64; 6] {
 /// A mesh of which every rank knows all values, and writes a share.
 pub fn shared_mesh(world: World, name: String, block: &Block, values: &[f64]) -> Mesh {
     let share = Partition::among(world, values.len()).share(world.rank);
-    Mesh { name, axes: block.axes.clone(), first: share.start, values: values[share].to_vec() }
+    Mesh {
+        name,
+        axes: block.axes.clone(),
+        first: share.start,
+        values: values[share].to_vec(),
+    }
 }

@@ -39,24 +39,35 @@ impl Bands {
         threads: usize,
     ) -> &[Views] {
         self.views.clear();
-        let is_worthwhile =
-            |extent: &Extent| threads > 1 && extent.reach <= whole[0].own.len() / extent.plane / threads / 4;
+        let is_worthwhile = |extent: &Extent| {
+            threads > 1 && extent.reach <= whole[0].own.len() / extent.plane / threads / 4
+        };
         let Some(extent) = extent.filter(is_worthwhile) else {
             self.views.push(whole.iter().cloned().collect());
             return &self.views;
         };
-        let planes = Partition { total: whole[0].own.len() / extent.plane, parts: threads };
-        let (pitch, updates) =
-            (pitch_for(columns), whole.iter().filter(|view| view.access == Access::Update).count());
-        let mut room = self.edges.matrix(updates * threads * 2 * extent.reach * extent.plane, pitch);
+        let planes = Partition {
+            total: whole[0].own.len() / extent.plane,
+            parts: threads,
+        };
+        let (pitch, updates) = (
+            pitch_for(columns),
+            whole
+                .iter()
+                .filter(|view| view.access == Access::Update)
+                .count(),
+        );
+        let mut room = self
+            .edges
+            .matrix(updates * threads * 2 * extent.reach * extent.plane, pitch);
         self.copies.clear();
         for band in (0..threads).map(|thread| planes.share(thread)) {
             let mut of_operand = |view: &View| {
-                let own =
-                    view.own.start + band.start * extent.plane..view.own.start + band.end * extent.plane;
+                let own = view.own.start + band.start * extent.plane
+                    ..view.own.start + band.end * extent.plane;
                 let window = extent.window(view.access, own.clone(), view.rows.rows());
-                let [above, below] =
-                    [window.start..own.start as i64, own.end as i64..window.end].map(|edge| {
+                let [above, below] = [window.start..own.start as i64, own.end as i64..window.end]
+                    .map(|edge| {
                         let edge = wrapped(&view.rows, edge);
                         if view.access != Access::Update {
                             return edge;
@@ -68,7 +79,11 @@ impl Bands {
                     });
                 let first = above.rows();
                 let rows = above.above(&view.rows.slice(own.clone())).above(&below);
-                View { rows, own: first..first + own.len(), access: view.access }
+                View {
+                    rows,
+                    own: first..first + own.len(),
+                    access: view.access,
+                }
             };
             self.views.push(whole.iter().map(&mut of_operand).collect());
         }

@@ -18,11 +18,15 @@ impl Buffer {
         // Buffers that all start on a page would compete for the same cache sets when they are combined.
         static MADE: AtomicUsize = AtomicUsize::new(0);
         let offset = MADE.fetch_add(1, Relaxed) * 7 % 64 * 64;
-        let map = MmapMut::map_anon(offset + values.max(1) * size_of::<f64>()).expect("out of memory");
+        let map =
+            MmapMut::map_anon(offset + values.max(1) * size_of::<f64>()).expect("out of memory");
         // A walk down a column touches a new small page in each row. Huge pages are only a wish.
         #[cfg(target_os = "linux")]
         let _ = map.advise(memmap2::Advice::HugePage);
-        Self { map: Some(map), offset }
+        Self {
+            map: Some(map),
+            offset,
+        }
     }
 
     /// Room for a matrix. The buffer grows if it must, and then forgets what it held.
@@ -30,7 +34,10 @@ impl Buffer {
         if self.len() < rows * pitch {
             *self = Self::new(rows * pitch);
         }
-        Strided { start: self.as_mut_ptr(), pitch }
+        Strided {
+            start: self.as_mut_ptr(),
+            pitch,
+        }
     }
 }
 
@@ -38,17 +45,25 @@ impl Deref for Buffer {
     type Target = [f64];
 
     fn deref(&self) -> &[f64] {
-        self.map.as_ref().map_or(&[], |map| bytemuck::cast_slice(&map[self.offset..]))
+        self.map
+            .as_ref()
+            .map_or(&[], |map| bytemuck::cast_slice(&map[self.offset..]))
     }
 }
 
 impl DerefMut for Buffer {
     fn deref_mut(&mut self) -> &mut [f64] {
-        self.map.as_mut().map_or(&mut [], |map| bytemuck::cast_slice_mut(&mut map[self.offset..]))
+        self.map.as_mut().map_or(&mut [], |map| {
+            bytemuck::cast_slice_mut(&mut map[self.offset..])
+        })
     }
 }
 
 /// A distance between rows of `values` numbers. An odd count of cache lines spreads a column over all cache sets.
 pub fn pitch_for(values: usize) -> usize {
-    if values < 128 { values.next_multiple_of(4) } else { (values.div_ceil(8) | 1) * 8 }
+    if values < 128 {
+        values.next_multiple_of(4)
+    } else {
+        (values.div_ceil(8) | 1) * 8
+    }
 }

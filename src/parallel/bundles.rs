@@ -33,42 +33,68 @@ impl Bundles {
         let bands = unsafe { self.bands.cut(views, columns.len(), extent, workers.len()) };
         let (rest, threads_a_band) = (columns.len() % STRAND, workers.len().div_ceil(bands.len()));
         let in_strands = columns.len() - rest;
-        let width = in_strands.div_ceil(threads_a_band).next_multiple_of(STRAND).clamp(STRAND, MOST_COLUMNS);
+        let width = in_strands
+            .div_ceil(threads_a_band)
+            .next_multiple_of(STRAND)
+            .clamp(STRAND, MOST_COLUMNS);
         let bundles_a_band = in_strands.div_ceil(width) + usize::from(rest > 0);
-        let tallest = bands.iter().flatten().map(|view| view.rows.rows()).max().unwrap_or(0);
-        let spare = self.spare.matrix(rest.min(1) * workers.len() * views.len() * tallest, STRAND);
+        let tallest = bands
+            .iter()
+            .flatten()
+            .map(|view| view.rows.rows())
+            .max()
+            .unwrap_or(0);
+        let spare = self
+            .spare
+            .matrix(rest.min(1) * workers.len() * views.len() * tallest, STRAND);
 
-        team::share_out(workers, bands.len() * bundles_a_band, |thread, worker, item| {
-            let (views, first) = (&bands[item / bundles_a_band], item % bundles_a_band * width);
-            let mut lend = |part: Range<usize>, place: &dyn Fn(usize) -> Stack| {
-                let mut bundles = ArrayVec::<_, MOST_OPERANDS>::new();
-                for (operand, view) in views.iter().enumerate() {
-                    // SAFETY: no other item has these columns of the band's own rows or of its copies. The rows that
-                    // it shares with another band are only read.
-                    bundles.push(unsafe {
-                        Bundle::new(place(operand), view.own.clone(), part.len(), view.access.writes())
+        team::share_out(
+            workers,
+            bands.len() * bundles_a_band,
+            |thread, worker, item| {
+                let (views, first) = (&bands[item / bundles_a_band], item % bundles_a_band * width);
+                let mut lend = |part: Range<usize>, place: &dyn Fn(usize) -> Stack| {
+                    let mut bundles = ArrayVec::<_, MOST_OPERANDS>::new();
+                    for (operand, view) in views.iter().enumerate() {
+                        // SAFETY: no other item has these columns of the band's own rows or of its copies. The rows that
+                        // it shares with another band are only read.
+                        bundles.push(unsafe {
+                            Bundle::new(
+                                place(operand),
+                                view.own.clone(),
+                                part.len(),
+                                view.access.writes(),
+                            )
+                        });
+                    }
+                    job(
+                        worker,
+                        columns.start + part.start..columns.start + part.end,
+                        &mut bundles,
+                    );
+                };
+                if first < in_strands {
+                    return lend(first..in_strands.min(first + width), &|operand| {
+                        views[operand].rows.starting_at_column(first)
                     });
                 }
-                job(worker, columns.start + part.start..columns.start + part.end, &mut bundles);
-            };
-            if first < in_strands {
-                return lend(first..in_strands.min(first + width), &|operand| {
-                    views[operand].rows.starting_at_column(first)
-                });
-            }
-            let home = |operand: usize| views[operand].rows.starting_at_column(in_strands);
-            let room = |operand: usize| {
-                Stack::of(views[operand].rows.rows(), spare.at((thread * views.len() + operand) * tallest, 0))
-            };
-            for operand in (0..views.len()).filter(|&operand| views[operand].access.reads()) {
-                // SAFETY: as above, and this part of the spare room belongs to this thread.
-                unsafe { home(operand).copy_to(&room(operand), rest) };
-            }
-            lend(in_strands..columns.len(), &room);
-            for operand in (0..views.len()).filter(|&operand| views[operand].access.writes()) {
-                // SAFETY: as for the way out.
-                unsafe { room(operand).copy_to(&home(operand), rest) };
-            }
-        });
+                let home = |operand: usize| views[operand].rows.starting_at_column(in_strands);
+                let room = |operand: usize| {
+                    Stack::of(
+                        views[operand].rows.rows(),
+                        spare.at((thread * views.len() + operand) * tallest, 0),
+                    )
+                };
+                for operand in (0..views.len()).filter(|&operand| views[operand].access.reads()) {
+                    // SAFETY: as above, and this part of the spare room belongs to this thread.
+                    unsafe { home(operand).copy_to(&room(operand), rest) };
+                }
+                lend(in_strands..columns.len(), &room);
+                for operand in (0..views.len()).filter(|&operand| views[operand].access.writes()) {
+                    // SAFETY: as for the way out.
+                    unsafe { room(operand).copy_to(&home(operand), rest) };
+                }
+            },
+        );
     }
 }

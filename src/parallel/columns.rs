@@ -55,10 +55,16 @@ impl Columns {
     }
 
     fn new(world: World, rows: usize, columns: usize, entry_size: usize) -> Self {
-        let [row_shares, column_shares] = [rows, columns].map(|total| Partition::among(world, total));
+        let [row_shares, column_shares] =
+            [rows, columns].map(|total| Partition::among(world, total));
         Self {
             exchange: Exchange::Transpose,
-            transposes: Transposes { world, rows: row_shares, columns: column_shares, entry_size },
+            transposes: Transposes {
+                world,
+                rows: row_shares,
+                columns: column_shares,
+                entry_size,
+            },
             halos: Halos::new(world, rows, columns),
             panels: Panels::new(entry_size),
             bundles: Bundles::default(),
@@ -72,17 +78,30 @@ impl Columns {
 
     /// A matrix for passes that update another, and look about as far as `extent`.
     pub fn new_resident(&self, extent: Option<Extent>) -> Resident {
-        let Transposes { world, rows, columns, .. } = self.transposes;
+        let Transposes {
+            world,
+            rows,
+            columns,
+            ..
+        } = self.transposes;
         if world.size == 1 || self.keeps_rows(extent) {
-            Resident { slab: Slab::new(world, rows.total, columns.total), layout: Layout::Rows }
+            Resident {
+                slab: Slab::new(world, rows.total, columns.total),
+                layout: Layout::Rows,
+            }
         } else {
-            Resident { slab: Slab::new(World::ALONE, rows.total, self.own().len()), layout: Layout::Columns }
+            Resident {
+                slab: Slab::new(World::ALONE, rows.total, self.own().len()),
+                layout: Layout::Columns,
+            }
         }
     }
 
     fn by_transposes(&self, accesses: &[Access]) -> Traffic {
         let [outward, homeward] = self.transposes.traffic(accesses.len());
-        let count = |travels: fn(Access) -> bool| accesses.iter().filter(|&&access| travels(access)).count();
+        let count = |travels: fn(Access) -> bool| {
+            accesses.iter().filter(|&&access| travels(access)).count()
+        };
         let (reads, writes) = (count(Access::reads), count(Access::writes));
         Traffic {
             messages: reads * outward.messages + writes * homeward.messages,
@@ -98,8 +117,10 @@ impl Columns {
             accesses.iter().filter(|access| access.needs_halo()).count(),
         );
         let neighbours = 2 * borrowed.div_ceil(2 * rows.largest());
-        let traffic =
-            Traffic { messages: matrices * neighbours, values: matrices * borrowed * columns.total };
+        let traffic = Traffic {
+            messages: matrices * neighbours,
+            values: matrices * borrowed * columns.total,
+        };
         (traffic.values < self.by_transposes(accesses).values).then_some(traffic)
     }
 
@@ -110,16 +131,28 @@ impl Columns {
 
     /// What a pass sends for slabs that it uses in these ways.
     pub fn traffic(&self, extent: Option<Extent>, accesses: &[Access]) -> Traffic {
-        let by_halos = self.by_halos(extent, accesses).filter(|_| self.exchange == Exchange::Halo);
+        let by_halos = self
+            .by_halos(extent, accesses)
+            .filter(|_| self.exchange == Exchange::Halo);
         by_halos.unwrap_or_else(|| self.by_transposes(accesses))
     }
 
     fn assert_shapes(&self, operands: &[Operand]) {
-        let Transposes { world, rows, columns, entry_size } = self.transposes;
-        assert!(operands.iter().all(|Operand { layout, shape, .. }| match layout {
-            Layout::Rows => shape.0 == rows.share(world.rank) && shape.1 >= columns.total * entry_size,
-            Layout::Columns => *shape == (0..rows.total, self.own().len() * entry_size),
-        }));
+        let Transposes {
+            world,
+            rows,
+            columns,
+            entry_size,
+        } = self.transposes;
+        assert!(
+            operands
+                .iter()
+                .all(|Operand { layout, shape, .. }| match layout {
+                    Layout::Rows =>
+                        shape.0 == rows.share(world.rank) && shape.1 >= columns.total * entry_size,
+                    Layout::Columns => *shape == (0..rows.total, self.own().len() * entry_size),
+                })
+        );
     }
 
     /// Calls `job`, on one rank, with the index of each column and that whole column of each operand.
@@ -132,8 +165,9 @@ impl Columns {
         self.assert_shapes(operands);
         // SAFETY: the shapes were just checked, and a visitor gets valid views.
         unsafe {
-            self.transposes
-                .pass(operands, &mut |views, columns| self.panels.run(views, columns, workers, &job))
+            self.transposes.pass(operands, &mut |views, columns| {
+                self.panels.run(views, columns, workers, &job)
+            })
         };
     }
 
@@ -148,17 +182,25 @@ impl Columns {
         job: impl Fn(&mut W, Range<usize>, &mut [Bundle]) + Sync,
     ) {
         self.assert_shapes(operands);
-        let in_rows = operands.iter().filter(|operand| operand.layout == Layout::Rows);
+        let in_rows = operands
+            .iter()
+            .filter(|operand| operand.layout == Layout::Rows);
         let accesses: ArrayVec<_, MOST_OPERANDS> = in_rows.map(|operand| operand.access).collect();
         let halos_serve = self.by_halos(extent, &accesses).is_some();
-        let by_halos = halos_serve && self.exchange == Exchange::Halo && accesses.len() == operands.len();
+        let by_halos =
+            halos_serve && self.exchange == Exchange::Halo && accesses.len() == operands.len();
         // After a transpose, a thread has no rows of its own to keep.
         let bands = extent.filter(|_| by_halos || self.transposes.world.size == 1);
         // SAFETY: a visitor gets valid views.
-        let visit =
-            &mut |views: &[View], columns| unsafe { self.bundles.run(views, columns, bands, workers, &job) };
+        let visit = &mut |views: &[View], columns| unsafe {
+            self.bundles.run(views, columns, bands, workers, &job)
+        };
         if let Some(extent) = extent.filter(|_| by_halos) {
-            assert!(operands.iter().all(|operand| operand.slab.pitch == operands[0].slab.pitch));
+            assert!(
+                operands
+                    .iter()
+                    .all(|operand| operand.slab.pitch == operands[0].slab.pitch)
+            );
             // SAFETY: the shapes, the pitches and the extent were just checked.
             return unsafe { self.halos.pass(extent, operands, visit) };
         }

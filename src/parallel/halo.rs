@@ -20,7 +20,13 @@ pub struct Halos {
 impl Halos {
     pub fn new(world: World, rows: usize, columns: usize) -> Self {
         let rows = Partition::among(world, rows);
-        Self { world, rows, columns, borrowed: Buffer::default(), messages: Messages::default() }
+        Self {
+            world,
+            rows,
+            columns,
+            borrowed: Buffer::default(),
+            messages: Messages::default(),
+        }
     }
 
     /// The rows of `rank`, rounded out to whole planes.
@@ -45,11 +51,17 @@ impl Halos {
     }
 
     /// The runs of `owner`'s rows in `window`: the first row of each in the owner's slab, and its place in the window.
-    fn runs(&self, owner: usize, window: Range<i64>) -> impl Iterator<Item = (usize, Range<usize>)> + use<> {
+    fn runs(
+        &self,
+        owner: usize,
+        window: Range<i64>,
+    ) -> impl Iterator<Item = (usize, Range<usize>)> + use<> {
         let (own, period) = (self.rows.share(owner), self.rows.total as i64);
         [-period, 0, period].into_iter().filter_map(move |wrap| {
-            let (start, end) =
-                (window.start.max(own.start as i64 + wrap), window.end.min(own.end as i64 + wrap));
+            let (start, end) = (
+                window.start.max(own.start as i64 + wrap),
+                window.end.min(own.end as i64 + wrap),
+            );
             (start < end).then(|| {
                 (
                     (start - wrap) as usize - own.start,
@@ -66,21 +78,32 @@ impl Halos {
         if own.is_empty() {
             return;
         }
-        let borrowed =
-            operands.iter().map(|operand| self.window(me, extent, operand.access).count() - own.len());
+        let borrowed = operands
+            .iter()
+            .map(|operand| self.window(me, extent, operand.access).count() - own.len());
         let mut room = self.borrowed.matrix(borrowed.sum(), operands[0].slab.pitch);
         let (planes, mut views) = (self.planes(me, extent), Views::new());
         for &Operand { slab, access, .. } in operands {
             let window = self.window(me, extent, access);
-            let [above, below] =
-                [own.start as i64 - window.start, window.end - own.end as i64].map(|rows| rows as usize);
-            let rows = Stack::of(above, room).then(own.len(), slab).then(below, room.at(above, 0));
+            let [above, below] = [own.start as i64 - window.start, window.end - own.end as i64]
+                .map(|rows| rows as usize);
+            let rows = Stack::of(above, room)
+                .then(own.len(), slab)
+                .then(below, room.at(above, 0));
             let first = (planes.start as i64 - window.start) as usize;
-            views.push(View { rows, own: first..first + planes.len(), access });
+            views.push(View {
+                rows,
+                own: first..first + planes.len(),
+                access,
+            });
             room = room.at(above + below, 0);
         }
         timed(Phase::Communication, || {
-            for (operand, view) in operands.iter().zip(&views).filter(|(_, view)| view.access.needs_halo()) {
+            for (operand, view) in operands
+                .iter()
+                .zip(&views)
+                .filter(|(_, view)| view.access.needs_halo())
+            {
                 // SAFETY: the caller's promise, and the wait below.
                 unsafe { self.start_exchange(extent, operand, &view.rows) };
             }
@@ -97,13 +120,22 @@ impl Halos {
             for (_, run) in self.runs(peer, self.window(world.rank, extent, operand.access)) {
                 let room = window.run(run.start, 1, 1).1.start;
                 // SAFETY: the run lies on one side of this rank's rows, and so in one piece of the window.
-                unsafe { self.messages.receive(world, peer, Tag::Halo, room, length(run.len())) };
+                unsafe {
+                    self.messages
+                        .receive(world, peer, Tag::Halo, room, length(run.len()))
+                };
             }
             for (first, run) in self.runs(world.rank, self.window(peer, extent, operand.access)) {
                 count_message(run.len() * columns);
                 // SAFETY: these rows are in the slab.
                 unsafe {
-                    self.messages.send(world, peer, Tag::Halo, slab.at(first, 0).start, length(run.len()))
+                    self.messages.send(
+                        world,
+                        peer,
+                        Tag::Halo,
+                        slab.at(first, 0).start,
+                        length(run.len()),
+                    )
                 };
             }
         }

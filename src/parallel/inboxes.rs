@@ -30,7 +30,14 @@ pub(super) struct Inboxes {
 
 impl Inboxes {
     pub fn new(world: World) -> Self {
-        let most = world.share(0, Some(launcher::number_in(GROUP_VARIABLE).unwrap_or(usize::MAX).max(1)));
+        let most = world.share(
+            0,
+            Some(
+                launcher::number_in(GROUP_VARIABLE)
+                    .unwrap_or(usize::MAX)
+                    .max(1),
+            ),
+        );
         let node = SimpleCommunicator::world().split_shared(world.rank as i32);
         let group = node.split_by_color(Color::with_value((node.rank() as usize / most) as i32));
         let group = ManuallyDrop::new(group.expect("every rank gives a colour"));
@@ -39,7 +46,15 @@ impl Inboxes {
         // SAFETY: the communicator is valid. A library without shared windows then says so, and does not abort.
         unsafe { ffi::MPI_Comm_set_errhandler(group.as_raw(), ffi::RSMPI_ERRORS_RETURN) };
         let addresses = vec![None; world.size];
-        Self { world, group, members, window: None, private: Buffer::default(), capacity: 0, addresses }
+        Self {
+            world,
+            group,
+            members,
+            window: None,
+            private: Buffer::default(),
+            capacity: 0,
+            addresses,
+        }
     }
 
     pub fn of(&self, rank: usize) -> Option<*mut f64> {
@@ -91,7 +106,13 @@ impl Inboxes {
         for (member, &rank) in self.members.iter().enumerate() {
             // SAFETY: the window has that member, and MPI writes to the three variables.
             unsafe {
-                ffi::MPI_Win_shared_query(window, member as i32, &mut 0, &mut 0, (&raw mut base).cast())
+                ffi::MPI_Win_shared_query(
+                    window,
+                    member as i32,
+                    &mut 0,
+                    &mut 0,
+                    (&raw mut base).cast(),
+                )
             };
             self.addresses[rank] = Some(base.wrapping_add(base.align_offset(CACHE_LINE)).cast());
         }
@@ -100,7 +121,8 @@ impl Inboxes {
 
     fn holds_for_all(&self, holds: bool) -> bool {
         let mut least = 0;
-        self.group.all_reduce_into(&i32::from(holds), &mut least, SystemOperation::min());
+        self.group
+            .all_reduce_into(&i32::from(holds), &mut least, SystemOperation::min());
         least == 1
     }
 }

@@ -6,8 +6,12 @@ use crate::error::{Error, Result};
 
 /// Variables in which launchers announce the number of ranks. The nearest launcher comes first, because
 /// `mpirun` may itself start its daemons through `srun`.
-const SIZE_VARIABLES: [&str; 4] =
-    ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"];
+const SIZE_VARIABLES: [&str; 4] = [
+    "OMPI_COMM_WORLD_SIZE",
+    "PMI_SIZE",
+    "MV2_COMM_WORLD_SIZE",
+    "SLURM_STEP_NUM_TASKS",
+];
 
 /// Variables that launchers give to each rank.
 const RANK_VARIABLES: [&str; 9] = [
@@ -27,18 +31,26 @@ pub fn number_in(variable: &str) -> Option<usize> {
 }
 
 fn announced_size() -> Option<(&'static str, usize)> {
-    SIZE_VARIABLES.into_iter().find_map(|variable| Some((variable, number_in(variable)?)))
+    SIZE_VARIABLES
+        .into_iter()
+        .find_map(|variable| Some((variable, number_in(variable)?)))
 }
 
 /// Whether `mpirun`, `srun` or the like started this process.
 pub fn is_launched() -> bool {
-    RANK_VARIABLES.iter().any(|variable| env::var_os(variable).is_some())
+    RANK_VARIABLES
+        .iter()
+        .any(|variable| env::var_os(variable).is_some())
         || announced_size().is_some_and(|(_, size)| size > 1)
 }
 
 /// The rank that the launcher meant this process to have.
 pub fn announced_rank() -> usize {
-    RANK_VARIABLES.into_iter().chain(["SLURM_PROCID"]).find_map(number_in).unwrap_or(0)
+    RANK_VARIABLES
+        .into_iter()
+        .chain(["SLURM_PROCID"])
+        .find_map(number_in)
+        .unwrap_or(0)
 }
 
 /// A launcher from another MPI starts its processes as so many separate runs of one rank each.
@@ -50,7 +62,11 @@ pub fn check_size(actual: usize) -> Result<()> {
                 "the launcher started {announced} processes ({variable}), but each is alone in its MPI world: the \
                  launcher belongs to another MPI\nhelp: this program was built with {}; use that MPI's mpirun, or \
                  srun with --mpi=pmix (Open MPI) or --mpi=pmi2 (MPICH)",
-                library.split([',', '\n']).next().unwrap_or_default().trim_end_matches('\0'),
+                library
+                    .split([',', '\n'])
+                    .next()
+                    .unwrap_or_default()
+                    .trim_end_matches('\0'),
             )))
         }
         _ => Ok(()),

@@ -50,8 +50,18 @@ fn pieces(count: usize) -> impl Iterator<Item = (usize, i32)> {
 impl Messages {
     /// # Safety
     /// The values must stay as they are until [`Self::wait`].
-    pub unsafe fn send(&mut self, world: World, peer: usize, tag: Tag, values: *const f64, count: usize) {
-        let (double, world) = (f64::equivalent_datatype().as_raw(), world.raw().expect("several ranks"));
+    pub unsafe fn send(
+        &mut self,
+        world: World,
+        peer: usize,
+        tag: Tag,
+        values: *const f64,
+        count: usize,
+    ) {
+        let (double, world) = (
+            f64::equivalent_datatype().as_raw(),
+            world.raw().expect("several ranks"),
+        );
         fence(SeqCst);
         for (start, length) in pieces(count) {
             let mut request = MaybeUninit::uninit();
@@ -73,8 +83,18 @@ impl Messages {
 
     /// # Safety
     /// The room must be left alone until [`Self::wait`].
-    pub unsafe fn receive(&mut self, world: World, peer: usize, tag: Tag, room: *mut f64, count: usize) {
-        let (double, world) = (f64::equivalent_datatype().as_raw(), world.raw().expect("several ranks"));
+    pub unsafe fn receive(
+        &mut self,
+        world: World,
+        peer: usize,
+        tag: Tag,
+        room: *mut f64,
+        count: usize,
+    ) {
+        let (double, world) = (
+            f64::equivalent_datatype().as_raw(),
+            world.raw().expect("several ranks"),
+        );
         for (start, length) in pieces(count) {
             let mut request = MaybeUninit::uninit();
             // SAFETY: the caller's promise.
@@ -95,7 +115,13 @@ impl Messages {
 
     pub fn wait(&mut self) {
         // SAFETY: every request was started, and is waited for once.
-        unsafe { ffi::MPI_Waitall(self.0.len() as i32, self.0.as_mut_ptr(), ffi::RSMPI_STATUSES_IGNORE) };
+        unsafe {
+            ffi::MPI_Waitall(
+                self.0.len() as i32,
+                self.0.as_mut_ptr(),
+                ffi::RSMPI_STATUSES_IGNORE,
+            )
+        };
         self.0.clear();
         fence(SeqCst);
     }

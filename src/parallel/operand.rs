@@ -55,11 +55,17 @@ pub struct Resident {
 impl Resident {
     pub fn read(&self, access: Access) -> Operand<'_> {
         assert!(!access.writes());
-        Operand { layout: self.layout, ..Operand::new(self.slab.strided(), access, &self.slab) }
+        Operand {
+            layout: self.layout,
+            ..Operand::new(self.slab.strided(), access, &self.slab)
+        }
     }
 
     pub fn write(&mut self) -> Operand<'_> {
-        Operand { layout: self.layout, ..Operand::write(&mut self.slab) }
+        Operand {
+            layout: self.layout,
+            ..Operand::write(&mut self.slab)
+        }
     }
 }
 
@@ -88,7 +94,13 @@ impl<'a> Operand<'a> {
 
     fn new(matrix: Strided, access: Access, slab: &Slab) -> Self {
         let shape = (slab.rows(), slab.columns());
-        Self { slab: matrix, access, layout: Layout::Rows, shape, borrow: PhantomData }
+        Self {
+            slab: matrix,
+            access,
+            layout: Layout::Rows,
+            shape,
+            borrow: PhantomData,
+        }
     }
 }
 
@@ -105,7 +117,11 @@ impl Extent {
     /// The rows that an operand needs around the whole planes `own`. On a periodic axis they may lie beyond either
     /// end of the column's `total`.
     pub(super) fn window(self, access: Access, own: Range<usize>, total: usize) -> Range<i64> {
-        let margin = if access.needs_halo() { (self.reach.min(total) * self.plane) as i64 } else { 0 };
+        let margin = if access.needs_halo() {
+            (self.reach.min(total) * self.plane) as i64
+        } else {
+            0
+        };
         let (start, end) = (own.start as i64 - margin, own.end as i64 + margin);
         match self.boundary {
             Boundary::Periodic => start..end,
@@ -127,7 +143,11 @@ pub(super) type Views = ArrayVec<View, MOST_OPERANDS>;
 
 impl View {
     pub fn whole(rows: Stack, access: Access) -> Self {
-        Self { own: 0..rows.rows(), rows, access }
+        Self {
+            own: 0..rows.rows(),
+            rows,
+            access,
+        }
     }
 }
 

@@ -24,7 +24,10 @@ pub struct Panels {
 
 impl Panels {
     pub fn new(entry_size: usize) -> Self {
-        Self { values: Buffer::default(), entry_size }
+        Self {
+            values: Buffer::default(),
+            entry_size,
+        }
     }
 
     /// # Safety
@@ -38,38 +41,51 @@ impl Panels {
     ) {
         let (simd, entry_size) = (Simd::chosen(), self.entry_size);
         let (width, length) = (PANEL_WIDTH / entry_size, views[0].rows.rows() * entry_size);
-        let storage = self.values.matrix(workers.len() * views.len() * width, pitch_for(length));
+        let storage = self
+            .values
+            .matrix(workers.len() * views.len() * width, pitch_for(length));
 
-        team::share_out(workers, columns.len().div_ceil(width), |thread, worker, item| {
-            let panel = |operand: usize| storage.at((thread * views.len() + operand) * width, 0);
-            let (first, count) = (item * width, width.min(columns.len() - item * width));
-            let each_piece = |travels: fn(Access) -> bool, copy: &dyn Fn(usize, Strided, Strided)| {
-                for (operand, view) in views.iter().enumerate().filter(|(_, view)| travels(view.access)) {
-                    for (rows, matrix) in view.rows.pieces() {
-                        copy(
-                            rows.len(),
-                            matrix.at(0, first * entry_size),
-                            panel(operand).at(0, rows.start * entry_size),
-                        );
-                    }
+        team::share_out(
+            workers,
+            columns.len().div_ceil(width),
+            |thread, worker, item| {
+                let panel =
+                    |operand: usize| storage.at((thread * views.len() + operand) * width, 0);
+                let (first, count) = (item * width, width.min(columns.len() - item * width));
+                let each_piece =
+                    |travels: fn(Access) -> bool, copy: &dyn Fn(usize, Strided, Strided)| {
+                        for (operand, view) in views
+                            .iter()
+                            .enumerate()
+                            .filter(|(_, view)| travels(view.access))
+                        {
+                            for (rows, matrix) in view.rows.pieces() {
+                                copy(
+                                    rows.len(),
+                                    matrix.at(0, first * entry_size),
+                                    panel(operand).at(0, rows.start * entry_size),
+                                );
+                            }
+                        }
+                    };
+                // SAFETY: these columns and this panel belong to this thread.
+                each_piece(Access::reads, &|rows, matrix, lines| unsafe {
+                    transpose(simd, matrix, lines, [rows, count], entry_size)
+                });
+                for column in 0..count {
+                    // SAFETY: each line is a different part of this thread's panels.
+                    let line = |operand| unsafe {
+                        std::slice::from_raw_parts_mut(panel(operand).at(column, 0).start, length)
+                    };
+                    let mut lines: ArrayVec<_, MOST_OPERANDS> =
+                        (0..views.len()).map(line).collect();
+                    job(worker, columns.start + first + column, &mut lines);
                 }
-            };
-            // SAFETY: these columns and this panel belong to this thread.
-            each_piece(Access::reads, &|rows, matrix, lines| unsafe {
-                transpose(simd, matrix, lines, [rows, count], entry_size)
-            });
-            for column in 0..count {
-                // SAFETY: each line is a different part of this thread's panels.
-                let line = |operand| unsafe {
-                    std::slice::from_raw_parts_mut(panel(operand).at(column, 0).start, length)
-                };
-                let mut lines: ArrayVec<_, MOST_OPERANDS> = (0..views.len()).map(line).collect();
-                job(worker, columns.start + first + column, &mut lines);
-            }
-            // SAFETY: as for the way out.
-            each_piece(Access::writes, &|rows, matrix, lines| unsafe {
-                transpose(simd, lines, matrix, [count, rows], entry_size)
-            });
-        });
+                // SAFETY: as for the way out.
+                each_piece(Access::writes, &|rows, matrix, lines| unsafe {
+                    transpose(simd, lines, matrix, [count, rows], entry_size)
+                });
+            },
+        );
     }
 }

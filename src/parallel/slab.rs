@@ -20,11 +20,15 @@ pub struct Partition {
 
 impl Partition {
     pub fn among(world: World, total: usize) -> Self {
-        Self { total, parts: world.size }
+        Self {
+            total,
+            parts: world.size,
+        }
     }
 
     pub fn share(self, part: usize) -> Range<usize> {
-        let start = |part: usize| part * (self.total / self.parts) + part.min(self.total % self.parts);
+        let start =
+            |part: usize| part * (self.total / self.parts) + part.min(self.total % self.parts);
         start(part)..start(part + 1)
     }
 
@@ -57,7 +61,11 @@ impl Batch<'_> {
     /// The rows of the last slab, and a batch of the others.
     pub fn split_last(&mut self) -> (ArrayVec<&mut [f64], BATCH>, Batch<'_>) {
         let last = self.slabs.len() - 1;
-        let others = Batch { indices: self.indices(), first: self.first, slabs: &self.slabs[..last] };
+        let others = Batch {
+            indices: self.indices(),
+            first: self.first,
+            slabs: &self.slabs[..last],
+        };
         (self.rows_of(last), others)
     }
 
@@ -65,14 +73,19 @@ impl Batch<'_> {
     pub fn rows_of(&mut self, slab: usize) -> ArrayVec<&mut [f64], BATCH> {
         let (matrix, columns) = self.slabs[slab];
         // SAFETY: the slab is borrowed mutably, and each of its rows is in one batch.
-        let row =
-            |row| unsafe { std::slice::from_raw_parts_mut(matrix.at(row - self.first, 0).start, columns) };
+        let row = |row| unsafe {
+            std::slice::from_raw_parts_mut(matrix.at(row - self.first, 0).start, columns)
+        };
         self.indices.clone().map(row).collect()
     }
 }
 
 /// Calls `job` with runs of up to [`BATCH`] that cover `rows`.
-fn in_batches<W: Send>(rows: Range<usize>, workers: &mut [W], job: impl Fn(&mut W, Range<usize>) + Sync) {
+fn in_batches<W: Send>(
+    rows: Range<usize>,
+    workers: &mut [W],
+    job: impl Fn(&mut W, Range<usize>) + Sync,
+) {
     let size = (rows.len() / workers.len()).clamp(1, BATCH);
     team::share_out(workers, rows.len().div_ceil(size), |_, worker, batch| {
         let first = rows.start + batch * size;
@@ -91,8 +104,16 @@ pub struct Slab {
 impl Slab {
     /// This rank's part of a matrix of zeros.
     pub fn new(world: World, rows: usize, columns: usize) -> Self {
-        let (rows, pitch) = (Partition::among(world, rows).share(world.rank), pitch_for(columns));
-        Self { values: Buffer::new(rows.len() * pitch), rows, columns, pitch }
+        let (rows, pitch) = (
+            Partition::among(world, rows).share(world.rank),
+            pitch_for(columns),
+        );
+        Self {
+            values: Buffer::new(rows.len() * pitch),
+            rows,
+            columns,
+            pitch,
+        }
     }
 
     pub fn rows(&self) -> Range<usize> {
@@ -118,11 +139,17 @@ impl Slab {
 
     /// For reading only.
     pub(super) fn strided(&self) -> Strided {
-        Strided { start: self.values.as_ptr().cast_mut(), pitch: self.pitch }
+        Strided {
+            start: self.values.as_ptr().cast_mut(),
+            pitch: self.pitch,
+        }
     }
 
     pub(super) fn strided_mut(&mut self) -> Strided {
-        Strided { start: self.values.as_mut_ptr(), pitch: self.pitch }
+        Strided {
+            start: self.values.as_mut_ptr(),
+            pitch: self.pitch,
+        }
     }
 
     /// Calls `job` for each row, on as many threads as there are workers.
@@ -132,7 +159,9 @@ impl Slab {
         job: impl Fn(&mut W, usize, &mut [f64]) + Sync,
     ) {
         self.update_batches(workers, |worker, first, rows| {
-            (first..).zip(rows).for_each(|(index, row)| job(worker, index, row))
+            (first..)
+                .zip(rows)
+                .for_each(|(index, row)| job(worker, index, row))
         });
     }
 
@@ -160,13 +189,26 @@ impl Slab {
         }
         let rows = rows.unwrap_or_default();
         in_batches(rows.clone(), workers, |worker, indices| {
-            job(worker, &mut Batch { indices, first: rows.start, slabs: &places })
+            job(
+                worker,
+                &mut Batch {
+                    indices,
+                    first: rows.start,
+                    slabs: &places,
+                },
+            )
         });
     }
 
     /// [`Self::update_batches`] for a job that only reads.
-    pub fn visit_batches<W: Send>(&self, workers: &mut [W], job: impl Fn(&mut W, &[&[f64]]) + Sync) {
-        in_batches(self.rows(), workers, |worker, batch| job(worker, &self.batch(batch)));
+    pub fn visit_batches<W: Send>(
+        &self,
+        workers: &mut [W],
+        job: impl Fn(&mut W, &[&[f64]]) + Sync,
+    ) {
+        in_batches(self.rows(), workers, |worker, batch| {
+            job(worker, &self.batch(batch))
+        });
     }
 
     pub fn batch(&self, rows: Range<usize>) -> ArrayVec<&[f64], BATCH> {
@@ -187,8 +229,10 @@ impl Slab {
     /// [`Self::combine`] for the rows from `first` on, as part of another pass.
     pub fn combine_rows(rows: &mut [&mut [f64]], first: usize, keep: f64, terms: &[(f64, &Slab)]) {
         for (row, out) in (first..).zip(rows) {
-            let lines: ArrayVec<_, MOST_SLABS> =
-                terms.iter().map(|(weight, slab)| (*weight, slab.row(row))).collect();
+            let lines: ArrayVec<_, MOST_SLABS> = terms
+                .iter()
+                .map(|(weight, slab)| (*weight, slab.row(row)))
+                .collect();
             elementwise::combine(Simd::chosen(), out, keep, &lines);
         }
     }
@@ -198,9 +242,14 @@ impl Slab {
         const EMPTY: (f64, f64) = (f64::INFINITY, f64::NEG_INFINITY);
         let join = |a: (f64, f64), b: (f64, f64)| (a.0.min(b.0), a.1.max(b.1));
         let mut parts = [CachePadded::new(EMPTY); 64];
-        let threads = team::plain_workers(self.rows.len() * self.columns).len().min(parts.len());
+        let threads = team::plain_workers(self.rows.len() * self.columns)
+            .len()
+            .min(parts.len());
         self.visit_batches(&mut parts[..threads], |part, rows| {
-            **part = rows.iter().map(|row| integrals::bounds(Simd::chosen(), row)).fold(**part, join);
+            **part = rows
+                .iter()
+                .map(|row| integrals::bounds(Simd::chosen(), row))
+                .fold(**part, join);
         });
         parts[..threads].iter().map(|part| **part).fold(EMPTY, join)
     }
@@ -213,7 +262,9 @@ impl Slab {
 
     pub fn drop_below(&mut self, least: f64) {
         let mut workers = team::plain_workers(self.rows.len() * self.columns);
-        self.update_rows(&mut workers, |(), _, row| elementwise::drop_below(Simd::chosen(), row, least));
+        self.update_rows(&mut workers, |(), _, row| {
+            elementwise::drop_below(Simd::chosen(), row, least)
+        });
     }
 }
 
@@ -223,11 +274,18 @@ mod tests {
 
     #[test]
     fn shares_tile_the_whole_evenly() {
-        for (total, parts) in ndarray::indices((40, 70)).into_iter().filter(|&(_, parts)| parts > 0) {
+        for (total, parts) in ndarray::indices((40, 70))
+            .into_iter()
+            .filter(|&(_, parts)| parts > 0)
+        {
             let partition = Partition { total, parts };
             let shares: Vec<_> = (0..parts).map(|part| partition.share(part)).collect();
             assert!(shares.iter().cloned().flatten().eq(0..total));
-            assert!(shares.iter().all(|share| partition.largest() - share.len() <= 1));
+            assert!(
+                shares
+                    .iter()
+                    .all(|share| partition.largest() - share.len() <= 1)
+            );
         }
     }
 }

@@ -52,10 +52,15 @@ struct Board {
 
 /// Starts the threads, once for the process. Without this call there is one.
 pub fn start(threads: usize) -> Result<()> {
-    let spawn = |number| Ok(thread::Builder::new().spawn(move || help(number))?.thread().clone());
+    let spawn = |number| {
+        Ok(thread::Builder::new()
+            .spawn(move || help(number))?
+            .thread()
+            .clone())
+    };
     let helpers = (1..threads).map(spawn).collect::<std::io::Result<_>>();
-    let helpers =
-        helpers.map_err(|cause| Error::input(format!("cannot start {threads} threads: {cause}")))?;
+    let helpers = helpers
+        .map_err(|cause| Error::input(format!("cannot start {threads} threads: {cause}")))?;
     let cursors = Mutex::new((0..threads).map(|_| CachePadded::default()).collect());
     TEAM.get_or_init(|| Team { helpers, cursors });
     Ok(())
@@ -67,7 +72,9 @@ pub fn threads() -> usize {
 
 /// One worker for each thread that a slab of `points` can keep busy.
 pub fn workers<W>(points: usize, new_worker: impl FnMut() -> W) -> Vec<W> {
-    std::iter::repeat_with(new_worker).take((points / FEWEST_POINTS_A_THREAD).clamp(1, threads())).collect()
+    std::iter::repeat_with(new_worker)
+        .take((points / FEWEST_POINTS_A_THREAD).clamp(1, threads()))
+        .collect()
 }
 
 /// Workers with nothing of their own. They take no memory, so this is no allocation.
@@ -120,7 +127,9 @@ fn offer(helpers: &[Thread], task: Task) {
             }
         }
     }
-    BOARD.task.store((&raw const task).cast_mut().cast(), Relaxed);
+    BOARD
+        .task
+        .store((&raw const task).cast_mut().cast(), Relaxed);
     BOARD.wanted.store(1 + helpers.len(), Relaxed);
     BOARD.notice.fetch_add(1, SeqCst);
     let withdrawal = Withdrawal;
@@ -132,25 +141,40 @@ fn offer(helpers: &[Thread], task: Task) {
 
 /// Calls `job` with each of `0..count`, a worker and the worker's number, and waits for all. A worker that is done
 /// with its own share helps with the others, so one on a slow or busy core does not hold up the rest.
-pub(super) fn share_out<W: Send>(workers: &mut [W], count: usize, job: impl Fn(usize, &mut W, usize) + Sync) {
+pub(super) fn share_out<W: Send>(
+    workers: &mut [W],
+    count: usize,
+    job: impl Fn(usize, &mut W, usize) + Sync,
+) {
     struct Workers<W>(*mut W);
     // SAFETY: each thread uses another of them.
     unsafe impl<W: Send> Sync for Workers<W> {}
 
-    let shares = Partition { total: count, parts: workers.len().min(threads()).min(count) };
+    let shares = Partition {
+        total: count,
+        parts: workers.len().min(threads()).min(count),
+    };
     let team = TEAM.get().filter(|_| shares.parts > 1);
-    let Some((team, cursors)) = team.and_then(|team| Some((team, team.cursors.try_lock().ok()?))) else {
+    let Some((team, cursors)) = team.and_then(|team| Some((team, team.cursors.try_lock().ok()?)))
+    else {
         return (0..count).for_each(|item| job(0, &mut workers[0], item));
     };
     let (cursors, workers) = (&cursors[..shares.parts], &Workers(workers.as_mut_ptr()));
-    cursors.iter().enumerate().for_each(|(owner, cursor)| cursor.store(shares.share(owner).start, Relaxed));
+    cursors
+        .iter()
+        .enumerate()
+        .for_each(|(owner, cursor)| cursor.store(shares.share(owner).start, Relaxed));
     offer(&team.helpers[..shares.parts - 1], &|number| {
         // SAFETY: the number is below that of the workers, and no other thread has it.
         let worker = unsafe { &mut *workers.0.add(number) };
         for owner in (number..shares.parts).chain(0..number) {
-            let (items, end) =
-                (std::iter::repeat_with(|| cursors[owner].fetch_add(1, Relaxed)), shares.share(owner).end);
-            items.take_while(|&item| item < end).for_each(|item| job(number, worker, item));
+            let (items, end) = (
+                std::iter::repeat_with(|| cursors[owner].fetch_add(1, Relaxed)),
+                shares.share(owner).end,
+            );
+            items
+                .take_while(|&item| item < end)
+                .for_each(|item| job(number, worker, item));
         }
     });
 }
@@ -159,7 +183,12 @@ pub(super) fn share_out<W: Send>(workers: &mut [W], count: usize, job: impl Fn(u
 pub fn default_threads(world: World) -> usize {
     let mine = affinity();
     let overlaps = |other: &&Vec<u8>| other.iter().zip(&mine).any(|(a, b)| a & b != 0);
-    let sharers = world.gather_on_node(&mine).iter().filter(overlaps).count().max(1);
+    let sharers = world
+        .gather_on_node(&mine)
+        .iter()
+        .filter(overlaps)
+        .count()
+        .max(1);
     let cores = std::thread::available_parallelism().map_or(1, usize::from) / sharers;
     // Not every Slurm site binds tasks to the cores that it grants.
     let granted = number_in("SLURM_JOB_ID").map(|_| number_in("SLURM_CPUS_PER_TASK").unwrap_or(1));

@@ -14,7 +14,12 @@ pub struct RowTotals<const SUMS: usize, const MAXIMA: usize> {
 impl<const SUMS: usize, const MAXIMA: usize> RowTotals<SUMS, MAXIMA> {
     pub fn new(world: World, rows: usize, columns: usize) -> Self {
         let terms = Slab::new(world, rows, SUMS + MAXIMA);
-        Self { world, total_rows: rows, points: terms.rows().len() * columns, terms }
+        Self {
+            world,
+            total_rows: rows,
+            points: terms.rows().len() * columns,
+            terms,
+        }
     }
 
     /// The sums and the maxima of what `of_row` gives for each row.
@@ -22,11 +27,12 @@ impl<const SUMS: usize, const MAXIMA: usize> RowTotals<SUMS, MAXIMA> {
         &mut self,
         of_row: impl Fn(usize) -> ([f64; SUMS], [f64; MAXIMA]) + Sync,
     ) -> ([f64; SUMS], [f64; MAXIMA]) {
-        self.terms.update_rows(&mut team::plain_workers(self.points), |(), row, terms| {
-            let (sums, maxima) = of_row(row);
-            terms[..SUMS].copy_from_slice(&sums);
-            terms[SUMS..].copy_from_slice(&maxima);
-        });
+        self.terms
+            .update_rows(&mut team::plain_workers(self.points), |(), row, terms| {
+                let (sums, maxima) = of_row(row);
+                terms[..SUMS].copy_from_slice(&sums);
+                terms[SUMS..].copy_from_slice(&maxima);
+            });
         let rows = || self.terms.rows().map(|row| self.terms.row(row));
 
         let mut largest = [[f64::NEG_INFINITY; 2]; SUMS];
@@ -35,7 +41,9 @@ impl<const SUMS: usize, const MAXIMA: usize> RowTotals<SUMS, MAXIMA> {
             for (index, [bound, maximum]) in largest.iter_mut().enumerate() {
                 *bound = bound.max(terms[index].abs());
                 // Adding zero turns -0 into 0, between which a maximum would choose by order.
-                *maximum = terms.get(SUMS + index).map_or(0.0, |candidate| maximum.max(candidate + 0.0));
+                *maximum = terms
+                    .get(SUMS + index)
+                    .map_or(0.0, |candidate| maximum.max(candidate + 0.0));
             }
         }
         self.world.max_each(largest.as_flattened_mut());
@@ -49,6 +57,9 @@ impl<const SUMS: usize, const MAXIMA: usize> RowTotals<SUMS, MAXIMA> {
             }
         }
         self.world.sum(limbs.as_flattened_mut());
-        (limbs.map(|[high, low]| high + low), std::array::from_fn(|index| largest[index][1]))
+        (
+            limbs.map(|[high, low]| high + low),
+            std::array::from_fn(|index| largest[index][1]),
+        )
     }
 }

@@ -51,19 +51,41 @@ impl Transposes {
     /// The columns that a rank takes in a round, if `travellers` matrices travel.
     fn round_width(self, travellers: usize) -> usize {
         let wanted = (ROUND_SIZE * team::threads()).max(SHORTEST_GOOD_MESSAGE * self.world.size);
-        let rounds = (self.columns.largest() * self.column_size() * travellers).div_ceil(wanted).max(1);
-        self.columns.largest().div_ceil(rounds).next_multiple_of(STRAND).min(self.columns.largest())
+        let rounds = (self.columns.largest() * self.column_size() * travellers)
+            .div_ceil(wanted)
+            .max(1);
+        self.columns
+            .largest()
+            .div_ceil(rounds)
+            .next_multiple_of(STRAND)
+            .min(self.columns.largest())
     }
 
     /// What rank 0 sends of one among so many travellers, on the way out and on the way home.
     pub fn traffic(self, travellers: usize) -> [Traffic; 2] {
-        let Self { world, rows, columns, entry_size } = self;
-        let rounds = |rank: usize| columns.share(rank).len().div_ceil(self.round_width(travellers));
+        let Self {
+            world,
+            rows,
+            columns,
+            entry_size,
+        } = self;
+        let rounds = |rank: usize| {
+            columns
+                .share(rank)
+                .len()
+                .div_ceil(self.round_width(travellers))
+        };
         let outward = rows.largest() * (columns.total - columns.largest()) * entry_size;
         let homeward = (rows.total - rows.largest()) * columns.largest() * entry_size;
         [
-            Traffic { messages: (1..world.size).map(rounds).sum(), values: outward },
-            Traffic { messages: (world.size.min(rows.total) - 1) * rounds(0), values: homeward },
+            Traffic {
+                messages: (1..world.size).map(rounds).sum(),
+                values: outward,
+            },
+            Traffic {
+                messages: (world.size.min(rows.total) - 1) * rounds(0),
+                values: homeward,
+            },
         ]
     }
 
@@ -71,9 +93,13 @@ impl Transposes {
     /// The operands must have the shape that was planned.
     pub(super) unsafe fn pass(self, operands: &[Operand], visit: Visitor) {
         if self.world.size == 1 {
-            let view =
-                |operand: &Operand| View::whole(Stack::of(self.rows.total, operand.slab), operand.access);
-            return visit(&operands.iter().map(view).collect::<Views>(), 0..self.columns.total);
+            let view = |operand: &Operand| {
+                View::whole(Stack::of(self.rows.total, operand.slab), operand.access)
+            };
+            return visit(
+                &operands.iter().map(view).collect::<Views>(),
+                0..self.columns.total,
+            );
         }
         POST.with_borrow_mut(|post| {
             let post = post.get_or_insert_with(|| Post {
@@ -111,8 +137,13 @@ struct Tile {
     round: usize,
 }
 
-fn travelling<'a, 'b>(operands: &'a [Operand<'b>]) -> impl Iterator<Item = (usize, &'a Operand<'b>)> + Clone {
-    operands.iter().filter(|operand| operand.layout == Layout::Rows).enumerate()
+fn travelling<'a, 'b>(
+    operands: &'a [Operand<'b>],
+) -> impl Iterator<Item = (usize, &'a Operand<'b>)> + Clone {
+    operands
+        .iter()
+        .filter(|operand| operand.layout == Layout::Rows)
+        .enumerate()
 }
 
 impl<'a> Pass<'a> {
@@ -124,8 +155,19 @@ impl<'a> Pass<'a> {
         post.inboxes.reserve(lanes * plan.column_size() * width);
         let has_far_ranks = (0..plan.world.size).any(|rank| post.inboxes.of(rank).is_none());
         let parcel = plan.rows.largest() * width * plan.entry_size;
-        let parcels = post.parcels.matrix(usize::from(has_far_ranks) * lanes * plan.world.size, parcel).start;
-        let mut pass = Self { plan, operands, post, travellers, width, rounds, parcels };
+        let parcels = post
+            .parcels
+            .matrix(usize::from(has_far_ranks) * lanes * plan.world.size, parcel)
+            .start;
+        let mut pass = Self {
+            plan,
+            operands,
+            post,
+            travellers,
+            width,
+            rounds,
+            parcels,
+        };
         pass.send_out(0);
         pass
     }
@@ -178,20 +220,43 @@ impl<'a> Pass<'a> {
 
     /// Where a tile of a traveller lies while it is away from its slab: in the worker's inbox, or else in a parcel.
     /// The pitch is the same in every round, so that no owner's place in an inbox overlaps that of another.
-    fn place(&self, Tile { owner, worker, round }: Tile, traveller: usize) -> Strided {
-        let Transposes { world, rows, columns, entry_size } = self.plan;
+    fn place(
+        &self,
+        Tile {
+            owner,
+            worker,
+            round,
+        }: Tile,
+        traveller: usize,
+    ) -> Strided {
+        let Transposes {
+            world,
+            rows,
+            columns,
+            entry_size,
+        } = self.plan;
         let (lane, pitch) = (
             round % SLOTS * self.travellers + traveller,
             columns.share(worker).len().min(self.width) * entry_size,
         );
         match self.post.inboxes.of(worker) {
             Some(start) => {
-                let row = rows.share(owner).start - if owner > worker { rows.share(worker).len() } else { 0 };
+                let row = rows.share(owner).start
+                    - if owner > worker {
+                        rows.share(worker).len()
+                    } else {
+                        0
+                    };
                 Strided { start, pitch }.at(row, lane * self.plan.column_size() * self.width)
             }
             None => {
-                let offset = (lane * world.size + worker) * rows.largest() * self.width * entry_size;
-                Strided { start: self.parcels, pitch }.at(0, offset)
+                let offset =
+                    (lane * world.size + worker) * rows.largest() * self.width * entry_size;
+                Strided {
+                    start: self.parcels,
+                    pitch,
+                }
+                .at(0, offset)
             }
         }
     }
@@ -205,20 +270,37 @@ impl<'a> Pass<'a> {
 
     /// Copies this rank's rows of the others' columns out of the slabs, or back into them.
     fn copy_tiles(&self, round: usize, way: Tag) {
-        for (worker, (traveller, operand)) in
-            self.peers().flat_map(|peer| self.on_the_way(way).map(move |each| (peer, each)))
+        for (worker, (traveller, operand)) in self
+            .peers()
+            .flat_map(|peer| self.on_the_way(way).map(move |each| (peer, each)))
         {
-            let tile = Tile { owner: self.plan.world.rank, worker, round };
-            let ([rows, length], first) =
-                (self.shape(tile), self.columns(worker, round).start * self.plan.entry_size);
-            let [home, away] =
-                [operand.slab.at(0, first), self.place(tile, traveller)].map(|place| Stack::of(rows, place));
-            let (from, to) = if matches!(way, Tag::Outward) { (home, away) } else { (away, home) };
+            let tile = Tile {
+                owner: self.plan.world.rank,
+                worker,
+                round,
+            };
+            let ([rows, length], first) = (
+                self.shape(tile),
+                self.columns(worker, round).start * self.plan.entry_size,
+            );
+            let [home, away] = [operand.slab.at(0, first), self.place(tile, traveller)]
+                .map(|place| Stack::of(rows, place));
+            let (from, to) = if matches!(way, Tag::Outward) {
+                (home, away)
+            } else {
+                (away, home)
+            };
             let mut threads = team::plain_workers(rows * length);
-            let parts = Partition { total: rows, parts: threads.len() };
+            let parts = Partition {
+                total: rows,
+                parts: threads.len(),
+            };
             team::share_out(&mut threads, parts.parts, |_, (), part| {
                 // SAFETY: the worker has not yet been told of the tile, or has said that it is done with it.
-                unsafe { from.slice(parts.share(part)).copy_to(&to.slice(parts.share(part)), length) }
+                unsafe {
+                    from.slice(parts.share(part))
+                        .copy_to(&to.slice(parts.share(part)), length)
+                }
             });
         }
     }
@@ -228,15 +310,28 @@ impl<'a> Pass<'a> {
         let (world, is_outward) = (self.plan.world, matches!(way, Tag::Outward));
         let list = |post: &mut Post| {
             std::mem::take(
-                &mut (if is_outward { &mut post.outward } else { &mut post.homeward })[round % SLOTS],
+                &mut (if is_outward {
+                    &mut post.outward
+                } else {
+                    &mut post.homeward
+                })[round % SLOTS],
             )
         };
         let mut messages = list(self.post);
-        for (is_sent, peer) in
-            [false, true].into_iter().flat_map(|is_sent| self.peers().map(move |peer| (is_sent, peer)))
+        for (is_sent, peer) in [false, true]
+            .into_iter()
+            .flat_map(|is_sent| self.peers().map(move |peer| (is_sent, peer)))
         {
-            let (owner, worker) = if is_sent == is_outward { (world.rank, peer) } else { (peer, world.rank) };
-            let tile = Tile { owner, worker, round };
+            let (owner, worker) = if is_sent == is_outward {
+                (world.rank, peer)
+            } else {
+                (peer, world.rank)
+            };
+            let tile = Tile {
+                owner,
+                worker,
+                round,
+            };
             let [rows, length] = self.shape(tile);
             if rows * length == 0 {
                 continue;
@@ -249,30 +344,54 @@ impl<'a> Pass<'a> {
                     messages.receive(world, peer, way, values, count)
                 }
             };
-            self.on_the_way(way).filter(|_| is_sent).for_each(|_| count_message(rows * length));
+            self.on_the_way(way)
+                .filter(|_| is_sent)
+                .for_each(|_| count_message(rows * length));
             if self.post.inboxes.of(peer).is_some() {
                 post(std::ptr::dangling_mut(), 0);
             } else {
-                let places = self.on_the_way(way).map(|(traveller, _)| self.place(tile, traveller));
+                let places = self
+                    .on_the_way(way)
+                    .map(|(traveller, _)| self.place(tile, traveller));
                 places.for_each(|place| post(place.start, (rows - 1) * place.pitch + length));
             }
         }
-        (if is_outward { &mut self.post.outward } else { &mut self.post.homeward })[round % SLOTS] = messages;
+        (if is_outward {
+            &mut self.post.outward
+        } else {
+            &mut self.post.homeward
+        })[round % SLOTS] = messages;
     }
 
     fn views(&self, round: usize) -> Views {
-        let Transposes { world, rows, columns, entry_size } = self.plan;
-        let (own, first) = (rows.share(world.rank), self.columns(world.rank, round).start);
+        let Transposes {
+            world,
+            rows,
+            columns,
+            entry_size,
+        } = self.plan;
+        let (own, first) = (
+            rows.share(world.rank),
+            self.columns(world.rank, round).start,
+        );
         let mut travellers = 0..;
         let view = |operand: &Operand| {
             let stack = if operand.layout == Layout::Columns {
                 Stack::of(
                     rows.total,
-                    operand.slab.at(0, (first - columns.share(world.rank).start) * entry_size),
+                    operand
+                        .slab
+                        .at(0, (first - columns.share(world.rank).start) * entry_size),
                 )
             } else {
-                let inbox = self
-                    .place(Tile { owner: 0, worker: world.rank, round }, travellers.next().expect("endless"));
+                let inbox = self.place(
+                    Tile {
+                        owner: 0,
+                        worker: world.rank,
+                        round,
+                    },
+                    travellers.next().expect("endless"),
+                );
                 Stack::of(own.start, inbox)
                     .then(own.len(), operand.slab.at(0, first * entry_size))
                     .then(rows.total - own.end, inbox.at(own.start, 0))

@@ -25,7 +25,9 @@ static AGREED_LIMIT: OnceLock<usize> = OnceLock::new();
 pub fn message_limit() -> usize {
     static OWN: OnceLock<usize> = OnceLock::new();
     let own = || {
-        launcher::number_in("VLASOV_IDC_MAX_MESSAGE_BYTES").unwrap_or(usize::MAX).clamp(16, 1 << 30)
+        launcher::number_in("VLASOV_IDC_MAX_MESSAGE_BYTES")
+            .unwrap_or(usize::MAX)
+            .clamp(16, 1 << 30)
             / size_of::<f64>()
     };
     *AGREED_LIMIT.get().unwrap_or_else(|| OWN.get_or_init(own))
@@ -39,7 +41,10 @@ pub struct Counts {
 
 impl Counts {
     pub fn new(world: World) -> Self {
-        Self { counts: vec![0; world.size], offsets: vec![0; world.size] }
+        Self {
+            counts: vec![0; world.size],
+            offsets: vec![0; world.size],
+        }
     }
 
     /// Lays the ranks' parts end to end.
@@ -78,7 +83,9 @@ fn overlap(a: Range<usize>, b: &Range<usize>) -> Range<usize> {
 }
 
 fn windows(total: usize) -> impl Iterator<Item = Range<usize>> {
-    (0..total).step_by(message_limit()).map(move |start| start..total.min(start + message_limit()))
+    (0..total)
+        .step_by(message_limit())
+        .map(move |start| start..total.min(start + message_limit()))
 }
 
 impl World {
@@ -106,7 +113,10 @@ impl World {
                     everyone().abort(ErrorKind::Internal.exit_code().into());
                 }));
             }
-            let world = Self { rank: everyone().rank() as usize, size: everyone().size() as usize };
+            let world = Self {
+                rank: everyone().rank() as usize,
+                size: everyone().size() as usize,
+            };
             // Not every launcher passes the environment on to all nodes.
             let limit = world.min(message_limit());
             AGREED_LIMIT.get_or_init(|| limit);
@@ -133,7 +143,11 @@ impl World {
     }
 
     /// Lends `work` the hints in MPI's own form.
-    pub fn with_info<T>(self, hints: &[(String, String)], work: impl FnOnce(ffi::MPI_Info) -> T) -> T {
+    pub fn with_info<T>(
+        self,
+        hints: &[(String, String)],
+        work: impl FnOnce(ffi::MPI_Info) -> T,
+    ) -> T {
         let text = |text: &str| CString::new(text).expect("hints are checked for NUL");
         let mut info = std::mem::MaybeUninit::uninit();
         // SAFETY: the object is created before its use and freed once; MPI copies the strings.
@@ -151,11 +165,16 @@ impl World {
     /// Creates an empty file through MPI-IO, since hints such as striping apply only at creation. A failure is
     /// left to show when the file is written.
     pub fn create_with_hints(self, path: &Path, hints: &[(String, String)]) {
-        let (Some(world), Ok(name)) = (self.raw(), CString::new(path.as_os_str().as_encoded_bytes())) else {
+        let (Some(world), Ok(name)) = (
+            self.raw(),
+            CString::new(path.as_os_str().as_encoded_bytes()),
+        ) else {
             return;
         };
-        let (mut file, mode) =
-            (std::mem::MaybeUninit::uninit(), (ffi::MPI_MODE_CREATE | ffi::MPI_MODE_WRONLY) as i32);
+        let (mut file, mode) = (
+            std::mem::MaybeUninit::uninit(),
+            (ffi::MPI_MODE_CREATE | ffi::MPI_MODE_WRONLY) as i32,
+        );
         // SAFETY: the handle is used only after a successful open.
         self.with_info(hints, |info| unsafe {
             if ffi::MPI_File_open(world, name.as_ptr(), mode, info, file.as_mut_ptr())
@@ -222,11 +241,21 @@ impl World {
             counts.set(|rank| overlap(part_of(rank), &window).len());
             let piece = overlap(window.clone(), &own);
             let mine = &mut mine[piece.start - own.start..piece.end - own.start];
-            let (double, sum) = (f64::equivalent_datatype().as_raw(), SystemOperation::sum().as_raw());
+            let (double, sum) = (
+                f64::equivalent_datatype().as_raw(),
+                SystemOperation::sum().as_raw(),
+            );
             // SAFETY: the parts tile `all`, so the counts add up to the window, and `mine` has this rank's count.
             timed(Phase::Communication, || unsafe {
                 let (from, to) = (all[window].as_ptr().cast(), mine.as_mut_ptr().cast());
-                ffi::MPI_Reduce_scatter(from, to, counts.counts.as_ptr(), double, sum, everyone().as_raw())
+                ffi::MPI_Reduce_scatter(
+                    from,
+                    to,
+                    counts.counts.as_ptr(),
+                    double,
+                    sum,
+                    everyone().as_raw(),
+                )
             });
         }
     }
@@ -246,9 +275,12 @@ impl World {
         for window in windows(all.len()) {
             counts.set(|rank| overlap(part_of(rank), &window).len());
             let piece = overlap(window.clone(), &own);
-            let mut parts = PartitionMut::new(&mut all[window], &counts.counts[..], &counts.offsets[..]);
+            let mut parts =
+                PartitionMut::new(&mut all[window], &counts.counts[..], &counts.offsets[..]);
             let mine = &mine[piece.start - own.start..piece.end - own.start];
-            timed(Phase::Communication, || everyone().all_gather_varcount_into(mine, &mut parts));
+            timed(Phase::Communication, || {
+                everyone().all_gather_varcount_into(mine, &mut parts)
+            });
         }
     }
 
@@ -260,19 +292,29 @@ impl World {
         let world = everyone();
         let mut bytes = serde_json::to_vec(&value).expect("plain data");
         let mut length = bytes.len();
-        world.process_at_rank(owner as i32).broadcast_into(&mut length);
+        world
+            .process_at_rank(owner as i32)
+            .broadcast_into(&mut length);
         bytes.resize(length, 0);
-        world.process_at_rank(owner as i32).broadcast_into(&mut bytes[..]);
+        world
+            .process_at_rank(owner as i32)
+            .broadcast_into(&mut bytes[..]);
         serde_json::from_slice(&bytes).expect("the owner has a value")
     }
 
     /// If any rank failed, all ranks get the error of the first one that did.
     pub fn agree<T>(self, result: Result<T>) -> Result<T> {
-        let [from_last] = self.max([if result.is_err() { (self.size - self.rank) as f64 } else { 0.0 }]);
+        let [from_last] = self.max([if result.is_err() {
+            (self.size - self.rank) as f64
+        } else {
+            0.0
+        }]);
         if from_last == 0.0 {
             return result;
         }
-        let mine = result.err().map(|error| (error.kind().exit_code(), error.to_string()));
+        let mine = result
+            .err()
+            .map(|error| (error.kind().exit_code(), error.to_string()));
         let (code, message) = self.share(self.size - from_last as usize, mine);
         Err(Error::new(ErrorKind::from_exit_code(code), message))
     }
@@ -304,7 +346,10 @@ impl World {
     }
 
     /// Runs `work` on rank 0 and gives its outcome to all.
-    pub fn on_root<T: Serialize + DeserializeOwned>(self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    pub fn on_root<T: Serialize + DeserializeOwned>(
+        self,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
         let value = self.agree(self.is_root().then(work).transpose())?;
         Ok(self.share(0, value))
     }
@@ -340,7 +385,10 @@ mod tests {
                 Ok(())
             };
             let error = world.agree(own).unwrap_err();
-            assert_eq!((error.kind(), error.to_string()), (ErrorKind::Storage, format!("rank {first}")));
+            assert_eq!(
+                (error.kind(), error.to_string()),
+                (ErrorKind::Storage, format!("rank {first}"))
+            );
         });
     }
 

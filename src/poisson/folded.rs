@@ -15,7 +15,9 @@ use crate::parallel::{Columns, Operand, Slab, World};
 
 /// The rows and the columns of the matrix.
 pub fn shape(points: usize) -> [usize; 2] {
-    let rows = (1..=points.isqrt()).rfind(|&rows| points.is_multiple_of(rows)).unwrap_or(1);
+    let rows = (1..=points.isqrt())
+        .rfind(|&rows| points.is_multiple_of(rows))
+        .unwrap_or(1);
     [rows, points / rows]
 }
 
@@ -38,10 +40,22 @@ impl FoldedPoisson {
     pub fn new(world: World, axis: &Axis) -> Self {
         let ([rows, columns], points) = (shape(axis.points), axis.points as f64);
         let mut planner = FftPlanner::new();
-        let column_ffts = [planner.plan_fft_forward(rows), planner.plan_fft_inverse(rows)];
-        let scratch = column_ffts.iter().map(|plan| plan.get_inplace_scratch_len()).max().unwrap_or(0);
-        let multiplier =
-            |mode| if mode == 0 { 0.0 } else { -1.0 / (points * axis.wave_number(mode).powi(2)) };
+        let column_ffts = [
+            planner.plan_fft_forward(rows),
+            planner.plan_fft_inverse(rows),
+        ];
+        let scratch = column_ffts
+            .iter()
+            .map(|plan| plan.get_inplace_scratch_len())
+            .max()
+            .unwrap_or(0);
+        let multiplier = |mode| {
+            if mode == 0 {
+                0.0
+            } else {
+                -1.0 / (points * axis.wave_number(mode).powi(2))
+            }
+        };
         Self {
             axis: axis.clone(),
             transposes: Columns::complex(world, rows, columns / 2 + 1),
@@ -50,7 +64,9 @@ impl FoldedPoisson {
             line: vec![0.0; columns],
             column_ffts,
             scratch: vec![Complex64::ZERO; scratch],
-            twiddles: (0..axis.points).map(|n| Complex64::cis(-TAU * n as f64 / points)).collect(),
+            twiddles: (0..axis.points)
+                .map(|n| Complex64::cis(-TAU * n as f64 / points))
+                .collect(),
             multipliers: (0..axis.points).map(multiplier).collect(),
         }
     }
@@ -77,20 +93,35 @@ impl FoldedPoisson {
             // A first derivative drops the Nyquist mode.
             Output::Derivative { .. } if 2 * mode == axis.points => Complex64::ZERO,
             Output::Derivative { factor, .. } => {
-                let signed = mode as f64 - if 2 * mode < axis.points { 0.0 } else { axis.points as f64 };
+                let signed = mode as f64
+                    - if 2 * mode < axis.points {
+                        0.0
+                    } else {
+                        axis.points as f64
+                    };
                 Complex64::new(0.0, factor * signed * fundamental)
             }
         };
-        transposes.pass(&mut [Operand::update(halfway)], &mut [scratch], |scratch, column, lines| {
-            let values: &mut [Complex64] = cast_slice_mut(lines[0]);
-            values.iter_mut().enumerate().for_each(|(row, value)| *value *= twiddles[row * column]);
-            forward.process_with_scratch(values, scratch);
-            for (value, mode) in values.iter_mut().zip((column..).step_by(columns)) {
-                *value *= multipliers[mode] * factor(mode);
-            }
-            inverse.process_with_scratch(values, scratch);
-            values.iter_mut().enumerate().for_each(|(row, value)| *value *= twiddles[row * column].conj());
-        });
+        transposes.pass(
+            &mut [Operand::update(halfway)],
+            &mut [scratch],
+            |scratch, column, lines| {
+                let values: &mut [Complex64] = cast_slice_mut(lines[0]);
+                values
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(row, value)| *value *= twiddles[row * column]);
+                forward.process_with_scratch(values, scratch);
+                for (value, mode) in values.iter_mut().zip((column..).step_by(columns)) {
+                    *value *= multipliers[mode] * factor(mode);
+                }
+                inverse.process_with_scratch(values, scratch);
+                values
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(row, value)| *value *= twiddles[row * column].conj());
+            },
+        );
         for row in source.rows() {
             row_fft.inverse(cast_slice_mut(halfway.row_mut(row)), result.row_mut(row));
         }

@@ -35,22 +35,35 @@ pub fn transposes(world: World, block: &Block) -> (Columns, Vec<Access>) {
         [] => Columns::complex(world, rows, columns / 2 + 1),
         _ => Columns::real(world, block.points() / last.points, last.points),
     };
-    (plan, [vec![Access::Update], vec![Access::Write; outer.len()]].concat())
+    (
+        plan,
+        [vec![Access::Update], vec![Access::Write; outer.len()]].concat(),
+    )
 }
 
 impl ReplicatedPoisson {
     pub fn new(world: World, block: &Block) -> Self {
         let (solver, shape @ [rows, columns]) = match &block.axes[..] {
-            [axis] => (Solver::Folded(Box::new(FoldedPoisson::new(world, axis))), folded::shape(axis.points)),
+            [axis] => (
+                Solver::Folded(Box::new(FoldedPoisson::new(world, axis))),
+                folded::shape(axis.points),
+            ),
             axes => {
                 let columns = axes[axes.len() - 1].points;
-                (Solver::Separable(Box::new(Poisson::new(world, block))), [block.points() / columns, columns])
+                (
+                    Solver::Separable(Box::new(Poisson::new(world, block))),
+                    [block.points() / columns, columns],
+                )
             }
         };
         let source = Slab::new(world, rows, columns);
         let kinds = 1 + block.dimensions();
         Self {
-            outputs: block.axes.iter().map(|_| Slab::new(world, rows, columns)).collect(),
+            outputs: block
+                .axes
+                .iter()
+                .map(|_| Slab::new(world, rows, columns))
+                .collect(),
             counts: Counts::new(world),
             all: vec![0.0; kinds * block.points()],
             mine: vec![0.0; kinds * source.rows().len() * columns],
@@ -69,9 +82,16 @@ impl ReplicatedPoisson {
         source: &mut [f64],
         results: &mut [Vec<f64>],
     ) {
-        let Self { world, shape: [rows, columns], .. } = *self;
-        let (row_step, column_step) =
-            if matches!(self.solver, Solver::Folded(_)) { (1, rows) } else { (columns, 1) };
+        let Self {
+            world,
+            shape: [rows, columns],
+            ..
+        } = *self;
+        let (row_step, column_step) = if matches!(self.solver, Solver::Folded(_)) {
+            (1, rows)
+        } else {
+            (columns, 1)
+        };
         let part_of = |kinds: usize| {
             move |rank| {
                 let share = Partition::among(world, rows).share(rank);
@@ -80,11 +100,17 @@ impl ReplicatedPoisson {
         };
 
         let limbs: [&[f64]; 2] = contribution.limbs().into();
-        let (all, mine) =
-            (&mut self.all[..2 * rows * columns], &mut self.mine[..part_of(2)(world.rank).len()]);
+        let (all, mine) = (
+            &mut self.all[..2 * rows * columns],
+            &mut self.mine[..part_of(2)(world.rank).len()],
+        );
         for (index, line) in all.chunks_exact_mut(columns).enumerate() {
-            let points = limbs[index % 2][index / 2 * row_step..].iter().step_by(column_step);
-            line.iter_mut().zip(points).for_each(|(to, from)| *to = *from);
+            let points = limbs[index % 2][index / 2 * row_step..]
+                .iter()
+                .step_by(column_step);
+            line.iter_mut()
+                .zip(points)
+                .for_each(|(to, from)| *to = *from);
         }
         world.sum_scatter(all, mine, &mut self.counts, part_of(2));
         for (row, limbs) in self.source.rows().zip(mine.chunks_exact(2 * columns)) {
@@ -97,26 +123,41 @@ impl ReplicatedPoisson {
         }
 
         match &mut self.solver {
-            Solver::Folded(poisson) => poisson.solve(&self.source, outputs[0], &mut self.outputs[0]),
+            Solver::Folded(poisson) => {
+                poisson.solve(&self.source, outputs[0], &mut self.outputs[0])
+            }
             Solver::Separable(poisson) => {
                 poisson.solve(&self.source, outputs, &mut self.outputs[..outputs.len()]);
             }
         }
 
         let kinds = 1 + outputs.len();
-        let (all, mine) =
-            (&mut self.all[..kinds * rows * columns], &mut self.mine[..part_of(kinds)(world.rank).len()]);
-        for (row, lines) in self.source.rows().zip(mine.chunks_exact_mut(kinds * columns)) {
-            for (line, slab) in
-                lines.chunks_exact_mut(columns).zip([&self.source].into_iter().chain(&self.outputs))
+        let (all, mine) = (
+            &mut self.all[..kinds * rows * columns],
+            &mut self.mine[..part_of(kinds)(world.rank).len()],
+        );
+        for (row, lines) in self
+            .source
+            .rows()
+            .zip(mine.chunks_exact_mut(kinds * columns))
+        {
+            for (line, slab) in lines
+                .chunks_exact_mut(columns)
+                .zip([&self.source].into_iter().chain(&self.outputs))
             {
                 line.copy_from_slice(slab.row(row));
             }
         }
         world.gather(mine, all, &mut self.counts, part_of(kinds));
         for (index, line) in all.chunks_exact(columns).enumerate() {
-            let values = if index % kinds == 0 { &mut *source } else { &mut results[index % kinds - 1] };
-            let points = values[index / kinds * row_step..].iter_mut().step_by(column_step);
+            let values = if index % kinds == 0 {
+                &mut *source
+            } else {
+                &mut results[index % kinds - 1]
+            };
+            let points = values[index / kinds * row_step..]
+                .iter_mut()
+                .step_by(column_step);
             points.zip(line).for_each(|(to, from)| *to = *from);
         }
     }
@@ -165,19 +206,35 @@ mod tests {
                     points,
                     boundary: Boundary::Periodic,
                 };
-                let block = Block { axes: shape.iter().map(axis).collect() };
+                let block = Block {
+                    axes: shape.iter().map(axis).collect(),
+                };
                 let modes = block.indices(rng.usize(1..block.points()));
-                let k: Vec<f64> =
-                    block.axes.iter().zip(&modes).map(|(axis, &mode)| axis.wave_number(mode)).collect();
+                let k: Vec<f64> = block
+                    .axes
+                    .iter()
+                    .zip(&modes)
+                    .map(|(axis, &mode)| axis.wave_number(mode))
+                    .collect();
                 let square: f64 = k.iter().map(|k| k * k).sum();
-                let phase =
-                    |point| 0.4 + block.coordinates(point).iter().zip(&k).map(|(x, k)| x * k).sum::<f64>();
-                let source: Vec<f64> = (0..block.points()).map(|point| 3.0 + phase(point).cos()).collect();
+                let phase = |point| {
+                    0.4 + block
+                        .coordinates(point)
+                        .iter()
+                        .zip(&k)
+                        .map(|(x, k)| x * k)
+                        .sum::<f64>()
+                };
+                let source: Vec<f64> = (0..block.points())
+                    .map(|point| 3.0 + phase(point).cos())
+                    .collect();
 
-                let gradient: Vec<_> =
-                    (0..shape.len()).map(|axis| Output::Derivative { axis, factor: 2.0 }).collect();
+                let gradient: Vec<_> = (0..shape.len())
+                    .map(|axis| Output::Derivative { axis, factor: 2.0 })
+                    .collect();
                 let results = solved(world, &block, &source, &gradient);
-                let potential = &solved(world, &block, &source, &[Output::Potential { factor: 1.0 }])[1];
+                let potential =
+                    &solved(world, &block, &source, &[Output::Potential { factor: 1.0 }])[1];
                 assert_eq!(results, solved(World::ALONE, &block, &source, &gradient));
                 assert_eq!(results[0], source);
                 for point in 0..block.points() {
@@ -186,9 +243,16 @@ mod tests {
                         "{shape:?} {modes:?}"
                     );
                     for axis in 0..shape.len() {
-                        let k = if 2 * modes[axis] == shape[axis] { 0.0 } else { k[axis] };
+                        let k = if 2 * modes[axis] == shape[axis] {
+                            0.0
+                        } else {
+                            k[axis]
+                        };
                         let expected = 2.0 * k * phase(point).sin() / square;
-                        assert!((results[1 + axis][point] - expected).abs() < 1e-12, "{shape:?} {modes:?}");
+                        assert!(
+                            (results[1 + axis][point] - expected).abs() < 1e-12,
+                            "{shape:?} {modes:?}"
+                        );
                     }
                 }
             }

@@ -45,10 +45,19 @@ impl Poisson {
 
     /// Fills one slab for each of `outputs`. It gives the mean of the source on rank 0, and zero on the others.
     pub fn solve(&mut self, source: &Slab, outputs: &[Output], slabs: &mut [Slab]) -> f64 {
-        let Self { transposes, workers, last_axis, row_squares, column_squares } = self;
+        let Self {
+            transposes,
+            workers,
+            last_axis,
+            row_squares,
+            column_squares,
+        } = self;
         let (first, others) = slabs.split_first_mut().expect("at least one output");
         first.update_batches(workers, |Worker { rows: spectra, .. }, first, rows| {
-            for (first, rows) in (first..).step_by(spectra.lanes()).zip(rows.chunks_mut(spectra.lanes())) {
+            for (first, rows) in (first..)
+                .step_by(spectra.lanes())
+                .zip(rows.chunks_mut(spectra.lanes()))
+            {
                 spectra.read_rows(&source.batch(first..first + rows.len()));
                 spectra.transform(Direction::Forward);
                 spectra.write_rows(rows);
@@ -57,13 +66,19 @@ impl Poisson {
 
         let mean = OnceLock::new();
         let scale = -1.0 / (workers[0].rows.gain() * workers[0].columns.gain());
-        let mut operands: Operands =
-            [Operand::update(first)].into_iter().chain(others.iter_mut().map(Operand::write)).collect();
+        let mut operands: Operands = [Operand::update(first)]
+            .into_iter()
+            .chain(others.iter_mut().map(Operand::write))
+            .collect();
         transposes.pass_bundles(
             None,
             &mut operands,
             workers,
-            |Worker { columns: spectra, .. }, columns, bundles| {
+            |Worker {
+                 columns: spectra, ..
+             },
+             columns,
+             bundles| {
                 for first in (0..columns.len()).step_by(spectra.lanes()) {
                     spectra.read_columns(&bundles[0], first);
                     spectra.transform(Direction::Forward);
@@ -71,11 +86,9 @@ impl Poisson {
                         mean.get_or_init(|| spectra.mean());
                     }
                     let squares = &column_squares[columns.start + first..];
-                    spectra.multiply(
-                        row_squares,
-                        squares,
-                        move |square| if square > 0.0 { scale / square } else { 0.0 },
-                    );
+                    spectra.multiply(row_squares, squares, move |square| {
+                        if square > 0.0 { scale / square } else { 0.0 }
+                    });
                     for (index, (bundle, &output)) in bundles.iter_mut().zip(outputs).enumerate() {
                         let mut go_back = |spectra: &mut Spectra| {
                             match output {
@@ -90,7 +103,11 @@ impl Poisson {
                             spectra.transform(Direction::Inverse);
                             spectra.write_columns(bundle, first);
                         };
-                        if index + 1 < outputs.len() { spectra.on_a_copy(go_back) } else { go_back(spectra) }
+                        if index + 1 < outputs.len() {
+                            spectra.on_a_copy(go_back)
+                        } else {
+                            go_back(spectra)
+                        }
                     }
                 }
             },
@@ -100,7 +117,12 @@ impl Poisson {
         for (slab, &output) in slabs.iter_mut().zip(outputs) {
             slab.update_batches(workers, |Worker { rows: spectra, .. }, _, rows| {
                 for rows in rows.chunks_mut(spectra.lanes()) {
-                    spectra.read_rows(&rows.iter().map(|row| &**row).collect::<ArrayVec<_, BATCH>>());
+                    spectra.read_rows(
+                        &rows
+                            .iter()
+                            .map(|row| &**row)
+                            .collect::<ArrayVec<_, BATCH>>(),
+                    );
                     match output {
                         Output::Derivative { axis, factor } if axis == *last_axis => {
                             spectra.differentiate(0, factor)
@@ -112,6 +134,7 @@ impl Poisson {
                 }
             });
         }
-        mean.into_inner().map_or(0.0, |mean| mean / workers[0].rows.gain())
+        mean.into_inner()
+            .map_or(0.0, |mean| mean / workers[0].rows.gain())
     }
 }

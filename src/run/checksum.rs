@@ -14,12 +14,18 @@ fn mix(place: usize, word: u64) -> u64 {
 
 /// The exclusive or of [`mix`] over this rank's values of an unknown, whose first value has the place `first`.
 fn mix_values(unknown: &Unknown, slab: &Slab, first: usize) -> u64 {
-    let (row_step, column_step) =
-        if unknown.columns_first { (1, unknown.rows.points()) } else { (unknown.columns.points(), 1) };
+    let (row_step, column_step) = if unknown.columns_first {
+        (1, unknown.rows.points())
+    } else {
+        (unknown.columns.points(), 1)
+    };
     let mut sum = 0;
     for row in slab.rows() {
         for (column, value) in slab.row(row).iter().enumerate() {
-            sum ^= mix(first + row * row_step + column * column_step, value.to_bits());
+            sum ^= mix(
+                first + row * row_step + column * column_step,
+                value.to_bits(),
+            );
         }
     }
     sum
@@ -45,5 +51,7 @@ pub fn checksum(world: World, case: &Case, state: &[Slab], header: &Header) -> u
         .into_iter()
         .chain(reals.map(f64::to_bits))
         .chain(header.case_text.bytes().map(u64::from));
-    words.zip(first..).fold(world.xor(sum), |sum, (word, place)| sum ^ mix(place, word))
+    words
+        .zip(first..)
+        .fold(world.xor(sum), |sum, (word, place)| sum ^ mix(place, word))
 }

@@ -13,11 +13,18 @@ fn each(case: &Case, first: Row, last: Row) -> Vec<(Invariant, f64)> {
         let drift = invariant.drift(first.get(&invariant.name)?, last.get(&invariant.name)?);
         Some((invariant, drift))
     };
-    models::of(case).invariants(Some(case), first).into_iter().filter_map(with_drift).collect()
+    models::of(case)
+        .invariants(Some(case), first)
+        .into_iter()
+        .filter_map(with_drift)
+        .collect()
 }
 
 pub fn by_name(case: &Case, first: Row, last: Row) -> IndexMap<String, f64> {
-    each(case, first, last).into_iter().map(|(invariant, drift)| (invariant.name, drift)).collect()
+    each(case, first, last)
+        .into_iter()
+        .map(|(invariant, drift)| (invariant.name, drift))
+        .collect()
 }
 
 pub fn warning(case: &Case, first: Row, last: Row) -> Option<String> {

@@ -14,7 +14,10 @@ use crate::parallel::{World, team};
 pub fn bytes_a_rank(case: &Case, ranks: usize) -> f64 {
     let threads = team::threads() as f64;
     let scratch = case.unknowns.iter().map(|unknown| {
-        let (rows, columns) = (unknown.rows.points() as f64, unknown.columns.points() as f64);
+        let (rows, columns) = (
+            unknown.rows.points() as f64,
+            unknown.columns.points() as f64,
+        );
         (threads * 40.0 * rows).min(3.0 * rows * columns) + threads * 6.0 * columns
     });
     8.0 * (models::of(case).memory(case, ranks) + scratch.sum::<f64>())
@@ -23,31 +26,45 @@ pub fn bytes_a_rank(case: &Case, ranks: usize) -> f64 {
 /// The memory of this machine, or of the job's control group if that is less.
 fn available_bytes() -> f64 {
     // SAFETY: these only read settings of the system.
-    let physical =
-        unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) as f64 * libc::sysconf(libc::_SC_PAGESIZE) as f64 };
+    let physical = unsafe {
+        libc::sysconf(libc::_SC_PHYS_PAGES) as f64 * libc::sysconf(libc::_SC_PAGESIZE) as f64
+    };
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let folders = groups
         .lines()
         .filter_map(|line| line.split_once(":/"))
         .filter(|(kind, _)| kind.ends_with(':') || kind.contains("memory"));
-    let files = folders.flat_map(|(_, group)| Path::new(group).ancestors()).flat_map(|group| {
-        [
-            Path::new("/sys/fs/cgroup").join(group).join("memory.max"),
-            Path::new("/sys/fs/cgroup/memory").join(group).join("memory.limit_in_bytes"),
-        ]
-    });
-    files.filter_map(|file| fs::read_to_string(file).ok()?.trim().parse().ok()).fold(physical, f64::min)
+    let files = folders
+        .flat_map(|(_, group)| Path::new(group).ancestors())
+        .flat_map(|group| {
+            [
+                Path::new("/sys/fs/cgroup").join(group).join("memory.max"),
+                Path::new("/sys/fs/cgroup/memory")
+                    .join(group)
+                    .join("memory.limit_in_bytes"),
+            ]
+        });
+    files
+        .filter_map(|file| fs::read_to_string(file).ok()?.trim().parse().ok())
+        .fold(physical, f64::min)
 }
 
 /// Refuses a case whose `ranks_here` of `ranks` ranks do not fit this machine.
 pub fn check_fits(case: &Case, ranks: usize, ranks_here: usize) -> Result<()> {
-    let (needed, available) = (bytes_a_rank(case, ranks) * ranks_here as f64, available_bytes());
+    let (needed, available) = (
+        bytes_a_rank(case, ranks) * ranks_here as f64,
+        available_bytes(),
+    );
     if needed <= available {
         return Ok(());
     }
-    let axes =
-        case.unknowns.iter().flat_map(|unknown| unknown.axes().into_iter().map(move |axis| (unknown, axis)));
-    let (unknown, axis) = axes.max_by_key(|(_, axis)| axis.points).expect("at least one axis");
+    let axes = case
+        .unknowns
+        .iter()
+        .flat_map(|unknown| unknown.axes().into_iter().map(move |axis| (unknown, axis)));
+    let (unknown, axis) = axes
+        .max_by_key(|(_, axis)| axis.points)
+        .expect("at least one axis");
     let [needed, available] = [needed, available].map(|bytes| DecimalBytes(bytes as u64));
     Err(case.error_at(
         &format!("{}.points", unknown.axis_key(&axis)),
@@ -63,8 +80,12 @@ pub fn check_memory(world: World, case: &Case) -> Result<()> {
 /// The most memory that this process has held.
 pub fn peak_bytes() -> u64 {
     let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kilobytes = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok());
+    let kilobytes = status.lines().find_map(|line| {
+        line.strip_prefix("VmHWM:")?
+            .trim()
+            .strip_suffix(" kB")?
+            .parse::<u64>()
+            .ok()
+    });
     kilobytes.unwrap_or(0) * 1024
 }

@@ -10,7 +10,11 @@ use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
 
 use crate::parallel::World;
 
-const STOP_SIGNALS: [(i32, &str); 3] = [(SIGUSR1, "SIGUSR1"), (SIGTERM, "SIGTERM"), (SIGINT, "SIGINT")];
+const STOP_SIGNALS: [(i32, &str); 3] = [
+    (SIGUSR1, "SIGUSR1"),
+    (SIGTERM, "SIGTERM"),
+    (SIGINT, "SIGINT"),
+];
 const WALL_LIMIT: usize = STOP_SIGNALS.len() + 1;
 const STOP_FILE: usize = WALL_LIMIT + 1;
 /// A shared file system must not be asked after every step.
@@ -84,7 +88,9 @@ impl Interrupts {
     }
 
     fn finds_stop_file(&mut self, now: Instant) -> bool {
-        let Some(path) = self.stop_file.as_ref().filter(|_| now >= self.next_look) else { return false };
+        let Some(path) = self.stop_file.as_ref().filter(|_| now >= self.next_look) else {
+            return false;
+        };
         self.next_look = now + BETWEEN_LOOKS;
         path.exists()
     }
@@ -92,13 +98,16 @@ impl Interrupts {
     /// `write_seconds` is the longest that writing the state has taken, if it has been written.
     pub fn poll(&mut self, world: World, write_seconds: Option<f64>) -> Option<Interrupt> {
         let now = Instant::now();
-        self.longest_round =
-            self.longest_round.max((now - std::mem::replace(&mut self.last_poll, now)).as_secs_f64());
-        let needed =
-            2.0 * (self.longest_round + write_seconds.unwrap_or(self.state_bytes / SLOW_BYTES_A_SECOND));
+        self.longest_round = self
+            .longest_round
+            .max((now - std::mem::replace(&mut self.last_poll, now)).as_secs_f64());
+        let needed = 2.0
+            * (self.longest_round
+                + write_seconds.unwrap_or(self.state_bytes / SLOW_BYTES_A_SECOND));
         // The margin is for starting and ending the processes, which this clock does not see.
-        let is_late =
-            |limit: f64| (now - self.job_start).as_secs_f64() + needed + (0.2 * limit).min(10.0) >= limit;
+        let is_late = |limit: f64| {
+            (now - self.job_start).as_secs_f64() + needed + (0.2 * limit).min(10.0) >= limit
+        };
         let reason = if self.wall_limit.is_some_and(is_late) {
             WALL_LIMIT
         } else if world.is_root() && self.finds_stop_file(now) {
@@ -107,7 +116,10 @@ impl Interrupts {
             self.signals.0.load(Relaxed)
         };
         let is_due = (now - self.last_checkpoint).as_secs_f64() >= self.checkpoint_seconds;
-        match world.max([reason as f64, f64::from(is_due)]).map(|agreed| agreed as usize) {
+        match world
+            .max([reason as f64, f64::from(is_due)])
+            .map(|agreed| agreed as usize)
+        {
             [0, 0] => None,
             [0, _] => Some(Interrupt::Checkpoint),
             [WALL_LIMIT, _] => Some(Interrupt::Stop("the wall limit")),

@@ -33,7 +33,12 @@ pub struct Options {
 }
 
 /// Runs a case in its folder. The summary says whether it finished or stopped.
-pub fn run(world: World, case: &Case, options: &Options, reporter: &mut dyn Reporter) -> Result<Summary> {
+pub fn run(
+    world: World,
+    case: &Case,
+    options: &Options,
+    reporter: &mut dyn Reporter,
+) -> Result<Summary> {
     let (folder, mut lock) = (&options.folder, None);
     // Nothing is written until the input has proved good, so the lock on a new folder comes last.
     let holds_run = world.on_root(|| claim(case, options, &mut lock))?;
@@ -43,7 +48,10 @@ pub fn run(world: World, case: &Case, options: &Options, reporter: &mut dyn Repo
         Restart::default()
     };
     let is_resumed = restart.simulation.is_some();
-    let mut simulation = restart.simulation.take().map_or_else(|| Simulation::start(world, case), Ok)?;
+    let mut simulation = restart
+        .simulation
+        .take()
+        .map_or_else(|| Simulation::start(world, case), Ok)?;
     if is_resumed && simulation.is_finished() {
         reporter.note(&format!(
             "the run in {} has already reached t = {}",
@@ -51,7 +59,10 @@ pub fn run(world: World, case: &Case, options: &Options, reporter: &mut dyn Repo
             exact(simulation.time())
         ));
         let drift = world.on_root(|| Ok(recorded_drift(folder, case)))?;
-        let summary = Summary { drift, ..Job::new(&mut simulation, options).summary(Status::Finished) };
+        let summary = Summary {
+            drift,
+            ..Job::new(&mut simulation, options).summary(Status::Finished)
+        };
         // The last job may have been killed between its final snapshot and its summary.
         let catch_up = || match Summary::status_in(&folder.summary()) {
             Some(Status::Finished) => Ok(()),
@@ -70,7 +81,9 @@ pub fn run(world: World, case: &Case, options: &Options, reporter: &mut dyn Repo
             }
         }
         if is_resumed {
-            restart.tidy(folder).and_then(|()| folder.remove_partial_files())
+            restart
+                .tidy(folder)
+                .and_then(|()| folder.remove_partial_files())
         } else {
             folder.clear()
         }?;
@@ -94,8 +107,12 @@ pub fn run(world: World, case: &Case, options: &Options, reporter: &mut dyn Repo
 }
 
 fn already_holds_run(folder: &RunFolder) -> Error {
-    let help = "add --resume to continue it or --overwrite to replace it, or choose another --output";
-    Error::input(format!("{} already holds a run\nhelp: {help}", folder.path.display()))
+    let help =
+        "add --resume to continue it or --overwrite to replace it, or choose another --output";
+    Error::input(format!(
+        "{} already holds a run\nhelp: {help}",
+        folder.path.display()
+    ))
 }
 
 /// Whether the folder holds a run. If so, locks it and checks that this job may use it.
@@ -105,11 +122,19 @@ fn claim(case: &Case, options: &Options, lock: &mut Option<Lock>) -> Result<bool
         return Ok(false);
     }
 
-    let datasets = case.unknowns.iter().filter_map(|unknown| match &unknown.initial {
-        Initial::Array(source) => Some(source.file.as_path()),
-        Initial::Formula(_) => None,
-    });
-    for input in case.path().filter(|path| !is_generated_case(path)).into_iter().chain(datasets) {
+    let datasets = case
+        .unknowns
+        .iter()
+        .filter_map(|unknown| match &unknown.initial {
+            Initial::Array(source) => Some(source.file.as_path()),
+            Initial::Formula(_) => None,
+        });
+    for input in case
+        .path()
+        .filter(|path| !is_generated_case(path))
+        .into_iter()
+        .chain(datasets)
+    {
         if folder.owns(input)? {
             let (input, folder) = (input.display(), folder.path.display());
             return Err(Error::input(format!(
@@ -124,13 +149,23 @@ fn claim(case: &Case, options: &Options, lock: &mut Option<Lock>) -> Result<bool
         )));
     }
     *lock = Some(Lock::acquire(folder)?);
-    if options.start == Start::Refuse { Err(already_holds_run(folder)) } else { Ok(true) }
+    if options.start == Start::Refuse {
+        Err(already_holds_run(folder))
+    } else {
+        Ok(true)
+    }
 }
 
-fn introduce(simulation: &mut Simulation, is_resumed: bool, reporter: &mut dyn Reporter) -> Result<()> {
+fn introduce(
+    simulation: &mut Simulation,
+    is_resumed: bool,
+    reporter: &mut dyn Reporter,
+) -> Result<()> {
     let peaks = simulation.field_peaks();
     simulation.step_length()?;
-    plan::introduction(simulation).iter().for_each(|line| reporter.note(line));
+    plan::introduction(simulation)
+        .iter()
+        .for_each(|line| reporter.note(line));
     reporter.note(&format!(
         "{} rank(s) of {} thread(s), {}",
         simulation.world.size,
@@ -145,12 +180,21 @@ fn introduce(simulation: &mut Simulation, is_resumed: bool, reporter: &mut dyn R
         ));
     }
     if simulation.world.is_root() {
-        warnings::about_the_step(&simulation.case, simulation.watchdog.natural_frequency, &peaks)
-            .iter()
-            .for_each(|warning| reporter.warn(warning));
+        warnings::about_the_step(
+            &simulation.case,
+            simulation.watchdog.natural_frequency,
+            &peaks,
+        )
+        .iter()
+        .for_each(|warning| reporter.warn(warning));
     }
     if !is_resumed {
-        let Simulation { world, case, origin, .. } = &*simulation;
+        let Simulation {
+            world,
+            case,
+            origin,
+            ..
+        } = &*simulation;
         warnings::about_the_data(*world, case, case, simulation.state(), &origin.amplitudes)
             .iter()
             .for_each(|warning| reporter.warn(warning));
@@ -169,12 +213,30 @@ struct Job<'a> {
 
 impl<'a> Job<'a> {
     fn new(simulation: &'a mut Simulation, options: &'a Options) -> Self {
-        Self { simulation, options, recorder: None, steps: 0, stepping: Duration::ZERO, sent: [0; 2] }
+        Self {
+            simulation,
+            options,
+            recorder: None,
+            steps: 0,
+            stepping: Duration::ZERO,
+            sent: [0; 2],
+        }
     }
 
     /// The time loop. A resumed run gives the `history_every` of its earlier rows.
-    fn work(&mut self, earlier_history_every: Option<u64>, reporter: &mut dyn Reporter) -> Result<Status> {
-        let Options { folder, signals, job_start, wall_limit, stop_file, .. } = self.options;
+    fn work(
+        &mut self,
+        earlier_history_every: Option<u64>,
+        reporter: &mut dyn Reporter,
+    ) -> Result<Status> {
+        let Options {
+            folder,
+            signals,
+            job_start,
+            wall_limit,
+            stop_file,
+            ..
+        } = self.options;
         self.write_summary()?;
         let recorder = self.recorder.insert(match earlier_history_every {
             Some(every) => Recorder::resume(folder, self.simulation, every, reporter)?,
@@ -194,8 +256,10 @@ impl<'a> Job<'a> {
         loop {
             reporter.progress(simulation.clock, end);
             if !has_warned_of_edge {
-                has_warned_of_edge =
-                    simulation.edge_warning().inspect(|warning| reporter.warn(warning)).is_some();
+                has_warned_of_edge = simulation
+                    .edge_warning()
+                    .inspect(|warning| reporter.warn(warning))
+                    .is_some();
             }
             if simulation.is_finished() {
                 // What crosses an edge explains a drift, and has had its warning.
@@ -221,8 +285,10 @@ impl<'a> Job<'a> {
             recorder.checkpoint(simulation)?;
             interrupts.checkpoint_written();
             if let Interrupt::Stop(reason) = interrupt {
-                reporter
-                    .note(&format!("stopped by {reason}, with a checkpoint at step {}", simulation.steps()));
+                reporter.note(&format!(
+                    "stopped by {reason}, with a checkpoint at step {}",
+                    simulation.steps()
+                ));
                 return Ok(Status::Stopped);
             }
         }
@@ -240,13 +306,20 @@ impl<'a> Job<'a> {
     }
 
     fn write_summary(&self) -> Result<()> {
-        self.simulation.world.on_root(|| self.summary(Status::Running).write(&self.options.folder.summary()))
+        self.simulation.world.on_root(|| {
+            self.summary(Status::Running)
+                .write(&self.options.folder.summary())
+        })
     }
 
     /// Records how the job ended. After a failure, that is the error to report, whatever else goes wrong.
     fn close(&mut self, outcome: Result<Status>) -> Result<Summary> {
         let (world, case) = (self.simulation.world, &self.simulation.case);
-        let closed = world.on_root(|| self.recorder.as_mut().map_or(Ok(()), |recorder| recorder.close(case)));
+        let closed = world.on_root(|| {
+            self.recorder
+                .as_mut()
+                .map_or(Ok(()), |recorder| recorder.close(case))
+        });
         let outcome = outcome.and_then(|status| closed.map(|()| status));
         let mut summary = self.summary(*outcome.as_ref().unwrap_or(&Status::Failed));
         summary.error = outcome.as_ref().err().map(Error::to_string);
@@ -256,7 +329,8 @@ impl<'a> Job<'a> {
 
     fn summary(&self, status: Status) -> Summary {
         let simulation = &*self.simulation;
-        let step_seconds = (self.steps > 0).then(|| self.stepping.as_secs_f64() / self.steps as f64);
+        let step_seconds =
+            (self.steps > 0).then(|| self.stepping.as_secs_f64() / self.steps as f64);
         Summary {
             status,
             steps: simulation.steps(),
@@ -275,7 +349,11 @@ impl<'a> Job<'a> {
             peak_memory_bytes: footprint::peak_bytes(),
             sent_messages: self.sent[0],
             sent_bytes: self.sent[1],
-            drift: self.recorder.as_ref().map(|recorder| recorder.drift(simulation)).unwrap_or_default(),
+            drift: self
+                .recorder
+                .as_ref()
+                .map(|recorder| recorder.drift(simulation))
+                .unwrap_or_default(),
             error: None,
         }
     }

@@ -41,16 +41,20 @@ impl Plan {
             }
         }
         let mut probe = Simulation::start(World::ALONE, &sample(case))?;
-        let (mut case, peaks, frequency) =
-            (case.clone(), probe.field_peaks(), probe.watchdog.natural_frequency);
+        let (mut case, peaks, frequency) = (
+            case.clone(),
+            probe.field_peaks(),
+            probe.watchdog.natural_frequency,
+        );
         step_size::settle(&mut case, frequency);
         let (case, model) = (&case, models::of(&case));
         let dt = step_size::step_length(case, &peaks);
         probe.watchdog.check_step(case, probe.clock, dt)?;
         let steps = schedule::estimated_steps(case, dt);
 
-        let count =
-            |interval: Option<f64>| 1.0 + (case.end / interval.unwrap_or(f64::MAX) * (1.0 - 1e-12)).ceil();
+        let count = |interval: Option<f64>| {
+            1.0 + (case.end / interval.unwrap_or(f64::MAX) * (1.0 - 1e-12)).ceil()
+        };
         let state_bytes = 8.0 * case.points() as f64;
         let mesh_bytes: f64 = case
             .output
@@ -75,11 +79,18 @@ impl Plan {
         Ok(Self {
             points: case.points(),
             dt,
-            cfl: model.cell_speeds(case, &peaks).iter().sum::<f64>() * dt / case.scheme.intervals as f64,
+            cfl: model.cell_speeds(case, &peaks).iter().sum::<f64>() * dt
+                / case.scheme.intervals as f64,
             steps: steps as u64,
             ranks,
             memory_bytes: footprint::bytes_a_rank(case, ranks) as u64,
-            snapshots: case.output.meshes.iter().map(|mesh| count(mesh.1) as u64).max().unwrap_or(0),
+            snapshots: case
+                .output
+                .meshes
+                .iter()
+                .map(|mesh| count(mesh.1) as u64)
+                .max()
+                .unwrap_or(0),
             // Two checkpoints are kept, and a third is being written.
             disk_bytes: (mesh_bytes + history_bytes + 3.0 * state_bytes) as u64,
             recurrence_time: model.recurrence_time(case),
@@ -122,7 +133,11 @@ fn sample(case: &Case) -> Case {
 }
 
 fn mesh_points(case: &Case, kind: MeshKind) -> usize {
-    let (space, dimensions, species) = (case.space.points(), case.space.dimensions(), case.unknowns.len());
+    let (space, dimensions, species) = (
+        case.space.points(),
+        case.space.dimensions(),
+        case.unknowns.len(),
+    );
     match kind {
         MeshKind::State => case.points(),
         MeshKind::ChargeDensity | MeshKind::Potential => space,
@@ -130,9 +145,11 @@ fn mesh_points(case: &Case, kind: MeshKind) -> usize {
         MeshKind::Density => space * species,
         MeshKind::Current => space * species * dimensions,
         MeshKind::Pressure => space * species * dimensions * (dimensions + 1) / 2,
-        MeshKind::Projection([a, b]) => {
-            case.unknowns.iter().map(|unknown| unknown.shape()[a] * unknown.shape()[b]).sum()
-        }
+        MeshKind::Projection([a, b]) => case
+            .unknowns
+            .iter()
+            .map(|unknown| unknown.shape()[a] * unknown.shape()[b])
+            .sum(),
     }
 }
 
@@ -140,8 +157,11 @@ fn mesh_points(case: &Case, kind: MeshKind) -> usize {
 pub(super) fn introduction(simulation: &mut Simulation) -> Vec<String> {
     let case = &simulation.case;
     let shapes = case.unknowns.iter().map(|unknown| {
-        let sizes: Vec<_> =
-            unknown.axes().iter().map(|axis| format!("{} {}", axis.name, axis.points)).collect();
+        let sizes: Vec<_> = unknown
+            .axes()
+            .iter()
+            .map(|axis| format!("{} {}", axis.name, axis.points))
+            .collect();
         format!("{} on {}", unknown.mesh, sizes.join(" × "))
     });
     let shapes = shapes.collect::<Vec<_>>().join(", ");

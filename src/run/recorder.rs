@@ -59,12 +59,17 @@ impl Recorder {
         reporter: &mut dyn Reporter,
     ) -> Result<Self> {
         let (world, step) = (simulation.world, simulation.clock.step);
-        let resumed =
-            world.is_root().then(|| HistoryWriter::resume(&folder.history(), &simulation.columns, step));
+        let resumed = world
+            .is_root()
+            .then(|| HistoryWriter::resume(&folder.history(), &simulation.columns, step));
         let (history, rows) = world.agree(resumed.transpose())?.unzip();
         let last_row = simulation.measure().to_vec();
         let rows = rows.unwrap_or_default();
-        if world.is_root() && rows.last().is_none_or(|row| row[0] as u64 + history_every <= step) {
+        if world.is_root()
+            && rows
+                .last()
+                .is_none_or(|row| row[0] as u64 + history_every <= step)
+        {
             reporter.warn(&format!(
                 "{} lacks rows from before step {step}; they cannot be recovered",
                 folder.history().display()
@@ -89,7 +94,9 @@ impl Recorder {
                 simulation.check_state()?;
             }
             let appended = timed(Phase::Diagnostics, || {
-                self.history.as_mut().map_or(Ok(()), |history| history.append(&self.last_row))
+                self.history
+                    .as_mut()
+                    .map_or(Ok(()), |history| history.append(&self.last_row))
             });
             simulation.world.agree(appended)?;
         }
@@ -97,10 +104,16 @@ impl Recorder {
         if !kinds.is_empty() {
             self.write(simulation, Series::Snapshots, &kinds)?;
             simulation.world.on_root(|| {
-                if Instant::now() < self.next_indexing { Ok(()) } else { self.index(&simulation.case) }
+                if Instant::now() < self.next_indexing {
+                    Ok(())
+                } else {
+                    self.index(&simulation.case)
+                }
             })?;
         }
-        if (simulation.steps() == 0 || simulation.is_finished()) && !kinds.contains(&MeshKind::State) {
+        if (simulation.steps() == 0 || simulation.is_finished())
+            && !kinds.contains(&MeshKind::State)
+        {
             self.checkpoint(simulation)?;
         }
         Ok(())
@@ -108,7 +121,9 @@ impl Recorder {
 
     pub fn checkpoint(&mut self, simulation: &mut Simulation) -> Result<()> {
         self.write(simulation, Series::Checkpoints, &[MeshKind::State])?;
-        simulation.world.on_root(|| self.folder.remove_old_checkpoints())
+        simulation
+            .world
+            .on_root(|| self.folder.remove_old_checkpoints())
     }
 
     /// Brings the history and the index up to date. Only rank 0 calls this.
@@ -127,31 +142,55 @@ impl Recorder {
         self.history.as_mut().map_or(Ok(()), HistoryWriter::sync)
     }
 
-    fn write(&mut self, simulation: &mut Simulation, series: Series, kinds: &[MeshKind]) -> Result<()> {
+    fn write(
+        &mut self,
+        simulation: &mut Simulation,
+        series: Series,
+        kinds: &[MeshKind],
+    ) -> Result<()> {
         simulation.check_state()?;
         let (start, world, clock) = (Instant::now(), simulation.world, simulation.clock);
         timed(Phase::Output, || {
             world.agree(self.sync_history())?;
-            let meshes: Vec<_> = kinds.iter().flat_map(|&kind| simulation.meshes(kind)).collect();
+            let meshes: Vec<_> = kinds
+                .iter()
+                .flat_map(|&kind| simulation.meshes(kind))
+                .collect();
             let (case, origin) = (&simulation.case, simulation.origin.clone());
-            let mut header = Header { clock, origin, case_text: case.text.clone(), checksum: 0 };
+            let mut header = Header {
+                clock,
+                origin,
+                case_text: case.text.clone(),
+                checksum: 0,
+            };
             header.checksum = checksum(world, case, simulation.state(), &header);
             write_snapshot(
                 world,
-                &self.folder.file(StoredFile { step: clock.step, series }),
+                &self.folder.file(StoredFile {
+                    step: clock.step,
+                    series,
+                }),
                 &header,
                 &meshes,
                 &case.io_hints,
             )
         })?;
         if kinds.contains(&MeshKind::State) {
-            self.write_seconds = Some(start.elapsed().as_secs_f64().max(self.write_seconds.unwrap_or(0.0)));
+            self.write_seconds = Some(
+                start
+                    .elapsed()
+                    .as_secs_f64()
+                    .max(self.write_seconds.unwrap_or(0.0)),
+            );
         }
         Ok(())
     }
 
     fn first_and_last<'a>(&'a self, simulation: &'a Simulation) -> [Row<'a>; 2] {
-        [&self.first_row, &self.last_row].map(|values| Row { columns: &simulation.columns, values })
+        [&self.first_row, &self.last_row].map(|values| Row {
+            columns: &simulation.columns,
+            values,
+        })
     }
 
     /// The change of each invariant from the first row to the last.
@@ -163,15 +202,23 @@ impl Recorder {
     /// A warning if those rows show that something has left the grid, or that an invariant has drifted grossly.
     pub fn drift_warning(&self, simulation: &Simulation) -> Option<String> {
         let (case, [first, last]) = (&simulation.case, self.first_and_last(simulation));
-        models::of(case).loss_warning(case, first, last).or_else(|| drift::warning(case, first, last))
+        models::of(case)
+            .loss_warning(case, first, last)
+            .or_else(|| drift::warning(case, first, last))
     }
 }
 
 /// [`Recorder::drift`] of an earlier job; empty if its history is lost.
 pub fn recorded_drift(folder: &RunFolder, case: &Case) -> IndexMap<String, f64> {
     let of_history = |History { columns, rows, .. }| {
-        let [first, last] = [rows.first()?, rows.last()?].map(|values| Row { columns: &columns, values });
+        let [first, last] = [rows.first()?, rows.last()?].map(|values| Row {
+            columns: &columns,
+            values,
+        });
         Some(drift::by_name(case, first, last))
     };
-    History::read(&folder.history()).ok().and_then(of_history).unwrap_or_default()
+    History::read(&folder.history())
+        .ok()
+        .and_then(of_history)
+        .unwrap_or_default()
 }

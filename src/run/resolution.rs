@@ -32,9 +32,11 @@ struct Tally {
 
 impl Tally {
     fn add(&mut self, line: &[f64], samples_a_cell: usize, floor: f64) {
-        let (low, high) = line.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &value| {
-            (low.min(value), high.max(value))
-        });
+        let (low, high) = line
+            .iter()
+            .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &value| {
+                (low.min(value), high.max(value))
+            });
         if !(high - low).is_finite() {
             return;
         }
@@ -42,7 +44,11 @@ impl Tally {
         // The shorter cells catch a wave that has the same value at every grid point.
         let mut cells = [1, 2, 4].into_iter().filter(|&cell| cell <= samples_a_cell);
         self.all += high - low;
-        if cells.any(|cell| [1.0, -1.0].into_iter().any(|sign| has_spike(line, cell, sign, least))) {
+        if cells.any(|cell| {
+            [1.0, -1.0]
+                .into_iter()
+                .any(|sign| has_spike(line, cell, sign, least))
+        }) {
             self.unresolved += high - low;
         }
     }
@@ -55,8 +61,11 @@ impl Tally {
 fn has_spike(line: &[f64], cell: usize, sign: f64, least: f64) -> bool {
     (cell..line.len().saturating_sub(cell)).any(|at| {
         let falls = |cells: usize| {
-            [at.saturating_sub(cells * cell), (at + cells * cell).min(line.len() - 1)]
-                .map(|to| sign * (line[at] - line[to]))
+            [
+                at.saturating_sub(cells * cell),
+                (at + cells * cell).min(line.len() - 1),
+            ]
+            .map(|to| sign * (line[at] - line[to]))
         };
         let [near, middle, far] = [1, 2, 3].map(falls);
         let heights = [0, 1].map(|side| near[side].max(middle[side]).max(far[side]));
@@ -72,12 +81,14 @@ fn along_formula(formula: &Formula, axes: &[Axis], along: usize) -> Tally {
         axes.iter().map(|axis| axis.points as f64).product::<f64>() / axis.points as f64,
     );
     for line in 0..(SAMPLES_AN_AXIS / samples).clamp(2, 2 * all_lines.min(1e6) as usize) {
-        let place =
-            |variable: usize| axes[variable].min + scattered(line, variable) * axes[variable].length();
+        let place = |variable: usize| {
+            axes[variable].min + scattered(line, variable) * axes[variable].length()
+        };
         let on_line = formula.with_fixed(|variable| (variable != along).then(|| place(variable)));
         let coordinate = |sample: usize| axis.min + sample as f64 / samples as f64 * axis.length();
-        let values: Vec<f64> =
-            (0..samples).map(|sample| on_line.evaluate(&[coordinate(sample); 6], &mut stack)).collect();
+        let values: Vec<f64> = (0..samples)
+            .map(|sample| on_line.evaluate(&[coordinate(sample); 6], &mut stack))
+            .collect();
         tally.add(&values, SAMPLES_A_CELL, FORMULA_FLOOR);
     }
     tally
@@ -91,7 +102,12 @@ fn add_lines(tallies: &mut [Tally], block: &Block, values: &[f64]) {
             let point = (scattered(line, 0) * values.len() as f64) as usize;
             let first = point - point / stride % points * stride;
             tally.add(
-                &values[first..].iter().step_by(stride).take(points).copied().collect::<Vec<_>>(),
+                &values[first..]
+                    .iter()
+                    .step_by(stride)
+                    .take(points)
+                    .copied()
+                    .collect::<Vec<_>>(),
                 1,
                 ARRAY_FLOOR,
             );
@@ -102,8 +118,9 @@ fn add_lines(tallies: &mut [Tally], block: &Block, values: &[f64]) {
 fn along_array(world: World, unknown: &Unknown, slab: &Slab) -> Vec<Tally> {
     let [mut of_rows, mut of_columns] =
         [&unknown.rows, &unknown.columns].map(|block| vec![Tally::default(); block.dimensions()]);
-    let is_sampled =
-        |index: usize, block: &Block| scattered(index, 0) * block.points() as f64 <= ARRAY_LINES as f64;
+    let is_sampled = |index: usize, block: &Block| {
+        scattered(index, 0) * block.points() as f64 <= ARRAY_LINES as f64
+    };
     for row in slab.rows().filter(|&row| is_sampled(row, &unknown.rows)) {
         add_lines(&mut of_columns, &unknown.columns, slab.row(row));
     }
@@ -119,9 +136,16 @@ fn along_array(world: World, unknown: &Unknown, slab: &Slab) -> Vec<Tally> {
     let over_ranks = |tally: Tally| {
         let mut sums = [tally.all, tally.unresolved];
         world.sum(&mut sums);
-        Tally { all: sums[0], unresolved: sums[1] }
+        Tally {
+            all: sums[0],
+            unresolved: sums[1],
+        }
     };
-    let in_order = if unknown.columns_first { [of_columns, of_rows] } else { [of_rows, of_columns] };
+    let in_order = if unknown.columns_first {
+        [of_columns, of_rows]
+    } else {
+        [of_rows, of_columns]
+    };
     in_order.into_iter().flatten().map(over_ranks).collect()
 }
 
@@ -129,9 +153,9 @@ fn along_array(world: World, unknown: &Unknown, slab: &Slab) -> Vec<Tally> {
 pub fn warnings(world: World, unknown: &Unknown, slab: Option<&Slab>) -> Vec<String> {
     let axes = unknown.axes();
     let tallies = match (&unknown.initial, slab) {
-        (Initial::Formula(formula), _) if world.is_root() => {
-            (0..axes.len()).map(|along| along_formula(formula, &axes, along)).collect()
-        }
+        (Initial::Formula(formula), _) if world.is_root() => (0..axes.len())
+            .map(|along| along_formula(formula, &axes, along))
+            .collect(),
         (Initial::Array(_), Some(slab)) => along_array(world, unknown, slab),
         _ => Vec::new(),
     };

@@ -10,8 +10,8 @@ use crate::figures::exact;
 use crate::models;
 use crate::parallel::World;
 use crate::storage::{
-    DataFile, FORMAT_VERSION, Header, History, Origin, RunFolder, Series, Status, StoredFile, Summary,
-    is_generated_case,
+    DataFile, FORMAT_VERSION, Header, History, Origin, RunFolder, Series, Status, StoredFile,
+    Summary, is_generated_case,
 };
 
 /// What a folder offers a resumed run.
@@ -34,11 +34,21 @@ enum Content {
 
 impl Restart {
     /// Changes nothing in the folder.
-    pub fn find(world: World, case: &Case, folder: &RunFolder, reporter: &mut dyn Reporter) -> Result<Self> {
+    pub fn find(
+        world: World,
+        case: &Case,
+        folder: &RunFolder,
+        reporter: &mut dyn Reporter,
+    ) -> Result<Self> {
         footprint::check_memory(world, case)?;
         models::of(case).check(case)?;
-        let mut files = world
-            .on_root(|| Ok([folder.list(Series::Snapshots)?, folder.list(Series::Checkpoints)?].concat()))?;
+        let mut files = world.on_root(|| {
+            Ok([
+                folder.list(Series::Snapshots)?,
+                folder.list(Series::Checkpoints)?,
+            ]
+            .concat())
+        })?;
         files.sort();
         let mut restart = Self::default();
         for file in files.into_iter().rev() {
@@ -54,11 +64,18 @@ impl Restart {
                             folder.file(file).display()
                         ));
                     }
-                    return Ok(Self { simulation: Some(*simulation), history_every, ..restart });
+                    return Ok(Self {
+                        simulation: Some(*simulation),
+                        history_every,
+                        ..restart
+                    });
                 }
                 Content::NoState => restart.superseded.push(file),
                 Content::Damaged(cause) => {
-                    reporter.warn(&format!("passing over {}: {cause}", folder.file(file).display()));
+                    reporter.warn(&format!(
+                        "passing over {}: {cause}",
+                        folder.file(file).display()
+                    ));
                     restart.damaged.push(file);
                 }
             }
@@ -85,15 +102,21 @@ impl Restart {
 
     /// Leaves no file that is newer than the state from which the run goes on.
     pub fn tidy(&self, folder: &RunFolder) -> Result<()> {
-        self.damaged.iter().try_for_each(|&file| folder.set_aside(file))?;
-        self.superseded.iter().try_for_each(|&file| folder.remove(file))
+        self.damaged
+            .iter()
+            .try_for_each(|&file| folder.set_aside(file))?;
+        self.superseded
+            .iter()
+            .try_for_each(|&file| folder.remove(file))
     }
 }
 
 /// Whether a folder with no state in it must once have had one. A run saves its state before its first step.
 fn has_lost_its_state(folder: &RunFolder, snapshots: &[StoredFile]) -> bool {
-    matches!(Summary::status_in(&folder.summary()), Some(Status::Finished | Status::Stopped))
-        || snapshots.iter().any(|file| file.step > 0)
+    matches!(
+        Summary::status_in(&folder.summary()),
+        Some(Status::Finished | Status::Stopped)
+    ) || snapshots.iter().any(|file| file.step > 0)
         || History::read(&folder.history()).is_ok_and(|history| history.rows.len() > 1)
 }
 
@@ -109,10 +132,13 @@ fn load(world: World, case: &Case, folder: &RunFolder, file: StoredFile) -> Resu
             )));
         }
         let header = opened.header()?;
-        let stored =
-            Case::parse(&header.case_text, &[]).map_err(|_| Error::storage("its case text is corrupt"))?;
+        let stored = Case::parse(&header.case_text, &[])
+            .map_err(|_| Error::storage("its case text is corrupt"))?;
         let names = opened.mesh_names()?;
-        let has_state = stored.unknowns.iter().all(|unknown| names.contains(&unknown.mesh));
+        let has_state = stored
+            .unknowns
+            .iter()
+            .all(|unknown| names.contains(&unknown.mesh));
         Ok((header, stored, has_state))
     };
     let (header, stored, has_state) = match world.agree(describe()) {
@@ -137,13 +163,18 @@ fn load(world: World, case: &Case, folder: &RunFolder, file: StoredFile) -> Resu
                 state
             }
             Ok(_) => {
-                return Ok(Content::Damaged(Error::storage("it is corrupt: its checksum does not match")));
+                return Ok(Content::Damaged(Error::storage(
+                    "it is corrupt: its checksum does not match",
+                )));
             }
             Err(error) => return Ok(Content::Damaged(error)),
         };
         case.check_continues(&stored)?;
         if is_finished(case, header.clock) && !is_finished(&stored, header.clock) {
-            let what = format!("the unfinished run to resume is already at t = {}", exact(header.clock.time));
+            let what = format!(
+                "the unfinished run to resume is already at t = {}",
+                exact(header.clock.time)
+            );
             return Err(case.error_at("time.end", what, "give a later end"));
         }
         let (mut case, mut origin) = (case.clone(), header.origin);
@@ -151,7 +182,10 @@ fn load(world: World, case: &Case, folder: &RunFolder, file: StoredFile) -> Resu
         step_size::inherit(&mut case, &stored);
         check_inputs(world, &case, folder, &mut origin)?;
         let simulation = Simulation::at(world, case, state, header.clock, origin);
-        return Ok(Content::State(Box::new(simulation), stored.output.history_every));
+        return Ok(Content::State(
+            Box::new(simulation),
+            stored.output.history_every,
+        ));
     }
     // This case fits in memory, so the stored one is another.
     case.check_continues(&stored).map(|()| Content::NoState)
@@ -161,17 +195,25 @@ fn load(world: World, case: &Case, folder: &RunFolder, file: StoredFile) -> Resu
 fn check_inputs(world: World, case: &Case, folder: &RunFolder, origin: &mut Origin) -> Result<()> {
     origin.input_checksums.resize(case.unknowns.len(), 0);
     for (index, unknown) in case.unknowns.iter().enumerate() {
-        let Initial::Array(source) = &unknown.initial else { continue };
-        let Ok(slab) = initial::read_input(world, case, unknown, source) else { continue };
-        let (now, recorded) =
-            (fingerprint(world, unknown, &slab), Some(origin.input_checksums[index]).filter(|&sum| sum != 0));
+        let Initial::Array(source) = &unknown.initial else {
+            continue;
+        };
+        let Ok(slab) = initial::read_input(world, case, unknown, source) else {
+            continue;
+        };
+        let (now, recorded) = (
+            fingerprint(world, unknown, &slab),
+            Some(origin.input_checksums[index]).filter(|&sum| sum != 0),
+        );
         let is_same = match recorded.or_else(|| first_state_fingerprint(world, folder, unknown)) {
             Some(then) => then == now,
             None => world.max([slab.peak()]) == [origin.amplitudes[index]],
         };
         if !is_same {
-            let what =
-                format!("{} holds another array than the run to resume started from", source.file.display());
+            let what = format!(
+                "{} holds another array than the run to resume started from",
+                source.file.display()
+            );
             return Err(case.error_at(
                 &unknown.key,
                 what,
@@ -185,7 +227,12 @@ fn check_inputs(world: World, case: &Case, folder: &RunFolder, origin: &mut Orig
 
 /// For a run whose files do not record their input.
 fn first_state_fingerprint(world: World, folder: &RunFolder, unknown: &Unknown) -> Option<u64> {
-    let read =
-        |series| initial::read_stored(world, unknown, &folder.file(StoredFile { step: 0, series })).ok();
-    Some(fingerprint(world, unknown, &read(Series::Snapshots).or_else(|| read(Series::Checkpoints))?))
+    let read = |series| {
+        initial::read_stored(world, unknown, &folder.file(StoredFile { step: 0, series })).ok()
+    };
+    Some(fingerprint(
+        world,
+        unknown,
+        &read(Series::Snapshots).or_else(|| read(Series::Checkpoints))?,
+    ))
 }

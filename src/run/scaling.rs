@@ -38,26 +38,45 @@ impl Scaling {
             case.exchange = exchange;
             Prediction::new(&case, ranks, field_peaks, step)
         };
-        Self { transpose: predict(Exchange::Transpose), halo: predict(Exchange::Halo) }
+        Self {
+            transpose: predict(Exchange::Transpose),
+            halo: predict(Exchange::Halo),
+        }
     }
 }
 
 impl Prediction {
     fn new(case: &Case, ranks: usize, field_peaks: &[f64], step: f64) -> Self {
-        let work_on = |size| models::of(case).workload(World { rank: 0, size }, case, field_peaks, step);
-        let rows = case.unknowns.iter().map(|unknown| unknown.rows.points()).max().unwrap_or(1);
+        let work_on =
+            |size| models::of(case).workload(World { rank: 0, size }, case, field_peaks, step);
+        let rows = case
+            .unknowns
+            .iter()
+            .map(|unknown| unknown.rows.points())
+            .max()
+            .unwrap_or(1);
         let seconds_on = |ranks: usize| {
-            let (work, share) =
-                (work_on(ranks), Partition { total: rows, parts: ranks }.largest() as f64 / rows as f64);
+            let (work, share) = (
+                work_on(ranks),
+                Partition {
+                    total: rows,
+                    parts: ranks,
+                }
+                .largest() as f64
+                    / rows as f64,
+            );
             let bytes = 8 * (work.traffic.values + if ranks > 1 { work.shared_values } else { 0 });
-            let messages =
-                work.traffic.messages + work.collectives * ranks.next_power_of_two().ilog2() as usize;
+            let messages = work.traffic.messages
+                + work.collectives * ranks.next_power_of_two().ilog2() as usize;
             share * work.point_sweeps * POINT_SWEEP_SECONDS
                 + bytes as f64 / BYTES_A_SECOND
                 + messages as f64 * MESSAGE_SECONDS
         };
-        let doubled = (1..=MOST_DOUBLINGS).map(|doublings| 1 << doublings).take_while(|&ranks| ranks <= rows);
-        let useful = doubled.filter(|&ranks| seconds_on(ranks / 2) >= GOOD_DOUBLING * seconds_on(ranks));
+        let doubled = (1..=MOST_DOUBLINGS)
+            .map(|doublings| 1 << doublings)
+            .take_while(|&ranks| ranks <= rows);
+        let useful =
+            doubled.filter(|&ranks| seconds_on(ranks / 2) >= GOOD_DOUBLING * seconds_on(ranks));
         let (traffic, step_seconds) = (work_on(ranks).traffic, seconds_on(ranks));
         Self {
             sent_messages: traffic.messages,

@@ -57,20 +57,48 @@ impl Simulation {
             amplitudes: models::of(case).amplitudes(world, case, &state),
             input_checksums: case.unknowns.iter().zip(&state).map(of_input).collect(),
         };
-        Ok(Self::at(world, case.clone(), state, Clock::default(), origin))
+        Ok(Self::at(
+            world,
+            case.clone(),
+            state,
+            Clock::default(),
+            origin,
+        ))
     }
 
-    pub(super) fn at(world: World, mut case: Case, state: Vec<Slab>, clock: Clock, origin: Origin) -> Self {
+    pub(super) fn at(
+        world: World,
+        mut case: Case,
+        state: Vec<Slab>,
+        clock: Clock,
+        origin: Origin,
+    ) -> Self {
         let model = models::of(&case);
         let mut solver = model.solver(world, &case, state, &origin.amplitudes);
         let watchdog = Watchdog {
             amplitudes: origin.amplitudes.clone(),
             natural_frequency: solver.natural_frequency(),
-            cell_speed: model.cell_speeds(&case, &solver.field_peaks(clock.time)).iter().sum(),
+            cell_speed: model
+                .cell_speeds(&case, &solver.field_peaks(clock.time))
+                .iter()
+                .sum(),
         };
         step_size::settle(&mut case, watchdog.natural_frequency);
-        let columns = [["step", "time", "dt"].map(String::from).into(), solver.column_names()].concat();
-        Self { world, case, clock, origin, watchdog, row: Vec::with_capacity(columns.len()), columns, solver }
+        let columns = [
+            ["step", "time", "dt"].map(String::from).into(),
+            solver.column_names(),
+        ]
+        .concat();
+        Self {
+            world,
+            case,
+            clock,
+            origin,
+            watchdog,
+            row: Vec::with_capacity(columns.len()),
+            columns,
+            solver,
+        }
     }
 
     /// The simulated time.
@@ -96,10 +124,17 @@ impl Simulation {
         }
         let length = self.step_length()?;
         let next = schedule::advanced(&self.case, self.clock, length);
-        self.solver.step(Span { start: self.clock.time, length: next.last_step });
+        self.solver.step(Span {
+            start: self.clock.time,
+            length: next.last_step,
+        });
         self.clock = next;
         if next.step.is_multiple_of(STEPS_BETWEEN_TRIMS) {
-            let unknowns = self.solver.state_mut().iter_mut().zip(&self.origin.amplitudes);
+            let unknowns = self
+                .solver
+                .state_mut()
+                .iter_mut()
+                .zip(&self.origin.amplitudes);
             unknowns.for_each(|(slab, amplitude)| slab.drop_below(NEGLIGIBLE * amplitude));
         }
         if self.is_finished() || next.step.is_multiple_of(STEPS_BETWEEN_CHECKS) {
@@ -112,14 +147,21 @@ impl Simulation {
     /// The step that is due now, unless a snapshot or the end cuts it short.
     pub(crate) fn step_length(&mut self) -> Result<f64> {
         // A fixed step needs no field solve.
-        let peaks = if let StepSize::Cfl(_) = self.case.step { self.field_peaks() } else { PerAxis::new() };
+        let peaks = if let StepSize::Cfl(_) = self.case.step {
+            self.field_peaks()
+        } else {
+            PerAxis::new()
+        };
         let length = step_size::step_length(&self.case, &peaks);
         let verdict = self.watchdog.check_step(&self.case, self.clock, length);
-        verdict.or_else(|error| self.check_state().and(Err(error))).map(|()| length)
+        verdict
+            .or_else(|error| self.check_state().and(Err(error)))
+            .map(|()| length)
     }
 
     pub(super) fn check_state(&self) -> Result<()> {
-        self.watchdog.check_state(self.world, &self.case, self.clock, self.state())
+        self.watchdog
+            .check_state(self.world, &self.case, self.clock, self.state())
     }
 
     pub(super) fn edge_warning(&self) -> Option<String> {
@@ -152,12 +194,17 @@ impl Simulation {
                     let mut values = vec![0.0; mesh.shape().iter().product()];
                     values[mesh.first..][..mesh.values.len()].copy_from_slice(&mesh.values);
                     self.world.sum(&mut values);
-                    return Ok(ArrayD::from_shape_vec(mesh.shape(), values).expect("sized by its shape"));
+                    return Ok(
+                        ArrayD::from_shape_vec(mesh.shape(), values).expect("sized by its shape")
+                    );
                 }
                 names.push(mesh.name);
             }
         }
-        Err(Error::input(format!("no mesh is called `{name}`; {}", did_you_mean(name, names))))
+        Err(Error::input(format!(
+            "no mesh is called `{name}`; {}",
+            did_you_mean(name, names)
+        )))
     }
 
     pub(crate) fn state(&self) -> &[Slab] {
@@ -171,7 +218,11 @@ impl Simulation {
     /// The history's row for this moment.
     pub(super) fn measure(&mut self) -> &[f64] {
         self.row.clear();
-        self.row.extend([self.clock.step as f64, self.clock.time, self.clock.last_step]);
+        self.row.extend([
+            self.clock.step as f64,
+            self.clock.time,
+            self.clock.last_step,
+        ]);
         timed(Phase::Diagnostics, || self.solver.measure(&mut self.row));
         &self.row
     }
@@ -181,6 +232,8 @@ impl Simulation {
             return self.solver.derived_meshes(kind);
         }
         let unknowns = self.case.unknowns.iter().zip(self.state());
-        unknowns.map(|(unknown, slab)| layout::to_mesh(self.world, unknown, slab, &unknown.mesh)).collect()
+        unknowns
+            .map(|(unknown, slab)| layout::to_mesh(self.world, unknown, slab, &unknown.mesh))
+            .collect()
     }
 }

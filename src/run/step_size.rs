@@ -11,7 +11,10 @@ pub fn step_length(case: &Case, field_peaks: &[f64]) -> f64 {
         StepSize::Fixed(length) => length,
         StepSize::Cfl(cfl) => {
             case.scheme.intervals as f64 * cfl
-                / models::of(case).cell_speeds(case, field_peaks).iter().sum::<f64>()
+                / models::of(case)
+                    .cell_speeds(case, field_peaks)
+                    .iter()
+                    .sum::<f64>()
         }
     };
     asked.min(case.max_step.unwrap_or(f64::INFINITY))
@@ -23,18 +26,24 @@ pub fn fastest_driver(case: &Case) -> Option<(&Driver, f64)> {
         let at_place = |place| {
             driver.formula.with_fixed(|variable| {
                 let axis = driver.axes.get(variable)?;
-                Some(axis.coordinate((scattered(place, 1 + variable) * axis.points as f64) as usize))
+                Some(
+                    axis.coordinate((scattered(place, 1 + variable) * axis.points as f64) as usize),
+                )
             })
         };
         highest_frequency(at_place, case.end)
     };
     let changing = case.drivers.iter().filter(|driver| driver.changes());
-    changing.map(|driver| (driver, frequency(driver))).max_by(|a, b| a.1.total_cmp(&b.1))
+    changing
+        .map(|driver| (driver, frequency(driver)))
+        .max_by(|a, b| a.1.total_cmp(&b.1))
 }
 
 /// The longest step that follows an oscillation of this angular frequency; `None` if there is none to follow.
 pub fn resolving_step(case: &Case, frequency: f64) -> Option<f64> {
-    (frequency > 0.0).then(|| accurate_phase(case.scheme) / frequency).filter(|step| step.is_normal())
+    (frequency > 0.0)
+        .then(|| accurate_phase(case.scheme) / frequency)
+        .filter(|step| step.is_normal())
 }
 
 /// Gives a case that leaves its step open a cap that resolves the model's `natural_frequency`, and the drivers.
@@ -57,5 +66,9 @@ pub fn inherit(case: &mut Case, earlier: &Case) {
         return;
     };
     let driven = fastest_driver(case).and_then(|(_, frequency)| resolving_step(case, frequency));
-    case.set_max_step(driven.filter(|&step| step < CLEARLY_SHORTER * cap).or(Some(cap)));
+    case.set_max_step(
+        driven
+            .filter(|&step| step < CLEARLY_SHORTER * cap)
+            .or(Some(cap)),
+    );
 }

@@ -60,7 +60,10 @@ pub fn about_the_data(
 
 /// A warning if the two-axis Fourier analysis shows growth at the case's own step.
 fn cfl_instability(case: &Case, field_peaks: &[f64]) -> Option<String> {
-    let (speeds, intervals) = (models::of(case).cell_speeds(case, field_peaks), case.scheme.intervals as f64);
+    let (speeds, intervals) = (
+        models::of(case).cell_speeds(case, field_peaks),
+        case.scheme.intervals as f64,
+    );
     let cfl = speeds.map(|speed| speed * step_length(case, field_peaks) / intervals);
     let total = Some(cfl[0] + cfl[1]).filter(|total| total.is_finite())?;
     let analysis = Analysis::new(case.scheme, case.method.sweep);
@@ -103,14 +106,28 @@ fn missed_driver(case: &Case, step: f64) -> Option<String> {
 
 /// A warning if an input array is empty, or comes from a snapshot on another domain.
 fn odd_array(unknown: &Unknown, amplitude: f64) -> Option<String> {
-    let Initial::Array(source) = &unknown.initial else { return None };
-    let name = format!("{}: `{}` in {}", unknown.key, source.dataset, source.file.display());
+    let Initial::Array(source) = &unknown.initial else {
+        return None;
+    };
+    let name = format!(
+        "{}: `{}` in {}",
+        unknown.key,
+        source.dataset,
+        source.file.display()
+    );
     if amplitude == 0.0 {
-        return Some(format!("{name} is zero everywhere; it may never have been written"));
+        return Some(format!(
+            "{name} is zero everywhere; it may never have been written"
+        ));
     }
-    let stored = DataFile::open(&source.file).ok()?.axes(&source.dataset).ok()?;
+    let stored = DataFile::open(&source.file)
+        .ok()?
+        .axes(&source.dataset)
+        .ok()?;
     let [then, now] = Axis::first_mismatch(&stored, &unknown.axes())?;
-    Some(format!("{name} has {then}, but the grid has {now}; its values are taken point by point"))
+    Some(format!(
+        "{name} has {then}, but the grid has {now}; its values are taken point by point"
+    ))
 }
 
 fn tiny_for_weno(case: &Case, unknown: &Unknown, amplitude: f64) -> Option<String> {

@@ -29,7 +29,13 @@ pub struct Watchdog {
 
 impl Watchdog {
     /// Fails if the state is not finite or has run away.
-    pub fn check_state(&self, world: World, case: &Case, clock: Clock, state: &[Slab]) -> Result<()> {
+    pub fn check_state(
+        &self,
+        world: World,
+        case: &Case,
+        clock: Clock,
+        state: &[Slab],
+    ) -> Result<()> {
         for ((unknown, slab), initial) in case.unknowns.iter().zip(state).zip(&self.amplitudes) {
             let (low, high) = timed(Phase::Diagnostics, || slab.bounds());
             let [negated_low, high] = world.max([-low, high]);
@@ -41,7 +47,11 @@ impl Watchdog {
                 return Err(self.blow_up(
                     case,
                     clock,
-                    &format!("{} has grown to {:.1e} times its initial peak", unknown.mesh, size / initial),
+                    &format!(
+                        "{} has grown to {:.1e} times its initial peak",
+                        unknown.mesh,
+                        size / initial
+                    ),
                 ));
             }
         }
@@ -54,8 +64,13 @@ impl Watchdog {
             return Ok(());
         }
         if clock.step == 0 {
-            let what = format!("the first step would be {length:.1e}, too short ever to reach the end");
-            let key = if case.max_step == Some(length) { "time.max_dt" } else { "time.cfl" };
+            let what =
+                format!("the first step would be {length:.1e}, too short ever to reach the end");
+            let key = if case.max_step == Some(length) {
+                "time.max_dt"
+            } else {
+                "time.cfl"
+            };
             return Err(case.error_at(
                 key,
                 what,
@@ -74,7 +89,8 @@ impl Watchdog {
             StepSize::Cfl(cfl) => cfl,
             StepSize::Fixed(step) => self.cell_speed * step / case.scheme.intervals as f64,
         };
-        let oscillation = warnings::plasma_instability(case, self.natural_frequency, clock.last_step);
+        let oscillation =
+            warnings::plasma_instability(case, self.natural_frequency, clock.last_step);
         let limit = Analysis::new(case.scheme, case.method.sweep).cfl_limit();
         let mut cause = match (oscillation, limit, case.step) {
             (Some(cause), ..) => cause,
@@ -86,7 +102,11 @@ impl Watchdog {
             _ => "the step is too long for the field, or the grid too coarse for the solution".into(),
         };
         if !case.drivers.is_empty() {
-            let keys: Vec<_> = case.drivers.iter().map(|driver| driver.key.as_str()).collect();
+            let keys: Vec<_> = case
+                .drivers
+                .iter()
+                .map(|driver| driver.key.as_str())
+                .collect();
             cause += &format!(
                 "; or the external field or term in {} is not finite at this time",
                 keys.join(" or ")

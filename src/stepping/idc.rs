@@ -39,12 +39,19 @@ impl<M: Correctable> Idc<M> {
             model.predict(&mut self.iterate, m);
         }
         for correction in 1..=self.corrections {
-            let round = if correction == 1 { Round::First } else { Round::Later };
+            let round = if correction == 1 {
+                Round::First
+            } else {
+                Round::Later
+            };
             model.residuals(&mut self.iterate, round, &mut self.errors);
             self.correct(model);
             // After the last correction only η_M matters.
             if correction < self.corrections {
-                for (node, error) in self.iterate.nodes[1..intervals].iter_mut().zip(&self.errors) {
+                for (node, error) in self.iterate.nodes[1..intervals]
+                    .iter_mut()
+                    .zip(&self.errors)
+                {
                     model.add_and_solve(node, &[(1.0, error)]);
                 }
             }
@@ -56,24 +63,35 @@ impl<M: Correctable> Idc<M> {
 
     /// Finds `δ_1..δ_M` from `δ_0 = 0`, and adds the last to `η_M`.
     fn correct(&mut self, model: &mut M) {
-        let Self { iterate, errors, swept, .. } = self;
+        let Self {
+            iterate,
+            errors,
+            swept,
+            ..
+        } = self;
         // Lie: δ_{m+1} = S(δ_m) + R_m. Strang: δ_{m+1} = S(δ_m + R_m/2) + R_m/2.
-        let (before, after) =
-            if iterate.splitting == Splitting::Lie { (None, 1.0) } else { (Some(0.5), 0.5) };
+        let (before, after) = if iterate.splitting == Splitting::Lie {
+            (None, 1.0)
+        } else {
+            (Some(0.5), 0.5)
+        };
         for m in 0..errors.len() {
             let (earlier, [residual, later @ ..]) = errors.split_at_mut(m) else {
                 unreachable!("m is an index")
             };
             let error = earlier.last().map(|error| (1.0, error));
-            let start: ArrayVec<_, 2> =
-                error.into_iter().chain(before.map(|share| (share, &*residual))).collect();
+            let start: ArrayVec<_, 2> = error
+                .into_iter()
+                .chain(before.map(|share| (share, &*residual)))
+                .collect();
             if !start.is_empty() {
                 model.sweep_error(iterate, m, &start, swept);
             }
             let swept = (!start.is_empty()).then_some((1.0, &*swept));
             drop(start);
             if later.is_empty() {
-                let error: ArrayVec<_, 2> = swept.into_iter().chain([(after, &*residual)]).collect();
+                let error: ArrayVec<_, 2> =
+                    swept.into_iter().chain([(after, &*residual)]).collect();
                 model.add_and_solve(&mut iterate.nodes[m + 1], &error);
             } else if let Some(swept) = swept {
                 residual.combine(after, &[swept]);

@@ -30,7 +30,9 @@ pub trait Correctable: Model + Sized {
     /// `η_{m+1}` and its field, by a split step from `η_m`.
     fn predict(&mut self, iterate: &mut Iterate<Self>, m: usize) {
         let (splitting, span) = (iterate.splitting, iterate.interval(m));
-        let [from, to] = &mut iterate.nodes[m..m + 2] else { unreachable!("two nodes") };
+        let [from, to] = &mut iterate.nodes[m..m + 2] else {
+            unreachable!("two nodes")
+        };
         to.state.combine(0.0, &[(1.0, &from.state)]);
         self.split_step(splitting, &mut to.state, &from.field, span);
         to.solve(self);
@@ -38,7 +40,12 @@ pub trait Correctable: Model + Sized {
 
     /// Brings the rates up to date, and gives every `R_m`. With [`Splitting::Lie`], a model may leave a part of
     /// each but the first to [`Self::sweep_error`], which can add it in passing.
-    fn residuals(&mut self, iterate: &mut Iterate<Self>, round: Round, residuals: &mut [Self::State]);
+    fn residuals(
+        &mut self,
+        iterate: &mut Iterate<Self>,
+        round: Round,
+        residuals: &mut [Self::State],
+    );
 
     /// Advances the sum `error` over sub-interval `m`, by the error equation without its residual.
     fn sweep_error(
@@ -80,7 +87,10 @@ impl<M: Correctable> Iterate<M> {
     pub(super) fn new(model: &M, scheme: TimeScheme) -> Self {
         Self {
             splitting: scheme.splitting,
-            step: Span { start: 0.0, length: 0.0 },
+            step: Span {
+                start: 0.0,
+                length: 0.0,
+            },
             nodes: (0..=scheme.intervals).map(|_| Node::new(model)).collect(),
             rates: model.new_rates(scheme),
             quadrature: Quadrature(interval_weights(scheme.intervals)),
@@ -102,15 +112,28 @@ impl<M: Correctable> Iterate<M> {
         M::Rates: AsMut<[M::State]>,
     {
         for l in round.first_new_node()..self.nodes.len() {
-            rate(&self.nodes[l], self.interval(l).start, &mut self.rates.as_mut()[l]);
+            rate(
+                &self.nodes[l],
+                self.interval(l).start,
+                &mut self.rates.as_mut()[l],
+            );
         }
         for (m, residual) in residuals.iter_mut().enumerate() {
             // The difference comes first, where it is exact.
-            let difference = [(1.0, &self.nodes[m].state), (-1.0, &self.nodes[m + 1].state)];
-            let integral = self.quadrature.of_rates(self.step, m).zip(&*self.rates.as_mut());
+            let difference = [
+                (1.0, &self.nodes[m].state),
+                (-1.0, &self.nodes[m + 1].state),
+            ];
+            let integral = self
+                .quadrature
+                .of_rates(self.step, m)
+                .zip(&*self.rates.as_mut());
             residual.combine(
                 0.0,
-                &difference.into_iter().chain(integral).collect::<ArrayVec<_, { MAX_NODES + 2 }>>(),
+                &difference
+                    .into_iter()
+                    .chain(integral)
+                    .collect::<ArrayVec<_, { MAX_NODES + 2 }>>(),
             );
         }
     }

@@ -32,7 +32,10 @@ impl Span {
     /// One of `parts` equal parts.
     pub fn part(self, index: usize, parts: usize) -> Self {
         let length = self.length / parts as f64;
-        Self { start: self.start + index as f64 * length, length }
+        Self {
+            start: self.start + index as f64 * length,
+            length,
+        }
     }
 }
 
@@ -52,7 +55,13 @@ pub trait Model {
     fn starts_from_field(&self, splitting: Splitting) -> bool;
 
     /// Advances `state`, which induces `field`, by sweeps.
-    fn split_step(&mut self, splitting: Splitting, state: &mut Self::State, field: &Self::Field, span: Span);
+    fn split_step(
+        &mut self,
+        splitting: Splitting,
+        state: &mut Self::State,
+        field: &Self::Field,
+        span: Span,
+    );
 }
 
 /// A state, and the field that it induces.
@@ -63,7 +72,10 @@ pub struct Node<M: Model + ?Sized> {
 
 impl<M: Model> Node<M> {
     pub fn new(model: &M) -> Self {
-        Self { state: model.new_state(), field: model.new_field() }
+        Self {
+            state: model.new_state(),
+            field: model.new_field(),
+        }
     }
 
     pub fn solve(&mut self, model: &mut M) {
@@ -82,9 +94,18 @@ pub struct Stepper<M: Correctable> {
 
 impl<M: Correctable> Stepper<M> {
     pub fn new(model: M, scheme: TimeScheme, state: M::State) -> Self {
-        let current = Node { state, field: model.new_field() };
+        let current = Node {
+            state,
+            field: model.new_field(),
+        };
         let idc = (scheme.corrections > 0).then(|| Idc::new(&model, scheme));
-        Self { model, scheme, current, is_solved: false, idc }
+        Self {
+            model,
+            scheme,
+            current,
+            is_solved: false,
+            idc,
+        }
     }
 
     pub fn model(&self) -> &M {

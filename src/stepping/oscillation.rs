@@ -5,7 +5,8 @@
 use std::f64::consts::PI;
 
 use super::{
-    Advance, Correctable, Iterate, Model, Round, Span, Splitting, Stage, Stepper, Sum, TimeScheme, Vector,
+    Advance, Correctable, Iterate, Model, Round, Span, Splitting, Stage, Stepper, Sum, TimeScheme,
+    Vector,
 };
 
 /// An oscillation counts as unstable if a run multiplies it by more than this.
@@ -22,7 +23,10 @@ pub fn safe_phase(scheme: TimeScheme, phase: f64, duration: f64) -> Option<f64> 
     };
     (phase > STRIDE && grows(phase)).then(|| {
         let trials = (1..).map(|strides| STRIDE * f64::from(strides));
-        trials.take_while(|&trial| trial < phase && !grows(trial)).last().unwrap_or(STRIDE)
+        trials
+            .take_while(|&trial| trial < phase && !grows(trial))
+            .last()
+            .unwrap_or(STRIDE)
     })
 }
 
@@ -36,16 +40,23 @@ pub fn accurate_phase(scheme: TimeScheme) -> f64 {
     let is_accurate = |phase: f64| {
         let (half_trace, determinant) = invariants(scheme, phase);
         let turn = (half_trace / determinant.sqrt()).acos();
-        (0.5 * determinant.ln()).abs() < MOST_RATE * phase && (turn / phase - 1.0).abs() < MOST_DETUNING
+        (0.5 * determinant.ln()).abs() < MOST_RATE * phase
+            && (turn / phase - 1.0).abs() < MOST_DETUNING
     };
     let trials = (1..=100).map(|hundredths| MOST_PHASE * f64::from(hundredths) / 100.0);
-    trials.take_while(|&phase| is_accurate(phase)).last().unwrap_or(MOST_PHASE / 100.0)
+    trials
+        .take_while(|&phase| is_accurate(phase))
+        .last()
+        .unwrap_or(MOST_PHASE / 100.0)
 }
 
 /// Half the trace, and the determinant, of the matrix of a step.
 fn invariants(scheme: TimeScheme, phase: f64) -> (f64, f64) {
     let mut stepper = Stepper::new(Oscillator, scheme, vec![vec![1.0, 0.0], vec![0.0, 1.0]]);
-    stepper.step(Span { start: 0.0, length: phase });
+    stepper.step(Span {
+        start: 0.0,
+        length: phase,
+    });
     let [x, v] = [&stepper.state()[0], &stepper.state()[1]];
     (0.5 * (x[0] + v[1]), x[0] * v[1] - x[1] * v[0])
 }
@@ -54,7 +65,11 @@ fn invariants(scheme: TimeScheme, phase: f64) -> (f64, f64) {
 fn amplification(scheme: TimeScheme, phase: f64) -> f64 {
     let (half_trace, determinant) = invariants(scheme, phase);
     let discriminant = half_trace * half_trace - determinant;
-    if discriminant > 0.0 { half_trace.abs() + discriminant.sqrt() } else { determinant.sqrt() }
+    if discriminant > 0.0 {
+        half_trace.abs() + discriminant.sqrt()
+    } else {
+        determinant.sqrt()
+    }
 }
 
 /// Its state is `x`, then `v`, of two independent solutions.
@@ -76,13 +91,23 @@ impl Model for Oscillator {
         false
     }
 
-    fn split_step(&mut self, splitting: Splitting, state: &mut Self::State, _: &Self::Field, span: Span) {
-        let [x, v] = &mut state[..] else { unreachable!("two parts") };
+    fn split_step(
+        &mut self,
+        splitting: Splitting,
+        state: &mut Self::State,
+        _: &Self::Field,
+        span: Span,
+    ) {
+        let [x, v] = &mut state[..] else {
+            unreachable!("two parts")
+        };
         for (x, v) in x.iter_mut().zip(v) {
-            splitting.stages(span.length.powi(2)).for_each(|stage| match stage {
-                Stage::Drift(fraction) => *x += fraction * span.length * *v,
-                Stage::Kick(fraction) => *v -= fraction * span.length * *x,
-            });
+            splitting
+                .stages(span.length.powi(2))
+                .for_each(|stage| match stage {
+                    Stage::Drift(fraction) => *x += fraction * span.length * *v,
+                    Stage::Kick(fraction) => *v -= fraction * span.length * *x,
+                });
         }
     }
 }
@@ -94,9 +119,17 @@ impl Correctable for Oscillator {
         vec![self.new_state(); scheme.intervals + 1]
     }
 
-    fn residuals(&mut self, iterate: &mut Iterate<Self>, round: Round, residuals: &mut [Self::State]) {
+    fn residuals(
+        &mut self,
+        iterate: &mut Iterate<Self>,
+        round: Round,
+        residuals: &mut [Self::State],
+    ) {
         iterate.residuals_from(round, residuals, |node, _, rate| {
-            *rate = vec![node.state[1].iter().map(|v| -v).collect(), node.state[0].clone()];
+            *rate = vec![
+                node.state[1].iter().map(|v| -v).collect(),
+                node.state[0].clone(),
+            ];
         });
     }
 
@@ -130,8 +163,13 @@ mod tests {
 
     #[test]
     fn every_scheme_keeps_a_resolved_oscillation() {
-        let corrected = [Splitting::Lie, Splitting::Strang].map(|splitting| TimeScheme::idc(splitting, 3, 3));
-        for scheme in Splitting::ALL.map(TimeScheme::plain).into_iter().chain(corrected) {
+        let corrected =
+            [Splitting::Lie, Splitting::Strang].map(|splitting| TimeScheme::idc(splitting, 3, 3));
+        for scheme in Splitting::ALL
+            .map(TimeScheme::plain)
+            .into_iter()
+            .chain(corrected)
+        {
             assert!((amplification(scheme, 0.1) - 1.0).abs() < 1e-7, "{scheme}");
         }
     }

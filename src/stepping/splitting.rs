@@ -59,11 +59,21 @@ const SPLIT6_VP: [Stage; 6] = [
 const SPLIT6_VP_COMMUTATORS: [[f64; 3]; 3] = [
     [-6.972_871_505_530_508e-5, 0.0, 0.0],
     [-6.257_048_274_300_472e-4, -2.916_600_457_689_848e-6, 0.0],
-    [-2.213_085_124_045_325_6e-3, 3.048_480_261_700_039e-5, 4.985_549_387_875_068e-7],
+    [
+        -2.213_085_124_045_325_6e-3,
+        3.048_480_261_700_039e-5,
+        4.985_549_387_875_068e-7,
+    ],
 ];
 
 impl Splitting {
-    pub const ALL: [Self; 5] = [Self::Lie, Self::Strang, Self::Split4, Self::Split6, Self::Split6Vp];
+    pub const ALL: [Self; 5] = [
+        Self::Lie,
+        Self::Strang,
+        Self::Split4,
+        Self::Split6,
+        Self::Split6Vp,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -94,13 +104,15 @@ impl Splitting {
             Self::Split6Vp => &SPLIT6_VP,
         };
         let mirrored = if self == Self::Lie { 0 } else { half.len() - 1 };
-        (0..half.len()).chain((0..mirrored).rev()).map(move |index| match half[index] {
-            Kick(b) if self == Self::Split6Vp => {
-                let [c, d, e] = SPLIT6_VP_COMMUTATORS[index / 2];
-                Kick(b + w * (2.0 * c + w * (4.0 * d - 8.0 * e * w)))
-            }
-            stage => stage,
-        })
+        (0..half.len())
+            .chain((0..mirrored).rev())
+            .map(move |index| match half[index] {
+                Kick(b) if self == Self::Split6Vp => {
+                    let [c, d, e] = SPLIT6_VP_COMMUTATORS[index / 2];
+                    Kick(b + w * (2.0 * c + w * (4.0 * d - 8.0 * e * w)))
+                }
+                stage => stage,
+            })
     }
 }
 
@@ -116,7 +128,10 @@ mod tests {
                 Drift(fraction) => drifts += fraction,
                 Kick(fraction) => kicks += fraction,
             });
-            assert!((drifts - 1.0f64).abs() < 1e-15 && (kicks - 1.0f64).abs() < 1e-15, "{splitting:?}");
+            assert!(
+                (drifts - 1.0f64).abs() < 1e-15 && (kicks - 1.0f64).abs() < 1e-15,
+                "{splitting:?}"
+            );
         }
     }
 }

@@ -8,7 +8,8 @@ use num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 
 use super::{
-    Advance, Correctable, Iterate, Model, Round, Span, Splitting, Stage, Stepper, Sum, TimeScheme, Vector,
+    Advance, Correctable, Iterate, Model, Round, Span, Splitting, Stage, Stepper, Sum, TimeScheme,
+    Vector,
 };
 use crate::kernels::sweep::{Lines, SweepMethod, Sweeper, Term};
 use crate::kernels::{Reconstruction, Simd};
@@ -31,9 +32,17 @@ pub struct Analysis {
 
 impl Analysis {
     pub fn new(scheme: TimeScheme, reconstruction: Reconstruction) -> Self {
-        let (sweep, derivative) =
-            (reconstruction.linearised(), reconstruction.for_derivatives().linearised());
-        Self { scheme, method: SweepMethod { derivative, ..SweepMethod::new(sweep, false) } }
+        let (sweep, derivative) = (
+            reconstruction.linearised(),
+            reconstruction.for_derivatives().linearised(),
+        );
+        Self {
+            scheme,
+            method: SweepMethod {
+                derivative,
+                ..SweepMethod::new(sweep, false)
+            },
+        }
     }
 
     /// The CFL number at which some mode first grows, with all motion along one axis; `None` if none ever does.
@@ -44,8 +53,13 @@ impl Analysis {
     /// [`Self::cfl_limit`] if it is below `ceiling`, which saves time.
     fn cfl_limit_below(self, ceiling: f64) -> Option<f64> {
         // Strang's splitting sweeps one axis in two halves, and the other in one piece.
-        let axes = if self.scheme.splitting == Splitting::Lie { 0..1 } else { 0..2 };
-        axes.filter_map(|axis| self.limit_along(axis, ceiling)).reduce(f64::min)
+        let axes = if self.scheme.splitting == Splitting::Lie {
+            0..1
+        } else {
+            0..2
+        };
+        axes.filter_map(|axis| self.limit_along(axis, ceiling))
+            .reduce(f64::min)
     }
 
     /// The CFL number of a case that gives none: well within the limit along an axis, and harmless in any direction.
@@ -56,14 +70,19 @@ impl Analysis {
         /// `fourier` damps nothing, so in oblique directions its shortest waves grow a little at any step.
         const HARMLESS: f64 = 1.002;
         let is_harmless = |cfl: f64| {
-            let mut shares = (1..DIRECTIONS).map(|direction| f64::from(direction) / f64::from(DIRECTIONS));
+            let mut shares =
+                (1..DIRECTIONS).map(|direction| f64::from(direction) / f64::from(DIRECTIONS));
             self.scheme.corrections == 0
                 || shares.all(|share| {
-                    self.amplification([MODES_ON_TWO_AXES / 2; 2], [share * cfl, (1.0 - share) * cfl])
-                        < HARMLESS
+                    self.amplification(
+                        [MODES_ON_TWO_AXES / 2; 2],
+                        [share * cfl, (1.0 - share) * cfl],
+                    ) < HARMLESS
                 })
         };
-        let along_axes = self.cfl_limit_below(USUAL / SAFETY).map_or(USUAL, |limit| SAFETY * limit);
+        let along_axes = self
+            .cfl_limit_below(USUAL / SAFETY)
+            .map_or(USUAL, |limit| SAFETY * limit);
         let cfl = std::iter::successors(Some(along_axes), |cfl| Some(SAFETY * cfl))
             .find(|&cfl| is_harmless(cfl))
             .unwrap_or(along_axes);
@@ -93,22 +112,37 @@ impl Analysis {
         if self.scheme.corrections == 0 {
             return None;
         }
-        let grows = |cfl: f64| self.amplification(modes, direction.map(|part| part * cfl)) > GROWTH_THRESHOLD;
-        let trials =
-            (1..=(ceiling / STRIDE).ceil() as usize).map(|stride| ceiling.min(stride as f64 * STRIDE));
+        let grows = |cfl: f64| {
+            self.amplification(modes, direction.map(|part| part * cfl)) > GROWTH_THRESHOLD
+        };
+        let trials = (1..=(ceiling / STRIDE).ceil() as usize)
+            .map(|stride| ceiling.min(stride as f64 * STRIDE));
         let mut unstable = trials.into_iter().find(|&cfl| grows(cfl))?;
         let mut stable = (unstable - STRIDE).max(0.0);
         for _ in 0..8 {
             let middle = 0.5 * (stable + unstable);
-            *(if grows(middle) { &mut unstable } else { &mut stable }) = middle;
+            *(if grows(middle) {
+                &mut unstable
+            } else {
+                &mut stable
+            }) = middle;
         }
         Some(stable)
     }
 
     fn amplification(self, modes: [usize; 2], cfl: [f64; 2]) -> f64 {
-        let magnitudes = self.factors(modes, cfl).into_iter().map(|factor| factor.norm_sqr());
+        let magnitudes = self
+            .factors(modes, cfl)
+            .into_iter()
+            .map(|factor| factor.norm_sqr());
         magnitudes
-            .fold(0.0, |most: f64, square| if square.is_nan() { f64::INFINITY } else { most.max(square) })
+            .fold(0.0, |most: f64, square| {
+                if square.is_nan() {
+                    f64::INFINITY
+                } else {
+                    most.max(square)
+                }
+            })
             .sqrt()
     }
 
@@ -117,7 +151,10 @@ impl Analysis {
         let model = Modes::new(self, modes, cfl);
         let ones = cast_slice(&vec![Complex64::ONE; model.rate.len()]).to_vec();
         let mut stepper = Stepper::new(model, self.scheme, vec![ones]);
-        stepper.step(Span { start: 0.0, length: self.scheme.intervals as f64 });
+        stepper.step(Span {
+            start: 0.0,
+            length: self.scheme.intervals as f64,
+        });
         cast_slice(&stepper.state()[0]).to_vec()
     }
 }
@@ -132,8 +169,10 @@ struct Modes {
 impl Modes {
     fn new(analysis: Analysis, modes: [usize; 2], cfl: [f64; 2]) -> Self {
         let [first, second] = [0, 1].map(|axis| {
-            let (lines, fft) =
-                (Lines::periodic(modes[axis]), FftPlanner::new().plan_fft_forward(modes[axis]));
+            let (lines, fft) = (
+                Lines::periodic(modes[axis]),
+                FftPlanner::new().plan_fft_forward(modes[axis]),
+            );
             let mut sweeper = Sweeper::new(Simd::chosen(), analysis.method, &[vec![modes[axis]]]);
             let mut impulse = vec![0.0; modes[axis]];
             impulse[0] = 1.0;
@@ -143,24 +182,38 @@ impl Modes {
                 &[&impulse],
                 lines,
                 &[cfl[axis]],
-                Term { weight: 1.0, is_first: true },
+                Term {
+                    weight: 1.0,
+                    is_first: true,
+                },
             );
             for stage in analysis.scheme.splitting.stages(0.0) {
                 if let (Stage::Drift(fraction), 0) | (Stage::Kick(fraction), 1) = (stage, axis) {
                     sweeper.shift(&mut [&mut impulse], lines, &[fraction * cfl[axis]]);
                 }
             }
-            Self { split_step: spectrum(&*fft, &impulse), rate: spectrum(&*fft, &rate) }
+            Self {
+                split_step: spectrum(&*fft, &impulse),
+                rate: spectrum(&*fft, &rate),
+            }
         });
         // Opposite wave vectors have conjugate factors, so half of them suffice.
         let pairs = || {
-            ndarray::indices(modes)
-                .into_iter()
-                .filter(|(i, j)| if modes[0] > 1 { 2 * i <= modes[0] } else { 2 * j <= modes[1] })
+            ndarray::indices(modes).into_iter().filter(|(i, j)| {
+                if modes[0] > 1 {
+                    2 * i <= modes[0]
+                } else {
+                    2 * j <= modes[1]
+                }
+            })
         };
         Self {
-            split_step: pairs().map(|(i, j)| first.split_step[i] * second.split_step[j]).collect(),
-            rate: pairs().map(|(i, j)| first.rate[i] + second.rate[j]).collect(),
+            split_step: pairs()
+                .map(|(i, j)| first.split_step[i] * second.split_step[j])
+                .collect(),
+            rate: pairs()
+                .map(|(i, j)| first.rate[i] + second.rate[j])
+                .collect(),
         }
     }
 }
@@ -173,7 +226,10 @@ fn spectrum(fft: &dyn Fft<f64>, response: &[f64]) -> Vec<Complex64> {
 
 fn multiply(state: &mut [Vec<f64>], factors: &[Complex64]) {
     let modes: &mut [Complex64] = cast_slice_mut(&mut state[0]);
-    modes.iter_mut().zip(factors).for_each(|(mode, factor)| *mode *= factor);
+    modes
+        .iter_mut()
+        .zip(factors)
+        .for_each(|(mode, factor)| *mode *= factor);
 }
 
 impl Model for Modes {
@@ -204,7 +260,12 @@ impl Correctable for Modes {
         vec![self.new_state(); scheme.intervals + 1]
     }
 
-    fn residuals(&mut self, iterate: &mut Iterate<Self>, round: Round, residuals: &mut [Self::State]) {
+    fn residuals(
+        &mut self,
+        iterate: &mut Iterate<Self>,
+        round: Round,
+        residuals: &mut [Self::State],
+    ) {
         iterate.residuals_from(round, residuals, |node, _, rate| {
             rate.clone_from(&node.state);
             multiply(rate, &self.rate);

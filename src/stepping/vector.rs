@@ -13,7 +13,10 @@ pub trait Vector {
 impl Vector for Vec<Slab> {
     fn combine(&mut self, keep: f64, terms: &[(f64, &Self)]) {
         for (part, slab) in self.iter_mut().enumerate() {
-            slab.combine(keep, terms.iter().map(|(weight, term)| (*weight, &term[part])));
+            slab.combine(
+                keep,
+                terms.iter().map(|(weight, term)| (*weight, &term[part])),
+            );
         }
     }
 }
@@ -23,8 +26,15 @@ impl Vector for Vec<Vec<f64>> {
     fn combine(&mut self, keep: f64, terms: &[(f64, &Self)]) {
         for (part, values) in self.iter_mut().enumerate() {
             for (index, value) in values.iter_mut().enumerate() {
-                let sum: f64 = terms.iter().map(|(weight, term)| weight * term[part][index]).sum();
-                *value = if keep == 0.0 { sum } else { sum + keep * *value };
+                let sum: f64 = terms
+                    .iter()
+                    .map(|(weight, term)| weight * term[part][index])
+                    .sum();
+                *value = if keep == 0.0 {
+                    sum
+                } else {
+                    sum + keep * *value
+                };
             }
         }
     }

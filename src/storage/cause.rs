@@ -18,6 +18,12 @@ pub(super) fn failed_write(error: hdf5::Error) -> io::Error {
 /// The system's own error, where HDF5 quotes one.
 pub(super) fn plain_cause(error: hdf5::Error) -> io::Error {
     let text = error.to_string();
-    let number = text.split("errno = ").nth(1).and_then(|rest| rest.split(',').next()?.parse().ok());
-    number.map_or_else(|| io::Error::other(text.clone()), io::Error::from_raw_os_error)
+    let number = text
+        .split("errno = ")
+        .nth(1)
+        .and_then(|rest| rest.split(',').next()?.parse().ok());
+    number.map_or_else(
+        || io::Error::other(text.clone()),
+        io::Error::from_raw_os_error,
+    )
 }

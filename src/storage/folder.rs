@@ -67,14 +67,17 @@ impl RunFolder {
     }
 
     pub fn file(&self, file: StoredFile) -> PathBuf {
-        self.series(file.series).join(format!("data_{:08}.h5", file.step))
+        self.series(file.series)
+            .join(format!("data_{:08}.h5", file.step))
     }
 
     /// The files of a series, oldest first.
     pub fn list(&self, series: Series) -> Result<Vec<StoredFile>> {
         let entries = entries(&self.series(series))?;
-        let steps =
-            entries.iter().filter_map(|path| step_and_suffix(path)).filter(|(_, suffix)| suffix.is_empty());
+        let steps = entries
+            .iter()
+            .filter_map(|path| step_and_suffix(path))
+            .filter(|(_, suffix)| suffix.is_empty());
         let mut files: Vec<_> = steps.map(|(step, _)| StoredFile { step, series }).collect();
         files.sort();
         Ok(files)
@@ -84,14 +87,24 @@ impl RunFolder {
     fn own_files(&self) -> Result<Vec<PathBuf>> {
         let mut named = vec![self.case(), self.history(), self.summary()];
         // A run's own case says which indexes it has; the user may keep others here.
-        let case = fs::read_to_string(self.case()).ok().and_then(|text| Case::parse(&text, &[]).ok());
+        let case = fs::read_to_string(self.case())
+            .ok()
+            .and_then(|text| Case::parse(&text, &[]).ok());
         named.extend(
-            case.iter().flat_map(|case| &case.unknowns).flat_map(|unknown| self.xdmf(&unknown.suffix)),
+            case.iter()
+                .flat_map(|case| &case.unknowns)
+                .flat_map(|unknown| self.xdmf(&unknown.suffix)),
         );
         let mut files = entries(&self.path)?;
-        files.retain(|path| named.iter().any(|own| path == own || is_partial_of(path, own)));
+        files.retain(|path| {
+            named
+                .iter()
+                .any(|own| path == own || is_partial_of(path, own))
+        });
         for series in [Series::Snapshots, Series::Checkpoints] {
-            let is_own = |suffix: &str| suffix.is_empty() || suffix == DAMAGED || suffix.starts_with(PARTIAL);
+            let is_own = |suffix: &str| {
+                suffix.is_empty() || suffix == DAMAGED || suffix.starts_with(PARTIAL)
+            };
             files.extend(
                 entries(&self.series(series))?
                     .into_iter()
@@ -107,8 +120,13 @@ impl RunFolder {
 
     /// Whether `path`, or what it links to, is one of the files that a run here would replace.
     pub fn owns(&self, path: &Path) -> Result<bool> {
-        let Ok(target) = path.canonicalize() else { return Ok(false) };
-        Ok(self.own_files()?.iter().any(|own| own.canonicalize().is_ok_and(|own| own == target)))
+        let Ok(target) = path.canonicalize() else {
+            return Ok(false);
+        };
+        Ok(self
+            .own_files()?
+            .iter()
+            .any(|own| own.canonicalize().is_ok_and(|own| own == target)))
     }
 
     pub fn create(&self) -> Result<()> {
@@ -119,12 +137,19 @@ impl RunFolder {
     pub fn clear(&self) -> Result<()> {
         Gallery::clear(self)?;
         // The states go first: a half-cleared folder must not look like a run that can be resumed.
-        self.own_files()?.iter().rev().filter(|path| **path != self.case()).try_for_each(|path| remove(path))
+        self.own_files()?
+            .iter()
+            .rev()
+            .filter(|path| **path != self.case())
+            .try_for_each(|path| remove(path))
     }
 
     /// Deletes what a killed job left half written.
     pub fn remove_partial_files(&self) -> Result<()> {
-        self.own_files()?.iter().filter(|path| is_partial(path)).try_for_each(|path| remove(path))
+        self.own_files()?
+            .iter()
+            .filter(|path| is_partial(path))
+            .try_for_each(|path| remove(path))
     }
 
     pub fn remove(&self, file: StoredFile) -> Result<()> {
@@ -157,7 +182,9 @@ pub fn is_generated_case(path: &Path) -> bool {
 
 fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
     match fs::read_dir(folder) {
-        Err(cause) if [io::ErrorKind::NotFound, io::ErrorKind::NotADirectory].contains(&cause.kind()) => {
+        Err(cause)
+            if [io::ErrorKind::NotFound, io::ErrorKind::NotADirectory].contains(&cause.kind()) =>
+        {
             Ok(Vec::new())
         }
         listing => listing
@@ -168,8 +195,16 @@ fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
 
 /// The step in a name such as `data_00000120.h5`, and what follows the name.
 fn step_and_suffix(path: &Path) -> Option<(u64, &str)> {
-    let (digits, suffix) = path.file_name()?.to_str()?.strip_prefix("data_")?.split_once(".h5")?;
-    digits.parse().ok().filter(|step: &u64| format!("{step:08}") == digits).map(|step| (step, suffix))
+    let (digits, suffix) = path
+        .file_name()?
+        .to_str()?
+        .strip_prefix("data_")?
+        .split_once(".h5")?;
+    digits
+        .parse()
+        .ok()
+        .filter(|step: &u64| format!("{step:08}") == digits)
+        .map(|step| (step, suffix))
 }
 
 fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
@@ -179,7 +214,8 @@ fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
 }
 
 fn is_partial(path: &Path) -> bool {
-    path.file_name().is_some_and(|name| name.to_string_lossy().contains(PARTIAL))
+    path.file_name()
+        .is_some_and(|name| name.to_string_lossy().contains(PARTIAL))
 }
 
 fn is_partial_of(path: &Path, whole: &Path) -> bool {
@@ -203,7 +239,9 @@ pub(super) fn publish(partial: &Path, path: &Path) -> io::Result<()> {
     File::open(partial)?.sync_all()?;
     fs::rename(partial, path)?;
     // Not every file system can sync a folder.
-    let _ = path.parent().map(|folder| File::open(folder).and_then(|folder| folder.sync_all()));
+    let _ = path
+        .parent()
+        .map(|folder| File::open(folder).and_then(|folder| folder.sync_all()));
     Ok(())
 }
 
@@ -212,5 +250,7 @@ pub(super) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
     let written = File::create(&partial)
         .and_then(|mut file| file.write_all(bytes))
         .and_then(|()| publish(&partial, path));
-    written.inspect_err(|_| drop(fs::remove_file(&partial))).cannot("write", path)
+    written
+        .inspect_err(|_| drop(fs::remove_file(&partial)))
+        .cannot("write", path)
 }

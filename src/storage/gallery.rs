@@ -23,20 +23,29 @@ impl Gallery {
         let list = fs::create_dir_all(&folder)
             .and_then(|()| File::create(folder.join(LIST)))
             .cannot("write to", &folder)?;
-        Ok(Self { folder, list, written: Vec::new() })
+        Ok(Self {
+            folder,
+            list,
+            written: Vec::new(),
+        })
     }
 
     pub fn save(&mut self, name: &str, bytes: &[u8]) -> Result<()> {
         let path = self.folder.join(name);
-        writeln!(self.list, "{name}").and_then(|()| fs::write(&path, bytes)).cannot("write", &path)?;
+        writeln!(self.list, "{name}")
+            .and_then(|()| fs::write(&path, bytes))
+            .cannot("write", &path)?;
         self.written.push(path);
         Ok(())
     }
 
     pub(super) fn clear(run: &RunFolder) -> Result<()> {
         let names = fs::read_to_string(run.plots().join(LIST)).unwrap_or_default();
-        let paths =
-            names.lines().filter(|name| !name.contains('/')).chain([LIST]).map(|name| run.plots().join(name));
+        let paths = names
+            .lines()
+            .filter(|name| !name.contains('/'))
+            .chain([LIST])
+            .map(|name| run.plots().join(name));
         paths
             .filter(|path| path.is_file())
             .try_for_each(|path| fs::remove_file(&path).cannot("delete", &path))

@@ -22,12 +22,22 @@ pub struct History {
 impl History {
     pub fn read(path: &Path) -> Result<Self> {
         let bytes = fs::read(path).cannot("read", path)?;
-        let mut history = Self { columns: Vec::new(), rows: Vec::new(), ends: Vec::new() };
+        let mut history = Self {
+            columns: Vec::new(),
+            rows: Vec::new(),
+            ends: Vec::new(),
+        };
         let mut end = 0;
-        for line in bytes.split_inclusive(|&byte| byte == b'\n').take_while(|line| line.ends_with(b"\n")) {
+        for line in bytes
+            .split_inclusive(|&byte| byte == b'\n')
+            .take_while(|line| line.ends_with(b"\n"))
+        {
             end += line.len();
             let text = String::from_utf8_lossy(line);
-            let cells = text.trim_start_matches('\u{feff}').split(',').map(str::trim);
+            let cells = text
+                .trim_start_matches('\u{feff}')
+                .split(',')
+                .map(str::trim);
             if history.columns.is_empty() {
                 history.columns = cells.map(String::from).collect();
             } else {
@@ -59,7 +69,9 @@ pub struct HistoryWriter {
 impl HistoryWriter {
     pub fn create(path: &Path, columns: &[String]) -> Result<Self> {
         let mut writer = Self::open(path, 0)?;
-        writer.waiting.extend(format!("{}\n", columns.join(",")).bytes());
+        writer
+            .waiting
+            .extend(format!("{}\n", columns.join(",")).bytes());
         Ok(writer)
     }
 
@@ -80,12 +92,25 @@ impl HistoryWriter {
                 path.display()
             )));
         }
-        history.rows.truncate(history.rows.iter().take_while(|row| row[0] <= step as f64).count());
-        Ok((Self::open(path, history.ends[history.rows.len()] as u64)?, history.rows))
+        history.rows.truncate(
+            history
+                .rows
+                .iter()
+                .take_while(|row| row[0] <= step as f64)
+                .count(),
+        );
+        Ok((
+            Self::open(path, history.ends[history.rows.len()] as u64)?,
+            history.rows,
+        ))
     }
 
     fn open(path: &Path, length: u64) -> Result<Self> {
-        let file = File::options().append(true).create(true).open(path).cannot("write", path)?;
+        let file = File::options()
+            .append(true)
+            .create(true)
+            .open(path)
+            .cannot("write", path)?;
         file.set_len(length).cannot("write", path)?;
         Ok(Self {
             path: path.to_owned(),
@@ -100,7 +125,9 @@ impl HistoryWriter {
     pub fn append(&mut self, row: &[f64]) -> Result<()> {
         let format = |text: &mut Vec<u8>| -> io::Result<()> {
             write!(text, "{}", row[0] as u64)?;
-            row[1..].iter().try_for_each(|value| write!(text, ",{value:?}"))?;
+            row[1..]
+                .iter()
+                .try_for_each(|value| write!(text, ",{value:?}"))?;
             writeln!(text)
         };
         format(&mut self.waiting).expect("writing to memory");

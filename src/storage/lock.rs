@@ -34,18 +34,23 @@ fn try_lock(file: &File) -> Result<(), TryLockError> {
         libc::fcntl(
             file.as_raw_fd(),
             command,
-            &libc::flock { l_type: libc::F_WRLCK as _, ..std::mem::zeroed() },
+            &libc::flock {
+                l_type: libc::F_WRLCK as _,
+                ..std::mem::zeroed()
+            },
         )
     } == 0
     {
         return Ok(());
     }
     let cause = io::Error::last_os_error();
-    Err(if matches!(cause.raw_os_error(), Some(libc::EAGAIN | libc::EACCES)) {
-        TryLockError::WouldBlock
-    } else {
-        TryLockError::Error(cause)
-    })
+    Err(
+        if matches!(cause.raw_os_error(), Some(libc::EAGAIN | libc::EACCES)) {
+            TryLockError::WouldBlock
+        } else {
+            TryLockError::Error(cause)
+        },
+    )
 }
 
 impl Lock {
@@ -60,8 +65,18 @@ impl Lock {
         let start = Instant::now();
         loop {
             match try_lock(&file) {
-                Ok(()) => return Ok(Self { _file: file, unsupported: None }),
-                Err(TryLockError::Error(cause)) => return Ok(Self { _file: file, unsupported: Some(cause) }),
+                Ok(()) => {
+                    return Ok(Self {
+                        _file: file,
+                        unsupported: None,
+                    });
+                }
+                Err(TryLockError::Error(cause)) => {
+                    return Ok(Self {
+                        _file: file,
+                        unsupported: Some(cause),
+                    });
+                }
                 Err(TryLockError::WouldBlock) if start.elapsed() < PATIENCE => {
                     std::thread::sleep(PATIENCE / 40)
                 }

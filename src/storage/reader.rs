@@ -36,13 +36,19 @@ impl DataFile {
     pub fn open(path: &Path) -> Result<Self> {
         if path.is_dir() {
             let help = "name one of its files, such as snapshots/data_00000000.h5";
-            return Err(Error::input(format!("{} is a folder\nhelp: {help}", path.display())));
+            return Err(Error::input(format!(
+                "{} is a folder\nhelp: {help}",
+                path.display()
+            )));
         }
         std::fs::File::open(path).cannot("read", path)?;
         let file = File::open(path)
             .map_err(|cause| format!("it is not a whole HDF5 file ({cause})"))
             .cannot("read", path)?;
-        Ok(Self { path: path.to_owned(), file })
+        Ok(Self {
+            path: path.to_owned(),
+            file,
+        })
     }
 
     fn reading<T>(&self, read: impl FnOnce() -> hdf5::Result<T>) -> Result<T> {
@@ -51,13 +57,25 @@ impl DataFile {
 
     /// The step of the file's one iteration, and the group of its meshes.
     fn iteration(&self) -> hdf5::Result<(u64, Group)> {
-        let names = self.file.group("data").and_then(|data| data.member_names()).unwrap_or_default();
-        let step = names.first().and_then(|name| name.parse().ok()).ok_or("it is not a snapshot")?;
+        let names = self
+            .file
+            .group("data")
+            .and_then(|data| data.member_names())
+            .unwrap_or_default();
+        let step = names
+            .first()
+            .and_then(|name| name.parse().ok())
+            .ok_or("it is not a snapshot")?;
         Ok((step, self.file.group(&openpmd::meshes_path(step))?))
     }
 
     pub fn format_version(&self) -> Result<u32> {
-        self.reading(|| self.file.group(OWN_GROUP)?.attr("format_version")?.read_scalar())
+        self.reading(|| {
+            self.file
+                .group(OWN_GROUP)?
+                .attr("format_version")?
+                .read_scalar()
+        })
     }
 
     pub fn header(&self) -> Result<Header> {
@@ -94,10 +112,15 @@ impl DataFile {
     pub fn array(&self, name: &str) -> Result<Array> {
         let meshes = self.iteration().ok().map(|(_, meshes)| meshes);
         let mut groups = meshes.iter().chain([&*self.file]);
-        let Some(group) = groups.find(|group| group.link_exists(name) && group.group(name).is_err()) else {
+        let Some(group) =
+            groups.find(|group| group.link_exists(name) && group.group(name).is_err())
+        else {
             let names = self.reading(|| datasets_in(meshes.as_ref().unwrap_or(&self.file), 4))?;
             let help = did_you_mean(name, names);
-            return Err(Error::input(format!("{} has no dataset `{name}`; {help}", self.path.display())));
+            return Err(Error::input(format!(
+                "{} has no dataset `{name}`; {help}",
+                self.path.display()
+            )));
         };
         let dataset = group.dataset(name).map_err(|cause| {
             let (major, minor, _) = hdf5::library_version();
@@ -109,18 +132,27 @@ impl DataFile {
         })?;
         // By class, since the library converts sizes that Rust has no type for.
         // SAFETY: the identifier is that of an open datatype.
-        let class = dataset.dtype().map(|kind| unsafe { H5Tget_class(kind.id()) });
+        let class = dataset
+            .dtype()
+            .map(|kind| unsafe { H5Tget_class(kind.id()) });
         if !matches!(class, Ok(H5T_class_t::H5T_FLOAT | H5T_class_t::H5T_INTEGER)) {
             let path = self.path.display();
-            return Err(Error::input(format!("the dataset `{name}` of {path} does not hold real numbers")));
+            return Err(Error::input(format!(
+                "the dataset `{name}` of {path} does not hold real numbers"
+            )));
         }
-        Ok(Array { path: self.path.clone(), shape: dataset.shape(), dataset })
+        Ok(Array {
+            path: self.path.clone(),
+            shape: dataset.shape(),
+            dataset,
+        })
     }
 
     /// The axes of a snapshot's mesh. Files do not record boundaries; all are given as periodic.
     pub fn axes(&self, mesh: &str) -> Result<Vec<Axis>> {
         self.reading(|| {
-            let (meshes, record_name) = (self.iteration()?.1, mesh.split('/').next().unwrap_or(mesh));
+            let (meshes, record_name) =
+                (self.iteration()?.1, mesh.split('/').next().unwrap_or(mesh));
             let dataset = meshes.dataset(mesh)?;
             let record = if record_name == mesh {
                 dataset.as_location()?
@@ -128,10 +160,15 @@ impl DataFile {
                 meshes.group(record_name)?.as_location()?
             };
             let numbers = |name| record.attr(name)?.read_raw::<f64>();
-            let extents =
-                numbers("gridGlobalOffset")?.into_iter().zip(numbers("gridSpacing")?).zip(dataset.shape());
+            let extents = numbers("gridGlobalOffset")?
+                .into_iter()
+                .zip(numbers("gridSpacing")?)
+                .zip(dataset.shape());
             let axis = |(label, ((min, spacing), points)): (String, ((f64, f64), usize))| {
-                let name = AXIS_NAMES.into_iter().find(|name| *name == label).ok_or("unknown axis")?;
+                let name = AXIS_NAMES
+                    .into_iter()
+                    .find(|name| *name == label)
+                    .ok_or("unknown axis")?;
                 Ok(Axis {
                     name,
                     min,
@@ -140,7 +177,11 @@ impl DataFile {
                     boundary: Boundary::Periodic,
                 })
             };
-            openpmd::strings(&record, "axisLabels")?.into_iter().zip(extents).map(axis).collect()
+            openpmd::strings(&record, "axisLabels")?
+                .into_iter()
+                .zip(extents)
+                .map(axis)
+                .collect()
         })
     }
 }
@@ -150,9 +191,11 @@ fn datasets_in(group: &Group, depth: usize) -> hdf5::Result<Vec<String>> {
     let mut names = Vec::new();
     for name in group.member_names()? {
         match group.group(&name) {
-            Ok(inner) if depth > 0 => {
-                names.extend(datasets_in(&inner, depth - 1)?.iter().map(|inner| format!("{name}/{inner}")))
-            }
+            Ok(inner) if depth > 0 => names.extend(
+                datasets_in(&inner, depth - 1)?
+                    .iter()
+                    .map(|inner| format!("{name}/{inner}")),
+            ),
             Ok(_) => {}
             Err(_) => names.push(name),
         }
@@ -175,8 +218,9 @@ impl Array {
     }
 
     pub(super) fn read_box(&self, slices: &[Slice]) -> Result<ArrayD<f64>> {
-        let count =
-            |slice: &Slice| ((slice.end.unwrap_or(0) - slice.start) as usize).div_ceil(slice.step as usize);
+        let count = |slice: &Slice| {
+            ((slice.end.unwrap_or(0) - slice.start) as usize).div_ceil(slice.step as usize)
+        };
         let ranges = slices.iter().map(|slice| SliceOrIndex::SliceCount {
             start: slice.start as usize,
             step: slice.step as usize,
@@ -186,8 +230,14 @@ impl Array {
         let mut values = ArrayD::<f64>::zeros(slices.iter().map(count).collect::<Vec<_>>());
         // The crate's own call refuses the sizes of number that Rust has no type for.
         let read = || -> hdf5::Result<_> {
-            let (memory, double) = (Dataspace::try_new(values.shape())?, Datatype::from_type::<f64>()?);
-            let file = self.dataset.space()?.select(hdf5::Hyperslab::from(ranges.collect::<Vec<_>>()))?;
+            let (memory, double) = (
+                Dataspace::try_new(values.shape())?,
+                Datatype::from_type::<f64>()?,
+            );
+            let file = self
+                .dataset
+                .space()?
+                .select(hdf5::Hyperslab::from(ranges.collect::<Vec<_>>()))?;
             h5call!(H5Dread(
                 self.dataset.id(),
                 double.id(),
@@ -205,6 +255,8 @@ impl Array {
     pub fn pieces(&self) -> impl Iterator<Item = Range<usize>> + use<> {
         const PIECE: usize = 1 << 20;
         let size = self.size();
-        (0..size).step_by(PIECE).map(move |start| start..size.min(start + PIECE))
+        (0..size)
+            .step_by(PIECE)
+            .map(move |start| start..size.min(start + PIECE))
     }
 }

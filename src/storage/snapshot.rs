@@ -26,17 +26,34 @@ pub fn write_snapshot(
     meshes: &[Mesh],
     hints: &[(String, String)],
 ) -> Result<()> {
-    write_hdf5(world, path, &openpmd::meshes_path(header.clock.step), meshes, hints, |file| {
-        openpmd::lay_out(file, header.clock, meshes)?;
-        let group = file.create_group(OWN_GROUP)?;
-        openpmd::set_scalar(&group, "format_version", FORMAT_VERSION)?;
-        openpmd::set_scalar(&group, "checksum", header.checksum)?;
-        openpmd::set_scalar(&group, "time_carry", header.clock.time_carry)?;
-        // Datasets, because an attribute holds 64 kB at most.
-        group.new_dataset_builder().with_data(&header.origin.amplitudes).create("initial_peaks")?;
-        group.new_dataset_builder().with_data(&header.origin.input_checksums).create("input_checksums")?;
-        group.new_dataset_builder().with_data(header.case_text.as_bytes()).create("case").map(drop)
-    })
+    write_hdf5(
+        world,
+        path,
+        &openpmd::meshes_path(header.clock.step),
+        meshes,
+        hints,
+        |file| {
+            openpmd::lay_out(file, header.clock, meshes)?;
+            let group = file.create_group(OWN_GROUP)?;
+            openpmd::set_scalar(&group, "format_version", FORMAT_VERSION)?;
+            openpmd::set_scalar(&group, "checksum", header.checksum)?;
+            openpmd::set_scalar(&group, "time_carry", header.clock.time_carry)?;
+            // Datasets, because an attribute holds 64 kB at most.
+            group
+                .new_dataset_builder()
+                .with_data(&header.origin.amplitudes)
+                .create("initial_peaks")?;
+            group
+                .new_dataset_builder()
+                .with_data(&header.origin.input_checksums)
+                .create("input_checksums")?;
+            group
+                .new_dataset_builder()
+                .with_data(header.case_text.as_bytes())
+                .create("case")
+                .map(drop)
+        },
+    )
 }
 
 /// Writes `meshes` into the datasets that `lay_out` creates for them in `group`.
@@ -50,7 +67,11 @@ fn write_hdf5(
 ) -> Result<()> {
     let partial = partial_name(path, world.share(0, Some(std::process::id())));
     let write = || {
-        world.on_root(|| path.parent().map_or(Ok(()), fs::create_dir_all).cannot("write", path))?;
+        world.on_root(|| {
+            path.parent()
+                .map_or(Ok(()), fs::create_dir_all)
+                .cannot("write", path)
+        })?;
         if !hints.is_empty() {
             from_its_folder(world, &partial, |name| world.create_with_hints(name, hints))?;
         }
@@ -69,7 +90,8 @@ fn create(path: &Path, lay_out: impl FnOnce(&File) -> hdf5::Result<()>) -> io::R
     let file = File::with_options()
         .with_fapl(|access| access.libver_bounds(LibraryVersion::V18, LibraryVersion::latest()))
         .create(path);
-    file.and_then(|file| lay_out(&file).and_then(|()| file.close())).map_err(failed_write)?;
+    file.and_then(|file| lay_out(&file).and_then(|()| file.close()))
+        .map_err(failed_write)?;
     let file = fs::File::options().read(true).write(true).open(path)?;
     reserve(&file, file.metadata()?.len())
 }
@@ -78,11 +100,22 @@ fn create(path: &Path, lay_out: impl FnOnce(&File) -> hdf5::Result<()>) -> io::R
 fn reserve(file: &fs::File, bytes: u64) -> io::Result<()> {
     // Not posix_fallocate: where the file system cannot do this, glibc would write to every block instead.
     // SAFETY: the descriptor is open.
-    if unsafe { libc::fallocate(std::os::fd::AsRawFd::as_raw_fd(file), 0, 0, bytes as libc::off_t) } == 0 {
+    if unsafe {
+        libc::fallocate(
+            std::os::fd::AsRawFd::as_raw_fd(file),
+            0,
+            0,
+            bytes as libc::off_t,
+        )
+    } == 0
+    {
         return Ok(());
     }
     let cause = io::Error::last_os_error();
-    if matches!(cause.raw_os_error(), Some(libc::EOPNOTSUPP | libc::ENOSYS | libc::EINVAL)) {
+    if matches!(
+        cause.raw_os_error(),
+        Some(libc::EOPNOTSUPP | libc::ENOSYS | libc::EINVAL)
+    ) {
         Ok(())
     } else {
         Err(cause)
@@ -105,8 +138,8 @@ fn from_its_folder<T>(world: World, path: &Path, work: impl FnOnce(&Path) -> T) 
     let (Some(folder), Some(name), 2..) = (path.parent(), path.file_name(), world.size) else {
         return Ok(work(path));
     };
-    let entered =
-        std::env::current_dir().and_then(|start| std::env::set_current_dir(folder).map(|()| Return(start)));
+    let entered = std::env::current_dir()
+        .and_then(|start| std::env::set_current_dir(folder).map(|()| Return(start)));
     let _back = world.agree(entered.cannot(&format!("enter (on rank {})", world.rank), folder))?;
     Ok(work(Path::new(name)))
 }
@@ -119,22 +152,46 @@ fn fill(
     hints: &[(String, String)],
     path: &Path,
 ) -> Result<()> {
-    let verb = if world.size > 1 { format!("write (on rank {})", world.rank) } else { "write".into() };
-    let plain = world.agree(fs::File::options().write(true).open(partial).cannot(&verb, path))?;
+    let verb = if world.size > 1 {
+        format!("write (on rank {})", world.rank)
+    } else {
+        "write".into()
+    };
+    let plain = world.agree(
+        fs::File::options()
+            .write(true)
+            .open(partial)
+            .cannot(&verb, path),
+    )?;
     // The others may never return from a collective call that has failed here.
     let give_up = || drop(fs::remove_file(partial));
     let opened = from_its_folder(world, partial, |name| match world.raw() {
         Some(ranks) => world.with_info(hints, |info| {
-            File::with_options().with_fapl(|access| access.mpio(ranks, Some(info))).open_rw(name)
+            File::with_options()
+                .with_fapl(|access| access.mpio(ranks, Some(info)))
+                .open_rw(name)
         }),
         None => File::open_rw(name),
     })?;
     let file = world.agree_or_abort(opened.map_err(failed_write).cannot(&verb, path), give_up)?;
     let write = |mesh: &Mesh| {
-        hyperslab::write(&file.dataset(&format!("{group}/{}", mesh.name))?, mesh.first, &mesh.values)
+        hyperslab::write(
+            &file.dataset(&format!("{group}/{}", mesh.name))?,
+            mesh.first,
+            &mesh.values,
+        )
     };
-    let written = world.agree(meshes.iter().try_for_each(write).map_err(failed_write).cannot(&verb, path));
-    let closed = world.agree_or_abort(file.close().map_err(failed_write).cannot(&verb, path), give_up);
+    let written = world.agree(
+        meshes
+            .iter()
+            .try_for_each(write)
+            .map_err(failed_write)
+            .cannot(&verb, path),
+    );
+    let closed = world.agree_or_abort(
+        file.close().map_err(failed_write).cannot(&verb, path),
+        give_up,
+    );
     written.and(closed)?;
     world.agree(plain.sync_all().cannot(&verb, path))
 }

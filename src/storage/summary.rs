@@ -61,9 +61,14 @@ impl Summary {
             }
             // On a full disk, only the block of the old summary has room to say that the run failed.
             let overwrite = |mut file: File| {
-                file.write_all(text.as_bytes()).and_then(|()| file.set_len(text.len() as u64))
+                file.write_all(text.as_bytes())
+                    .and_then(|()| file.set_len(text.len() as u64))
             };
-            File::options().write(true).open(path).and_then(overwrite).cannot("write", path)
+            File::options()
+                .write(true)
+                .open(path)
+                .and_then(overwrite)
+                .cannot("write", path)
         })
     }
 

@@ -22,7 +22,11 @@ const CHUNK: usize = 256;
 
 /// Writes one index for each two-dimensional unknown, from the snapshots that are in the folder now.
 pub fn write_indexes(folder: &RunFolder, case: &Case) -> Result<()> {
-    for unknown in case.unknowns.iter().filter(|unknown| unknown.axes().len() == 2) {
+    for unknown in case
+        .unknowns
+        .iter()
+        .filter(|unknown| unknown.axes().len() == 2)
+    {
         let [index, grid] = folder.xdmf(&unknown.suffix);
         let grid_name = grid.file_name().unwrap_or_default().to_string_lossy();
         let steps: String = folder
@@ -46,9 +50,17 @@ pub fn write_indexes(folder: &RunFolder, case: &Case) -> Result<()> {
 }
 
 /// `None` if the snapshot has nothing on the unknown's grid, or cannot be read.
-fn time_step(folder: &RunFolder, file: StoredFile, unknown: &Unknown, grid: &str) -> Option<String> {
+fn time_step(
+    folder: &RunFolder,
+    file: StoredFile,
+    unknown: &Unknown,
+    grid: &str,
+) -> Option<String> {
     let path = folder.file(file);
-    let (opened, snapshot) = (DataFile::open(&path).ok()?, path.strip_prefix(&folder.path).ok()?.display());
+    let (opened, snapshot) = (
+        DataFile::open(&path).ok()?,
+        path.strip_prefix(&folder.path).ok()?.display(),
+    );
     let dimensions = format!("{} {}", unknown.shape()[0], unknown.shape()[1]);
     let item = |place: String| {
         format!(
@@ -56,16 +68,28 @@ fn time_step(folder: &RunFolder, file: StoredFile, unknown: &Unknown, grid: &str
         )
     };
     let attribute = |mesh: String| {
-        let values = item(format!("{snapshot}:{}/{mesh}", openpmd::meshes_path(file.step)));
-        format!("    <Attribute Name=\"{}\" Center=\"Node\">{values}</Attribute>\n", mesh.replace('/', "_"))
+        let values = item(format!(
+            "{snapshot}:{}/{mesh}",
+            openpmd::meshes_path(file.step)
+        ));
+        format!(
+            "    <Attribute Name=\"{}\" Center=\"Node\">{values}</Attribute>\n",
+            mesh.replace('/', "_")
+        )
     };
     // All meshes of a flow are on its grid.
-    let meshes =
-        opened.mesh_names().ok()?.into_iter().filter(|mesh| *mesh == unknown.mesh || !unknown.columns_first);
-    let attributes =
-        Some(meshes.map(attribute).collect::<String>()).filter(|attributes| !attributes.is_empty())?;
-    let coordinates: String =
-        unknown.axes().iter().map(|axis| item(format!("{grid}:/{}", axis.name))).collect();
+    let meshes = opened
+        .mesh_names()
+        .ok()?
+        .into_iter()
+        .filter(|mesh| *mesh == unknown.mesh || !unknown.columns_first);
+    let attributes = Some(meshes.map(attribute).collect::<String>())
+        .filter(|attributes| !attributes.is_empty())?;
+    let coordinates: String = unknown
+        .axes()
+        .iter()
+        .map(|axis| item(format!("{grid}:/{}", axis.name)))
+        .collect();
     Some(format!(
         "  <Grid Name=\"step {}\" GridType=\"Uniform\">\n    <Time Value=\"{:?}\"/>\n    \
          <Topology TopologyType=\"2DSMesh\" Dimensions=\"{dimensions}\"/>\n    \
@@ -83,25 +107,49 @@ fn write_grid(path: &Path, unknown: &Unknown) -> Result<()> {
         for (side, axis) in axes.iter().enumerate() {
             let chunk = shape.map(|points| points.min(CHUNK));
             let builder = file.new_dataset::<f64>().chunk(chunk);
-            let builder = if deflate_available() { builder.deflate(6) } else { builder };
+            let builder = if deflate_available() {
+                builder.deflate(6)
+            } else {
+                builder
+            };
             write_coordinate(&builder.shape(shape).create(axis.name)?, axis, side, chunk)?;
         }
         file.flush()?;
         file.close()
     };
-    let written = write().map_err(failed_write).and_then(|()| publish(&partial, path));
-    written.inspect_err(|_| drop(std::fs::remove_file(&partial))).cannot("write", path)
+    let written = write()
+        .map_err(failed_write)
+        .and_then(|()| publish(&partial, path));
+    written
+        .inspect_err(|_| drop(std::fs::remove_file(&partial)))
+        .cannot("write", path)
 }
 
 /// The chunks across an axis are all alike, so one is compressed, and all get its bytes.
-fn write_coordinate(dataset: &Dataset, axis: &Axis, side: usize, chunk: [usize; 2]) -> hdf5::Result<()> {
+fn write_coordinate(
+    dataset: &Dataset,
+    axis: &Axis,
+    side: usize,
+    chunk: [usize; 2],
+) -> hdf5::Result<()> {
     for first in (0..axis.points).step_by(chunk[side]) {
-        let values: Vec<f64> =
-            ndarray::indices(chunk).into_iter().map(|(i, j)| axis.coordinate(first + [i, j][side])).collect();
+        let values: Vec<f64> = ndarray::indices(chunk)
+            .into_iter()
+            .map(|(i, j)| axis.coordinate(first + [i, j][side]))
+            .collect();
         let plain = bytemuck::cast_slice(&values);
-        let bytes = if deflate_available() { compress_to_vec_zlib(plain, 6) } else { plain.to_vec() };
+        let bytes = if deflate_available() {
+            compress_to_vec_zlib(plain, 6)
+        } else {
+            plain.to_vec()
+        };
         for other in (0..dataset.shape()[1 - side]).step_by(chunk[1 - side]) {
-            let place = if side == 0 { [first, other] } else { [other, first] }.map(|index| index as u64);
+            let place = if side == 0 {
+                [first, other]
+            } else {
+                [other, first]
+            }
+            .map(|index| index as u64);
             h5call!(H5Dwrite_chunk(
                 dataset.id(),
                 H5P_DEFAULT,

@@ -11,8 +11,9 @@ use crate::support::*;
 #[test]
 fn strong_landau_damping_has_the_errors_and_orders_of_the_paper() {
     let solve = |scheme: &str, cfl: f64| {
-        let overrides =
-            format!("grid.x.points=400 grid.v.points=400 time.end=0.1 scheme.time={scheme} time.cfl={cfl}");
+        let overrides = format!(
+            "grid.x.points=400 grid.v.points=400 time.end=0.1 scheme.time={scheme} time.cfl={cfl}"
+        );
         finish("strong-landau", &overrides).mesh("f").unwrap()
     };
     let reference = solve("IDC3J3", 0.04);
@@ -33,8 +34,7 @@ fn strong_landau_damping_has_the_errors_and_orders_of_the_paper() {
 #[test]
 fn more_nodes_and_corrections_raise_the_order_up_to_that_of_the_quadrature() {
     // Odd sizes have no Nyquist mode, which a sweep damps to first order in time.
-    let overrides =
-        "grid.x.points=13 grid.v.points=49 grid.v.min=-9 grid.v.max=9 scheme.space=fourier time.end=0.8";
+    let overrides = "grid.x.points=13 grid.v.points=49 grid.v.min=-9 grid.v.max=9 scheme.space=fourier time.end=0.8";
     for (scheme, order, dt) in [
         ("lie", 1.0, 0.05),
         ("strang", 2.0, 0.05),
@@ -48,7 +48,12 @@ fn more_nodes_and_corrections_raise_the_order_up_to_that_of_the_quadrature() {
         ("IDC-Strang2J1", 2.0, 0.02),
         ("IDC-Strang5J2", 6.0, 0.1),
     ] {
-        let measured = time_order("strong-landau", &format!("{overrides} scheme.time={scheme}"), "f", dt);
+        let measured = time_order(
+            "strong-landau",
+            &format!("{overrides} scheme.time={scheme}"),
+            "f",
+            dt,
+        );
         assert!((measured - order).abs() < 0.3, "{scheme}: {measured}");
     }
 }
@@ -61,9 +66,12 @@ fn free_streaming_shows_the_spatial_orders() {
         species.neutral = { charge = 0, mass = 1, f = 'sin(x)', v = { min = -1, max = 1.3, points = 10 } }
         time = { end = 1, cfl = 0.7 }";
     let error = |space: &str, points: usize| {
-        let f = finish(case, &format!("scheme.time=lie scheme.space={space} grid.x.points={points}"))
-            .mesh("f_neutral")
-            .unwrap();
+        let f = finish(
+            case,
+            &format!("scheme.time=lie scheme.space={space} grid.x.points={points}"),
+        )
+        .mesh("f_neutral")
+        .unwrap();
         let exact = Array2::from_shape_fn((points, 10), |(i, j)| {
             (TAU * i as f64 / points as f64 - (0.23 * j as f64 - 1.0)).sin()
         });
@@ -78,7 +86,11 @@ fn free_streaming_shows_the_spatial_orders() {
         ("linear9", 9.0),
         ("weno9", 9.0),
     ] {
-        assert!((order(space) - expected).abs() < 0.3, "{space}: {}", order(space));
+        assert!(
+            (order(space) - expected).abs() < 0.3,
+            "{space}: {}",
+            order(space)
+        );
     }
     assert!(order("weno3") >= 1.9);
 }
@@ -86,23 +98,38 @@ fn free_streaming_shows_the_spatial_orders() {
 #[test]
 fn the_bundled_strong_landau_case_keeps_its_mass_on_two_ranks() {
     let sandbox = Sandbox::new();
-    let outcome =
-        sandbox.call(2, "run @strong-landau -o run").expect(0).says(&["drift: mass", "ns a point and step"]);
+    let outcome = sandbox
+        .call(2, "run @strong-landau -o run")
+        .expect(0)
+        .says(&["drift: mass", "ns a point and step"]);
     assert_eq!(outcome.warnings(), [""; 0]);
     let run = Run(sandbox.path("run"));
-    assert_eq!((run.summary()["time"].as_f64(), run.series("snapshots").len()), (Some(40.0), 9));
+    assert_eq!(
+        (
+            run.summary()["time"].as_f64(),
+            run.series("snapshots").len()
+        ),
+        (Some(40.0), 9)
+    );
     let mass = run.column("mass");
-    assert!(mass.iter().all(|value| (value / mass[0] - 1.0).abs() < 1e-13));
+    assert!(
+        mass.iter()
+            .all(|value| (value / mass[0] - 1.0).abs() < 1e-13)
+    );
 }
 
 #[test]
 fn landau_histories_converge_to_those_of_another_code() {
-    for (case, file, end, x) in
-        [("weak-landau", "weak_landau", 20, 16), ("strong-landau", "strong_landau", 10, 32)]
-    {
+    for (case, file, end, x) in [
+        ("weak-landau", "weak_landau", 20, 16),
+        ("strong-landau", "strong_landau", 10, 32),
+    ] {
         let [coarse, middle, fine] = [1, 2, 4].map(|factor| {
-            let overrides =
-                format!("time.end={end} grid.x.points={} grid.v.points={}", x * factor, 64 * factor);
+            let overrides = format!(
+                "time.end={end} grid.x.points={} grid.v.points={}",
+                x * factor,
+                64 * factor
+            );
             departure(case, &overrides, "field_energy", file)
         });
         // The departure is relative, so it is largest where the energy dips to a thousandth of its envelope.
@@ -116,14 +143,15 @@ fn landau_histories_converge_to_those_of_another_code() {
 /// The value is that of an independent implementation of the same scheme on the same grid.
 #[test]
 fn weno5_gives_the_known_field_energy_at_time_ten() {
-    let energy = finish("strong-landau", "grid.x.points=128 time.end=10").diagnostic("field_energy").unwrap();
+    let energy = finish("strong-landau", "grid.x.points=128 time.end=10")
+        .diagnostic("field_energy")
+        .unwrap();
     assert_near(energy, 5.7257e-3, 5e-8);
 }
 
 #[test]
 fn the_first_row_of_the_history_has_its_exact_values() {
-    let drifting =
-        "initial.f=(1+0.5*cos(x/2)+0.3*sin(3*x/2))*exp(-(v-1)^2/2)/sqrt(2*pi) grid.v.min=-9 grid.v.max=11";
+    let drifting = "initial.f=(1+0.5*cos(x/2)+0.3*sin(3*x/2))*exp(-(v-1)^2/2)/sqrt(2*pi) grid.v.min=-9 grid.v.max=11";
     let mut simulation = start("strong-landau", drifting);
     let field_energy = PI * (1.0 + 0.2 * 0.2);
     for (name, exact) in [
@@ -140,10 +168,25 @@ fn the_first_row_of_the_history_has_its_exact_values() {
     ] {
         assert_near(simulation.diagnostic(name).unwrap(), exact, 1e-13);
     }
-    let mut maxwellian = start("weak-landau", "constants.alpha=0 grid.v.min=-10 grid.v.max=10");
-    assert_near(maxwellian.diagnostic("entropy").unwrap(), -2.0 * PI * (1.0 + TAU.ln()), 1e-13);
-    assert_near(maxwellian.diagnostic("max").unwrap(), 1.0 / TAU.sqrt(), 1e-15);
-    assert_near(maxwellian.diagnostic("min").unwrap(), (-50f64).exp() / TAU.sqrt(), 1e-35);
+    let mut maxwellian = start(
+        "weak-landau",
+        "constants.alpha=0 grid.v.min=-10 grid.v.max=10",
+    );
+    assert_near(
+        maxwellian.diagnostic("entropy").unwrap(),
+        -2.0 * PI * (1.0 + TAU.ln()),
+        1e-13,
+    );
+    assert_near(
+        maxwellian.diagnostic("max").unwrap(),
+        1.0 / TAU.sqrt(),
+        1e-15,
+    );
+    assert_near(
+        maxwellian.diagnostic("min").unwrap(),
+        (-50f64).exp() / TAU.sqrt(),
+        1e-35,
+    );
 }
 
 #[test]
@@ -152,8 +195,16 @@ fn a_zero_boundary_loses_what_a_periodic_one_keeps() {
         let overrides = format!(
             "grid.x.points=32 grid.v.points=32 grid.v.min=-3 grid.v.max=3 time.end=2 grid.v.boundary={boundary}"
         );
-        start("strong-landau", &overrides).diagnostic("mass").unwrap()
-            - finish("strong-landau", &overrides).diagnostic("mass").unwrap()
+        start("strong-landau", &overrides)
+            .diagnostic("mass")
+            .unwrap()
+            - finish("strong-landau", &overrides)
+                .diagnostic("mass")
+                .unwrap()
     };
-    assert!(loss("periodic").abs() < 1e-13 && (0.05..0.5).contains(&loss("zero")), "{}", loss("zero"));
+    assert!(
+        loss("periodic").abs() < 1e-13 && (0.05..0.5).contains(&loss("zero")),
+        "{}",
+        loss("zero")
+    );
 }

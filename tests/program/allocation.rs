@@ -30,11 +30,20 @@ static ALLOCATOR: Counting = Counting;
 fn the_time_loop_does_not_allocate() {
     for (case, overrides) in [
         ("weak-landau", ""),
-        ("weak-landau", "scheme.time=IDC-Strang4J2 scheme.space=linear3 external.Ex=0.1*sin(x/2-t)"),
-        ("weak-landau", "scheme.time=split6-vp scheme.space=fourier grid.x.points=37"),
+        (
+            "weak-landau",
+            "scheme.time=IDC-Strang4J2 scheme.space=linear3 external.Ex=0.1*sin(x/2-t)",
+        ),
+        (
+            "weak-landau",
+            "scheme.time=split6-vp scheme.space=fourier grid.x.points=37",
+        ),
         ("ion-acoustic", ""),
         ("shear-layer", "scheme.time=IDC-Strang3J1"),
-        ("landau-3d3v", "scheme.space=weno3 grid.vx.points=4 grid.vy.points=4"),
+        (
+            "landau-3d3v",
+            "scheme.space=weno3 grid.vx.points=4 grid.vy.points=4",
+        ),
     ] {
         let mut simulation = start(case, overrides);
         let mut advance = |steps| {

@@ -21,10 +21,21 @@ fn sandbox() -> Sandbox {
 
 #[test]
 fn a_long_langmuir_wave_keeps_its_amplitude_and_the_frequency_of_bohm_and_gross() {
-    for scheme in ["IDC3J3", "IDC3J1", "IDC-Strang3J1", "lie", "strang", "split4", "split6-vp"] {
+    for scheme in [
+        "IDC3J3",
+        "IDC3J1",
+        "IDC-Strang3J1",
+        "lie",
+        "strang",
+        "split4",
+        "split6-vp",
+    ] {
         let sandbox = sandbox();
         assert_eq!(
-            sandbox.call(0, &format!("run case.toml scheme.time={scheme} -o run")).expect(0).warnings(),
+            sandbox
+                .call(0, &format!("run case.toml scheme.time={scheme} -o run"))
+                .expect(0)
+                .warnings(),
             [""; 0]
         );
         let fit = sandbox.call(0, "fit run --json").json();
@@ -39,19 +50,29 @@ fn a_fast_driver_gets_the_response_of_a_cold_fluid() {
     for scheme in ["IDC3J3", "strang", "split4"] {
         let sandbox = sandbox();
         let run = sandbox.run(0, "run", &format!("{DRIVEN} scheme.time={scheme}"));
-        assert_near(run.column("mode_1").into_iter().fold(0.0, f64::max) / (0.02 / 255.0), 1.0, 0.05);
-        let planned = sandbox.call(0, &format!("check {DRIVEN} scheme.time={scheme} --json")).json();
+        assert_near(
+            run.column("mode_1").into_iter().fold(0.0, f64::max) / (0.02 / 255.0),
+            1.0,
+            0.05,
+        );
+        let planned = sandbox
+            .call(0, &format!("check {DRIVEN} scheme.time={scheme} --json"))
+            .json();
         assert_eq!(planned["steps"], run.summary()["steps"]);
     }
 }
 
 #[test]
 fn a_step_that_the_user_chose_is_kept_with_a_warning() {
-    for (setting, step) in
-        [("time.dt=0.25", 0.25), ("time.max_dt=0.2", 0.2), ("time.cfl=0.6 time.max_dt=0.3", 0.3)]
-    {
+    for (setting, step) in [
+        ("time.dt=0.25", 0.25),
+        ("time.max_dt=0.2", 0.2),
+        ("time.cfl=0.6 time.max_dt=0.3", 0.3),
+    ] {
         let sandbox = sandbox();
-        let outcome = sandbox.call(0, &format!("run {DRIVEN} {setting} -o run")).expect(0);
+        let outcome = sandbox
+            .call(0, &format!("run {DRIVEN} {setting} -o run"))
+            .expect(0);
         assert!(
             matches!(outcome.warnings()[..], [warning] if warning.contains("too long for external.Ex")),
             "{}",
@@ -59,7 +80,9 @@ fn a_step_that_the_user_chose_is_kept_with_a_warning() {
         );
         assert_eq!(Run(sandbox.path("run")).column("dt")[1], step);
     }
-    sandbox().call(0, "check case.toml time.max_dt=0").fails(2, &["time.max_dt"]);
+    sandbox()
+        .call(0, "check case.toml time.max_dt=0")
+        .fails(2, &["time.max_dt"]);
 }
 
 #[test]
@@ -71,7 +94,9 @@ fn the_default_cfl_is_stable_in_every_direction() {
                 "case.toml constants.k=2 constants.alpha=0.9 external.Ex=3 scheme.time={scheme} scheme.space={space}"
             );
             let plan = sandbox.call(0, &format!("check {line} --json")).json();
-            let chosen = sandbox.call(0, &format!("check {line} time.cfl={} --json", plan["cfl"])).json();
+            let chosen = sandbox
+                .call(0, &format!("check {line} time.cfl={} --json", plan["cfl"]))
+                .json();
             assert_eq!(
                 [&plan["warnings"], &chosen["warnings"]],
                 [&serde_json::json!([]); 2],
@@ -90,22 +115,44 @@ fn the_derived_step_is_the_same_on_any_ranks_after_a_resume_and_from_the_stored_
     let unbroken = sandbox.run(0, "unbroken", &format!("{line} time.end=3"));
     assert!(sandbox.read("unbroken/case.toml").contains("max_dt = "));
     sandbox.run(3, "resumed", &format!("{line} time.end=1"));
-    sandbox.run(2, "resumed", &format!("{line} time.end=3 --resume")).assert_same_bits(&unbroken);
-    sandbox.run(0, "again", "unbroken/case.toml").assert_same_bits(&unbroken);
+    sandbox
+        .run(2, "resumed", &format!("{line} time.end=3 --resume"))
+        .assert_same_bits(&unbroken);
+    sandbox
+        .run(0, "again", "unbroken/case.toml")
+        .assert_same_bits(&unbroken);
 }
 
 #[test]
 fn converge_warns_of_a_step_that_is_cut_short() {
-    let (sandbox, line) = (sandbox(), "converge case.toml scheme.time=strang time.end=0.1");
-    sandbox.call(0, &format!("{line} --dt 0.4,0.2")).expect(0).says(&["longer than time.end"]);
-    sandbox.call(0, &format!("{line} time.max_dt=0.01 --cfl 0.6,0.3")).expect(0).says(&["time.max_dt caps"]);
-    assert_eq!(sandbox.call(0, &format!("{line} --dt 0.1,0.05")).expect(0).warnings(), [""; 0]);
+    let (sandbox, line) = (
+        sandbox(),
+        "converge case.toml scheme.time=strang time.end=0.1",
+    );
+    sandbox
+        .call(0, &format!("{line} --dt 0.4,0.2"))
+        .expect(0)
+        .says(&["longer than time.end"]);
+    sandbox
+        .call(0, &format!("{line} time.max_dt=0.01 --cfl 0.6,0.3"))
+        .expect(0)
+        .says(&["time.max_dt caps"]);
+    assert_eq!(
+        sandbox
+            .call(0, &format!("{line} --dt 0.1,0.05"))
+            .expect(0)
+            .warnings(),
+        [""; 0]
+    );
 }
 
 #[test]
 fn a_blow_up_at_a_fixed_step_within_the_limit_does_not_blame_the_cfl_number() {
     let outcome = Sandbox::new()
-        .call(0, "run @weak-landau time.dt=0.005 external.Ex=if(0.1<t<0.2,sqrt(-1),0)")
+        .call(
+            0,
+            "run @weak-landau time.dt=0.005 external.Ex=if(0.1<t<0.2,sqrt(-1),0)",
+        )
         .fails(3, &["time.dt"]);
     assert!(!outcome.stderr.contains("CFL number"), "{}", outcome.stderr);
 }

@@ -5,8 +5,7 @@ use ndarray::{ArrayD, Axis};
 use crate::ranks::assert_same_on;
 use crate::support::*;
 
-const SMALL_4D: &str =
-    "@landau-2d2v grid.x.points=9 grid.y.points=8 grid.vx.points=11 grid.vy.points=10 constants.alpha=0.3";
+const SMALL_4D: &str = "@landau-2d2v grid.x.points=9 grid.y.points=8 grid.vx.points=11 grid.vy.points=10 constants.alpha=0.3";
 const SMALL_6D: &str = "@landau-3d3v scheme.space=weno3 grid.x.points=5 grid.y.points=4 grid.z.points=6 grid.vx.points=7 grid.vy.points=5 grid.vz.points=6";
 
 /// Landau damping along one axis. The other velocity axes have length 1, and on them f is 1 + cos(2πv)/2.
@@ -14,7 +13,11 @@ fn laid_along(dimensions: usize, axis: usize) -> String {
     let mut text = "model = 'vlasov-poisson'\ntime = { end = 0.6, dt = 0.05 }\n".to_owned();
     let (names, mut f) = (&["x", "y", "z"][..dimensions], String::new());
     for (index, x) in names.iter().enumerate() {
-        let v = if dimensions == 1 { "v".into() } else { format!("v{x}") };
+        let v = if dimensions == 1 {
+            "v".into()
+        } else {
+            format!("v{x}")
+        };
         if index == axis {
             text += &format!(
                 "grid.{x} = {{ min = 0, max = '4*pi', points = 13 }}\ngrid.{v} = {{ min = -6, max = 6, points = 18 }}\n"
@@ -41,15 +44,23 @@ fn a_one_dimensional_problem_along_any_axis_gives_the_one_dimensional_answer() {
     ] {
         let expected = finish(&laid_along(1, 0), scheme).mesh("f").unwrap();
         for (dimensions, axis) in [(2, 0), (2, 1), (3, 0), (3, 1), (3, 2)] {
-            let mut f = finish(&laid_along(dimensions, axis), scheme).mesh("f").unwrap();
-            for other in (0..2 * dimensions).rev().filter(|other| other % dimensions != axis) {
+            let mut f = finish(&laid_along(dimensions, axis), scheme)
+                .mesh("f")
+                .unwrap();
+            for other in (0..2 * dimensions)
+                .rev()
+                .filter(|other| other % dimensions != axis)
+            {
                 f = if other < dimensions {
                     f.index_axis_move(Axis(other), 1)
                 } else {
                     f.index_axis_move(Axis(other), 0) / 1.5
                 };
             }
-            assert!(largest_distance(&f, &expected) < 1e-14, "{scheme}, axis {axis} of {dimensions}");
+            assert!(
+                largest_distance(&f, &expected) < 1e-14,
+                "{scheme}, axis {axis} of {dimensions}"
+            );
         }
     }
 }
@@ -67,7 +78,12 @@ fn an_oblique_wave_has_the_rate_and_frequency_of_linear_theory() {
 fn idc_has_order_four_in_four_dimensions() {
     let grid = "grid.x.points=11 grid.y.points=13 grid.vx.points=25 grid.vy.points=23 scheme.space=fourier constants.alpha=0.5";
     assert_near(
-        time_order("landau-2d2v", &format!("{grid} scheme.time=IDC3J3 time.end=0.2"), "f", 0.05),
+        time_order(
+            "landau-2d2v",
+            &format!("{grid} scheme.time=IDC3J3 time.end=0.2"),
+            "f",
+            0.05,
+        ),
         4.0,
         0.15,
     );
@@ -83,11 +99,9 @@ fn the_bits_depend_neither_on_ranks_nor_on_a_resume() {
         assert_same_on(&[1, 3, 7], &format!("{line} time.end=0.2"));
         let sandbox = Sandbox::new();
         sandbox.run(3, "run", &format!("{line} time.end=0.1"));
-        sandbox.run(7, "run", &format!("{line} time.end=0.2 --resume")).assert_same_bits(&sandbox.run(
-            0,
-            "unbroken",
-            &format!("{line} time.end=0.2"),
-        ));
+        sandbox
+            .run(7, "run", &format!("{line} time.end=0.2 --resume"))
+            .assert_same_bits(&sandbox.run(0, "unbroken", &format!("{line} time.end=0.2")));
     }
 }
 
@@ -99,12 +113,19 @@ fn the_rank_count_is_not_bounded_by_an_axis() {
 #[test]
 fn sixteen_to_the_sixth_runs_on_two_ranks() {
     let sandbox = Sandbox::new();
-    let run =
-        sandbox.run(2, "run", "@landau-3d3v grid.x.points=16 grid.y.points=16 grid.z.points=16 time.end=0.2");
+    let run = sandbox.run(
+        2,
+        "run",
+        "@landau-3d3v grid.x.points=16 grid.y.points=16 grid.z.points=16 time.end=0.2",
+    );
     assert_eq!(run.summary()["points"], 1 << 24);
     // Early on, each of the three waves rings at the plasma frequency.
     for axis in ["x", "y", "z"] {
-        assert_near(run.column(&format!("mode_1_{axis}"))[2], 0.02 * (1.0 - 0.02 * 1.25), 1e-5);
+        assert_near(
+            run.column(&format!("mode_1_{axis}"))[2],
+            0.02 * (1.0 - 0.02 * 1.25),
+            1e-5,
+        );
     }
 }
 
@@ -120,7 +141,10 @@ fn moments_and_projections_are_the_integrals_of_f() {
         vy = { min = -16, max = 16, points = 64 }
         f = '(2 + sin(x) + y) * exp(-(vx - 1)^2/2 - (vy - vx)^2/2) / (2*pi)'";
     let mut simulation = start(case, "");
-    let (f, density) = (simulation.mesh("f_beam").unwrap(), simulation.mesh("density_beam").unwrap());
+    let (f, density) = (
+        simulation.mesh("f_beam").unwrap(),
+        simulation.mesh("density_beam").unwrap(),
+    );
     assert_near(density[[1, 2]], 2.0 + 0.75f64.sqrt() + 6.0 / 7.0, 1e-13);
     for (name, factor) in [
         ("rho", -2.0),
@@ -130,15 +154,26 @@ fn moments_and_projections_are_the_integrals_of_f() {
         ("pressure_beam/xy", 3.0),
         ("pressure_beam/yy", 6.0),
     ] {
-        assert!(largest_distance(&simulation.mesh(name).unwrap(), &(factor * &density)) < 1e-12, "{name}");
+        assert!(
+            largest_distance(&simulation.mesh(name).unwrap(), &(factor * &density)) < 1e-12,
+            "{name}"
+        );
     }
-    let (names, spacings) = (["x", "y", "vx", "vy"], [std::f64::consts::PI / 3.0, 3.0 / 7.0, 0.5, 0.5]);
+    let (names, spacings) = (
+        ["x", "y", "vx", "vy"],
+        [std::f64::consts::PI / 3.0, 3.0 / 7.0, 0.5, 0.5],
+    );
     for (a, b) in ndarray::indices((4, 4)).into_iter().filter(|(a, b)| a < b) {
         let integrate = |f: ArrayD<f64>, axis: usize| f.sum_axis(Axis(axis)) * spacings[axis];
-        let expected = (0..4).rev().filter(|axis| ![a, b].contains(axis)).fold(f.clone(), integrate);
+        let expected = (0..4)
+            .rev()
+            .filter(|axis| ![a, b].contains(axis))
+            .fold(f.clone(), integrate);
         assert!(
             largest_distance(
-                &simulation.mesh(&format!("f_beam_{}_{}", names[a], names[b])).unwrap(),
+                &simulation
+                    .mesh(&format!("f_beam_{}_{}", names[a], names[b]))
+                    .unwrap(),
                 &expected
             ) < 1e-13
         );
@@ -149,15 +184,25 @@ fn moments_and_projections_are_the_integrals_of_f() {
 fn each_mesh_is_written_at_its_own_interval() {
     let sandbox = Sandbox::new();
     let run = sandbox.run(0, "run", &format!("{SMALL_4D} time.end=0.5 output.meshes=['f','rho'] output.snapshot_interval=0.1 output.mesh_intervals.f=0.3"));
-    let has_f: Vec<bool> =
-        run.series("snapshots").iter().map(|path| meshes(path).contains_key("f")).collect();
+    let has_f: Vec<bool> = run
+        .series("snapshots")
+        .iter()
+        .map(|path| meshes(path).contains_key("f"))
+        .collect();
     assert_eq!(has_f, [true, false, false, true, false, true]);
 }
 
 #[test]
 fn check_plans_a_grid_that_only_a_cluster_can_hold() {
-    let sizes = ["x", "y", "z", "vx", "vy", "vz"].map(|axis| format!("grid.{axis}.points=48")).join(" ");
-    let plan = Sandbox::new().call(0, &format!("check @landau-3d3v {sizes} --ranks 4096 --json")).json();
+    let sizes = ["x", "y", "z", "vx", "vy", "vz"]
+        .map(|axis| format!("grid.{axis}.points=48"))
+        .join(" ");
+    let plan = Sandbox::new()
+        .call(
+            0,
+            &format!("check @landau-3d3v {sizes} --ranks 4096 --json"),
+        )
+        .json();
     assert_eq!(
         (&plan["points"], &plan["steps"], &plan["is_sampled"]),
         (&48u64.pow(6).into(), &120.into(), &true.into())

@@ -20,7 +20,9 @@ fn a_second_job_is_refused_and_a_killed_one_leaves_no_lock() {
     let refusals = [(2, "--resume"), (0, "--overwrite")]
         .map(|(ranks, flag)| sandbox.call(ranks, &format!("run {SMALL} -o run {flag}")));
     job.kill();
-    refusals.into_iter().for_each(|refusal| drop(refusal.fails(5, &["another job"])));
+    refusals
+        .into_iter()
+        .for_each(|refusal| drop(refusal.fails(5, &["another job"])));
     sandbox.run(0, "run", &format!("{SMALL} time.end=1 --resume"));
 }
 
@@ -35,11 +37,21 @@ fn a_file_system_without_locks_does_not_stop_a_run() {
              const int record_lock = 37;\n\
              return command == record_lock ? flock(file, 0) : syscall(SYS_fcntl, file, command, argument);\n}\n",
     );
-    Outcome::of(sandbox.timed("cc").args(["-shared", "-fPIC", "no_locks.c", "-o", "no_locks.so"])).expect(0);
+    Outcome::of(
+        sandbox
+            .timed("cc")
+            .args(["-shared", "-fPIC", "no_locks.c", "-o", "no_locks.so"]),
+    )
+    .expect(0);
     for (ranks, end) in [(0, 1), (3, 2)] {
-        let mut command = sandbox.command(ranks, &format!("run {SMALL} time.end={end} -o run --resume"));
+        let mut command = sandbox.command(
+            ranks,
+            &format!("run {SMALL} time.end={end} -o run --resume"),
+        );
         let outcome = Outcome::of(command.env("LD_PRELOAD", sandbox.path("no_locks.so"))).expect(0);
-        assert!(matches!(outcome.warnings()[..], [warning] if warning.contains("cannot be locked")));
+        assert!(
+            matches!(outcome.warnings()[..], [warning] if warning.contains("cannot be locked"))
+        );
     }
 }
 
@@ -53,7 +65,10 @@ fn a_viewer_that_holds_snapshots_open_does_not_stop_a_run() {
         .map(|path| File::open(path).unwrap())
         .collect();
     held.iter().for_each(|file| file.lock().unwrap());
-    sandbox.call(2, &format!("run {SMALL} time.end=2 -o run --resume")).expect(0).says(&["at t = 1\n"]);
+    sandbox
+        .call(2, &format!("run {SMALL} time.end=2 -o run --resume"))
+        .expect(0)
+        .says(&["at t = 1\n"]);
     sandbox.run(0, "run", &format!("{SMALL} time.end=1 --overwrite"));
 }
 
@@ -65,13 +80,24 @@ fn mpi_io_hints_reach_the_library() {
             char value[16]; int found; MPI_Info_get(info, \"striping_factor\", 15, value, &found);\n\
             if (found) fprintf(stderr, \"%s with %s stripes\\n\", mode & MPI_MODE_CREATE ? \"created\" : \"opened\", value);\n\
             return PMPI_File_open(ranks, name, mode, info, file);\n}\n");
-    Outcome::of(sandbox.timed("mpicc").args(["-shared", "-fPIC", "spy.c", "-o", "spy.so"])).expect(0);
-    let mut command =
-        sandbox.command(2, &format!("run {SMALL} time.end=1 parallel.io_hints.striping_factor=16 -o run"));
+    Outcome::of(
+        sandbox
+            .timed("mpicc")
+            .args(["-shared", "-fPIC", "spy.c", "-o", "spy.so"]),
+    )
+    .expect(0);
+    let mut command = sandbox.command(
+        2,
+        &format!("run {SMALL} time.end=1 parallel.io_hints.striping_factor=16 -o run"),
+    );
     Outcome::of(command.env("LD_PRELOAD", sandbox.path("spy.so")))
         .expect(0)
         .says(&["created with 16 stripes", "opened with 16 stripes"]);
-    Run(sandbox.path("run")).assert_same_bits(&sandbox.run(0, "plain", &format!("{SMALL} time.end=1")));
+    Run(sandbox.path("run")).assert_same_bits(&sandbox.run(
+        0,
+        "plain",
+        &format!("{SMALL} time.end=1"),
+    ));
 }
 
 #[test]
@@ -96,7 +122,9 @@ fn a_blow_up_stops_the_run_and_spares_its_checkpoints() {
             .fails(3, &causes)
             .says(&["by step "]);
         let run = Run(sandbox.path("run"));
-        assert!(run.summary()["status"] == "failed" && run.summary()["steps"].as_u64().unwrap() < 60);
+        assert!(
+            run.summary()["status"] == "failed" && run.summary()["steps"].as_u64().unwrap() < 60
+        );
         assert!(!run.history().contains("NaN") && !run.series("checkpoints").is_empty());
         assert!(
             run.series("checkpoints")
@@ -105,7 +133,10 @@ fn a_blow_up_stops_the_run_and_spares_its_checkpoints() {
                 .all(|(_, values)| values.iter().all(|value| value.abs() < 100.0))
         );
         sandbox
-            .call(0, &format!("run {line} --wall-limit 0.001s -o run --resume"))
+            .call(
+                0,
+                &format!("run {line} --wall-limit 0.001s -o run --resume"),
+            )
             .says(&["the last job blew up"]);
     }
 }
@@ -121,12 +152,30 @@ fn the_velocity_edge_and_a_seam_get_one_warning_each() {
     const LEAKY: &str =
         "@weak-landau grid.x.points=16 grid.v.points=64 grid.v.boundary=zero scheme.time=strang";
     for (line, phrase) in [
-        ("@weak-landau grid.x.points=16 grid.v.points=64 external.Ex=1 time.end=5", "velocity edge"),
-        (&format!("{LEAKY} time.dt=0.5 external.Ex=8*(t>1) time.end=10"), "velocity edge"),
-        (&format!("{LEAKY} time.dt=0.5 external.Ex=90*(t>1) time.end=2"), "of the mass has left"),
-        ("@weak-landau grid.x.max=11 time.end=0.5", "not periodic in x"),
-        ("@shear-layer initial.omega=sin(x/2)*sin(y) time.end=0.1", "not periodic in x"),
-        ("@shear-layer initial.omega=y*(x>3) time.end=0.1", "not periodic in y"),
+        (
+            "@weak-landau grid.x.points=16 grid.v.points=64 external.Ex=1 time.end=5",
+            "velocity edge",
+        ),
+        (
+            &format!("{LEAKY} time.dt=0.5 external.Ex=8*(t>1) time.end=10"),
+            "velocity edge",
+        ),
+        (
+            &format!("{LEAKY} time.dt=0.5 external.Ex=90*(t>1) time.end=2"),
+            "of the mass has left",
+        ),
+        (
+            "@weak-landau grid.x.max=11 time.end=0.5",
+            "not periodic in x",
+        ),
+        (
+            "@shear-layer initial.omega=sin(x/2)*sin(y) time.end=0.1",
+            "not periodic in x",
+        ),
+        (
+            "@shear-layer initial.omega=y*(x>3) time.end=0.1",
+            "not periodic in y",
+        ),
     ] {
         let outcome = Sandbox::new().call(3, &format!("run {line}")).expect(0);
         assert!(
@@ -158,7 +207,8 @@ impl Drop for Disk {
 
 #[test]
 fn a_full_disk_leaves_earlier_files_intact_and_the_run_resumable() {
-    let line = "@weak-landau scheme.time=strang time.dt=0.1 time.end=2 output.snapshot_interval=0.2";
+    let line =
+        "@weak-landau scheme.time=strang time.dt=0.1 time.end=2 output.snapshot_interval=0.2";
     for (ranks, size) in [(0, "size=600k"), (2, "size=500k"), (4, "size=700k")] {
         let sandbox = Sandbox::new();
         let disk = Disk(sandbox.path("disk"));
@@ -168,10 +218,17 @@ fn a_full_disk_leaves_earlier_files_intact_and_the_run_resumable() {
                 "no file system may be mounted here; a limit on file sizes stands in for a full disk"
             );
         }
-        sandbox.call(ranks, &format!("run {line} -o disk/run")).fails(4, &["No space left"]);
+        sandbox
+            .call(ranks, &format!("run {line} -o disk/run"))
+            .fails(4, &["No space left"]);
         let run = Run(sandbox.path("disk/run"));
         assert!(run.summary()["status"] == "failed" && run.series("snapshots").len() >= 2);
-        assert!(sandbox.names("disk").iter().all(|name| !name.to_string_lossy().contains("partial")));
+        assert!(
+            sandbox
+                .names("disk")
+                .iter()
+                .all(|name| !name.to_string_lossy().contains("partial"))
+        );
         assert!(disk.mount("remount,size=9m"));
         sandbox
             .run(2, "disk/run", &format!("{line} --resume"))
@@ -195,13 +252,21 @@ fn a_folder_that_cannot_be_written_is_reported_once() {
     let sandbox = Sandbox::new();
     sandbox.write("file", "");
     for (ranks, folder) in [(0, "file/run"), (3, "file"), (3, "/proc/run")] {
-        sandbox.call(ranks, &format!("run {SMALL} -o {folder}")).fails(4, &[folder]);
+        sandbox
+            .call(ranks, &format!("run {SMALL} -o {folder}"))
+            .fails(4, &[folder]);
     }
     // The last rank is on a node that does not see the folder.
     sandbox.write("elsewhere/file", "");
-    let (mut command, line) =
-        (sandbox.command(2, &format!("run {SMALL} -o run")), words(&format!("run {SMALL} -o run")));
-    command.args([":", "-n", "1", "-wdir"]).arg(sandbox.path("elsewhere")).arg(PROGRAM).args(line);
+    let (mut command, line) = (
+        sandbox.command(2, &format!("run {SMALL} -o run")),
+        words(&format!("run {SMALL} -o run")),
+    );
+    command
+        .args([":", "-n", "1", "-wdir"])
+        .arg(sandbox.path("elsewhere"))
+        .arg(PROGRAM)
+        .args(line);
     Outcome::of(&mut command).fails(4, &["on rank 2"]);
 }
 
@@ -216,12 +281,27 @@ fn closed_outputs_do_not_panic() {
     ] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        Outcome::of(sandbox.command(0, &line).stdout(writer.try_clone().unwrap()).stderr(writer)).expect(0);
-        Outcome::of(sandbox.timed("sh").args(["-c", r#"exec "$@" >&-"#, "-", PROGRAM]).args(words(&line)))
-            .expect(0);
+        Outcome::of(
+            sandbox
+                .command(0, &line)
+                .stdout(writer.try_clone().unwrap())
+                .stderr(writer),
+        )
+        .expect(0);
+        Outcome::of(
+            sandbox
+                .timed("sh")
+                .args(["-c", r#"exec "$@" >&-"#, "-", PROGRAM])
+                .args(words(&line)),
+        )
+        .expect(0);
     }
-    Outcome::of(sandbox.command(0, "example").stdout(File::create("/dev/full").unwrap()))
-        .fails(4, &["standard output"]);
+    Outcome::of(
+        sandbox
+            .command(0, "example")
+            .stdout(File::create("/dev/full").unwrap()),
+    )
+    .fails(4, &["standard output"]);
 }
 
 #[test]
@@ -229,8 +309,14 @@ fn a_launcher_from_another_mpi_is_detected() {
     let sandbox = Sandbox::new();
     let launch = |rank: &str| {
         let mut command = sandbox.timed(MPIRUN);
-        command.env("MPIRUN", PROGRAM).args(words(&format!("run {SMALL}")));
-        Outcome::of(command.env("MV2_COMM_WORLD_SIZE", "2").env("MV2_COMM_WORLD_RANK", rank))
+        command
+            .env("MPIRUN", PROGRAM)
+            .args(words(&format!("run {SMALL}")));
+        Outcome::of(
+            command
+                .env("MV2_COMM_WORLD_SIZE", "2")
+                .env("MV2_COMM_WORLD_RANK", rank),
+        )
     };
     launch("0").fails(2, &["another MPI"]);
     assert_eq!(launch("1").expect(2).stderr, "");
@@ -239,22 +325,31 @@ fn a_launcher_from_another_mpi_is_detected() {
 
 #[test]
 fn messages_and_writes_are_split_at_the_limit() {
-    for line in
-        ["@strong-landau grid.x.points=30 grid.v.points=23", "@shear-layer grid.x.points=30 grid.y.points=23"]
-    {
-        let (sandbox, line) = (Sandbox::new(), format!("{line} output.snapshot_interval=0.2 --resume"));
+    for line in [
+        "@strong-landau grid.x.points=30 grid.v.points=23",
+        "@shear-layer grid.x.points=30 grid.y.points=23",
+    ] {
+        let (sandbox, line) = (
+            Sandbox::new(),
+            format!("{line} output.snapshot_interval=0.2 --resume"),
+        );
         for end in [0.2, 0.4] {
             let mut command = sandbox.command(3, &format!("run {line} time.end={end} -o split"));
             Outcome::of(
-                command.env("VLASOV_IDC_MAX_MESSAGE_BYTES", "200").env("VLASOV_IDC_SHARING_RANKS", "2"),
+                command
+                    .env("VLASOV_IDC_MAX_MESSAGE_BYTES", "200")
+                    .env("VLASOV_IDC_SHARING_RANKS", "2"),
             )
             .expect(0);
         }
-        let (split, whole) =
-            (Run(sandbox.path("split")), sandbox.run(3, "whole", &format!("{line} time.end=0.4")));
+        let (split, whole) = (
+            Run(sandbox.path("split")),
+            sandbox.run(3, "whole", &format!("{line} time.end=0.4")),
+        );
         split.assert_same_bits(&whole);
         let mean_message = |run: &Run| {
-            run.summary()["sent_bytes"].as_f64().unwrap() / run.summary()["sent_messages"].as_f64().unwrap()
+            run.summary()["sent_bytes"].as_f64().unwrap()
+                / run.summary()["sent_messages"].as_f64().unwrap()
         };
         assert!(mean_message(&split) <= 200.0 && mean_message(&whole) > 200.0);
     }

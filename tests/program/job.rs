@@ -21,25 +21,41 @@ impl Job {
         if ranks > 0 {
             command.args(["-n", &ranks.to_string()]);
         }
-        command.args(["sh", "-c", r#"echo $$ > "$0/${OMPI_COMM_WORLD_RANK:-${PMI_RANK:-0}}"; exec "$@""#]);
+        command.args([
+            "sh",
+            "-c",
+            r#"echo $$ > "$0/${OMPI_COMM_WORLD_RANK:-${PMI_RANK:-0}}"; exec "$@""#,
+        ]);
         command.arg(notes.path("")).arg(PROGRAM).args(words(line));
         let log = File::create(notes.path("log")).unwrap();
         Self {
-            child: command.stdout(Stdio::from(log.try_clone().unwrap())).stderr(log).spawn().unwrap(),
+            child: command
+                .stdout(Stdio::from(log.try_clone().unwrap()))
+                .stderr(log)
+                .spawn()
+                .unwrap(),
             ranks,
             notes,
         }
     }
 
     fn process(&self, rank: usize) -> Option<i32> {
-        fs::read_to_string(self.notes.path(&rank.to_string())).ok()?.trim().parse().ok()
+        fs::read_to_string(self.notes.path(&rank.to_string()))
+            .ok()?
+            .trim()
+            .parse()
+            .ok()
     }
 
     /// Waits until all ranks have started and `condition` holds.
     pub fn wait_until(&self, condition: impl Fn() -> bool) {
         let start = Instant::now();
         while !((0..self.ranks.max(1)).all(|rank| self.process(rank).is_some()) && condition()) {
-            assert!(start.elapsed() < Duration::from_secs(120), "{}", self.notes.read("log"));
+            assert!(
+                start.elapsed() < Duration::from_secs(120),
+                "{}",
+                self.notes.read("log")
+            );
             std::thread::sleep(Duration::from_micros(500));
         }
     }

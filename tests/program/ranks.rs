@@ -17,20 +17,28 @@ const SHORT: &str = "@strong-landau time.end=0.6 output.snapshot_interval=0.25";
 
 #[test]
 fn a_prime_sized_grid() {
-    assert_same_on(&[1, 2, 3, 7], &format!("{SHORT} grid.x.points=37 grid.v.points=53"));
+    assert_same_on(
+        &[1, 2, 3, 7],
+        &format!("{SHORT} grid.x.points=37 grid.v.points=53"),
+    );
 }
 
 #[test]
 fn more_ranks_than_rows() {
     assert_same_on(
         &[1, 2, 3, 7],
-        &format!("{SHORT} grid.x.points=6 grid.v.points=5 scheme.space=linear3 scheme.time=IDC-Strang3J1"),
+        &format!(
+            "{SHORT} grid.x.points=6 grid.v.points=5 scheme.space=linear3 scheme.time=IDC-Strang3J1"
+        ),
     );
 }
 
 #[test]
 fn sixty_four_ranks() {
-    assert_same_on(&[64], "@strong-landau grid.x.points=100 grid.v.points=70 time.end=0.05");
+    assert_same_on(
+        &[64],
+        "@strong-landau grid.x.points=100 grid.v.points=70 time.end=0.05",
+    );
 }
 
 #[test]
@@ -45,19 +53,40 @@ fn shifts_longer_than_the_line_with_a_zero_boundary() {
 fn the_history_interval_leaves_the_solution_alone() {
     let sandbox = Sandbox::new();
     let [every, seventh] = [1, 7].map(|every| {
-        sandbox.run(0, &every.to_string(), &format!("{SHORT} grid.x.points=32 output.history_every={every}"))
+        sandbox.run(
+            0,
+            &every.to_string(),
+            &format!("{SHORT} grid.x.points=32 output.history_every={every}"),
+        )
     });
     assert_eq!(every.last_meshes(), seventh.last_meshes());
     let steps = seventh.column("step");
-    assert_eq!((&steps[..3], steps.last()), (&[0.0, 7.0, 14.0][..], every.column("step").last()));
-    assert!(seventh.history().lines().all(|row| every.history().contains(row)));
+    assert_eq!(
+        (&steps[..3], steps.last()),
+        (&[0.0, 7.0, 14.0][..], every.column("step").last())
+    );
+    assert!(
+        seventh
+            .history()
+            .lines()
+            .all(|row| every.history().contains(row))
+    );
 }
 
 #[test]
 fn a_lower_instruction_set_agrees_to_round_off() {
     let (sandbox, line) = (Sandbox::new(), format!("{SHORT} grid.x.points=37"));
-    let baseline = if cfg!(target_arch = "x86_64") { "sse2" } else { "neon" };
-    Outcome::of(sandbox.command(0, &format!("run {line} -o low")).env("VLASOV_IDC_SIMD", baseline)).expect(0);
+    let baseline = if cfg!(target_arch = "x86_64") {
+        "sse2"
+    } else {
+        "neon"
+    };
+    Outcome::of(
+        sandbox
+            .command(0, &format!("run {line} -o low"))
+            .env("VLASOV_IDC_SIMD", baseline),
+    )
+    .expect(0);
     let (low, best) = (Run(sandbox.path("low")), sandbox.run(0, "best", &line));
     assert_eq!(low.summary()["simd"], baseline);
     assert!(largest_distance(&low.last_meshes()["f"], &best.last_meshes()["f"]) < 1e-14);

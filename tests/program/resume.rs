@@ -5,13 +5,15 @@ use std::fs;
 use crate::job::Job;
 use crate::support::*;
 
-const VLASOV: &str =
-    "@strong-landau grid.x.points=24 grid.v.points=31 output.snapshot_interval=2 output.history_every=3";
+const VLASOV: &str = "@strong-landau grid.x.points=24 grid.v.points=31 output.snapshot_interval=2 output.history_every=3";
 const FLOW: &str = "@kelvin-helmholtz grid.x.points=24 grid.y.points=19 output.snapshot_interval=2";
 
 /// An end time that a stopped run has not yet reached.
 fn end_after(run: &Run) -> String {
-    format!("time.end={}", run.column("time").last().unwrap().ceil() + 3.0)
+    format!(
+        "time.end={}",
+        run.column("time").last().unwrap().ceil() + 3.0
+    )
 }
 
 #[test]
@@ -21,10 +23,15 @@ fn a_run_stopped_on_four_ranks_resumes_on_any_with_the_same_bits() {
         let job = Job::start(&sandbox, 4, &format!("run {case} time.end=1e6 -o stopped"));
         job.wait_until(|| Run(sandbox.path("stopped")).series("snapshots").len() > 1);
         job.signal(2, libc::SIGUSR1);
-        job.finish().expect(75).says(&["stopped by SIGUSR1", "--resume"]);
+        job.finish()
+            .expect(75)
+            .says(&["stopped by SIGUSR1", "--resume"]);
         let stopped = Run(sandbox.path("stopped"));
         assert_eq!(
-            (&stopped.summary()["status"], stopped.series("checkpoints").len()),
+            (
+                &stopped.summary()["status"],
+                stopped.series("checkpoints").len()
+            ),
             (&"stopped".into(), 1)
         );
 
@@ -41,17 +48,28 @@ fn a_run_stopped_on_four_ranks_resumes_on_any_with_the_same_bits() {
 
 #[test]
 fn every_stop_signal_and_the_wall_limit_leave_a_checkpoint() {
-    let (sandbox, line) = (Sandbox::new(), format!("run {VLASOV} time.end=1e6 -o run --resume"));
+    let (sandbox, line) = (
+        Sandbox::new(),
+        format!("run {VLASOV} time.end=1e6 -o run --resume"),
+    );
     let run = Run(sandbox.path("run"));
     for (ranks, signal, name) in [(0, libc::SIGINT, "SIGINT"), (2, libc::SIGTERM, "SIGTERM")] {
-        let (before, job) = (run.series("snapshots").len(), Job::start(&sandbox, ranks, &line));
+        let (before, job) = (
+            run.series("snapshots").len(),
+            Job::start(&sandbox, ranks, &line),
+        );
         job.wait_until(|| run.series("snapshots").len() > before);
         job.signal(ranks / 2, signal);
         job.finish().expect(75).says(&[name]);
     }
-    sandbox.call(2, &format!("{line} --wall-limit 0:00:01")).expect(75).says(&["wall limit"]);
+    sandbox
+        .call(2, &format!("{line} --wall-limit 0:00:01"))
+        .expect(75)
+        .says(&["wall limit"]);
     let line = format!("{VLASOV} {}", end_after(&run));
-    sandbox.run(0, "run", &format!("{line} --resume")).assert_same_bits(&sandbox.run(0, "unbroken", &line));
+    sandbox
+        .run(0, "run", &format!("{line} --resume"))
+        .assert_same_bits(&sandbox.run(0, "unbroken", &line));
     assert_eq!(run.series("checkpoints").len(), 2);
 }
 
@@ -69,8 +87,11 @@ fn a_series_of_kills_ends_in_the_same_bits() {
                 .collect::<Vec<_>>()
         };
         while kills < 20 || during_writes < 3 {
-            let (ranks, before, stale) =
-                ([0, 0, 2, 3][rng.usize(0..4)], run.series("checkpoints"), partial_files());
+            let (ranks, before, stale) = (
+                [0, 0, 2, 3][rng.usize(0..4)],
+                run.series("checkpoints"),
+                partial_files(),
+            );
             let job = Job::start(
                 &sandbox,
                 ranks,
@@ -96,18 +117,24 @@ fn a_series_of_kills_ends_in_the_same_bits() {
 
 #[test]
 fn resuming_starts_afresh_does_nothing_when_finished_and_extends() {
-    let (sandbox, line) = (Sandbox::new(), format!("{VLASOV} output.history_every=1 --resume"));
+    let (sandbox, line) = (
+        Sandbox::new(),
+        format!("{VLASOV} output.history_every=1 --resume"),
+    );
     sandbox.run(2, "run", &format!("{line} time.end=2"));
     let before = sandbox.files("run");
-    sandbox.call(3, &format!("run {line} time.end=2 -o run")).expect(0).says(&["already reached"]);
-    let again = sandbox.call(0, &format!("run {line} time.end=2 -o run --json")).json();
+    sandbox
+        .call(3, &format!("run {line} time.end=2 -o run"))
+        .expect(0)
+        .says(&["already reached"]);
+    let again = sandbox
+        .call(0, &format!("run {line} time.end=2 -o run --json"))
+        .json();
     assert_eq!(again["drift"], Run(sandbox.path("run")).summary()["drift"]);
     assert!(sandbox.files("run") == before);
-    sandbox.run(3, "run", &format!("{line} time.end=5")).assert_same_bits(&sandbox.run(
-        0,
-        "unbroken",
-        &format!("{line} time.end=5"),
-    ));
+    sandbox
+        .run(3, "run", &format!("{line} time.end=5"))
+        .assert_same_bits(&sandbox.run(0, "unbroken", &format!("{line} time.end=5")));
     assert!(sandbox.read("run/case.toml").contains("end = 5"));
 }
 
@@ -126,7 +153,10 @@ fn changed_physics_is_refused_and_changed_output_applies() {
     ] {
         let key = change.split('=').next().unwrap();
         sandbox
-            .call(2, &format!("run {VLASOV} time.end=2 {change} -o run --resume"))
+            .call(
+                2,
+                &format!("run {VLASOV} time.end=2 {change} -o run --resume"),
+            )
             .fails(2, &[&format!("error: {key}: ")]);
     }
     assert!(sandbox.files("run") == before);
@@ -142,7 +172,10 @@ fn changed_physics_is_refused_and_changed_output_applies() {
 
 #[test]
 fn damaged_files_are_passed_over_and_kept() {
-    let (sandbox, line) = (Sandbox::new(), format!("{VLASOV} time.end=5 output.checkpoint_minutes=0"));
+    let (sandbox, line) = (
+        Sandbox::new(),
+        format!("{VLASOV} time.end=5 output.checkpoint_minutes=0"),
+    );
     let unbroken = sandbox.run(0, "unbroken", &line);
     sandbox.copy(&unbroken.0, "run");
     let run = Run(sandbox.path("run"));
@@ -152,10 +185,16 @@ fn damaged_files_are_passed_over_and_kept() {
         fs::write(path, bytes).unwrap();
     };
     let checkpoints = run.series("checkpoints");
-    damage(&run.series("snapshots")[3], |bytes| bytes.truncate(bytes.len() / 2));
+    damage(&run.series("snapshots")[3], |bytes| {
+        bytes.truncate(bytes.len() / 2)
+    });
     // One bit in the last rank's part of f.
     let end_of_f = |file: hdf5::File| {
-        file.group("data").unwrap().groups().unwrap()[0].dataset("meshes/f").unwrap().offset().unwrap()
+        file.group("data").unwrap().groups().unwrap()[0]
+            .dataset("meshes/f")
+            .unwrap()
+            .offset()
+            .unwrap()
             + 24 * 31 * 8
     };
     let (offset, mut bytes) = (
@@ -165,13 +204,20 @@ fn damaged_files_are_passed_over_and_kept() {
     bytes[offset] ^= 1;
     fs::write(&checkpoints[1], bytes).unwrap();
     damage(&checkpoints[0], |bytes| {
-        let at = bytes.windows(11).position(|text| text == b"alpha = 0.5").unwrap();
+        let at = bytes
+            .windows(11)
+            .position(|text| text == b"alpha = 0.5")
+            .unwrap();
         bytes[at + 10] = b'7';
     });
-    damage(&run.0.join("history.csv"), |bytes| bytes.truncate(bytes.len() - 20));
+    damage(&run.0.join("history.csv"), |bytes| {
+        bytes.truncate(bytes.len() - 20)
+    });
 
-    let outcome =
-        sandbox.call(3, &format!("run {line} -o run --resume")).expect(0).says(&["checksum", "at t = 4"]);
+    let outcome = sandbox
+        .call(3, &format!("run {line} -o run --resume"))
+        .expect(0)
+        .says(&["checksum", "at t = 4"]);
     assert_eq!(outcome.stderr.matches("passing over").count(), 3);
     run.assert_same_bits(&unbroken);
     assert_eq!(
@@ -191,7 +237,9 @@ fn results_that_cannot_be_read_are_not_overwritten() {
     for lose in [|path| fs::write(path, "junk"), fs::remove_file] {
         snapshots.iter().for_each(|path| lose(path).unwrap());
         let before = sandbox.files("run");
-        sandbox.call(2, &format!("run {line} -o run --resume")).fails(4, &["--overwrite"]);
+        sandbox
+            .call(2, &format!("run {line} -o run --resume"))
+            .fails(4, &["--overwrite"]);
         assert!(sandbox.files("run") == before);
     }
 }
@@ -201,16 +249,23 @@ fn resuming_replaces_no_file_of_the_users_own() {
     for name in ["case.toml", "history.csv", "summary.json"] {
         let (sandbox, path) = (Sandbox::new(), format!("run/{name}"));
         sandbox.write(&path, "# precious\n");
-        sandbox.call(2, &format!("run {VLASOV} time.end=1 -o run --resume")).fails(2, &["did not write"]);
+        sandbox
+            .call(2, &format!("run {VLASOV} time.end=1 -o run --resume"))
+            .fails(2, &["did not write"]);
         assert_eq!(sandbox.read(&path), "# precious\n");
     }
 }
 
 #[test]
 fn stray_lines_in_the_history_cost_no_row() {
-    let (sandbox, line) = (Sandbox::new(), format!("{VLASOV} output.history_every=1 --resume"));
+    let (sandbox, line) = (
+        Sandbox::new(),
+        format!("{VLASOV} output.history_every=1 --resume"),
+    );
     let annotated = |history: String| history.replacen("\n2,", "\n\n# a note\n2,", 1);
-    let history = sandbox.run(0, "run", &format!("{line} time.end=2")).history();
+    let history = sandbox
+        .run(0, "run", &format!("{line} time.end=2"))
+        .history();
     assert_ne!(annotated(history.clone()), history);
     sandbox.write("run/history.csv", annotated(history));
     let [resumed, unbroken] =
@@ -220,28 +275,36 @@ fn stray_lines_in_the_history_cost_no_row() {
 
 #[test]
 fn a_run_whose_snapshots_lack_the_state_can_be_extended() {
-    let (sandbox, line) =
-        (Sandbox::new(), format!("{VLASOV} output.history_every=1 output.meshes=['E'] --resume"));
+    let (sandbox, line) = (
+        Sandbox::new(),
+        format!("{VLASOV} output.history_every=1 output.meshes=['E'] --resume"),
+    );
     sandbox.run(0, "run", &format!("{line} time.end=2"));
-    sandbox.run(2, "run", &format!("{line} time.end=3")).assert_same_bits(&sandbox.run(
-        0,
-        "unbroken",
-        &format!("{line} time.end=3"),
-    ));
+    sandbox
+        .run(2, "run", &format!("{line} time.end=3"))
+        .assert_same_bits(&sandbox.run(0, "unbroken", &format!("{line} time.end=3")));
 }
 
 #[test]
 fn results_without_their_checkpoints_are_kept_and_an_unfinished_run_cannot_end_in_its_past() {
-    let (sandbox, line) =
-        (Sandbox::new(), format!("run {VLASOV} output.history_every=1 output.meshes=['E'] -o run --resume"));
-    sandbox.call(0, &format!("{line} time.end=9 --wall-limit 0.001s")).expect(75);
-    sandbox.call(2, &format!("{line} time.end=1e-9")).fails(2, &["time.end", "already at"]);
+    let (sandbox, line) = (
+        Sandbox::new(),
+        format!("run {VLASOV} output.history_every=1 output.meshes=['E'] -o run --resume"),
+    );
+    sandbox
+        .call(0, &format!("{line} time.end=9 --wall-limit 0.001s"))
+        .expect(75);
+    sandbox
+        .call(2, &format!("{line} time.end=1e-9"))
+        .fails(2, &["time.end", "already at"]);
     assert_eq!(Run(sandbox.path("run")).summary()["status"], "stopped");
 
     fs::remove_dir_all(sandbox.path("run/checkpoints")).unwrap();
     fs::remove_file(sandbox.path("run/summary.json")).unwrap();
     let before = sandbox.files("run");
-    sandbox.call(2, &format!("{line} time.end=9")).fails(4, &["holds results"]);
+    sandbox
+        .call(2, &format!("{line} time.end=9"))
+        .fails(4, &["holds results"]);
     assert!(sandbox.files("run") == before);
 }
 
@@ -251,21 +314,37 @@ fn a_checkpoint_of_format_1_resumes() {
     let sandbox = Sandbox::new();
     sandbox.copy(format!("{ROOT}/tests/data/format-1").as_ref(), "run");
     let rows = sandbox.read("run/history.csv");
-    let outcome =
-        sandbox.call(3, "run run/case.toml -o run --resume").expect(0).says(&["resuming from step 1 "]);
+    let outcome = sandbox
+        .call(3, "run run/case.toml -o run --resume")
+        .expect(0)
+        .says(&["resuming from step 1 "]);
     assert_eq!(outcome.warnings(), [""; 0]);
-    let (run, unbroken) = (Run(sandbox.path("run")), sandbox.run(0, "unbroken", "run/case.toml"));
+    let (run, unbroken) = (
+        Run(sandbox.path("run")),
+        sandbox.run(0, "unbroken", "run/case.toml"),
+    );
     assert!(run.history().starts_with(&rows) && run.column("step") == unbroken.column("step"));
-    let stored = format!("initial.f={{file='{ROOT}/tests/data/format-1/checkpoints/data_00000001.h5'}}");
-    let onward =
-        sandbox.run(0, "onward", &format!("run/case.toml {stored} time.end=2-{}", run.column("time")[1]));
+    let stored =
+        format!("initial.f={{file='{ROOT}/tests/data/format-1/checkpoints/data_00000001.h5'}}");
+    let onward = sandbox.run(
+        0,
+        "onward",
+        &format!(
+            "run/case.toml {stored} time.end=2-{}",
+            run.column("time")[1]
+        ),
+    );
     assert!(largest_distance(&run.last_meshes()["f"], &onward.last_meshes()["f"]) < 1e-14);
 }
 
 #[test]
 fn a_newer_format_is_refused_and_left_alone() {
     let sandbox = Sandbox::new();
-    let newest = sandbox.run(0, "run", &format!("{VLASOV} time.end=1")).series("snapshots").pop().unwrap();
+    let newest = sandbox
+        .run(0, "run", &format!("{VLASOV} time.end=1"))
+        .series("snapshots")
+        .pop()
+        .unwrap();
     hdf5::File::open_rw(newest)
         .unwrap()
         .group("vlasov_idc")
@@ -274,5 +353,7 @@ fn a_newer_format_is_refused_and_left_alone() {
         .unwrap()
         .write_scalar(&2u32)
         .unwrap();
-    sandbox.call(0, &format!("run {VLASOV} time.end=2 -o run --resume")).fails(2, &["newer format"]);
+    sandbox
+        .call(0, &format!("run {VLASOV} time.end=2 -o run --resume"))
+        .fails(2, &["newer format"]);
 }

@@ -17,7 +17,11 @@ fn threads_do_not_change_the_bits() {
         let sandbox = Sandbox::new();
         let alone = sandbox.run(0, "alone", &format!("{line} --threads 1"));
         for (ranks, threads) in [(0, 2), (0, 5), (2, 3)] {
-            let run = sandbox.run(ranks, "threaded", &format!("{line} --threads {threads} --overwrite"));
+            let run = sandbox.run(
+                ranks,
+                "threaded",
+                &format!("{line} --threads {threads} --overwrite"),
+            );
             assert_eq!(run.summary()["threads"], threads);
             run.assert_same_bits(&alone);
         }
@@ -26,15 +30,24 @@ fn threads_do_not_change_the_bits() {
 
 #[test]
 fn the_default_threads_never_oversubscribe() {
-    let (sandbox, cores) = (Sandbox::new(), std::thread::available_parallelism().unwrap().get());
+    let (sandbox, cores) = (
+        Sandbox::new(),
+        std::thread::available_parallelism().unwrap().get(),
+    );
     let line = "run @weak-landau time.end=0 --overwrite --json";
     let threads = |command: &mut Command| {
         Outcome::of(command.env_remove("SLURM_CPUS_PER_TASK")).json()["threads"].clone()
     };
     for (ranks, expected) in [(0, cores), (1, cores), (2, (cores / 2).max(1))] {
-        assert_eq!(threads(sandbox.command(ranks, line).env_remove("SLURM_JOB_ID")), expected);
+        assert_eq!(
+            threads(sandbox.command(ranks, line).env_remove("SLURM_JOB_ID")),
+            expected
+        );
     }
-    assert_eq!(threads(sandbox.command(0, line).env("SLURM_JOB_ID", "1")), 1);
+    assert_eq!(
+        threads(sandbox.command(0, line).env("SLURM_JOB_ID", "1")),
+        1
+    );
     let first_core = std::fs::read_to_string("/proc/self/status")
         .unwrap()
         .split("Cpus_allowed_list:\t")
@@ -44,7 +57,15 @@ fn the_default_threads_never_oversubscribe() {
         .next()
         .unwrap()
         .to_owned();
-    assert_eq!(threads(sandbox.timed("taskset").args(["-c", &first_core, PROGRAM]).args(words(line))), 1);
+    assert_eq!(
+        threads(
+            sandbox
+                .timed("taskset")
+                .args(["-c", &first_core, PROGRAM])
+                .args(words(line))
+        ),
+        1
+    );
 }
 
 #[test]
@@ -84,7 +105,12 @@ fn ranks_on_a_network_give_the_same_bits() {
         // No ranks share memory, and then they do so in pairs.
         for (ranks, sharing) in [(2, "1"), (5, "2")] {
             let mut command = sandbox.command(ranks, &format!("run {line} -o apart --overwrite"));
-            Outcome::of(command.env("TRANSPORT", "tcp").env("VLASOV_IDC_SHARING_RANKS", sharing)).expect(0);
+            Outcome::of(
+                command
+                    .env("TRANSPORT", "tcp")
+                    .env("VLASOV_IDC_SHARING_RANKS", sharing),
+            )
+            .expect(0);
             Run(sandbox.path("apart")).assert_same_bits(&alone);
         }
     }
@@ -92,13 +118,19 @@ fn ranks_on_a_network_give_the_same_bits() {
 
 /// What rank 0 sends in a step, after checking that `check` predicts it.
 fn bytes_a_step(ranks: usize, exchange: &str, line: &str) -> u64 {
-    let (sandbox, line) =
-        (Sandbox::new(), format!("{line} time.dt=0.005 time.end=0.005 parallel.exchange={exchange}"));
+    let (sandbox, line) = (
+        Sandbox::new(),
+        format!("{line} time.dt=0.005 time.end=0.005 parallel.exchange={exchange}"),
+    );
     let sent = sandbox.run(ranks, "run", &line).summary();
-    let predicted =
-        &sandbox.call(0, &format!("check {line} --ranks {ranks} --json")).json()["scaling"][exchange];
+    let predicted = &sandbox
+        .call(0, &format!("check {line} --ranks {ranks} --json"))
+        .json()["scaling"][exchange];
     for key in ["sent_messages", "sent_bytes"] {
-        assert_eq!(sent[key], predicted[key], "{key} by {exchange} on {ranks}: {line}");
+        assert_eq!(
+            sent[key], predicted[key],
+            "{key} by {exchange} on {ranks}: {line}"
+        );
     }
     sent["sent_bytes"].as_u64().unwrap()
 }
@@ -117,9 +149,15 @@ fn the_traffic_is_that_of_the_scaling_model() {
         (64, "strang", 2, 6, 1),
     ] {
         let line = format!("@strong-landau scheme.time={scheme}");
-        let (transposed, solving) =
-            (transposes * 8 * 256 * 256 * (ranks - 1) / (ranks * ranks), solves * poisson(ranks));
-        assert_eq!(bytes_a_step(ranks as usize, "transpose", &line), transposed + solving, "{scheme}");
+        let (transposed, solving) = (
+            transposes * 8 * 256 * 256 * (ranks - 1) / (ranks * ranks),
+            solves * poisson(ranks),
+        );
+        assert_eq!(
+            bytes_a_step(ranks as usize, "transpose", &line),
+            transposed + solving,
+            "{scheme}"
+        );
         if ranks < 64 {
             assert_eq!(
                 bytes_a_step(ranks as usize, "halo", &line),
@@ -129,7 +167,11 @@ fn the_traffic_is_that_of_the_scaling_model() {
         }
     }
     for scheme in ["IDC3J2", "IDC-Strang3J1"] {
-        bytes_a_step(3, "transpose", &format!("@shear-layer scheme.time={scheme}"));
+        bytes_a_step(
+            3,
+            "transpose",
+            &format!("@shear-layer scheme.time={scheme}"),
+        );
     }
 }
 
@@ -137,17 +179,26 @@ fn the_traffic_is_that_of_the_scaling_model() {
 fn halos_are_used_only_where_they_move_less() {
     let line = "@landau-2d2v grid.x.points=8 grid.y.points=8";
     assert!(bytes_a_step(2, "halo", line) < bytes_a_step(2, "transpose", line));
-    assert_eq!(bytes_a_step(16, "halo", line), bytes_a_step(16, "transpose", line));
+    assert_eq!(
+        bytes_a_step(16, "halo", line),
+        bytes_a_step(16, "transpose", line)
+    );
 }
 
 #[test]
 fn check_says_how_many_ranks_a_case_can_use() {
     let sandbox = Sandbox::new();
     let useful = |points: usize| {
-        let line = format!("check @strong-landau grid.x.points={points} grid.v.points={points} --ranks 4");
-        sandbox.call(0, &line).expect(0).says(&["by transposes", "by halos", "rank(s) well"]);
+        let line =
+            format!("check @strong-landau grid.x.points={points} grid.v.points={points} --ranks 4");
+        sandbox
+            .call(0, &line)
+            .expect(0)
+            .says(&["by transposes", "by halos", "rank(s) well"]);
         let scaling = &sandbox.call(0, &format!("{line} --json")).json()["scaling"];
-        assert!(scaling["halo"]["efficiency"].as_f64() > scaling["transpose"]["efficiency"].as_f64());
+        assert!(
+            scaling["halo"]["efficiency"].as_f64() > scaling["transpose"]["efficiency"].as_f64()
+        );
         scaling["halo"]["useful_ranks"].as_u64().unwrap()
     };
     assert!(useful(64) <= 2 && (16..=256).contains(&useful(2048)));
@@ -156,17 +207,27 @@ fn check_says_how_many_ranks_a_case_can_use() {
 /// Tiny messages over TCP make the transposes take nearly all of the time, on any machine.
 #[test]
 fn slow_transposes_are_pointed_out_once_where_halos_would_serve() {
-    for (settings, expected) in [("", 1), ("parallel.exchange=halo", 0), ("scheme.space=fourier", 0)] {
+    for (settings, expected) in [
+        ("", 1),
+        ("parallel.exchange=halo", 0),
+        ("scheme.space=fourier", 0),
+    ] {
         let sandbox = Sandbox::new();
-        let mut command =
-            sandbox.command(2, &format!("run @strong-landau scheme.time=lie time.end=0.05 {settings}"));
+        let mut command = sandbox.command(
+            2,
+            &format!("run @strong-landau scheme.time=lie time.end=0.05 {settings}"),
+        );
         command.envs([
             ("TRANSPORT", "tcp"),
             ("VLASOV_IDC_SHARING_RANKS", "1"),
             ("VLASOV_IDC_MAX_MESSAGE_BYTES", "200"),
         ]);
         assert_eq!(
-            Outcome::of(&mut command).expect(0).stderr.matches("parallel.exchange=halo").count(),
+            Outcome::of(&mut command)
+                .expect(0)
+                .stderr
+                .matches("parallel.exchange=halo")
+                .count(),
             expected
         );
     }

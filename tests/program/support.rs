@@ -50,7 +50,10 @@ impl Sandbox {
     /// A command that is ended if it hangs.
     pub fn timed(&self, executable: &str) -> Command {
         let mut command = Command::new("timeout");
-        command.args(["-k", "5", "280", executable]).current_dir(self.0.path()).stdin(Stdio::null());
+        command
+            .args(["-k", "5", "280", executable])
+            .current_dir(self.0.path())
+            .stdin(Stdio::null());
         command
     }
 
@@ -70,7 +73,8 @@ impl Sandbox {
 
     /// Runs a case into the folder `name`, which must succeed.
     pub fn run(&self, ranks: usize, name: &str, line: &str) -> Run {
-        self.call(ranks, &format!("run {line} --output {name}")).expect(0);
+        self.call(ranks, &format!("run {line} --output {name}"))
+            .expect(0);
         Run(self.path(name))
     }
 
@@ -88,7 +92,10 @@ impl Sandbox {
 
     /// The same, with their contents.
     pub fn files(&self, name: &str) -> BTreeMap<PathBuf, Vec<u8>> {
-        self.names(name).into_iter().map(|path| (path.clone(), fs::read(path).unwrap())).collect()
+        self.names(name)
+            .into_iter()
+            .map(|path| (path.clone(), fs::read(path).unwrap()))
+            .collect()
     }
 
     pub fn copy(&self, folder: &Path, name: &str) {
@@ -104,9 +111,13 @@ pub struct Outcome {
 
 impl From<Output> for Outcome {
     fn from(output: Output) -> Self {
-        let [stdout, stderr] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        Self { code: output.status.code(), stdout, stderr }
+        let [stdout, stderr] = [output.stdout, output.stderr]
+            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        Self {
+            code: output.status.code(),
+            stdout,
+            stderr,
+        }
     }
 }
 
@@ -142,7 +153,10 @@ impl Outcome {
     }
 
     pub fn warnings(&self) -> Vec<&str> {
-        self.stderr.lines().filter(|line| line.starts_with("warning: ")).collect()
+        self.stderr
+            .lines()
+            .filter(|line| line.starts_with("warning: "))
+            .collect()
     }
 
     #[track_caller]
@@ -185,11 +199,19 @@ impl Run {
 
     #[track_caller]
     pub fn assert_same_bits(&self, other: &Self) {
-        assert!(self.history() == other.history(), "the histories of {:?} and {:?} differ", self.0, other.0);
+        assert!(
+            self.history() == other.history(),
+            "the histories of {:?} and {:?} differ",
+            self.0,
+            other.0
+        );
         let [ours, theirs] = [self, other].map(|run| run.series("snapshots"));
         assert!(
             ours.len() >= 2
-                && ours.iter().map(|path| path.file_name()).eq(theirs.iter().map(|path| path.file_name()))
+                && ours
+                    .iter()
+                    .map(|path| path.file_name())
+                    .eq(theirs.iter().map(|path| path.file_name()))
         );
         let bits = |path: &Path| {
             meshes(path)
@@ -212,12 +234,16 @@ pub fn column(csv: &str, name: &str) -> Vec<f64> {
         .split(',')
         .position(|column| column == name)
         .unwrap_or_else(|| panic!("no column {name}"));
-    lines.map(|line| line.split(',').nth(index).unwrap().parse().unwrap()).collect()
+    lines
+        .map(|line| line.split(',').nth(index).unwrap().parse().unwrap())
+        .collect()
 }
 
 pub fn meshes(snapshot: &Path) -> BTreeMap<String, ArrayD<f64>> {
     let file = hdf5::File::open(snapshot).unwrap();
-    let group = file.group("data").unwrap().groups().unwrap()[0].group("meshes").unwrap();
+    let group = file.group("data").unwrap().groups().unwrap()[0]
+        .group("meshes")
+        .unwrap();
     let datasets = group
         .groups()
         .unwrap()
@@ -225,7 +251,12 @@ pub fn meshes(snapshot: &Path) -> BTreeMap<String, ArrayD<f64>> {
         .chain([group.clone()])
         .flat_map(|group| group.datasets().unwrap());
     datasets
-        .map(|dataset| (dataset.name()[group.name().len() + 1..].to_owned(), dataset.read_dyn().unwrap()))
+        .map(|dataset| {
+            (
+                dataset.name()[group.name().len() + 1..].to_owned(),
+                dataset.read_dyn().unwrap(),
+            )
+        })
         .collect()
 }
 
@@ -260,8 +291,11 @@ pub fn largest_distance(a: &ArrayD<f64>, b: &ArrayD<f64>) -> f64 {
 
 /// The order in time, from the differences between runs with `dt`, half of it and a quarter.
 pub fn time_order(case: &str, overrides: &str, mesh: &str, dt: f64) -> f64 {
-    let [coarse, middle, fine] = [1.0, 0.5, 0.25]
-        .map(|part| finish(case, &format!("{overrides} time.dt={}", dt * part)).mesh(mesh).unwrap());
+    let [coarse, middle, fine] = [1.0, 0.5, 0.25].map(|part| {
+        finish(case, &format!("{overrides} time.dt={}", dt * part))
+            .mesh(mesh)
+            .unwrap()
+    });
     (mean_distance(&coarse, &middle) / mean_distance(&middle, &fine)).log2()
 }
 
@@ -271,7 +305,11 @@ pub fn departure(case: &str, overrides: &str, diagnostic: &str, file: &str) -> f
     let (times, values) = (column(&reference, "t"), column(&reference, diagnostic));
     let mut simulation = start(
         case,
-        &format!("output.snapshot_interval={} time.end={} {overrides}", times[1], times[times.len() - 1]),
+        &format!(
+            "output.snapshot_interval={} time.end={} {overrides}",
+            times[1],
+            times[times.len() - 1]
+        ),
     );
     let mut largest = 0.0;
     for (time, value) in times.into_iter().zip(values) {
@@ -279,7 +317,9 @@ pub fn departure(case: &str, overrides: &str, diagnostic: &str, file: &str) -> f
             simulation.step().unwrap();
         }
         if simulation.time() > time - 1e-9 {
-            largest = (simulation.diagnostic(diagnostic).unwrap() / value - 1.0).abs().max(largest);
+            largest = (simulation.diagnostic(diagnostic).unwrap() / value - 1.0)
+                .abs()
+                .max(largest);
         }
     }
     largest
@@ -287,5 +327,8 @@ pub fn departure(case: &str, overrides: &str, diagnostic: &str, file: &str) -> f
 
 #[track_caller]
 pub fn assert_near(value: f64, expected: f64, tolerance: f64) {
-    assert!((value - expected).abs() <= tolerance, "{value:e} is not within {tolerance:e} of {expected:e}");
+    assert!(
+        (value - expected).abs() <= tolerance,
+        "{value:e} is not within {tolerance:e} of {expected:e}"
+    );
 }

@@ -21,8 +21,9 @@ end = 0.5
 
 #[test]
 fn every_spelling_gives_the_bits_of_a_clean_file() {
-    let utf16 =
-        |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
+    let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(order).collect::<Vec<_>>()
+    };
     let marked = format!("\u{feff}{CLEAN}");
     let mut variants = vec![
         marked.clone().into_bytes(),
@@ -57,7 +58,9 @@ fn every_spelling_gives_the_bits_of_a_clean_file() {
     let clean = sandbox.run(0, "clean", "clean.toml");
     for (index, variant) in variants.iter().enumerate() {
         sandbox.write("typed.toml", variant);
-        sandbox.run(0, &index.to_string(), "typed.toml").assert_same_bits(&clean);
+        sandbox
+            .run(0, &index.to_string(), "typed.toml")
+            .assert_same_bits(&clean);
     }
 }
 
@@ -66,8 +69,17 @@ fn paths_may_have_spaces_and_accents() {
     let sandbox = Sandbox::new();
     sandbox.write("mes cas/écoulement à 2 %.toml", CLEAN);
     for end in ["time.end=0.5", "time.end=1"] {
-        Outcome::of(sandbox.command(2, &format!("run --resume {end}")).arg("mes cas/écoulement à 2 %.toml"))
-            .expect(0);
+        Outcome::of(
+            sandbox
+                .command(2, &format!("run --resume {end}"))
+                .arg("mes cas/écoulement à 2 %.toml"),
+        )
+        .expect(0);
     }
-    assert_eq!(Run(sandbox.path("runs/écoulement à 2 %")).series("snapshots").len(), 3);
+    assert_eq!(
+        Run(sandbox.path("runs/écoulement à 2 %"))
+            .series("snapshots")
+            .len(),
+        3
+    );
 }

@@ -40,7 +40,12 @@ fn unit(rng: &mut fastrand::Rng) -> f64 {
 
 /// The words of the warnings, without their numbers.
 fn wording(outcome: &Outcome) -> String {
-    outcome.warnings().concat().split(' ').filter(|word| !word.contains(char::is_numeric)).collect()
+    outcome
+        .warnings()
+        .concat()
+        .split(' ')
+        .filter(|word| !word.contains(char::is_numeric))
+        .collect()
 }
 
 #[test]
@@ -48,12 +53,21 @@ fn a_rescaled_plasma_gives_the_rescaled_results_fits_and_warnings() {
     let (sandbox, mut rng) = (Sandbox::new(), fastrand::Rng::with_seed(30));
     sandbox.write("case.toml", PLASMA);
     let mut measure = |trial: usize| {
-        let [time, length, f] = if trial == 0 { [1.0, 1.0, 1e3] } else { [(); 3].map(|()| unit(&mut rng)) };
-        let line = format!("case.toml constants.T={time:e} constants.L={length:e} constants.F={f:e}");
-        let run = sandbox.call(0, &format!("run {line} -o run --overwrite")).expect(0);
+        let [time, length, f] = if trial == 0 {
+            [1.0, 1.0, 1e3]
+        } else {
+            [(); 3].map(|()| unit(&mut rng))
+        };
+        let line =
+            format!("case.toml constants.T={time:e} constants.L={length:e} constants.F={f:e}");
+        let run = sandbox
+            .call(0, &format!("run {line} -o run --overwrite"))
+            .expect(0);
         let window = format!("fit run --from {:e} --to {:e}", 4.0 * time, 20.0 * time);
-        let (fit, text) =
-            (sandbox.call(0, &format!("{window} --json")).json(), sandbox.call(0, &window).expect(0));
+        let (fit, text) = (
+            sandbox.call(0, &format!("{window} --json")).json(),
+            sandbox.call(0, &window).expect(0),
+        );
         let printed: f64 = text
             .stdout
             .split("growth rate")
@@ -65,15 +79,24 @@ fn a_rescaled_plasma_gives_the_rescaled_results_fits_and_warnings() {
             .parse()
             .unwrap();
         assert_near(printed / fit["growth_rate"].as_f64().unwrap(), 1.0, 1e-2);
-        let too_long = sandbox.call(0, &format!("check {line} time.dt=3*T")).expect(0);
+        let too_long = sandbox
+            .call(0, &format!("check {line} time.dt=3*T"))
+            .expect(0);
         sandbox.call(0, "plot run --fit").expect(0);
         let rates = ["growth_rate", "frequency"].map(|key| fit[key].as_f64().unwrap() * time);
         let words = [run, text, too_long].each_ref().map(wording);
-        (&Run(sandbox.path("run")).last_meshes()["f_e"] / f, rates, fit["samples"].clone(), words)
+        (
+            &Run(sandbox.path("run")).last_meshes()["f_e"] / f,
+            rates,
+            fit["samples"].clone(),
+            words,
+        )
     };
     let (f, rates, samples, words) = measure(0);
     assert!(
-        words[0].is_empty() && words[1].contains("recurrence") && words[2].contains("plasmafrequency"),
+        words[0].is_empty()
+            && words[1].contains("recurrence")
+            && words[2].contains("plasmafrequency"),
         "{words:?}"
     );
     for trial in 1..7 {
@@ -100,7 +123,10 @@ fn a_rescaled_flow_gives_the_rescaled_result() {
         let plain = omega(1.0, 1.0, "");
         assert!(plain.iter().all(|value| value.abs() < 1.02));
         for _ in 0..3 {
-            assert!(largest_distance(&omega(unit(&mut rng), unit(&mut rng), ""), &plain) < 1e-9, "{scheme}");
+            assert!(
+                largest_distance(&omega(unit(&mut rng), unit(&mut rng), ""), &plain) < 1e-9,
+                "{scheme}"
+            );
         }
         assert!(largest_distance(&omega(10.0, 1e-7, "scheme.epsilon=1e-8"), &plain) < 1e-9);
         assert!(largest_distance(&omega(1.0, 1.0, "scheme.epsilon=1"), &plain) > 0.05);
@@ -109,14 +135,31 @@ fn a_rescaled_flow_gives_the_rescaled_result() {
 
 #[test]
 fn a_constant_added_to_a_flow_changes_nothing() {
-    for scheme in ["IDC3J3", "IDC-Strang3J1", "lie", "strang scheme.space=linear5 time.cfl=3"] {
+    for scheme in [
+        "IDC3J3",
+        "IDC-Strang3J1",
+        "lie",
+        "strang scheme.space=linear5 time.cfl=3",
+    ] {
         let rho = |mean: f64| {
-            finish(BLOBS, &format!("scheme.time={scheme} constants.mean={mean}")).mesh("rho").unwrap() - mean
+            finish(
+                BLOBS,
+                &format!("scheme.time={scheme} constants.mean={mean}"),
+            )
+            .mesh("rho")
+            .unwrap()
+                - mean
         };
         let plain = rho(0.0);
-        assert!(plain.iter().all(|value| (-0.005..0.06).contains(value)), "{scheme}");
+        assert!(
+            plain.iter().all(|value| (-0.005..0.06).contains(value)),
+            "{scheme}"
+        );
         for mean in [1.0, -1e4] {
-            assert!(largest_distance(&rho(mean), &plain) < 1e-12 * mean.abs(), "{scheme} {mean}");
+            assert!(
+                largest_distance(&rho(mean), &plain) < 1e-12 * mean.abs(),
+                "{scheme} {mean}"
+            );
         }
     }
 }
@@ -138,7 +181,13 @@ fn a_constant_hides_neither_a_blow_up_nor_a_drift_nor_the_picture() {
     };
     assert_eq!(step(0), step(1000));
     let [plain, raised] = [0, 1].map(|mean| {
-        sandbox.run(0, &format!("on-{mean}"), &format!("case.toml constants.mean={mean}")).summary()
+        sandbox
+            .run(
+                0,
+                &format!("on-{mean}"),
+                &format!("case.toml constants.mean={mean}"),
+            )
+            .summary()
     });
     assert_near(
         raised["drift"]["enstrophy"].as_f64().unwrap(),
@@ -150,15 +199,23 @@ fn a_constant_hides_neither_a_blow_up_nor_a_drift_nor_the_picture() {
     sandbox.call(0, "plot high").expect(0);
     sandbox.call(0, "plot on-0").expect(0);
     // A flat picture would compress to far less.
-    let [high, plain] = ["high", "on-0"]
-        .map(|run| sandbox.path(&format!("{run}/plots/rho_00000000.png")).metadata().unwrap().len() as f64);
+    let [high, plain] = ["high", "on-0"].map(|run| {
+        sandbox
+            .path(&format!("{run}/plots/rho_00000000.png"))
+            .metadata()
+            .unwrap()
+            .len() as f64
+    });
     assert_near(high / plain, 1.0, 0.2);
 }
 
 #[test]
 fn a_gross_drift_is_warned_of() {
     let line = "run @vortex-patch grid.x.points=12 grid.y.points=12 scheme.space=weno3 scheme.time=strang time.end=100";
-    Sandbox::new().call(2, line).expect(0).says(&["warning: the energy should be constant"]);
+    Sandbox::new()
+        .call(2, line)
+        .expect(0)
+        .says(&["warning: the energy should be constant"]);
 }
 
 #[test]
@@ -172,7 +229,11 @@ fn a_perturbation_with_no_mass_has_no_drift_and_no_warning() {
         let outcome = sandbox.call(0, &line);
         assert_eq!(outcome.warnings(), [""; 0]);
         let drift = &outcome.json()["drift"];
-        assert!(["mass", "total_energy"].iter().all(|name| drift[name].as_f64().unwrap().abs() < 1e-13));
+        assert!(
+            ["mass", "total_energy"]
+                .iter()
+                .all(|name| drift[name].as_f64().unwrap().abs() < 1e-13)
+        );
     }
 }
 
@@ -181,17 +242,26 @@ fn a_perturbation_with_no_mass_has_no_drift_and_no_warning() {
 fn a_run_from_before_the_key_keeps_its_epsilon() {
     for (name, mesh, end) in [("flow", "omega", 1e5), ("plasma", "f", 1.0)] {
         let sandbox = Sandbox::new();
-        sandbox.copy(format!("{ROOT}/tests/data/format-1-small-{name}").as_ref(), "run");
+        sandbox.copy(
+            format!("{ROOT}/tests/data/format-1-small-{name}").as_ref(),
+            "run",
+        );
         sandbox.write("case.toml", sandbox.read("run/case.toml"));
         let line = format!("case.toml output.snapshot_interval={end}");
         sandbox
-            .call(0, &format!("run {line} scheme.epsilon=auto time.end=2*{end} -o run --resume"))
+            .call(
+                0,
+                &format!("run {line} scheme.epsilon=auto time.end=2*{end} -o run --resume"),
+            )
             .fails(2, &["scheme.epsilon", "1e-6"]);
         sandbox.run(2, "run", &format!("{line} time.end=2*{end} --resume"));
         let resumed = sandbox.run(0, "run", &format!("{line} time.end=3*{end} --resume"));
         let distance = |epsilon: &str| {
-            let unbroken =
-                sandbox.run(0, epsilon, &format!("{line} time.end=3*{end} scheme.epsilon={epsilon}"));
+            let unbroken = sandbox.run(
+                0,
+                epsilon,
+                &format!("{line} time.end=3*{end} scheme.epsilon={epsilon}"),
+            );
             largest_distance(&resumed.last_meshes()[mesh], &unbroken.last_meshes()[mesh]) / 1e-5
         };
         assert!(

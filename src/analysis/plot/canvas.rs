@@ -44,7 +44,9 @@ impl Frame {
 
 fn font() -> TextStyle<'static> {
     static REGISTER: Once = Once::new();
-    REGISTER.call_once(|| assert!(register_font("sans", FontStyle::Normal, dejavu::sans::regular()).is_ok()));
+    REGISTER.call_once(|| {
+        assert!(register_font("sans", FontStyle::Normal, dejavu::sans::regular()).is_ok())
+    });
     ("sans", 18).into_font().into()
 }
 
@@ -54,19 +56,32 @@ pub fn text_width(text: &str) -> i32 {
 
 /// `text`, with its start cut off if it is wider than `width`.
 pub fn shortened(text: &str, width: i32) -> String {
-    let ends = text
-        .char_indices()
-        .map(|(start, _)| if start == 0 { text.to_owned() } else { format!("…{}", &text[start..]) });
-    ends.into_iter().find(|end| text_width(end) <= width).unwrap_or_default()
+    let ends = text.char_indices().map(|(start, _)| {
+        if start == 0 {
+            text.to_owned()
+        } else {
+            format!("…{}", &text[start..])
+        }
+    });
+    ends.into_iter()
+        .find(|end| text_width(end) <= width)
+        .unwrap_or_default()
 }
 
 impl Canvas {
     pub fn new(width: i32, height: i32) -> Self {
-        Self { width, height, pixels: vec![WHITE; (width * height) as usize] }
+        Self {
+            width,
+            height,
+            pixels: vec![WHITE; (width * height) as usize],
+        }
     }
 
     fn backend(&mut self) -> BitMapBackend<'_> {
-        BitMapBackend::with_buffer(self.pixels.as_flattened_mut(), (self.width as u32, self.height as u32))
+        BitMapBackend::with_buffer(
+            self.pixels.as_flattened_mut(),
+            (self.width as u32, self.height as u32),
+        )
     }
 
     pub fn set(&mut self, (x, y): Point, colour: Colour) {
@@ -93,11 +108,23 @@ impl Canvas {
     }
 
     fn upright_text(&mut self, text: &str, at: Point) {
-        let style = font().transform(FontTransform::Rotate270).pos(Pos::new(HPos::Center, VPos::Center));
-        self.backend().draw_text(text, &style, at).expect("drawing in memory");
+        let style = font()
+            .transform(FontTransform::Rotate270)
+            .pos(Pos::new(HPos::Center, VPos::Center));
+        self.backend()
+            .draw_text(text, &style, at)
+            .expect("drawing in memory");
     }
 
-    pub fn border(&mut self, Frame { left, top, width, height }: Frame) {
+    pub fn border(
+        &mut self,
+        Frame {
+            left,
+            top,
+            width,
+            height,
+        }: Frame,
+    ) {
         let corners = [
             (left - 1, top - 1),
             (left + width, top - 1),
@@ -109,7 +136,11 @@ impl Canvas {
 
     pub fn horizontal_axis(&mut self, frame: Frame, scale: Scale, name: &str) {
         let (bottom, ticks) = (frame.top + frame.height, scale.ticks());
-        let widest = ticks.iter().map(|tick| text_width(&tick.1)).max().unwrap_or(0);
+        let widest = ticks
+            .iter()
+            .map(|tick| text_width(&tick.1))
+            .max()
+            .unwrap_or(0);
         let labelled_every = 1 + (widest + 10) * ticks.len() as i32 / frame.width;
         for (index, (fraction, label)) in (0..).zip(ticks) {
             let x = frame.at(fraction, 0.0).0;
@@ -118,13 +149,23 @@ impl Canvas {
                 self.text(&label, (x, bottom + TICK + LINE_HEIGHT / 2), HPos::Center);
             }
         }
-        self.text(name, (frame.left + frame.width / 2, bottom + TICK + 3 * LINE_HEIGHT / 2), HPos::Center);
+        self.text(
+            name,
+            (
+                frame.left + frame.width / 2,
+                bottom + TICK + 3 * LINE_HEIGHT / 2,
+            ),
+            HPos::Center,
+        );
     }
 
     /// On the left of the frame for `side` -1, and on its right for 1.
     pub fn vertical_axis(&mut self, frame: Frame, scale: Scale, name: &str, side: i32) {
-        let (edge, anchor) =
-            if side < 0 { (frame.left - 1, HPos::Right) } else { (frame.left + frame.width, HPos::Left) };
+        let (edge, anchor) = if side < 0 {
+            (frame.left - 1, HPos::Right)
+        } else {
+            (frame.left + frame.width, HPos::Left)
+        };
         let mut widest = 0;
         for (fraction, label) in scale.ticks() {
             let y = frame.at(0.0, fraction).1;
@@ -134,7 +175,10 @@ impl Canvas {
         }
         self.upright_text(
             &shortened(name, frame.height),
-            (edge + side * (2 * TICK + widest + 3 * LINE_HEIGHT / 4), frame.top + frame.height / 2),
+            (
+                edge + side * (2 * TICK + widest + 3 * LINE_HEIGHT / 4),
+                frame.top + frame.height / 2,
+            ),
         );
     }
 
@@ -152,5 +196,12 @@ impl Canvas {
 
 /// The room that [`Canvas::vertical_axis`] needs.
 pub fn axis_width(scale: Scale) -> i32 {
-    2 * TICK + scale.ticks().iter().map(|tick| text_width(&tick.1)).max().unwrap_or(0) + 7 * LINE_HEIGHT / 4
+    2 * TICK
+        + scale
+            .ticks()
+            .iter()
+            .map(|tick| text_width(&tick.1))
+            .max()
+            .unwrap_or(0)
+        + 7 * LINE_HEIGHT / 4
 }

@@ -26,15 +26,28 @@ impl ColourMap {
     /// Viridis, or for data on both sides of `neutral` a map from blue to red that is white there.
     pub fn spanning(low: f64, high: f64, neutral: f64) -> Self {
         let (ends, low, high) = ([low, high], low - neutral, high - neutral);
-        let (is_signed, size) =
-            (low < -SIGNED * high.abs() && high > SIGNED * low, low.abs().max(high.abs()));
+        let (is_signed, size) = (
+            low < -SIGNED * high.abs() && high > SIGNED * low,
+            low.abs().max(high.abs()),
+        );
         let colour = |level| match is_signed {
             true => colorous::RED_BLUE.eval_rational(LEVELS - 1 - level, LEVELS),
             false => colorous::VIRIDIS.eval_rational(level, LEVELS),
         };
-        let scale =
-            Scale::around(if is_signed { [neutral - size, neutral + size] } else { ends }.into_iter());
-        Self { scale, colours: (0..LEVELS).map(|level| colour(level).into_array()).collect() }
+        let scale = Scale::around(
+            if is_signed {
+                [neutral - size, neutral + size]
+            } else {
+                ends
+            }
+            .into_iter(),
+        );
+        Self {
+            scale,
+            colours: (0..LEVELS)
+                .map(|level| colour(level).into_array())
+                .collect(),
+        }
     }
 
     fn at_fraction(&self, fraction: f64) -> Colour {
@@ -44,14 +57,22 @@ impl ColourMap {
 
 /// Each grid point is the centre of its cell.
 fn scale_of(axis: &Axis) -> Scale {
-    Scale::around([axis.min, axis.max].into_iter().map(|end| end - 0.5 * axis.spacing()))
+    Scale::around(
+        [axis.min, axis.max]
+            .into_iter()
+            .map(|end| end - 0.5 * axis.spacing()),
+    )
 }
 
 pub fn heatmap(plane: &Plane, map: &ColourMap) -> Canvas {
     let ([across, up], [width, height]) = (&plane.axes, SIZE.map(|pixels| pixels as f64));
     // Two axes of one kind get one scale, within reason, so that a round vortex looks round.
     let is_isotropic = across.name.starts_with('v') == up.name.starts_with('v');
-    let aspect = if is_isotropic { (across.length() / up.length()).clamp(0.4, 2.5) } else { width / height };
+    let aspect = if is_isotropic {
+        (across.length() / up.length()).clamp(0.4, 2.5)
+    } else {
+        width / height
+    };
     let (left, top) = (axis_width(scale_of(up)), 2 * LINE_HEIGHT);
     let frame = Frame {
         left,
@@ -59,9 +80,15 @@ pub fn heatmap(plane: &Plane, map: &ColourMap) -> Canvas {
         width: width.min(height * aspect) as i32,
         height: height.min(width / aspect) as i32,
     };
-    let bar = Frame { left: left + frame.width + LINE_HEIGHT, width: BAR_WIDTH, ..frame };
-    let mut canvas =
-        Canvas::new(bar.left + bar.width + axis_width(map.scale), top + frame.height + 5 * LINE_HEIGHT / 2);
+    let bar = Frame {
+        left: left + frame.width + LINE_HEIGHT,
+        width: BAR_WIDTH,
+        ..frame
+    };
+    let mut canvas = Canvas::new(
+        bar.left + bar.width + axis_width(map.scale),
+        top + frame.height + 5 * LINE_HEIGHT / 2,
+    );
 
     let (columns, rows) = plane.image.dim();
     for y in 0..frame.height {
@@ -69,11 +96,18 @@ pub fn heatmap(plane: &Plane, map: &ColourMap) -> Canvas {
         for x in 0..frame.width {
             let column = (f64::from(x) + 0.5) / f64::from(frame.width) * columns as f64;
             let value = plane.image[[column as usize, (from_bottom * rows as f64) as usize]];
-            canvas.set((left + x, top + y), map.at_fraction(map.scale.fraction(value)));
+            canvas.set(
+                (left + x, top + y),
+                map.at_fraction(map.scale.fraction(value)),
+            );
         }
-        (0..bar.width).for_each(|x| canvas.set((bar.left + x, top + y), map.at_fraction(from_bottom)));
+        (0..bar.width)
+            .for_each(|x| canvas.set((bar.left + x, top + y), map.at_fraction(from_bottom)));
     }
-    let title = shortened(&format!("{} at t = {}", plane.name, plane.rounded_time()), frame.width + left);
+    let title = shortened(
+        &format!("{} at t = {}", plane.name, plane.rounded_time()),
+        frame.width + left,
+    );
     canvas.text(&title, (left + frame.width / 2, LINE_HEIGHT), HPos::Center);
     canvas.border(frame);
     canvas.horizontal_axis(frame, scale_of(across), across.name);
@@ -93,24 +127,46 @@ impl Animation {
     pub fn new(first: &Canvas, map: &ColourMap) -> Self {
         let greys = (0..GREYS).map(|grey| [(grey * 255 / (GREYS - 1)) as u8; 3]);
         let palette: Vec<Colour> = map.colours.iter().copied().chain(greys).collect();
-        let mut encoder =
-            gif::Encoder::new(Vec::new(), first.width as u16, first.height as u16, palette.as_flattened())
-                .expect("encoding in memory");
-        encoder.set_repeat(gif::Repeat::Infinite).expect("encoding in memory");
-        Self { encoder, levels: map.colours.iter().copied().zip(0..=u8::MAX).collect() }
+        let mut encoder = gif::Encoder::new(
+            Vec::new(),
+            first.width as u16,
+            first.height as u16,
+            palette.as_flattened(),
+        )
+        .expect("encoding in memory");
+        encoder
+            .set_repeat(gif::Repeat::Infinite)
+            .expect("encoding in memory");
+        Self {
+            encoder,
+            levels: map.colours.iter().copied().zip(0..=u8::MAX).collect(),
+        }
     }
 
     pub fn add(&mut self, picture: &Canvas) {
-        let grey = |colour: &Colour| (LEVELS + (usize::from(colour[1]) * (GREYS - 1) + 127) / 255) as u8;
+        let grey =
+            |colour: &Colour| (LEVELS + (usize::from(colour[1]) * (GREYS - 1) + 127) / 255) as u8;
         let indices: Vec<u8> = picture
             .pixels
             .iter()
-            .map(|colour| self.levels.get(colour).copied().unwrap_or_else(|| grey(colour)))
+            .map(|colour| {
+                self.levels
+                    .get(colour)
+                    .copied()
+                    .unwrap_or_else(|| grey(colour))
+            })
             .collect();
-        let frame =
-            gif::Frame::from_indexed_pixels(picture.width as u16, picture.height as u16, indices, None);
+        let frame = gif::Frame::from_indexed_pixels(
+            picture.width as u16,
+            picture.height as u16,
+            indices,
+            None,
+        );
         self.encoder
-            .write_frame(&gif::Frame { delay: FRAME_CENTISECONDS, ..frame })
+            .write_frame(&gif::Frame {
+                delay: FRAME_CENTISECONDS,
+                ..frame
+            })
             .expect("encoding in memory");
     }
 

@@ -23,38 +23,66 @@ pub fn draw(runs: Runs, fit: Option<&Fit>, gallery: &mut Gallery) -> Result<()> 
         .map(|fit| fit.column.as_str())
         .filter(|column| !energies.contains(column) && !modes.contains(column));
 
-    let mut charts =
-        vec![("field_energy.png", "field energy", energies), ("modes.png", "amplitude of E", modes)];
+    let mut charts = vec![
+        ("field_energy.png", "field energy", energies),
+        ("modes.png", "amplitude of E", modes),
+    ];
     charts.extend(other_fitted.map(|column| ("fit.png", column, vec![column])));
     for (file, y_name, columns) in charts.into_iter().filter(|chart| !chart.2.is_empty()) {
         let mut curves = curves(runs, &columns, |_, _, value| value);
-        curves.extend(fit.filter(|fit| columns.contains(&fit.column.as_str())).map(envelope));
+        curves.extend(
+            fit.filter(|fit| columns.contains(&fit.column.as_str()))
+                .map(envelope),
+        );
         gallery.save(
             file,
-            &chart(&[Panel { x_name: "t".into(), y_name: y_name.into(), is_logarithmic: true, curves }])
-                .to_png(),
+            &chart(&[Panel {
+                x_name: "t".into(),
+                y_name: y_name.into(),
+                is_logarithmic: true,
+                curves,
+            }])
+            .to_png(),
         )?;
     }
 
-    let panels: Vec<_> =
-        runs[0].1.invariants().iter().map(|invariant| drift_panel(runs, &invariant.name)).collect();
-    if panels.is_empty() { Ok(()) } else { gallery.save("invariants.png", &chart(&panels).to_png()) }
+    let panels: Vec<_> = runs[0]
+        .1
+        .invariants()
+        .iter()
+        .map(|invariant| drift_panel(runs, &invariant.name))
+        .collect();
+    if panels.is_empty() {
+        Ok(())
+    } else {
+        gallery.save("invariants.png", &chart(&panels).to_png())
+    }
 }
 
 fn drift_panel(runs: Runs, name: &str) -> Panel {
     let of_runs: Vec<_> = runs
         .iter()
-        .map(|(_, run)| run.invariants().into_iter().find(|invariant| invariant.name == name))
+        .map(|(_, run)| {
+            run.invariants()
+                .into_iter()
+                .find(|invariant| invariant.name == name)
+        })
         .collect();
     // The runs may be of different models. A drift is relative only if it can be for all.
-    let is_relative = of_runs.iter().flatten().all(|invariant| invariant.scale.is_some());
+    let is_relative = of_runs
+        .iter()
+        .flatten()
+        .all(|invariant| invariant.scale.is_some());
     let drift = |run: usize, first: f64, value: f64| match &of_runs[run] {
         Some(invariant) if is_relative => invariant.drift(first, value),
         _ => value - first,
     };
     Panel {
         x_name: "t".into(),
-        y_name: format!("{}drift of {name}", if is_relative { "relative " } else { "" }),
+        y_name: format!(
+            "{}drift of {name}",
+            if is_relative { "relative " } else { "" }
+        ),
         is_logarithmic: false,
         curves: curves(runs, &[name], drift),
     }
@@ -65,15 +93,21 @@ fn curves(runs: Runs, columns: &[&str], shown: impl Fn(usize, f64, f64) -> f64) 
     let curve = |index: usize, column: &str| {
         let (label, run) = runs[index];
         let (times, values) = (run.history.column("time")?, run.history.column(column)?);
-        let points =
-            times.into_iter().zip(values.iter().map(|&value| shown(index, values[0], value))).collect();
+        let points = times
+            .into_iter()
+            .zip(values.iter().map(|&value| shown(index, values[0], value)))
+            .collect();
         Some(Curve {
-            label: format!("{label} {}", if columns.len() > 1 { column } else { "" }).trim().into(),
+            label: format!("{label} {}", if columns.len() > 1 { column } else { "" })
+                .trim()
+                .into(),
             points,
             is_guide: false,
         })
     };
-    (0..runs.len()).flat_map(|run| columns.iter().filter_map(move |column| curve(run, column))).collect()
+    (0..runs.len())
+        .flat_map(|run| columns.iter().filter_map(move |column| curve(run, column)))
+        .collect()
 }
 
 fn envelope(fit: &Fit) -> Curve {
@@ -83,8 +117,13 @@ fn envelope(fit: &Fit) -> Curve {
         String::new()
     };
     Curve {
-        label: format!("fit of the amplitude: rate {}{frequency}", rounded(fit.growth_rate, 5)),
-        points: [fit.from, fit.to].map(|time| (time, fit.envelope(time))).into(),
+        label: format!(
+            "fit of the amplitude: rate {}{frequency}",
+            rounded(fit.growth_rate, 5)
+        ),
+        points: [fit.from, fit.to]
+            .map(|time| (time, fit.envelope(time)))
+            .into(),
         is_guide: true,
     }
 }

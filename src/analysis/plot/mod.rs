@@ -17,7 +17,11 @@ use crate::run::Reporter;
 use crate::storage::Gallery;
 
 /// Draws the snapshots of the first run, and the histories and cuts of all, into the first's `plots/`.
-pub fn plot(runs: &[Results], fit: Option<&Fit>, reporter: &mut dyn Reporter) -> Result<Vec<PathBuf>> {
+pub fn plot(
+    runs: &[Results],
+    fit: Option<&Fit>,
+    reporter: &mut dyn Reporter,
+) -> Result<Vec<PathBuf>> {
     let mut gallery = Gallery::open(&runs[0].folder)?;
     let labels = labels(runs);
     let labelled: Vec<_> = labels.iter().map(String::as_str).zip(runs).collect();
@@ -30,7 +34,11 @@ pub fn plot(runs: &[Results], fit: Option<&Fit>, reporter: &mut dyn Reporter) ->
 fn labels(runs: &[Results]) -> Vec<String> {
     let ends = |parts: usize| -> Vec<String> {
         let end = |run: &Results| {
-            let path = run.folder.path.canonicalize().unwrap_or(run.folder.path.clone());
+            let path = run
+                .folder
+                .path
+                .canonicalize()
+                .unwrap_or(run.folder.path.clone());
             path.iter()
                 .skip(path.iter().count().saturating_sub(parts))
                 .collect::<PathBuf>()
@@ -39,7 +47,11 @@ fn labels(runs: &[Results]) -> Vec<String> {
         };
         runs.iter().map(end).collect()
     };
-    let are_distinct =
-        |labels: &Vec<String>| (0..labels.len()).all(|index| !labels[..index].contains(&labels[index]));
-    (0..4).map(ends).find(are_distinct).unwrap_or_else(|| ends(1))
+    let are_distinct = |labels: &Vec<String>| {
+        (0..labels.len()).all(|index| !labels[..index].contains(&labels[index]))
+    };
+    (0..4)
+        .map(ends)
+        .find(are_distinct)
+        .unwrap_or_else(|| ends(1))
 }

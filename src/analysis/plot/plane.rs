@@ -25,14 +25,23 @@ impl Subject {
         let (mut planes, mut projections) = (Vec::new(), Vec::new());
         for mesh in file.mesh_names()? {
             let axes = file.axes(&mesh)?;
-            let (subject, space) = (|name, kept| Self { name, mesh: mesh.clone(), kept }, axes.len() / 2);
+            let (subject, space) = (
+                |name, kept| Self {
+                    name,
+                    mesh: mesh.clone(),
+                    kept,
+                },
+                axes.len() / 2,
+            );
             if axes.len() == 2 {
                 planes.push(subject(mesh.replace('/', "_"), [0, 1]));
             } else if axes.len() > 3 {
-                let pairs = (0..space).map(|axis| [axis, space + axis]).chain([[space, space + 1]]);
-                projections.extend(
-                    pairs.map(|[a, b]| subject(format!("{mesh}_{}_{}", axes[a].name, axes[b].name), [a, b])),
-                );
+                let pairs = (0..space)
+                    .map(|axis| [axis, space + axis])
+                    .chain([[space, space + 1]]);
+                projections.extend(pairs.map(|[a, b]| {
+                    subject(format!("{mesh}_{}_{}", axes[a].name, axes[b].name), [a, b])
+                }));
             }
         }
         let is_state = |plane: &Self| plane.name.starts_with('f');
@@ -59,15 +68,25 @@ pub struct Plane {
 
 impl Plane {
     pub fn read(file: &DataFile, subject: &Subject) -> Result<Self> {
-        let (array, block) = (file.array(&subject.mesh)?, Block { axes: file.axes(&subject.mesh)? });
-        let (axes, strides) =
-            (subject.kept.map(|axis| block.axes[axis].clone()), subject.kept.map(|axis| block.stride(axis)));
+        let (array, block) = (
+            file.array(&subject.mesh)?,
+            Block {
+                axes: file.axes(&subject.mesh)?,
+            },
+        );
+        let (axes, strides) = (
+            subject.kept.map(|axis| block.axes[axis].clone()),
+            subject.kept.map(|axis| block.stride(axis)),
+        );
         let points = [axes[0].points, axes[1].points];
         let pixels = [0, 1].map(|side| points[side].min(SIZE[side]));
         let weight = block.cell_volume() / (axes[0].spacing() * axes[1].spacing());
 
-        let (mut image, mut counts, mut cuts) =
-            (Array2::zeros(pixels), Array2::<f64>::zeros(pixels), points.map(|points| vec![0.0; points]));
+        let (mut image, mut counts, mut cuts) = (
+            Array2::zeros(pixels),
+            Array2::<f64>::zeros(pixels),
+            points.map(|points| vec![0.0; points]),
+        );
         for piece in array.pieces() {
             for (flat, value) in piece.clone().zip(array.read(piece)?) {
                 let index = [0, 1].map(|side| flat / strides[side] % points[side]);
@@ -80,7 +99,13 @@ impl Plane {
             }
         }
         let image = image / (counts * (points[0] * points[1]) as f64 / block.points() as f64);
-        Ok(Self { name: subject.name.clone(), time: file.header()?.clock.time, axes, image, cuts })
+        Ok(Self {
+            name: subject.name.clone(),
+            time: file.header()?.clock.time,
+            axes,
+            image,
+            cuts,
+        })
     }
 
     pub fn rounded_time(&self) -> String {
@@ -90,9 +115,16 @@ impl Plane {
     /// The plane less a constant, which its name then states.
     pub fn less(mut self, offset: f64) -> Self {
         if offset != 0.0 {
-            self.image.iter_mut().chain(self.cuts.iter_mut().flatten()).for_each(|value| *value -= offset);
-            self.name =
-                format!("{} {} {}", self.name, if offset > 0.0 { '-' } else { '+' }, exact(offset.abs()));
+            self.image
+                .iter_mut()
+                .chain(self.cuts.iter_mut().flatten())
+                .for_each(|value| *value -= offset);
+            self.name = format!(
+                "{} {} {}",
+                self.name,
+                if offset > 0.0 { '-' } else { '+' },
+                exact(offset.abs())
+            );
         }
         self
     }
@@ -101,7 +133,9 @@ impl Plane {
     pub fn large_offset(&self) -> f64 {
         const LARGE: f64 = 1e3;
         let mean = self.image.mean().unwrap_or(0.0);
-        let spread = self.image.fold(0.0, |most: f64, value| most.max((value - mean).abs()));
+        let spread = self
+            .image
+            .fold(0.0, |most: f64, value| most.max((value - mean).abs()));
         let digits = (mean.abs() / spread).log10().floor();
         if mean.abs() > LARGE * spread && digits < 14.0 {
             significant(mean, digits as usize).parse().unwrap_or(mean)

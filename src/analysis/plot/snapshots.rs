@@ -31,9 +31,11 @@ fn stills(run: &Results, reporter: &mut dyn Reporter) -> Result<IndexMap<String,
     let mut stills: IndexMap<_, Vec<_>> = IndexMap::new();
     for file in run.folder.list(Series::Snapshots)? {
         let path = run.folder.file(file);
-        for subject in
-            passing_over(DataFile::open(&path).and_then(|opened| Subject::all_in(&opened)), reporter)
-                .unwrap_or_default()
+        for subject in passing_over(
+            DataFile::open(&path).and_then(|opened| Subject::all_in(&opened)),
+            reporter,
+        )
+        .unwrap_or_default()
         {
             stills.entry(subject.name.clone()).or_default().push(Still {
                 step: file.step,
@@ -47,25 +49,41 @@ fn stills(run: &Results, reporter: &mut dyn Reporter) -> Result<IndexMap<String,
 
 /// One damaged snapshot must not cost the pictures of the rest.
 fn passing_over<T>(read: Result<T>, reporter: &mut dyn Reporter) -> Option<T> {
-    read.inspect_err(|error| reporter.warn(&format!("passing over a snapshot: {error}"))).ok()
+    read.inspect_err(|error| reporter.warn(&format!("passing over a snapshot: {error}")))
+        .ok()
 }
 
-pub fn draw(runs: &[(&str, &Results)], gallery: &mut Gallery, reporter: &mut dyn Reporter) -> Result<()> {
-    let of_runs = runs.iter().map(|run| stills(run.1, reporter)).collect::<Result<Vec<_>>>()?;
+pub fn draw(
+    runs: &[(&str, &Results)],
+    gallery: &mut Gallery,
+    reporter: &mut dyn Reporter,
+) -> Result<()> {
+    let of_runs = runs
+        .iter()
+        .map(|run| stills(run.1, reporter))
+        .collect::<Result<Vec<_>>>()?;
     for (name, series) in &of_runs[0] {
         let first = series.iter().find_map(|still| still.read(0.0).ok());
         let offset = first.as_ref().map_or(0.0, Plane::large_offset);
         let neutral = first
             .and_then(|plane| plane.image.mean())
             .map_or(0.0, |mean| runs[0].1.model().neutral_value(mean));
-        draw_series(name, series, Baseline { offset, neutral }, gallery, reporter)?;
+        draw_series(
+            name,
+            series,
+            Baseline { offset, neutral },
+            gallery,
+            reporter,
+        )?;
         let last_of = |(run, stills): (&(_, _), &IndexMap<_, Vec<Still>>)| {
             Some((run.0, stills.get(name)?.last()?.read(offset).ok()?))
         };
         let planes: Vec<(&str, Plane)> = runs.iter().zip(&of_runs).filter_map(last_of).collect();
         if !planes.is_empty() {
-            gallery
-                .save(&format!("cuts_{name}.png"), &chart(&[0, 1].map(|side| cut(&planes, side))).to_png())?;
+            gallery.save(
+                &format!("cuts_{name}.png"),
+                &chart(&[0, 1].map(|side| cut(&planes, side))).to_png(),
+            )?;
         }
     }
     Ok(())
@@ -88,23 +106,34 @@ fn draw_series(
 ) -> Result<()> {
     let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
     for plane in series.iter().filter_map(|still| still.read(offset).ok()) {
-        (low, high) = plane.image.fold((low, high), |(low, high), &value| (low.min(value), high.max(value)));
+        (low, high) = plane.image.fold((low, high), |(low, high), &value| {
+            (low.min(value), high.max(value))
+        });
     }
     let (map, mut animation) = (ColourMap::spanning(low, high, neutral - offset), None);
     for still in series {
-        let Some(picture) = passing_over(still.read(offset), reporter).map(|plane| heatmap(&plane, &map))
+        let Some(picture) =
+            passing_over(still.read(offset), reporter).map(|plane| heatmap(&plane, &map))
         else {
             continue;
         };
         gallery.save(&format!("{name}_{:08}.png", still.step), &picture.to_png())?;
-        animation.get_or_insert_with(|| Animation::new(&picture, &map)).add(&picture);
+        animation
+            .get_or_insert_with(|| Animation::new(&picture, &map))
+            .add(&picture);
     }
-    animation.map_or(Ok(()), |animation| gallery.save(&format!("{name}.gif"), &animation.finish()))
+    animation.map_or(Ok(()), |animation| {
+        gallery.save(&format!("{name}.gif"), &animation.finish())
+    })
 }
 
 fn cut(planes: &[(&str, Plane)], side: usize) -> Panel {
     let curve = |(run, plane): &(&str, Plane)| Curve {
-        label: format!("{run}{}t = {}", if run.is_empty() { "" } else { ", " }, plane.rounded_time()),
+        label: format!(
+            "{run}{}t = {}",
+            if run.is_empty() { "" } else { ", " },
+            plane.rounded_time()
+        ),
         points: plane.cuts[side]
             .iter()
             .enumerate()
@@ -115,7 +144,12 @@ fn cut(planes: &[(&str, Plane)], side: usize) -> Panel {
     let (first, fixed) = (&planes[0].1, &planes[0].1.axes[1 - side]);
     Panel {
         x_name: first.axes[side].name.into(),
-        y_name: format!("{} at {} = {}", first.name, fixed.name, rounded(fixed.middle(), 3)),
+        y_name: format!(
+            "{} at {} = {}",
+            first.name,
+            fixed.name,
+            rounded(fixed.middle(), 3)
+        ),
         is_logarithmic: false,
         curves: planes.iter().map(curve).collect(),
     }

@@ -4,9 +4,16 @@ use super::*;
 use crate::kernels::Reconstruction;
 use crate::kernels::naive::{self, mirrored};
 
-fn remapped(simd: Simd, method: Reconstruction, line: &[f64], speeds: &[f64], scale: f64) -> Vec<f64> {
+fn remapped(
+    simd: Simd,
+    method: Reconstruction,
+    line: &[f64],
+    speeds: &[f64],
+    scale: f64,
+) -> Vec<f64> {
     let mut line = line.to_vec();
-    Remapper::new(simd, SweepMethod::new(method, false), line.len()).remap(&mut line, 0.0, speeds, scale);
+    Remapper::new(simd, SweepMethod::new(method, false), line.len())
+        .remap(&mut line, 0.0, speeds, scale);
     line
 }
 
@@ -15,7 +22,10 @@ fn stencils() -> impl Iterator<Item = Reconstruction> {
 }
 
 fn assert_close(a: &[f64], b: &[f64], tolerance: f64) {
-    assert!(a.iter().zip(b).all(|(a, b)| (a - b).abs() < tolerance), "{a:?}\n{b:?}");
+    assert!(
+        a.iter().zip(b).all(|(a, b)| (a - b).abs() < tolerance),
+        "{a:?}\n{b:?}"
+    );
 }
 
 /// The mean error at `t = 1` for `a = sin x` and `f(0) = 1`.
@@ -24,10 +34,20 @@ fn error(method: Reconstruction, points: usize, cfl: f64) -> f64 {
     let speeds: Vec<f64> = (0..points).map(|i| (i as f64 * spacing).sin()).collect();
     let steps = (1.0 / (cfl * spacing)).ceil();
     let line = (0..steps as usize).fold(vec![1.0; points], |line, _| {
-        remapped(Simd::chosen(), method, &line, &speeds, 1.0 / steps / spacing)
+        remapped(
+            Simd::chosen(),
+            method,
+            &line,
+            &speeds,
+            1.0 / steps / spacing,
+        )
     });
     let exact = |i: usize| 1.0 / (1f64.cosh() + (i as f64 * spacing).cos() * 1f64.sinh());
-    line.iter().enumerate().map(|(i, value)| (value - exact(i)).abs()).sum::<f64>() / points as f64
+    line.iter()
+        .enumerate()
+        .map(|(i, value)| (value - exact(i)).abs())
+        .sum::<f64>()
+        / points as f64
 }
 
 #[test]
@@ -52,7 +72,11 @@ fn at_a_constant_speed_every_level_gives_the_plain_sweep() {
             let line: Vec<f64> = (0..rng.usize(10..30)).map(|_| rng.f64()).collect();
             let expected = naive::shift(&line, method, true, cells);
             for simd in Simd::available() {
-                assert_close(&remapped(simd, method, &line, &vec![cells; line.len()], 1.0), &expected, 1e-12);
+                assert_close(
+                    &remapped(simd, method, &line, &vec![cells; line.len()], 1.0),
+                    &expected,
+                    1e-12,
+                );
             }
         }
     }
@@ -63,16 +87,35 @@ fn any_speed_keeps_the_mass_and_commutes_with_mirroring() {
     let mut rng = fastrand::Rng::with_seed(17);
     for method in stencils() {
         for _ in 0..50 {
-            let (points, mean, phase, scale) =
-                (rng.usize(10..90), 2.0 * rng.f64() - 1.0, rng.f64(), 10f64.powf(3.0 * rng.f64() - 2.0));
-            let speeds: Vec<f64> =
-                (0..points).map(|i| mean + (TAU * (i as f64 / points as f64 + phase)).sin()).collect();
+            let (points, mean, phase, scale) = (
+                rng.usize(10..90),
+                2.0 * rng.f64() - 1.0,
+                rng.f64(),
+                10f64.powf(3.0 * rng.f64() - 2.0),
+            );
+            let speeds: Vec<f64> = (0..points)
+                .map(|i| mean + (TAU * (i as f64 / points as f64 + phase)).sin())
+                .collect();
             let line: Vec<f64> = (0..points).map(|_| rng.f64()).collect();
             let moved = remapped(Simd::chosen(), method, &line, &speeds, scale);
-            assert!(moved.iter().zip(&line).map(|(a, b)| a - b).sum::<f64>().abs() < 1e-13);
+            assert!(
+                moved
+                    .iter()
+                    .zip(&line)
+                    .map(|(a, b)| a - b)
+                    .sum::<f64>()
+                    .abs()
+                    < 1e-13
+            );
             for simd in Simd::available() {
                 assert_close(
-                    &mirrored(&remapped(simd, method, &mirrored(&line), &mirrored(&speeds), -scale)),
+                    &mirrored(&remapped(
+                        simd,
+                        method,
+                        &mirrored(&line),
+                        &mirrored(&speeds),
+                        -scale,
+                    )),
                     &moved,
                     1e-11,
                 );
@@ -84,8 +127,16 @@ fn any_speed_keeps_the_mass_and_commutes_with_mirroring() {
 #[test]
 fn speeds_that_have_blown_up_neither_hang_nor_panic() {
     for bad in [f64::NAN, f64::INFINITY, 1e300, -1e19] {
-        let speeds: Vec<f64> = (0..20).map(|i| if i % 7 == 0 { bad } else { 1.0 }).collect();
-        let moved = remapped(Simd::chosen(), Reconstruction::Weno { order: 5 }, &[1.0; 20], &speeds, 1.0);
+        let speeds: Vec<f64> = (0..20)
+            .map(|i| if i % 7 == 0 { bad } else { 1.0 })
+            .collect();
+        let moved = remapped(
+            Simd::chosen(),
+            Reconstruction::Weno { order: 5 },
+            &[1.0; 20],
+            &speeds,
+            1.0,
+        );
         assert!(!moved.iter().all(|value| value.abs() < 1e3));
     }
 }

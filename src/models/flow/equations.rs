@@ -29,11 +29,25 @@ impl Equations for PlanarFlow {
                 ([integrals::sum(simd, state[0].row(row)), 0.0], [-low, high])
             });
         let mean = sum / unknown.points() as f64;
-        vec![(high - mean).max(mean + negated_low).max(ROUND_OFF * mean.abs())]
+        vec![
+            (high - mean)
+                .max(mean + negated_low)
+                .max(ROUND_OFF * mean.abs()),
+        ]
     }
 
-    fn solver(&self, world: World, case: &Case, state: Vec<Slab>, amplitudes: &[f64]) -> Box<dyn Solver> {
-        Box::new(Stepper::new(Flow::new(world, case, self.sense, amplitudes[0]), case.scheme, state))
+    fn solver(
+        &self,
+        world: World,
+        case: &Case,
+        state: Vec<Slab>,
+        amplitudes: &[f64],
+    ) -> Box<dyn Solver> {
+        Box::new(Stepper::new(
+            Flow::new(world, case, self.sense, amplitudes[0]),
+            case.scheme,
+            state,
+        ))
     }
 
     fn size(&self, low: f64, high: f64) -> f64 {
@@ -48,12 +62,20 @@ impl Equations for PlanarFlow {
         /// A state with its velocity, and the meshes of a snapshot.
         const NODE: usize = 3;
         const WRITING: usize = 5;
-        let (intervals, strang) =
-            (case.scheme.intervals, usize::from(case.scheme.splitting == Splitting::Strang));
+        let (intervals, strang) = (
+            case.scheme.intervals,
+            usize::from(case.scheme.splitting == Splitting::Strang),
+        );
         // The later nodes and their errors, the rates, the swept error, its source and velocity, and the midpoint.
         let correcting = intervals * (NODE + 1) + (intervals + 1) + 4 + strang * NODE;
-        let copies =
-            NODE + WRITING + strang * NODE + if case.scheme.corrections > 0 { correcting } else { 0 };
+        let copies = NODE
+            + WRITING
+            + strang * NODE
+            + if case.scheme.corrections > 0 {
+                correcting
+            } else {
+                0
+            };
         let unknown = &case.unknowns[0];
         (copies * unknown.rows.points().div_ceil(ranks)) as f64 * unknown.columns.points() as f64
     }
@@ -74,11 +96,14 @@ impl Equations for PlanarFlow {
     fn invariants(&self, case: Option<&Case>, first: Row) -> Vec<Invariant> {
         let [mass, enstrophy, low, high] =
             ["mass", "enstrophy", "min", "max"].map(|name| first.get(name).unwrap_or(0.0));
-        let area = case.map_or(f64::INFINITY, |case| case.space.cell_volume() * case.space.points() as f64);
+        let area = case.map_or(f64::INFINITY, |case| {
+            case.space.cell_volume() * case.space.points() as f64
+        });
         let varying = (enstrophy - 0.5 * mass * mass / area).max(ROUND_OFF * enstrophy);
         vec![
             Invariant::new("mass", None),
-            Invariant::new("energy", first.get("energy")).telling(high - low > 1e3 * ROUND_OFF * high.abs()),
+            Invariant::new("energy", first.get("energy"))
+                .telling(high - low > 1e3 * ROUND_OFF * high.abs()),
             Invariant::new("enstrophy", Some(varying)),
         ]
     }

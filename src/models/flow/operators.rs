@@ -31,7 +31,10 @@ impl Worker {
     /// of `u` would make the result jump in time wherever that changes, and cost IDC its order.
     fn flux_derivative(&mut self, out: &mut [f64], Flux { w, level, u, bound }: Flux, term: Term) {
         // Over the bound, a part has the units of `w`, for which WENO's ε is meant.
-        let (part, scale) = (&mut self.flux[..out.len()], if bound.is_normal() { 0.5 / bound } else { 0.0 });
+        let (part, scale) = (
+            &mut self.flux[..out.len()],
+            if bound.is_normal() { 0.5 / bound } else { 0.0 },
+        );
         for (side, is_first) in [(1.0, term.is_first), (-1.0, false)] {
             Simd::chosen().run(
                 #[inline(always)]
@@ -41,8 +44,17 @@ impl Worker {
                         .for_each(|(part, (w, u))| *part = (scale * u + 0.5 * side) * (w - level))
                 },
             );
-            let term = Term { weight: side * bound * term.weight, is_first };
-            self.sweeper.transport(&mut [out], &[part], Lines::periodic(part.len()), &[side], term);
+            let term = Term {
+                weight: side * bound * term.weight,
+                is_first,
+            };
+            self.sweeper.transport(
+                &mut [out],
+                &[part],
+                Lines::periodic(part.len()),
+                &[side],
+                term,
+            );
         }
     }
 }
@@ -57,10 +69,12 @@ pub struct Operators {
 impl Operators {
     pub fn new(world: World, case: &Case, method: SweepMethod) -> Self {
         let [rows, columns] = [0, 1].map(|axis| case.space.axes[axis].points);
-        let workers = team::workers(Partition::among(world, rows).largest() * columns, || Worker {
-            remapper: Remapper::new(Simd::chosen(), method, rows.max(columns)),
-            sweeper: Sweeper::new(Simd::chosen(), method, &[vec![rows], vec![columns]]),
-            flux: vec![0.0; rows.max(columns)],
+        let workers = team::workers(Partition::among(world, rows).largest() * columns, || {
+            Worker {
+                remapper: Remapper::new(Simd::chosen(), method, rows.max(columns)),
+                sweeper: Sweeper::new(Simd::chosen(), method, &[vec![rows], vec![columns]]),
+                flux: vec![0.0; rows.max(columns)],
+            }
         });
         Self {
             world,
@@ -71,15 +85,27 @@ impl Operators {
     }
 
     /// Moves the departure of `state` from `level` along one axis.
-    pub fn sweep(&mut self, axis: usize, state: &mut Slab, level: f64, velocity: &Velocity, duration: f64) {
-        let (speeds, scale) = (&velocity.components[axis], duration / self.space.axes[axis].spacing());
+    pub fn sweep(
+        &mut self,
+        axis: usize,
+        state: &mut Slab,
+        level: f64,
+        velocity: &Velocity,
+        duration: f64,
+    ) {
+        let (speeds, scale) = (
+            &velocity.components[axis],
+            duration / self.space.axes[axis].spacing(),
+        );
         if axis == 0 {
             timed(Phase::ColumnSweeps, || {
                 self.columns.pass(
                     &mut [Operand::update(state), Operand::read(speeds)],
                     &mut self.workers,
                     |worker, _, lines| {
-                        let [w, u] = lines else { unreachable!("two operands") };
+                        let [w, u] = lines else {
+                            unreachable!("two operands")
+                        };
                         worker.remapper.remap(w, level, u, scale);
                     },
                 );
@@ -121,20 +147,43 @@ impl Operators {
         weight: f64,
     ) {
         let ([u_x, u_y], bounds) = (&velocity.components, velocity.peaks(self.world));
-        let [along_x, along_y] =
-            [0, 1].map(|axis| Term { weight: weight / self.space.axes[axis].spacing(), is_first: axis == 0 });
+        let [along_x, along_y] = [0, 1].map(|axis| Term {
+            weight: weight / self.space.axes[axis].spacing(),
+            is_first: axis == 0,
+        });
         timed(Phase::ColumnSweeps, || {
-            let operands = &mut [Operand::write(out), Operand::read(state), Operand::read(u_x)];
-            self.columns.pass(operands, &mut self.workers, |worker, _, lines| {
-                let [out, w, u] = lines else { unreachable!("three operands") };
-                worker.flux_derivative(out, Flux { w, level, u, bound: bounds[0] }, along_x);
-            });
+            let operands = &mut [
+                Operand::write(out),
+                Operand::read(state),
+                Operand::read(u_x),
+            ];
+            self.columns
+                .pass(operands, &mut self.workers, |worker, _, lines| {
+                    let [out, w, u] = lines else {
+                        unreachable!("three operands")
+                    };
+                    worker.flux_derivative(
+                        out,
+                        Flux {
+                            w,
+                            level,
+                            u,
+                            bound: bounds[0],
+                        },
+                        along_x,
+                    );
+                });
         });
         timed(Phase::RowSweeps, || {
             out.update_rows(&mut self.workers, |worker, row, out| {
                 worker.flux_derivative(
                     out,
-                    Flux { w: state.row(row), level, u: u_y.row(row), bound: bounds[1] },
+                    Flux {
+                        w: state.row(row),
+                        level,
+                        u: u_y.row(row),
+                        bound: bounds[1],
+                    },
                     along_y,
                 );
             });

@@ -16,7 +16,17 @@ impl Solver for Stepper<Flow> {
     }
 
     fn column_names(&self) -> Vec<String> {
-        ["mass", "energy", "energy_x", "energy_y", "enstrophy", "min", "max"].map(String::from).into()
+        [
+            "mass",
+            "energy",
+            "energy_x",
+            "energy_y",
+            "enstrophy",
+            "min",
+            "max",
+        ]
+        .map(String::from)
+        .into()
     }
 
     fn measure(&mut self, row: &mut Vec<f64>) {
@@ -26,16 +36,33 @@ impl Solver for Stepper<Flow> {
             let [along_x, along_y, enstrophy] =
                 [u_x, u_y, w].map(|slab| 0.5 * integrals::sum_of_squares(simd, slab.row(row)));
             let (min, max) = integrals::extremes(simd, w.row(row));
-            ([integrals::sum(simd, w.row(row)), along_x, along_y, enstrophy], [-min, max])
+            (
+                [
+                    integrals::sum(simd, w.row(row)),
+                    along_x,
+                    along_y,
+                    enstrophy,
+                ],
+                [-min, max],
+            )
         });
         let area = model.unknown.rows.cell_volume() * model.unknown.columns.cell_volume();
         let [mass, along_x, along_y, enstrophy] = sums.map(|sum| sum * area);
-        row.extend([mass, along_x + along_y, along_x, along_y, enstrophy, 0.0 - negated_min, max]);
+        row.extend([
+            mass,
+            along_x + along_y,
+            along_x,
+            along_y,
+            enstrophy,
+            0.0 - negated_min,
+            max,
+        ]);
     }
 
     fn derived_meshes(&mut self, kind: MeshKind) -> Vec<Mesh> {
         let (model, node) = self.solved();
-        let mesh = |model: &Flow, name, slab| layout::to_mesh(model.world, &model.unknown, slab, name);
+        let mesh =
+            |model: &Flow, name, slab| layout::to_mesh(model.world, &model.unknown, slab, name);
         if kind == MeshKind::Field {
             return ["u/x", "u/y"]
                 .into_iter()
@@ -44,7 +71,11 @@ impl Solver for Stepper<Flow> {
                 .collect();
         }
         let mut potential = model.new_state();
-        model.induction.poisson.solve(&node.state[0], &[Output::Potential { factor: 1.0 }], &mut potential);
+        model.induction.poisson.solve(
+            &node.state[0],
+            &[Output::Potential { factor: 1.0 }],
+            &mut potential,
+        );
         vec![mesh(model, "phi", &potential[0])]
     }
 }

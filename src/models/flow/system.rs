@@ -27,7 +27,10 @@ impl Flow {
             induction: Induction::new(world, &case.space, sense),
             operators: Operators::new(world, case, case.method_for(amplitude)),
             totals: RowTotals::new(world, unknown.rows.points(), unknown.columns.points()),
-            halfway: Node { state: new_state(), field: Velocity::new(world, &unknown) },
+            halfway: Node {
+                state: new_state(),
+                field: Velocity::new(world, &unknown),
+            },
             source: new_state(),
             unknown,
         }
@@ -55,14 +58,31 @@ impl Model for Flow {
     }
 
     /// The sweeps freeze the velocity, so order 2 needs the one at the middle of the step.
-    fn split_step(&mut self, splitting: Splitting, state: &mut Vec<Slab>, velocity: &Velocity, span: Span) {
-        let Self { induction, operators, halfway, .. } = self;
+    fn split_step(
+        &mut self,
+        splitting: Splitting,
+        state: &mut Vec<Slab>,
+        velocity: &Velocity,
+        span: Span,
+    ) {
+        let Self {
+            induction,
+            operators,
+            halfway,
+            ..
+        } = self;
         let level = velocity.level;
         if splitting == Splitting::Lie {
             return operators.split(splitting, &mut state[0], level, velocity, span.length);
         }
         halfway.state.combine(0.0, &[(1.0, state)]);
-        operators.split(Splitting::Lie, &mut halfway.state[0], level, velocity, 0.5 * span.length);
+        operators.split(
+            Splitting::Lie,
+            &mut halfway.state[0],
+            level,
+            velocity,
+            0.5 * span.length,
+        );
         induction.solve(&halfway.state, &mut halfway.field);
         operators.split(splitting, &mut state[0], level, &halfway.field, span.length);
     }

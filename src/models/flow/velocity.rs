@@ -17,7 +17,10 @@ pub struct Velocity {
 
 impl Velocity {
     pub fn new(world: World, unknown: &Unknown) -> Self {
-        Self { components: [(); 2].map(|()| layout::new_slab(world, unknown)), level: 0.0 }
+        Self {
+            components: [(); 2].map(|()| layout::new_slab(world, unknown)),
+            level: 0.0,
+        }
     }
 
     /// The largest magnitude of each component, over all ranks.
@@ -29,9 +32,18 @@ impl Velocity {
 impl Vector for Velocity {
     fn combine(&mut self, keep: f64, terms: Sum<Self>) {
         for (axis, component) in self.components.iter_mut().enumerate() {
-            component.combine(keep, terms.iter().map(|(weight, term)| (*weight, &term.components[axis])));
+            component.combine(
+                keep,
+                terms
+                    .iter()
+                    .map(|(weight, term)| (*weight, &term.components[axis])),
+            );
         }
-        self.level = terms.iter().map(|(weight, term)| weight * term.level).sum::<f64>() + keep * self.level;
+        self.level = terms
+            .iter()
+            .map(|(weight, term)| weight * term.level)
+            .sum::<f64>()
+            + keep * self.level;
     }
 }
 
@@ -44,14 +56,27 @@ pub struct Induction {
 impl Induction {
     /// For `u = sense·(-φ_y, φ_x)`.
     pub fn new(world: World, space: &Block, sense: f64) -> Self {
-        let components =
-            [Output::Derivative { axis: 1, factor: -sense }, Output::Derivative { axis: 0, factor: sense }];
-        Self { world, poisson: Poisson::new(world, space), components }
+        let components = [
+            Output::Derivative {
+                axis: 1,
+                factor: -sense,
+            },
+            Output::Derivative {
+                axis: 0,
+                factor: sense,
+            },
+        ];
+        Self {
+            world,
+            poisson: Poisson::new(world, space),
+            components,
+        }
     }
 
     pub fn solve(&mut self, state: &[Slab], velocity: &mut Velocity) {
         let mut mean = [timed(Phase::FieldSolve, || {
-            self.poisson.solve(&state[0], &self.components, &mut velocity.components)
+            self.poisson
+                .solve(&state[0], &self.components, &mut velocity.components)
         })];
         self.world.sum(&mut mean);
         velocity.level = mean[0];

@@ -12,19 +12,40 @@ const SOLVE_COST: usize = 6;
 const DIVERGENCE_COST: usize = 5;
 
 pub fn workload(world: World, case: &Case) -> Workload {
-    let TimeScheme { splitting, intervals, corrections } = case.scheme;
+    let TimeScheme {
+        splitting,
+        intervals,
+        corrections,
+    } = case.scheme;
     // Of one split step, or of one step of the error.
-    let (solves, along_x, along_y) = if splitting == Splitting::Lie { (1, 1, 1) } else { (2, 3, 2) };
+    let (solves, along_x, along_y) = if splitting == Splitting::Lie {
+        (1, 1, 1)
+    } else {
+        (2, 3, 2)
+    };
     let error_steps = corrections * (intervals - usize::from(splitting == Splitting::Lie));
-    let (steps, rates) = (intervals + error_steps, corrections * intervals + corrections.min(1));
-    let (solves, divergences) =
-        (steps * solves + rates.saturating_sub(intervals), rates + error_steps * solves);
+    let (steps, rates) = (
+        intervals + error_steps,
+        corrections * intervals + corrections.min(1),
+    );
+    let (solves, divergences) = (
+        steps * solves + rates.saturating_sub(intervals),
+        rates + error_steps * solves,
+    );
 
-    let (mut workload, columns) = (Workload::default(), layout::new_columns(world, &case.unknowns[0]));
+    let (mut workload, columns) = (
+        Workload::default(),
+        layout::new_columns(world, &case.unknowns[0]),
+    );
     workload.add_passes(solves, &columns, None, &[Update, Write]);
     workload.add_passes(steps * along_x, &columns, None, &[Update, Read]);
     workload.add_passes(divergences, &columns, None, &[Write, Read, Read]);
-    let sweeps =
-        steps * (along_x + along_y) * SWEEP_COST + solves * SOLVE_COST + divergences * DIVERGENCE_COST;
-    Workload { point_sweeps: (sweeps * case.points()) as f64, collectives: solves + divergences, ..workload }
+    let sweeps = steps * (along_x + along_y) * SWEEP_COST
+        + solves * SOLVE_COST
+        + divergences * DIVERGENCE_COST;
+    Workload {
+        point_sweeps: (sweeps * case.points()) as f64,
+        collectives: solves + divergences,
+        ..workload
+    }
 }

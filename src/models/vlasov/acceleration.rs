@@ -21,7 +21,11 @@ pub struct Motion {
 
 impl Motion {
     pub fn new(species: &Unknown, method: SweepMethod) -> Self {
-        Self { velocity: species.rows.clone(), charge_to_mass: species.charge / species.mass, method }
+        Self {
+            velocity: species.rows.clone(),
+            charge_to_mass: species.charge / species.mass,
+            method,
+        }
     }
 
     /// The cells along `axis` that a field of 1 moves a particle in `duration`.
@@ -30,16 +34,32 @@ impl Motion {
     }
 
     /// The cells along `axis` that `field` moves each of `points` in `duration`.
-    pub fn cells(&self, field: &Components, axis: usize, points: &Range<usize>, duration: f64) -> PerColumn {
+    pub fn cells(
+        &self,
+        field: &Components,
+        axis: usize,
+        points: &Range<usize>,
+        duration: f64,
+    ) -> PerColumn {
         let (mut cells, scale) = ([0.0; MOST_COLUMNS], self.scale(axis, duration));
-        cells.iter_mut().zip(&field[axis][points.clone()]).for_each(|(cells, field)| *cells = scale * field);
+        cells
+            .iter_mut()
+            .zip(&field[axis][points.clone()])
+            .for_each(|(cells, field)| *cells = scale * field);
         cells
     }
 
     /// A bundle may have only some planes, so the first axis takes its length from the data.
     fn lines(&self, axis: usize, bundle: &Bundle) -> Lines {
         let lines = Lines::along(&self.velocity, axis);
-        Lines { points: if axis == 0 { bundle.rows() / lines.stride } else { lines.points }, ..lines }
+        Lines {
+            points: if axis == 0 {
+                bundle.rows() / lines.stride
+            } else {
+                lines.points
+            },
+            ..lines
+        }
     }
 
     /// The planes on either side that a kick by a first component of at most `peak` looks at.
@@ -118,7 +138,11 @@ impl Acceleration {
             motion: Motion::new(species, case.method),
             columns: layout::new_columns(world, species).with_exchange(case.exchange),
             sweepers: team::workers(points, || {
-                Sweeper::new(Simd::chosen(), case.method_for(peak), &[species.rows.shape()])
+                Sweeper::new(
+                    Simd::chosen(),
+                    case.method_for(peak),
+                    &[species.rows.shape()],
+                )
             }),
         }
     }
@@ -126,11 +150,17 @@ impl Acceleration {
     /// Room for what [`Motion::differentiate`] gives.
     pub fn new_slopes(&self) -> PerAxis<Resident> {
         let extent = self.motion.extent(self.motion.derivative_reach());
-        self.motion.velocity.axes.iter().map(|_| self.columns.new_resident(extent)).collect()
+        self.motion
+            .velocity
+            .axes
+            .iter()
+            .map(|_| self.columns.new_resident(extent))
+            .collect()
     }
 
     pub fn kick_reach(&self, field: &Components, duration: f64) -> Option<usize> {
-        self.motion.kick_reach(integrals::peak(Simd::chosen(), &field[0]), duration)
+        self.motion
+            .kick_reach(integrals::peak(Simd::chosen(), &field[0]), duration)
     }
 
     /// Calls `job` with some points of space and their bundle in each operand. It may look `reach` planes away.
@@ -140,11 +170,18 @@ impl Acceleration {
         operands: &mut [Operand],
         job: impl Fn(&Motion, &mut Sweeper, &Range<usize>, &mut [Bundle]) + Sync,
     ) {
-        let Self { motion, columns, sweepers } = self;
+        let Self {
+            motion,
+            columns,
+            sweepers,
+        } = self;
         timed(Phase::ColumnSweeps, || {
-            columns.pass_bundles(motion.extent(reach), operands, sweepers, |sweeper, points, bundles| {
-                job(motion, sweeper, &points, bundles)
-            });
+            columns.pass_bundles(
+                motion.extent(reach),
+                operands,
+                sweepers,
+                |sweeper, points, bundles| job(motion, sweeper, &points, bundles),
+            );
         });
     }
 

@@ -21,22 +21,39 @@ pub struct AppliedField {
 impl AppliedField {
     pub fn new(case: &Case) -> Self {
         let components = vec![vec![0.0; case.space.points()]; case.space.dimensions()];
-        Self { components, space: case.space.clone(), external: case.external.clone(), stack: Vec::new() }
+        Self {
+            components,
+            space: case.space.clone(),
+            external: case.external.clone(),
+            stack: Vec::new(),
+        }
     }
 
     /// The sum of `fields` and the external field at `time`.
     pub fn at(&mut self, time: f64, fields: Sum<Field>) -> &Components {
-        for (axis, (values, external)) in self.components.iter_mut().zip(&self.external).enumerate() {
+        for (axis, (values, external)) in self.components.iter_mut().zip(&self.external).enumerate()
+        {
             if let Some(formula) = external {
                 for (point, value) in values.iter_mut().enumerate() {
-                    let variables: ArrayVec<f64, 4> =
-                        self.space.coordinates(point).into_iter().chain([time]).collect();
+                    let variables: ArrayVec<f64, 4> = self
+                        .space
+                        .coordinates(point)
+                        .into_iter()
+                        .chain([time])
+                        .collect();
                     *value = formula.evaluate(&variables, &mut self.stack);
                 }
             }
-            let terms: ArrayVec<_, 3> =
-                fields.iter().map(|(weight, field)| (*weight, &field.electric[axis][..])).collect();
-            elementwise::combine(Simd::chosen(), values, f64::from(external.is_some()), &terms);
+            let terms: ArrayVec<_, 3> = fields
+                .iter()
+                .map(|(weight, field)| (*weight, &field.electric[axis][..]))
+                .collect();
+            elementwise::combine(
+                Simd::chosen(),
+                values,
+                f64::from(external.is_some()),
+                &terms,
+            );
         }
         &self.components
     }

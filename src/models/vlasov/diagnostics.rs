@@ -33,8 +33,11 @@ pub struct Diagnostics {
 
 impl Diagnostics {
     pub fn new(world: World, case: &Case) -> Self {
-        let roots =
-            |points: usize| (0..points).map(|n| Complex64::cis(-TAU * n as f64 / points as f64)).collect();
+        let roots = |points: usize| {
+            (0..points)
+                .map(|n| Complex64::cis(-TAU * n as f64 / points as f64))
+                .collect()
+        };
         Self {
             space: case.space.clone(),
             species: case.unknowns.clone(),
@@ -44,14 +47,22 @@ impl Diagnostics {
                 .map(|unknown| RowTotals::new(world, unknown.rows.points(), case.space.points()))
                 .collect(),
             integrals: vec![Integrals::default(); case.unknowns.len()],
-            roots: case.space.axes.iter().map(|axis| roots(axis.points)).collect(),
+            roots: case
+                .space
+                .axes
+                .iter()
+                .map(|axis| roots(axis.points))
+                .collect(),
         }
     }
 
     /// The amplitudes of the first modes along `axis` of a field, averaged over the other axes.
     fn modes(&self, space: &Block, axis: usize, field: &[f64]) -> [f64; MODES] {
         let (roots, mut sums) = (&self.roots[axis], [Complex64::ZERO; MODES]);
-        for (run, index) in field.chunks(space.stride(axis)).zip((0..roots.len()).cycle()) {
+        for (run, index) in field
+            .chunks(space.stride(axis))
+            .zip((0..roots.len()).cycle())
+        {
             let (total, mut phase) = (run.iter().sum::<f64>(), Complex64::ONE);
             for sum in &mut sums {
                 phase *= roots[index];
@@ -71,19 +82,36 @@ impl Diagnostics {
             let (velocity, mass) = (&species.rows, species.mass);
             let (sums, [negated_min, max]) = self.totals[index].reduce(|index| {
                 let (row, v) = (f.row(index), velocity.coordinates(index));
-                let (count, (min, max)) = (integrals::sum(simd, row), integrals::extremes(simd, row));
+                let (count, (min, max)) =
+                    (integrals::sum(simd, row), integrals::extremes(simd, row));
                 let [vx, vy, vz] = [0, 1, 2].map(|axis| v.get(axis).copied().unwrap_or(0.0));
-                let magnitudes = if min >= 0.0 { count } else { integrals::sum_of_magnitudes(simd, row) };
-                let (squares, entropy) =
-                    (integrals::sum_of_squares(simd, row), integrals::entropy(simd, row));
+                let magnitudes = if min >= 0.0 {
+                    count
+                } else {
+                    integrals::sum_of_magnitudes(simd, row)
+                };
+                let (squares, entropy) = (
+                    integrals::sum_of_squares(simd, row),
+                    integrals::entropy(simd, row),
+                );
                 let energy = 0.5 * (vx * vx + vy * vy + vz * vz) * count;
                 (
-                    [count, vx * count, vy * count, vz * count, energy, magnitudes, squares, entropy],
+                    [
+                        count,
+                        vx * count,
+                        vy * count,
+                        vz * count,
+                        energy,
+                        magnitudes,
+                        squares,
+                        entropy,
+                    ],
                     [-min, max],
                 )
             });
             let volume = velocity.cell_volume() * self.space.cell_volume();
-            let [count, px, py, pz, energy, magnitudes, squares, entropy] = sums.map(|sum| sum * volume);
+            let [count, px, py, pz, energy, magnitudes, squares, entropy] =
+                sums.map(|sum| sum * volume);
             self.integrals[index] = Integrals {
                 mass: mass * count,
                 momentum: [px, py, pz].map(|momentum| mass * momentum),
@@ -113,10 +141,14 @@ impl Diagnostics {
                 names.extend(conserved(suffix));
             }
             names.extend(
-                ["l1_norm", "l2_norm", "entropy", "min", "max"].map(|name| format!("{name}{suffix}")),
+                ["l1_norm", "l2_norm", "entropy", "min", "max"]
+                    .map(|name| format!("{name}{suffix}")),
             );
         }
-        names.extend(axes.iter().flat_map(|axis| (1..=MODES).map(move |mode| format!("mode_{mode}{axis}"))));
+        names.extend(
+            axes.iter()
+                .flat_map(|axis| (1..=MODES).map(move |mode| format!("mode_{mode}{axis}"))),
+        );
         names
     }
 
@@ -125,15 +157,23 @@ impl Diagnostics {
         let (dimensions, all) = (self.space.dimensions(), &self.integrals[..]);
         let push_conserved = |row: &mut Vec<f64>, species: &[Integrals]| {
             row.push(species.iter().map(|one| one.mass).sum());
-            row.extend((0..dimensions).map(|axis| species.iter().map(|one| one.momentum[axis]).sum::<f64>()));
+            row.extend(
+                (0..dimensions)
+                    .map(|axis| species.iter().map(|one| one.momentum[axis]).sum::<f64>()),
+            );
             row.push(species.iter().map(|one| one.kinetic_energy).sum());
         };
         push_conserved(row, all);
         let components = &field.electric;
-        let squares: f64 =
-            components.iter().map(|component| integrals::sum_of_squares(Simd::chosen(), component)).sum();
+        let squares: f64 = components
+            .iter()
+            .map(|component| integrals::sum_of_squares(Simd::chosen(), component))
+            .sum();
         let field_energy = 0.5 * squares * self.space.cell_volume();
-        row.extend([field_energy, field_energy + all.iter().map(|one| one.kinetic_energy).sum::<f64>()]);
+        row.extend([
+            field_energy,
+            field_energy + all.iter().map(|one| one.kinetic_energy).sum::<f64>(),
+        ]);
         for species in all {
             if self.has_named_species() {
                 push_conserved(row, &[*species]);

@@ -27,11 +27,24 @@ impl Equations for VlasovPoisson {
     }
 
     fn amplitudes(&self, world: World, _: &Case, state: &[Slab]) -> Vec<f64> {
-        state.iter().map(|slab| world.max([slab.peak()])[0]).collect()
+        state
+            .iter()
+            .map(|slab| world.max([slab.peak()])[0])
+            .collect()
     }
 
-    fn solver(&self, world: World, case: &Case, state: Vec<Slab>, peaks: &[f64]) -> Box<dyn Solver> {
-        Box::new(Stepper::new(Vlasov::new(world, case, peaks), case.scheme, state))
+    fn solver(
+        &self,
+        world: World,
+        case: &Case,
+        state: Vec<Slab>,
+        peaks: &[f64],
+    ) -> Box<dyn Solver> {
+        Box::new(Stepper::new(
+            Vlasov::new(world, case, peaks),
+            case.scheme,
+            state,
+        ))
     }
 
     fn size(&self, low: f64, high: f64) -> f64 {
@@ -42,9 +55,16 @@ impl Equations for VlasovPoisson {
     fn cell_speeds(&self, case: &Case, field_peaks: &[f64]) -> [f64; 2] {
         let of_species = case.unknowns.iter().map(|species| {
             let velocity = &species.rows.axes;
-            let drift =
-                velocity.iter().zip(&case.space.axes).map(|(v, x)| v.largest_magnitude() / x.spacing()).sum();
-            let kick: f64 = velocity.iter().zip(field_peaks).map(|(v, peak)| peak / v.spacing()).sum();
+            let drift = velocity
+                .iter()
+                .zip(&case.space.axes)
+                .map(|(v, x)| v.largest_magnitude() / x.spacing())
+                .sum();
+            let kick: f64 = velocity
+                .iter()
+                .zip(field_peaks)
+                .map(|(v, peak)| peak / v.spacing())
+                .sum();
             [drift, (species.charge / species.mass).abs() * kick]
         });
         of_species
@@ -55,11 +75,19 @@ impl Equations for VlasovPoisson {
     fn memory(&self, case: &Case, ranks: usize) -> f64 {
         let (intervals, axes) = (case.scheme.intervals, case.space.dimensions());
         // The later nodes and their errors, the swept error, the streaming of the first node, and the slopes of all.
-        let correcting =
-            if case.scheme.corrections > 0 { 2 * intervals + 2 + (intervals + 1) * axes } else { 0 };
-        let rows: usize = case.unknowns.iter().map(|species| species.rows.points().div_ceil(ranks)).sum();
+        let correcting = if case.scheme.corrections > 0 {
+            2 * intervals + 2 + (intervals + 1) * axes
+        } else {
+            0
+        };
+        let rows: usize = case
+            .unknowns
+            .iter()
+            .map(|species| species.rows.points().div_ceil(ranks))
+            .sum();
         // The state, and its copy in a snapshot.
-        ((2 + correcting) * rows + (2 * intervals + 7) * (axes + 1)) as f64 * case.space.points() as f64
+        ((2 + correcting) * rows + (2 * intervals + 7) * (axes + 1)) as f64
+            * case.space.points() as f64
     }
 
     fn workload(&self, world: World, case: &Case, field_peaks: &[f64], step: f64) -> Workload {
@@ -74,13 +102,24 @@ impl Equations for VlasovPoisson {
         let size = |name: &str| first.get(name).map(f64::abs);
         let species = case.map_or(&[][..], |case| &case.unknowns);
         let gross = case
-            .and_then(|_| species.iter().map(|species| gross_mass(species, first)).sum())
+            .and_then(|_| {
+                species
+                    .iter()
+                    .map(|species| gross_mass(species, first))
+                    .sum()
+            })
             .or(size("l1_norm"));
         // The mass and the energy of a perturbation that changes sign are mostly round-off.
-        let cancels = size("mass").zip(gross).is_some_and(|(mass, gross)| mass < 0.5 * gross);
+        let cancels = size("mass")
+            .zip(gross)
+            .is_some_and(|(mass, gross)| mass < 0.5 * gross);
         let most_energy = |species: &Unknown| {
-            let speed_squared: f64 =
-                species.rows.axes.iter().map(|axis| axis.largest_magnitude().powi(2)).sum();
+            let speed_squared: f64 = species
+                .rows
+                .axes
+                .iter()
+                .map(|axis| axis.largest_magnitude().powi(2))
+                .sum();
             Some(0.5 * gross_mass(species, first)? * speed_squared)
         };
         let [mass, energy] = if cancels {
@@ -94,13 +133,22 @@ impl Equations for VlasovPoisson {
             .iter()
             .filter(|name| name.starts_with("l2_norm"))
             .map(|name| Invariant::new(name, size(name)));
-        [Invariant::new("mass", mass), Invariant::new("total_energy", energy).telling(is_undriven)]
-            .into_iter()
-            .chain(norms)
-            .collect()
+        [
+            Invariant::new("mass", mass),
+            Invariant::new("total_energy", energy).telling(is_undriven),
+        ]
+        .into_iter()
+        .chain(norms)
+        .collect()
     }
 
-    fn edge_warning(&self, world: World, case: &Case, state: &[Slab], peaks: &[f64]) -> Option<String> {
+    fn edge_warning(
+        &self,
+        world: World,
+        case: &Case,
+        state: &[Slab],
+        peaks: &[f64],
+    ) -> Option<String> {
         case.unknowns.iter().zip(state).zip(peaks).find_map(|((species, slab), initial)| {
             let velocity = &species.rows;
             let is_edge = |&row: &usize| {
@@ -123,10 +171,13 @@ impl Equations for VlasovPoisson {
     }
 
     fn loss_warning(&self, case: &Case, first: Row, last: Row) -> Option<String> {
-        let mut leaky = case
-            .unknowns
-            .iter()
-            .filter(|species| species.rows.axes.iter().any(|axis| axis.boundary == Boundary::Zero));
+        let mut leaky = case.unknowns.iter().filter(|species| {
+            species
+                .rows
+                .axes
+                .iter()
+                .any(|axis| axis.boundary == Boundary::Zero)
+        });
         leaky.find_map(|species| {
             let column = format!("mass{}", species.suffix);
             let loss = (first.get(&column)? - last.get(&column)?) / gross_mass(species, first)?;
@@ -140,7 +191,12 @@ impl Equations for VlasovPoisson {
 
     /// The longest wave of a freely streaming plasma reappears, because the velocities are discrete.
     fn recurrence_time(&self, case: &Case) -> Option<f64> {
-        let pairs = case.unknowns.iter().flat_map(|species| case.space.axes.iter().zip(&species.rows.axes));
-        pairs.map(|(space, velocity)| space.length() / velocity.spacing()).reduce(f64::min)
+        let pairs = case
+            .unknowns
+            .iter()
+            .flat_map(|species| case.space.axes.iter().zip(&species.rows.axes));
+        pairs
+            .map(|(space, velocity)| space.length() / velocity.spacing())
+            .reduce(f64::min)
     }
 }

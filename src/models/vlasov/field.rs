@@ -20,7 +20,10 @@ pub struct Field {
 impl Field {
     pub fn zero(space: &Block) -> Self {
         let zeros = vec![0.0; space.points()];
-        Self { electric: vec![zeros.clone(); space.dimensions()], charge_density: zeros }
+        Self {
+            electric: vec![zeros.clone(); space.dimensions()],
+            charge_density: zeros,
+        }
     }
 }
 
@@ -32,14 +35,24 @@ pub struct FieldSolver {
 
 impl FieldSolver {
     pub fn new(world: World, space: &Block) -> Self {
-        let gradient = (0..space.dimensions()).map(|axis| Output::Derivative { axis, factor: 1.0 }).collect();
-        Self { poisson: ReplicatedPoisson::new(world, space), gradient }
+        let gradient = (0..space.dimensions())
+            .map(|axis| Output::Derivative { axis, factor: 1.0 })
+            .collect();
+        Self {
+            poisson: ReplicatedPoisson::new(world, space),
+            gradient,
+        }
     }
 
     /// The field of the charge that all ranks have deposited.
     pub fn solve(&mut self, deposit: &Sums, field: &mut Field) {
         timed(Phase::FieldSolve, || {
-            self.poisson.solve(deposit, &self.gradient, &mut field.charge_density, &mut field.electric)
+            self.poisson.solve(
+                deposit,
+                &self.gradient,
+                &mut field.charge_density,
+                &mut field.electric,
+            )
         });
     }
 

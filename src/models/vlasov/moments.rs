@@ -29,22 +29,34 @@ impl Species {
             MeshKind::Density => vec![self.on_space(format!("density{suffix}"), &moment(1.0, &[]))],
             MeshKind::Current => axes
                 .map(|axis| {
-                    self.on_space(format!("current{suffix}/{}", name(axis)), &moment(unknown.charge, &[axis]))
+                    self.on_space(
+                        format!("current{suffix}/{}", name(axis)),
+                        &moment(unknown.charge, &[axis]),
+                    )
                 })
                 .collect(),
             MeshKind::Pressure => {
-                let (density, flux) =
-                    (moment(1.0, &[]), axes.clone().map(|axis| moment(1.0, &[axis])).collect::<Vec<_>>());
+                let (density, flux) = (
+                    moment(1.0, &[]),
+                    axes.clone()
+                        .map(|axis| moment(1.0, &[axis]))
+                        .collect::<Vec<_>>(),
+                );
                 let component = |(a, b): (usize, usize)| {
                     let mut values = moment(unknown.mass, &[a, b]);
-                    for (point, value) in
-                        values.iter_mut().enumerate().filter(|(point, _)| density[*point] != 0.0)
+                    for (point, value) in values
+                        .iter_mut()
+                        .enumerate()
+                        .filter(|(point, _)| density[*point] != 0.0)
                     {
                         *value -= unknown.mass * flux[a][point] * flux[b][point] / density[point];
                     }
                     self.on_space(format!("pressure{suffix}/{}{}", name(a), name(b)), &values)
                 };
-                axes.clone().flat_map(|a| (a..axes.end).map(move |b| (a, b))).map(component).collect()
+                axes.clone()
+                    .flat_map(|a| (a..axes.end).map(move |b| (a, b)))
+                    .map(component)
+                    .collect()
             }
             MeshKind::Projection(kept) => vec![self.projection(f, kept)],
             _ => unreachable!("{kind:?} does not belong to a species"),
@@ -55,7 +67,10 @@ impl Species {
     pub fn moment(&self, f: &Slab, factor: f64, powers: &[usize]) -> Vec<f64> {
         let velocity = &self.unknown.rows;
         let scale = factor * velocity.cell_volume();
-        let largest: f64 = powers.iter().map(|&axis| velocity.axes[axis].largest_magnitude()).product();
+        let largest: f64 = powers
+            .iter()
+            .map(|&axis| velocity.axes[axis].largest_magnitude())
+            .product();
         let limbs = Limbs::new(scale.abs() * largest * self.bound, velocity.points());
         let mut sums = Sums::new(self.space.points());
         for row in f.rows() {
@@ -74,16 +89,20 @@ impl Species {
     /// `f` integrated over all axes but two.
     fn projection(&self, f: &Slab, kept: [usize; 2]) -> Mesh {
         let (unknown, dimensions) = (&self.unknown, self.space.dimensions());
-        let plane = Block { axes: kept.map(|axis| unknown.axes().swap_remove(axis)).into() };
+        let plane = Block {
+            axes: kept.map(|axis| unknown.axes().swap_remove(axis)).into(),
+        };
         // What a point of space, or of velocity, adds to the index in the plane.
         let offset = |block: &Block, first_axis: usize, point: usize| -> usize {
             let indices = block.indices(point);
-            let along =
-                |side: usize| Some(indices.get(kept[side].checked_sub(first_axis)?)? * plane.stride(side));
+            let along = |side: usize| {
+                Some(indices.get(kept[side].checked_sub(first_axis)?)? * plane.stride(side))
+            };
             (0..2).filter_map(along).sum()
         };
-        let space_offsets: Vec<usize> =
-            (0..self.space.points()).map(|point| offset(&self.space, 0, point)).collect();
+        let space_offsets: Vec<usize> = (0..self.space.points())
+            .map(|point| offset(&self.space, 0, point))
+            .collect();
         let mut targets = space_offsets.clone();
         targets.sort_unstable();
         targets.dedup();
@@ -95,14 +114,23 @@ impl Species {
         );
         let (mut sums, mut of_row) = (Sums::new(plane.points()), vec![0.0; plane.points()]);
         for row in f.rows() {
-            space_offsets.iter().zip(f.row(row)).for_each(|(&target, value)| of_row[target] += value);
+            space_offsets
+                .iter()
+                .zip(f.row(row))
+                .for_each(|(&target, value)| of_row[target] += value);
             let first = offset(&unknown.rows, dimensions, row);
             for &target in &targets {
-                sums.add(first + target, limbs.split(weight * std::mem::take(&mut of_row[target])));
+                sums.add(
+                    first + target,
+                    limbs.split(weight * std::mem::take(&mut of_row[target])),
+                );
             }
         }
         self.world.sum(&mut sums.0);
-        let name = format!("{}_{}_{}", unknown.mesh, plane.axes[0].name, plane.axes[1].name);
+        let name = format!(
+            "{}_{}_{}",
+            unknown.mesh, plane.axes[0].name, plane.axes[1].name
+        );
         shared_mesh(self.world, name, &plane, &sums.totals().collect::<Vec<_>>())
     }
 }

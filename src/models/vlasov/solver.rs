@@ -36,9 +36,12 @@ impl Solver for Stepper<Vlasov> {
     fn natural_frequency(&mut self) -> f64 {
         let mut squares = vec![0.0; self.model().space.points()];
         for (species, density) in self.densities() {
-            squares.iter_mut().zip(density).for_each(|(square, density)| {
-                *square += species.charge * (species.charge / species.mass) * density
-            });
+            squares
+                .iter_mut()
+                .zip(density)
+                .for_each(|(square, density)| {
+                    *square += species.charge * (species.charge / species.mass) * density
+                });
         }
         squares.into_iter().fold(0.0, f64::max).sqrt()
     }
@@ -50,8 +53,14 @@ impl Solver for Stepper<Vlasov> {
             gross += species.charge.abs() * integrals::peak(Simd::chosen(), &density);
         }
         // A neutral plasma must not show its round-off.
-        let background = if net.abs() > 1e-9 * gross { significant(-net, 9) } else { "0".into() };
-        vec![format!("a uniform neutralising background has the charge density {background}")]
+        let background = if net.abs() > 1e-9 * gross {
+            significant(-net, 9)
+        } else {
+            "0".into()
+        };
+        vec![format!(
+            "a uniform neutralising background has the charge density {background}"
+        )]
     }
 
     fn column_names(&self) -> Vec<String> {
@@ -65,17 +74,22 @@ impl Solver for Stepper<Vlasov> {
 
     fn derived_meshes(&mut self, kind: MeshKind) -> Vec<Mesh> {
         let (model, node) = self.solved();
-        let on_space = |name: String, values: &[f64]| shared_mesh(model.world, name, &model.space, values);
+        let on_space =
+            |name: String, values: &[f64]| shared_mesh(model.world, name, &model.space, values);
         match kind {
             MeshKind::ChargeDensity => vec![on_space("rho".into(), &node.field.charge_density)],
             MeshKind::Potential => {
                 model.streaming.deposit(&node.state);
-                let potential = model.streaming.with_deposit(|charge| model.field_solver.potential(charge));
+                let potential = model
+                    .streaming
+                    .with_deposit(|charge| model.field_solver.potential(charge));
                 vec![on_space("phi".into(), &potential)]
             }
             MeshKind::Field => {
                 let components = model.space.axes.iter().zip(&node.field.electric);
-                components.map(|(axis, values)| on_space(format!("E/{}", axis.name), values)).collect()
+                components
+                    .map(|(axis, values)| on_space(format!("E/{}", axis.name), values))
+                    .collect()
             }
             _ => model
                 .species

@@ -30,7 +30,9 @@ impl Stream {
                 .collect()
         };
         Self {
-            axes: (0..space.dimensions()).map(|axis| (Lines::along(space, axis), speeds(axis))).collect(),
+            axes: (0..space.dimensions())
+                .map(|axis| (Lines::along(space, axis), speeds(axis)))
+                .collect(),
             charge_weight: species.charge * velocity.cell_volume(),
             epsilon,
         }
@@ -39,14 +41,22 @@ impl Stream {
     fn drift(&self, sweeper: &mut Sweeper, first: usize, rows: &mut [&mut [f64]], duration: f64) {
         sweeper.set_epsilon(self.epsilon);
         for (lines, speeds) in &self.axes {
-            let cells: ArrayVec<_, BATCH> =
-                speeds[first..][..rows.len()].iter().map(|speed| speed * duration).collect();
+            let cells: ArrayVec<_, BATCH> = speeds[first..][..rows.len()]
+                .iter()
+                .map(|speed| speed * duration)
+                .collect();
             sweeper.shift(rows, *lines, &cells);
         }
     }
 
     /// `rate = v·∇_x f`, for the rows from `first` on.
-    pub fn transport(&self, sweeper: &mut Sweeper, first: usize, rate: &mut [&mut [f64]], f: &[&[f64]]) {
+    pub fn transport(
+        &self,
+        sweeper: &mut Sweeper,
+        first: usize,
+        rate: &mut [&mut [f64]],
+        f: &[&[f64]],
+    ) {
         sweeper.set_epsilon(self.epsilon);
         for (axis, (lines, speeds)) in self.axes.iter().enumerate() {
             sweeper.transport(
@@ -54,7 +64,10 @@ impl Stream {
                 f,
                 *lines,
                 &speeds[first..][..f.len()],
-                Term { weight: 1.0, is_first: axis == 0 },
+                Term {
+                    weight: 1.0,
+                    is_first: axis == 0,
+                },
             );
         }
     }
@@ -102,28 +115,55 @@ impl Streaming {
             .map(|(stream, bound)| stream.charge_weight.abs() * bound)
             .fold(0.0, f64::max);
         let most_rows = Partition::among(world, rows().max().unwrap_or(0)).largest();
-        let scratch_rows =
-            if case.scheme.corrections > 0 { case.scheme.intervals * BATCH.min(most_rows) } else { 0 };
+        let scratch_rows = if case.scheme.corrections > 0 {
+            case.scheme.intervals * BATCH.min(most_rows)
+        } else {
+            0
+        };
         let workers = team::workers(most_rows * space.points(), || Worker {
             sweeper: Sweeper::new(Simd::chosen(), case.method, &[space.shape()]),
             scratch: vec![0.0; scratch_rows * space.points()],
             charge: Sums::new(space.points()),
         });
-        Self { species, workers, charge_limbs: Limbs::new(largest_term, rows().sum()) }
+        Self {
+            species,
+            workers,
+            charge_limbs: Limbs::new(largest_term, rows().sum()),
+        }
     }
 
-    pub fn pass(&mut self, f: &mut [Slab], RowPass { sum, keep, drift, deposits }: RowPass) {
-        let (limbs, phase) =
-            (self.charge_limbs, if drift.is_some() { Phase::RowSweeps } else { Phase::Combinations });
+    pub fn pass(
+        &mut self,
+        f: &mut [Slab],
+        RowPass {
+            sum,
+            keep,
+            drift,
+            deposits,
+        }: RowPass,
+    ) {
+        let (limbs, phase) = (
+            self.charge_limbs,
+            if drift.is_some() {
+                Phase::RowSweeps
+            } else {
+                Phase::Combinations
+            },
+        );
         for (index, (stream, slab)) in self.species.iter().zip(f).enumerate() {
-            let sum: ArrayVec<_, MAX_NODES> =
-                sum.iter().map(|(weight, term)| (*weight, &term[index])).collect();
+            let sum: ArrayVec<_, MAX_NODES> = sum
+                .iter()
+                .map(|(weight, term)| (*weight, &term[index]))
+                .collect();
             let job = |worker: &mut Worker, batch: &mut Batch| {
-                let Range { start: first, end: next } = batch.indices();
+                let Range {
+                    start: first,
+                    end: next,
+                } = batch.indices();
                 let terms = sum.iter().map(|(_, term)| term.upcoming(next));
-                worker
-                    .sweeper
-                    .meanwhile_fetch(terms.chain((!sum.is_empty()).then(|| batch.upcoming(0, next))));
+                worker.sweeper.meanwhile_fetch(
+                    terms.chain((!sum.is_empty()).then(|| batch.upcoming(0, next))),
+                );
                 let rows = &mut batch.rows_of(0);
                 if !sum.is_empty() {
                     Slab::combine_rows(rows, first, keep, &sum);
@@ -132,10 +172,17 @@ impl Streaming {
                     stream.drift(&mut worker.sweeper, first, rows, duration);
                 }
                 if deposits {
-                    limbs.accumulate(Simd::chosen(), &mut worker.charge, stream.charge_weight, rows);
+                    limbs.accumulate(
+                        Simd::chosen(),
+                        &mut worker.charge,
+                        stream.charge_weight,
+                        rows,
+                    );
                 }
             };
-            timed(phase, || Slab::update_together([slab], &mut self.workers, job));
+            timed(phase, || {
+                Slab::update_together([slab], &mut self.workers, job)
+            });
         }
     }
 
@@ -144,16 +191,25 @@ impl Streaming {
         let limbs = self.charge_limbs;
         for (stream, slab) in self.species.iter().zip(f) {
             let job = |worker: &mut Worker, rows: &[&[f64]]| {
-                limbs.accumulate(Simd::chosen(), &mut worker.charge, stream.charge_weight, rows)
+                limbs.accumulate(
+                    Simd::chosen(),
+                    &mut worker.charge,
+                    stream.charge_weight,
+                    rows,
+                )
             };
-            timed(Phase::FieldSolve, || slab.visit_batches(&mut self.workers, job));
+            timed(Phase::FieldSolve, || {
+                slab.visit_batches(&mut self.workers, job)
+            });
         }
     }
 
     /// Lends `solve` the charge that was summed since the last call.
     pub fn with_deposit<T>(&mut self, solve: impl FnOnce(&Sums) -> T) -> T {
         let (first, others) = self.workers.split_first_mut().expect("at least one worker");
-        others.iter_mut().for_each(|other| first.charge.absorb(&mut other.charge));
+        others
+            .iter_mut()
+            .for_each(|other| first.charge.absorb(&mut other.charge));
         let result = solve(&first.charge);
         first.charge.0.fill(0.0);
         result

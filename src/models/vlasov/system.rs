@@ -33,12 +33,16 @@ impl Vlasov {
     /// `peaks` are the largest magnitudes of the initial data, one for each species.
     pub fn new(world: World, case: &Case, peaks: &[f64]) -> Self {
         let bounds: Vec<f64> = peaks.iter().map(|peak| HEADROOM * peak).collect();
-        let species = case.unknowns.iter().zip(&bounds).map(|(unknown, &bound)| Species {
-            world,
-            space: case.space.clone(),
-            unknown: unknown.clone(),
-            bound,
-        });
+        let species = case
+            .unknowns
+            .iter()
+            .zip(&bounds)
+            .map(|(unknown, &bound)| Species {
+                world,
+                space: case.space.clone(),
+                unknown: unknown.clone(),
+                bound,
+            });
         Self {
             world,
             space: case.space.clone(),
@@ -76,7 +80,10 @@ impl Model for Vlasov {
     type Field = Field;
 
     fn new_state(&self) -> Vec<Slab> {
-        self.species.iter().map(|species| layout::new_slab(self.world, &species.unknown)).collect()
+        self.species
+            .iter()
+            .map(|species| layout::new_slab(self.world, &species.unknown))
+            .collect()
     }
 
     fn new_field(&self) -> Field {
@@ -85,7 +92,8 @@ impl Model for Vlasov {
 
     fn solve(&mut self, f: &Vec<Slab>, field: &mut Field) {
         self.streaming.deposit(f);
-        self.streaming.with_deposit(|charge| self.field_solver.solve(charge, field));
+        self.streaming
+            .with_deposit(|charge| self.field_solver.solve(charge, field));
     }
 
     fn starts_from_field(&self, splitting: Splitting) -> bool {
@@ -104,17 +112,26 @@ impl Model for Vlasov {
             match stage {
                 Stage::Drift(fraction) => {
                     let (drift, deposits) = (Some(fraction * span.length), stages.peek().is_some());
-                    self.streaming.pass(f, RowPass { drift, deposits, ..RowPass::default() });
+                    self.streaming.pass(
+                        f,
+                        RowPass {
+                            drift,
+                            deposits,
+                            ..RowPass::default()
+                        },
+                    );
                     if deposits {
-                        self.streaming
-                            .with_deposit(|charge| self.field_solver.solve(charge, &mut self.stage_field));
+                        self.streaming.with_deposit(|charge| {
+                            self.field_solver.solve(charge, &mut self.stage_field)
+                        });
                     }
                     elapsed += fraction;
                 }
                 Stage::Kick(fraction) => {
-                    let applied = self
-                        .applied
-                        .at(span.at(elapsed), &[(1.0, if index == 0 { field } else { &self.stage_field })]);
+                    let applied = self.applied.at(
+                        span.at(elapsed),
+                        &[(1.0, if index == 0 { field } else { &self.stage_field })],
+                    );
                     for (species, f) in self.accelerations.iter_mut().zip(&mut *f) {
                         species.kick(f, applied, fraction * span.length);
                     }

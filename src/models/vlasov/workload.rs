@@ -10,10 +10,20 @@ use crate::stepping::{Splitting, Stage, TimeScheme};
 
 /// For a `step` in a field whose first component is at most `peak`.
 pub fn workload(world: World, case: &Case, peak: f64, step: f64) -> Workload {
-    let TimeScheme { splitting, intervals, corrections } = case.scheme;
+    let TimeScheme {
+        splitting,
+        intervals,
+        corrections,
+    } = case.scheme;
     let stages = splitting.stages(0.0).count();
-    let kicks = splitting.stages(0.0).filter(|stage| matches!(stage, Stage::Kick(_))).count();
-    let (is_lie, rates) = (splitting == Splitting::Lie, corrections * intervals + corrections.min(1));
+    let kicks = splitting
+        .stages(0.0)
+        .filter(|stage| matches!(stage, Stage::Kick(_)))
+        .count();
+    let (is_lie, rates) = (
+        splitting == Splitting::Lie,
+        corrections * intervals + corrections.min(1),
+    );
     let error_steps = corrections * (intervals - usize::from(is_lie));
 
     let mut workload = Workload::default();
@@ -22,16 +32,28 @@ pub fn workload(world: World, case: &Case, peak: f64, step: f64) -> Workload {
             Motion::new(species, case.method),
             layout::new_columns(world, species).with_exchange(case.exchange),
         );
-        let (kick, slope) = (motion.kick_reach(peak, step / intervals as f64), motion.derivative_reach());
+        let (kick, slope) = (
+            motion.kick_reach(peak, step / intervals as f64),
+            motion.derivative_reach(),
+        );
         let predicting = if is_lie && corrections > 0 {
-            kick.zip(slope).map(|(kick, slope)| kick.saturating_add(slope))
+            kick.zip(slope)
+                .map(|(kick, slope)| kick.saturating_add(slope))
         } else {
             kick
         };
-        workload.add_passes(intervals * kicks, &columns, motion.extent(predicting), &[Update]);
+        workload.add_passes(
+            intervals * kicks,
+            &columns,
+            motion.extent(predicting),
+            &[Update],
+        );
 
-        let borrowed_slopes =
-            if !is_lie && columns.keeps_rows(motion.extent(slope)) { 2 * case.space.dimensions() } else { 0 };
+        let borrowed_slopes = if !is_lie && columns.keeps_rows(motion.extent(slope)) {
+            2 * case.space.dimensions()
+        } else {
+            0
+        };
         workload.add_passes(
             error_steps,
             &columns,

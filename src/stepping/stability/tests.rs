@@ -3,20 +3,29 @@ use std::f64::consts::TAU;
 use super::*;
 
 fn analysis(time: &str, order: usize) -> Analysis {
-    Analysis::new(TimeScheme::from_name(time).unwrap(), Reconstruction::Linear { order })
+    Analysis::new(
+        TimeScheme::from_name(time).unwrap(),
+        Reconstruction::Linear { order },
+    )
 }
 
 fn assert_near(limit: Option<f64>, expected: f64) {
-    assert!((limit.unwrap() - expected).abs() <= 0.01, "{limit:?} is not {expected}");
+    assert!(
+        (limit.unwrap() - expected).abs() <= 0.01,
+        "{limit:?} is not {expected}"
+    );
 }
 
 /// The first three columns are Table 4.1 of the paper, but for its 1.55. The rest are from an independent script.
 #[test]
 fn the_limits_are_the_known_ones() {
-    let schemes = ["IDC2J1", "IDC3J1", "IDC3J2", "IDC3J3", "IDC4J3", "IDC5J4", "IDC6J5"];
-    for (order, limits) in
-        [(3, [1.50, 0.73, 0.67, 0.71, 0.63, 0.62, 0.58]), (5, [1.41, 0.71, 0.66, 0.71, 0.61, 0.60, 0.61])]
-    {
+    let schemes = [
+        "IDC2J1", "IDC3J1", "IDC3J2", "IDC3J3", "IDC4J3", "IDC5J4", "IDC6J5",
+    ];
+    for (order, limits) in [
+        (3, [1.50, 0.73, 0.67, 0.71, 0.63, 0.62, 0.58]),
+        (5, [1.41, 0.71, 0.66, 0.71, 0.61, 0.60, 0.61]),
+    ] {
         schemes
             .iter()
             .zip(limits)
@@ -26,7 +35,11 @@ fn the_limits_are_the_known_ones() {
     assert_near(analysis("IDC-Strang3J1", 5).cfl_limit(), 0.90);
     assert_near(analysis("IDC-Strang3J1", 5).limit_along(0, 2.0), 1.48);
     assert_near(
-        Analysis::new(TimeScheme::idc(Splitting::Lie, 3, 3), Reconstruction::Fourier).cfl_limit(),
+        Analysis::new(
+            TimeScheme::idc(Splitting::Lie, 3, 3),
+            Reconstruction::Fourier,
+        )
+        .cfl_limit(),
         0.27,
     );
     assert!((analysis("IDC2J1", 5).amplification([2000, 1], [1.55, 0.0]) - 1.33).abs() < 0.01);
@@ -50,7 +63,10 @@ fn schemes_without_corrections_never_amplify() {
 #[test]
 fn two_axes_are_judged_together() {
     let (factor, safe) = analysis("IDC3J3", 5).growth_at([0.6, 0.6]).unwrap();
-    assert!((factor - 2.8).abs() < 0.05 && (0.71..1.2).contains(&safe), "{factor} {safe}");
+    assert!(
+        (factor - 2.8).abs() < 0.05 && (0.71..1.2).contains(&safe),
+        "{factor} {safe}"
+    );
     assert!(analysis("IDC3J3", 5).growth_at([0.499 * safe; 2]).is_none());
     // Its limit on one axis is 1.41, but an oblique direction allows much less.
     assert!((1.1..1.2).contains(&analysis("IDC2J1", 5).growth_at([1.2, 0.3]).unwrap().1));
@@ -60,7 +76,11 @@ fn two_axes_are_judged_together() {
 #[test]
 fn the_printed_stencils_are_reproduced() {
     let check = |time: &str, cfl: f64, first: i32, weights: &[f64]| {
-        for (mode, factor) in analysis(time, 3).factors([32, 1], [cfl, 0.0]).into_iter().enumerate() {
+        for (mode, factor) in analysis(time, 3)
+            .factors([32, 1], [cfl, 0.0])
+            .into_iter()
+            .enumerate()
+        {
             let term = |(offset, weight): (i32, &f64)| {
                 weight * Complex64::cis(TAU * f64::from(offset) * mode as f64 / 32.0)
             };
@@ -72,7 +92,9 @@ fn the_printed_stencils_are_reproduced() {
     };
     for cfl in [0.1, 0.55, 0.9, 1.2, 1.85] {
         let p = |x: f64, coefficients: &[f64]| {
-            coefficients.iter().fold(0.0, |sum, coefficient| sum * x + coefficient)
+            coefficients
+                .iter()
+                .fold(0.0, |sum, coefficient| sum * x + coefficient)
         };
         let (l, s) = (cfl, f64::fract(cfl));
         let plain = [
@@ -100,6 +122,11 @@ fn the_printed_stencils_are_reproduced() {
             -p(l, &[1., -4., 1., 12., -24.]) / 24.,
             p(l, &[1., -6., 11., -12., 0.]) / 36.,
         ];
-        check("IDC2J1", cfl, -4 - cfl as i32, if cfl < 1.0 { &below_one } else { &above_one });
+        check(
+            "IDC2J1",
+            cfl,
+            -4 - cfl as i32,
+            if cfl < 1.0 { &below_one } else { &above_one },
+        );
     }
 }

@@ -41,7 +41,10 @@ impl InputArray {
                 .cannot("read", path)?;
         }
         let unread = |what: &str, cure: &str| {
-            Err(Error::input(format!("{} is {what}; save it with {cure}", path.display())))
+            Err(Error::input(format!(
+                "{} is {what}; save it with {cure}",
+                path.display()
+            )))
         };
         if start.starts_with(b"\x93NUMPY") {
             let npy = Npy::open(path)?;
@@ -62,7 +65,9 @@ impl InputArray {
         }
         let array = DataFile::open(path)?.array(dataset)?;
         virtual_sources::check(&array.dataset).map_err(|missing| {
-            Error::input(format!("`{dataset}` is virtual, and its source {missing} is missing"))
+            Error::input(format!(
+                "`{dataset}` is virtual, and its source {missing} is missing"
+            ))
         })?;
         let packing = Packing::of(&array.dataset)?;
         Ok(Self {
@@ -86,7 +91,10 @@ impl InputArray {
         run: Range<usize>,
     ) -> Result<Vec<f64>> {
         let mut places = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(place, &axis)| places[axis] = place);
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(place, &axis)| places[axis] = place);
         let mut values = Vec::with_capacity(run.len());
         for ranges in boxes(shape, run) {
             let slice = |&axis: &usize| {

@@ -28,18 +28,30 @@ fn half_precision(bits: u64) -> f64 {
         31 => f64::NAN,
         _ => libm::ldexp(1024.0 + fraction, exponent - 25),
     };
-    if bits >> 15 == 1 { -magnitude } else { magnitude }
+    if bits >> 15 == 1 {
+        -magnitude
+    } else {
+        magnitude
+    }
 }
 
 impl Npy {
     pub fn open(path: &Path) -> Result<Self> {
         // SAFETY: the map is only read. An input file must not be changed while a run starts.
-        let bytes = File::open(path).and_then(|file| unsafe { Mmap::map(&file) }).cannot("read", path)?;
+        let bytes = File::open(path)
+            .and_then(|file| unsafe { Mmap::map(&file) })
+            .cannot("read", path)?;
         let mut rest = &bytes[..];
         let header = NpyHeader::from_reader(&mut rest).cannot("read", path)?;
-        let unreadable =
-            || Error::input(format!("{} does not hold real numbers of up to 64 bits", path.display()));
-        let DType::Plain(kind) = header.dtype() else { return Err(unreadable()) };
+        let unreadable = || {
+            Error::input(format!(
+                "{} does not hold real numbers of up to 64 bits",
+                path.display()
+            ))
+        };
+        let DType::Plain(kind) = header.dtype() else {
+            return Err(unreadable());
+        };
         let size = kind.size_field() as usize;
         let decode: fn(u64) -> f64 = match (kind.type_char(), size) {
             (TypeChar::Float, 8) => f64::from_bits,
@@ -52,7 +64,11 @@ impl Npy {
             (TypeChar::Uint | TypeChar::Bool, 1..=8) => |bits| bits as f64,
             _ => return Err(unreadable()),
         };
-        let shape: Vec<usize> = header.shape().iter().map(|&points| points as usize).collect();
+        let shape: Vec<usize> = header
+            .shape()
+            .iter()
+            .map(|&points| points as usize)
+            .collect();
         if shape
             .iter()
             .try_fold(size, |bytes, &points| bytes.checked_mul(points))
@@ -60,8 +76,10 @@ impl Npy {
         {
             return Err(Error::input(format!("{} is cut short", path.display())));
         }
-        let (is_column_major, is_big_endian) =
-            (header.order() == Order::Fortran, kind.endianness() == Endianness::Big);
+        let (is_column_major, is_big_endian) = (
+            header.order() == Order::Fortran,
+            kind.endianness() == Endianness::Big,
+        );
         Ok(Self {
             shape,
             offset: bytes.len() - rest.len(),
@@ -86,11 +104,17 @@ impl Npy {
         let entries = self.bytes[self.offset..].as_chunks::<SIZE>().0;
         let whole = ArrayView::from_shape(IxDyn(&self.shape).set_f(self.is_column_major), entries)
             .expect("the length was checked");
-        whole.slice_each_axis(|axis| slices[axis.axis.0]).mapv(|mut entry| {
-            if !self.is_big_endian {
-                entry.reverse();
-            }
-            (self.decode)(entry.iter().fold(0, |bits, &byte| bits << 8 | u64::from(byte)))
-        })
+        whole
+            .slice_each_axis(|axis| slices[axis.axis.0])
+            .mapv(|mut entry| {
+                if !self.is_big_endian {
+                    entry.reverse();
+                }
+                (self.decode)(
+                    entry
+                        .iter()
+                        .fold(0, |bits, &byte| bits << 8 | u64::from(byte)),
+                )
+            })
     }
 }
