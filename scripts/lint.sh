@@ -12,6 +12,7 @@ need_python
 cargo fmt --check
 cargo clippy --release --locked --all-targets -- -D warnings
 RUSTDOCFLAGS='-D warnings' cargo doc --release --locked --no-deps --lib --document-private-items
+python scripts/check_imports.py
 shellcheck -x .ci/run scripts/*.sh slurm/*
 ruff check --quiet
 ruff format --check --quiet

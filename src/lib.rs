@@ -1,8 +1,8 @@
-//! Semi-Lagrangian WENO sweeps with integral deferred correction, for the Vlasov-Poisson system, the
-//! guiding-centre model and 2-D Euler flow.
+//! Semi-Lagrangian WENO sweeps with integral deferred correction, for the Vlasov-Poisson system,
+//! the guiding-centre model and 2-D Euler flow.
 //!
-//! Most people use the `vlasov-idc` program. The library loads a [`Case`], steps a [`Simulation`] and reads its
-//! state, alone or under an MPI launcher:
+//! Most people use the `vlasov-idc` program. The library loads a [`Case`], steps a [`Simulation`]
+//! and reads its state, alone or under an MPI launcher:
 //!
 //! ```
 //! use vlasov_idc::{Case, Simulation};

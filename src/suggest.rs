@@ -1,6 +1,7 @@
 //! Help for a mistyped name.
 
-/// Names the candidate nearest to `given`, if one is near, and lists the candidates, if they are few.
+/// Names the candidate nearest to `given`, if one is near, and lists the candidates, if they are
+/// few.
 pub fn did_you_mean<S: AsRef<str>>(given: &str, candidates: impl IntoIterator<Item = S>) -> String {
     let candidates: Vec<String> = candidates
         .into_iter()

@@ -35,8 +35,11 @@ struct Ledger {
 }
 
 thread_local! {
-    static LEDGER: RefCell<Ledger> =
-        RefCell::new(Ledger { spent: Default::default(), current: Phase::Other, since: Instant::now() });
+    static LEDGER: RefCell<Ledger> = RefCell::new(Ledger {
+        spent: Default::default(),
+        current: Phase::Other,
+        since: Instant::now(),
+    });
 }
 
 fn switch_to(phase: Phase) -> Phase {

@@ -1,7 +1,9 @@
-//! The product beside the baseline in strang.c and the bare loops of limits.c, as ratios within one run.
+//! The product beside the baseline in strang.c and the bare loops of limits.c, as ratios within one
+//! run.
 //!
-//! Timings drift on a shared machine. So each round times both sides of a ratio one after the other, and the
-//! table gives the median over the rounds. Words on the command line select the rows that contain them.
+//! Timings drift on a shared machine. So each round times both sides of a ratio one after the
+//! other, and the table gives the median over the rounds. Words on the command line select the rows
+//! that contain them.
 
 mod table;
 mod work;
@@ -12,7 +14,8 @@ use table::{cost_row, row};
 use work::{Work, scratch};
 use yardsticks::{Limits, baseline};
 
-/// The field energy of strong Landau damping at t = 10, on which ADEPT and an independent spectral solver agree.
+/// The field energy of strong Landau damping at t = 10, on which ADEPT and an independent spectral
+/// solver agree.
 const ENERGY_AT_TEN: f64 = 5.718_797_2e-3;
 
 fn against_the_baseline() {
@@ -42,7 +45,8 @@ fn against_the_baseline() {
             );
         }
     }
-    // The errors of time and of space are each below 1e-6. Coarser settings get there only where the two cancel.
+    // The errors of time and of space are each below 1e-6. Coarser settings get there only where
+    // the two cancel.
     let accurate = Work::new(
         "strong-landau",
         "grid.x.points=20 grid.v.points=96 scheme.time=split6-vp scheme.space=fourier",

@@ -50,7 +50,8 @@ impl Limits {
         }
     }
 
-    /// Sets `nanoseconds` beside those of so many bare `operations`, and of the bare use of `memory`.
+    /// Sets `nanoseconds` beside those of so many bare `operations`, and of the bare use of
+    /// `memory`.
     pub fn beside(&self, nanoseconds: f64, operations: f64, memory: f64) -> String {
         let arithmetic = operations * self.operation;
         let share = 100.0 * arithmetic.max(memory) / nanoseconds;

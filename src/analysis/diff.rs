@@ -20,7 +20,8 @@ pub struct Difference {
     pub warnings: Vec<String>,
 }
 
-/// Compares `mesh` with all its components, or else the state, or else every mesh of the first file.
+/// Compares `mesh` with all its components, or else the state, or else every mesh of the first
+/// file.
 pub fn difference(paths: [&Path; 2], mesh: Option<&str>) -> Result<Difference> {
     let [first, second] = [DataFile::open(paths[0])?, DataFile::open(paths[1])?];
     let meshes = match (first.mesh_names(), mesh) {

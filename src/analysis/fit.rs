@@ -1,7 +1,8 @@
 //! The growth rate `γ` and the frequency `ω` of an amplitude.
 //!
-//! A standing wave has `amplitude² = e^(2γt)·(c₀ + c₁ cos 2ωt + c₂ sin 2ωt)`, which is fitted to every sample, so
-//! the result does not hang on how well the peaks are resolved. Any other signal gets a line through its logarithm.
+//! A standing wave has `amplitude² = e^(2γt)·(c₀ + c₁ cos 2ωt + c₂ sin 2ωt)`, which is fitted to
+//! every sample, so the result does not hang on how well the peaks are resolved. Any other signal
+//! gets a line through its logarithm.
 
 use std::f64::consts::PI;
 
@@ -44,7 +45,8 @@ type Sample = (f64, f64);
 
 #[derive(Clone, Copy, Debug)]
 struct Curve {
-    /// The middle of the window, from which time is counted, and the logarithm of the amplitude's scale there.
+    /// The middle of the window, from which time is counted, and the logarithm of the amplitude's
+    /// scale there.
     origin: Sample,
     rate: f64,
     frequency: f64,
@@ -52,7 +54,8 @@ struct Curve {
 }
 
 impl Fit {
-    /// The default column is the field energy, or `energy_y` for a flow. The default window is the whole run.
+    /// The default column is the field energy, or `energy_y` for a flow. The default window is the
+    /// whole run.
     pub fn new(results: &Results, column: Option<&str>, window: [Option<f64>; 2]) -> Result<Self> {
         let column = column.unwrap_or(results.model().field_column());
         let (times, values) = (results.column("time")?, results.column(column)?);
@@ -93,7 +96,8 @@ impl Fit {
         let line = Curve::line(samples);
         let peaks = peak_times(samples, line);
         let gaps: Vec<f64> = peaks.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        // One gap is only as exact as the sampling, so the first guess counts the gaps across the window.
+        // One gap is only as exact as the sampling, so the first guess counts the gaps across the
+        // window.
         let guess = |usual: f64| {
             PI * gaps.iter().map(|gap| (gap / usual).round()).sum::<f64>()
                 / gaps.iter().sum::<f64>()
@@ -112,7 +116,8 @@ impl Fit {
             })
             .unwrap_or(line);
 
-        // What a fit misses is no noise but other modes, so the uncertainty is how far the two halves disagree.
+        // What a fit misses is no noise but other modes, so the uncertainty is how far the two
+        // halves disagree.
         let refit = |half: &[Sample]| {
             if curve.frequency == 0.0 {
                 Curve::line(half)
@@ -280,7 +285,8 @@ fn median(values: &mut [f64]) -> Option<f64> {
     Some(0.5 * (values.get(values.len() / 2)? + values[(values.len() - 1) / 2]))
 }
 
-/// Minimises `Σ weight·(row·x - target)²` by the normal equations, which are small and positive definite.
+/// Minimises `Σ weight·(row·x - target)²` by the normal equations, which are small and positive
+/// definite.
 fn least_squares<const N: usize>(
     rows: impl Iterator<Item = ([f64; N], f64, f64)>,
 ) -> Option<[f64; N]> {

@@ -100,7 +100,8 @@ impl<'a> Constants<'a> {
         Ok(depth)
     }
 
-    /// The constants that formulas have used so far, directly or not, each after those that it rests on.
+    /// The constants that formulas have used so far, directly or not, each after those that it
+    /// rests on.
     pub fn used(&self) -> Vec<(&'a str, f64)> {
         let mut used = self.used.borrow().clone();
         for name in self.depths.keys().rev() {

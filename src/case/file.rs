@@ -80,9 +80,11 @@ pub struct GridTable {
 pub struct DatasetTable {
     /// Relative to the case file.
     pub file: String,
-    /// A path in the file, or the name of a snapshot's mesh. The default is the name of the unknown.
+    /// A path in the file, or the name of a snapshot's mesh. The default is the name of the
+    /// unknown.
     pub dataset: Option<String>,
-    /// The array's axes in the order in which h5py or NumPy lists them. The default is the grid's order.
+    /// The array's axes in the order in which h5py or NumPy lists them. The default is the grid's
+    /// order.
     pub axes: Option<Vec<String>>,
 }
 
@@ -143,13 +145,15 @@ pub struct ExternalTable {
 #[derive(Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, default, expecting = "a table")]
 pub struct SchemeTable {
-    /// IDC3J3 has 3 nodes and 3 corrections. Also IDC-Strang3J1 and the like, lie, strang, split4, split6, split6-vp.
+    /// IDC3J3 has 3 nodes and 3 corrections. Also IDC-Strang3J1 and the like, lie, strang, split4,
+    /// split6, split6-vp.
     pub time: String,
     /// weno3, weno5, weno7, weno9, linear3, linear5, linear7, linear9 or fourier.
     pub space: String,
     /// Keeps f from falling below zero. Only for schemes without corrections.
     pub positive: bool,
-    /// WENO's epsilon, absolute. The default, auto, is 1e-6, times the square of an unknown's initial peak where that is outside 0.01 to 100.
+    /// WENO's epsilon, absolute. The default, auto, is 1e-6, times the square of an unknown's
+    /// initial peak where that is outside 0.01 to 100.
     pub epsilon: Option<Number>,
 }
 
@@ -169,11 +173,13 @@ impl Default for SchemeTable {
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub struct TimeTable {
     pub end: Number,
-    /// Of one sub-interval, summed over the axes. The default is 0.6, or less if the scheme's stability needs it.
+    /// Of one sub-interval, summed over the axes. The default is 0.6, or less if the scheme's
+    /// stability needs it.
     pub cfl: Option<Number>,
     /// A whole step.
     pub dt: Option<Number>,
-    /// Caps a whole step. If neither cfl nor dt is given, the default follows from the case's frequencies.
+    /// Caps a whole step. If neither cfl nor dt is given, the default follows from the case's
+    /// frequencies.
     pub max_dt: Option<Number>,
 }
 
@@ -189,8 +195,8 @@ pub struct OutputTable {
     pub history_every: Number,
     /// By the wall clock.
     pub checkpoint_minutes: Number,
-    /// What snapshots hold: f, rho, phi, E, density, current, pressure, or projections such as f_x_vx.
-    /// Flows have rho or omega, phi and u.
+    /// What snapshots hold: f, rho, phi, E, density, current, pressure, or projections such as
+    /// f_x_vx. Flows have rho or omega, phi and u.
     pub meshes: Option<Vec<String>>,
     /// Intervals of single meshes, in place of snapshot_interval.
     #[serde(skip_serializing_if = "IndexMap::is_empty")]

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use super::constants::Constants;
 use super::file::{Number, OutputTable};
 use super::source::{Checked, Problem, choose};
-use super::{Equation, Unknown};
 
 const MOST_SNAPSHOTS: f64 = 1e7;
 
@@ -24,50 +23,6 @@ pub enum MeshKind {
     Projection([usize; 2]),
 }
 
-impl MeshKind {
-    /// The kinds that a case can ask for, by name; the default ones come first, and their number with them.
-    pub fn offered(equation: Equation, unknown: &Unknown) -> (Vec<(String, Self)>, usize) {
-        let named = |kinds: &[(&str, Self)]| {
-            kinds
-                .iter()
-                .map(|&(name, kind)| (name.to_owned(), kind))
-                .collect::<Vec<_>>()
-        };
-        if !equation.is_kinetic() {
-            return (
-                named(&[
-                    (equation.unknown(), Self::State),
-                    ("phi", Self::Potential),
-                    ("u", Self::Field),
-                ]),
-                3,
-            );
-        }
-        let mut kinds = named(&[
-            ("f", Self::State),
-            ("rho", Self::ChargeDensity),
-            ("phi", Self::Potential),
-            ("E", Self::Field),
-        ]);
-        kinds.extend(named(&[
-            ("density", Self::Density),
-            ("current", Self::Current),
-            ("pressure", Self::Pressure),
-        ]));
-        let axes = unknown.axes();
-        let pairs = ndarray::indices((axes.len(), axes.len()))
-            .into_iter()
-            .filter(|(first, second)| first < second);
-        kinds.extend(pairs.map(|(a, b)| {
-            (
-                format!("f_{}_{}", axes[a].name, axes[b].name),
-                Self::Projection([a, b]),
-            )
-        }));
-        (kinds, 4)
-    }
-}
-
 #[derive(Clone, Debug)]
 pub struct Output {
     pub directory: PathBuf,
@@ -80,7 +35,8 @@ pub struct Output {
 pub fn output(
     table: &mut OutputTable,
     constants: &Constants,
-    (offered, defaults): (Vec<(String, MeshKind)>, usize),
+    usual_meshes: &[(String, MeshKind)],
+    offered: &[(String, MeshKind)],
     end: f64,
     case_path: Option<&Path>,
 ) -> Checked<Output> {
@@ -98,13 +54,11 @@ pub fn output(
         .map(|number| interval("output.snapshot_interval", number))
         .transpose()?;
     let mut meshes = Vec::new();
-    for name in table.meshes.get_or_insert_with(|| {
-        offered[..defaults]
-            .iter()
-            .map(|entry| entry.0.clone())
-            .collect()
-    }) {
-        let entry = (choose("output.meshes", name, &offered)?, usual);
+    for name in table
+        .meshes
+        .get_or_insert_with(|| usual_meshes.iter().map(|entry| entry.0.clone()).collect())
+    {
+        let entry = (choose("output.meshes", name, offered)?, usual);
         if !meshes.contains(&entry) {
             meshes.push(entry);
         }
@@ -118,7 +72,7 @@ pub fn output(
     }
     for (name, number) in &table.mesh_intervals {
         let key = format!("output.mesh_intervals.{name}");
-        let kind = choose(&key, name, &offered)?;
+        let kind = choose(&key, name, offered)?;
         let unlisted = || {
             Problem::new(
                 &key,

@@ -2,16 +2,14 @@
 
 use std::fmt;
 
+use super::StepSize;
 use super::constants::Constants;
 use super::file::{Number, SchemeTable, TimeTable};
-use super::physics::Physics;
 use super::source::{Checked, Problem};
-use super::{Equation, StepSize};
-use crate::kernels::Reconstruction;
-use crate::kernels::reconstruction::USUAL_EPSILON;
-use crate::kernels::sweep::SweepMethod;
+use crate::kernels::sweep::reconstruction::USUAL_EPSILON;
+use crate::kernels::sweep::{Reconstruction, SweepMethod};
+use crate::stepping::TimeScheme;
 use crate::stepping::stability::Analysis;
-use crate::stepping::{Splitting, TimeScheme};
 
 /// More steps than this cannot be told apart in time.
 const MOST_STEPS: f64 = 1e12;
@@ -24,7 +22,13 @@ pub fn methods(table: &mut SchemeTable) -> Checked<(TimeScheme, SweepMethod)> {
     let reconstruction = Reconstruction::from_name(&table.space)
         .map_err(|help| unknown("scheme.space", &table.space, help))?;
     (table.time, table.space) = (scheme.to_string(), reconstruction.to_string());
-    Ok((scheme, SweepMethod::new(reconstruction, table.positive)))
+    Ok((
+        scheme,
+        SweepMethod {
+            positive: table.positive,
+            ..SweepMethod::new(reconstruction)
+        },
+    ))
 }
 
 /// WENO's `ε`, as a case gives it.
@@ -85,61 +89,6 @@ impl fmt::Display for Epsilon {
             _ => formatter.write_str("auto"),
         }
     }
-}
-
-/// Refuses a method where it does not hold.
-pub fn check_holds(
-    equation: Equation,
-    physics: &Physics,
-    scheme: TimeScheme,
-    method: SweepMethod,
-) -> Checked<()> {
-    let (model, is_flow, is_fourier) = (
-        equation.name(),
-        !equation.is_kinetic(),
-        method.sweep == Reconstruction::Fourier,
-    );
-    let is_simplest_plasma = physics.unknowns.len() == 1 && matches!(physics.external[..], [None]);
-    let (key, what, help) = if is_flow && scheme.splitting.order() > 2 {
-        (
-            "scheme.time",
-            format!("{scheme} does not hold for {model}, whose sweeps change their own speed"),
-            "use IDC3J3 or IDC-Strang3J1 for order 4",
-        )
-    } else if is_flow && is_fourier {
-        (
-            "scheme.space",
-            format!("fourier cannot serve {model}, whose speed varies along a line"),
-            "use linear5 or weno5",
-        )
-    } else if scheme.splitting == Splitting::Split6Vp && !is_simplest_plasma {
-        (
-            "scheme.time",
-            "split6-vp holds only for one species in 1D1V with no external field".into(),
-            "use split6",
-        )
-    } else if method.positive && is_flow {
-        (
-            "scheme.positive",
-            format!("it cannot be guaranteed for {model}"),
-            "remove it; weno5 keeps overshoots small",
-        )
-    } else if method.positive && is_fourier {
-        (
-            "scheme.positive",
-            "it cannot be guaranteed with fourier".into(),
-            "use a scheme.space such as weno5 or linear9",
-        )
-    } else if method.positive && scheme.corrections > 0 {
-        (
-            "scheme.positive",
-            format!("the corrections of {scheme} void the guarantee"),
-            "set scheme.time to lie, strang, split4 or split6",
-        )
-    } else {
-        return Ok(());
-    };
-    Err(Problem::new(key, what, help))
 }
 
 /// The end time and the step size.

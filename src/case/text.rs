@@ -13,21 +13,23 @@ const MAX_BYTES: usize = 1_000_000;
 
 pub fn read(path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
-    File::open(path).and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)).map_err(
-        |cause| {
-            let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-            let help = match examples::find(&stem) {
-                Ok(_) => {
-                    format!("`vlasov-idc example {stem} > {stem}.toml` writes the bundled case of that name")
-                }
-                Err(_) => {
-                    "give the path of a case file; `vlasov-idc example` lists some to start from".into()
-                }
-            };
-            Error::input(format!("cannot read the case file {}: {cause}\nhelp: {help}", path.display()))
-        },
-    )?;
+    File::open(path)
+        .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|cause| unreadable(path, &cause))?;
     decode(&bytes).map_err(|message| Error::input(format!("{}: {message}", path.display())))
+}
+
+fn unreadable(path: &Path, cause: &std::io::Error) -> Error {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let help = if examples::find(&stem).is_ok() {
+        format!("`vlasov-idc example {stem} > {stem}.toml` writes the bundled case of that name")
+    } else {
+        "give the path of a case file; `vlasov-idc example` lists some to start from".into()
+    };
+    Error::input(format!(
+        "cannot read the case file {}: {cause}\nhelp: {help}",
+        path.display()
+    ))
 }
 
 /// The text, with plain line ends.
@@ -57,8 +59,8 @@ pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
         .replace('\r', "\n"))
 }
 
-/// Quotes the bare values that TOML rejects but that can mean only one thing, such as `1d-3`, `.5`, `−2` and
-/// `2×π`, so that they are read as formulas. No line moves.
+/// Quotes the bare values that TOML rejects but that can mean only one thing, such as `1d-3`, `.5`,
+/// `−2` and `2×π`, so that they are read as formulas. No line moves.
 pub fn to_strict_toml(text: &str) -> String {
     let (mut strict, mut rest) = (String::with_capacity(text.len()), text);
     while let Some(first) = rest.chars().next() {

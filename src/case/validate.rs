@@ -4,9 +4,10 @@ use std::path::Path;
 
 use super::constants::Constants;
 use super::file::{CaseFile, Hint, ParallelTable};
-use super::physics::{Physics, Reader};
+use super::physics::Physics;
+use super::reader::Reader;
 use super::source::{Checked, Problem, Source, choose};
-use super::{Case, Epsilon, Equation, GENERATED_HEADER, MeshKind, output, scheme};
+use super::{Case, Epsilon, Equation, GENERATED_HEADER, flow, kinetic, output, scheme};
 use crate::figures::exact;
 use crate::parallel::Exchange;
 use crate::suggest::did_you_mean;
@@ -23,7 +24,13 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         .as_deref()
         .and_then(Path::parent)
         .unwrap_or(Path::new(""));
+    let keys = match equation {
+        Equation::VlasovPoisson => kinetic::KEYS,
+        Equation::GuidingCenter | Equation::Euler => flow::KEYS,
+    };
     let mut reader = Reader {
+        axes_help: keys.axes_help,
+        columns_first: keys.columns_first,
         equation,
         reconstruction: method.sweep,
         constants: &constants,
@@ -31,13 +38,14 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         identity: Vec::new(),
         drivers: Vec::new(),
     };
-    let physics = reader.physics(&mut file)?;
-    scheme::check_holds(equation, &physics, scheme, method)?;
+    let physics = (keys.read)(&mut reader, &mut file)?;
+    (keys.refusal)(&physics, scheme, method).map_or(Ok(()), Err)?;
     let Physics {
         space,
         unknowns,
         external,
-        drivers,
+        usual_meshes,
+        other_meshes,
     } = physics;
 
     let mut identity = vec![("model".to_owned(), file.model.clone())];
@@ -75,11 +83,12 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         .map(|number| constants.positive("time.max_dt", number))
         .transpose()?;
     let (end, step) = scheme::time(&mut file.time, &constants, scheme, method)?;
-    let offered = MeshKind::offered(equation, &unknowns[0]);
+    let offered = [&usual_meshes[..], &other_meshes].concat();
     let output = output::output(
         &mut file.output,
         &constants,
-        offered,
+        &usual_meshes,
+        &offered,
         end,
         source.path.as_deref(),
     )?;
@@ -99,7 +108,8 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         space,
         unknowns,
         external,
-        drivers,
+        drivers: reader.drivers,
+        mesh_kinds: offered.into_iter().map(|(_, kind)| kind).collect(),
         epsilon,
         max_step,
         is_step_open,

@@ -1,7 +1,9 @@
 use clap::Args;
 use indicatif::DecimalBytes;
 
-use super::{CaseArguments, Console, to_json};
+use super::console::Console;
+use super::options::CaseArguments;
+use super::stdout::to_json;
 use crate::error::Result;
 use crate::figures::rounded;
 use crate::parallel::World;

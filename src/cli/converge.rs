@@ -1,7 +1,9 @@
 use clap::{ArgGroup, Args};
 use serde_json::json;
 
-use super::{CaseArguments, Console, ThreadArguments, print, to_json};
+use super::console::Console;
+use super::options::{CaseArguments, ThreadArguments};
+use super::stdout::{print, to_json};
 use crate::analysis::converge::{Parameter, Row, Study, Table};
 use crate::error::{ErrorKind, Result};
 use crate::figures::exact;

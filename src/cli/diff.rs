@@ -2,7 +2,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{Console, to_json};
+use super::console::Console;
+use super::stdout::to_json;
 use crate::analysis::diff::difference;
 use crate::error::Result;
 use crate::run::Reporter;

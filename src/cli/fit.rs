@@ -2,7 +2,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{Console, to_json};
+use super::console::Console;
+use super::stdout::to_json;
 use crate::analysis::fit::Fit;
 use crate::analysis::results::Results;
 use crate::error::Result;
@@ -33,7 +34,8 @@ pub struct Window {
     /// Its end [default: the latest time]
     #[arg(long, value_name = "T1")]
     pub to: Option<f64>,
-    /// The fitted column of the history; of an energy, the root is taken [default: field_energy, or energy_y]
+    /// The fitted column of the history; of an energy, the root is taken [default: field_energy, or
+    /// energy_y]
     #[arg(long, value_name = "C")]
     pub column: Option<String>,
 }

@@ -7,27 +7,26 @@ mod diff;
 mod editor;
 mod example;
 mod fit;
+mod options;
 mod plot;
 mod run;
 mod stability;
+mod stdout;
 
-use std::io::{self, Write};
-use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use clap::{Args, CommandFactory, Parser, Subcommand};
-use serde::Serialize;
+use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::case::Case;
-use crate::error::{Error, ErrorKind, Result};
-use crate::parallel::{World, announced_rank, team};
+use crate::error::{ErrorKind, Result};
+use crate::parallel::{World, announced_rank};
 use crate::run::Signals;
 use crate::storage::has_failed_write;
 use console::Console;
+use stdout::print;
 
-/// Solves the Vlasov-Poisson system, the guiding-centre model and 2-D Euler flow, by semi-Lagrangian WENO sweeps
-/// and integral deferred correction.
+/// Solves the Vlasov-Poisson system, the guiding-centre model and 2-D Euler flow, by
+/// semi-Lagrangian WENO sweeps and integral deferred correction.
 #[derive(Parser)]
 #[command(name = "vlasov-idc", version, after_help = OVERVIEW)]
 struct Cli {
@@ -57,52 +56,6 @@ enum Command {
     Fit(fit::Arguments),
     Schema(editor::SchemaArguments),
     Completions(editor::CompletionArguments),
-}
-
-#[derive(Args)]
-struct CaseArguments {
-    /// The case file
-    #[arg(value_name = "CASE.toml")]
-    case: PathBuf,
-    /// Override a key of the case with a TOML value or a bare string
-    #[arg(long = "set", value_name = "KEY=VALUE")]
-    overrides: Vec<String>,
-}
-
-impl CaseArguments {
-    fn load(&self, world: World) -> Result<Case> {
-        Case::load_on(world, &self.case, &self.overrides)
-    }
-}
-
-#[derive(Args)]
-struct ThreadArguments {
-    /// Threads in each rank [default: the cores that the rank has to itself]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
-}
-
-impl ThreadArguments {
-    fn start(&self, world: World) -> Result<()> {
-        let (default, asked) = (team::default_threads(world), self.threads.map(usize::from));
-        // The rounds of a transpose depend on the number, so all ranks take the same.
-        world.agree(team::start(world.min(asked.unwrap_or(default))))
-    }
-}
-
-fn to_json(value: &impl Serialize) -> String {
-    serde_json::to_string_pretty(value).expect("plain data") + "\n"
-}
-
-/// Writes a command's result. A reader that has left, as `head` does, is no error.
-fn print(text: &str) -> Result<()> {
-    let mut out = io::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(Error::storage(format!(
-            "cannot write to standard output: {cause}"
-        ))),
-        _ => Ok(()),
-    }
 }
 
 /// Runs the program on this process's arguments.

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::Console;
+use super::console::Console;
 use super::fit::Window;
 use crate::analysis::plot::plot;
 use crate::analysis::results::Results;

@@ -3,7 +3,9 @@ use std::time::Instant;
 
 use clap::Args;
 
-use super::{CaseArguments, Console, ThreadArguments, print};
+use super::console::Console;
+use super::options::{CaseArguments, ThreadArguments};
+use super::stdout::print;
 use crate::error::Result;
 use crate::figures::exact;
 use crate::parallel::World;
@@ -30,7 +32,8 @@ pub struct Arguments {
     /// Delete the folder's earlier run first
     #[arg(long)]
     overwrite: bool,
-    /// Stop with a checkpoint before this much time has passed: 23:50:00, 2-00:00:00, or with a unit, 90s
+    /// Stop with a checkpoint before this much time has passed: 23:50:00, 2-00:00:00, or with a
+    /// unit, 90s
     #[arg(long, value_name = "TIME", value_parser = parse_wall_limit)]
     wall_limit: Vec<f64>,
     /// Stop with a checkpoint as soon as this file exists

@@ -2,9 +2,9 @@ use clap::Args;
 use serde::Serialize;
 use serde_json::json;
 
-use super::to_json;
+use super::stdout::to_json;
 use crate::error::{Error, Result};
-use crate::kernels::Reconstruction;
+use crate::kernels::sweep::Reconstruction;
 use crate::stepping::TimeScheme;
 use crate::stepping::stability::Analysis;
 

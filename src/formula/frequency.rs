@@ -10,14 +10,16 @@ const WALK_LENGTH: usize = 2048;
 /// A fourth difference below this part of the formula's peak may be round-off.
 const NOTICEABLE: f64 = 1e-7;
 
-/// Entry `index` of a sequence that fills `0..1` evenly, and keeps time with no wave. Each `stream` is another.
+/// Entry `index` of a sequence that fills `0..1` evenly, and keeps time with no wave. Each `stream`
+/// is another.
 pub fn scattered(index: usize, stream: usize) -> f64 {
     const PRIMES: [f64; 8] = [5.0, 2.0, 3.0, 7.0, 11.0, 13.0, 17.0, 19.0];
     ((index as f64 + 0.5) * 0.5 * (PRIMES[stream].sqrt() + 1.0)).fract()
 }
 
-/// The highest angular frequency that matters between time 0 and `end`; a pulse counts as a wave of its width.
-/// `at_place(n)` is the formula at the `n`-th of any number of places, with the time as its only free variable.
+/// The highest angular frequency that matters between time 0 and `end`; a pulse counts as a wave of
+/// its width. `at_place(n)` is the formula at the `n`-th of any number of places, with the time as
+/// its only free variable.
 pub fn highest_frequency(at_place: impl Fn(usize) -> Formula, end: f64) -> f64 {
     let mut stack = Vec::new();
     let mut value = |formula: &Formula, time: f64| {

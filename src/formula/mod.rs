@@ -104,7 +104,8 @@ impl Formula {
     }
 }
 
-/// A spelling that is the same for formulas that differ only in spaces and in how numbers and signs are typed.
+/// A spelling that is the same for formulas that differ only in spaces and in how numbers and signs
+/// are typed.
 pub fn canonical(text: &str) -> String {
     let tokens = tokens::split(text).unwrap_or_default();
     tokens

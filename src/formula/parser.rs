@@ -1,4 +1,5 @@
-//! A Pratt parser. From loosest to tightest: `or`, `and`, `not`, comparisons, `+ -`, `* /`, signs, `^`.
+//! A Pratt parser. From loosest to tightest: `or`, `and`, `not`, comparisons, `+ -`, `* /`, signs,
+//! `^`.
 
 use std::iter::Peekable;
 

@@ -111,7 +111,8 @@ fn nesting_is_limited_and_length_is_not() {
     assert_eq!(at(&nested("x+", "", 200_000), 1.0), 200_001.0);
 }
 
-/// A random formula with only the brackets that it needs, its value at `x`, and how tightly it binds.
+/// A random formula with only the brackets that it needs, its value at `x`, and how tightly it
+/// binds.
 fn random_formula(rng: &mut Rng, x: f64, depth: usize) -> (String, f64, u8) {
     let choice = rng.usize(0..if depth == 0 { 2 } else { 9 });
     let number = f64::from(rng.u8(1..20)) / 4.0;

@@ -1,4 +1,5 @@
-//! Splits a formula into numbers, words and symbols, taking signs pasted from a paper for what they mean.
+//! Splits a formula into numbers, words and symbols, taking signs pasted from a paper for what they
+//! mean.
 
 use std::fmt;
 
@@ -88,16 +89,13 @@ pub fn split(text: &str) -> Result<Vec<Token>, Mistake> {
 
 /// The number at the start of `text`, and its length. The exponent may be Fortran's `d`.
 fn number(text: &str) -> Result<(Token, usize), Mistake> {
-    let span = |text: &str, dots: bool| {
-        text.bytes()
-            .take_while(|byte| byte.is_ascii_digit() || dots && *byte == b'.')
-            .count()
-    };
-    let mut length = span(text, true);
+    let digits_in = |text: &str| text.bytes().take_while(u8::is_ascii_digit).count();
+    let is_mantissa = |byte: &u8| byte.is_ascii_digit() || *byte == b'.';
+    let mut length = text.bytes().take_while(is_mantissa).count();
     if let Some(exponent) = text[length..].strip_prefix(['e', 'E', 'd', 'D']) {
         let digits = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
-        if span(digits, false) > 0 {
-            length = text.len() - digits.len() + span(digits, false);
+        if digits_in(digits) > 0 {
+            length = text.len() - digits.len() + digits_in(digits);
         }
     }
     match text[..length].replace(['d', 'D'], "e").parse() {

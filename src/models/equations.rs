@@ -15,7 +15,8 @@ pub trait Equations: Sync {
         Ok(())
     }
 
-    /// The size of each unknown, which at time 0 sets the scale of WENO's `ε`, of exact sums and of the watchdog.
+    /// The size of each unknown, which at time 0 sets the scale of WENO's `ε`, of exact sums and of
+    /// the watchdog.
     fn amplitudes(&self, world: World, case: &Case, state: &[Slab]) -> Vec<f64>;
 
     fn solver(
@@ -26,14 +27,16 @@ pub trait Equations: Sync {
         initial_amplitudes: &[f64],
     ) -> Box<dyn Solver>;
 
-    /// The size that the watchdog holds against the initial amplitude, for an unknown between these bounds.
+    /// The size that the watchdog holds against the initial amplitude, for an unknown between these
+    /// bounds.
     fn size(&self, low: f64, high: f64) -> f64;
 
-    /// The largest speeds in cells a unit of time, summed over the axes swept first and over those swept second.
-    /// Times a sub-interval, they are the two parts of the CFL number.
+    /// The largest speeds in cells a unit of time, summed over the axes swept first and over those
+    /// swept second. Times a sub-interval, they are the two parts of the CFL number.
     fn cell_speeds(&self, case: &Case, field_peaks: &[f64]) -> [f64; 2];
 
-    /// The numbers that one of `ranks` ranks holds at its peak, beyond the scratch space of its threads.
+    /// The numbers that one of `ranks` ranks holds at its peak, beyond the scratch space of its
+    /// threads.
     fn memory(&self, case: &Case, ranks: usize) -> f64;
 
     /// What a `step` in a field of these peaks asks of rank 0.
@@ -47,7 +50,8 @@ pub trait Equations: Sync {
         0.0
     }
 
-    /// The invariants among the columns of a history with this `first` row. Its case may have been lost.
+    /// The invariants among the columns of a history with this `first` row. Its case may have been
+    /// lost.
     fn invariants(&self, case: Option<&Case>, first: Row) -> Vec<Invariant>;
 
     /// A warning if the state is significant at an edge of the grid that stands for infinity.
@@ -61,7 +65,8 @@ pub trait Equations: Sync {
         None
     }
 
-    /// A warning if something has left through such an edge between two rows, as one long step can make it do unseen.
+    /// A warning if something has left through such an edge between two rows, as one long step can
+    /// make it do unseen.
     fn loss_warning(&self, _case: &Case, _first: Row, _last: Row) -> Option<String> {
         None
     }
@@ -74,10 +79,12 @@ pub trait Equations: Sync {
 
 /// A model's state, with the scheme that advances it.
 pub trait Solver: Advance<Vec<Slab>> {
-    /// For each space axis, the largest magnitude of the field that moves the state: `E + E_ext`, or `u`.
+    /// For each space axis, the largest magnitude of the field that moves the state: `E + E_ext`,
+    /// or `u`.
     fn field_peaks(&mut self, time: f64) -> PerAxis<f64>;
 
-    /// The fastest oscillation that the CFL number does not bound, as an angular frequency; or zero.
+    /// The fastest oscillation that the CFL number does not bound, as an angular frequency; or
+    /// zero.
     fn natural_frequency(&mut self) -> f64 {
         0.0
     }

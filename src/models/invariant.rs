@@ -18,7 +18,8 @@ pub struct Invariant {
     pub name: String,
     /// What a change is measured against; `None` for an absolute drift.
     pub scale: Option<f64>,
-    /// Whether a large drift shows that the run has gone wrong. Norms also fall in a good run, as filaments mix.
+    /// Whether a large drift shows that the run has gone wrong. Norms also fall in a good run, as
+    /// filaments mix.
     pub is_telling: bool,
 }
 

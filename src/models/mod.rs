@@ -1,4 +1,5 @@
-//! The equations. Each folder has one model, which the rest of the program knows only as [`Equations`].
+//! The equations. Each folder has one model, which the rest of the program knows only as
+//! [`Equations`].
 
 mod equations;
 mod flow;

@@ -4,9 +4,11 @@ use crate::parallel::{Access, Columns, Extent, Traffic};
 
 #[derive(Default)]
 pub struct Workload {
-    /// Grid points times the sweeps and derivatives of each, in units of a `weno5` sweep at a constant speed.
+    /// Grid points times the sweeps and derivatives of each, in units of a `weno5` sweep at a
+    /// constant speed.
     pub point_sweeps: f64,
-    /// The values that each rank gives to, or gets from, a collective operation, and the number of those.
+    /// The values that each rank gives to, or gets from, a collective operation, and the number of
+    /// those.
     pub shared_values: usize,
     pub collectives: usize,
     pub traffic: Traffic,
@@ -20,8 +22,6 @@ impl Workload {
         extent: Option<Extent>,
         accesses: &[Access],
     ) {
-        let Traffic { messages, values } = columns.traffic(extent, accesses);
-        self.traffic.messages += count * messages;
-        self.traffic.values += count * values;
+        self.traffic = self.traffic.plus(count, columns.traffic(extent, accesses));
     }
 }

@@ -1,12 +1,12 @@
-//! Gives each thread a band of rows in a pass over columns: the rows that it has in every other stage. Only the
-//! edges of a band are read by another thread.
+//! Gives each thread a band of rows in a pass over columns: the rows that it has in every other
+//! stage. Only the edges of a band are read by another thread.
 
 use std::ops::Range;
 
 use super::buffer::{Buffer, pitch_for};
 use super::operand::{Access, Extent, View, Views};
 use super::{Partition, team};
-use crate::kernels::matrix::Stack;
+use crate::kernels::memory::matrix::Stack;
 
 #[derive(Default)]
 pub struct Bands {
@@ -27,7 +27,8 @@ fn wrapped(column: &Stack, wanted: Range<i64>) -> Stack {
 }
 
 impl Bands {
-    /// Cuts `whole` into a band for each of `threads`, or leaves it in one if the edges would be most of a band.
+    /// Cuts `whole` into a band for each of `threads`, or leaves it in one if the edges would be
+    /// most of a band.
     ///
     /// # Safety
     /// The views must be valid for `columns` columns.
@@ -89,7 +90,8 @@ impl Bands {
         }
         let copies = &self.copies;
         team::share_out(&mut vec![(); threads], copies.len(), |_, (), index| {
-            // SAFETY: the caller's promise. Each copy has a place of its own, and no band has started.
+            // SAFETY: the caller's promise. Each copy has a place of its own, and no band has
+            // started.
             unsafe { copies[index][0].copy_to(&copies[index][1], columns) }
         });
         &self.views

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use memmap2::MmapMut;
 
-use crate::kernels::matrix::Strided;
+use crate::kernels::memory::matrix::Strided;
 
 #[derive(Default)]
 pub struct Buffer {
@@ -15,7 +15,8 @@ pub struct Buffer {
 
 impl Buffer {
     pub fn new(values: usize) -> Self {
-        // Buffers that all start on a page would compete for the same cache sets when they are combined.
+        // Buffers that all start on a page would compete for the same cache sets when they are
+        // combined.
         static MADE: AtomicUsize = AtomicUsize::new(0);
         let offset = MADE.fetch_add(1, Relaxed) * 7 % 64 * 64;
         let map =
@@ -34,10 +35,7 @@ impl Buffer {
         if self.len() < rows * pitch {
             *self = Self::new(rows * pitch);
         }
-        Strided {
-            start: self.as_mut_ptr(),
-            pitch,
-        }
+        Strided::over(self, pitch)
     }
 }
 
@@ -59,7 +57,8 @@ impl DerefMut for Buffer {
     }
 }
 
-/// A distance between rows of `values` numbers. An odd count of cache lines spreads a column over all cache sets.
+/// A distance between rows of `values` numbers. An odd count of cache lines spreads a column over
+/// all cache sets.
 pub fn pitch_for(values: usize) -> usize {
     if values < 128 {
         values.next_multiple_of(4)

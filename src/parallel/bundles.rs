@@ -8,8 +8,8 @@ use super::bands::Bands;
 use super::buffer::Buffer;
 use super::operand::{Extent, MOST_OPERANDS, View};
 use super::team;
-use crate::kernels::bundle::{Bundle, MOST_COLUMNS, STRAND};
-use crate::kernels::matrix::Stack;
+use crate::kernels::memory::bundle::{Bundle, MOST_COLUMNS, STRAND, Sharing};
+use crate::kernels::memory::matrix::Stack;
 
 #[derive(Default)]
 pub struct Bundles {
@@ -56,14 +56,18 @@ impl Bundles {
                 let mut lend = |part: Range<usize>, place: &dyn Fn(usize) -> Stack| {
                     let mut bundles = ArrayVec::<_, MOST_OPERANDS>::new();
                     for (operand, view) in views.iter().enumerate() {
-                        // SAFETY: no other item has these columns of the band's own rows or of its copies. The rows that
-                        // it shares with another band are only read.
+                        // SAFETY: no other item has these columns of the band's own rows or of its
+                        // copies. The rows that it shares with another band are only read.
                         bundles.push(unsafe {
                             Bundle::new(
                                 place(operand),
                                 view.own.clone(),
                                 part.len(),
-                                view.access.writes(),
+                                if view.access.writes() {
+                                    Sharing::Exclusive
+                                } else {
+                                    Sharing::ReadOnly
+                                },
                             )
                         });
                     }

@@ -12,7 +12,7 @@ use super::operand::{Access, Extent, Layout, MOST_OPERANDS, Operand, Resident, V
 use super::panels::Panels;
 use super::transposes::Transposes;
 use super::{Partition, Slab, World};
-use crate::kernels::bundle::Bundle;
+use crate::kernels::memory::bundle::Bundle;
 use crate::timing::{Phase, seconds_in};
 
 /// How ranks get the rows that they lack. It never changes a result.
@@ -103,10 +103,9 @@ impl Columns {
             accesses.iter().filter(|&&access| travels(access)).count()
         };
         let (reads, writes) = (count(Access::reads), count(Access::writes));
-        Traffic {
-            messages: reads * outward.messages + writes * homeward.messages,
-            values: reads * outward.values + writes * homeward.values,
-        }
+        Traffic::default()
+            .plus(reads, outward)
+            .plus(writes, homeward)
     }
 
     /// `None` unless halos move less than transposes.
@@ -155,7 +154,8 @@ impl Columns {
         );
     }
 
-    /// Calls `job`, on one rank, with the index of each column and that whole column of each operand.
+    /// Calls `job`, on one rank, with the index of each column and that whole column of each
+    /// operand.
     pub fn pass<W: Send>(
         &mut self,
         operands: &mut [Operand],
@@ -173,7 +173,8 @@ impl Columns {
 
     /// Calls `job` with the indices of a few columns, and their bundle in each operand.
     ///
-    /// A job with a limited `extent` may get just some planes of the columns, and those within its reach.
+    /// A job with a limited `extent` may get just some planes of the columns, and those within its
+    /// reach.
     pub fn pass_bundles<W: Send>(
         &mut self,
         extent: Option<Extent>,

@@ -1,4 +1,5 @@
-//! Parts of columns by halo exchange: each rank keeps its rows, and borrows those nearby from their owners.
+//! Parts of columns by halo exchange: each rank keeps its rows, and borrows those nearby from their
+//! owners.
 
 use std::ops::Range;
 
@@ -6,7 +7,7 @@ use super::buffer::Buffer;
 use super::messages::{Messages, Tag, count_message};
 use super::operand::{Access, Extent, Operand, View, Views, Visitor};
 use super::{Partition, World};
-use crate::kernels::matrix::Stack;
+use crate::kernels::memory::matrix::Stack;
 use crate::timing::{Phase, timed};
 
 pub struct Halos {
@@ -42,7 +43,8 @@ impl Halos {
         extent.window(access, self.planes(rank, extent), self.rows.total)
     }
 
-    /// The most rows that a rank borrows of one matrix; `None` if some would be in its window twice.
+    /// The most rows that a rank borrows of one matrix; `None` if some would be in its window
+    /// twice.
     pub fn most_borrowed(&self, extent: Extent) -> Option<usize> {
         (0..self.world.size.min(self.rows.total)).try_fold(0, |most, rank| {
             let window = self.window(rank, extent, Access::Read).count();
@@ -50,7 +52,8 @@ impl Halos {
         })
     }
 
-    /// The runs of `owner`'s rows in `window`: the first row of each in the owner's slab, and its place in the window.
+    /// The runs of `owner`'s rows in `window`: the first row of each in the owner's slab, and its
+    /// place in the window.
     fn runs(
         &self,
         owner: usize,
@@ -71,8 +74,8 @@ impl Halos {
         })
     }
 
-    /// # Safety
-    /// The operands must have the shape that was planned and one pitch, and [`Self::most_borrowed`] must give some.
+    /// # Safety The operands must have the shape that was planned and one pitch, and
+    /// [`Self::most_borrowed`] must give some.
     pub(super) unsafe fn pass(&mut self, extent: Extent, operands: &[Operand], visit: Visitor) {
         let (me, own) = (self.world.rank, self.rows.share(self.world.rank));
         if own.is_empty() {
@@ -118,8 +121,9 @@ impl Halos {
         let length = |rows: usize| (rows - 1) * slab.pitch + columns;
         for peer in (0..world.size).filter(|&peer| peer != world.rank) {
             for (_, run) in self.runs(peer, self.window(world.rank, extent, operand.access)) {
-                let room = window.run(run.start, 1, 1).1.start;
-                // SAFETY: the run lies on one side of this rank's rows, and so in one piece of the window.
+                let room = window.run(run.start, 1, 1).1;
+                // SAFETY: the run lies on one side of this rank's rows, and so in one piece of the
+                // window.
                 unsafe {
                     self.messages
                         .receive(world, peer, Tag::Halo, room, length(run.len()))
@@ -129,13 +133,8 @@ impl Halos {
                 count_message(run.len() * columns);
                 // SAFETY: these rows are in the slab.
                 unsafe {
-                    self.messages.send(
-                        world,
-                        peer,
-                        Tag::Halo,
-                        slab.at(first, 0).start,
-                        length(run.len()),
-                    )
+                    self.messages
+                        .send(world, peer, Tag::Halo, slab.at(first, 0), length(run.len()))
                 };
             }
         }

@@ -1,5 +1,5 @@
-//! The memory in which a rank works on other ranks' rows. Ranks on one node share it through an MPI-3 window, and
-//! copy to and from it directly.
+//! The memory in which a rank works on other ranks' rows. Ranks on one node share it through an
+//! MPI-3 window, and copy to and from it directly.
 
 use std::mem::{ManuallyDrop, MaybeUninit};
 
@@ -10,6 +10,7 @@ use mpi::traits::{AsRaw, Communicator, CommunicatorCollectives};
 
 use super::buffer::Buffer;
 use super::{World, launcher};
+use crate::kernels::memory::matrix::Strided;
 
 /// Caps the ranks that share memory. With 1, all data go in messages, as they do between nodes.
 const GROUP_VARIABLE: &str = "VLASOV_IDC_SHARING_RANKS";
@@ -25,7 +26,7 @@ pub(super) struct Inboxes {
     /// Of each inbox, in numbers.
     capacity: usize,
     /// For each rank, its inbox if this one can reach it.
-    addresses: Vec<Option<*mut f64>>,
+    addresses: Vec<Option<Strided>>,
 }
 
 impl Inboxes {
@@ -43,7 +44,8 @@ impl Inboxes {
         let group = ManuallyDrop::new(group.expect("every rank gives a colour"));
         let mut members = vec![0; group.size() as usize];
         group.all_gather_into(&world.rank, &mut members[..]);
-        // SAFETY: the communicator is valid. A library without shared windows then says so, and does not abort.
+        // SAFETY: the communicator is valid. A library without shared windows then says so, and
+        // does not abort.
         unsafe { ffi::MPI_Comm_set_errhandler(group.as_raw(), ffi::RSMPI_ERRORS_RETURN) };
         let addresses = vec![None; world.size];
         Self {
@@ -57,7 +59,7 @@ impl Inboxes {
         }
     }
 
-    pub fn of(&self, rank: usize) -> Option<*mut f64> {
+    pub fn of(&self, rank: usize) -> Option<Strided> {
         self.addresses[rank]
     }
 
@@ -74,7 +76,7 @@ impl Inboxes {
         self.capacity = values;
         self.addresses.fill(None);
         if self.members.len() == 1 || !self.share() {
-            self.addresses[self.world.rank] = Some(self.private.matrix(1, values).start);
+            self.addresses[self.world.rank] = Some(self.private.matrix(1, values));
         }
     }
 
@@ -114,7 +116,9 @@ impl Inboxes {
                     (&raw mut base).cast(),
                 )
             };
-            self.addresses[rank] = Some(base.wrapping_add(base.align_offset(CACHE_LINE)).cast());
+            self.addresses[rank] = Some(Strided::from_foreign(
+                base.wrapping_add(base.align_offset(CACHE_LINE)).cast(),
+            ));
         }
         true
     }

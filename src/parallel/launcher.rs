@@ -4,8 +4,8 @@ use std::env;
 
 use crate::error::{Error, Result};
 
-/// Variables in which launchers announce the number of ranks. The nearest launcher comes first, because
-/// `mpirun` may itself start its daemons through `srun`.
+/// Variables in which launchers announce the number of ranks. The nearest launcher comes first,
+/// because `mpirun` may itself start its daemons through `srun`.
 const SIZE_VARIABLES: [&str; 4] = [
     "OMPI_COMM_WORLD_SIZE",
     "PMI_SIZE",
@@ -73,8 +73,9 @@ pub fn check_size(actual: usize) -> Result<()> {
     }
 }
 
-/// Under a foreign launcher, Open MPI would start a daemon for each process, and fail if it finds no `ssh`. This
-/// lets it get as far as [`check_size`]. It has no effect under Open MPI's own launcher.
+/// Under a foreign launcher, Open MPI would start a daemon for each process, and fail if it finds
+/// no `ssh`. This lets it get as far as [`check_size`]. It has no effect under Open MPI's own
+/// launcher.
 ///
 /// # Safety
 /// No other thread may be running, because this sets an environment variable.

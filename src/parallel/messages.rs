@@ -1,13 +1,14 @@
 //! Messages between two ranks that travel while both go on working.
 
+use std::cell::Cell;
 use std::mem::MaybeUninit;
-use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::sync::atomic::{AtomicU64, fence};
+use std::sync::atomic::{Ordering::SeqCst, fence};
 
 use mpi::ffi;
 use mpi::traits::{AsRaw, Equivalence};
 
 use super::{World, message_limit};
+use crate::kernels::memory::matrix::Strided;
 
 /// Keeps the kinds of message apart, also from those of a program that uses the library.
 #[derive(Clone, Copy)]
@@ -24,17 +25,43 @@ pub struct Traffic {
     pub values: usize,
 }
 
-static SENT: [AtomicU64; 2] = [const { AtomicU64::new(0) }; 2];
+impl Traffic {
+    /// These messages, and `count` times the `other`.
+    pub fn plus(self, count: usize, other: Self) -> Self {
+        Self {
+            messages: self.messages + count * other.messages,
+            values: self.values + count * other.values,
+        }
+    }
+
+    pub fn since(self, earlier: Self) -> Self {
+        Self {
+            messages: self.messages - earlier.messages,
+            values: self.values - earlier.values,
+        }
+    }
+
+    pub fn bytes(self) -> usize {
+        self.values * size_of::<f64>()
+    }
+}
+
+thread_local!(static SENT: Cell<Traffic> = Cell::default());
 
 /// Counts so many values of a matrix, and the messages that they take.
 pub(super) fn count_message(values: usize) {
-    SENT[0].fetch_add(values.div_ceil(message_limit()) as u64, Relaxed);
-    SENT[1].fetch_add((values * size_of::<f64>()) as u64, Relaxed);
+    SENT.set(traffic().plus(
+        1,
+        Traffic {
+            messages: values.div_ceil(message_limit()),
+            values,
+        },
+    ));
 }
 
-/// The messages and bytes that this rank has sent in transposes and halo exchanges.
-pub fn traffic() -> [u64; 2] {
-    SENT.each_ref().map(|count| count.load(Relaxed))
+/// What this rank has sent in transposes and halo exchanges.
+pub fn traffic() -> Traffic {
+    SENT.get()
 }
 
 /// Messages under way. One of no values tells a rank that memory shared with it is ready.
@@ -55,7 +82,7 @@ impl Messages {
         world: World,
         peer: usize,
         tag: Tag,
-        values: *const f64,
+        values: Strided,
         count: usize,
     ) {
         let (double, world) = (
@@ -68,7 +95,7 @@ impl Messages {
             // SAFETY: the caller's promise.
             unsafe {
                 ffi::MPI_Isend(
-                    values.add(start).cast(),
+                    values.at(0, start).address(),
                     length,
                     double,
                     peer as i32,
@@ -88,7 +115,7 @@ impl Messages {
         world: World,
         peer: usize,
         tag: Tag,
-        room: *mut f64,
+        room: Strided,
         count: usize,
     ) {
         let (double, world) = (
@@ -100,7 +127,7 @@ impl Messages {
             // SAFETY: the caller's promise.
             unsafe {
                 ffi::MPI_Irecv(
-                    room.add(start).cast(),
+                    room.at(0, start).address(),
                     length,
                     double,
                     peer as i32,

@@ -1,18 +1,23 @@
 //! Ranks and threads. This is the only module that names MPI.
 //!
-//! The state is a matrix. Each rank keeps some whole rows of it, a [`Slab`]. Whole columns exist only inside a
-//! pass of [`Columns`], which fetches them, or the rows within a job's reach, and sends the results home.
+//! The state is a matrix. Each rank keeps some whole rows of it, a [`Slab`]. Whole columns exist
+//! only inside a pass of [`Columns`], which fetches them, or the rows within a job's reach, and
+//! sends the results home.
 
+mod agreement;
 mod bands;
 mod buffer;
 mod bundles;
+mod collectives;
 mod columns;
 mod halo;
 mod inboxes;
+mod io_hints;
 mod launcher;
 mod messages;
 mod operand;
 mod panels;
+mod partition;
 mod slab;
 pub mod team;
 #[cfg(test)]
@@ -21,10 +26,12 @@ mod totals;
 mod transposes;
 mod world;
 
+pub use collectives::Counts;
 pub use columns::{Columns, Exchange, avoidable_seconds};
 pub use launcher::{announced_rank, is_launched, isolate_lone_processes};
 pub use messages::{Traffic, traffic};
 pub use operand::{Access, Extent, Operand, Operands, Resident};
-pub use slab::{BATCH, Batch, Partition, Slab};
+pub use partition::Partition;
+pub use slab::{BATCH, Batch, Slab};
 pub use totals::RowTotals;
-pub use world::{Counts, World, message_limit};
+pub use world::{World, message_limit};

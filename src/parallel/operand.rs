@@ -7,7 +7,7 @@ use arrayvec::ArrayVec;
 
 use super::Slab;
 use crate::grid::Boundary;
-use crate::kernels::matrix::{Stack, Strided};
+use crate::kernels::memory::matrix::{Stack, Strided};
 
 /// IDC on eight nodes in 3D3V has that many states, derivatives and residuals.
 pub const MOST_OPERANDS: usize = 40;
@@ -46,7 +46,8 @@ pub(super) enum Layout {
     Columns,
 }
 
-/// A matrix that only passes over columns use. It stays where they work on it, and so never travels.
+/// A matrix that only passes over columns use. It stays where they work on it, and so never
+/// travels.
 pub struct Resident {
     pub(super) slab: Slab,
     pub(super) layout: Layout,
@@ -114,8 +115,8 @@ pub struct Extent {
 }
 
 impl Extent {
-    /// The rows that an operand needs around the whole planes `own`. On a periodic axis they may lie beyond either
-    /// end of the column's `total`.
+    /// The rows that an operand needs around the whole planes `own`. On a periodic axis they may
+    /// lie beyond either end of the column's `total`.
     pub(super) fn window(self, access: Access, own: Range<usize>, total: usize) -> Range<i64> {
         let margin = if access.needs_halo() {
             (self.reach.min(total) * self.plane) as i64
@@ -151,6 +152,6 @@ impl View {
     }
 }
 
-/// Gets a view of each operand and the indices of its columns. While it runs, the views are valid for those
-/// columns, and nothing else uses them.
+/// Gets a view of each operand and the indices of its columns. While it runs, the views are valid
+/// for those columns, and nothing else uses them.
 pub(super) type Visitor<'a> = &'a mut dyn FnMut(&[View], Range<usize>);

@@ -1,5 +1,5 @@
-//! Lends the columns of a round to a job as contiguous lines. A few at a time are copied into a panel, and copied
-//! back while they are still in the cache.
+//! Lends the columns of a round to a job as contiguous lines. A few at a time are copied into a
+//! panel, and copied back while they are still in the cache.
 
 use std::ops::Range;
 
@@ -8,9 +8,9 @@ use arrayvec::ArrayVec;
 use super::buffer::{Buffer, pitch_for};
 use super::operand::{Access, MOST_OPERANDS, View};
 use super::team;
-use crate::kernels::Simd;
-use crate::kernels::matrix::Strided;
-use crate::kernels::transpose::transpose;
+use crate::kernels::memory::matrix::Strided;
+use crate::kernels::memory::transpose::transpose;
+use crate::kernels::simd::Simd;
 
 /// Numbers side by side in a panel: two cache lines of each row.
 const PANEL_WIDTH: usize = 16;
@@ -74,9 +74,7 @@ impl Panels {
                 });
                 for column in 0..count {
                     // SAFETY: each line is a different part of this thread's panels.
-                    let line = |operand| unsafe {
-                        std::slice::from_raw_parts_mut(panel(operand).at(column, 0).start, length)
-                    };
+                    let line = |operand| unsafe { panel(operand).row_mut(column, length) };
                     let mut lines: ArrayVec<_, MOST_OPERANDS> =
                         (0..views.len()).map(line).collect();
                     job(worker, columns.start + first + column, &mut lines);

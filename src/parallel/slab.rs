@@ -6,36 +6,11 @@ use arrayvec::ArrayVec;
 use crossbeam_utils::CachePadded;
 
 use super::buffer::{Buffer, pitch_for};
-use super::{World, team};
-use crate::kernels::matrix::{Strided, Upcoming};
-use crate::kernels::{Simd, elementwise, integrals};
+use super::{Partition, World, team};
+use crate::kernels::memory::matrix::{Strided, Upcoming};
+use crate::kernels::simd::Simd;
+use crate::kernels::sums::{elementwise, integrals};
 use crate::timing::{Phase, timed};
-
-/// `total` things cut into `parts` runs whose lengths differ by one at most. The longer runs come first.
-#[derive(Clone, Copy, Debug)]
-pub struct Partition {
-    pub total: usize,
-    pub parts: usize,
-}
-
-impl Partition {
-    pub fn among(world: World, total: usize) -> Self {
-        Self {
-            total,
-            parts: world.size,
-        }
-    }
-
-    pub fn share(self, part: usize) -> Range<usize> {
-        let start =
-            |part: usize| part * (self.total / self.parts) + part.min(self.total % self.parts);
-        start(part)..start(part + 1)
-    }
-
-    pub fn largest(self) -> usize {
-        self.total.div_ceil(self.parts)
-    }
-}
 
 /// Rows that a job gets at a time: one for each lane of the widest vector.
 pub const BATCH: usize = 8;
@@ -73,9 +48,7 @@ impl Batch<'_> {
     pub fn rows_of(&mut self, slab: usize) -> ArrayVec<&mut [f64], BATCH> {
         let (matrix, columns) = self.slabs[slab];
         // SAFETY: the slab is borrowed mutably, and each of its rows is in one batch.
-        let row = |row| unsafe {
-            std::slice::from_raw_parts_mut(matrix.at(row - self.first, 0).start, columns)
-        };
+        let row = |row| unsafe { matrix.row_mut(row - self.first, columns) };
         self.indices.clone().map(row).collect()
     }
 }
@@ -93,7 +66,8 @@ fn in_batches<W: Send>(
     });
 }
 
-/// Some whole rows of a matrix, possibly none. They are addressed by their index in the whole matrix.
+/// Some whole rows of a matrix, possibly none. They are addressed by their index in the whole
+/// matrix.
 pub struct Slab {
     values: Buffer,
     rows: Range<usize>,
@@ -139,17 +113,11 @@ impl Slab {
 
     /// For reading only.
     pub(super) fn strided(&self) -> Strided {
-        Strided {
-            start: self.values.as_ptr().cast_mut(),
-            pitch: self.pitch,
-        }
+        Strided::for_reading(&self.values, self.pitch)
     }
 
     pub(super) fn strided_mut(&mut self) -> Strided {
-        Strided {
-            start: self.values.as_mut_ptr(),
-            pitch: self.pitch,
-        }
+        Strided::over(&mut self.values, self.pitch)
     }
 
     /// Calls `job` for each row, on as many threads as there are workers.
@@ -237,7 +205,8 @@ impl Slab {
         }
     }
 
-    /// The smallest and the largest value in this rank's rows, or else the range that is empty. A NaN counts as infinite.
+    /// The smallest and the largest value in this rank's rows, or else the range that is empty. A
+    /// NaN counts as infinite.
     pub fn bounds(&self) -> (f64, f64) {
         const EMPTY: (f64, f64) = (f64::INFINITY, f64::NEG_INFINITY);
         let join = |a: (f64, f64), b: (f64, f64)| (a.0.min(b.0), a.1.max(b.1));
@@ -265,27 +234,5 @@ impl Slab {
         self.update_rows(&mut workers, |(), _, row| {
             elementwise::drop_below(Simd::chosen(), row, least)
         });
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn shares_tile_the_whole_evenly() {
-        for (total, parts) in ndarray::indices((40, 70))
-            .into_iter()
-            .filter(|&(_, parts)| parts > 0)
-        {
-            let partition = Partition { total, parts };
-            let shares: Vec<_> = (0..parts).map(|part| partition.share(part)).collect();
-            assert!(shares.iter().cloned().flatten().eq(0..total));
-            assert!(
-                shares
-                    .iter()
-                    .all(|share| partition.largest() - share.len() <= 1)
-            );
-        }
     }
 }

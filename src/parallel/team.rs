@@ -1,7 +1,7 @@
 //! The threads of one rank. The main thread is one of them, and the only one that calls MPI.
 //!
-//! A stage can be as short as a few microseconds, so the helpers spin between stages before they sleep. Each thread
-//! gets the same share of every loop, which keeps its data in its own cache.
+//! A stage can be as short as a few microseconds, so the helpers spin between stages before they
+//! sleep. Each thread gets the same share of every loop, which keeps its data in its own cache.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
@@ -39,7 +39,8 @@ struct Team {
 /// Gets the number of the thread that runs it.
 type Task<'a> = &'a (dyn Fn(usize) + Sync);
 
-/// Where the main thread offers a task. It never waits for a helper to turn up, only for those that did.
+/// Where the main thread offers a task. It never waits for a helper to turn up, only for those that
+/// did.
 struct Board {
     /// Counts up, and is odd while a task is on offer.
     notice: AtomicUsize,
@@ -88,7 +89,8 @@ fn help(number: usize) {
         done = await_task(number, done);
         BOARD.at_work.fetch_add(1, SeqCst);
         if BOARD.notice.load(SeqCst) == done {
-            // SAFETY: the task is still on offer, and `offer` does not return while a helper is at work.
+            // SAFETY: the task is still on offer, and `offer` does not return while a helper is at
+            // work.
             let task = unsafe { *BOARD.task.load(SeqCst) };
             if catch_unwind(AssertUnwindSafe(|| task(number))).is_err() {
                 BOARD.has_panicked.store(true, SeqCst);
@@ -139,8 +141,9 @@ fn offer(helpers: &[Thread], task: Task) {
     assert!(!BOARD.has_panicked.load(SeqCst), "a thread has failed");
 }
 
-/// Calls `job` with each of `0..count`, a worker and the worker's number, and waits for all. A worker that is done
-/// with its own share helps with the others, so one on a slow or busy core does not hold up the rest.
+/// Calls `job` with each of `0..count`, a worker and the worker's number, and waits for all. A
+/// worker that is done with its own share helps with the others, so one on a slow or busy core does
+/// not hold up the rest.
 pub(super) fn share_out<W: Send>(
     workers: &mut [W],
     count: usize,

@@ -24,8 +24,8 @@ pub fn launch_this_test(ranks: usize, settings: &[(&str, &str)]) -> Output {
         .unwrap()
 }
 
-/// Runs `body` alone, and then on each number of ranks, once as usual, and once with tiny messages and with
-/// memory shared only within pairs of ranks.
+/// Runs `body` alone, and then on each number of ranks, once as usual, and once with tiny messages
+/// and with memory shared only within pairs of ranks.
 pub fn on_ranks(counts: &[usize], body: impl FnOnce(World)) {
     body(World::join());
     if is_launched() {

@@ -1,7 +1,8 @@
-//! Totals over all rows of a distributed matrix, with the same bits on any number of ranks and threads.
+//! Totals over all rows of a distributed matrix, with the same bits on any number of ranks and
+//! threads.
 
 use super::{Slab, World, team};
-use crate::kernels::exact_sum::Limbs;
+use crate::kernels::sums::exact::Limbs;
 
 /// Room for `SUMS` terms and `MAXIMA` candidates from each of a rank's rows.
 pub struct RowTotals<const SUMS: usize, const MAXIMA: usize> {

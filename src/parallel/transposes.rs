@@ -1,7 +1,8 @@
 //! Whole columns by all-to-all transposes: each rank gets all rows of its share of the columns.
 //!
-//! The columns travel in rounds, which keeps the buffers small enough for the cache. While a rank works on one
-//! round, the next is on its way there and the last on its way home. A rank's own rows are never copied.
+//! The columns travel in rounds, which keeps the buffers small enough for the cache. While a rank
+//! works on one round, the next is on its way there and the last on its way home. A rank's own rows
+//! are never copied.
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -11,8 +12,8 @@ use super::inboxes::Inboxes;
 use super::messages::{Messages, Tag, Traffic, count_message};
 use super::operand::{Layout, Operand, View, Views, Visitor};
 use super::{Partition, World, team};
-use crate::kernels::bundle::STRAND;
-use crate::kernels::matrix::{Stack, Strided};
+use crate::kernels::memory::bundle::STRAND;
+use crate::kernels::memory::matrix::{Stack, Strided};
 use crate::timing::{Phase, timed};
 
 /// Numbers that a thread aims to get in a round, and a rank at least from each other rank.
@@ -28,6 +29,15 @@ struct Post {
     parcels: Buffer,
     outward: [Messages; SLOTS],
     homeward: [Messages; SLOTS],
+}
+
+impl Post {
+    fn messages(&mut self, round: usize, way: Tag) -> &mut Messages {
+        match way {
+            Tag::Outward => &mut self.outward[round % SLOTS],
+            _ => &mut self.homeward[round % SLOTS],
+        }
+    }
 }
 
 thread_local!(static POST: RefCell<Option<Post>> = const { RefCell::new(None) });
@@ -126,7 +136,7 @@ struct Pass<'a> {
     travellers: usize,
     width: usize,
     rounds: usize,
-    parcels: *mut f64,
+    parcels: Strided,
 }
 
 /// One rank's rows of the columns that another works on in a round.
@@ -157,8 +167,7 @@ impl<'a> Pass<'a> {
         let parcel = plan.rows.largest() * width * plan.entry_size;
         let parcels = post
             .parcels
-            .matrix(usize::from(has_far_ranks) * lanes * plan.world.size, parcel)
-            .start;
+            .matrix(usize::from(has_far_ranks) * lanes * plan.world.size, parcel);
         let mut pass = Self {
             plan,
             operands,
@@ -176,7 +185,7 @@ impl<'a> Pass<'a> {
         if round + 1 < self.rounds {
             self.send_out(round + 1);
         }
-        self.post.outward[round % SLOTS].wait();
+        self.post.messages(round, Tag::Outward).wait();
     }
 
     fn finish_round(&mut self, round: usize) {
@@ -195,7 +204,7 @@ impl<'a> Pass<'a> {
     }
 
     fn take_home(&mut self, round: usize) {
-        self.post.homeward[round % SLOTS].wait();
+        self.post.messages(round, Tag::Homeward).wait();
         self.copy_tiles(round, Tag::Homeward);
     }
 
@@ -205,7 +214,8 @@ impl<'a> Pass<'a> {
         start..share.end.min(start + self.width)
     }
 
-    /// The other ranks, in an order that differs from rank to rank so that they do not all turn to the same one.
+    /// The other ranks, in an order that differs from rank to rank so that they do not all turn to
+    /// the same one.
     fn peers(&self) -> impl Iterator<Item = usize> + use<> {
         let World { rank, size } = self.plan.world;
         (rank + 1..size).chain(0..rank)
@@ -218,8 +228,9 @@ impl<'a> Pass<'a> {
         ]
     }
 
-    /// Where a tile of a traveller lies while it is away from its slab: in the worker's inbox, or else in a parcel.
-    /// The pitch is the same in every round, so that no owner's place in an inbox overlaps that of another.
+    /// Where a tile of a traveller lies while it is away from its slab: in the worker's inbox, or
+    /// else in a parcel. The pitch is the same in every round, so that no owner's place in an inbox
+    /// overlaps that of another.
     fn place(
         &self,
         Tile {
@@ -240,23 +251,21 @@ impl<'a> Pass<'a> {
             columns.share(worker).len().min(self.width) * entry_size,
         );
         match self.post.inboxes.of(worker) {
-            Some(start) => {
+            Some(inbox) => {
                 let row = rows.share(owner).start
                     - if owner > worker {
                         rows.share(worker).len()
                     } else {
                         0
                     };
-                Strided { start, pitch }.at(row, lane * self.plan.column_size() * self.width)
+                inbox
+                    .with_pitch(pitch)
+                    .at(row, lane * self.plan.column_size() * self.width)
             }
             None => {
                 let offset =
                     (lane * world.size + worker) * rows.largest() * self.width * entry_size;
-                Strided {
-                    start: self.parcels,
-                    pitch,
-                }
-                .at(0, offset)
+                self.parcels.with_pitch(pitch).at(0, offset)
             }
         }
     }
@@ -296,7 +305,8 @@ impl<'a> Pass<'a> {
                 parts: threads.len(),
             };
             team::share_out(&mut threads, parts.parts, |_, (), part| {
-                // SAFETY: the worker has not yet been told of the tile, or has said that it is done with it.
+                // SAFETY: the worker has not yet been told of the tile, or has said that it is done
+                // with it.
                 unsafe {
                     from.slice(parts.share(part))
                         .copy_to(&to.slice(parts.share(part)), length)
@@ -305,62 +315,63 @@ impl<'a> Pass<'a> {
         }
     }
 
-    /// Starts all messages of one way of a round.
+    /// Starts all messages of one way of a round, the receives first.
     fn post_messages(&mut self, round: usize, way: Tag) {
-        let (world, is_outward) = (self.plan.world, matches!(way, Tag::Outward));
-        let list = |post: &mut Post| {
-            std::mem::take(
-                &mut (if is_outward {
-                    &mut post.outward
-                } else {
-                    &mut post.homeward
-                })[round % SLOTS],
-            )
-        };
-        let mut messages = list(self.post);
-        for (is_sent, peer) in [false, true]
-            .into_iter()
-            .flat_map(|is_sent| self.peers().map(move |peer| (is_sent, peer)))
-        {
-            let (owner, worker) = if is_sent == is_outward {
-                (world.rank, peer)
-            } else {
-                (peer, world.rank)
-            };
-            let tile = Tile {
-                owner,
-                worker,
+        let (world, mut messages) = (
+            self.plan.world,
+            std::mem::take(self.post.messages(round, way)),
+        );
+        let tile = |sender, receiver| match way {
+            Tag::Outward => Tile {
+                owner: sender,
+                worker: receiver,
                 round,
-            };
-            let [rows, length] = self.shape(tile);
-            if rows * length == 0 {
-                continue;
-            }
-            // SAFETY: a slot is not used again until the messages of its round have been waited for.
-            let mut post = |values: *mut f64, count| unsafe {
-                if is_sent {
-                    messages.send(world, peer, way, values, count)
-                } else {
-                    messages.receive(world, peer, way, values, count)
-                }
-            };
-            self.on_the_way(way)
-                .filter(|_| is_sent)
-                .for_each(|_| count_message(rows * length));
-            if self.post.inboxes.of(peer).is_some() {
-                post(std::ptr::dangling_mut(), 0);
-            } else {
-                let places = self
-                    .on_the_way(way)
-                    .map(|(traveller, _)| self.place(tile, traveller));
-                places.for_each(|place| post(place.start, (rows - 1) * place.pitch + length));
-            }
+            },
+            _ => Tile {
+                owner: receiver,
+                worker: sender,
+                round,
+            },
+        };
+        for peer in self.peers() {
+            self.each_message(peer, tile(peer, world.rank), way, |room, count| {
+                // SAFETY: a slot is not used again until the messages of its round have been waited
+                // for.
+                unsafe { messages.receive(world, peer, way, room, count) }
+            });
         }
-        (if is_outward {
-            &mut self.post.outward
-        } else {
-            &mut self.post.homeward
-        })[round % SLOTS] = messages;
+        for peer in self.peers() {
+            let [rows, length] = self.shape(tile(world.rank, peer));
+            self.on_the_way(way)
+                .for_each(|_| count_message(rows * length));
+            self.each_message(peer, tile(world.rank, peer), way, |values, count| {
+                // SAFETY: as above.
+                unsafe { messages.send(world, peer, way, values, count) }
+            });
+        }
+        *self.post.messages(round, way) = messages;
+    }
+
+    /// Calls `post` with the place and the length of each message that a tile takes to or from
+    /// `peer`.
+    fn each_message(
+        &self,
+        peer: usize,
+        tile: Tile,
+        way: Tag,
+        mut post: impl FnMut(Strided, usize),
+    ) {
+        let [rows, length] = self.shape(tile);
+        if rows * length == 0 {
+            return;
+        }
+        if let Some(inbox) = self.post.inboxes.of(peer) {
+            return post(inbox, 0);
+        }
+        for (traveller, _) in self.on_the_way(way) {
+            let place = self.place(tile, traveller);
+            post(place, (rows - 1) * place.pitch + length);
+        }
     }
 
     fn views(&self, round: usize) -> Views {

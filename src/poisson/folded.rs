@@ -1,5 +1,6 @@
-//! The solve on a single axis, whose `R·C` points are folded into a matrix of `R` rows. Point `c·R + r` is in row
-//! `r` and column `c`, and twiddle factors join the transforms of the rows to those of the columns.
+//! The solve on a single axis, whose `R·C` points are folded into a matrix of `R` rows. Point
+//! `c·R + r` is in row `r` and column `c`, and twiddle factors join the transforms of the rows to
+//! those of the columns.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -10,7 +11,7 @@ use rustfft::{Fft, FftPlanner};
 
 use super::Output;
 use crate::grid::Axis;
-use crate::kernels::real_fft::RealFft;
+use crate::kernels::fft::real_fft::RealFft;
 use crate::parallel::{Columns, Operand, Slab, World};
 
 /// The rows and the columns of the matrix.

@@ -1,12 +1,14 @@
-//! The Poisson solve for a source to which every rank contributes everywhere, such as a charge density.
+//! The Poisson solve for a source to which every rank contributes everywhere, such as a charge
+//! density.
 //!
-//! The contributions are summed onto the rows of the distributed solve, and its results go back to all ranks.
-//! They are small beside a rank's part of phase space, and make every later use of the field a local one.
+//! The contributions are summed onto the rows of the distributed solve, and its results go back to
+//! all ranks. They are small beside a rank's part of phase space, and make every later use of the
+//! field a local one.
 
 use super::folded::{self, FoldedPoisson};
 use super::{Output, Poisson};
 use crate::grid::Block;
-use crate::kernels::exact_sum::Sums;
+use crate::kernels::sums::exact::Sums;
 use crate::parallel::{Access, Columns, Counts, Partition, Slab, World};
 
 enum Solver {
@@ -22,7 +24,8 @@ pub struct ReplicatedPoisson {
     source: Slab,
     outputs: Vec<Slab>,
     counts: Counts,
-    /// Several values for each point, ordered by row, then kind, then column: for all rows, and for this rank's.
+    /// Several values for each point, ordered by row, then kind, then column: for all rows, and for
+    /// this rank's.
     all: Vec<f64>,
     mine: Vec<f64>,
 }
@@ -74,7 +77,8 @@ impl ReplicatedPoisson {
         }
     }
 
-    /// Sums `contribution` over the ranks, and solves. `source` receives the sum, and `results` each of `outputs`.
+    /// Sums `contribution` over the ranks, and solves. `source` receives the sum, and `results`
+    /// each of `outputs`.
     pub fn solve(
         &mut self,
         contribution: &Sums,

@@ -6,8 +6,9 @@ use arrayvec::ArrayVec;
 
 use super::Output;
 use crate::grid::Block;
-use crate::kernels::Simd;
-use crate::kernels::spectrum::{Direction, Spectra};
+use crate::kernels::fft::spectrum::Spectra;
+use crate::kernels::fft::transform::Direction;
+use crate::kernels::simd::Simd;
 use crate::parallel::{BATCH, Columns, Operand, Operands, Partition, Slab, World, team};
 
 struct Worker {
@@ -43,7 +44,8 @@ impl Poisson {
         }
     }
 
-    /// Fills one slab for each of `outputs`. It gives the mean of the source on rank 0, and zero on the others.
+    /// Fills one slab for each of `outputs`. It gives the mean of the source on rank 0, and zero on
+    /// the others.
     pub fn solve(&mut self, source: &Slab, outputs: &[Output], slabs: &mut [Slab]) -> f64 {
         let Self {
             transposes,
@@ -70,48 +72,40 @@ impl Poisson {
             .into_iter()
             .chain(others.iter_mut().map(Operand::write))
             .collect();
-        transposes.pass_bundles(
-            None,
-            &mut operands,
-            workers,
-            |Worker {
-                 columns: spectra, ..
-             },
-             columns,
-             bundles| {
-                for first in (0..columns.len()).step_by(spectra.lanes()) {
-                    spectra.read_columns(&bundles[0], first);
-                    spectra.transform(Direction::Forward);
-                    if columns.start + first == 0 {
-                        mean.get_or_init(|| spectra.mean());
-                    }
-                    let squares = &column_squares[columns.start + first..];
-                    spectra.multiply(row_squares, squares, move |square| {
-                        if square > 0.0 { scale / square } else { 0.0 }
-                    });
-                    for (index, (bundle, &output)) in bundles.iter_mut().zip(outputs).enumerate() {
-                        let mut go_back = |spectra: &mut Spectra| {
-                            match output {
-                                Output::Potential { factor } => {
-                                    spectra.multiply(row_squares, squares, move |_| factor)
-                                }
-                                Output::Derivative { axis, factor } if axis < *last_axis => {
-                                    spectra.differentiate(axis, factor)
-                                }
-                                Output::Derivative { .. } => {}
+        transposes.pass_bundles(None, &mut operands, workers, |worker, columns, bundles| {
+            let spectra = &mut worker.columns;
+            for first in (0..columns.len()).step_by(spectra.lanes()) {
+                spectra.read_columns(&bundles[0], first);
+                spectra.transform(Direction::Forward);
+                if columns.start + first == 0 {
+                    mean.get_or_init(|| spectra.mean());
+                }
+                let squares = &column_squares[columns.start + first..];
+                spectra.multiply(row_squares, squares, move |square| {
+                    if square > 0.0 { scale / square } else { 0.0 }
+                });
+                for (index, (bundle, &output)) in bundles.iter_mut().zip(outputs).enumerate() {
+                    let mut go_back = |spectra: &mut Spectra| {
+                        match output {
+                            Output::Potential { factor } => {
+                                spectra.multiply(row_squares, squares, move |_| factor)
                             }
-                            spectra.transform(Direction::Inverse);
-                            spectra.write_columns(bundle, first);
-                        };
-                        if index + 1 < outputs.len() {
-                            spectra.on_a_copy(go_back)
-                        } else {
-                            go_back(spectra)
+                            Output::Derivative { axis, factor } if axis < *last_axis => {
+                                spectra.differentiate(axis, factor)
+                            }
+                            Output::Derivative { .. } => {}
                         }
+                        spectra.transform(Direction::Inverse);
+                        spectra.write_columns(bundle, first);
+                    };
+                    if index + 1 < outputs.len() {
+                        spectra.on_a_copy(go_back)
+                    } else {
+                        go_back(spectra)
                     }
                 }
-            },
-        );
+            }
+        });
         drop(operands);
 
         for (slab, &output) in slabs.iter_mut().zip(outputs) {

@@ -1,22 +1,18 @@
 //! Integral deferred correction: Algorithm 2 of Christlieb, Guo, Morton and Qiu.
 //!
-//! A splitting predicts `η` at uniform nodes. Each correction then solves the equation of the error `δ` by the
-//! same splitting, driven by the residual `R_m = η_m - η_{m+1} - Σ_l α_{m,l} g(η_l)`, and adds `δ` to `η`.
-//! The paper prints the opposite sign for `η_m - η_{m+1}`, which is unstable at every step size.
-
-use std::mem::swap;
-
-use arrayvec::ArrayVec;
+//! A splitting predicts `η` at uniform nodes. Each correction then solves the equation of the error
+//! `δ` by the same splitting, driven by the residual, and adds `δ` to `η`. docs/method.md prints
+//! the same formulas.
 
 use super::iterate::{Correctable, Iterate, Round};
-use super::{Node, Span, Splitting, TimeScheme, Vector};
+use super::{Node, Span, Splitting, Sum, TimeScheme, Vector};
 
 pub struct Idc<M: Correctable> {
     corrections: usize,
     iterate: Iterate<M>,
-    /// Entry `m` is first `R_m`, and then becomes `δ_{m+1}`.
+    /// Entry `m` is first `R_m`, and then `δ_{m+1}`.
     errors: Vec<M::State>,
-    /// `S`, the error after the sweeps of one sub-interval.
+    /// An error after the sweeps `S` of one sub-interval.
     swept: M::State,
 }
 
@@ -33,69 +29,75 @@ impl<M: Correctable> Idc<M> {
     /// Advances `node` over all sub-intervals. Its field is up to date before and after.
     pub fn step(&mut self, model: &mut M, node: &mut Node<M>, step: Span) {
         let intervals = self.errors.len();
-        self.iterate.step = step;
-        swap(node, &mut self.iterate.nodes[0]);
+        self.iterate.begin(node, step);
         for m in 0..intervals {
             model.predict(&mut self.iterate, m);
         }
-        for correction in 1..=self.corrections {
-            let round = if correction == 1 {
-                Round::First
-            } else {
-                Round::Later
-            };
+        for round in Round::all(self.corrections) {
             model.residuals(&mut self.iterate, round, &mut self.errors);
-            self.correct(model);
-            // After the last correction only η_M matters.
-            if correction < self.corrections {
-                for (node, error) in self.iterate.nodes[1..intervals]
-                    .iter_mut()
-                    .zip(&self.errors)
-                {
-                    model.add_and_solve(node, &[(1.0, error)]);
+            for m in 0..intervals {
+                match self.iterate.splitting {
+                    Splitting::Lie => self.lie_correction(model, m),
+                    _ => self.strang_correction(model, m),
                 }
             }
+            self.add_errors(model, round);
         }
-        // The node that only held the place of η_0 goes back there, so its memory is never touched.
-        swap(node, &mut self.iterate.nodes[intervals]);
-        self.iterate.nodes.swap(0, intervals);
+        self.iterate.end(node);
     }
 
-    /// Finds `δ_1..δ_M` from `δ_0 = 0`, and adds the last to `η_M`.
-    fn correct(&mut self, model: &mut M) {
-        let Self {
-            iterate,
-            errors,
-            swept,
-            ..
-        } = self;
-        // Lie: δ_{m+1} = S(δ_m) + R_m. Strang: δ_{m+1} = S(δ_m + R_m/2) + R_m/2.
-        let (before, after) = if iterate.splitting == Splitting::Lie {
-            (None, 1.0)
-        } else {
-            (Some(0.5), 0.5)
+    /// `δ_{m+1} = S(δ_m) + R_m`, from `δ_0 = 0`.
+    fn lie_correction(&mut self, model: &mut M, m: usize) {
+        let [.., error, _] = &self.errors[..=m] else {
+            return self.finish_first_error(model);
         };
-        for m in 0..errors.len() {
-            let (earlier, [residual, later @ ..]) = errors.split_at_mut(m) else {
-                unreachable!("m is an index")
-            };
-            let error = earlier.last().map(|error| (1.0, error));
-            let start: ArrayVec<_, 2> = error
-                .into_iter()
-                .chain(before.map(|share| (share, &*residual)))
-                .collect();
-            if !start.is_empty() {
-                model.sweep_error(iterate, m, &start, swept);
-            }
-            let swept = (!start.is_empty()).then_some((1.0, &*swept));
-            drop(start);
-            if later.is_empty() {
-                let error: ArrayVec<_, 2> =
-                    swept.into_iter().chain([(after, &*residual)]).collect();
-                model.add_and_solve(&mut iterate.nodes[m + 1], &error);
-            } else if let Some(swept) = swept {
-                residual.combine(after, &[swept]);
-            }
+        model.sweep_error(&mut self.iterate, m, &[(1.0, error)], &mut self.swept);
+        self.finish_error(model, m, 1.0);
+    }
+
+    /// `δ_{m+1} = S(δ_m + R_m/2) + R_m/2`, from `δ_0 = 0`.
+    fn strang_correction(&mut self, model: &mut M, m: usize) {
+        let start: Sum<M::State> = match &self.errors[..=m] {
+            [.., error, residual] => &[(1.0, error), (0.5, residual)],
+            first => &[(0.5, &first[0])],
+        };
+        model.sweep_error(&mut self.iterate, m, start, &mut self.swept);
+        self.finish_error(model, m, 0.5);
+    }
+}
+
+/// The savings of passes over memory.
+impl<M: Correctable> Idc<M> {
+    /// Makes `δ_{m+1}` of what was swept and a `share` of `R_m`. The last goes straight into `η_M`,
+    /// and is never stored.
+    fn finish_error(&mut self, model: &mut M, m: usize, share: f64) {
+        let swept = [(1.0, &self.swept)];
+        if m + 1 == self.errors.len() {
+            model.add_and_solve(
+                &mut self.iterate.nodes[m + 1],
+                &[swept[0], (share, &self.errors[m])],
+            );
+        } else {
+            self.errors[m].combine(share, &swept);
+        }
+    }
+
+    /// `δ_1 = R_0` needs no work, unless it is the last.
+    fn finish_first_error(&mut self, model: &mut M) {
+        if let [residual] = &self.errors[..] {
+            model.add_and_solve(&mut self.iterate.nodes[1], &[(1.0, residual)]);
+        }
+    }
+
+    /// `η_m += δ_m` at the inner nodes, which no longer matter after the last correction.
+    fn add_errors(&mut self, model: &mut M, round: Round) {
+        let inner = &mut self.iterate.nodes[1..self.errors.len()];
+        for (node, error) in inner
+            .iter_mut()
+            .zip(&self.errors)
+            .filter(|_| !round.is_last)
+        {
+            model.add_and_solve(node, &[(1.0, error)]);
         }
     }
 }

@@ -1,26 +1,36 @@
 //! The solution at the nodes of one step, and what IDC asks of a model to improve it.
 
+use std::mem::swap;
+
 use arrayvec::ArrayVec;
 
 use super::quadrature::interval_weights;
 use super::scheme::MAX_NODES;
 use super::{Model, Node, Span, Splitting, Sum, TimeScheme, Vector};
 
-/// The corrections of a step. The first follows the prediction, and is the only one to see a new `η_0`.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Round {
-    First,
-    Later,
+/// One of the corrections of a step.
+#[derive(Clone, Copy)]
+pub struct Round {
+    /// The first follows the prediction, and is the only one to see a new `η_0`.
+    pub is_first: bool,
+    pub is_last: bool,
 }
 
 impl Round {
+    pub(super) fn all(corrections: usize) -> impl Iterator<Item = Self> {
+        (1..=corrections).map(move |count| Self {
+            is_first: count == 1,
+            is_last: count == corrections,
+        })
+    }
+
     pub fn first_new_node(self) -> usize {
-        usize::from(self == Self::Later)
+        usize::from(!self.is_first)
     }
 }
 
-/// A [`Model`] with an equation for its error. Each method is one stage of IDC, so that a model can do it in few
-/// passes over memory.
+/// A [`Model`] with an equation for its error. Each method is one stage of IDC, so that a model can
+/// do it in few passes over memory.
 pub trait Correctable: Model + Sized {
     /// `g(η_0)..g(η_M)` in flux-difference form, in whatever parts the model keeps them.
     type Rates;
@@ -38,8 +48,11 @@ pub trait Correctable: Model + Sized {
         to.solve(self);
     }
 
-    /// Brings the rates up to date, and gives every `R_m`. With [`Splitting::Lie`], a model may leave a part of
-    /// each but the first to [`Self::sweep_error`], which can add it in passing.
+    /// Brings the rates up to date, and gives every `R_m = η_m - η_{m+1} - Σ_l α_{m,l} g(η_l)`. The
+    /// paper prints the opposite sign for `η_m - η_{m+1}`, which is unstable at every step size.
+    ///
+    /// With [`Splitting::Lie`], a model may leave a part of each but the first to
+    /// [`Self::sweep_error`], which can add it in passing.
     fn residuals(
         &mut self,
         iterate: &mut Iterate<Self>,
@@ -97,12 +110,27 @@ impl<M: Correctable> Iterate<M> {
         }
     }
 
+    /// Borrows `start` as `η_0`.
+    pub(super) fn begin(&mut self, start: &mut Node<M>, step: Span) {
+        self.step = step;
+        swap(start, &mut self.nodes[0]);
+    }
+
+    /// Gives `η_M` in return. What stood in for `η_0` goes back to its place, so its memory is
+    /// never touched.
+    pub(super) fn end(&mut self, result: &mut Node<M>) {
+        let last = self.nodes.len() - 1;
+        swap(result, &mut self.nodes[last]);
+        self.nodes.swap(0, last);
+    }
+
     /// The sub-interval that starts at node `m`.
     pub fn interval(&self, m: usize) -> Span {
         self.step.part(m, self.nodes.len() - 1)
     }
 
-    /// [`Correctable::residuals`] for a model that keeps each `g(η_l)` whole, as `rate` gives it for a node and its time.
+    /// [`Correctable::residuals`] for a model that keeps each `g(η_l)` whole, as `rate` gives it
+    /// for a node and its time.
     pub fn residuals_from(
         &mut self,
         round: Round,

@@ -1,8 +1,11 @@
-//! How a scheme treats a plasma oscillation, which limits the step of every scheme, whatever its CFL number.
+//! How a scheme treats a plasma oscillation, which limits the step of every scheme, whatever its
+//! CFL number.
 //!
 //! A long wave obeys `x' = v`, `v' = -ω²x`. The real stepper advances that, with `ω = 1`.
 
 use std::f64::consts::PI;
+
+use num_complex::Complex64;
 
 use super::{
     Advance, Correctable, Iterate, Model, Round, Span, Splitting, Stage, Stepper, Sum, TimeScheme,
@@ -14,11 +17,13 @@ const MOST_GROWTH: f64 = 2.0;
 /// The search for a safe step moves in these strides of phase.
 const STRIDE: f64 = 0.05;
 
-/// If steps of `phase` radians make an oscillation grow over `duration` radians: the largest phase that is safe.
+/// If steps of `phase` radians make an oscillation grow over `duration` radians: the largest phase
+/// that is safe.
 pub fn safe_phase(scheme: TimeScheme, phase: f64, duration: f64) -> Option<f64> {
     let grows = |phase: f64| {
         let growth = amplification(scheme, phase).powf(duration / phase);
-        // From half a period on, sweeps resonate with the oscillation, in bands that a real plasma widens.
+        // From half a period on, sweeps resonate with the oscillation, in bands that a real plasma
+        // widens.
         phase >= PI * scheme.intervals as f64 || growth > MOST_GROWTH
     };
     (phase > STRIDE && grows(phase)).then(|| {
@@ -30,7 +35,8 @@ pub fn safe_phase(scheme: TimeScheme, phase: f64, duration: f64) -> Option<f64> 
     })
 }
 
-/// The longest step, in radians, up to which a scheme keeps an oscillation's amplitude and frequency.
+/// The longest step, in radians, up to which a scheme keeps an oscillation's amplitude and
+/// frequency.
 pub fn accurate_phase(scheme: TimeScheme) -> f64 {
     /// Growth or damping over the frequency, and the relative error of the frequency.
     const MOST_RATE: f64 = 5e-5;
@@ -52,13 +58,15 @@ pub fn accurate_phase(scheme: TimeScheme) -> f64 {
 
 /// Half the trace, and the determinant, of the matrix of a step.
 fn invariants(scheme: TimeScheme, phase: f64) -> (f64, f64) {
-    let mut stepper = Stepper::new(Oscillator, scheme, vec![vec![1.0, 0.0], vec![0.0, 1.0]]);
+    let starts = [Complex64::new(1.0, 0.0), Complex64::new(0.0, 1.0)];
+    let mut stepper = Stepper::new(Oscillator, scheme, starts.into());
     stepper.step(Span {
         start: 0.0,
         length: phase,
     });
-    let [x, v] = [&stepper.state()[0], &stepper.state()[1]];
-    (0.5 * (x[0] + v[1]), x[0] * v[1] - x[1] * v[0])
+    let [Complex64 { re: xx, im: vx }, Complex64 { re: xv, im: vv }] =
+        [stepper.state()[0], stepper.state()[1]];
+    (0.5 * (xx + vv), xx * vv - xv * vx)
 }
 
 /// The spectral radius of a step.
@@ -72,15 +80,15 @@ fn amplification(scheme: TimeScheme, phase: f64) -> f64 {
     }
 }
 
-/// Its state is `x`, then `v`, of two independent solutions.
+/// Its state is `x + iv` of two independent solutions.
 struct Oscillator;
 
 impl Model for Oscillator {
-    type State = Vec<Vec<f64>>;
+    type State = Box<[Complex64]>;
     type Field = ();
 
     fn new_state(&self) -> Self::State {
-        vec![vec![0.0; 2]; 2]
+        [Complex64::ZERO; 2].into()
     }
 
     fn new_field(&self) {}
@@ -98,10 +106,7 @@ impl Model for Oscillator {
         _: &Self::Field,
         span: Span,
     ) {
-        let [x, v] = &mut state[..] else {
-            unreachable!("two parts")
-        };
-        for (x, v) in x.iter_mut().zip(v) {
+        for Complex64 { re: x, im: v } in state {
             splitting
                 .stages(span.length.powi(2))
                 .for_each(|stage| match stage {
@@ -126,10 +131,11 @@ impl Correctable for Oscillator {
         residuals: &mut [Self::State],
     ) {
         iterate.residuals_from(round, residuals, |node, _, rate| {
-            *rate = vec![
-                node.state[1].iter().map(|v| -v).collect(),
-                node.state[0].clone(),
-            ];
+            *rate = node
+                .state
+                .iter()
+                .map(|&Complex64 { re: x, im: v }| Complex64::new(-v, x))
+                .collect();
         });
     }
 

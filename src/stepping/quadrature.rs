@@ -1,7 +1,7 @@
 //! Integrals of the Lagrange basis on uniform nodes.
 
-/// `α[m][l]`: the integral from `m` to `m + 1` of the polynomial that is one at node `l` of `0..=intervals` and
-/// zero at the others. It is worked out in integers, and rounded once.
+/// `α[m][l]`: the integral from `m` to `m + 1` of the polynomial that is one at node `l` of
+/// `0..=intervals` and zero at the others. It is worked out in integers, and rounded once.
 pub fn interval_weights(intervals: usize) -> Vec<Vec<f64>> {
     let last = intervals as i64;
     let common_denominator: i64 = (1..=last + 1).product();

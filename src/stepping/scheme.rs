@@ -7,7 +7,8 @@ use super::Splitting;
 pub const MAX_NODES: usize = 8;
 pub const MAX_CORRECTIONS: usize = 8;
 
-/// A splitting over some sub-intervals, corrected some number of times. A plain splitting has one and none.
+/// A splitting over some sub-intervals, corrected some number of times. A plain splitting has one
+/// and none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TimeScheme {
     pub splitting: Splitting,

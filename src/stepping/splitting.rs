@@ -8,8 +8,8 @@ pub enum Splitting {
     Split4,
     /// Blanes and Moan (2002), order 6.
     Split6,
-    /// Casas, Crouseilles, Faou and Mehrenberger (2017), order 6. It rests on a commutator that is known only for
-    /// one species in 1D1V with no external field.
+    /// Casas, Crouseilles, Faou and Mehrenberger (2017), order 6. It rests on a commutator that is
+    /// known only for one species in 1D1V with no external field.
     Split6Vp,
 }
 
@@ -94,7 +94,8 @@ impl Splitting {
         }
     }
 
-    /// The sweeps of a step. Only [`Self::Split6Vp`] uses `w`, the square of the step times the plasma frequency.
+    /// The sweeps of a step. Only [`Self::Split6Vp`] uses `w`, the square of the step times the
+    /// plasma frequency.
     pub fn stages(self, w: f64) -> impl Iterator<Item = Stage> {
         let half: &[Stage] = match self {
             Self::Lie => &[Drift(1.0), Kick(1.0)],

@@ -1,9 +1,8 @@
 //! Fourier analysis of a scheme for `f_t + a f_x + b f_y = 0` with constant speeds.
 //!
-//! Nothing is derived by hand. The real kernels give the factor by which a sweep or a derivative multiplies each
-//! mode, and the real stepper then advances a model whose state is those modes.
+//! Nothing is derived by hand. The real kernels give the factor by which a sweep or a derivative
+//! multiplies each mode, and the real stepper then advances a model whose state is those modes.
 
-use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 
@@ -11,8 +10,10 @@ use super::{
     Advance, Correctable, Iterate, Model, Round, Span, Splitting, Stage, Stepper, Sum, TimeScheme,
     Vector,
 };
-use crate::kernels::sweep::{Lines, SweepMethod, Sweeper, Term};
-use crate::kernels::{Reconstruction, Simd};
+use crate::kernels::memory::bundle::Merge;
+use crate::kernels::memory::lines::Lines;
+use crate::kernels::simd::Simd;
+use crate::kernels::sweep::{Reconstruction, SweepMethod, Sweeper, Term};
 
 /// A mode counts as growing if one step multiplies it by more than this.
 const GROWTH_THRESHOLD: f64 = 1.0 + 1e-10;
@@ -40,12 +41,13 @@ impl Analysis {
             scheme,
             method: SweepMethod {
                 derivative,
-                ..SweepMethod::new(sweep, false)
+                ..SweepMethod::new(sweep)
             },
         }
     }
 
-    /// The CFL number at which some mode first grows, with all motion along one axis; `None` if none ever does.
+    /// The CFL number at which some mode first grows, with all motion along one axis; `None` if
+    /// none ever does.
     pub fn cfl_limit(self) -> Option<f64> {
         self.cfl_limit_below(LARGEST_CFL)
     }
@@ -62,12 +64,14 @@ impl Analysis {
             .reduce(f64::min)
     }
 
-    /// The CFL number of a case that gives none: well within the limit along an axis, and harmless in any direction.
+    /// The CFL number of a case that gives none: well within the limit along an axis, and harmless
+    /// in any direction.
     pub fn default_cfl(self) -> f64 {
         const USUAL: f64 = 0.6;
         const SAFETY: f64 = 0.9;
         const DIRECTIONS: u32 = 12;
-        /// `fourier` damps nothing, so in oblique directions its shortest waves grow a little at any step.
+        /// `fourier` damps nothing, so in oblique directions its shortest waves grow a little at
+        /// any step.
         const HARMLESS: f64 = 1.002;
         let is_harmless = |cfl: f64| {
             let mut shares =
@@ -96,8 +100,8 @@ impl Analysis {
         self.first_growth(modes, direction, ceiling)
     }
 
-    /// If a mode grows at these CFL numbers of the two axes: its factor a step, and the largest safe sum of CFL
-    /// numbers in the same proportion.
+    /// If a mode grows at these CFL numbers of the two axes: its factor a step, and the largest
+    /// safe sum of CFL numbers in the same proportion.
     pub fn growth_at(self, cfl: [f64; 2]) -> Option<(f64, f64)> {
         let (modes, sum) = ([MODES_ON_TWO_AXES; 2], cfl[0] + cfl[1]);
         let factor = (self.scheme.corrections > 0)
@@ -149,13 +153,13 @@ impl Analysis {
     /// What one step multiplies each mode by.
     fn factors(self, modes: [usize; 2], cfl: [f64; 2]) -> Vec<Complex64> {
         let model = Modes::new(self, modes, cfl);
-        let ones = cast_slice(&vec![Complex64::ONE; model.rate.len()]).to_vec();
-        let mut stepper = Stepper::new(model, self.scheme, vec![ones]);
+        let ones = vec![Complex64::ONE; model.rate.len()].into();
+        let mut stepper = Stepper::new(model, self.scheme, ones);
         stepper.step(Span {
             start: 0.0,
             length: self.scheme.intervals as f64,
         });
-        cast_slice(&stepper.state()[0]).to_vec()
+        stepper.state().to_vec()
     }
 }
 
@@ -184,7 +188,7 @@ impl Modes {
                 &[cfl[axis]],
                 Term {
                     weight: 1.0,
-                    is_first: true,
+                    merge: Merge::Replace,
                 },
             );
             for stage in analysis.scheme.splitting.stages(0.0) {
@@ -224,8 +228,7 @@ fn spectrum(fft: &dyn Fft<f64>, response: &[f64]) -> Vec<Complex64> {
     values
 }
 
-fn multiply(state: &mut [Vec<f64>], factors: &[Complex64]) {
-    let modes: &mut [Complex64] = cast_slice_mut(&mut state[0]);
+fn multiply(modes: &mut [Complex64], factors: &[Complex64]) {
     modes
         .iter_mut()
         .zip(factors)
@@ -233,11 +236,11 @@ fn multiply(state: &mut [Vec<f64>], factors: &[Complex64]) {
 }
 
 impl Model for Modes {
-    type State = Vec<Vec<f64>>;
+    type State = Box<[Complex64]>;
     type Field = ();
 
     fn new_state(&self) -> Self::State {
-        vec![vec![0.0; 2 * self.rate.len()]]
+        vec![Complex64::ZERO; self.rate.len()].into()
     }
 
     fn new_field(&self) {}

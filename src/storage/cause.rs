@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 static HAS_FAILED: AtomicBool = AtomicBool::new(false);
 
-/// Whether HDF5 has failed to write a file. Its own clean-up at the end of the process may then crash or hang.
+/// Whether HDF5 has failed to write a file. Its own clean-up at the end of the process may then
+/// crash or hang.
 pub fn has_failed_write() -> bool {
     HAS_FAILED.load(Relaxed)
 }

@@ -133,9 +133,10 @@ impl RunFolder {
         fs::create_dir_all(&self.path).cannot("create the folder", &self.path)
     }
 
-    /// Deletes an earlier run. Its case stays until the new one replaces it, since it may be this run's input.
+    /// Deletes an earlier run. Its case stays until the new one replaces it, since it may be this
+    /// run's input.
     pub fn clear(&self) -> Result<()> {
-        Gallery::clear(self)?;
+        Gallery::clear(&self.plots())?;
         // The states go first: a half-cleared folder must not look like a run that can be resumed.
         self.own_files()?
             .iter()
@@ -228,8 +229,8 @@ fn remove(path: &Path) -> Result<()> {
     fs::remove_file(path).cannot("delete", path)
 }
 
-/// The name under which `path` is written. It differs between jobs, because Open MPI names a semaphore after
-/// it, and a job that is killed while it holds one would block the next.
+/// The name under which `path` is written. It differs between jobs, because Open MPI names a
+/// semaphore after it, and a job that is killed while it holds one would block the next.
 pub(super) fn partial_name(path: &Path, job: u32) -> PathBuf {
     with_suffix(path, &format!("{PARTIAL}-{job}"))
 }

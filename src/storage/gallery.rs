@@ -2,9 +2,8 @@
 
 use std::fs::{self, File};
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::RunFolder;
 use crate::error::{FileContext, Result};
 
 const LIST: &str = ".written";
@@ -17,9 +16,8 @@ pub struct Gallery {
 
 impl Gallery {
     /// Starts with none of the earlier pictures, which may show snapshots that are gone.
-    pub fn open(run: &RunFolder) -> Result<Self> {
-        Self::clear(run)?;
-        let folder = run.plots();
+    pub fn open(folder: PathBuf) -> Result<Self> {
+        Self::clear(&folder)?;
         let list = fs::create_dir_all(&folder)
             .and_then(|()| File::create(folder.join(LIST)))
             .cannot("write to", &folder)?;
@@ -39,13 +37,13 @@ impl Gallery {
         Ok(())
     }
 
-    pub(super) fn clear(run: &RunFolder) -> Result<()> {
-        let names = fs::read_to_string(run.plots().join(LIST)).unwrap_or_default();
+    pub(super) fn clear(folder: &Path) -> Result<()> {
+        let names = fs::read_to_string(folder.join(LIST)).unwrap_or_default();
         let paths = names
             .lines()
             .filter(|name| !name.contains('/'))
             .chain([LIST])
-            .map(|name| run.plots().join(name));
+            .map(|name| folder.join(name));
         paths
             .filter(|path| path.is_file())
             .try_for_each(|path| fs::remove_file(&path).cannot("delete", &path))

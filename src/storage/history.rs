@@ -11,7 +11,8 @@ use crate::error::{Error, FileContext, Result};
 const LONGEST_WAIT: Duration = Duration::from_secs(1);
 const BUFFER_BYTES: usize = 1 << 16;
 
-/// The whole rows of a history. A last row that is still being written is left out, as is any line that is no row.
+/// The whole rows of a history. A last row that is still being written is left out, as is any line
+/// that is no row.
 pub struct History {
     pub columns: Vec<String>,
     pub rows: Vec<Vec<f64>>,

@@ -1,5 +1,5 @@
-//! Reads and writes a run of a dataset's flattened values. The `hdf5` crate offers no unions of hyperslabs, so
-//! this goes to the C library.
+//! Reads and writes a run of a dataset's flattened values. The `hdf5` crate offers no unions of
+//! hyperslabs, so this goes to the C library.
 
 use std::ops::Range;
 

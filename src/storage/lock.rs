@@ -1,4 +1,5 @@
-//! Keeps a second job out of a folder. The system holds the lock, so it ends with the process, however that ends.
+//! Keeps a second job out of a folder. The system holds the lock, so it ends with the process,
+//! however that ends.
 
 use std::fs::{File, TryLockError};
 use std::io;
@@ -19,17 +20,20 @@ pub struct Lock {
 
 /// Takes a record lock, since `flock` holds only within a node on some parallel file systems.
 fn try_lock(file: &File) -> Result<(), TryLockError> {
-    // Jobs of the first release hold that kind. NFS makes both kinds the same, so it is only tried, and not kept.
+    // Jobs of the first release hold that kind. NFS makes both kinds the same, so it is only tried,
+    // and not kept.
     if let Err(TryLockError::WouldBlock) = file.try_lock() {
         return Err(TryLockError::WouldBlock);
     }
     let _ = file.unlock();
-    // This kind belongs to the open file, so another use of the file in this process does not end it.
+    // This kind belongs to the open file, so another use of the file in this process does not end
+    // it.
     #[cfg(target_os = "linux")]
     let command = libc::F_OFD_SETLK;
     #[cfg(not(target_os = "linux"))]
     let command = libc::F_SETLK;
-    // SAFETY: the descriptor is open, and zeros are valid in the record, where they mean the whole file.
+    // SAFETY: the descriptor is open, and zeros are valid in the record, where they mean the whole
+    // file.
     if unsafe {
         libc::fcntl(
             file.as_raw_fd(),

@@ -26,8 +26,8 @@ pub use snapshot::write_snapshot;
 pub use summary::{Status, Summary};
 pub use xdmf::write_indexes;
 
-/// Turns off HDF5's file locks, which fail on some file systems and let a viewer block a reader. Files here are
-/// never changed once they have their name, so no lock is needed.
+/// Turns off HDF5's file locks, which fail on some file systems and let a viewer block a reader.
+/// Files here are never changed once they have their name, so no lock is needed.
 ///
 /// # Safety
 /// No other thread may be running, because this sets an environment variable.

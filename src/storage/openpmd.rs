@@ -26,7 +26,8 @@ pub fn set_array(location: &Location, name: &str, values: &[f64]) -> hdf5::Resul
         .map(drop)
 }
 
-/// openPMD wants strings of fixed length, which the `hdf5` crate has only for lengths known when compiling.
+/// openPMD wants strings of fixed length, which the `hdf5` crate has only for lengths known when
+/// compiling.
 fn set_strings(
     location: &Location,
     name: &str,

@@ -1,6 +1,7 @@
 //! Reads snapshots, and arrays from any HDF5 file.
 //!
-//! Each rank opens the file on its own and reads its own part, so a damaged file cannot hang a collective call.
+//! Each rank opens the file on its own and reads its own part, so a damaged file cannot hang a
+//! collective call.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};

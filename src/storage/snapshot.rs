@@ -1,8 +1,9 @@
 //! Writes a snapshot or a checkpoint, whole or not at all.
 //!
-//! A collective HDF5 call that fails on some ranks hangs the rest, or even reports success. So rank 0 first lays out
-//! the file and reserves its space on its own. Then all ranks open it through parallel HDF5, and each writes and
-//! syncs its own contiguous share with independent calls, whose failures it can see.
+//! A collective HDF5 call that fails on some ranks hangs the rest, or even reports success. So rank
+//! 0 first lays out the file and reserves its space on its own. Then all ranks open it through
+//! parallel HDF5, and each writes and syncs its own contiguous share with independent calls, whose
+//! failures it can see.
 
 use std::fs;
 use std::io;
@@ -98,8 +99,8 @@ fn create(path: &Path, lay_out: impl FnOnce(&File) -> hdf5::Result<()>) -> io::R
 
 #[cfg(target_os = "linux")]
 fn reserve(file: &fs::File, bytes: u64) -> io::Result<()> {
-    // Not posix_fallocate: where the file system cannot do this, glibc would write to every block instead.
-    // SAFETY: the descriptor is open.
+    // Not posix_fallocate: where the file system cannot do this, glibc would write to every block
+    // instead. SAFETY: the descriptor is open.
     if unsafe {
         libc::fallocate(
             std::os::fd::AsRawFd::as_raw_fd(file),
@@ -127,7 +128,8 @@ fn reserve(_: &fs::File, _: u64) -> io::Result<()> {
     Ok(())
 }
 
-/// Runs `work` on the bare name of a file. Open MPI aborts on a long path, and ROMIO misreads one with a colon.
+/// Runs `work` on the bare name of a file. Open MPI aborts on a long path, and ROMIO misreads one
+/// with a colon.
 fn from_its_folder<T>(world: World, path: &Path, work: impl FnOnce(&Path) -> T) -> Result<T> {
     struct Return(PathBuf);
     impl Drop for Return {

@@ -42,7 +42,8 @@ pub struct Summary {
     /// What rank 0 sent in the transposes and halo exchanges of its steps.
     pub sent_messages: u64,
     pub sent_bytes: u64,
-    /// The change of each invariant since time 0, relative to its first value; absolute for a flow's mass.
+    /// The change of each invariant since time 0, relative to its first value; absolute for a
+    /// flow's mass.
     pub drift: IndexMap<String, f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
@@ -59,7 +60,8 @@ impl Summary {
             if self.status != Status::Failed {
                 return Err(error);
             }
-            // On a full disk, only the block of the old summary has room to say that the run failed.
+            // On a full disk, only the block of the old summary has room to say that the run
+            // failed.
             let overwrite = |mut file: File| {
                 file.write_all(text.as_bytes())
                     .and_then(|()| file.set_len(text.len() as u64))

@@ -1,7 +1,9 @@
-//! An index through which ParaView and VisIt open the snapshots of a two-dimensional run as a time series.
+//! An index through which ParaView and VisIt open the snapshots of a two-dimensional run as a time
+//! series.
 //!
-//! XDMF's regular grids put the last axis of an array along X, which would show `f[x][v]` on its side. So the
-//! index describes a curvilinear grid, whose coordinates are kept once, compressed, in a file of their own.
+//! XDMF's regular grids put the last axis of an array along X, which would show `f[x][v]` on its
+//! side. So the index describes a curvilinear grid, whose coordinates are kept once, compressed, in
+//! a file of their own.
 
 use std::path::Path;
 
@@ -20,7 +22,8 @@ use crate::grid::Axis;
 
 const CHUNK: usize = 256;
 
-/// Writes one index for each two-dimensional unknown, from the snapshots that are in the folder now.
+/// Writes one index for each two-dimensional unknown, from the snapshots that are in the folder
+/// now.
 pub fn write_indexes(folder: &RunFolder, case: &Case) -> Result<()> {
     for unknown in case
         .unknowns
@@ -77,12 +80,12 @@ fn time_step(
             mesh.replace('/', "_")
         )
     };
-    // All meshes of a flow are on its grid.
-    let meshes = opened
-        .mesh_names()
-        .ok()?
-        .into_iter()
-        .filter(|mesh| *mesh == unknown.mesh || !unknown.columns_first);
+    let is_on_the_grid = |mesh: &String| {
+        *mesh == unknown.mesh
+            || !mesh.starts_with('f')
+                && opened.array(mesh).is_ok_and(|array| array.shape.len() == 2)
+    };
+    let meshes = opened.mesh_names().ok()?.into_iter().filter(is_on_the_grid);
     let attributes = Some(meshes.map(attribute).collect::<String>())
         .filter(|attributes| !attributes.is_empty())?;
     let coordinates: String = unknown

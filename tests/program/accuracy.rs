@@ -6,8 +6,9 @@ use ndarray::Array2;
 
 use crate::support::*;
 
-/// Tables 5.1 and 5.4 of the paper. For IDC3J3 and IDC-Strang3J1 the values are those of an independent
-/// implementation of docs/method.md, since the paper does not give every detail of them.
+/// Tables 5.1 and 5.4 of the paper. For IDC3J3 and IDC-Strang3J1 the values are those of an
+/// independent implementation of docs/method.md, since the paper does not give every detail of
+/// them.
 #[test]
 fn strong_landau_damping_has_the_errors_and_orders_of_the_paper() {
     let solve = |scheme: &str, cfl: f64| {
@@ -132,7 +133,8 @@ fn landau_histories_converge_to_those_of_another_code() {
             );
             departure(case, &overrides, "field_energy", file)
         });
-        // The departure is relative, so it is largest where the energy dips to a thousandth of its envelope.
+        // The departure is relative, so it is largest where the energy dips to a thousandth of its
+        // envelope.
         assert!(
             middle < coarse / 12.0 && fine < middle / 12.0 && fine < 0.01,
             "{case}: {coarse} {middle} {fine}"

@@ -8,7 +8,8 @@ use crate::support::*;
 const SMALL_4D: &str = "@landau-2d2v grid.x.points=9 grid.y.points=8 grid.vx.points=11 grid.vy.points=10 constants.alpha=0.3";
 const SMALL_6D: &str = "@landau-3d3v scheme.space=weno3 grid.x.points=5 grid.y.points=4 grid.z.points=6 grid.vx.points=7 grid.vy.points=5 grid.vz.points=6";
 
-/// Landau damping along one axis. The other velocity axes have length 1, and on them f is 1 + cos(2πv)/2.
+/// Landau damping along one axis. The other velocity axes have length 1, and on them f is 1 +
+/// cos(2πv)/2.
 fn laid_along(dimensions: usize, axis: usize) -> String {
     let mut text = "model = 'vlasov-poisson'\ntime = { end = 0.6, dt = 0.05 }\n".to_owned();
     let (names, mut f) = (&["x", "y", "z"][..dimensions], String::new());

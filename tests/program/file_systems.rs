@@ -85,8 +85,8 @@ fn a_record_lock_on_the_folder_keeps_a_job_out() {
         .write(true)
         .open(sandbox.path("run/.lock"))
         .unwrap();
-    // SAFETY: the descriptor is open, and zeros are valid in the record.
     assert_eq!(
+        // SAFETY: the descriptor is open, and zeros are valid in the record.
         unsafe {
             libc::fcntl(
                 file.as_raw_fd(),

@@ -32,7 +32,8 @@ fn an_unsteady_flow_shows_each_order_in_time() {
     }
 }
 
-/// The rate is the eigenvalue of the linearised equation. Neutral modes fade against it only as a power of time.
+/// The rate is the eigenvalue of the linearised equation. Neutral modes fade against it only as a
+/// power of time.
 #[test]
 fn kelvin_helmholtz_grows_at_the_linear_rate() {
     let overrides = "constants.alpha=1e-9 scheme.space=linear5 grid.x.points=32 grid.y.points=96";

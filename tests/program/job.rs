@@ -65,7 +65,8 @@ impl Job {
         unsafe { libc::kill(self.process(rank).unwrap(), signal) };
     }
 
-    /// Kills every rank, and then ends the launcher, which can hang if its ranks die while they start.
+    /// Kills every rank, and then ends the launcher, which can hang if its ranks die while they
+    /// start.
     pub fn kill(mut self) -> Outcome {
         (0..self.ranks.max(1)).for_each(|rank| self.signal(rank, libc::SIGKILL));
         let start = Instant::now();

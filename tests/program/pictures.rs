@@ -26,7 +26,8 @@ impl Picture {
         self.pixels[y * self.width + x]
     }
 
-    /// The left, top, right and bottom edges of the first frame, found as the first long black lines.
+    /// The left, top, right and bottom edges of the first frame, found as the first long black
+    /// lines.
     fn frame(&self) -> [usize; 4] {
         let is_black = |x, y| self.at(x, y) == [0; 3];
         let corner = self
@@ -47,7 +48,8 @@ impl Picture {
         ]
     }
 
-    /// The centre of the pixels in the frame that are `wanted`, as fractions of its width and, upwards, its height.
+    /// The centre of the pixels in the frame that are `wanted`, as fractions of its width and,
+    /// upwards, its height.
     fn centre_of(&self, wanted: fn([u8; 3]) -> bool) -> [f64; 2] {
         let [left, top, right, bottom] = self.frame();
         let inside = (top + 1..bottom).flat_map(|y| (left + 1..right).map(move |x| (x, y)));

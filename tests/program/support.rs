@@ -17,7 +17,8 @@ pub fn config(name: &str) -> String {
     format!("{ROOT}/configs/{name}.toml")
 }
 
-/// Splits at spaces, and makes each `KEY=VALUE` an override and each `@name` the path of a bundled case.
+/// Splits at spaces, and makes each `KEY=VALUE` an override and each `@name` the path of a bundled
+/// case.
 pub fn words(line: &str) -> Vec<String> {
     let expand = |word: &str| match word.strip_prefix('@') {
         Some(name) => vec![config(name)],
@@ -299,7 +300,8 @@ pub fn time_order(case: &str, overrides: &str, mesh: &str, dt: f64) -> f64 {
     (mean_distance(&coarse, &middle) / mean_distance(&middle, &fine)).log2()
 }
 
-/// The largest relative departure of a diagnostic from a column of a file in tests/data, at the file's own times.
+/// The largest relative departure of a diagnostic from a column of a file in tests/data, at the
+/// file's own times.
 pub fn departure(case: &str, overrides: &str, diagnostic: &str, file: &str) -> f64 {
     let reference = fs::read_to_string(format!("{ROOT}/tests/data/{file}.csv")).unwrap();
     let (times, values) = (column(&reference, "t"), column(&reference, diagnostic));

@@ -2,7 +2,8 @@
 
 use crate::support::*;
 
-/// Landau damping in units of time `T`, length `L` and `f` of `F`. The charge keeps the plasma frequency at `1/T`.
+/// Landau damping in units of time `T`, length `L` and `f` of `F`. The charge keeps the plasma
+/// frequency at `1/T`.
 const PLASMA: &str = r#"
 model = "vlasov-poisson"
 constants = { T = 1, L = 1, F = 1, V = "L/T" }

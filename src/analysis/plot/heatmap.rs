@@ -12,7 +12,8 @@ use crate::grid::Axis;
 /// A GIF has 256 colours, of which the rest are greys for the text.
 const LEVELS: usize = 232;
 const GREYS: usize = 256 - LEVELS;
-/// Data count as signed if they reach this far below zero, relative to their maximum. Ringing does not.
+/// Data count as signed if they reach this far below zero, relative to their maximum. Ringing does
+/// not.
 const SIGNED: f64 = 0.2;
 const BAR_WIDTH: i32 = 20;
 const FRAME_CENTISECONDS: u16 = 25;

@@ -16,13 +16,14 @@ use crate::error::Result;
 use crate::run::Reporter;
 use crate::storage::Gallery;
 
-/// Draws the snapshots of the first run, and the histories and cuts of all, into the first's `plots/`.
+/// Draws the snapshots of the first run, and the histories and cuts of all, into the first's
+/// `plots/`.
 pub fn plot(
     runs: &[Results],
     fit: Option<&Fit>,
     reporter: &mut dyn Reporter,
 ) -> Result<Vec<PathBuf>> {
-    let mut gallery = Gallery::open(&runs[0].folder)?;
+    let mut gallery = Gallery::open(runs[0].folder.plots())?;
     let labels = labels(runs);
     let labelled: Vec<_> = labels.iter().map(String::as_str).zip(runs).collect();
     histories::draw(&labelled, fit, &mut gallery)?;

@@ -1,4 +1,5 @@
-//! A mesh reduced to two axes and to the size of a picture. It is read in pieces, so it may be larger than memory.
+//! A mesh reduced to two axes and to the size of a picture. It is read in pieces, so it may be
+//! larger than memory.
 
 use ndarray::Array2;
 
@@ -19,8 +20,8 @@ pub struct Subject {
 }
 
 impl Subject {
-    /// What is worth a picture in a snapshot: the state and its projections, and a two-dimensional `rho`. Failing
-    /// those, any plane will do.
+    /// What is worth a picture in a snapshot: the state and its projections, and a two-dimensional
+    /// `rho`. Failing those, any plane will do.
     pub fn all_in(file: &DataFile) -> Result<Vec<Self>> {
         let (mut planes, mut projections) = (Vec::new(), Vec::new());
         for mesh in file.mesh_names()? {
@@ -129,7 +130,8 @@ impl Plane {
         self
     }
 
-    /// A round number near the values if they differ too little for the ticks of an axis, or else zero.
+    /// A round number near the values if they differ too little for the ticks of an axis, or else
+    /// zero.
     pub fn large_offset(&self) -> f64 {
         const LARGE: f64 = 1e3;
         let mean = self.image.mean().unwrap_or(0.0);

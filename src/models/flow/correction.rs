@@ -1,6 +1,8 @@
 //! IDC for the flows: `δ_t + ∇·((U[η] + U[δ]) δ) = -∇·(U[δ] η)`.
 
+use super::operators::Operators;
 use super::system::Flow;
+use super::velocity::Velocity;
 use crate::parallel::Slab;
 use crate::stepping::{
     Correctable, Iterate, Model, Node, Round, Splitting, Sum, TimeScheme, Vector,
@@ -18,27 +20,23 @@ impl AsMut<[Vec<Slab>]> for Rates {
     }
 }
 
-impl Flow {
-    /// Finds `U[δ]` of `error`, or else of the halfway state. Then it makes `source` the change
-    /// `-duration·∇·(U[δ] η)`, and the halfway field `U[δ] + U[η]`.
-    fn couple(&mut self, error: Option<&[Slab]>, about: &Node<Self>, duration: f64) {
-        let Self {
-            induction,
-            operators,
-            halfway,
-            source,
-            ..
-        } = self;
-        induction.solve(error.unwrap_or(&halfway.state), &mut halfway.field);
-        operators.set_divergence(
-            &mut source[0],
-            &about.state[0],
-            about.field.level,
-            &halfway.field,
-            -duration,
-        );
-        halfway.field.combine(1.0, &[(1.0, &about.field)]);
-    }
+/// Turns `velocity` from `U[δ]` into `U[δ] + U[η]`, and makes `source` the change
+/// `-duration·∇·(U[δ] η)`.
+fn couple(
+    operators: &mut Operators,
+    velocity: &mut Velocity,
+    about: &Node<Flow>,
+    duration: f64,
+    source: &mut [Slab],
+) {
+    operators.set_divergence(
+        &mut source[0],
+        &about.state[0],
+        about.field.level,
+        velocity,
+        -duration,
+    );
+    velocity.combine(1.0, &[(1.0, &about.field)]);
 }
 
 impl Correctable for Flow {
@@ -79,9 +77,21 @@ impl Correctable for Flow {
             iterate.interval(m),
             [&iterate.nodes[m], &iterate.nodes[m + 1]],
         );
+        let Self {
+            induction,
+            operators,
+            halfway:
+                Node {
+                    state: halfway,
+                    field: velocity,
+                },
+            source,
+            ..
+        } = self;
         error.combine(0.0, start);
+        induction.solve(error, velocity);
         if iterate.splitting == Splitting::Lie {
-            self.couple(Some(error), left, span.length);
+            couple(operators, velocity, left, span.length, source);
         } else {
             let midpoint = &mut iterate.rates.midpoint;
             midpoint
@@ -90,22 +100,22 @@ impl Correctable for Flow {
             midpoint
                 .field
                 .combine(0.0, &[(0.5, &left.field), (0.5, &right.field)]);
-            self.couple(Some(error), midpoint, 0.5 * span.length);
-            let Node { state, field } = &mut self.halfway;
-            state.combine(0.0, &[(1.0, error)]);
-            self.operators
-                .split(Splitting::Lie, &mut state[0], 0.0, field, 0.5 * span.length);
-            state.combine(1.0, &[(1.0, &self.source)]);
-            self.couple(None, midpoint, 0.5 * span.length);
-            error.combine(1.0, &[(1.0, &self.source)]);
+            // Half a step of Lie gives the velocity of the error at the middle.
+            couple(operators, velocity, midpoint, 0.5 * span.length, source);
+            halfway.combine(0.0, &[(1.0, error)]);
+            operators.split(
+                Splitting::Lie,
+                &mut halfway[0],
+                0.0,
+                velocity,
+                0.5 * span.length,
+            );
+            halfway.combine(1.0, &[(1.0, source)]);
+            induction.solve(halfway, velocity);
+            couple(operators, velocity, midpoint, 0.5 * span.length, source);
+            error.combine(1.0, &[(1.0, source)]);
         }
-        self.operators.split(
-            iterate.splitting,
-            &mut error[0],
-            0.0,
-            &self.halfway.field,
-            span.length,
-        );
-        error.combine(1.0, &[(1.0, &self.source)]);
+        operators.split(iterate.splitting, &mut error[0], 0.0, velocity, span.length);
+        error.combine(1.0, &[(1.0, source)]);
     }
 }

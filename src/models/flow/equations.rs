@@ -3,7 +3,8 @@
 use super::system::Flow;
 use super::workload::workload;
 use crate::case::Case;
-use crate::kernels::{Simd, integrals};
+use crate::kernels::simd::Simd;
+use crate::kernels::sums::integrals;
 use crate::models::{Equations, Invariant, Row, Solver, Workload};
 use crate::parallel::{RowTotals, Slab, World};
 use crate::stepping::{Splitting, Stepper};
@@ -66,7 +67,8 @@ impl Equations for PlanarFlow {
             case.scheme.intervals,
             usize::from(case.scheme.splitting == Splitting::Strang),
         );
-        // The later nodes and their errors, the rates, the swept error, its source and velocity, and the midpoint.
+        // The later nodes and their errors, the rates, the swept error, its source and velocity,
+        // and the midpoint.
         let correcting = intervals * (NODE + 1) + (intervals + 1) + 4 + strang * NODE;
         let copies = NODE
             + WRITING
@@ -92,7 +94,8 @@ impl Equations for PlanarFlow {
         mean
     }
 
-    /// The mass is often zero but for round-off, so its drift is absolute. The mean has no part in the others' scales.
+    /// The mass is often zero but for round-off, so its drift is absolute. The mean has no part in
+    /// the others' scales.
     fn invariants(&self, case: Option<&Case>, first: Row) -> Vec<Invariant> {
         let [mass, enstrophy, low, high] =
             ["mass", "enstrophy", "min", "max"].map(|name| first.get(name).unwrap_or(0.0));

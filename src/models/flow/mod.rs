@@ -1,8 +1,8 @@
-//! Planar flows: `w_t + ∇·(u w) = 0` with `Δφ = w`. Euler's equations have `u = (-φ_y, φ_x)`, and the
-//! guiding-centre model the opposite sign.
+//! Planar flows: `w_t + ∇·(u w) = 0` with `Δφ = w`. Euler's equations have `u = (-φ_y, φ_x)`, and
+//! the guiding-centre model the opposite sign.
 //!
-//! A constant added to `w` must change nothing. A single sweep compresses, though, and the discrete divergence of `u`
-//! is not zero, so both act on `w` less its mean.
+//! A constant added to `w` must change nothing. A single sweep compresses, though, and the discrete
+//! divergence of `u` is not zero, so both act on `w` less its mean.
 //!
 //! A row of the state runs along y, and a column along x.
 

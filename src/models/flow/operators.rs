@@ -3,9 +3,11 @@
 use super::velocity::Velocity;
 use crate::case::Case;
 use crate::grid::Block;
-use crate::kernels::Simd;
-use crate::kernels::remap::Remapper;
-use crate::kernels::sweep::{Lines, SweepMethod, Sweeper, Term};
+use crate::kernels::memory::bundle::Merge;
+use crate::kernels::memory::lines::Lines;
+use crate::kernels::simd::Simd;
+use crate::kernels::sweep::remap::Remapper;
+use crate::kernels::sweep::{SweepMethod, Sweeper, Term};
 use crate::models::layout;
 use crate::parallel::{Columns, Operand, Partition, Slab, World, team};
 use crate::stepping::{Splitting, Stage};
@@ -27,15 +29,16 @@ struct Flux<'a> {
 }
 
 impl Worker {
-    /// The derivative of a flux, split into the parts that move with `u ± bound` (Lax-Friedrichs). Upwinding by the sign
-    /// of `u` would make the result jump in time wherever that changes, and cost IDC its order.
+    /// The derivative of a flux, split into the parts that move with `u ± bound` (Lax-Friedrichs).
+    /// Upwinding by the sign of `u` would make the result jump in time wherever that changes, and
+    /// cost IDC its order.
     fn flux_derivative(&mut self, out: &mut [f64], Flux { w, level, u, bound }: Flux, term: Term) {
         // Over the bound, a part has the units of `w`, for which WENO's ε is meant.
         let (part, scale) = (
             &mut self.flux[..out.len()],
             if bound.is_normal() { 0.5 / bound } else { 0.0 },
         );
-        for (side, is_first) in [(1.0, term.is_first), (-1.0, false)] {
+        for (side, merge) in [(1.0, term.merge), (-1.0, Merge::Add)] {
             Simd::chosen().run(
                 #[inline(always)]
                 |_| {
@@ -46,7 +49,7 @@ impl Worker {
             );
             let term = Term {
                 weight: side * bound * term.weight,
-                is_first,
+                merge,
             };
             self.sweeper.transport(
                 &mut [out],
@@ -149,7 +152,7 @@ impl Operators {
         let ([u_x, u_y], bounds) = (&velocity.components, velocity.peaks(self.world));
         let [along_x, along_y] = [0, 1].map(|axis| Term {
             weight: weight / self.space.axes[axis].spacing(),
-            is_first: axis == 0,
+            merge: Merge::of_term(axis),
         });
         timed(Phase::ColumnSweeps, || {
             let operands = &mut [

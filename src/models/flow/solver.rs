@@ -3,7 +3,8 @@
 use super::system::Flow;
 use crate::case::MeshKind;
 use crate::grid::PerAxis;
-use crate::kernels::{Simd, integrals};
+use crate::kernels::simd::Simd;
+use crate::kernels::sums::integrals;
 use crate::mesh::Mesh;
 use crate::models::{Solver, layout};
 use crate::poisson::Output;

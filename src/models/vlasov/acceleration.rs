@@ -5,9 +5,12 @@ use std::ops::Range;
 use super::field::Components;
 use crate::case::{Case, Unknown};
 use crate::grid::{Block, PerAxis};
-use crate::kernels::bundle::{Bundle, MOST_COLUMNS, PerColumn};
-use crate::kernels::sweep::{Lines, SweepMethod, Sweeper};
-use crate::kernels::{Simd, integrals};
+use crate::kernels::memory::bundle::{Bundle, MOST_COLUMNS};
+use crate::kernels::memory::lines::Lines;
+use crate::kernels::simd::Simd;
+use crate::kernels::sums::integrals;
+use crate::kernels::sums::weighted::PerColumn;
+use crate::kernels::sweep::{SweepMethod, Sweeper};
 use crate::models::layout;
 use crate::parallel::{Columns, Extent, Operand, Partition, Resident, Slab, World, team};
 use crate::timing::{Phase, timed};
@@ -163,7 +166,8 @@ impl Acceleration {
             .kick_reach(integrals::peak(Simd::chosen(), &field[0]), duration)
     }
 
-    /// Calls `job` with some points of space and their bundle in each operand. It may look `reach` planes away.
+    /// Calls `job` with some points of space and their bundle in each operand. It may look `reach`
+    /// planes away.
     pub fn pass(
         &mut self,
         reach: Option<usize>,
@@ -184,10 +188,14 @@ impl Acceleration {
             );
         });
     }
+}
 
-    pub fn kick(&mut self, f: &mut Slab, field: &Components, duration: f64) {
-        self.pass(
-            self.kick_reach(field, duration),
+/// `V`, for every species.
+pub fn kick(all: &mut [Acceleration], state: &mut [Slab], field: &Components, duration: f64) {
+    for (species, f) in all.iter_mut().zip(state) {
+        let reach = species.kick_reach(field, duration);
+        species.pass(
+            reach,
             &mut [Operand::update(f)],
             |motion, sweeper, points, bundles| {
                 motion.kick(sweeper, field, points, &mut bundles[0], duration);

@@ -8,7 +8,8 @@ use crate::error::Result;
 use crate::figures::exact;
 use crate::formula::Formula;
 use crate::grid::Block;
-use crate::kernels::{Simd, elementwise};
+use crate::kernels::simd::Simd;
+use crate::kernels::sums::elementwise;
 use crate::stepping::Sum;
 
 pub struct AppliedField {

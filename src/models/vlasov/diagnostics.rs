@@ -7,7 +7,8 @@ use num_complex::Complex64;
 use super::field::Field;
 use crate::case::{Case, Unknown};
 use crate::grid::{Block, MAX_DIMENSIONS};
-use crate::kernels::{Simd, integrals};
+use crate::kernels::simd::Simd;
+use crate::kernels::sums::integrals;
 use crate::parallel::{RowTotals, Slab, World};
 
 const MODES: usize = 4;
@@ -18,8 +19,11 @@ struct Integrals {
     mass: f64,
     momentum: [f64; MAX_DIMENSIONS],
     kinetic_energy: f64,
-    /// `l1_norm`, `l2_norm`, `entropy`, `min`, `max`.
-    of_f: [f64; 5],
+    l1_norm: f64,
+    l2_norm: f64,
+    entropy: f64,
+    min: f64,
+    max: f64,
 }
 
 pub struct Diagnostics {
@@ -116,7 +120,11 @@ impl Diagnostics {
                 mass: mass * count,
                 momentum: [px, py, pz].map(|momentum| mass * momentum),
                 kinetic_energy: mass * energy,
-                of_f: [magnitudes, squares.sqrt(), entropy, 0.0 - negated_min, max],
+                l1_norm: magnitudes,
+                l2_norm: squares.sqrt(),
+                entropy,
+                min: 0.0 - negated_min,
+                max,
             };
         }
     }
@@ -178,7 +186,13 @@ impl Diagnostics {
             if self.has_named_species() {
                 push_conserved(row, &[*species]);
             }
-            row.extend(species.of_f);
+            row.extend([
+                species.l1_norm,
+                species.l2_norm,
+                species.entropy,
+                species.min,
+                species.max,
+            ]);
         }
         for (axis, component) in components.iter().enumerate() {
             row.extend(self.modes(&self.space, axis, component));

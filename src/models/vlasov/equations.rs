@@ -5,8 +5,9 @@ use super::system::Vlasov;
 use super::workload::workload;
 use crate::case::{Case, Unknown};
 use crate::error::Result;
-use crate::grid::Boundary;
-use crate::kernels::{Simd, integrals};
+use crate::grid::{Block, Boundary};
+use crate::kernels::simd::Simd;
+use crate::kernels::sums::integrals;
 use crate::models::{Equations, Invariant, Row, Solver, Workload};
 use crate::parallel::{Slab, World};
 use crate::stepping::Stepper;
@@ -14,11 +15,25 @@ use crate::stepping::Stepper;
 /// Of the initial peak, or of the particles.
 const SIGNIFICANT_AT_EDGE: f64 = 1e-3;
 
+const WIDEN: &str = "widen the velocity range";
+
 pub struct VlasovPoisson;
 
 /// `m∫|f|` of a species, which is its mass unless `f` changes sign.
 fn gross_mass(species: &Unknown, row: Row) -> Option<f64> {
     Some(species.mass * row.get(&format!("l1_norm{}", species.suffix))?)
+}
+
+fn peak_at_edge(world: World, velocity: &Block, f: &Slab) -> f64 {
+    let is_edge = |&row: &usize| {
+        let mut places = velocity.indices(row).into_iter().zip(&velocity.axes);
+        places.any(|(index, axis)| index == 0 || index + 1 == axis.points)
+    };
+    let peaks = f
+        .rows()
+        .filter(is_edge)
+        .map(|row| integrals::peak(Simd::chosen(), f.row(row)));
+    world.max([peaks.fold(0.0, f64::max)])[0]
 }
 
 impl Equations for VlasovPoisson {
@@ -74,7 +89,8 @@ impl Equations for VlasovPoisson {
 
     fn memory(&self, case: &Case, ranks: usize) -> f64 {
         let (intervals, axes) = (case.scheme.intervals, case.space.dimensions());
-        // The later nodes and their errors, the swept error, the streaming of the first node, and the slopes of all.
+        // The later nodes and their errors, the swept error, the streaming of the first node, and
+        // the slopes of all.
         let correcting = if case.scheme.corrections > 0 {
             2 * intervals + 2 + (intervals + 1) * axes
         } else {
@@ -149,23 +165,12 @@ impl Equations for VlasovPoisson {
         state: &[Slab],
         peaks: &[f64],
     ) -> Option<String> {
-        case.unknowns.iter().zip(state).zip(peaks).find_map(|((species, slab), initial)| {
-            let velocity = &species.rows;
-            let is_edge = |&row: &usize| {
-                velocity
-                    .indices(row)
-                    .iter()
-                    .zip(&velocity.axes)
-                    .any(|(&index, axis)| index == 0 || index + 1 == axis.points)
-            };
-            let peaks = slab.rows().filter(is_edge).map(|row| integrals::peak(Simd::chosen(), slab.row(row)));
-            let [peak] = world.max([peaks.fold(0.0, f64::max)]);
+        let mut all = case.unknowns.iter().zip(state).zip(peaks);
+        all.find_map(|((species, slab), initial)| {
+            let peak = peak_at_edge(world, &species.rows, slab);
+            let (mesh, share) = (&species.mesh, peak / initial);
             (peak > SIGNIFICANT_AT_EDGE * initial).then(|| {
-                format!(
-                    "{} is {:.1e} of its initial peak at the velocity edge; widen the velocity range",
-                    species.mesh,
-                    peak / initial
-                )
+                format!("{mesh} is {share:.1e} of its initial peak at the velocity edge; {WIDEN}")
             })
         })
     }
@@ -182,14 +187,13 @@ impl Equations for VlasovPoisson {
             let column = format!("mass{}", species.suffix);
             let loss = (first.get(&column)? - last.get(&column)?) / gross_mass(species, first)?;
             (loss > SIGNIFICANT_AT_EDGE).then(|| {
-                format!(
-                    "{loss:.1e} of the {column} has left through the velocity edge; widen the velocity range"
-                )
+                format!("{loss:.1e} of the {column} has left through the velocity edge; {WIDEN}")
             })
         })
     }
 
-    /// The longest wave of a freely streaming plasma reappears, because the velocities are discrete.
+    /// The longest wave of a freely streaming plasma reappears, because the velocities are
+    /// discrete.
     fn recurrence_time(&self, case: &Case) -> Option<f64> {
         let pairs = case
             .unknowns

@@ -1,7 +1,7 @@
 //! The electric field of the particles.
 
 use crate::grid::{Block, PerAxis};
-use crate::kernels::exact_sum::Sums;
+use crate::kernels::sums::exact::Sums;
 use crate::parallel::World;
 use crate::poisson::Output;
 use crate::poisson::replicated::ReplicatedPoisson;

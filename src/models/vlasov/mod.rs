@@ -1,7 +1,8 @@
 //! The Vlasov-Poisson system, for any number of species in one, two or three dimensions:
 //! `f_t + v·∇_x f + (q/m)(E + E_ext)·∇_v f = 0`, with `∇·E = ρ - mean(ρ)` and `ρ = Σ q ∫ f dv`.
 //!
-//! A row of the state is all of space at one velocity, and a column all of velocity at one point of space.
+//! A row of the state is all of space at one velocity, and a column all of velocity at one point of
+//! space.
 
 mod acceleration;
 mod applied;
@@ -10,6 +11,7 @@ mod diagnostics;
 mod equations;
 mod field;
 mod moments;
+mod rates;
 mod solver;
 mod streaming;
 mod system;

@@ -2,8 +2,8 @@
 
 use crate::case::{MeshKind, Unknown};
 use crate::grid::Block;
-use crate::kernels::Simd;
-use crate::kernels::exact_sum::{Limbs, Sums};
+use crate::kernels::simd::Simd;
+use crate::kernels::sums::exact::{Limbs, Sums};
 use crate::mesh::Mesh;
 use crate::models::layout::shared_mesh;
 use crate::parallel::{Slab, World};

@@ -4,7 +4,8 @@ use super::system::Vlasov;
 use crate::case::{MeshKind, Unknown};
 use crate::figures::significant;
 use crate::grid::PerAxis;
-use crate::kernels::{Simd, integrals};
+use crate::kernels::simd::Simd;
+use crate::kernels::sums::integrals;
 use crate::mesh::Mesh;
 use crate::models::Solver;
 use crate::models::layout::shared_mesh;
@@ -79,10 +80,9 @@ impl Solver for Stepper<Vlasov> {
         match kind {
             MeshKind::ChargeDensity => vec![on_space("rho".into(), &node.field.charge_density)],
             MeshKind::Potential => {
-                model.streaming.deposit(&node.state);
                 let potential = model
-                    .streaming
-                    .with_deposit(|charge| model.field_solver.potential(charge));
+                    .field_solver
+                    .potential(model.streaming.deposit(&node.state));
                 vec![on_space("phi".into(), &potential)]
             }
             MeshKind::Field => {

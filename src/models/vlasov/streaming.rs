@@ -6,16 +6,19 @@ use arrayvec::ArrayVec;
 
 use crate::case::{Case, Unknown};
 use crate::grid::Block;
-use crate::kernels::Simd;
-use crate::kernels::exact_sum::{Limbs, Sums};
-use crate::kernels::sweep::{Lines, Sweeper, Term};
+use crate::kernels::memory::bundle::Merge;
+use crate::kernels::memory::lines::Lines;
+use crate::kernels::simd::Simd;
+use crate::kernels::sums::exact::{Limbs, Sums};
+use crate::kernels::sweep::{Sweeper, Term};
 use crate::parallel::{BATCH, Batch, Partition, Slab, World, team};
 use crate::stepping::{MAX_NODES, Sum};
 use crate::timing::{Phase, timed};
 
 /// How the rows of one species move, and what charge they carry.
 pub struct Stream {
-    /// For each space axis, the lines of a row and the speed of each row along them, in cells a unit of time.
+    /// For each space axis, the lines of a row and the speed of each row along them, in cells a
+    /// unit of time.
     axes: Vec<(Lines, Vec<f64>)>,
     charge_weight: f64,
     epsilon: f64,
@@ -66,7 +69,7 @@ impl Stream {
                 &speeds[first..][..f.len()],
                 Term {
                     weight: 1.0,
-                    is_first: axis == 0,
+                    merge: Merge::of_term(axis),
                 },
             );
         }
@@ -80,16 +83,36 @@ pub struct Worker {
     charge: Sums,
 }
 
-/// The stages of one pass over the rows, in this order. Each row goes through all while it is in the cache.
-#[derive(Default)]
+/// The stages of one pass over the rows, in this order. Each row goes through all while it is in
+/// the cache.
 pub struct RowPass<'a> {
     /// The state becomes this sum, plus itself times `keep`.
-    pub sum: Sum<'a, Vec<Slab>>,
-    pub keep: f64,
+    sum: Sum<'a, Vec<Slab>>,
+    keep: f64,
     /// `X`, for this long.
-    pub drift: Option<f64>,
-    /// Whether the charge is then summed, for [`Streaming::with_deposit`].
-    pub deposits: bool,
+    drift: Option<f64>,
+}
+
+impl<'a> RowPass<'a> {
+    pub fn drift(duration: f64) -> Self {
+        Self::drift_from(&[], duration)
+    }
+
+    pub fn drift_from(sum: Sum<'a, Vec<Slab>>, duration: f64) -> Self {
+        Self {
+            sum,
+            keep: 0.0,
+            drift: Some(duration),
+        }
+    }
+
+    pub fn add(sum: Sum<'a, Vec<Slab>>) -> Self {
+        Self {
+            sum,
+            keep: 1.0,
+            drift: None,
+        }
+    }
 }
 
 pub struct Streaming {
@@ -99,7 +122,8 @@ pub struct Streaming {
 }
 
 impl Streaming {
-    /// For each species, `peaks` has the initial peak of `|f|`, and `bounds` a bound of it for all time.
+    /// For each species, `peaks` has the initial peak of `|f|`, and `bounds` a bound of it for all
+    /// time.
     pub fn new(world: World, case: &Case, peaks: &[f64], bounds: &[f64]) -> Self {
         let space = &case.space;
         let species: Vec<_> = case
@@ -132,24 +156,28 @@ impl Streaming {
         }
     }
 
-    pub fn pass(
+    pub fn pass(&mut self, f: &mut [Slab], stages: RowPass) {
+        self.run(f, stages, None);
+    }
+
+    /// A pass that also gives the charge of this rank's rows at its end.
+    pub fn pass_and_deposit(&mut self, f: &mut [Slab], stages: RowPass) -> &Sums {
+        self.workers[0].charge.0.fill(0.0);
+        self.run(f, stages, Some(self.charge_limbs));
+        self.collect_charge()
+    }
+
+    fn run(
         &mut self,
         f: &mut [Slab],
-        RowPass {
-            sum,
-            keep,
-            drift,
-            deposits,
-        }: RowPass,
+        RowPass { sum, keep, drift }: RowPass,
+        charge_limbs: Option<Limbs>,
     ) {
-        let (limbs, phase) = (
-            self.charge_limbs,
-            if drift.is_some() {
-                Phase::RowSweeps
-            } else {
-                Phase::Combinations
-            },
-        );
+        let phase = if drift.is_some() {
+            Phase::RowSweeps
+        } else {
+            Phase::Combinations
+        };
         for (index, (stream, slab)) in self.species.iter().zip(f).enumerate() {
             let sum: ArrayVec<_, MAX_NODES> = sum
                 .iter()
@@ -171,7 +199,7 @@ impl Streaming {
                 if let Some(duration) = drift {
                     stream.drift(&mut worker.sweeper, first, rows, duration);
                 }
-                if deposits {
+                if let Some(limbs) = charge_limbs {
                     limbs.accumulate(
                         Simd::chosen(),
                         &mut worker.charge,
@@ -186,8 +214,9 @@ impl Streaming {
         }
     }
 
-    /// Sums the charge of this rank's rows, for [`Self::with_deposit`].
-    pub fn deposit(&mut self, f: &[Slab]) {
+    /// The charge of this rank's rows.
+    pub fn deposit(&mut self, f: &[Slab]) -> &Sums {
+        self.workers[0].charge.0.fill(0.0);
         let limbs = self.charge_limbs;
         for (stream, slab) in self.species.iter().zip(f) {
             let job = |worker: &mut Worker, rows: &[&[f64]]| {
@@ -202,16 +231,15 @@ impl Streaming {
                 slab.visit_batches(&mut self.workers, job)
             });
         }
+        self.collect_charge()
     }
 
-    /// Lends `solve` the charge that was summed since the last call.
-    pub fn with_deposit<T>(&mut self, solve: impl FnOnce(&Sums) -> T) -> T {
+    /// Moves the sums of all threads to the first.
+    fn collect_charge(&mut self) -> &Sums {
         let (first, others) = self.workers.split_first_mut().expect("at least one worker");
         others
             .iter_mut()
             .for_each(|other| first.charge.absorb(&mut other.charge));
-        let result = solve(&first.charge);
-        first.charge.0.fill(0.0);
-        result
+        &first.charge
     }
 }

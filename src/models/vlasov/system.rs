@@ -1,6 +1,6 @@
 //! The parts of the model, and its split step.
 
-use super::acceleration::Acceleration;
+use super::acceleration::{Acceleration, kick};
 use super::applied::AppliedField;
 use super::diagnostics::Diagnostics;
 use super::field::{Field, FieldSolver};
@@ -12,8 +12,8 @@ use crate::models::layout;
 use crate::parallel::{Slab, World};
 use crate::stepping::{Model, Span, Splitting, Stage};
 
-/// A state may grow to this many times its initial peak before sums across ranks stop being exact. The watchdog
-/// ends a run long before.
+/// A state may grow to this many times its initial peak before sums across ranks stop being exact.
+/// The watchdog ends a run long before.
 const HEADROOM: f64 = 256.0;
 
 pub struct Vlasov {
@@ -91,9 +91,7 @@ impl Model for Vlasov {
     }
 
     fn solve(&mut self, f: &Vec<Slab>, field: &mut Field) {
-        self.streaming.deposit(f);
-        self.streaming
-            .with_deposit(|charge| self.field_solver.solve(charge, field));
+        self.field_solver.solve(self.streaming.deposit(f), field);
     }
 
     fn starts_from_field(&self, splitting: Splitting) -> bool {
@@ -107,34 +105,22 @@ impl Model for Vlasov {
         } else {
             0.0
         };
-        let (mut stages, mut elapsed) = (splitting.stages(w).enumerate().peekable(), 0.0);
-        while let Some((index, stage)) = stages.next() {
+        let (mut stages, mut elapsed, mut field) = (splitting.stages(w).peekable(), 0.0, field);
+        while let Some(stage) = stages.next() {
             match stage {
+                Stage::Drift(fraction) if stages.peek().is_none() => self
+                    .streaming
+                    .pass(f, RowPass::drift(fraction * span.length)),
                 Stage::Drift(fraction) => {
-                    let (drift, deposits) = (Some(fraction * span.length), stages.peek().is_some());
-                    self.streaming.pass(
-                        f,
-                        RowPass {
-                            drift,
-                            deposits,
-                            ..RowPass::default()
-                        },
-                    );
-                    if deposits {
-                        self.streaming.with_deposit(|charge| {
-                            self.field_solver.solve(charge, &mut self.stage_field)
-                        });
-                    }
-                    elapsed += fraction;
+                    let charge = self
+                        .streaming
+                        .pass_and_deposit(f, RowPass::drift(fraction * span.length));
+                    self.field_solver.solve(charge, &mut self.stage_field);
+                    (field, elapsed) = (&self.stage_field, elapsed + fraction);
                 }
                 Stage::Kick(fraction) => {
-                    let applied = self.applied.at(
-                        span.at(elapsed),
-                        &[(1.0, if index == 0 { field } else { &self.stage_field })],
-                    );
-                    for (species, f) in self.accelerations.iter_mut().zip(&mut *f) {
-                        species.kick(f, applied, fraction * span.length);
-                    }
+                    let applied = self.applied.at(span.at(elapsed), &[(1.0, field)]);
+                    kick(&mut self.accelerations, f, applied, fraction * span.length);
                 }
             }
         }

@@ -2,7 +2,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::*;
 use crate::grid::Boundary;
-use crate::kernels::bundle::Merge;
+use crate::kernels::memory::bundle::Merge;
 use crate::parallel::testing::on_ranks;
 
 fn label(row: usize, offset: usize) -> f64 {
@@ -71,7 +71,7 @@ fn many_rounds_reach_their_places_in_slabs_and_residents() {
         let add = |(): &mut (), _, bundles: &mut [Bundle]| {
             let [out, term] = bundles else { unreachable!() };
             out.sum(
-                crate::kernels::Simd::chosen(),
+                crate::kernels::simd::Simd::chosen(),
                 &[([2.0; _], term)],
                 Merge::Replace,
             );

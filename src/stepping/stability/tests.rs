@@ -16,7 +16,8 @@ fn assert_near(limit: Option<f64>, expected: f64) {
     );
 }
 
-/// The first three columns are Table 4.1 of the paper, but for its 1.55. The rest are from an independent script.
+/// The first three columns are Table 4.1 of the paper, but for its 1.55. The rest are from an
+/// independent script.
 #[test]
 fn the_limits_are_the_known_ones() {
     let schemes = [

@@ -1,4 +1,5 @@
-//! What a dataset's attributes say about its values and its axes, by the conventions of netCDF, h5py and openPMD.
+//! What a dataset's attributes say about its values and its axes, by the conventions of netCDF,
+//! h5py and openPMD.
 
 use hdf5::Dataset;
 use hdf5::types::{VarLenAscii, VarLenUnicode};
@@ -34,7 +35,8 @@ impl Packing {
         for name in ["_FillValue", "missing_value"] {
             gap_marks.extend(numbers(name)?.into_iter().map(|mark| (name, mark)));
         }
-        // HDF5 gives this for what was never written. Zero is its default, and a fair way to store a sparse array.
+        // HDF5 gives this for what was never written. Zero is its default, and a fair way to store
+        // a sparse array.
         let unwritten = dataset
             .dcpl()
             .ok()

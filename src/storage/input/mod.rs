@@ -81,8 +81,8 @@ impl InputArray {
         })
     }
 
-    /// A `run` of a flattened grid of `shape`, whose axis `order[k]` is axis `k` of the array. The grid has every
-    /// `thinning`-th point along each of its axes.
+    /// A `run` of a flattened grid of `shape`, whose axis `order[k]` is axis `k` of the array. The
+    /// grid has every `thinning`-th point along each of its axes.
     pub fn read(
         &self,
         order: &[usize],

@@ -36,7 +36,8 @@ fn check_to_depth(dataset: &Dataset, levels: usize) -> Result<(), String> {
     Ok(())
 }
 
-/// The file and the dataset of each source. The crate's own call gives up on some of their selections.
+/// The file and the dataset of each source. The crate's own call gives up on some of their
+/// selections.
 fn sources(dataset: &Dataset) -> Vec<[String; 2]> {
     let Some(creation) = dataset
         .dcpl()

@@ -1,0 +1,46 @@
+//! The ways to get a case.
+
+use std::path::Path;
+
+use super::source::Source;
+use super::{Case, text, validate};
+use crate::error::{Error, Result};
+use crate::parallel::World;
+
+impl Case {
+    /// Reads a case file. Each override is `KEY=VALUE`, as for the command line's `--set`.
+    ///
+    /// Under an MPI launcher every rank must call this; rank 0 reads the file for all.
+    pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self> {
+        Self::load_on(World::join(), path.as_ref(), overrides)
+    }
+
+    /// Reads a case from the text of a case file. Paths in it are relative to the current folder.
+    pub fn parse(text: &str, overrides: &[&str]) -> Result<Self> {
+        Self::from_source(
+            Source::new(None, text::decode(text.as_bytes()).map_err(Error::input)?),
+            overrides,
+        )
+    }
+
+    pub(crate) fn load_on(
+        world: World,
+        path: &Path,
+        overrides: &[impl AsRef<str>],
+    ) -> Result<Self> {
+        let text = world.on_root(|| text::read(path))?;
+        world.agree(Self::from_source(Source::new(Some(path), text), overrides))
+    }
+
+    /// The same case with further overrides.
+    pub(crate) fn with(&self, overrides: &[impl AsRef<str>]) -> Result<Self> {
+        Self::from_source(self.source.clone(), overrides)
+    }
+
+    fn from_source(mut source: Source, overrides: &[impl AsRef<str>]) -> Result<Self> {
+        source
+            .overrides
+            .extend(overrides.iter().map(|setting| setting.as_ref().to_owned()));
+        validate::case(source.parse()?, &source).map_err(|problem| source.explain(&problem))
+    }
+}

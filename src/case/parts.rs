@@ -1,0 +1,125 @@
+//! The parts of a checked case.
+
+use std::path::PathBuf;
+
+use crate::formula::Formula;
+use crate::grid::{Axis, Block};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Equation {
+    VlasovPoisson,
+    GuidingCenter,
+    Euler,
+}
+
+impl Equation {
+    pub const ALL: [Self; 3] = [Self::VlasovPoisson, Self::GuidingCenter, Self::Euler];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::VlasovPoisson => "vlasov-poisson",
+            Self::GuidingCenter => "guiding-center",
+            Self::Euler => "euler",
+        }
+    }
+
+    pub fn unknown(self) -> &'static str {
+        match self {
+            Self::VlasovPoisson => "f",
+            Self::GuidingCenter => "rho",
+            Self::Euler => "omega",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum StepSize {
+    /// Of one sub-interval, summed over the axes.
+    Cfl(f64),
+    /// A whole step.
+    Fixed(f64),
+}
+
+/// One matrix of the state: the distribution function of a species, or the scalar of a flow.
+#[derive(Clone, Debug)]
+pub struct Unknown {
+    /// `f`, `f_ions`, `rho` or `omega`.
+    pub mesh: String,
+    /// Empty, or `_` and the name of the species.
+    pub suffix: String,
+    pub charge: f64,
+    pub mass: f64,
+    /// Velocity, or x in a flow.
+    pub rows: Block,
+    /// Space, or y in a flow.
+    pub columns: Block,
+    /// Whether files and formulas have the column axes first, as in `f[x][v]`.
+    pub columns_first: bool,
+    pub initial: Initial,
+    /// Where the case file gives the initial data.
+    pub key: String,
+}
+
+impl Unknown {
+    /// The axes in the order of files and formulas.
+    pub fn axes(&self) -> Vec<Axis> {
+        let blocks = if self.columns_first {
+            [&self.columns, &self.rows]
+        } else {
+            [&self.rows, &self.columns]
+        };
+        blocks
+            .into_iter()
+            .flat_map(|block| block.axes.clone())
+            .collect()
+    }
+
+    /// Where the case file gives one of those axes.
+    pub fn axis_key(&self, axis: &Axis) -> String {
+        match self.suffix.strip_prefix('_') {
+            Some(species) if self.rows.axes.contains(axis) => {
+                format!("species.{species}.{}", axis.name)
+            }
+            _ => format!("grid.{}", axis.name),
+        }
+    }
+
+    pub fn shape(&self) -> Vec<usize> {
+        self.axes().iter().map(|axis| axis.points).collect()
+    }
+
+    pub fn points(&self) -> usize {
+        self.rows.points() * self.columns.points()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Initial {
+    Formula(Formula),
+    Array(ArraySource),
+}
+
+#[derive(Clone, Debug)]
+pub struct ArraySource {
+    pub file: PathBuf,
+    pub dataset: String,
+    /// For each axis of the array, its place among the unknown's axes, if the case says.
+    pub axes: Option<Vec<usize>>,
+    /// For each of the unknown's axes, every how many points are taken. Only a sample for `check`
+    /// leaves any out.
+    pub thinning: Vec<usize>,
+}
+
+/// A formula of some axes, space first, and then of time.
+#[derive(Clone, Debug)]
+pub struct Driver {
+    pub key: String,
+    pub axes: Vec<Axis>,
+    pub formula: Formula,
+}
+
+impl Driver {
+    pub fn changes(&self) -> bool {
+        self.formula.uses(self.axes.len())
+    }
+}

@@ -1,0 +1,317 @@
+//! Reads the keys that all models share: axes, initial data and formulas.
+
+use std::path::Path;
+
+use toml::Value;
+
+use super::constants::Constants;
+use super::file::{AxisTable, DatasetTable, InitialTable, Number};
+use super::source::{Checked, Problem, choose, deserialize};
+use super::{ArraySource, Driver, Equation, Initial, Unknown};
+use crate::figures::exact;
+use crate::formula::{self, Formula};
+use crate::grid::{Axis, Block, Boundary};
+use crate::kernels::sweep::Reconstruction;
+
+/// Every rank holds whole rows and whole columns, and counts them in 32 bits.
+const MOST_POINTS_IN_A_BLOCK: f64 = (1u32 << 29) as f64;
+
+/// The axes that a table could have, and those that it has.
+pub type AxisSlots<'a> = Vec<(&'static str, Option<&'a mut AxisTable>)>;
+
+pub fn velocity_slots(axes: [&mut Option<AxisTable>; 4]) -> AxisSlots<'_> {
+    ["v", "vx", "vy", "vz"]
+        .into_iter()
+        .zip(axes.map(Option::as_mut))
+        .collect()
+}
+
+/// Fills in defaults as it reads, and notes in `identity` each value that defines the problem.
+pub struct Reader<'a> {
+    pub equation: Equation,
+    /// What to say of a wrong axis.
+    pub axes_help: &'static str,
+    /// See [`Unknown::columns_first`].
+    pub columns_first: bool,
+    pub reconstruction: Reconstruction,
+    pub constants: &'a Constants<'a>,
+    /// What paths are relative to.
+    pub folder: &'a Path,
+    pub identity: Vec<(String, String)>,
+    pub drivers: Vec<Driver>,
+}
+
+impl Reader<'_> {
+    pub fn note(&mut self, key: &str, value: impl ToString) {
+        self.identity.push((key.to_owned(), value.to_string()));
+    }
+
+    /// Refuses any of these `tables` that is present, since it belongs to an `other` model.
+    pub fn refuse_tables(&self, tables: &[(&str, bool)], other: &str) -> Checked<()> {
+        let Some((table, _)) = tables.iter().find(|(_, is_present)| *is_present) else {
+            return Ok(());
+        };
+        Err(Problem::new(
+            table,
+            format!("{} has no such table", self.equation.name()),
+            format!("remove it; it is for {other}"),
+        ))
+    }
+
+    pub fn refuse_axes(
+        &self,
+        table: &str,
+        slots: &AxisSlots,
+        wanted: &[&str],
+        help: &str,
+    ) -> Checked<()> {
+        match slots
+            .iter()
+            .find(|(name, axis)| axis.is_some() && !wanted.contains(name))
+        {
+            Some((name, _)) => Err(Problem::new(
+                &format!("{table}.{name}"),
+                "this axis does not belong here",
+                help,
+            )),
+            None => Ok(()),
+        }
+    }
+
+    pub fn block(&mut self, table: &str, slots: AxisSlots, wanted: &[&str]) -> Checked<Block> {
+        let help = self.axes_help;
+        self.refuse_axes(table, &slots, wanted, help)?;
+        let mut axes = Vec::new();
+        for (name, axis) in slots.into_iter().filter(|(name, _)| wanted.contains(name)) {
+            let key = format!("{table}.{name}");
+            let missing = || {
+                Problem::new(
+                    &key,
+                    "this axis is missing",
+                    format!("add {name} = {{ min = -6, max = 6, points = 64 }}; {help}"),
+                )
+            };
+            axes.push(self.axis(&key, name, axis.ok_or_else(missing)?)?);
+            if axes.iter().map(|axis| axis.points as f64).product::<f64>() > MOST_POINTS_IN_A_BLOCK
+            {
+                let help = "use fewer points; space and velocity can have 2^29 each";
+                return Err(Problem::new(
+                    &format!("{key}.points"),
+                    "the grid is too large for the memory of any rank",
+                    help,
+                ));
+            }
+        }
+        Ok(Block { axes })
+    }
+
+    fn axis(&mut self, key: &str, name: &'static str, table: &mut AxisTable) -> Checked<Axis> {
+        let [min_key, max_key, points_key, boundary_key] =
+            ["min", "max", "points", "boundary"].map(|part| format!("{key}.{part}"));
+        let (min, max) = (
+            self.constants.real(&min_key, &table.min)?,
+            self.constants.real(&max_key, &table.max)?,
+        );
+        let points = self.constants.count(&points_key, &table.points)?;
+        let options = [("periodic", Boundary::Periodic), ("zero", Boundary::Zero)];
+        let boundary_name = table
+            .boundary
+            .get_or_insert("periodic".into())
+            .trim()
+            .to_lowercase();
+        let axis = Axis {
+            name,
+            min,
+            max,
+            points,
+            boundary: choose(&boundary_key, &boundary_name, &options)?,
+        };
+
+        let (method, fewest) = (self.reconstruction, self.reconstruction.fewest_points());
+        if max <= min {
+            return Err(Problem::new(
+                &max_key,
+                format!("max = {} is not above min = {}", exact(max), exact(min)),
+                "make max larger than min",
+            ));
+        }
+        if !(1e-100..1e100).contains(&axis.length()) {
+            return Err(Problem::new(
+                &max_key,
+                format!("a length of {:e} cannot be computed with", axis.length()),
+                "use normalised units",
+            ));
+        }
+        if points < fewest {
+            let what = format!("{points} points are too few for the stencil of {method}");
+            return Err(Problem::new(
+                &points_key,
+                what,
+                format!("use at least {fewest}"),
+            ));
+        }
+        if axis.boundary == Boundary::Zero && !name.starts_with('v') {
+            return Err(Problem::new(
+                &boundary_key,
+                "space is always periodic",
+                "remove the key; zero is for velocity axes",
+            ));
+        }
+        if axis.boundary == Boundary::Zero && method == Reconstruction::Fourier {
+            return Err(Problem::new(
+                &boundary_key,
+                "fourier needs a periodic axis",
+                "use periodic, or a scheme.space such as linear9",
+            ));
+        }
+        self.note(&min_key, exact(min + 0.0));
+        self.note(&max_key, exact(max + 0.0));
+        self.note(&points_key, points);
+        self.note(&boundary_key, boundary_name);
+        Ok(axis)
+    }
+
+    pub fn sole_unknown(
+        &mut self,
+        table: &mut Option<InitialTable>,
+        rows: Block,
+        columns: Block,
+    ) -> Checked<Unknown> {
+        let name = self.equation.unknown();
+        let key = format!("initial.{name}");
+        let mut value = None;
+        for (other, given) in table.iter_mut().flat_map(|table| {
+            [
+                ("f", &mut table.f),
+                ("rho", &mut table.rho),
+                ("omega", &mut table.omega),
+            ]
+        }) {
+            if other == name {
+                value = given.as_mut();
+            } else if given.is_some() {
+                let what = format!("{} has no `{other}`", self.equation.name());
+                return Err(Problem::new(
+                    &format!("initial.{other}"),
+                    what,
+                    format!("its unknown is `{name}`"),
+                ));
+            }
+        }
+        let value = value.ok_or_else(|| {
+            Problem::new(
+                &key,
+                "this key is missing",
+                format!("add {name} = \"a formula\" under [initial]"),
+            )
+        })?;
+        self.unknown(key, String::new(), value, [rows, columns])
+    }
+
+    pub fn unknown(
+        &mut self,
+        key: String,
+        suffix: String,
+        value: &mut Value,
+        [rows, columns]: [Block; 2],
+    ) -> Checked<Unknown> {
+        let (mesh, initial) = (
+            format!("{}{suffix}", self.equation.unknown()),
+            Initial::Formula(Formula::default()),
+        );
+        let columns_first = self.columns_first;
+        let mut unknown = Unknown {
+            mesh,
+            suffix,
+            charge: 1.0,
+            mass: 1.0,
+            rows,
+            columns,
+            columns_first,
+            initial,
+            key,
+        };
+        let variables: Vec<_> = unknown.axes().iter().map(|axis| axis.name).collect();
+        unknown.initial = match value {
+            Value::Table(table) => self.dataset(&unknown, table)?,
+            other => {
+                let help = "give a formula in quotes, or { file = \"f0.h5\", dataset = \"f\" }";
+                let number = other
+                    .clone()
+                    .try_into()
+                    .map_err(|_| Problem::new(&unknown.key, "wrong kind of value", help))?;
+                Initial::Formula(self.formula(&unknown.key, &number, &variables)?)
+            }
+        };
+        Ok(unknown)
+    }
+
+    fn dataset(&mut self, unknown: &Unknown, table: &mut toml::Table) -> Checked<Initial> {
+        let DatasetTable {
+            file,
+            dataset,
+            axes,
+        } = deserialize(&unknown.key, table.clone())?;
+        let dataset = dataset.unwrap_or_else(|| unknown.mesh.clone());
+        let unusable = |cause: std::io::Error| {
+            Problem::new(
+                &format!("{}.file", unknown.key),
+                cause.to_string(),
+                "give the path of an HDF5 or a .npy file",
+            )
+        };
+        let file = std::path::absolute(self.folder.join(file)).map_err(unusable)?;
+        table.insert("file".into(), file.to_string_lossy().as_ref().into());
+        table.insert("dataset".into(), dataset.as_str().into());
+        // Without the folder, so that a run can be resumed after it has moved together with its
+        // input.
+        self.note(
+            &unknown.key,
+            format!(
+                "{dataset} in {}",
+                file.file_name().unwrap_or_default().display()
+            ),
+        );
+        let axes = axes.map(|names| axis_order(unknown, &names)).transpose()?;
+        Ok(Initial::Array(ArraySource {
+            file,
+            dataset,
+            axes,
+            thinning: vec![1; unknown.axes().len()],
+        }))
+    }
+
+    /// A formula of `axes` and `t`.
+    pub fn driver(&mut self, key: &str, number: &Number, axes: &[Axis]) -> Checked<Formula> {
+        let variables: Vec<_> = axes.iter().map(|axis| axis.name).chain(["t"]).collect();
+        let formula = self.formula(key, number, &variables)?;
+        self.drivers.push(Driver {
+            key: key.into(),
+            axes: axes.into(),
+            formula: formula.clone(),
+        });
+        Ok(formula)
+    }
+
+    pub fn formula(&mut self, key: &str, number: &Number, variables: &[&str]) -> Checked<Formula> {
+        self.note(key, format!("\"{}\"", formula::canonical(&number.text())));
+        self.constants.formula(key, number, variables)
+    }
+}
+
+/// The place of each of `names` among the unknown's axes.
+fn axis_order(unknown: &Unknown, names: &[String]) -> Checked<Vec<usize>> {
+    let ours: Vec<_> = unknown.axes().iter().map(|axis| axis.name).collect();
+    let order: Vec<usize> = names
+        .iter()
+        .filter_map(|name| ours.iter().position(|own| *own == name.trim()))
+        .collect();
+    if names.len() == ours.len() && (0..ours.len()).all(|axis| order.contains(&axis)) {
+        return Ok(order);
+    }
+    Err(Problem::new(
+        &format!("{}.axes", unknown.key),
+        format!("{names:?} is not an order of the grid's axes"),
+        format!("list each of {ours:?} once"),
+    ))
+}

@@ -1,0 +1,100 @@
+//! A checked case.
+
+use std::path::Path;
+
+use indexmap::IndexMap;
+
+use super::source::{Problem, Source};
+use super::{Driver, Epsilon, Equation, MeshKind, Output, StepSize, Unknown};
+use crate::error::{Error, Result};
+use crate::formula::{self, Formula, Mistake};
+use crate::grid::Block;
+use crate::kernels::sweep::SweepMethod;
+use crate::parallel::Exchange;
+use crate::stepping::TimeScheme;
+
+/// The first line of a case that this program wrote.
+pub const GENERATED_HEADER: &str =
+    "# The case as run by vlasov-idc, with defaults and overrides filled in.\n";
+
+/// A simulation's settings, read from TOML and checked.
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub(crate) equation: Equation,
+    pub(crate) space: Block,
+    pub(crate) unknowns: Vec<Unknown>,
+    /// For each space axis, a formula of space and then time.
+    pub(crate) external: Vec<Option<Formula>>,
+    /// Every formula that acts on the state from outside.
+    pub(crate) drivers: Vec<Driver>,
+    pub(crate) scheme: TimeScheme,
+    pub(crate) method: SweepMethod,
+    pub(crate) epsilon: Epsilon,
+    pub(crate) end: f64,
+    pub(crate) step: StepSize,
+    pub(crate) max_step: Option<f64>,
+    /// Whether the case leaves the step to the program.
+    pub(crate) is_step_open: bool,
+    pub(crate) output: Output,
+    /// All that a snapshot could hold.
+    pub(crate) mesh_kinds: Vec<MeshKind>,
+    pub(crate) exchange: Exchange,
+    pub(crate) io_hints: Vec<(String, String)>,
+    /// The case as run.
+    pub(crate) text: String,
+    pub(super) constants: IndexMap<String, f64>,
+    /// The keys and values that a resumed run must share with the original.
+    pub(super) identity: Vec<(String, String)>,
+    pub(super) source: Source,
+}
+
+impl Case {
+    /// A further formula, of the case's constants and the given variables.
+    pub(crate) fn compile(&self, text: &str, variables: &[&str]) -> Result<Formula, Mistake> {
+        formula::parse(text, variables, &self.constants)
+    }
+
+    pub(crate) fn path(&self) -> Option<&Path> {
+        self.source.path.as_deref()
+    }
+
+    /// Grid points of all unknowns.
+    pub(crate) fn points(&self) -> usize {
+        self.unknowns.iter().map(Unknown::points).sum()
+    }
+
+    /// An error about a key, for faults that show only once the case meets its data or its machine.
+    pub(crate) fn error_at(
+        &self,
+        key: &str,
+        what: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Error {
+        self.source.explain(&Problem::new(key, what, help))
+    }
+
+    /// The sweeps for an unknown of this initial amplitude.
+    pub(crate) fn method_for(&self, amplitude: f64) -> SweepMethod {
+        SweepMethod {
+            epsilon: self.epsilon.at(amplitude),
+            ..self.method
+        }
+    }
+
+    pub(crate) fn set_max_step(&mut self, max_step: Option<f64>) {
+        self.max_step = max_step;
+        if let Some(step) = max_step {
+            self.record("time", "max_dt", step);
+        }
+    }
+
+    /// Adds a value that a run has settled to the text of the case as run.
+    pub(super) fn record(&mut self, table: &str, key: &str, value: f64) {
+        let mut tables: toml::Table = self.text.parse().expect("the text was made from TOML");
+        tables[table]
+            .as_table_mut()
+            .expect("the text has every table")
+            .insert(key.into(), value.into());
+        self.text = format!("{GENERATED_HEADER}{tables}");
+    }
+}

@@ -1,0 +1,206 @@
+//! Sums whose bits do not depend on the order of their terms.
+//!
+//! Each term is rounded onto two fixed scales, a high and a low limb. Sums of limbs are exact, so
+//! they may be taken in any order, by any number of threads and by a plain MPI reduction.
+
+use std::ops::Range;
+
+use crate::kernels::memory::aligned::Aligned;
+use crate::kernels::simd::{Kernel, Math, Simd, Vector};
+
+/// Rows that are best added at once, which saves loading and storing the sums.
+const BATCH: usize = 4;
+
+/// The two scales of a sum.
+#[derive(Clone, Copy, Debug)]
+pub struct Limbs {
+    /// Adding and subtracting one of these rounds a number onto the scale of its last bit.
+    high_anchor: f64,
+    low_anchor: f64,
+}
+
+impl Limbs {
+    /// Scales for at most `terms` terms, none larger in magnitude than `bound`. Up to a million
+    /// terms are resolved to 2⁻⁶⁰ of the bound or better.
+    pub fn new(bound: f64, terms: usize) -> Self {
+        // The floor keeps the limbs clear of subnormal numbers, the ceiling clear of overflow.
+        let exponent = (bound.clamp(1e-250, 1e280).to_bits() >> 52) as i32 - 1022;
+        let carry_bits = terms.max(2).next_power_of_two().ilog2() as i32 + 1;
+        let high = exponent + carry_bits;
+        Self {
+            high_anchor: libm::ldexp(1.5, high),
+            low_anchor: libm::ldexp(1.5, high - 53 + carry_bits),
+        }
+    }
+
+    /// The high and the low limb of a term.
+    #[inline(always)]
+    pub fn split(self, term: f64) -> [f64; 2] {
+        let high = (term + self.high_anchor) - self.high_anchor;
+        [high, ((term - high) + self.low_anchor) - self.low_anchor]
+    }
+
+    /// Adds `weight` times each of `rows` to a vector of sums.
+    pub fn accumulate(self, simd: Simd, sums: &mut Sums, weight: f64, rows: &[impl AsRef<[f64]>]) {
+        let (batches, rest) = rows.as_chunks::<BATCH>();
+        for rows in batches {
+            simd.run_kernel(Addition {
+                limbs: self,
+                sums,
+                weight,
+                rows: rows.each_ref().map(AsRef::as_ref),
+            });
+        }
+        for row in rest {
+            simd.run_kernel(Addition {
+                limbs: self,
+                sums,
+                weight,
+                rows: [row.as_ref()],
+            });
+        }
+    }
+}
+
+struct Addition<'a, const N: usize> {
+    limbs: Limbs,
+    sums: &'a mut Sums,
+    weight: f64,
+    rows: [&'a [f64]; N],
+}
+
+impl<const N: usize> Kernel for Addition<'_, N> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vector>(self, math: Math) {
+        let Self {
+            limbs,
+            sums,
+            weight,
+            rows,
+        } = self;
+        let (highs, lows) = sums.limbs_mut();
+        let (count, in_vectors) = (highs.len(), highs.len() - highs.len() % V::LANES);
+        limbs.add::<V, N>(math, [highs, lows], weight, rows, 0..in_vectors);
+        limbs.add::<f64, N>(math, [highs, lows], weight, rows, in_vectors..count);
+    }
+}
+
+impl Limbs {
+    /// As [`Self::split`], with the product inside the two roundings.
+    #[inline(always)]
+    fn add<V: Vector, const N: usize>(
+        self,
+        math: Math,
+        [highs, lows]: [&mut [f64]; 2],
+        weight: f64,
+        rows: [&[f64]; N],
+        places: Range<usize>,
+    ) {
+        let (weight, high_anchor, low_anchor) = (
+            V::from(weight),
+            V::from(self.high_anchor),
+            V::from(self.low_anchor),
+        );
+        assert!(
+            places.len().is_multiple_of(V::LANES) && rows.iter().all(|row| places.end <= row.len())
+        );
+        for place in places.step_by(V::LANES) {
+            let (mut high_sum, mut low_sum) = (
+                V::from_slice(&highs[place..]),
+                V::from_slice(&lows[place..]),
+            );
+            for row in rows {
+                // SAFETY: the lengths were just checked.
+                let value = unsafe { V::load(row.as_ptr().add(place)) };
+                let high = math.mul_add(weight, value, high_anchor) - high_anchor;
+                high_sum = high_sum + high;
+                low_sum = low_sum
+                    + ((math.mul_add(weight, value, high.negated()) + low_anchor) - low_anchor);
+            }
+            high_sum.write_to(&mut highs[place..]);
+            low_sum.write_to(&mut lows[place..]);
+        }
+    }
+}
+
+/// A vector of sums in progress: all high limbs, then all low limbs.
+#[derive(Clone)]
+pub struct Sums(pub Aligned);
+
+impl Sums {
+    pub fn new(count: usize) -> Self {
+        Self(Aligned::zeros(2 * count))
+    }
+
+    pub fn limbs(&self) -> (&[f64], &[f64]) {
+        self.0.split_at(self.0.len() / 2)
+    }
+
+    #[inline(always)]
+    pub fn limbs_mut(&mut self) -> (&mut [f64], &mut [f64]) {
+        let count = self.0.len() / 2;
+        self.0.split_at_mut(count)
+    }
+
+    pub fn add(&mut self, index: usize, [high, low]: [f64; 2]) {
+        let (highs, lows) = self.limbs_mut();
+        highs[index] += high;
+        lows[index] += low;
+    }
+
+    /// Adds `other` to these sums and resets it.
+    pub fn absorb(&mut self, other: &mut Self) {
+        self.0
+            .iter_mut()
+            .zip(other.0.iter_mut())
+            .for_each(|(sum, other)| *sum += std::mem::take(other));
+    }
+
+    pub fn totals(&self) -> impl Iterator<Item = f64> {
+        let (highs, lows) = self.limbs();
+        highs.iter().zip(lows).map(|(high, low)| high + low)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_order_and_grouping_gives_the_same_bits_and_the_true_sum() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..200 {
+            let scale = 2f64.powi(rng.i32(-200..200));
+            // Whole multiples of 2⁻⁷⁰, whose true sum an i128 holds.
+            let sign = if rng.bool() { 1 } else { -1 };
+            let mut units: Vec<i128> = (0..rng.usize(1..2000))
+                .map(|_| i128::from(sign * rng.i64(-1 << 50..1 << 53)) << rng.u32(0..18))
+                .collect();
+            let value = |units: i128| units as f64 * 2f64.powi(-70) * scale;
+            let limbs = Limbs::new(scale, units.len());
+            for simd in Simd::available() {
+                let mut results = Vec::new();
+                for _ in 0..3 {
+                    rng.shuffle(&mut units);
+                    let mut total = Sums::new(1);
+                    for group in units.chunks(rng.usize(1..50)) {
+                        let mut part = Sums::new(1);
+                        group.iter().for_each(|&term| {
+                            limbs.accumulate(simd, &mut part, 1.0, &[[value(term)]])
+                        });
+                        total.absorb(&mut part);
+                    }
+                    results.extend(total.totals());
+                }
+                assert_eq!(results, [value(units.iter().sum()); 3]);
+            }
+        }
+    }
+
+    #[test]
+    fn a_nan_is_not_lost() {
+        assert!(Limbs::new(1.0, 4).split(f64::NAN)[0].is_nan());
+    }
+}

@@ -1,0 +1,20 @@
+//! Sweeps and derivatives along one axis: [`Sweeper`] at a constant speed, and [`remap`] at one
+//! that varies.
+
+mod feet;
+mod fourier;
+mod job;
+mod method;
+#[cfg(test)]
+mod naive;
+pub mod reconstruction;
+pub mod remap;
+mod stencil;
+mod sweeper;
+mod update;
+mod window;
+
+pub use job::Term;
+pub use method::SweepMethod;
+pub use reconstruction::Reconstruction;
+pub use sweeper::Sweeper;

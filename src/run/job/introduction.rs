@@ -1,0 +1,84 @@
+//! What a job says before its first step.
+
+use super::Reporter;
+use crate::error::Result;
+use crate::figures::exact;
+use crate::kernels::simd::Simd;
+use crate::parallel::team;
+use crate::run::review::warnings;
+use crate::run::simulation::Simulation;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Beginning {
+    Fresh,
+    Resumed,
+}
+
+pub fn introduce(
+    simulation: &mut Simulation,
+    beginning: Beginning,
+    reporter: &mut dyn Reporter,
+) -> Result<()> {
+    let peaks = simulation.field_peaks();
+    simulation.step_length()?;
+    description(simulation)
+        .iter()
+        .for_each(|line| reporter.note(line));
+    reporter.note(&format!(
+        "{} rank(s) of {} thread(s), {}",
+        simulation.world.size,
+        team::threads(),
+        Simd::chosen().name()
+    ));
+    if beginning == Beginning::Resumed {
+        reporter.note(&format!(
+            "resuming from step {} at t = {}",
+            simulation.steps(),
+            exact(simulation.time())
+        ));
+    }
+    if simulation.world.is_root() {
+        warnings::about_the_step(
+            &simulation.case,
+            simulation.watchdog.natural_frequency,
+            &peaks,
+        )
+        .iter()
+        .for_each(|warning| reporter.warn(warning));
+    }
+    if beginning == Beginning::Fresh {
+        let Simulation {
+            world,
+            case,
+            origin,
+            ..
+        } = &*simulation;
+        warnings::about_the_data(*world, case, case, simulation.state(), &origin.amplitudes)
+            .iter()
+            .for_each(|warning| reporter.warn(warning));
+    }
+    Ok(())
+}
+
+/// Lines on what a run is about to do.
+fn description(simulation: &mut Simulation) -> Vec<String> {
+    let case = &simulation.case;
+    let shapes = case.unknowns.iter().map(|unknown| {
+        let sizes: Vec<_> = unknown
+            .axes()
+            .iter()
+            .map(|axis| format!("{} {}", axis.name, axis.points))
+            .collect();
+        format!("{} on {}", unknown.mesh, sizes.join(" × "))
+    });
+    let shapes = shapes.collect::<Vec<_>>().join(", ");
+    let mut lines = vec![format!(
+        "{}: {shapes}; {} with {} to t = {}",
+        case.equation.name(),
+        case.scheme,
+        case.method.sweep,
+        exact(case.end)
+    )];
+    lines.extend(simulation.solver.notes());
+    lines
+}

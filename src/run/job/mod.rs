@@ -1,0 +1,16 @@
+//! The job around a simulation: its folder, its files, and what stops it.
+
+mod drift;
+mod interrupts;
+mod introduction;
+mod launch;
+mod options;
+mod recorder;
+mod reporter;
+mod restart;
+mod time_loop;
+
+pub use interrupts::Signals;
+pub use launch::run;
+pub use options::{Options, Start};
+pub use reporter::Reporter;

@@ -1,0 +1,242 @@
+//! Finds the newest good state in a folder.
+
+use super::Reporter;
+use crate::case::{Case, Initial, Unknown};
+use crate::error::{Error, ErrorKind, Result};
+use crate::figures::exact;
+use crate::models;
+use crate::parallel::World;
+use crate::run::simulation::checksum::{checksum, fingerprint};
+use crate::run::simulation::schedule::is_finished;
+use crate::run::simulation::watchdog::BLOW_UP;
+use crate::run::simulation::{Simulation, footprint, initial, step_size};
+use crate::storage::{
+    DataFile, FORMAT_VERSION, Header, History, Origin, RunFolder, Series, Status, StoredFile,
+    Summary, is_generated_case,
+};
+
+/// What a folder offers a resumed run.
+#[derive(Default)]
+pub struct Restart {
+    /// `None` if the run had not yet saved a state, and starts afresh.
+    pub simulation: Option<Simulation>,
+    /// The `history_every` with which the state was saved.
+    pub history_every: u64,
+    damaged: Vec<StoredFile>,
+    /// Snapshots without the state that are newer than it. The run will write them again.
+    superseded: Vec<StoredFile>,
+}
+
+enum Content {
+    State(Box<Simulation>, u64),
+    NoState,
+    Damaged(Error),
+}
+
+impl Restart {
+    /// Changes nothing in the folder.
+    pub fn find(
+        world: World,
+        case: &Case,
+        folder: &RunFolder,
+        reporter: &mut dyn Reporter,
+    ) -> Result<Self> {
+        footprint::check_memory(world, case)?;
+        models::of(case).check(case)?;
+        let mut files = world.on_root(|| {
+            Ok([
+                folder.list(Series::Snapshots)?,
+                folder.list(Series::Checkpoints)?,
+            ]
+            .concat())
+        })?;
+        files.sort();
+        let mut restart = Self::default();
+        for file in files.into_iter().rev() {
+            match load(world, case, folder, file)? {
+                Content::State(simulation, history_every) => {
+                    if world.is_root()
+                        && Summary::error_in(&folder.summary())
+                            .is_some_and(|error| error.starts_with(BLOW_UP))
+                    {
+                        reporter.warn(&format!(
+                            "the last job blew up, so {} may already hold the unstable modes; to go further back, \
+                             move it and any later states away",
+                            folder.file(file).display()
+                        ));
+                    }
+                    return Ok(Self {
+                        simulation: Some(*simulation),
+                        history_every,
+                        ..restart
+                    });
+                }
+                Content::NoState => restart.superseded.push(file),
+                Content::Damaged(cause) => {
+                    reporter.warn(&format!(
+                        "passing over {}: {cause}",
+                        folder.file(file).display()
+                    ));
+                    restart.damaged.push(file);
+                }
+            }
+        }
+        if !restart.damaged.is_empty()
+            || world.on_root(|| Ok(has_lost_its_state(folder, &restart.superseded)))?
+        {
+            return Err(Error::storage(format!(
+                "{} holds results, but no checkpoint or snapshot from which they can be resumed\n\
+                 help: restore one, or choose another --output; --overwrite deletes the results and starts over",
+                folder.path.display()
+            )));
+        }
+        // A run writes its case first.
+        if !world.on_root(|| Ok(is_generated_case(&folder.case())))? {
+            return Err(Error::input(format!(
+                "{} has no run to resume, and a new one would replace files there that this program did not write\n\
+                 help: move its case.toml, history.csv and summary.json away, or choose another --output",
+                folder.path.display()
+            )));
+        }
+        Ok(restart)
+    }
+
+    /// Leaves no file that is newer than the state from which the run goes on.
+    pub fn tidy(&self, folder: &RunFolder) -> Result<()> {
+        self.damaged
+            .iter()
+            .try_for_each(|&file| folder.set_aside(file))?;
+        self.superseded
+            .iter()
+            .try_for_each(|&file| folder.remove(file))
+    }
+}
+
+/// Whether a folder with no state in it must once have had one. A run saves its state before its
+/// first step.
+fn has_lost_its_state(folder: &RunFolder, snapshots: &[StoredFile]) -> bool {
+    matches!(
+        Summary::status_in(&folder.summary()),
+        Some(Status::Finished | Status::Stopped)
+    ) || snapshots.iter().any(|file| file.step > 0)
+        || History::read(&folder.history()).is_ok_and(|history| history.rows.len() > 1)
+}
+
+/// Fails if the file is sound but cannot be continued with this case.
+fn load(world: World, case: &Case, folder: &RunFolder, file: StoredFile) -> Result<Content> {
+    let path = folder.file(file);
+    let describe = || -> Result<(Header, Case, bool)> {
+        let opened = DataFile::open(&path)?;
+        if opened.format_version()? > FORMAT_VERSION {
+            return Err(Error::input(format!(
+                "{} has a newer format than this program reads\nhelp: update the program",
+                path.display()
+            )));
+        }
+        let header = opened.header()?;
+        let stored = Case::parse(&header.case_text, &[])
+            .map_err(|_| Error::storage("its case text is corrupt"))?;
+        let names = opened.mesh_names()?;
+        let has_state = stored
+            .unknowns
+            .iter()
+            .all(|unknown| names.contains(&unknown.mesh));
+        Ok((header, stored, has_state))
+    };
+    let (header, stored, has_state) = match world.agree(describe()) {
+        Err(error) if error.kind() == ErrorKind::Storage => return Ok(Content::Damaged(error)),
+        described => described?,
+    };
+    if !has_state {
+        return case.check_continues(&stored).map(|()| Content::NoState);
+    }
+    // The checksum covers the case text, so it is verified before a difference is blamed on the
+    // user.
+    if footprint::check_memory(world, &stored).is_ok() {
+        let state = stored
+            .unknowns
+            .iter()
+            .map(|unknown| initial::read_stored(world, unknown, &path))
+            .collect::<Result<Vec<_>>>();
+        let state = match state {
+            Ok(state)
+                if checksum(world, &stored, &state, &header) == header.checksum
+                    && header.clock.step == file.step =>
+            {
+                state
+            }
+            Ok(_) => {
+                return Ok(Content::Damaged(Error::storage(
+                    "it is corrupt: its checksum does not match",
+                )));
+            }
+            Err(error) => return Ok(Content::Damaged(error)),
+        };
+        case.check_continues(&stored)?;
+        if is_finished(case, header.clock) && !is_finished(&stored, header.clock) {
+            let what = format!(
+                "the unfinished run to resume is already at t = {}",
+                exact(header.clock.time)
+            );
+            return Err(case.error_at("time.end", what, "give a later end"));
+        }
+        let (mut case, mut origin) = (case.clone(), header.origin);
+        case.inherit_epsilon(&stored)?;
+        step_size::inherit(&mut case, &stored);
+        check_inputs(world, &case, folder, &mut origin)?;
+        let simulation = Simulation::at(world, case, state, header.clock, origin);
+        return Ok(Content::State(
+            Box::new(simulation),
+            stored.output.history_every,
+        ));
+    }
+    // This case fits in memory, so the stored one is another.
+    case.check_continues(&stored).map(|()| Content::NoState)
+}
+
+/// Refuses an input array that is not the one from which the run started. One that is gone is not
+/// needed.
+fn check_inputs(world: World, case: &Case, folder: &RunFolder, origin: &mut Origin) -> Result<()> {
+    origin.input_checksums.resize(case.unknowns.len(), 0);
+    for (index, unknown) in case.unknowns.iter().enumerate() {
+        let Initial::Array(source) = &unknown.initial else {
+            continue;
+        };
+        let Ok(slab) = initial::read_input(world, case, unknown, source) else {
+            continue;
+        };
+        let (now, recorded) = (
+            fingerprint(world, unknown, &slab),
+            Some(origin.input_checksums[index]).filter(|&sum| sum != 0),
+        );
+        let is_same = match recorded.or_else(|| first_state_fingerprint(world, folder, unknown)) {
+            Some(then) => then == now,
+            None => world.max([slab.peak()]) == [origin.amplitudes[index]],
+        };
+        if !is_same {
+            let what = format!(
+                "{} holds another array than the run to resume started from",
+                source.file.display()
+            );
+            return Err(case.error_at(
+                &unknown.key,
+                what,
+                "restore it, or start a new run with another --output",
+            ));
+        }
+        origin.input_checksums[index] = now;
+    }
+    Ok(())
+}
+
+/// For a run whose files do not record their input.
+fn first_state_fingerprint(world: World, folder: &RunFolder, unknown: &Unknown) -> Option<u64> {
+    let read = |series| {
+        initial::read_stored(world, unknown, &folder.file(StoredFile { step: 0, series })).ok()
+    };
+    Some(fingerprint(
+        world,
+        unknown,
+        &read(Series::Snapshots).or_else(|| read(Series::Checkpoints))?,
+    ))
+}

@@ -1,0 +1,173 @@
+//! Steps until the end or an interrupt, and says how it went.
+
+use std::time::{Duration, Instant};
+
+use super::Reporter;
+use super::interrupts::{Interrupt, Interrupts};
+use super::options::Options;
+use super::recorder::Recorder;
+use crate::error::{Error, Result};
+use crate::kernels::simd::Simd;
+use crate::parallel::{Traffic, avoidable_seconds, team, traffic};
+use crate::run::simulation::{Simulation, footprint};
+use crate::storage::{Status, Summary};
+use crate::timing::seconds_by_phase;
+
+pub struct Job<'a> {
+    simulation: &'a mut Simulation,
+    options: &'a Options,
+    recorder: Option<Recorder>,
+    steps: u64,
+    stepping: Duration,
+    sent: Traffic,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(simulation: &'a mut Simulation, options: &'a Options) -> Self {
+        Self {
+            simulation,
+            options,
+            recorder: None,
+            steps: 0,
+            stepping: Duration::ZERO,
+            sent: Traffic::default(),
+        }
+    }
+
+    /// The time loop. A resumed run gives the `history_every` of its earlier rows.
+    pub fn work(
+        &mut self,
+        earlier_history_every: Option<u64>,
+        reporter: &mut dyn Reporter,
+    ) -> Result<Status> {
+        let Options {
+            folder,
+            signals,
+            job_start,
+            wall_limit,
+            stop_file,
+            ..
+        } = self.options;
+        self.write_summary()?;
+        let recorder = self.recorder.insert(match earlier_history_every {
+            Some(every) => Recorder::resume(folder, self.simulation, every, reporter)?,
+            None => Recorder::begin(folder, self.simulation)?,
+        });
+        let simulation = &mut *self.simulation;
+        let (case, end) = (&simulation.case, simulation.case.end);
+        let mut interrupts = Interrupts::new(
+            signals.clone(),
+            stop_file.clone(),
+            *job_start,
+            *wall_limit,
+            case.output.checkpoint_seconds,
+            8.0 * case.points() as f64,
+        );
+        let mut has_warned_of_edge = false;
+        loop {
+            reporter.progress(simulation.clock, end);
+            if !has_warned_of_edge {
+                has_warned_of_edge = simulation
+                    .edge_warning()
+                    .inspect(|warning| reporter.warn(warning))
+                    .is_some();
+            }
+            if simulation.is_finished() {
+                // What crosses an edge explains a drift, and has had its warning.
+                recorder
+                    .drift_warning(simulation)
+                    .filter(|_| !has_warned_of_edge)
+                    .inspect(|warning| reporter.warn(warning));
+                return Ok(Status::Finished);
+            }
+            let (start, sent_before) = (Instant::now(), traffic());
+            simulation.step()?;
+            self.steps += 1;
+            self.stepping += start.elapsed();
+            self.sent = self.sent.plus(1, traffic().since(sent_before));
+            recorder.record(simulation)?;
+
+            let Some(interrupt) = interrupts
+                .poll(simulation.world, recorder.write_seconds)
+                .filter(|_| !simulation.is_finished())
+            else {
+                continue;
+            };
+            recorder.checkpoint(simulation)?;
+            interrupts.checkpoint_written();
+            if let Interrupt::Stop(reason) = interrupt {
+                reporter.note(&format!(
+                    "stopped by {reason}, with a checkpoint at step {}",
+                    simulation.steps()
+                ));
+                return Ok(Status::Stopped);
+            }
+        }
+    }
+
+    /// What to set for a faster run, if transposes took over a third of this one and halos would
+    /// have served.
+    pub fn advice(&self) -> Option<String> {
+        let share = avoidable_seconds() / self.stepping.as_secs_f64();
+        (self.steps > 0 && share > 1.0 / 3.0).then(|| {
+            format!(
+                "transposes took {:.0}% of the steps' time; --set parallel.exchange=halo gives the same results and moves less",
+                100.0 * share
+            )
+        })
+    }
+
+    fn write_summary(&self) -> Result<()> {
+        self.simulation.world.on_root(|| {
+            self.summary(Status::Running)
+                .write(&self.options.folder.summary())
+        })
+    }
+
+    /// Records how the job ended. After a failure, that is the error to report, whatever else goes
+    /// wrong.
+    pub fn close(&mut self, outcome: Result<Status>) -> Result<Summary> {
+        let (world, case) = (self.simulation.world, &self.simulation.case);
+        let closed = world.on_root(|| {
+            self.recorder
+                .as_mut()
+                .map_or(Ok(()), |recorder| recorder.close(case))
+        });
+        let outcome = outcome.and_then(|status| closed.map(|()| status));
+        let mut summary = self.summary(*outcome.as_ref().unwrap_or(&Status::Failed));
+        summary.error = outcome.as_ref().err().map(Error::to_string);
+        let written = world.on_root(|| summary.write(&self.options.folder.summary()));
+        outcome.and(written).map(|()| summary)
+    }
+
+    pub fn summary(&self, status: Status) -> Summary {
+        let simulation = &*self.simulation;
+        let step_seconds =
+            (self.steps > 0).then(|| self.stepping.as_secs_f64() / self.steps as f64);
+        Summary {
+            status,
+            steps: simulation.steps(),
+            time: simulation.time(),
+            ranks: simulation.world.size,
+            threads: team::threads(),
+            simd: Simd::chosen().name(),
+            version: env!("CARGO_PKG_VERSION"),
+            points: simulation.case.points(),
+            job_steps: self.steps,
+            wall_seconds: self.options.job_start.elapsed().as_secs_f64(),
+            step_seconds,
+            point_step_nanoseconds: step_seconds
+                .map(|seconds| 1e9 * seconds / simulation.case.points() as f64),
+            phase_seconds: seconds_by_phase().collect(),
+            peak_memory_bytes: footprint::peak_bytes(),
+            sent_messages: self.sent.messages as u64,
+            sent_bytes: self.sent.bytes() as u64,
+            drift: self
+                .recorder
+                .as_ref()
+                .map(|recorder| recorder.drift(simulation))
+                .unwrap_or_default(),
+            error: None,
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! What `check` says of a case.
+
+use serde::Serialize;
+
+use super::scaling::Scaling;
+use super::warnings;
+use crate::case::{Case, Initial, MeshKind, Unknown};
+use crate::error::Result;
+use crate::models;
+use crate::parallel::World;
+use crate::run::simulation::{Simulation, footprint, initial, schedule, step_size};
+use crate::stepping::{Splitting, TimeScheme};
+
+/// A larger grid is checked on a sample of its points.
+const MOST_POINTS_CHECKED: usize = 1 << 26;
+
+#[derive(Debug, Serialize)]
+pub struct Plan {
+    pub points: usize,
+    /// The first step and its CFL number. Later ones follow the field.
+    pub dt: f64,
+    pub cfl: f64,
+    pub steps: u64,
+    pub ranks: usize,
+    pub memory_bytes: u64,
+    pub snapshots: u64,
+    pub disk_bytes: u64,
+    pub recurrence_time: Option<f64>,
+    pub scaling: Scaling,
+    pub is_sampled: bool,
+    pub warnings: Vec<String>,
+}
+
+impl Plan {
+    /// Sets the case up on this process alone, to plan for a run on `ranks`.
+    pub fn new(case: &Case, ranks: usize) -> Result<Self> {
+        footprint::check_fits(case, ranks, 1)?;
+        for unknown in &case.unknowns {
+            if let Initial::Array(source) = &unknown.initial {
+                initial::open_input(case, unknown, source)?;
+            }
+        }
+        let mut probe = Simulation::start(World::ALONE, &sample(case))?;
+        let (mut case, peaks, frequency) = (
+            case.clone(),
+            probe.field_peaks(),
+            probe.watchdog.natural_frequency,
+        );
+        step_size::settle(&mut case, frequency);
+        let (case, model) = (&case, models::of(&case));
+        let dt = step_size::step_length(case, &peaks);
+        probe.watchdog.check_step(case, probe.clock, dt)?;
+        let steps = schedule::estimated_steps(case, dt);
+
+        let count = |interval: Option<f64>| {
+            1.0 + (case.end / interval.unwrap_or(f64::MAX) * (1.0 - 1e-12)).ceil()
+        };
+        let state_bytes = 8.0 * case.points() as f64;
+        let mesh_bytes: f64 = case
+            .output
+            .meshes
+            .iter()
+            .map(|&(kind, interval)| count(interval) * 8.0 * mesh_points(case, kind) as f64)
+            .sum();
+        let history_bytes =
+            (2.0 + steps / case.output.history_every as f64) * 22.0 * probe.columns.len() as f64;
+        let warnings = [
+            warnings::about_the_step(case, frequency, &peaks),
+            warnings::about_the_data(
+                World::ALONE,
+                case,
+                &probe.case,
+                probe.state(),
+                &probe.origin.amplitudes,
+            ),
+        ]
+        .concat();
+        let dt = dt.min(case.end);
+        Ok(Self {
+            points: case.points(),
+            dt,
+            cfl: model.cell_speeds(case, &peaks).iter().sum::<f64>() * dt
+                / case.scheme.intervals as f64,
+            steps: steps as u64,
+            ranks,
+            memory_bytes: footprint::bytes_a_rank(case, ranks) as u64,
+            snapshots: case
+                .output
+                .meshes
+                .iter()
+                .map(|mesh| count(mesh.1) as u64)
+                .max()
+                .unwrap_or(0),
+            // Two checkpoints are kept, and a third is being written.
+            disk_bytes: (mesh_bytes + history_bytes + 3.0 * state_bytes) as u64,
+            recurrence_time: model.recurrence_time(case),
+            scaling: Scaling::new(case, ranks, &peaks, dt),
+            is_sampled: probe.case.points() < case.points(),
+            warnings: warnings.into_iter().chain(probe.edge_warning()).collect(),
+        })
+    }
+}
+
+/// The case with no memory for corrections, and with fewer points if they are too many.
+fn sample(case: &Case) -> Case {
+    let mut sample = case.clone();
+    sample.scheme = TimeScheme::plain(Splitting::Lie);
+    sample.is_step_open = false;
+    while sample.points() > MOST_POINTS_CHECKED {
+        let longest = sample
+            .unknowns
+            .iter()
+            .flat_map(Unknown::axes)
+            .max_by_key(|axis| axis.points)
+            .expect("at least one axis");
+        for unknown in &mut sample.unknowns {
+            let place = unknown.axes().iter().position(|axis| *axis == longest);
+            if let (Initial::Array(source), Some(place)) = (&mut unknown.initial, place) {
+                source.thinning[place] *= 2;
+            }
+        }
+        let blocks = sample
+            .unknowns
+            .iter_mut()
+            .flat_map(|unknown| [&mut unknown.rows, &mut unknown.columns])
+            .chain([&mut sample.space]);
+        blocks
+            .flat_map(|block| &mut block.axes)
+            .filter(|axis| **axis == longest)
+            .for_each(|axis| axis.points = axis.points.div_ceil(2));
+    }
+    sample
+}
+
+fn mesh_points(case: &Case, kind: MeshKind) -> usize {
+    let (space, dimensions, species) = (
+        case.space.points(),
+        case.space.dimensions(),
+        case.unknowns.len(),
+    );
+    match kind {
+        MeshKind::State => case.points(),
+        MeshKind::ChargeDensity | MeshKind::Potential => space,
+        MeshKind::Field => space * dimensions,
+        MeshKind::Density => space * species,
+        MeshKind::Current => space * species * dimensions,
+        MeshKind::Pressure => space * species * dimensions * (dimensions + 1) / 2,
+        MeshKind::Projection([a, b]) => case
+            .unknowns
+            .iter()
+            .map(|unknown| unknown.shape()[a] * unknown.shape()[b])
+            .sum(),
+    }
+}

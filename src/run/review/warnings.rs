@@ -1,0 +1,135 @@
+//! What looks wrong with a valid case, before its first step.
+
+use super::{resolution, seams};
+use crate::case::{Case, Initial, Unknown};
+use crate::figures::significant;
+use crate::grid::Axis;
+use crate::kernels::sweep::Reconstruction;
+use crate::models;
+use crate::parallel::{Slab, World};
+use crate::run::simulation::schedule;
+use crate::run::simulation::step_size::{
+    fastest_driver, plasma_instability, resolving_step, step_length,
+};
+use crate::stepping::stability::Analysis;
+use crate::storage::DataFile;
+
+/// The warnings about a step that the user chose, in a field of these peaks.
+pub fn about_the_step(case: &Case, natural_frequency: f64, field_peaks: &[f64]) -> Vec<String> {
+    if case.is_step_open {
+        return Vec::new();
+    }
+    let step = schedule::usual_step(case, step_length(case, field_peaks));
+    let all = [
+        cfl_instability(case, field_peaks),
+        plasma_instability(case, natural_frequency, step),
+        missed_driver(case, step),
+    ];
+    all.into_iter().flatten().collect()
+}
+
+/// The warnings about the data of `case`. The `state` is on the grid of `sample`. Only rank 0 gets
+/// all of them.
+pub fn about_the_data(
+    world: World,
+    case: &Case,
+    sample: &Case,
+    state: &[Slab],
+    amplitudes: &[f64],
+) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for (index, (unknown, slab)) in case.unknowns.iter().zip(state).enumerate() {
+        let sampled = &sample.unknowns[index];
+        // Every so many points of an array need be neither smooth nor periodic.
+        let slab = Some(slab).filter(|_| {
+            sampled.points() == unknown.points() || matches!(unknown.initial, Initial::Formula(_))
+        });
+        warnings.extend(slab.and_then(|slab| seams::in_state(world, sample, sampled, slab)));
+        warnings.extend(resolution::warnings(world, unknown, slab));
+        if world.is_root() {
+            warnings.extend(odd_array(unknown, amplitudes[index]));
+            warnings.extend(tiny_for_weno(case, unknown, amplitudes[index]));
+        }
+    }
+    warnings.extend(
+        sample
+            .drivers
+            .iter()
+            .filter(|_| world.is_root())
+            .filter_map(|driver| seams::in_driver(sample, driver)),
+    );
+    warnings
+}
+
+/// A warning if the two-axis Fourier analysis shows growth at the case's own step.
+fn cfl_instability(case: &Case, field_peaks: &[f64]) -> Option<String> {
+    let (speeds, intervals) = (
+        models::of(case).cell_speeds(case, field_peaks),
+        case.scheme.intervals as f64,
+    );
+    let cfl = speeds.map(|speed| speed * step_length(case, field_peaks) / intervals);
+    let total = Some(cfl[0] + cfl[1]).filter(|total| total.is_finite())?;
+    let analysis = Analysis::new(case.scheme, case.method.sweep);
+    let (factor, limit) = analysis.growth_at(cfl)?;
+    let default = Some(analysis.default_cfl()).filter(|default| total > 1.001 * default)?;
+    let safe = (0.95 * limit).max(default);
+    Some(format!(
+        "{} with {} is unstable at this step: at its CFL number of {total:.3}, some modes grow by {:.1e} of their size a step; \
+         time.cfl = {safe:.3} (time.dt = {:.3e}) is safe",
+        case.scheme,
+        case.method.sweep,
+        factor - 1.0,
+        safe * intervals / (speeds[0] + speeds[1]),
+    ))
+}
+
+/// A warning if steps of this length cannot follow a driver.
+fn missed_driver(case: &Case, step: f64) -> Option<String> {
+    /// Radians a step for each order of the scheme, from which on the response is off by about 5%.
+    const MOST_PHASE: f64 = 0.55;
+    let (driver, frequency) = fastest_driver(case)?;
+    let safe = resolving_step(case, frequency)
+        .filter(|_| frequency * step > MOST_PHASE * case.scheme.order().max(2) as f64)?;
+    Some(format!(
+        "a step of {step:.3e} is too long for {}, which changes at a frequency of about {}; time.dt = {safe:.3e} resolves it",
+        driver.key,
+        significant(frequency, 2)
+    ))
+}
+
+/// A warning if an input array is empty, or comes from a snapshot on another domain.
+fn odd_array(unknown: &Unknown, amplitude: f64) -> Option<String> {
+    let Initial::Array(source) = &unknown.initial else {
+        return None;
+    };
+    let name = format!(
+        "{}: `{}` in {}",
+        unknown.key,
+        source.dataset,
+        source.file.display()
+    );
+    if amplitude == 0.0 {
+        return Some(format!(
+            "{name} is zero everywhere; it may never have been written"
+        ));
+    }
+    let stored = DataFile::open(&source.file)
+        .ok()?
+        .axes(&source.dataset)
+        .ok()?;
+    let [then, now] = Axis::first_mismatch(&stored, &unknown.axes())?;
+    Some(format!(
+        "{name} has {then}, but the grid has {now}; its values are taken point by point"
+    ))
+}
+
+fn tiny_for_weno(case: &Case, unknown: &Unknown, amplitude: f64) -> Option<String> {
+    let is_weno = matches!(case.method.sweep, Reconstruction::Weno { .. });
+    (is_weno && case.epsilon.is_too_large_for(amplitude)).then(|| {
+        format!(
+            "{} is at most {amplitude:.1e}, too small for WENO's weights, so it will ring at \
+             sharp edges; use other units",
+            unknown.key
+        )
+    })
+}

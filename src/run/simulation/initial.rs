@@ -1,0 +1,227 @@
+//! The state at time 0, from formulas or files.
+
+use std::path::Path;
+
+use crate::case::{ArraySource, Case, Initial, Unknown};
+use crate::error::{Error, Result};
+use crate::models::layout;
+use crate::parallel::{Slab, World};
+use crate::storage::{DataFile, InputArray};
+
+/// WENO's weights hold the eighth power of the data.
+const LARGEST_VALUE: f64 = 1e33;
+
+pub fn state(world: World, case: &Case) -> Result<Vec<Slab>> {
+    let load = |unknown: &Unknown| {
+        let slab = match &unknown.initial {
+            Initial::Formula(formula) => layout::evaluate(world, unknown, formula),
+            Initial::Array(source) => read_input(world, case, unknown, source)?,
+        };
+        world
+            .agree(check_values(case, unknown, &slab))
+            .map(|()| slab)
+    };
+    case.unknowns.iter().map(load).collect()
+}
+
+/// Each rank reads its share of an input array.
+pub fn read_input(
+    world: World,
+    case: &Case,
+    unknown: &Unknown,
+    source: &ArraySource,
+) -> Result<Slab> {
+    let share = open_input(case, unknown, source).and_then(|(array, order)| {
+        array
+            .read(
+                &order,
+                &source.thinning,
+                &unknown.shape(),
+                layout::file_share(world, unknown),
+            )
+            .map_err(|error| unusable(case, unknown, &error))
+    });
+    Ok(layout::from_file_order(
+        world,
+        unknown,
+        &world.agree(share)?,
+    ))
+}
+
+fn unusable(case: &Case, unknown: &Unknown, error: &Error) -> Error {
+    let help = "name a dataset with one real number for each grid point; paths are relative to the case file";
+    case.error_at(&unknown.key, error.to_string(), help)
+}
+
+/// The array, if it fits the grid, and for each of its axes the place of that axis among the
+/// unknown's.
+pub fn open_input(
+    case: &Case,
+    unknown: &Unknown,
+    source: &ArraySource,
+) -> Result<(InputArray, Vec<usize>)> {
+    let array = InputArray::open(&source.file, &source.dataset)
+        .map_err(|error| unusable(case, unknown, &error))?;
+    let axes = unknown.axes();
+    let names = |order: &[usize]| {
+        order
+            .iter()
+            .map(|&axis| axes[axis].name)
+            .collect::<Vec<_>>()
+    };
+    let shape = |order: &[usize]| {
+        order
+            .iter()
+            .map(|&axis| axes[axis].points)
+            .collect::<Vec<_>>()
+    };
+    let fits = |order: &[usize]| {
+        let thinned = array
+            .shape
+            .iter()
+            .zip(order)
+            .map(|(points, &axis)| points.div_ceil(source.thinning[axis]));
+        array.shape.len() == order.len() && thinned.eq(shape(order))
+    };
+    let as_given: Vec<usize> = (0..axes.len()).collect();
+    let (order, reversed): (_, Vec<usize>) = (
+        source.axes.clone().unwrap_or(as_given),
+        (0..axes.len()).rev().collect(),
+    );
+    let name_the_order = |what: String, likely: &[usize]| {
+        let help = format!(
+            "add axes = {:?} beside `file` if that is the order in which h5py or NumPy lists the array's axes",
+            names(likely)
+        );
+        Err(case.error_at(&format!("{}.axes", unknown.key), what, help))
+    };
+
+    if !fits(&order) {
+        let what = format!(
+            "{} has the shape {:?}, but the grid [{}] is {:?}",
+            array.name,
+            array.shape,
+            names(&order).join(", "),
+            shape(&order)
+        );
+        let by_length = order_by(
+            &array.shape,
+            |&points, axis| points == axes[axis].points,
+            &reversed,
+        );
+        return match by_length.filter(|order| fits(order)) {
+            Some(likely) => name_the_order(format!("{what}; it would fit transposed"), &likely),
+            None => Err(unusable(case, unknown, &Error::input(what))),
+        };
+    }
+    if source.axes.is_none() {
+        let by_label = order_by(
+            &array.labels,
+            |label, axis| label == axes[axis].name,
+            &order,
+        );
+        if let Some(labelled) = by_label.filter(|labelled| *labelled != order && fits(labelled)) {
+            return name_the_order(
+                format!(
+                    "the file calls the axes of {} {:?}",
+                    array.name, array.labels
+                ),
+                &labelled,
+            );
+        }
+        if array.is_from_matlab && fits(&reversed) {
+            let what = format!(
+                "{} fits the grid either way round, and MATLAB stores an array with its axes reversed",
+                array.name
+            );
+            return name_the_order(what, &reversed);
+        }
+    }
+    Ok((array, order))
+}
+
+/// For each of `marks`, the first of `axes` that it matches and that no earlier mark has taken.
+fn order_by<T>(
+    marks: &[T],
+    matches: impl Fn(&T, usize) -> bool,
+    axes: &[usize],
+) -> Option<Vec<usize>> {
+    let mut left = axes.to_vec();
+    let order = marks
+        .iter()
+        .map(|mark| Some(left.remove(left.iter().position(|&axis| matches(mark, axis))?)));
+    order
+        .collect::<Option<Vec<_>>>()
+        .filter(|order| order.len() == axes.len())
+}
+
+/// Each rank reads its share of an unknown from a snapshot.
+pub fn read_stored(world: World, unknown: &Unknown, file: &Path) -> Result<Slab> {
+    let share = DataFile::open(file)
+        .and_then(|opened| opened.array(&unknown.mesh))
+        .and_then(|array| {
+            if array.shape != unknown.shape() {
+                return Err(Error::storage(format!(
+                    "`{}` does not have the shape of its grid",
+                    unknown.mesh
+                )));
+            }
+            array.read(layout::file_share(world, unknown))
+        });
+    Ok(layout::from_file_order(
+        world,
+        unknown,
+        &world.agree(share)?,
+    ))
+}
+
+fn check_values(case: &Case, unknown: &Unknown, slab: &Slab) -> Result<()> {
+    let lowest = if case.method.positive {
+        0.0
+    } else {
+        -LARGEST_VALUE
+    };
+    let in_row = |row| {
+        Some((
+            row,
+            slab.row(row)
+                .iter()
+                .position(|value| !(lowest..=LARGEST_VALUE).contains(value))?,
+        ))
+    };
+    let Some((row, column)) = slab.rows().find_map(in_row) else {
+        return Ok(());
+    };
+
+    let mut parts = [(&unknown.rows, row), (&unknown.columns, column)];
+    if unknown.columns_first {
+        parts.reverse();
+    }
+    let index: Vec<usize> = parts
+        .iter()
+        .flat_map(|(block, point)| block.indices(*point))
+        .collect();
+    let place = format!(
+        "at index {index:?}, where {}",
+        parts.map(|(block, point)| block.describe(point)).join(", ")
+    );
+    let value = slab.row(row)[column];
+    let (what, help) = if !value.is_finite() {
+        (
+            "not finite",
+            "remove it from the data, or guard the formula with if(condition, a, b)",
+        )
+    } else if value.abs() > LARGEST_VALUE {
+        ("too large to compute with", "use normalised units")
+    } else {
+        (
+            "negative, though scheme.positive is set",
+            "clip the data, as in max(0, ...), or unset scheme.positive",
+        )
+    };
+    Err(case.error_at(
+        &unknown.key,
+        format!("the value {value:?} {place} is {what}"),
+        help,
+    ))
+}

@@ -1,0 +1,11 @@
+//! A case in progress. It prints nothing, and writes no file.
+
+pub mod checksum;
+pub mod footprint;
+pub mod initial;
+pub mod schedule;
+mod state;
+pub mod step_size;
+pub mod watchdog;
+
+pub use state::Simulation;

@@ -1,0 +1,242 @@
+//! The state of a case, and the means to advance it.
+
+use ndarray::ArrayD;
+
+use super::checksum::fingerprint;
+use super::watchdog::{STEPS_BETWEEN_CHECKS, Watchdog};
+use super::{footprint, initial, schedule, step_size};
+use crate::case::{Case, Initial, MeshKind, StepSize, Unknown};
+use crate::error::{Error, Result};
+use crate::figures::rounded;
+use crate::grid::PerAxis;
+use crate::mesh::Mesh;
+use crate::models::{self, Solver, layout};
+use crate::parallel::{Slab, World};
+use crate::stepping::Span;
+use crate::storage::{Clock, Origin};
+use crate::suggest::did_you_mean;
+use crate::timing::{Phase, timed};
+
+/// Values below this part of an unknown's initial amplitude are set to zero every so many steps.
+/// The far tails of a Maxwellian would otherwise be subnormal numbers, for each of which many
+/// processors need a hundred times as long.
+const NEGLIGIBLE: f64 = 1e-100;
+const STEPS_BETWEEN_TRIMS: u64 = 8;
+
+/// The state of a case, and the means to advance it.
+///
+/// Under an MPI launcher the state is spread over all ranks, and every rank must make the same
+/// calls.
+pub struct Simulation {
+    pub(crate) world: World,
+    pub(crate) case: Case,
+    pub(crate) clock: Clock,
+    pub(in crate::run) origin: Origin,
+    pub(in crate::run) watchdog: Watchdog,
+    /// The columns of the history.
+    pub(in crate::run) columns: Vec<String>,
+    pub(in crate::run) solver: Box<dyn Solver>,
+    row: Vec<f64>,
+}
+
+impl Simulation {
+    /// Sets up the state at time 0.
+    pub fn new(case: &Case) -> Result<Self> {
+        let world = World::join();
+        world.check_launcher()?;
+        Self::start(world, case)
+    }
+
+    pub(crate) fn start(world: World, case: &Case) -> Result<Self> {
+        footprint::check_memory(world, case)?;
+        models::of(case).check(case)?;
+        let state = initial::state(world, case)?;
+        let of_input = |(unknown, slab): (&Unknown, &Slab)| match unknown.initial {
+            Initial::Array(_) => fingerprint(world, unknown, slab),
+            Initial::Formula(_) => 0,
+        };
+        let origin = Origin {
+            amplitudes: models::of(case).amplitudes(world, case, &state),
+            input_checksums: case.unknowns.iter().zip(&state).map(of_input).collect(),
+        };
+        Ok(Self::at(
+            world,
+            case.clone(),
+            state,
+            Clock::default(),
+            origin,
+        ))
+    }
+
+    pub(in crate::run) fn at(
+        world: World,
+        mut case: Case,
+        state: Vec<Slab>,
+        clock: Clock,
+        origin: Origin,
+    ) -> Self {
+        let model = models::of(&case);
+        let mut solver = model.solver(world, &case, state, &origin.amplitudes);
+        let watchdog = Watchdog {
+            amplitudes: origin.amplitudes.clone(),
+            natural_frequency: solver.natural_frequency(),
+            cell_speed: model
+                .cell_speeds(&case, &solver.field_peaks(clock.time))
+                .iter()
+                .sum(),
+        };
+        step_size::settle(&mut case, watchdog.natural_frequency);
+        let columns = [
+            ["step", "time", "dt"].map(String::from).into(),
+            solver.column_names(),
+        ]
+        .concat();
+        Self {
+            world,
+            case,
+            clock,
+            origin,
+            watchdog,
+            row: Vec::with_capacity(columns.len()),
+            columns,
+            solver,
+        }
+    }
+
+    /// The simulated time.
+    pub fn time(&self) -> f64 {
+        self.clock.time
+    }
+
+    /// The number of steps taken.
+    pub fn steps(&self) -> u64 {
+        self.clock.step
+    }
+
+    /// Whether the case's end time is reached.
+    pub fn is_finished(&self) -> bool {
+        schedule::is_finished(&self.case, self.clock)
+    }
+
+    /// Takes the step that the program's `run` would take, or none after the end. It fails if the
+    /// solution has blown up.
+    pub fn step(&mut self) -> Result<()> {
+        if self.is_finished() {
+            return Ok(());
+        }
+        let length = self.step_length()?;
+        let next = schedule::advanced(&self.case, self.clock, length);
+        self.solver.step(Span {
+            start: self.clock.time,
+            length: next.last_step,
+        });
+        self.clock = next;
+        if next.step.is_multiple_of(STEPS_BETWEEN_TRIMS) {
+            let unknowns = self
+                .solver
+                .state_mut()
+                .iter_mut()
+                .zip(&self.origin.amplitudes);
+            unknowns.for_each(|(slab, amplitude)| slab.drop_below(NEGLIGIBLE * amplitude));
+        }
+        if self.is_finished() || next.step.is_multiple_of(STEPS_BETWEEN_CHECKS) {
+            self.check_state()
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The step that is due now, unless a snapshot or the end cuts it short.
+    pub(crate) fn step_length(&mut self) -> Result<f64> {
+        // A fixed step needs no field solve.
+        let peaks = if let StepSize::Cfl(_) = self.case.step {
+            self.field_peaks()
+        } else {
+            PerAxis::new()
+        };
+        let length = step_size::step_length(&self.case, &peaks);
+        let verdict = self.watchdog.check_step(&self.case, self.clock, length);
+        verdict
+            .or_else(|error| self.check_state().and(Err(error)))
+            .map(|()| length)
+    }
+
+    pub(in crate::run) fn check_state(&self) -> Result<()> {
+        self.watchdog
+            .check_state(self.world, &self.case, self.clock, self.state())
+    }
+
+    pub(in crate::run) fn edge_warning(&self) -> Option<String> {
+        let warning = models::of(&self.case).edge_warning(
+            self.world,
+            &self.case,
+            self.state(),
+            &self.origin.amplitudes,
+        )?;
+        Some(format!("at t = {}, {warning}", rounded(self.clock.time, 4)))
+    }
+
+    /// The value that the history's column `name`, such as `field_energy`, has now.
+    pub fn diagnostic(&mut self, name: &str) -> Result<f64> {
+        match self.columns.iter().position(|column| column == name) {
+            Some(index) => Ok(self.measure()[index]),
+            None => Err(Error::input(format!(
+                "no diagnostic is called `{name}`; {}",
+                did_you_mean(name, &self.columns)
+            ))),
+        }
+    }
+
+    /// The mesh that a snapshot would hold as `name`, such as `f` or `E/x`. Every rank gets all of
+    /// it.
+    pub fn mesh(&mut self, name: &str) -> Result<ArrayD<f64>> {
+        let mut names = Vec::new();
+        for kind in self.case.mesh_kinds.clone() {
+            for mesh in self.meshes(kind) {
+                if mesh.name == name {
+                    let mut values = vec![0.0; mesh.shape().iter().product()];
+                    values[mesh.first..][..mesh.values.len()].copy_from_slice(&mesh.values);
+                    self.world.sum(&mut values);
+                    return Ok(
+                        ArrayD::from_shape_vec(mesh.shape(), values).expect("sized by its shape")
+                    );
+                }
+                names.push(mesh.name);
+            }
+        }
+        Err(Error::input(format!(
+            "no mesh is called `{name}`; {}",
+            did_you_mean(name, names)
+        )))
+    }
+
+    pub(crate) fn state(&self) -> &[Slab] {
+        self.solver.state()
+    }
+
+    pub(crate) fn field_peaks(&mut self) -> PerAxis<f64> {
+        self.solver.field_peaks(self.clock.time)
+    }
+
+    /// The history's row for this moment.
+    pub(in crate::run) fn measure(&mut self) -> &[f64] {
+        self.row.clear();
+        self.row.extend([
+            self.clock.step as f64,
+            self.clock.time,
+            self.clock.last_step,
+        ]);
+        timed(Phase::Diagnostics, || self.solver.measure(&mut self.row));
+        &self.row
+    }
+
+    pub(in crate::run) fn meshes(&mut self, kind: MeshKind) -> Vec<Mesh> {
+        if kind != MeshKind::State {
+            return self.solver.derived_meshes(kind);
+        }
+        let unknowns = self.case.unknowns.iter().zip(self.state());
+        unknowns
+            .map(|(unknown, slab)| layout::to_mesh(self.world, unknown, slab, &unknown.mesh))
+            .collect()
+    }
+}

@@ -1,0 +1,84 @@
+//! Advances a state by a scheme.
+
+use super::idc::Idc;
+use super::{Correctable, Node, Span, TimeScheme};
+
+/// A model's state, and a scheme that advances it.
+pub struct Stepper<M: Correctable> {
+    model: M,
+    scheme: TimeScheme,
+    current: Node<M>,
+    is_solved: bool,
+    idc: Option<Idc<M>>,
+}
+
+impl<M: Correctable> Stepper<M> {
+    pub fn new(model: M, scheme: TimeScheme, state: M::State) -> Self {
+        let current = Node {
+            state,
+            field: model.new_field(),
+        };
+        let idc = (scheme.corrections > 0).then(|| Idc::new(&model, scheme));
+        Self {
+            model,
+            scheme,
+            current,
+            is_solved: false,
+            idc,
+        }
+    }
+
+    pub fn model(&self) -> &M {
+        &self.model
+    }
+
+    /// The model and its state, with the field up to date.
+    pub fn solved(&mut self) -> (&mut M, &Node<M>) {
+        if !std::mem::replace(&mut self.is_solved, true) {
+            self.current.solve(&mut self.model);
+        }
+        (&mut self.model, &self.current)
+    }
+}
+
+/// A [`Stepper`] whose model is not known.
+pub trait Advance<State> {
+    fn state(&self) -> &State;
+
+    /// For changes that are too small to reach the field.
+    fn state_mut(&mut self) -> &mut State;
+
+    /// One whole step, of all sub-intervals.
+    fn step(&mut self, step: Span);
+}
+
+impl<M: Correctable> Advance<M::State> for Stepper<M> {
+    fn state(&self) -> &M::State {
+        &self.current.state
+    }
+
+    fn state_mut(&mut self) -> &mut M::State {
+        &mut self.current.state
+    }
+
+    fn step(&mut self, step: Span) {
+        if self.idc.is_some() {
+            self.solved();
+        }
+        if let Some(idc) = &mut self.idc {
+            return idc.step(&mut self.model, &mut self.current, step);
+        }
+        for m in 0..self.scheme.intervals {
+            if self.model.starts_from_field(self.scheme.splitting) {
+                self.solved();
+            }
+            self.model.split_step(
+                self.scheme.splitting,
+                &mut self.current.state,
+                &self.current.field,
+                step.part(m, self.scheme.intervals),
+            );
+            self.is_solved = false;
+        }
+    }
+}
