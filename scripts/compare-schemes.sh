@@ -48,8 +48,9 @@ for scheme in IDC3J1 IDC3J2 IDC3J3 IDC-Strang3J1; do row "$scheme" cfl=0.6; done
 
 header "Kelvin-Helmholtz"
 case_file=configs/kelvin-helmholtz.toml
-grid=(scheme.space=linear7)
-solve reference scheme.time=IDC3J3 time.cfl=0.1 >/dev/null
+grid=(scheme.space=linear7 grid.x.points=256 grid.y.points=256)
+solve reference scheme.time=IDC3J3 time.cfl=0.3 >/dev/null
 row lie cfl=0.6 cfl=0.06
 row strang cfl=6 cfl=0.6 cfl=0.06
+row split4 dt=2 dt=1 dt=0.5
 for scheme in IDC3J1 IDC3J2 IDC3J3 IDC-Strang3J1; do row "$scheme" cfl=0.6; done

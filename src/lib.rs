@@ -25,6 +25,7 @@ mod error;
 mod figures;
 mod formula;
 mod grid;
+mod hash;
 mod kernels;
 mod mesh;
 mod models;

@@ -12,17 +12,20 @@ pub enum Phase {
     ColumnSweeps,
     FieldSolve,
     Combinations,
+    /// Viscosity, collisions and sources.
+    StiffTerms,
     Communication,
     Diagnostics,
     Output,
 }
 
-const NAMES: [&str; 8] = [
+const NAMES: [&str; 9] = [
     "other",
     "row_sweeps",
     "column_sweeps",
     "field_solve",
     "combinations",
+    "stiff_terms",
     "communication",
     "diagnostics",
     "output",

@@ -5,6 +5,7 @@
 //! other, and the table gives the median over the rounds. Words on the command line select the rows
 //! that contain them.
 
+mod physics;
 mod table;
 mod work;
 mod yardsticks;
@@ -288,6 +289,7 @@ fn main() {
     println!("| Work | Median (range) | Target | Details |\n|---|---|---|---|");
     against_the_baseline();
     against_one_step();
+    physics::large_steps();
     on_two_cores();
     growth_and_memory();
     for folder in ["run", "other"] {

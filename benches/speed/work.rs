@@ -5,7 +5,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
-const PROGRAM: &str = env!("CARGO_BIN_EXE_vlasov-idc");
+pub const PROGRAM: &str = env!("CARGO_BIN_EXE_vlasov-idc");
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 pub fn scratch(name: &str) -> PathBuf {
@@ -101,7 +101,7 @@ impl Work {
         self.run_in("run")
     }
 
-    fn run_in(&self, folder: &str) -> Measured {
+    pub fn run_in(&self, folder: &str) -> Measured {
         let mut command = Command::new(if self.ranks > 1 { "timeout" } else { PROGRAM });
         if self.ranks > 1 {
             command.args([

@@ -162,7 +162,7 @@ impl Study {
     fn reference_case(&self, world: World, rungs: &[(f64, Case)]) -> Result<Case> {
         let best = &rungs
             .iter()
-            .max_by_key(|(_, case)| case.scheme.order())
+            .max_by_key(|(_, case)| case.time_order())
             .expect("a ladder has rungs")
             .1;
         let shortest =
@@ -170,7 +170,7 @@ impl Study {
         let overrides = if self.parameter == Parameter::Points {
             self.parameter
                 .overrides(best, self.reference_points()? as f64)
-        } else if best.scheme.order() >= 4 {
+        } else if best.time_order() >= 4 {
             self.parameter.overrides(best, shortest)
         } else if best.method.positive {
             [
@@ -287,11 +287,7 @@ fn exact_state(world: World, case: &Case, text: &str) -> Result<Vec<Slab>> {
     let formula = case.compile(text, &variables).map_err(|mistake| {
         Error::input(format!("--exact: {}\nhelp: {}", mistake.what, mistake.help))
     })?;
-    let slab = layout::evaluate(
-        world,
-        unknown,
-        &formula.with_fixed(|variable| (variables[variable] == "t").then_some(case.end)),
-    );
+    let slab = models::sample(world, unknown, &formula, case.end);
     if world.max([slab.peak()])[0].is_finite() {
         return Ok(vec![slab]);
     }

@@ -26,6 +26,8 @@ pub const EXAMPLES: &[(&str, &str)] = bundle![
     "euler-stationary",
     "shear-layer",
     "vortex-patch",
+    "kolmogorov",
+    "decaying-turbulence",
 ];
 
 pub fn find(name: &str) -> Result<&'static str> {

@@ -37,6 +37,7 @@ pub struct CaseFile {
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub species: IndexMap<String, SpeciesTable>,
     pub external: Option<ExternalTable>,
+    pub flow: Option<FlowTable>,
     #[serde(default)]
     pub scheme: SchemeTable,
     pub time: TimeTable,
@@ -139,6 +140,22 @@ pub struct ExternalTable {
     pub y: Option<Number>,
     #[serde(rename = "Ez")]
     pub z: Option<Number>,
+}
+
+/// What damps, drives or carries a flow.
+#[derive(Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct FlowTable {
+    /// Adds -viscosity*(-Laplacian)^p of the unknown.
+    pub viscosity: Option<Number>,
+    /// That p. The default is 1; a higher one is hyperviscosity.
+    pub viscosity_order: Option<Number>,
+    /// Adds -drag times the unknown.
+    pub drag: Option<Number>,
+    /// Adds a formula of x, y and t.
+    pub forcing: Option<Number>,
+    /// A uniform velocity, along x and along y.
+    pub mean_velocity: Option<Vec<Number>>,
 }
 
 /// The numerical method.

@@ -1,10 +1,12 @@
 //! The keys of the planar flows, and the schemes that they allow.
 
-use super::MeshKind;
-use super::file::{CaseFile, GridTable};
+use super::file::{CaseFile, FlowTable, GridTable, Number};
 use super::physics::{ModelKeys, Physics, named};
 use super::reader::{Reader, velocity_slots};
+use super::scheme::stiff_refusal;
 use super::source::{Checked, Problem};
+use super::{FlowTerms, MeshKind};
+use crate::figures::exact;
 use crate::grid::Block;
 use crate::kernels::sweep::{Reconstruction, SweepMethod};
 use crate::stepping::TimeScheme;
@@ -45,6 +47,11 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
     Ok(Physics {
         unknowns: vec![reader.sole_unknown(&mut file.initial, rows, columns)?],
         external: Vec::new(),
+        flow: terms(
+            reader,
+            file.flow.as_ref().unwrap_or(&FlowTable::default()),
+            &space,
+        )?,
         usual_meshes: named([
             (reader.equation.unknown(), MeshKind::State),
             ("phi", MeshKind::Potential),
@@ -55,15 +62,73 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
     })
 }
 
-fn refusal(_: &Physics, scheme: TimeScheme, method: SweepMethod) -> Option<Problem> {
-    Some(if scheme.splitting.order() > 2 {
+/// A key that is zero is as good as absent, also for a resumed run.
+fn terms(reader: &mut Reader, table: &FlowTable, space: &Block) -> Checked<FlowTerms> {
+    let mut terms = FlowTerms {
+        viscosity: reader.rate("flow.viscosity", &table.viscosity)?,
+        viscosity_order: viscosity_order(reader, &table.viscosity_order)?,
+        drag: reader.rate("flow.drag", &table.drag)?,
+        ..FlowTerms::default()
+    };
+    if table.viscosity_order.is_some() && table.viscosity.is_none() {
+        return Err(Problem::new(
+            "flow.viscosity_order",
+            "there is no viscosity for it to apply to",
+            "add flow.viscosity, or remove this key",
+        ));
+    }
+    if terms.viscosity > 0.0 {
+        reader.note("flow.viscosity_order", terms.viscosity_order);
+    }
+    if let Some(forcing) = &table.forcing {
+        terms.forcing = Some(reader.driver("flow.forcing", forcing, &space.axes)?);
+    }
+    let key = "flow.mean_velocity";
+    match table.mean_velocity.as_deref() {
+        None => {}
+        Some([x, y]) => {
+            terms.mean_velocity = [
+                reader.constants.real(key, x)?,
+                reader.constants.real(key, y)?,
+            ]
+        }
+        Some(other) => {
+            let what = format!("it has {} components", other.len());
+            return Err(Problem::new(
+                key,
+                what,
+                "give those along x and y, as in [1, 0]",
+            ));
+        }
+    }
+    if terms.mean_velocity != [0.0; 2] {
+        reader.note(key, terms.mean_velocity.map(exact).join(", "));
+    }
+    Ok(terms)
+}
+
+fn viscosity_order(reader: &Reader, number: &Option<Number>) -> Checked<u32> {
+    let (key, most) = ("flow.viscosity_order", FlowTerms::HIGHEST_ORDER);
+    let order = number
+        .as_ref()
+        .map_or(Ok(1.0), |number| reader.constants.real(key, number))?;
+    (1..=most)
+        .find(|&whole| f64::from(whole) == order)
+        .ok_or_else(|| {
+            let what = format!("{} is not a whole number from 1 to {most}", exact(order));
+            Problem::new(
+                key,
+                what,
+                "use 1 for viscosity, 2 or more for hyperviscosity, or else flow.drag",
+            )
+        })
+}
+
+fn refusal(physics: &Physics, scheme: TimeScheme, method: SweepMethod) -> Option<Problem> {
+    Some(if scheme.splitting.order() > 4 {
         let what =
-            format!("{scheme} does not hold for a flow, whose sweeps change their own speed");
-        Problem::new(
-            "scheme.time",
-            what,
-            "use IDC3J3 or IDC-Strang3J1 for order 4",
-        )
+            format!("{scheme} is of no use in a flow, whose sweeps have order 4 in space at most");
+        Problem::new("scheme.time", what, "use split4, or IDC3J3")
     } else if method.sweep == Reconstruction::Fourier {
         Problem::new(
             "scheme.space",
@@ -76,6 +141,8 @@ fn refusal(_: &Physics, scheme: TimeScheme, method: SweepMethod) -> Option<Probl
             "it cannot be guaranteed for a flow",
             "remove it; weno5 keeps overshoots small",
         )
+    } else if physics.flow.is_stiff() {
+        return stiff_refusal(scheme, "viscosity, drag or forcing");
     } else {
         return None;
     })

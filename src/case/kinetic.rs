@@ -19,6 +19,7 @@ pub const KEYS: ModelKeys = ModelKeys {
 };
 
 fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
+    reader.refuse_tables(&[("flow", file.flow.is_some())], "euler and guiding-center")?;
     let GridTable {
         x,
         y,
@@ -63,6 +64,7 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
         ("pressure", Pressure),
     ]);
     Ok(Physics {
+        flow: Default::default(),
         external: external(reader, file, &space)?,
         usual_meshes: named([
             ("f", State),

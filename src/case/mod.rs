@@ -19,6 +19,6 @@ mod validate;
 
 pub use file::json_schema;
 pub use output::{MeshKind, Output};
-pub use parts::{ArraySource, Driver, Equation, Initial, StepSize, Unknown};
+pub use parts::{ArraySource, Driver, Equation, FlowTerms, Initial, StepSize, Unknown};
 pub use scheme::Epsilon;
 pub use settings::{Case, GENERATED_HEADER};

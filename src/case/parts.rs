@@ -123,3 +123,22 @@ impl Driver {
         self.formula.uses(self.axes.len())
     }
 }
+
+/// `C = -viscosity·(-Δ)^p w - drag·w + forcing`, and a velocity that no vorticity induces.
+#[derive(Clone, Debug, Default)]
+pub struct FlowTerms {
+    pub viscosity: f64,
+    pub viscosity_order: u32,
+    pub drag: f64,
+    /// Of x, y and time.
+    pub forcing: Option<Formula>,
+    pub mean_velocity: [f64; 2],
+}
+
+impl FlowTerms {
+    pub const HIGHEST_ORDER: u32 = 15;
+
+    pub fn is_stiff(&self) -> bool {
+        self.viscosity > 0.0 || self.drag > 0.0 || self.forcing.is_some()
+    }
+}

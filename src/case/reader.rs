@@ -281,6 +281,24 @@ impl Reader<'_> {
         }))
     }
 
+    /// A number that damps, and is zero if it is absent.
+    pub fn rate(&mut self, key: &str, number: &Option<Number>) -> Checked<f64> {
+        let value = number
+            .as_ref()
+            .map_or(Ok(0.0), |number| self.constants.real(key, number))?;
+        if value < 0.0 {
+            let what = format!(
+                "{} is negative, so it would amplify what it should damp",
+                exact(value)
+            );
+            return Err(Problem::new(key, what, "use a value of 0 or more"));
+        }
+        if value > 0.0 {
+            self.note(key, exact(value));
+        }
+        Ok(value)
+    }
+
     /// A formula of `axes` and `t`.
     pub fn driver(&mut self, key: &str, number: &Number, axes: &[Axis]) -> Checked<Formula> {
         let variables: Vec<_> = axes.iter().map(|axis| axis.name).chain(["t"]).collect();

@@ -8,8 +8,8 @@ use super::file::{Number, SchemeTable, TimeTable};
 use super::source::{Checked, Problem};
 use crate::kernels::sweep::reconstruction::USUAL_EPSILON;
 use crate::kernels::sweep::{Reconstruction, SweepMethod};
-use crate::stepping::TimeScheme;
 use crate::stepping::stability::Analysis;
+use crate::stepping::{Splitting, TimeScheme, decay};
 
 /// More steps than this cannot be told apart in time.
 const MOST_STEPS: f64 = 1e12;
@@ -28,6 +28,25 @@ pub fn methods(table: &mut SchemeTable) -> Checked<(TimeScheme, SweepMethod)> {
             positive: table.positive,
             ..SweepMethod::new(reconstruction)
         },
+    ))
+}
+
+/// Why a scheme cannot take stiff `terms`, if it cannot.
+pub fn stiff_refusal(scheme: TimeScheme, terms: &str) -> Option<Problem> {
+    let reason = if scheme.corrections == 0 {
+        return None;
+    } else if scheme.splitting != Splitting::Lie {
+        "a backward Euler step would spoil the order of its corrections"
+    } else if !decay::is_stable(scheme) {
+        "it is unstable where the damping is strong"
+    } else {
+        return None;
+    };
+    let what = format!("{scheme} cannot take {terms}: {reason}");
+    Some(Problem::new(
+        "scheme.time",
+        what,
+        "use IDC3J3 for order 4, or a splitting such as strang or split4",
     ))
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use indexmap::IndexMap;
 
 use super::source::{Problem, Source};
-use super::{Driver, Epsilon, Equation, MeshKind, Output, StepSize, Unknown};
+use super::{Driver, Epsilon, Equation, FlowTerms, MeshKind, Output, StepSize, Unknown};
 use crate::error::{Error, Result};
 use crate::formula::{self, Formula, Mistake};
 use crate::grid::Block;
@@ -25,6 +25,7 @@ pub struct Case {
     pub(crate) unknowns: Vec<Unknown>,
     /// For each space axis, a formula of space and then time.
     pub(crate) external: Vec<Option<Formula>>,
+    pub(crate) flow: FlowTerms,
     /// Every formula that acts on the state from outside.
     pub(crate) drivers: Vec<Driver>,
     pub(crate) scheme: TimeScheme,
@@ -61,6 +62,14 @@ impl Case {
     /// Grid points of all unknowns.
     pub(crate) fn points(&self) -> usize {
         self.unknowns.iter().map(Unknown::points).sum()
+    }
+
+    /// The scheme's order, which a stiff term around a splitting lowers.
+    pub(crate) fn time_order(&self) -> usize {
+        let is_split = self.flow.is_stiff() && self.scheme.corrections == 0;
+        self.scheme
+            .order()
+            .min(if is_split { 2 } else { usize::MAX })
     }
 
     /// An error about a key, for faults that show only once the case meets its data or its machine.

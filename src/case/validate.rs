@@ -44,6 +44,7 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         space,
         unknowns,
         external,
+        flow,
         usual_meshes,
         other_meshes,
     } = physics;
@@ -108,6 +109,7 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         space,
         unknowns,
         external,
+        flow,
         drivers: reader.drivers,
         mesh_kinds: offered.into_iter().map(|(_, kind)| kind).collect(),
         epsilon,

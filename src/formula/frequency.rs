@@ -49,10 +49,13 @@ pub fn highest_frequency(at_place: impl Fn(usize) -> Formula, end: f64) -> f64 {
         else {
             continue;
         };
-        // Across a jump or a kink, half the width does not give a sixteenth.
-        if differences(0.5 * width)
-            .is_some_and(|[_, finer]| (12.0..20.0).contains(&(fourth / finer)))
-        {
+        // Across a jump or a kink, half the width gives a sixteenth only by chance.
+        let shrinks = |part: f64| {
+            let expected = fourth * part.powi(4);
+            differences(part * width)
+                .is_some_and(|[_, finer]| (0.75..1.25).contains(&(expected / finer)))
+        };
+        if [0.5, 0.25].into_iter().all(shrinks) {
             largest = [
                 largest[0].max(second.abs() / width.powi(2)),
                 largest[1].max(fourth.abs() / width.powi(4)),

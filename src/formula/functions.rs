@@ -1,6 +1,7 @@
 //! The built-in functions and operators. All pass a NaN on, so that none can hide in a comparison.
 
-use super::Operation::{self, Binary, Choose, Unary};
+use super::Operation::{self, Binary, Choose, Noise, Unary};
+use crate::hash::{GOLDEN, scramble};
 
 pub fn choose(condition: f64, then: f64, otherwise: f64) -> f64 {
     if condition.is_nan() {
@@ -38,6 +39,15 @@ pub fn power(base: f64, exponent: f64) -> f64 {
     } else {
         unless_nan(base, exponent, base.powf(exponent))
     }
+}
+
+/// Uniform in (-1, 1). A further argument is hashed with the noise of those after it.
+pub fn noise(a: f64, b: f64) -> f64 {
+    // Adding zero turns -0 into 0.
+    let [first, second] = [a, b].map(|value| (value + 0.0).to_bits());
+    let bits = scramble(scramble(first.wrapping_add(GOLDEN)).wrapping_add(GOLDEN) ^ second);
+    let odd = (scramble(bits) >> 11) | 1;
+    unless_nan(a, b, odd as f64 / (1u64 << 52) as f64 - 1.0)
 }
 
 pub fn comparison(symbol: &str) -> Option<fn(f64, f64) -> f64> {
@@ -88,4 +98,5 @@ pub const FUNCTIONS: &[(&str, Operation)] = &[
     ("min", Binary(|a, b| unless_nan(a, b, a.min(b)))),
     ("max", Binary(|a, b| unless_nan(a, b, a.max(b)))),
     ("if", Choose),
+    ("noise", Noise),
 ];

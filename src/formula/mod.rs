@@ -36,6 +36,8 @@ enum Operation {
     /// A link of a chain such as `a < b < c`: compares two values and keeps the second.
     Link(fn(f64, f64) -> f64),
     Choose,
+    /// Hashes two values.
+    Noise,
 }
 
 /// A function of numbered variables.
@@ -47,10 +49,11 @@ pub struct Formula {
 impl Formula {
     /// Appends an operation, doing it now if its arguments are known.
     fn push(&mut self, operation: Operation) {
-        use Operation::{Binary, Number, Unary};
+        use Operation::{Binary, Noise, Number, Unary};
         let (arguments, folded) = match (operation, &self.program[..]) {
             (Unary(function), &[.., Number(a)]) => (1, Number(function(a))),
             (Binary(function), &[.., Number(a), Number(b)]) => (2, Number(function(a, b))),
+            (Noise, &[.., Number(a), Number(b)]) => (2, Number(functions::noise(a, b))),
             _ => (0, operation),
         };
         self.program.truncate(self.program.len() - arguments);
@@ -66,13 +69,30 @@ impl Formula {
     /// The formula with some variables fixed, which is quicker to evaluate for the others.
     pub fn with_fixed(&self, value_of: impl Fn(usize) -> Option<f64>) -> Self {
         let mut fixed = Self::default();
+        self.fix_into(&mut fixed, value_of);
+        fixed
+    }
+
+    /// [`Self::with_fixed`], in the memory of an earlier result.
+    pub fn fix_into(&self, fixed: &mut Self, value_of: impl Fn(usize) -> Option<f64>) {
+        fixed.program.clear();
         for &operation in &self.program {
             fixed.push(match operation {
                 Operation::Variable(index) => value_of(index).map_or(operation, Operation::Number),
                 other => other,
             });
         }
-        fixed
+    }
+
+    /// The formula with zero for the noise that varies from point to point.
+    pub fn without_noise(&self) -> Self {
+        let silence = |&operation| match operation {
+            Operation::Noise => Operation::Binary(|_, _| 0.0),
+            other => other,
+        };
+        Self {
+            program: self.program.iter().map(silence).collect(),
+        }
     }
 
     /// `stack` is scratch space; a caller that keeps it avoids allocation.
@@ -92,6 +112,10 @@ impl Formula {
                     let (second, first) = (pop(stack), pop(stack));
                     stack.push(compare(first, second));
                     second
+                }
+                Operation::Noise => {
+                    let second = pop(stack);
+                    functions::noise(pop(stack), second)
                 }
                 Operation::Choose => {
                     let (otherwise, then) = (pop(stack), pop(stack));

@@ -228,6 +228,7 @@ impl Parser<'_> {
             Operation::Binary(_) if given > 2 && ["min", "max"].contains(&name) => {
                 (given, given - 1)
             }
+            Operation::Noise => (given.max(2), given - 1),
             Operation::Binary(_) => (2, 1),
             _ => (3, 1),
         };

@@ -11,9 +11,7 @@ use crate::stepping::Advance;
 /// What a model knows of a case, with or without a run of it.
 pub trait Equations: Sync {
     /// Refuses what shows only once the case's formulas are evaluated.
-    fn check(&self, _case: &Case) -> Result<()> {
-        Ok(())
-    }
+    fn check(&self, world: World, case: &Case) -> Result<()>;
 
     /// The size of each unknown, which at time 0 sets the scale of WENO's `ε`, of exact sums and of
     /// the watchdog.
@@ -89,6 +87,17 @@ pub trait Solver: Advance<Vec<Slab>> {
         0.0
     }
 
+    /// The rate at which the stiff term changes the bulk of the state; or zero.
+    fn damping_rate(&mut self) -> f64 {
+        0.0
+    }
+
+    /// The most that sources and the like can have made of an unknown of this `size` in a
+    /// `duration`. Transport alone never raises a peak.
+    fn reachable_size(&self, _unknown: usize, size: f64, _duration: f64) -> f64 {
+        size
+    }
+
     /// Lines on what the model assumes, for the start of a run.
     fn notes(&mut self) -> Vec<String> {
         Vec::new()
@@ -98,7 +107,7 @@ pub trait Solver: Advance<Vec<Slab>> {
     fn column_names(&self) -> Vec<String>;
 
     /// Appends one value for each of those columns to `row`.
-    fn measure(&mut self, row: &mut Vec<f64>);
+    fn measure(&mut self, time: f64, row: &mut Vec<f64>);
 
     /// The meshes of any kind but [`MeshKind::State`].
     fn derived_meshes(&mut self, kind: MeshKind) -> Vec<Mesh>;

@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use crate::case::Unknown;
-use crate::formula::Formula;
 use crate::grid::Block;
 use crate::mesh::Mesh;
-use crate::parallel::{Columns, Operand, Partition, Slab, World, team};
+use crate::parallel::{Columns, Operand, Partition, Slab, World};
 
 pub fn new_slab(world: World, unknown: &Unknown) -> Slab {
     Slab::new(world, unknown.rows.points(), unknown.columns.points())
@@ -69,37 +68,6 @@ pub fn from_file_order(world: World, unknown: &Unknown, values: &[f64]) -> Slab 
         slab.update_rows(&mut [()], |(), row, line| fill(line, row - first));
     }
     slab
-}
-
-/// A formula of the unknown's axes at this rank's points.
-pub fn evaluate(world: World, unknown: &Unknown, formula: &Formula) -> Slab {
-    let mut slab = new_slab(world, unknown);
-    let (rows, columns) = (&unknown.rows, &unknown.columns);
-    let (row_offset, column_offset) = if unknown.columns_first {
-        (columns.dimensions(), 0)
-    } else {
-        (0, rows.dimensions())
-    };
-    let points: Vec<[f64; 6]> = (0..columns.points())
-        .map(|column| placed(columns, column, column_offset))
-        .collect();
-    let mut stacks = team::workers(slab.rows().len() * columns.points(), Vec::new);
-    slab.update_rows(&mut stacks, |stack, row, line| {
-        let fixed = rows.coordinates(row);
-        let along_row =
-            formula.with_fixed(|variable| fixed.get(variable.checked_sub(row_offset)?).copied());
-        line.iter_mut()
-            .zip(&points)
-            .for_each(|(value, point)| *value = along_row.evaluate(point, stack));
-    });
-    slab
-}
-
-/// The coordinates of a point of `block`, as the variables from `offset` on.
-fn placed(block: &Block, point: usize, offset: usize) -> [f64; 6] {
-    let mut variables = [0.0; 6];
-    variables[offset..offset + block.dimensions()].copy_from_slice(&block.coordinates(point));
-    variables
 }
 
 /// A mesh of which every rank knows all values, and writes a share.

@@ -5,12 +5,14 @@ mod equations;
 mod flow;
 mod invariant;
 pub mod layout;
+mod sampler;
 mod vlasov;
 mod workload;
 
 use crate::case::{Case, Equation};
 pub use equations::{Equations, Solver};
 pub use invariant::{Invariant, Row};
+pub use sampler::sample;
 pub use workload::Workload;
 
 /// The one place that chooses a model.

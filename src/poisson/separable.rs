@@ -47,6 +47,27 @@ impl Poisson {
     /// Fills one slab for each of `outputs`. It gives the mean of the source on rank 0, and zero on
     /// the others.
     pub fn solve(&mut self, source: &Slab, outputs: &[Output], slabs: &mut [Slab]) -> f64 {
+        let inverse = |square: f64, scale: f64| if square > 0.0 { -scale / square } else { 0.0 };
+        self.apply(inverse, source, outputs, slabs)
+    }
+
+    /// Multiplies each mode of `source` by `symbol` of its `|k|²`.
+    pub fn filter(&mut self, symbol: impl Fn(f64) -> f64 + Sync, source: &Slab, out: &mut Slab) {
+        let (scaled, whole) = (
+            |square, scale| scale * symbol(square),
+            Output::Potential { factor: 1.0 },
+        );
+        self.apply(scaled, source, &[whole], std::slice::from_mut(out));
+    }
+
+    /// `symbol` gets `|k|²`, and a scale that it must multiply by.
+    fn apply(
+        &mut self,
+        symbol: impl Fn(f64, f64) -> f64 + Sync,
+        source: &Slab,
+        outputs: &[Output],
+        slabs: &mut [Slab],
+    ) -> f64 {
         let Self {
             transposes,
             workers,
@@ -67,7 +88,7 @@ impl Poisson {
         });
 
         let mean = OnceLock::new();
-        let scale = -1.0 / (workers[0].rows.gain() * workers[0].columns.gain());
+        let scale = 1.0 / (workers[0].rows.gain() * workers[0].columns.gain());
         let mut operands: Operands = [Operand::update(first)]
             .into_iter()
             .chain(others.iter_mut().map(Operand::write))
@@ -81,9 +102,7 @@ impl Poisson {
                     mean.get_or_init(|| spectra.mean());
                 }
                 let squares = &column_squares[columns.start + first..];
-                spectra.multiply(row_squares, squares, move |square| {
-                    if square > 0.0 { scale / square } else { 0.0 }
-                });
+                spectra.multiply(row_squares, squares, |square| symbol(square, scale));
                 for (index, (bundle, &output)) in bundles.iter_mut().zip(outputs).enumerate() {
                     let mut go_back = |spectra: &mut Spectra| {
                         match output {

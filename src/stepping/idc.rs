@@ -5,6 +5,7 @@
 //! the same formulas.
 
 use super::iterate::{Correctable, Iterate, Round};
+use super::stiff::Changes;
 use super::{Node, Span, Splitting, Sum, TimeScheme, Vector};
 
 pub struct Idc<M: Correctable> {
@@ -14,11 +15,16 @@ pub struct Idc<M: Correctable> {
     errors: Vec<M::State>,
     /// An error after the sweeps `S` of one sub-interval.
     swept: M::State,
+    /// Of the stiff term, if there is one.
+    changes: Option<Changes<M::State>>,
 }
 
 impl<M: Correctable> Idc<M> {
-    pub fn new(model: &M, scheme: TimeScheme) -> Self {
+    pub fn new(model: &mut M, scheme: TimeScheme) -> Self {
+        let is_stiff = model.stiff_term().is_some();
+        assert!(!is_stiff || scheme.splitting == Splitting::Lie);
         Self {
+            changes: is_stiff.then(|| Changes::new(scheme.intervals + 1, || model.new_state())),
             corrections: scheme.corrections,
             iterate: Iterate::new(model, scheme),
             errors: (0..scheme.intervals).map(|_| model.new_state()).collect(),
@@ -32,11 +38,16 @@ impl<M: Correctable> Idc<M> {
         self.iterate.begin(node, step);
         for m in 0..intervals {
             model.predict(&mut self.iterate, m);
+            self.relax_prediction(model, m);
         }
         for round in Round::all(self.corrections) {
             model.residuals(&mut self.iterate, round, &mut self.errors);
+            if let Some(changes) = &self.changes {
+                changes.add_to(&self.iterate, &mut self.errors);
+            }
             for m in 0..intervals {
                 match self.iterate.splitting {
+                    Splitting::Lie if self.changes.is_some() => self.stiff_correction(model, m),
                     Splitting::Lie => self.lie_correction(model, m),
                     _ => self.strang_correction(model, m),
                 }
@@ -63,6 +74,39 @@ impl<M: Correctable> Idc<M> {
         };
         model.sweep_error(&mut self.iterate, m, start, &mut self.swept);
         self.finish_error(model, m, 0.5);
+    }
+
+    /// `η_{m+1} = relax(η_{m+1})`, if there is a stiff term.
+    fn relax_prediction(&mut self, model: &mut M, m: usize) {
+        let Some((changes, term)) = self.changes.as_mut().zip(model.stiff_term()) else {
+            return;
+        };
+        let (span, nodes) = (self.iterate.interval(m), &mut self.iterate.nodes);
+        if m == 0 {
+            changes.begin(term, &nodes[0].state, span);
+        }
+        changes.relax(term, &mut nodes[m + 1].state, m, span);
+        nodes[m + 1].solve(model);
+    }
+
+    /// `η_{m+1} + δ_{m+1} = relax(η_{m+1} + S(δ_m) + R_m)`, where `R_m` includes `-h·C(η_{m+1})`.
+    fn stiff_correction(&mut self, model: &mut M, m: usize) {
+        if let [.., error, _] = &self.errors[..=m] {
+            model.sweep_error(&mut self.iterate, m, &[(1.0, error)], &mut self.swept);
+        }
+        let (span, is_last) = (self.iterate.interval(m), m + 1 == self.errors.len());
+        let (node, error) = (&mut self.iterate.nodes[m + 1], &mut self.errors[m]);
+        let terms = [(1.0, &node.state), (1.0, &self.swept)];
+        error.combine(1.0, &terms[..1 + m.min(1)]);
+        let stiff = self.changes.as_mut().zip(model.stiff_term());
+        let (changes, term) = stiff.expect("a stiff term");
+        changes.relax(term, error, m, span);
+        if is_last {
+            std::mem::swap(&mut node.state, error);
+            node.solve(model);
+        } else {
+            error.combine(1.0, &[(-1.0, &node.state)]);
+        }
     }
 }
 

@@ -85,10 +85,15 @@ pub struct Iterate<M: Correctable> {
     pub quadrature: Quadrature,
 }
 
-/// `α_{m,l}` for a step of unit length.
+/// `α_{m,l}` for sub-intervals of unit length.
 pub struct Quadrature(Vec<Vec<f64>>);
 
 impl Quadrature {
+    /// `α_{m,l}/h`.
+    pub fn of_changes(&self, m: usize) -> &[f64] {
+        &self.0[m]
+    }
+
     /// The factor of each `g(η_l)` in `R_m`.
     pub fn of_rates(&self, step: Span, m: usize) -> impl Iterator<Item = f64> {
         let length = step.length / self.0.len() as f64;

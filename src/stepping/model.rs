@@ -1,6 +1,6 @@
 //! What a splitting asks of an equation.
 
-use super::{Splitting, Vector};
+use super::{Splitting, StiffTerm, Vector};
 
 /// An interval of time.
 #[derive(Clone, Copy, Debug)]
@@ -49,6 +49,11 @@ pub trait Model {
         field: &Self::Field,
         span: Span,
     );
+
+    /// The part of the equation that no sweep covers, if the case has one.
+    fn stiff_term(&mut self) -> Option<&mut dyn StiffTerm<Self::State>> {
+        None
+    }
 }
 
 /// A state, and the field that it induces.

@@ -4,16 +4,10 @@
 //! multiplies each mode, and the real stepper then advances a model whose state is those modes.
 
 use num_complex::Complex64;
-use rustfft::{Fft, FftPlanner};
 
-use super::{
-    Advance, Correctable, Iterate, Model, Round, Span, Splitting, Stage, Stepper, Sum, TimeScheme,
-    Vector,
-};
-use crate::kernels::memory::bundle::Merge;
-use crate::kernels::memory::lines::Lines;
-use crate::kernels::simd::Simd;
-use crate::kernels::sweep::{Reconstruction, SweepMethod, Sweeper, Term};
+use super::modes::Modes;
+use super::{Splitting, TimeScheme};
+use crate::kernels::sweep::{Reconstruction, SweepMethod};
 
 /// A mode counts as growing if one step multiplies it by more than this.
 const GROWTH_THRESHOLD: f64 = 1.0 + 1e-10;
@@ -152,138 +146,7 @@ impl Analysis {
 
     /// What one step multiplies each mode by.
     fn factors(self, modes: [usize; 2], cfl: [f64; 2]) -> Vec<Complex64> {
-        let model = Modes::new(self, modes, cfl);
-        let ones = vec![Complex64::ONE; model.rate.len()].into();
-        let mut stepper = Stepper::new(model, self.scheme, ones);
-        stepper.step(Span {
-            start: 0.0,
-            length: self.scheme.intervals as f64,
-        });
-        stepper.state().to_vec()
-    }
-}
-
-/// Constant advection, mode by mode, with sub-intervals of unit length.
-struct Modes {
-    /// The factors of a split step, and of `g`.
-    split_step: Vec<Complex64>,
-    rate: Vec<Complex64>,
-}
-
-impl Modes {
-    fn new(analysis: Analysis, modes: [usize; 2], cfl: [f64; 2]) -> Self {
-        let [first, second] = [0, 1].map(|axis| {
-            let (lines, fft) = (
-                Lines::periodic(modes[axis]),
-                FftPlanner::new().plan_fft_forward(modes[axis]),
-            );
-            let mut sweeper = Sweeper::new(Simd::chosen(), analysis.method, &[vec![modes[axis]]]);
-            let mut impulse = vec![0.0; modes[axis]];
-            impulse[0] = 1.0;
-            let mut rate = vec![0.0; modes[axis]];
-            sweeper.transport(
-                &mut [&mut rate],
-                &[&impulse],
-                lines,
-                &[cfl[axis]],
-                Term {
-                    weight: 1.0,
-                    merge: Merge::Replace,
-                },
-            );
-            for stage in analysis.scheme.splitting.stages(0.0) {
-                if let (Stage::Drift(fraction), 0) | (Stage::Kick(fraction), 1) = (stage, axis) {
-                    sweeper.shift(&mut [&mut impulse], lines, &[fraction * cfl[axis]]);
-                }
-            }
-            Self {
-                split_step: spectrum(&*fft, &impulse),
-                rate: spectrum(&*fft, &rate),
-            }
-        });
-        // Opposite wave vectors have conjugate factors, so half of them suffice.
-        let pairs = || {
-            ndarray::indices(modes).into_iter().filter(|(i, j)| {
-                if modes[0] > 1 {
-                    2 * i <= modes[0]
-                } else {
-                    2 * j <= modes[1]
-                }
-            })
-        };
-        Self {
-            split_step: pairs()
-                .map(|(i, j)| first.split_step[i] * second.split_step[j])
-                .collect(),
-            rate: pairs()
-                .map(|(i, j)| first.rate[i] + second.rate[j])
-                .collect(),
-        }
-    }
-}
-
-fn spectrum(fft: &dyn Fft<f64>, response: &[f64]) -> Vec<Complex64> {
-    let mut values: Vec<Complex64> = response.iter().map(Complex64::from).collect();
-    fft.process(&mut values);
-    values
-}
-
-fn multiply(modes: &mut [Complex64], factors: &[Complex64]) {
-    modes
-        .iter_mut()
-        .zip(factors)
-        .for_each(|(mode, factor)| *mode *= factor);
-}
-
-impl Model for Modes {
-    type State = Box<[Complex64]>;
-    type Field = ();
-
-    fn new_state(&self) -> Self::State {
-        vec![Complex64::ZERO; self.rate.len()].into()
-    }
-
-    fn new_field(&self) {}
-
-    fn solve(&mut self, _: &Self::State, _: &mut Self::Field) {}
-
-    fn starts_from_field(&self, _: Splitting) -> bool {
-        false
-    }
-
-    fn split_step(&mut self, _: Splitting, state: &mut Self::State, _: &Self::Field, _: Span) {
-        multiply(state, &self.split_step);
-    }
-}
-
-impl Correctable for Modes {
-    type Rates = Vec<Self::State>;
-
-    fn new_rates(&self, scheme: TimeScheme) -> Self::Rates {
-        vec![self.new_state(); scheme.intervals + 1]
-    }
-
-    fn residuals(
-        &mut self,
-        iterate: &mut Iterate<Self>,
-        round: Round,
-        residuals: &mut [Self::State],
-    ) {
-        iterate.residuals_from(round, residuals, |node, _, rate| {
-            rate.clone_from(&node.state);
-            multiply(rate, &self.rate);
-        });
-    }
-
-    fn sweep_error(
-        &mut self,
-        _: &mut Iterate<Self>,
-        _: usize,
-        error: Sum<Self::State>,
-        swept: &mut Self::State,
-    ) {
-        swept.combine(0.0, error);
-        multiply(swept, &self.split_step);
+        Modes::new(self.scheme.splitting, self.method, modes, cfl).factors(self.scheme)
     }
 }
 

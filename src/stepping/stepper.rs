@@ -10,16 +10,20 @@ pub struct Stepper<M: Correctable> {
     current: Node<M>,
     is_solved: bool,
     idc: Option<Idc<M>>,
+    /// Room for a stiff term around a splitting.
+    spare: Option<M::State>,
 }
 
 impl<M: Correctable> Stepper<M> {
-    pub fn new(model: M, scheme: TimeScheme, state: M::State) -> Self {
+    pub fn new(mut model: M, scheme: TimeScheme, state: M::State) -> Self {
         let current = Node {
             state,
             field: model.new_field(),
         };
-        let idc = (scheme.corrections > 0).then(|| Idc::new(&model, scheme));
+        let idc = (scheme.corrections > 0).then(|| Idc::new(&mut model, scheme));
+        let needs_spare = idc.is_none() && model.stiff_term().is_some();
         Self {
+            spare: needs_spare.then(|| model.new_state()),
             model,
             scheme,
             current,
@@ -38,6 +42,26 @@ impl<M: Correctable> Stepper<M> {
             self.current.solve(&mut self.model);
         }
         (&mut self.model, &self.current)
+    }
+
+    /// A splitting, between two halves of any stiff term.
+    fn split_step(&mut self, span: Span) {
+        let splitting = self.scheme.splitting;
+        self.advance_stiff_term(span.part(0, 2));
+        if self.model.starts_from_field(splitting) {
+            self.solved();
+        }
+        let Node { state, field } = &mut self.current;
+        self.model.split_step(splitting, state, field, span);
+        self.is_solved = false;
+        self.advance_stiff_term(span.part(1, 2));
+    }
+
+    fn advance_stiff_term(&mut self, span: Span) {
+        if let Some((term, spare)) = self.model.stiff_term().zip(self.spare.as_mut()) {
+            term.advance(&mut self.current.state, spare, span);
+            self.is_solved = false;
+        }
     }
 }
 
@@ -69,16 +93,7 @@ impl<M: Correctable> Advance<M::State> for Stepper<M> {
             return idc.step(&mut self.model, &mut self.current, step);
         }
         for m in 0..self.scheme.intervals {
-            if self.model.starts_from_field(self.scheme.splitting) {
-                self.solved();
-            }
-            self.model.split_step(
-                self.scheme.splitting,
-                &mut self.current.state,
-                &self.current.field,
-                step.part(m, self.scheme.intervals),
-            );
-            self.is_solved = false;
+            self.split_step(step.part(m, self.scheme.intervals));
         }
     }
 }

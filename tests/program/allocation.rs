@@ -39,6 +39,11 @@ fn the_time_loop_does_not_allocate() {
             "scheme.time=split6-vp scheme.space=fourier grid.x.points=37",
         ),
         ("ion-acoustic", ""),
+        (
+            "kolmogorov",
+            "flow.forcing=sin(y-t) flow.mean_velocity=[1,1]",
+        ),
+        ("kolmogorov", "scheme.time=split4 flow.drag=1"),
         ("shear-layer", "scheme.time=IDC-Strang3J1"),
         (
             "landau-3d3v",

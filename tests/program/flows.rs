@@ -162,3 +162,33 @@ fn both_models_give_the_same_bits_on_any_ranks() {
         "@shear-layer grid.x.points=6 grid.y.points=29 time.end=1",
     );
 }
+
+#[test]
+fn two_copies_show_order_four_far_beyond_the_cfl_limit() {
+    let overrides =
+        format!("{UNSTEADY} time.end=2 grid.x.points=192 grid.y.points=192 scheme.time=split4");
+    assert_near(
+        time_order("kelvin-helmholtz", &overrides, "rho", 1.0),
+        4.0,
+        0.2,
+    );
+}
+
+/// `weno5` overshoots at the thinnest filaments of Kelvin-Helmholtz with any scheme and step.
+#[test]
+fn two_copies_keep_the_bounds_at_a_step_of_one() {
+    let overrides = "scheme.time=split4 time.dt=1 grid.x.points=96 grid.y.points=96";
+    for (case, space) in [
+        ("kelvin-helmholtz", "weno3"),
+        ("vortex-patch", "weno3"),
+        ("vortex-patch", "weno5"),
+    ] {
+        let mut simulation = start(case, &format!("{overrides} scheme.space={space}"));
+        let bound = 1.01 * simulation.diagnostic("max").unwrap();
+        while !simulation.is_finished() {
+            simulation.step().unwrap();
+            let [low, high] = ["min", "max"].map(|name| simulation.diagnostic(name).unwrap());
+            assert!(-bound < low && high < bound, "{case}: {low}, {high}");
+        }
+    }
+}

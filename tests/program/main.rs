@@ -11,6 +11,7 @@ mod default_step;
 mod dimensions;
 mod faults;
 mod file_systems;
+mod flow_terms;
 mod flows;
 mod manual;
 mod pictures;

@@ -276,7 +276,7 @@ fn a_scheme_is_refused_where_it_does_not_hold_with_one_that_does() {
             ["no external field", "use split6"],
         ),
         ("@landau-2d2v scheme.time=split6-vp", ["1D1V", "use split6"]),
-        ("@shear-layer scheme.time=split4", ["split4", "IDC3J3"]),
+        ("@shear-layer scheme.time=split6", ["split4", "IDC3J3"]),
         (
             "@shear-layer scheme.space=fourier",
             ["fourier cannot serve a flow", "weno5"],
@@ -292,7 +292,7 @@ fn a_scheme_is_refused_where_it_does_not_hold_with_one_that_does() {
         ),
         (
             "@shear-layer scheme.positive=true scheme.time=lie",
-            ["scheme.positive", "euler"],
+            ["scheme.positive", "a flow"],
         ),
         (
             "@weak-landau scheme.positive=true scheme.time=lie initial.f=v",

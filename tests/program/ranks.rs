@@ -91,3 +91,22 @@ fn a_lower_instruction_set_agrees_to_round_off() {
     assert_eq!(low.summary()["simd"], baseline);
     assert!(largest_distance(&low.last_meshes()["f"], &best.last_meshes()["f"]) < 1e-14);
 }
+
+/// Runs `line` to `end` alone, on threads, on ranks with halos, and stopped halfway to be resumed
+/// on other ranks.
+pub fn assert_same_in_every_way(line: &str, end: f64) {
+    let sandbox = Sandbox::new();
+    let line = format!("{line} output.snapshot_interval={}", end / 2.0);
+    let whole = format!("{line} time.end={end}");
+    let alone = sandbox.run(0, "alone", &format!("{whole} --threads 1"));
+    sandbox
+        .run(0, "threads", &format!("{whole} --threads 3"))
+        .assert_same_bits(&alone);
+    sandbox
+        .run(2, "halos", &format!("{whole} parallel.exchange=halo"))
+        .assert_same_bits(&alone);
+    sandbox.run(0, "resumed", &format!("{line} time.end={}", end / 2.0));
+    sandbox
+        .run(3, "resumed", &format!("{whole} --resume"))
+        .assert_same_bits(&alone);
+}

@@ -46,6 +46,17 @@ pub fn draw(runs: Runs, fit: Option<&Fit>, gallery: &mut Gallery) -> Result<()> 
         )?;
     }
 
+    let budget = named(&["viscous_loss", "drag_loss", "forcing_power"]);
+    if !budget.is_empty() {
+        let panel = Panel {
+            x_name: "t".into(),
+            y_name: "energy a unit of time".into(),
+            is_logarithmic: false,
+            curves: curves(runs, &budget, |_, _, value| value),
+        };
+        gallery.save("budget.png", &chart(&[panel]).to_png())?;
+    }
+
     let panels: Vec<_> = runs[0]
         .1
         .invariants()

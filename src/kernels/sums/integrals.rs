@@ -57,6 +57,24 @@ pub fn sum_of_squares(simd: Simd, line: &[f64]) -> f64 {
     )
 }
 
+/// `Σ (a - level)·b`.
+pub fn product(simd: Simd, a: &[f64], level: f64, b: &[f64]) -> f64 {
+    simd.run(
+        #[inline(always)]
+        |_| {
+            let mut lanes = [0.0; LANES];
+            for (a, b) in a.chunks(LANES).zip(b.chunks(LANES)) {
+                let terms = a.iter().zip(b).map(|(a, b)| (a - level) * b);
+                lanes
+                    .iter_mut()
+                    .zip(terms)
+                    .for_each(|(sum, term)| *sum += term);
+            }
+            lanes.iter().sum()
+        },
+    )
+}
+
 /// The smallest and the largest value. NaNs are passed over.
 pub fn extremes(simd: Simd, line: &[f64]) -> (f64, f64) {
     let lower = |a: f64, b: f64| if b < a { b } else { a };

@@ -89,7 +89,7 @@ impl Correctable for Flow {
             ..
         } = self;
         error.combine(0.0, start);
-        induction.solve(error, velocity);
+        induction.solve(&error[0], velocity);
         if iterate.splitting == Splitting::Lie {
             couple(operators, velocity, left, span.length, source);
         } else {
@@ -111,7 +111,7 @@ impl Correctable for Flow {
                 0.5 * span.length,
             );
             halfway.combine(1.0, &[(1.0, source)]);
-            induction.solve(halfway, velocity);
+            induction.solve(&halfway[0], velocity);
             couple(operators, velocity, midpoint, 0.5 * span.length, source);
             error.combine(1.0, &[(1.0, source)]);
         }

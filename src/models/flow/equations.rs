@@ -1,10 +1,13 @@
 //! What the planar flows know of a case.
 
 use super::system::Flow;
+use super::terms::BUDGET_COLUMNS;
 use super::workload::workload;
 use crate::case::Case;
+use crate::error::Result;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
+use crate::models::sampler::Driven;
 use crate::models::{Equations, Invariant, Row, Solver, Workload};
 use crate::parallel::{RowTotals, Slab, World};
 use crate::stepping::{Splitting, Stepper};
@@ -20,8 +23,20 @@ pub struct PlanarFlow {
 pub const EULER: PlanarFlow = PlanarFlow { sense: 1.0 };
 pub const GUIDING_CENTER: PlanarFlow = PlanarFlow { sense: -1.0 };
 
+fn forcing(world: World, case: &Case) -> Option<Driven> {
+    let formula = case.flow.forcing.as_ref()?;
+    Some(Driven::new(world, case, &case.unknowns[0], formula))
+}
+
 impl Equations for PlanarFlow {
-    /// The largest departure from the mean, since a constant takes no part in the flow.
+    fn check(&self, world: World, case: &Case) -> Result<()> {
+        forcing(world, case).map_or(Ok(()), |forcing| {
+            forcing.check(case, "flow.forcing", f64::NEG_INFINITY)
+        })
+    }
+
+    /// The largest departure from the mean, since a constant takes no part in the flow. A forcing
+    /// `F` brings a fluid at rest to about `√F`.
     fn amplitudes(&self, world: World, case: &Case, state: &[Slab]) -> Vec<f64> {
         let (simd, unknown) = (Simd::chosen(), &case.unknowns[0]);
         let ([sum, _], [negated_low, high]) =
@@ -30,11 +45,12 @@ impl Equations for PlanarFlow {
                 ([integrals::sum(simd, state[0].row(row)), 0.0], [-low, high])
             });
         let mean = sum / unknown.points() as f64;
-        vec![
-            (high - mean)
-                .max(mean + negated_low)
-                .max(ROUND_OFF * mean.abs()),
-        ]
+        let own = (high - mean)
+            .max(mean + negated_low)
+            .max(ROUND_OFF * mean.abs());
+        let forced =
+            forcing(world, case).map_or(0.0, |mut forcing| forcing.typical(case.end).1.sqrt());
+        vec![if own < 0.01 * forced { forced } else { own }]
     }
 
     fn solver(
@@ -65,7 +81,7 @@ impl Equations for PlanarFlow {
         const WRITING: usize = 5;
         let (intervals, strang) = (
             case.scheme.intervals,
-            usize::from(case.scheme.splitting == Splitting::Strang),
+            usize::from(case.scheme.splitting != Splitting::Lie),
         );
         // The later nodes and their errors, the rates, the swept error, its source and velocity,
         // and the midpoint.
@@ -78,8 +94,12 @@ impl Equations for PlanarFlow {
             } else {
                 0
             };
+        // A filtered state, a spare one or the changes at the nodes, and the values of the forcing.
+        let stiff = usize::from(case.flow.is_stiff()) * (2 + intervals)
+            + usize::from(case.flow.forcing.is_some()) * intervals;
         let unknown = &case.unknowns[0];
-        (copies * unknown.rows.points().div_ceil(ranks)) as f64 * unknown.columns.points() as f64
+        ((copies + stiff) * unknown.rows.points().div_ceil(ranks)) as f64
+            * unknown.columns.points() as f64
     }
 
     fn workload(&self, world: World, case: &Case, _: &[f64], _: f64) -> Workload {
@@ -103,6 +123,11 @@ impl Equations for PlanarFlow {
             case.space.cell_volume() * case.space.points() as f64
         });
         let varying = (enstrophy - 0.5 * mass * mass / area).max(ROUND_OFF * enstrophy);
+        if first.get(BUDGET_COLUMNS[0]).is_some() {
+            let keeps_mass =
+                case.is_some_and(|case| case.flow.drag == 0.0 && case.flow.forcing.is_none());
+            return Vec::from_iter(keeps_mass.then(|| Invariant::new("mass", None)));
+        }
         vec![
             Invariant::new("mass", None),
             Invariant::new("energy", first.get("energy"))

@@ -1,4 +1,4 @@
-//! Planar flows: `w_t + ∇·(u w) = 0` with `Δφ = w`. Euler's equations have `u = (-φ_y, φ_x)`, and
+//! Planar flows: `w_t + ∇·(u w) = C` with `Δφ = w`. Euler's equations have `u = (-φ_y, φ_x)`, and
 //! the guiding-centre model the opposite sign.
 //!
 //! A constant added to `w` must change nothing. A single sweep compresses, though, and the discrete
@@ -11,6 +11,7 @@ mod equations;
 mod operators;
 mod solver;
 mod system;
+mod terms;
 mod velocity;
 mod workload;
 

@@ -19,32 +19,53 @@ struct Worker {
     flux: Vec<f64>,
 }
 
-/// The flux `u·(w - level)`, in which `|u|` is at most `bound` on the whole grid.
+/// The flux `(u + mean)·(w - level)`, in which the speed is at most `bound` on the whole grid.
 #[derive(Clone, Copy)]
 struct Flux<'a> {
     w: &'a [f64],
     level: f64,
     u: &'a [f64],
+    mean: f64,
     bound: f64,
 }
 
 impl Worker {
+    fn remap(&mut self, w: &mut [f64], level: f64, u: &[f64], mean: f64, scale: f64) {
+        if mean == 0.0 {
+            return self.remapper.remap(w, level, u, scale);
+        }
+        let total = &mut self.flux[..u.len()];
+        total
+            .iter_mut()
+            .zip(u)
+            .for_each(|(total, u)| *total = u + mean);
+        self.remapper.remap(w, level, total, scale);
+    }
+
     /// The derivative of a flux, split into the parts that move with `u ± bound` (Lax-Friedrichs).
     /// Upwinding by the sign of `u` would make the result jump in time wherever that changes, and
     /// cost IDC its order.
-    fn flux_derivative(&mut self, out: &mut [f64], Flux { w, level, u, bound }: Flux, term: Term) {
+    fn flux_derivative(&mut self, out: &mut [f64], flux: Flux, term: Term) {
+        let Flux {
+            w,
+            level,
+            u,
+            mean,
+            bound,
+        } = flux;
         // Over the bound, a part has the units of `w`, for which WENO's ε is meant.
         let (part, scale) = (
             &mut self.flux[..out.len()],
             if bound.is_normal() { 0.5 / bound } else { 0.0 },
         );
         for (side, merge) in [(1.0, term.merge), (-1.0, Merge::Add)] {
+            let offset = 0.5 * side + scale * mean;
             Simd::chosen().run(
                 #[inline(always)]
                 |_| {
                     part.iter_mut()
                         .zip(w.iter().zip(u))
-                        .for_each(|(part, (w, u))| *part = (scale * u + 0.5 * side) * (w - level))
+                        .for_each(|(part, (w, u))| *part = (scale * u + offset) * (w - level))
                 },
             );
             let term = Term {
@@ -109,14 +130,14 @@ impl Operators {
                         let [w, u] = lines else {
                             unreachable!("two operands")
                         };
-                        worker.remapper.remap(w, level, u, scale);
+                        worker.remap(w, level, u, velocity.mean[0], scale);
                     },
                 );
             });
         } else {
             timed(Phase::RowSweeps, || {
                 state.update_rows(&mut self.workers, |worker, row, w| {
-                    worker.remapper.remap(w, level, speeds.row(row), scale)
+                    worker.remap(w, level, speeds.row(row), velocity.mean[1], scale)
                 })
             });
         }
@@ -171,6 +192,7 @@ impl Operators {
                             w,
                             level,
                             u,
+                            mean: velocity.mean[0],
                             bound: bounds[0],
                         },
                         along_x,
@@ -185,6 +207,7 @@ impl Operators {
                         w: state.row(row),
                         level,
                         u: u_y.row(row),
+                        mean: velocity.mean[1],
                         bound: bounds[1],
                     },
                     along_y,

@@ -1,6 +1,7 @@
 //! What a run asks of a flow.
 
 use super::system::Flow;
+use super::terms::{BUDGET_COLUMNS, Terms};
 use crate::case::MeshKind;
 use crate::grid::PerAxis;
 use crate::kernels::simd::Simd;
@@ -8,16 +9,33 @@ use crate::kernels::sums::integrals;
 use crate::mesh::Mesh;
 use crate::models::{Solver, layout};
 use crate::poisson::Output;
-use crate::stepping::{Model, Stepper};
+use crate::stepping::{Model, Node, Stepper};
 
 impl Solver for Stepper<Flow> {
     fn field_peaks(&mut self, _: f64) -> PerAxis<f64> {
         let (model, node) = self.solved();
-        node.field.peaks(model.world).into_iter().collect()
+        let least = model
+            .terms
+            .as_ref()
+            .map_or([0.0; 2], |terms| terms.least_speeds);
+        let peaks = node.field.peaks(model.world);
+        (0..2).map(|axis| peaks[axis].max(least[axis])).collect()
+    }
+
+    fn damping_rate(&mut self) -> f64 {
+        let (model, Node { state, field }) = self.solved();
+        model
+            .terms
+            .as_mut()
+            .map_or(0.0, |terms| terms.damping_rate(&state[0], field.level))
+    }
+
+    fn reachable_size(&self, _: usize, size: f64, duration: f64) -> f64 {
+        size + duration * self.model().terms.as_ref().map_or(0.0, Terms::forcing_peak)
     }
 
     fn column_names(&self) -> Vec<String> {
-        [
+        let always = [
             "mass",
             "energy",
             "energy_x",
@@ -25,12 +43,12 @@ impl Solver for Stepper<Flow> {
             "enstrophy",
             "min",
             "max",
-        ]
-        .map(String::from)
-        .into()
+        ];
+        let budget = self.model().terms.iter().flat_map(|_| BUDGET_COLUMNS);
+        always.into_iter().chain(budget).map(String::from).collect()
     }
 
-    fn measure(&mut self, row: &mut Vec<f64>) {
+    fn measure(&mut self, time: f64, row: &mut Vec<f64>) {
         let (model, node) = self.solved();
         let (simd, w, [u_x, u_y]) = (Simd::chosen(), &node.state[0], &node.field.components);
         let (sums, [negated_min, max]) = model.totals.reduce(|row| {
@@ -58,6 +76,9 @@ impl Solver for Stepper<Flow> {
             0.0 - negated_min,
             max,
         ]);
+        if let Some(terms) = &mut model.terms {
+            row.extend(terms.budget(w, node.field.level, along_x + along_y, time));
+        }
     }
 
     fn derived_meshes(&mut self, kind: MeshKind) -> Vec<Mesh> {

@@ -1,17 +1,30 @@
 //! The parts of the model, and its split step.
 
 use super::operators::Operators;
+use super::terms::Terms;
 use super::velocity::{Induction, Velocity};
 use crate::case::{Case, Unknown};
 use crate::models::layout;
 use crate::parallel::{RowTotals, Slab, World};
-use crate::stepping::{Model, Node, Span, Splitting, Vector};
+use crate::stepping::{Model, Node, Span, Splitting, StiffTerm};
+
+/// The first half of Blanes and Moan's (2002) composition of order 4, for any first-order map.
+const COMPOSITION: [f64; 6] = [
+    0.079_203_696_431_195_7,
+    0.130_311_410_182_166_3,
+    0.222_861_495_867_607_7,
+    -0.366_713_269_047_425_7,
+    0.324_648_188_689_706_2,
+    0.109_688_477_876_749_7,
+];
 
 pub struct Flow {
     pub world: World,
     pub unknown: Unknown,
     pub induction: Induction,
     pub operators: Operators,
+    pub terms: Option<Terms>,
+    mean_velocity: [f64; 2],
     pub totals: RowTotals<4, 2>,
     /// Scratch space. What a scheme does not touch takes no memory.
     pub halfway: Node<Self>,
@@ -22,9 +35,15 @@ impl Flow {
     pub fn new(world: World, case: &Case, sense: f64, amplitude: f64) -> Self {
         let unknown = case.unknowns[0].clone();
         let new_state = || vec![layout::new_slab(world, &unknown)];
+        let mut induction = Induction::new(world, &case.space, sense);
         Self {
             world,
-            induction: Induction::new(world, &case.space, sense),
+            terms: case
+                .flow
+                .is_stiff()
+                .then(|| Terms::new(world, case, &mut induction)),
+            mean_velocity: case.flow.mean_velocity,
+            induction,
             operators: Operators::new(world, case, case.method_for(amplitude)),
             totals: RowTotals::new(world, unknown.rows.points(), unknown.columns.points()),
             halfway: Node {
@@ -33,6 +52,42 @@ impl Flow {
             },
             source: new_state(),
             unknown,
+        }
+    }
+
+    /// The sweeps freeze the velocity, so order 2 needs the one at the middle of the step.
+    fn midpoint_step(&mut self, w: &mut Slab, start: &Velocity, h: f64) {
+        let (halfway, velocity) = (&mut self.halfway.state[0], &mut self.halfway.field);
+        halfway.combine(0.0, [(1.0, &*w)].into_iter());
+        self.operators
+            .split(Splitting::Lie, halfway, start.level, start, 0.5 * h);
+        self.induction.solve(halfway, velocity);
+        velocity.mean = start.mean;
+        self.operators
+            .split(Splitting::Strang, w, start.level, velocity, h);
+    }
+
+    /// Two copies of the state take turns to move in the frozen velocity of the other. Such a sweep
+    /// does not change its own speed, so a composition holds.
+    fn step_on_two_copies(&mut self, w: &mut Slab, start: &Velocity, h: f64) {
+        let (copy, induced) = (&mut self.halfway.state[0], &mut self.halfway.field);
+        copy.combine(0.0, [(1.0, &*w)].into_iter());
+        let (mut moving, mut resting, mut before) = (copy, w, None);
+        for &after in COMPOSITION.iter().chain(COMPOSITION.iter().rev()) {
+            let mut velocity = start;
+            if let Some(before) = before {
+                self.induction.solve(resting, induced);
+                induced.mean = start.mean;
+                velocity = induced;
+                self.operators
+                    .sweep(1, moving, start.level, velocity, before * h);
+            }
+            let across = before.unwrap_or(0.0) + after;
+            self.operators
+                .sweep(0, moving, start.level, velocity, across * h);
+            self.operators
+                .sweep(1, moving, start.level, velocity, after * h);
+            (moving, resting, before) = (resting, moving, Some(after));
         }
     }
 }
@@ -50,14 +105,14 @@ impl Model for Flow {
     }
 
     fn solve(&mut self, state: &Vec<Slab>, velocity: &mut Velocity) {
-        self.induction.solve(state, velocity);
+        self.induction.solve(&state[0], velocity);
+        velocity.mean = self.mean_velocity;
     }
 
     fn starts_from_field(&self, _: Splitting) -> bool {
         true
     }
 
-    /// The sweeps freeze the velocity, so order 2 needs the one at the middle of the step.
     fn split_step(
         &mut self,
         splitting: Splitting,
@@ -65,25 +120,17 @@ impl Model for Flow {
         velocity: &Velocity,
         span: Span,
     ) {
-        let Self {
-            induction,
-            operators,
-            halfway,
-            ..
-        } = self;
-        let level = velocity.level;
-        if splitting == Splitting::Lie {
-            return operators.split(splitting, &mut state[0], level, velocity, span.length);
+        let (w, h) = (&mut state[0], span.length);
+        match splitting {
+            Splitting::Lie => self
+                .operators
+                .split(splitting, w, velocity.level, velocity, h),
+            Splitting::Strang => self.midpoint_step(w, velocity, h),
+            _ => self.step_on_two_copies(w, velocity, h),
         }
-        halfway.state.combine(0.0, &[(1.0, state)]);
-        operators.split(
-            Splitting::Lie,
-            &mut halfway.state[0],
-            level,
-            velocity,
-            0.5 * span.length,
-        );
-        induction.solve(&halfway.state, &mut halfway.field);
-        operators.split(splitting, &mut state[0], level, &halfway.field, span.length);
+    }
+
+    fn stiff_term(&mut self) -> Option<&mut dyn StiffTerm<Vec<Slab>>> {
+        self.terms.as_mut().map(|terms| terms as _)
     }
 }

@@ -11,6 +11,8 @@ use crate::timing::{Phase, timed};
 pub struct Velocity {
     /// Along x, and along y.
     pub components: [Slab; 2],
+    /// A uniform part, which `components` leave out.
+    pub mean: [f64; 2],
     /// The mean of the state, which induces nothing.
     pub level: f64,
 }
@@ -19,13 +21,20 @@ impl Velocity {
     pub fn new(world: World, unknown: &Unknown) -> Self {
         Self {
             components: [(); 2].map(|()| layout::new_slab(world, unknown)),
+            mean: [0.0; 2],
             level: 0.0,
         }
     }
 
-    /// The largest magnitude of each component, over all ranks.
+    /// The largest magnitude of each component with its mean, over all ranks.
     pub fn peaks(&self, world: World) -> [f64; 2] {
-        world.max(self.components.each_ref().map(Slab::peak))
+        world.max([0, 1].map(|axis| {
+            let (low, high) = self.components[axis].bounds();
+            (high + self.mean[axis])
+                .max(-low - self.mean[axis])
+                .max(0.0)
+                + 0.0
+        }))
     }
 }
 
@@ -39,11 +48,17 @@ impl Vector for Velocity {
                     .map(|(weight, term)| (*weight, &term.components[axis])),
             );
         }
-        self.level = terms
-            .iter()
-            .map(|(weight, term)| weight * term.level)
-            .sum::<f64>()
-            + keep * self.level;
+        let sum = |part: &dyn Fn(&Self) -> f64| {
+            terms
+                .iter()
+                .map(|(weight, term)| weight * part(term))
+                .sum::<f64>()
+                + keep * part(self)
+        };
+        (self.level, self.mean) = (
+            sum(&|term| term.level),
+            [0, 1].map(|axis| sum(&|term| term.mean[axis])),
+        );
     }
 }
 
@@ -73,12 +88,13 @@ impl Induction {
         }
     }
 
-    pub fn solve(&mut self, state: &[Slab], velocity: &mut Velocity) {
+    /// It has no mean, which is right for an error.
+    pub fn solve(&mut self, state: &Slab, velocity: &mut Velocity) {
         let mut mean = [timed(Phase::FieldSolve, || {
             self.poisson
-                .solve(&state[0], &self.components, &mut velocity.components)
+                .solve(state, &self.components, &mut velocity.components)
         })];
         self.world.sum(&mut mean);
-        velocity.level = mean[0];
+        (velocity.level, velocity.mean) = (mean[0], [0.0; 2]);
     }
 }

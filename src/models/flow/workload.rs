@@ -18,10 +18,10 @@ pub fn workload(world: World, case: &Case) -> Workload {
         corrections,
     } = case.scheme;
     // Of one split step, or of one step of the error.
-    let (solves, along_x, along_y) = if splitting == Splitting::Lie {
-        (1, 1, 1)
-    } else {
-        (2, 3, 2)
+    let (solves, along_x, along_y) = match splitting {
+        Splitting::Lie => (1, 1, 1),
+        Splitting::Strang => (2, 3, 2),
+        _ => (12, 12, 23),
     };
     let error_steps = corrections * (intervals - usize::from(splitting == Splitting::Lie));
     let (steps, rates) = (
@@ -32,6 +32,13 @@ pub fn workload(world: World, case: &Case) -> Workload {
         steps * solves + rates.saturating_sub(intervals),
         rates + error_steps * solves,
     );
+    // A viscous relaxation costs about as much as a solve.
+    let relaxations = if corrections == 0 {
+        4 * intervals
+    } else {
+        (corrections + 2) * intervals + 1
+    };
+    let solves = solves + usize::from(case.flow.viscosity > 0.0) * relaxations;
 
     let (mut workload, columns) = (
         Workload::default(),

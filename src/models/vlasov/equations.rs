@@ -37,7 +37,7 @@ fn peak_at_edge(world: World, velocity: &Block, f: &Slab) -> f64 {
 }
 
 impl Equations for VlasovPoisson {
-    fn check(&self, case: &Case) -> Result<()> {
+    fn check(&self, _: World, case: &Case) -> Result<()> {
         check_external_field(case)
     }
 

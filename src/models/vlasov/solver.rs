@@ -68,7 +68,7 @@ impl Solver for Stepper<Vlasov> {
         self.model().diagnostics.column_names()
     }
 
-    fn measure(&mut self, row: &mut Vec<f64>) {
+    fn measure(&mut self, _: f64, row: &mut Vec<f64>) {
         let (model, node) = self.solved();
         model.diagnostics.measure(&node.state, &node.field, row);
     }

@@ -42,7 +42,7 @@ impl Restart {
         reporter: &mut dyn Reporter,
     ) -> Result<Self> {
         footprint::check_memory(world, case)?;
-        models::of(case).check(case)?;
+        models::of(case).check(world, case)?;
         let mut files = world.on_root(|| {
             Ok([
                 folder.list(Series::Snapshots)?,

@@ -46,7 +46,7 @@ impl Plan {
             probe.field_peaks(),
             probe.watchdog.natural_frequency,
         );
-        step_size::settle(&mut case, frequency);
+        step_size::settle(&mut case, &mut *probe.solver);
         let (case, model) = (&case, models::of(&case));
         let dt = step_size::step_length(case, &peaks);
         probe.watchdog.check_step(case, probe.clock, dt)?;

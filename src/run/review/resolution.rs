@@ -158,7 +158,7 @@ pub fn warnings(world: World, unknown: &Unknown, slab: Option<&Slab>) -> Vec<Str
     let axes = unknown.axes();
     let tallies = match (&unknown.initial, slab) {
         (Initial::Formula(formula), _) if world.is_root() => (0..axes.len())
-            .map(|along| along_formula(formula, &axes, along))
+            .map(|along| along_formula(&formula.without_noise(), &axes, along))
             .collect(),
         (Initial::Array(_), Some(slab)) => along_array(world, unknown, slab),
         _ => Vec::new(),

@@ -89,7 +89,7 @@ fn missed_driver(case: &Case, step: f64) -> Option<String> {
     const MOST_PHASE: f64 = 0.55;
     let (driver, frequency) = fastest_driver(case)?;
     let safe = resolving_step(case, frequency)
-        .filter(|_| frequency * step > MOST_PHASE * case.scheme.order().max(2) as f64)?;
+        .filter(|_| frequency * step > MOST_PHASE * case.time_order().max(2) as f64)?;
     Some(format!(
         "a step of {step:.3e} is too long for {}, which changes at a frequency of about {}; time.dt = {safe:.3e} resolves it",
         driver.key,

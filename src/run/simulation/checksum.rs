@@ -2,15 +2,12 @@
 //! of ranks.
 
 use crate::case::{Case, Unknown};
+use crate::hash::{GOLDEN, scramble};
 use crate::parallel::{Slab, World};
 use crate::storage::Header;
 
-/// SplitMix64's finaliser, of a word and its place.
 fn mix(place: usize, word: u64) -> u64 {
-    let mut z = word ^ (place as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    z = (z ^ (z >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-    z = (z ^ (z >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
-    z ^ (z >> 31)
+    scramble(word ^ (place as u64 + 1).wrapping_mul(GOLDEN))
 }
 
 /// The exclusive or of [`mix`] over this rank's values of an unknown, whose first value has the

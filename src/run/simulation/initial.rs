@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::case::{ArraySource, Case, Initial, Unknown};
 use crate::error::{Error, Result};
-use crate::models::layout;
+use crate::models::{self, layout};
 use crate::parallel::{Slab, World};
 use crate::storage::{DataFile, InputArray};
 
@@ -14,7 +14,7 @@ const LARGEST_VALUE: f64 = 1e33;
 pub fn state(world: World, case: &Case) -> Result<Vec<Slab>> {
     let load = |unknown: &Unknown| {
         let slab = match &unknown.initial {
-            Initial::Formula(formula) => layout::evaluate(world, unknown, formula),
+            Initial::Formula(formula) => models::sample(world, unknown, formula, 0.0),
             Initial::Array(source) => read_input(world, case, unknown, source)?,
         };
         world

@@ -49,7 +49,7 @@ impl Simulation {
 
     pub(crate) fn start(world: World, case: &Case) -> Result<Self> {
         footprint::check_memory(world, case)?;
-        models::of(case).check(case)?;
+        models::of(case).check(world, case)?;
         let state = initial::state(world, case)?;
         let of_input = |(unknown, slab): (&Unknown, &Slab)| match unknown.initial {
             Initial::Array(_) => fingerprint(world, unknown, slab),
@@ -76,16 +76,29 @@ impl Simulation {
         origin: Origin,
     ) -> Self {
         let model = models::of(&case);
+        // What sources gave before this job is in the state already.
+        let is_fed = clock.step > 0 && !case.drivers.is_empty();
+        let now = if is_fed {
+            model.amplitudes(world, &case, &state)
+        } else {
+            origin.amplitudes.clone()
+        };
         let mut solver = model.solver(world, &case, state, &origin.amplitudes);
         let watchdog = Watchdog {
-            amplitudes: origin.amplitudes.clone(),
+            amplitudes: origin
+                .amplitudes
+                .iter()
+                .zip(now)
+                .map(|(first, now)| first.max(now))
+                .collect(),
+            start: clock.time,
             natural_frequency: solver.natural_frequency(),
             cell_speed: model
                 .cell_speeds(&case, &solver.field_peaks(clock.time))
                 .iter()
                 .sum(),
         };
-        step_size::settle(&mut case, watchdog.natural_frequency);
+        step_size::settle(&mut case, &mut *solver);
         let columns = [
             ["step", "time", "dt"].map(String::from).into(),
             solver.column_names(),
@@ -163,7 +176,7 @@ impl Simulation {
 
     pub(in crate::run) fn check_state(&self) -> Result<()> {
         self.watchdog
-            .check_state(self.world, &self.case, self.clock, self.state())
+            .check_state(self.world, &self.case, self.clock, &*self.solver)
     }
 
     pub(in crate::run) fn edge_warning(&self) -> Option<String> {
@@ -226,7 +239,9 @@ impl Simulation {
             self.clock.time,
             self.clock.last_step,
         ]);
-        timed(Phase::Diagnostics, || self.solver.measure(&mut self.row));
+        timed(Phase::Diagnostics, || {
+            self.solver.measure(self.clock.time, &mut self.row)
+        });
         &self.row
     }
 

@@ -2,7 +2,8 @@
 
 use crate::case::{Case, Driver, StepSize};
 use crate::formula::frequency::{highest_frequency, scattered};
-use crate::models;
+use crate::models::{self, Solver};
+use crate::stepping::decay;
 use crate::stepping::oscillation::{accurate_phase, safe_phase};
 
 /// The whole step that the case asks for in a field of these peaks. It is infinite if nothing
@@ -48,13 +49,23 @@ pub fn resolving_step(case: &Case, frequency: f64) -> Option<f64> {
         .filter(|step| step.is_normal())
 }
 
-/// Gives a case that leaves its step open a cap that resolves the model's `natural_frequency`, and
-/// the drivers.
-pub fn settle(case: &mut Case, natural_frequency: f64) {
-    if case.is_step_open && case.max_step.is_none() {
-        let driven = fastest_driver(case).map_or(0.0, |(_, frequency)| frequency);
-        case.set_max_step(resolving_step(case, natural_frequency.max(driven)));
+/// Gives a case that leaves its step open a cap that resolves the model's own frequency and
+/// damping, and the drivers.
+pub fn settle(case: &mut Case, solver: &mut dyn Solver) {
+    /// Damping is stable at any step. What it ends within a few of this many is not followed.
+    const MOST_STEPS_FOR_DAMPING: f64 = 200.0;
+    if !case.is_step_open || case.max_step.is_some() {
+        return;
     }
+    let driven = fastest_driver(case).map_or(0.0, |(_, frequency)| frequency);
+    let oscillating = resolving_step(case, solver.natural_frequency().max(driven));
+    let damped = Some(solver.damping_rate())
+        .filter(|&rate| rate > 0.0)
+        .map(|rate| {
+            (decay::accurate_step(case.scheme) / rate).max(case.end / MOST_STEPS_FOR_DAMPING)
+        })
+        .filter(|step| step.is_normal());
+    case.set_max_step(oscillating.into_iter().chain(damped).reduce(f64::min));
 }
 
 /// Lets a case that leaves its step open go on with the steps of the `earlier` one, if those were

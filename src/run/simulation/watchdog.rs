@@ -4,8 +4,8 @@ use super::step_size::plasma_instability;
 use crate::case::{Case, StepSize};
 use crate::error::{Error, ErrorKind, Result};
 use crate::figures::rounded;
-use crate::models;
-use crate::parallel::{Slab, World};
+use crate::models::{self, Solver};
+use crate::parallel::World;
 use crate::stepping::stability::Analysis;
 use crate::storage::Clock;
 use crate::timing::{Phase, timed};
@@ -13,18 +13,18 @@ use crate::timing::{Phase, timed};
 pub const STEPS_BETWEEN_CHECKS: u64 = 4;
 /// How the message of a blow-up begins.
 pub const BLOW_UP: &str = "the solution blew up";
-/// All the models transport their unknown, so its peak never grows. Ringing at sharp edges stays
-/// far below this.
+/// Of the size that the exact solution can reach. Ringing at sharp edges stays far below this.
 const RUNAWAY_GROWTH: f64 = 20.0;
 /// Of the end time. With a smaller step the run would never end.
 const SHORTEST_STEP: f64 = 1e-13;
 
 /// What a sound state looked like, to judge later ones by.
 pub struct Watchdog {
-    /// Of each unknown, at time 0.
+    /// When this job began. The rest is from then.
+    pub start: f64,
     pub amplitudes: Vec<f64>,
-    /// These two are from when this job began. The speed is in cells a unit of time.
     pub natural_frequency: f64,
+    /// In cells a unit of time.
     pub cell_speed: f64,
 }
 
@@ -35,16 +35,19 @@ impl Watchdog {
         world: World,
         case: &Case,
         clock: Clock,
-        state: &[Slab],
+        solver: &dyn Solver,
     ) -> Result<()> {
-        for ((unknown, slab), initial) in case.unknowns.iter().zip(state).zip(&self.amplitudes) {
+        for (index, (unknown, slab)) in case.unknowns.iter().zip(solver.state()).enumerate() {
+            let initial = self.amplitudes[index];
             let (low, high) = timed(Phase::Diagnostics, || slab.bounds());
             let [negated_low, high] = world.max([-low, high]);
             let size = models::of(case).size(-negated_low, high);
             if !size.is_finite() {
                 return Err(self.blow_up(case, clock, &format!("{} is not finite", unknown.mesh)));
             }
-            if size > RUNAWAY_GROWTH * initial {
+            if size
+                > RUNAWAY_GROWTH * solver.reachable_size(index, initial, clock.time - self.start)
+            {
                 return Err(self.blow_up(
                     case,
                     clock,

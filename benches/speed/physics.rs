@@ -1,0 +1,80 @@
+//! Large steps in the flows, and what further terms cost.
+
+use std::process::Command;
+
+use crate::table::Target::{AtLeast, AtMost};
+use crate::table::row;
+use crate::work::{Measured, PROGRAM, Work, output_of, scratch};
+
+fn smooth_flow(settings: &str, steps: usize) -> Work {
+    let flow = "initial.rho=sin(y)+0.5*cos(x/2)+0.3*cos(x+y) grid.x.points=512 grid.y.points=512 \
+        scheme.space=linear5 output.meshes=['rho']";
+    Work::new(
+        "kelvin-helmholtz",
+        &format!("{flow} {settings}"),
+        2.0 / steps as f64,
+        steps,
+    )
+}
+
+/// The mean distance between the last snapshots in two folders.
+fn distance(folders: [&str; 2]) -> f64 {
+    let last = |folder| {
+        let files = std::fs::read_dir(scratch(folder).join("snapshots")).expect("a run");
+        files
+            .map(|entry| entry.expect("a file").path())
+            .max()
+            .expect("a snapshot")
+    };
+    let text = output_of(
+        Command::new(PROGRAM)
+            .args(["diff", "--json"])
+            .args(folders.map(last)),
+    );
+    let mean = text
+        .lines()
+        .find_map(|line| line.trim().strip_prefix("\"mean\": "));
+    mean.and_then(|mean| mean.trim_end_matches(',').parse().ok())
+        .expect("a mean")
+}
+
+pub fn large_steps() {
+    row(
+        "Flow, 512²: a sweep at CFL 20 over one at 0.6",
+        AtMost(2.0),
+        || {
+            let sweeping = |cfl: f64| {
+                let measured = smooth_flow(
+                    &format!("scheme.time=lie scheme.space=weno5 time.cfl={cfl} time.end={cfl}/3"),
+                    1,
+                )
+                .run();
+                let sweeps = measured
+                    .phases()
+                    .into_iter()
+                    .filter(|phase| phase.0.ends_with("sweeps"));
+                1e9 * sweeps.map(|phase| phase.1).sum::<f64>()
+                    / (2.0 * measured.get("steps") * measured.get("points"))
+            };
+            let (short, long) = (sweeping(0.6), sweeping(20.0));
+            (long / short, format!("{long:.2} ns over {short:.2}"))
+        },
+    );
+    row(
+        "Flow, 512², to an error of 1e-6: IDC3J3's time over `split4`'s",
+        AtLeast(8.0),
+        || {
+            let seconds = |measured: Measured| measured.get("step_seconds") * measured.get("steps");
+            // IDC takes the longest step at which it is stable, and its error is then far smaller.
+            let corrected =
+                seconds(smooth_flow("scheme.time=IDC3J3 time.cfl=0.7", 1).run_in("other"));
+            let composed = seconds(smooth_flow("scheme.time=split4", 8).run());
+            let error = distance(["run", "other"]);
+            assert!(error < 1e-6, "the error is {error:e}");
+            (
+                corrected / composed,
+                format!("{corrected:.2} s over {composed:.3}; error {error:.1e}"),
+            )
+        },
+    );
+}

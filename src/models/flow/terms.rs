@@ -1,0 +1,199 @@
+//! Viscosity, drag and forcing. Each Fourier mode is damped on its own, so no step is too long.
+
+use super::velocity::{Induction, Velocity};
+use crate::case::{Case, FlowTerms};
+use crate::kernels::simd::Simd;
+use crate::kernels::sums::integrals;
+use crate::models::layout;
+use crate::models::sampler::Driven;
+use crate::parallel::{RowTotals, Slab, World};
+use crate::poisson::Poisson;
+use crate::stepping::{Span, StiffTerm};
+use crate::timing::{Phase, timed};
+
+pub const BUDGET_COLUMNS: [&str; 3] = ["viscous_loss", "drag_loss", "forcing_power"];
+
+/// `viscosity·|k|^2p`.
+#[derive(Clone, Copy)]
+struct Viscosity {
+    /// The `p`-th root of the viscosity, which keeps the power in range in any units.
+    root: f64,
+    order: u32,
+}
+
+impl Viscosity {
+    /// By squaring, with a fixed number of turns so that it vectorises.
+    #[inline(always)]
+    fn rate(self, square: f64) -> f64 {
+        let (mut power, mut rate) = (self.root * square, 1.0);
+        for bit in 0..=FlowTerms::HIGHEST_ORDER.ilog2() {
+            rate *= if self.order >> bit & 1 == 1 {
+                power
+            } else {
+                1.0
+            };
+            power *= power;
+        }
+        rate
+    }
+}
+
+/// `1/|k|²`, which turns a mode's enstrophy into its energy.
+#[inline(always)]
+fn inverse(square: f64) -> f64 {
+    if square > 0.0 { 1.0 / square } else { 0.0 }
+}
+
+/// Multiplies the modes of a state.
+struct Filter {
+    poisson: Poisson,
+    result: Slab,
+    totals: RowTotals<1, 0>,
+    cell_area: f64,
+}
+
+impl Filter {
+    fn apply(&mut self, symbol: impl Fn(f64) -> f64 + Sync, w: &Slab) -> &mut Slab {
+        timed(Phase::StiffTerms, || {
+            self.poisson.filter(symbol, w, &mut self.result)
+        });
+        &mut self.result
+    }
+
+    /// `∫(w - level)·result`.
+    fn product_with(&mut self, w: &Slab, level: f64) -> f64 {
+        let of_row =
+            |row| integrals::product(Simd::chosen(), w.row(row), level, self.result.row(row));
+        self.totals.reduce(|row| ([of_row(row)], [])).0[0] * self.cell_area
+    }
+
+    /// The energy that `viscosity` takes from `w` in a unit of time.
+    fn viscous_loss(&mut self, viscosity: Viscosity, w: &Slab, level: f64) -> f64 {
+        self.apply(|square| viscosity.rate(square) * inverse(square), w);
+        self.product_with(w, level)
+    }
+
+    /// The rate at which `viscosity` damps the modes that hold the energy of `w`.
+    fn viscous_rate(&mut self, viscosity: Viscosity, w: &Slab, level: f64) -> f64 {
+        let loss = self.viscous_loss(viscosity, w, level);
+        self.apply(inverse, w);
+        Some(loss / self.product_with(w, level))
+            .filter(|rate| rate.is_finite())
+            .unwrap_or(0.0)
+    }
+}
+
+pub struct Terms {
+    viscosity: Option<Viscosity>,
+    drag: f64,
+    forcing: Option<Driven>,
+    /// When the forcing has its usual size.
+    typical_time: f64,
+    /// For each axis, the speed that the forcing gives a fluid while that crosses its first cell.
+    /// A flow that starts from rest has no other to take a step from.
+    pub least_speeds: [f64; 2],
+    filter: Filter,
+}
+
+impl Terms {
+    pub fn new(world: World, case: &Case, induction: &mut Induction) -> Self {
+        let (given, unknown) = (&case.flow, &case.unknowns[0]);
+        let mut forcing = given
+            .forcing
+            .as_ref()
+            .map(|formula| Driven::new(world, case, unknown, formula));
+        let (mut typical_time, mut least_speeds) = (0.0, [0.0; 2]);
+        if let Some(forcing) = &mut forcing {
+            typical_time = forcing.typical(case.end).0;
+            let mut acceleration = Velocity::new(world, unknown);
+            induction.solve(forcing.at(typical_time), &mut acceleration);
+            let peaks = acceleration.peaks(world);
+            least_speeds =
+                [0, 1].map(|axis| (2.0 * peaks[axis] * case.space.axes[axis].spacing()).sqrt());
+        }
+        let order = given.viscosity_order;
+        let root = given.viscosity.powf(1.0 / f64::from(order));
+        Self {
+            viscosity: (root > 0.0).then_some(Viscosity { root, order }),
+            drag: given.drag,
+            forcing,
+            typical_time,
+            least_speeds,
+            filter: Filter {
+                poisson: Poisson::new(world, &case.space),
+                result: layout::new_slab(world, unknown),
+                totals: RowTotals::new(world, unknown.rows.points(), unknown.columns.points()),
+                cell_area: case.space.cell_volume(),
+            },
+        }
+    }
+
+    /// The values of [`BUDGET_COLUMNS`], for a state with this mean `level` and `energy`.
+    pub fn budget(&mut self, w: &Slab, level: f64, energy: f64, time: f64) -> [f64; 3] {
+        let filter = &mut self.filter;
+        let viscous = self
+            .viscosity
+            .map_or(0.0, |viscosity| filter.viscous_loss(viscosity, w, level));
+        let forced = self.forcing.as_mut().map_or(0.0, |forcing| {
+            filter.apply(inverse, forcing.at(time));
+            filter.product_with(w, level)
+        });
+        [viscous, 2.0 * self.drag * energy, forced]
+    }
+
+    /// Of the state or of what the forcing makes, whichever is higher.
+    pub fn damping_rate(&mut self, w: &Slab, level: f64) -> f64 {
+        let viscous = self.viscosity.map_or(0.0, |viscosity| {
+            let forcing = self
+                .forcing
+                .as_mut()
+                .map(|forcing| forcing.at(self.typical_time));
+            let forced = forcing.map_or(0.0, |forcing| {
+                self.filter.viscous_rate(viscosity, forcing, 0.0)
+            });
+            forced.max(self.filter.viscous_rate(viscosity, w, level))
+        });
+        self.drag + viscous
+    }
+
+    pub fn forcing_peak(&self) -> f64 {
+        self.forcing.as_ref().map_or(0.0, Driven::peak)
+    }
+
+    fn add_forcing(&mut self, w: &mut Slab, time: f64, weight: f64) {
+        if let Some(forcing) = &mut self.forcing {
+            let values = timed(Phase::StiffTerms, || forcing.at(time));
+            w.combine(1.0, [(weight, values)].into_iter());
+        }
+    }
+}
+
+impl StiffTerm<Vec<Slab>> for Terms {
+    fn evaluate(&mut self, state: &Vec<Slab>, time: f64, rate: &mut Vec<Slab>) {
+        let (w, rate) = (&state[0], &mut rate[0]);
+        let viscous = self
+            .viscosity
+            .map(|viscosity| &*self.filter.apply(|square| viscosity.rate(square), w));
+        rate.combine(
+            0.0,
+            [(-self.drag, w)]
+                .into_iter()
+                .chain(viscous.map(|slab| (-1.0, slab))),
+        );
+        self.add_forcing(rate, time, 1.0);
+    }
+
+    fn relax(&mut self, state: &mut Vec<Slab>, span: Span) {
+        let (w, h) = (&mut state[0], span.length);
+        self.add_forcing(w, span.at(1.0), h);
+        let dragged = 1.0 + h * self.drag;
+        if let Some(viscosity) = self.viscosity {
+            let damped = self
+                .filter
+                .apply(|square| 1.0 / (dragged + h * viscosity.rate(square)), w);
+            std::mem::swap(w, damped);
+        } else if self.drag > 0.0 {
+            w.combine(1.0 / dragged, std::iter::empty());
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! The term `C` of `η' + g(η) = C(η, t)`, which cannot run backwards and may be stiff.
+
+use super::{Correctable, Iterate, MAX_NODES, Span, Vector};
+use arrayvec::ArrayVec;
+
+/// The diagonal of Alexander's L-stable method of order 2.
+pub const GAMMA: f64 = 1.0 - std::f64::consts::FRAC_1_SQRT_2;
+
+/// Viscosity, collisions, sources and the like.
+pub trait StiffTerm<State: Vector> {
+    /// `rate = C(state, time)`.
+    fn evaluate(&mut self, state: &State, time: f64, rate: &mut State);
+
+    /// A backward Euler step: `state` becomes the `y` that solves `y - h·C(y) = state`.
+    fn relax(&mut self, state: &mut State, span: Span);
+
+    /// Solves `η' = C` over `span`, to order 2. It may overwrite `spare`.
+    fn advance(&mut self, state: &mut State, spare: &mut State, span: Span) {
+        advance_by_stages(self, state, spare, span);
+    }
+}
+
+/// `y = relax(η, γh)`, and then `relax(η + (y - η)(1 - γ)/γ, γh)`.
+pub fn advance_by_stages<State: Vector>(
+    term: &mut (impl StiffTerm<State> + ?Sized),
+    state: &mut State,
+    spare: &mut State,
+    span: Span,
+) {
+    let stage_to = |end: f64| Span {
+        start: span.at(end - GAMMA),
+        length: GAMMA * span.length,
+    };
+    spare.combine(0.0, &[(1.0, state)]);
+    term.relax(spare, stage_to(GAMMA));
+    // The difference is taken first, so that a steady state stays as it is.
+    spare.combine(1.0, &[(-1.0, state)]);
+    state.combine(1.0, &[((1.0 - GAMMA) / GAMMA, spare)]);
+    term.relax(state, stage_to(1.0));
+}
+
+/// `h·C(η_l)` at the nodes of IDC. Only the first is evaluated: a relaxation gives the others for
+/// nothing, and free of the round-off that a stiff term would magnify.
+pub(super) struct Changes<State>(Vec<State>);
+
+impl<State: Vector> Changes<State> {
+    pub fn new(nodes: usize, new_state: impl Fn() -> State) -> Self {
+        Self((0..nodes).map(|_| new_state()).collect())
+    }
+
+    pub fn begin(&mut self, term: &mut dyn StiffTerm<State>, start: &State, first: Span) {
+        term.evaluate(start, first.start, &mut self.0[0]);
+        self.0[0].combine(first.length, &[]);
+    }
+
+    /// Relaxes `state` over sub-interval `m`, which makes it the next node.
+    pub fn relax(
+        &mut self,
+        term: &mut dyn StiffTerm<State>,
+        state: &mut State,
+        m: usize,
+        span: Span,
+    ) {
+        let change = &mut self.0[m + 1];
+        change.combine(0.0, &[(-1.0, state)]);
+        term.relax(state, span);
+        change.combine(1.0, &[(1.0, state)]);
+    }
+
+    /// `R_m += Σ_l α_{m,l} C(η_l) - h·C(η_{m+1})`.
+    pub fn add_to<M: Correctable>(&self, iterate: &Iterate<M>, residuals: &mut [State]) {
+        for (m, residual) in residuals.iter_mut().enumerate() {
+            let weights = iterate.quadrature.of_changes(m);
+            let mut terms: ArrayVec<_, MAX_NODES> = weights.iter().copied().zip(&self.0).collect();
+            terms[m + 1].0 -= 1.0;
+            residual.combine(1.0, &terms);
+        }
+    }
+}
