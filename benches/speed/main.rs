@@ -290,6 +290,7 @@ fn main() {
     against_the_baseline();
     against_one_step();
     physics::large_steps();
+    physics::further_terms();
     on_two_cores();
     growth_and_memory();
     for folder in ["run", "other"] {

@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::table::Target::{AtLeast, AtMost};
-use crate::table::row;
+use crate::table::{cost_row, row};
 use crate::work::{Measured, PROGRAM, Work, output_of, scratch};
 
 fn smooth_flow(settings: &str, steps: usize) -> Work {
@@ -77,4 +77,19 @@ pub fn large_steps() {
             )
         },
     );
+}
+
+pub fn further_terms() {
+    let strang = Work::landau(1024, "strang", "weno5");
+    for (operator, most) in [("dougherty", 3.0), ("bgk", 2.5)] {
+        let work = strang.with(&format!(
+            "collisions.operator={operator} collisions.frequency=0.1"
+        ));
+        cost_row(
+            &format!("Collisions, {operator}, `strang`, 1024²: relative time"),
+            AtMost(most),
+            &work,
+            &strang,
+        );
+    }
 }

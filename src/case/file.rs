@@ -37,6 +37,9 @@ pub struct CaseFile {
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub species: IndexMap<String, SpeciesTable>,
     pub external: Option<ExternalTable>,
+    pub field: Option<FieldTable>,
+    pub collisions: Option<CollisionsTable>,
+    pub source: Option<SourceTable>,
     pub flow: Option<FlowTable>,
     #[serde(default)]
     pub scheme: SchemeTable,
@@ -120,7 +123,8 @@ pub struct InitialTable {
 #[derive(Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table such as [species.ions]")]
 pub struct SpeciesTable {
-    pub charge: Number,
+    /// Gravity needs none.
+    pub charge: Option<Number>,
     pub mass: Number,
     #[schemars(with = "InitialData")]
     pub f: toml::Value,
@@ -128,6 +132,47 @@ pub struct SpeciesTable {
     pub vx: Option<AxisTable>,
     pub vy: Option<AxisTable>,
     pub vz: Option<AxisTable>,
+    pub collisions: Option<CollisionsTable>,
+    pub source: Option<SourceTable>,
+}
+
+/// The field that the particles make.
+#[derive(Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct FieldTable {
+    /// electric (the default), gravity or none.
+    #[schemars(extend("examples" = ["electric", "gravity", "none"]))]
+    pub kind: Option<String>,
+    /// The default is 1.
+    pub permittivity: Option<Number>,
+    /// The Debye length of electrons that are not simulated.
+    pub screening_length: Option<Number>,
+    /// A fixed charge density, as a formula of space.
+    pub background: Option<Number>,
+    /// The constant of gravity. The default is 1.
+    #[serde(rename = "G")]
+    pub gravity: Option<Number>,
+}
+
+/// Collisions within one species.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct CollisionsTable {
+    /// dougherty (the default), bgk or lenard-bernstein.
+    #[schemars(extend("examples" = ["dougherty", "bgk", "lenard-bernstein"]))]
+    pub operator: Option<String>,
+    /// A formula of space and t.
+    pub frequency: Number,
+    /// Of the Maxwellian at rest that lenard-bernstein relaxes to.
+    pub thermal_speed: Option<Number>,
+}
+
+/// Adds gain - loss*f to the rate of change of f. Both are formulas of space, velocity and t.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct SourceTable {
+    pub gain: Option<Number>,
+    pub loss: Option<Number>,
 }
 
 /// An applied electric field, as formulas of space and t.

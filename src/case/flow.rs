@@ -33,6 +33,9 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
     let foreign = [
         ("species", !file.species.is_empty()),
         ("external", file.external.is_some()),
+        ("field", file.field.is_some()),
+        ("collisions", file.collisions.is_some()),
+        ("source", file.source.is_some()),
     ];
     reader.refuse_tables(&foreign, "vlasov-poisson")?;
     reader.refuse_axes(
@@ -47,6 +50,7 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
     Ok(Physics {
         unknowns: vec![reader.sole_unknown(&mut file.initial, rows, columns)?],
         external: Vec::new(),
+        field: Default::default(),
         flow: terms(
             reader,
             file.flow.as_ref().unwrap_or(&FlowTable::default()),

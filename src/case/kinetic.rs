@@ -1,10 +1,11 @@
 //! The keys of Vlasov-Poisson, and the schemes that it allows.
 
-use super::file::{CaseFile, GridTable, SpeciesTable};
+use super::file::{CaseFile, FieldTable, GridTable, Number, SpeciesTable};
 use super::physics::{ModelKeys, Physics, named};
 use super::reader::{Reader, velocity_slots};
+use super::scheme::stiff_refusal;
 use super::source::{Checked, Problem};
-use super::{MeshKind, Unknown};
+use super::{FieldLaw, MeshKind, Unknown, field, terms};
 use crate::figures::exact;
 use crate::formula::Formula;
 use crate::grid::Block;
@@ -37,10 +38,21 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
     let slots = vec![("x", Some(x)), ("y", y.as_mut()), ("z", z.as_mut())];
     let space = reader.block("grid", slots, &["x", "y", "z"][..dimensions])?;
     let velocity = velocity_slots([v, vx, vy, vz]);
+    let field = field::read(
+        reader,
+        file.field.as_ref().unwrap_or(&FieldTable::default()),
+        &space,
+    )?;
+    let forces = Forces {
+        field: &field,
+        has_external: file.external.is_some(),
+    };
 
     let unknowns = if file.species.is_empty() {
         let velocity = reader.block("grid", velocity, velocity_names(dimensions))?;
-        vec![reader.sole_unknown(&mut file.initial, velocity, space.clone())?]
+        let mut sole = reader.sole_unknown(&mut file.initial, velocity, space.clone())?;
+        terms::read(reader, &mut sole, &file.collisions, &file.source)?;
+        vec![sole]
     } else {
         reader.refuse_axes(
             "grid",
@@ -52,9 +64,24 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
             let help = "remove [initial]; each species gives its own f";
             return Err(Problem::new("initial", "it contradicts [species]", help));
         }
+        for (table, is_present) in [
+            ("collisions", file.collisions.is_some()),
+            ("source", file.source.is_some()),
+        ] {
+            if is_present {
+                let help = format!(
+                    "move it to [species.NAME.{table}], for each species that it is meant for"
+                );
+                return Err(Problem::new(
+                    table,
+                    "it does not say which species it is for",
+                    help,
+                ));
+            }
+        }
         file.species
             .iter_mut()
-            .map(|(name, table)| species(reader, name, table, &space))
+            .map(|(name, table)| species(reader, name, table, &space, forces))
             .collect::<Checked<_>>()?
     };
     use MeshKind::{ChargeDensity, Current, Density, Field, Potential, Pressure, State};
@@ -63,16 +90,19 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
         ("current", Current),
         ("pressure", Pressure),
     ]);
+    let mut usual_meshes = named([
+        ("f", State),
+        ("rho", ChargeDensity),
+        ("phi", Potential),
+        ("E", Field),
+    ]);
+    let unusual = usual_meshes.split_off(if field.is_absent() { 2 } else { 4 });
     Ok(Physics {
+        field,
         flow: Default::default(),
         external: external(reader, file, &space)?,
-        usual_meshes: named([
-            ("f", State),
-            ("rho", ChargeDensity),
-            ("phi", Potential),
-            ("E", Field),
-        ]),
-        other_meshes: [moments, projections(&unknowns[0])].concat(),
+        usual_meshes,
+        other_meshes: [unusual, moments, projections(&unknowns[0])].concat(),
         unknowns,
         space,
     })
@@ -106,6 +136,7 @@ fn species(
     name: &str,
     table: &mut SpeciesTable,
     space: &Block,
+    forces: Forces,
 ) -> Checked<Unknown> {
     let key = format!("species.{name}");
     let is_plain = name.starts_with(|first: char| first.is_ascii_alphabetic())
@@ -121,27 +152,69 @@ fn species(
             help,
         ));
     }
-    let charge = reader
-        .constants
-        .real(&format!("{key}.charge"), &table.charge)?;
     let mass = reader
         .constants
         .positive(&format!("{key}.mass"), &table.mass)?;
+    let charge = charge(
+        reader,
+        &format!("{key}.charge"),
+        &table.charge,
+        mass,
+        forces,
+    )?;
     reader.note(&format!("{key}.charge"), exact(charge));
     reader.note(&format!("{key}.mass"), exact(mass));
     let slots = velocity_slots([&mut table.v, &mut table.vx, &mut table.vy, &mut table.vz]);
     let velocity = reader.block(&key, slots, velocity_names(space.dimensions()))?;
-    let unknown = reader.unknown(
+    let mut unknown = reader.unknown(
         format!("{key}.f"),
         format!("_{name}"),
         &mut table.f,
         [velocity, space.clone()],
     )?;
-    Ok(Unknown {
-        charge,
-        mass,
-        ..unknown
-    })
+    (unknown.charge, unknown.mass) = (charge, mass);
+    terms::read(reader, &mut unknown, &table.collisions, &table.source)?;
+    Ok(unknown)
+}
+
+/// What acts on a charge.
+#[derive(Clone, Copy)]
+struct Forces<'a> {
+    field: &'a FieldLaw,
+    has_external: bool,
+}
+
+/// Gravity acts on the mass, in place of a charge.
+fn charge(
+    reader: &Reader,
+    key: &str,
+    number: &Option<Number>,
+    mass: f64,
+    forces: Forces,
+) -> Checked<f64> {
+    let Forces {
+        field,
+        has_external,
+    } = forces;
+    match number
+        .as_ref()
+        .map(|number| reader.constants.real(key, number))
+        .transpose()?
+    {
+        Some(charge) if field.is_gravity() && has_external && charge != mass => {
+            let what =
+                "with gravity, [external] is an acceleration that is the same for all species";
+            Err(Problem::new(key, what, "remove the charge"))
+        }
+        _ if field.is_gravity() => Ok(mass),
+        Some(charge) => Ok(charge),
+        None if field.is_absent() && !has_external => Ok(0.0),
+        None => Err(Problem::new(
+            key,
+            "this key is missing",
+            "add the charge of one particle",
+        )),
+    }
 }
 
 fn external(reader: &mut Reader, file: &CaseFile, space: &Block) -> Checked<Vec<Option<Formula>>> {
@@ -168,7 +241,25 @@ fn external(reader: &mut Reader, file: &CaseFile, space: &Block) -> Checked<Vec<
 
 fn refusal(physics: &Physics, scheme: TimeScheme, method: SweepMethod) -> Option<Problem> {
     let is_simplest = physics.unknowns.len() == 1 && matches!(physics.external[..], [None]);
-    Some(if scheme.splitting == Splitting::Split6Vp && !is_simplest {
+    let is_stiff = physics.unknowns.iter().any(Unknown::is_stiff);
+    let is_plain =
+        !is_stiff && physics.field.screening == 0.0 && physics.field.background.is_none();
+    Some(if scheme.splitting == Splitting::Split6Vp && !is_plain {
+        let what = "split6-vp holds only without collisions, sources, screening or a background";
+        Problem::new("scheme.time", what, "use split6, split4 or IDC3J3")
+    } else if method.positive
+        && physics
+            .unknowns
+            .iter()
+            .any(|species| species.collisions.is_some())
+    {
+        let what = "it cannot be guaranteed with collisions";
+        Problem::new(
+            "scheme.positive",
+            what,
+            "remove it; collisions damp the ripples that make f negative",
+        )
+    } else if scheme.splitting == Splitting::Split6Vp && !is_simplest {
         Problem::new(
             "scheme.time",
             "split6-vp holds only for one species in 1D1V with no external field",
@@ -187,6 +278,8 @@ fn refusal(physics: &Physics, scheme: TimeScheme, method: SweepMethod) -> Option
             what,
             "set scheme.time to lie, strang, split4 or split6",
         )
+    } else if is_stiff {
+        return stiff_refusal(scheme, "collisions or a source");
     } else {
         return None;
     })

@@ -2,6 +2,7 @@
 
 mod constants;
 pub mod examples;
+mod field;
 mod file;
 mod flow;
 mod kinetic;
@@ -14,11 +15,15 @@ mod resume;
 mod scheme;
 mod settings;
 mod source;
+mod terms;
 mod text;
 mod validate;
 
 pub use file::json_schema;
 pub use output::{MeshKind, Output};
-pub use parts::{ArraySource, Driver, Equation, FlowTerms, Initial, StepSize, Unknown};
+pub use parts::{
+    ArraySource, Collisions, Driver, Equation, FieldLaw, FlowTerms, Initial, Source, StepSize,
+    Unknown,
+};
 pub use scheme::Epsilon;
 pub use settings::{Case, GENERATED_HEADER};

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use crate::formula::Formula;
 use crate::grid::{Axis, Block};
+use crate::kernels::collisions::Operator;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Equation {
@@ -56,6 +57,8 @@ pub struct Unknown {
     /// Whether files and formulas have the column axes first, as in `f[x][v]`.
     pub columns_first: bool,
     pub initial: Initial,
+    pub collisions: Option<Collisions>,
+    pub source: Option<Source>,
     /// Where the case file gives the initial data.
     pub key: String,
 }
@@ -76,12 +79,23 @@ impl Unknown {
 
     /// Where the case file gives one of those axes.
     pub fn axis_key(&self, axis: &Axis) -> String {
-        match self.suffix.strip_prefix('_') {
-            Some(species) if self.rows.axes.contains(axis) => {
-                format!("species.{species}.{}", axis.name)
-            }
-            _ => format!("grid.{}", axis.name),
+        if !self.suffix.is_empty() && self.rows.axes.contains(axis) {
+            self.key_of(axis.name)
+        } else {
+            format!("grid.{}", axis.name)
         }
+    }
+
+    /// Where the case file gives `name`, which each species has for itself.
+    pub fn key_of(&self, name: &str) -> String {
+        match self.suffix.strip_prefix('_') {
+            Some(species) => format!("species.{species}.{name}"),
+            None => name.into(),
+        }
+    }
+
+    pub fn is_stiff(&self) -> bool {
+        self.collisions.is_some() || self.source.is_some()
     }
 
     pub fn shape(&self) -> Vec<usize> {
@@ -116,6 +130,8 @@ pub struct Driver {
     pub key: String,
     pub axes: Vec<Axis>,
     pub formula: Formula,
+    /// Whether a jump where space wraps around would be a slip. In a rate of damping it is none.
+    pub is_periodic: bool,
 }
 
 impl Driver {
@@ -140,5 +156,51 @@ impl FlowTerms {
 
     pub fn is_stiff(&self) -> bool {
         self.viscosity > 0.0 || self.drag > 0.0 || self.forcing.is_some()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Collisions {
+    pub operator: Operator,
+    /// Of space and time.
+    pub frequency: Formula,
+}
+
+/// `f_t = gain - loss·f`, with formulas of the unknown's axes and time.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub gain: Option<Formula>,
+    pub loss: Option<Formula>,
+}
+
+/// `-Δφ + screening·φ = (ρ + background)/permittivity`, less the mean.
+#[derive(Clone, Debug)]
+pub struct FieldLaw {
+    /// It is `-1/4πG` for gravity, where a particle's charge is its mass, and infinite for no
+    /// field.
+    pub permittivity: f64,
+    /// The inverse square of the screening length.
+    pub screening: f64,
+    /// Of space.
+    pub background: Option<Formula>,
+}
+
+impl Default for FieldLaw {
+    fn default() -> Self {
+        Self {
+            permittivity: 1.0,
+            screening: 0.0,
+            background: None,
+        }
+    }
+}
+
+impl FieldLaw {
+    pub fn is_gravity(&self) -> bool {
+        self.permittivity < 0.0
+    }
+
+    pub fn is_absent(&self) -> bool {
+        self.permittivity.is_infinite()
     }
 }

@@ -229,6 +229,8 @@ impl Reader<'_> {
             columns,
             columns_first,
             initial,
+            collisions: None,
+            source: None,
             key,
         };
         let variables: Vec<_> = unknown.axes().iter().map(|axis| axis.name).collect();
@@ -307,7 +309,15 @@ impl Reader<'_> {
             key: key.into(),
             axes: axes.into(),
             formula: formula.clone(),
+            is_periodic: true,
         });
+        Ok(formula)
+    }
+
+    /// A [`Self::driver`] that is a rate of damping.
+    pub fn damper(&mut self, key: &str, number: &Number, axes: &[Axis]) -> Checked<Formula> {
+        let formula = self.driver(key, number, axes)?;
+        self.drivers.last_mut().expect("the driver").is_periodic = false;
         Ok(formula)
     }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use indexmap::IndexMap;
 
 use super::source::{Problem, Source};
-use super::{Driver, Epsilon, Equation, FlowTerms, MeshKind, Output, StepSize, Unknown};
+use super::{Driver, Epsilon, Equation, FieldLaw, FlowTerms, MeshKind, Output, StepSize, Unknown};
 use crate::error::{Error, Result};
 use crate::formula::{self, Formula, Mistake};
 use crate::grid::Block;
@@ -25,6 +25,7 @@ pub struct Case {
     pub(crate) unknowns: Vec<Unknown>,
     /// For each space axis, a formula of space and then time.
     pub(crate) external: Vec<Option<Formula>>,
+    pub(crate) field: FieldLaw,
     pub(crate) flow: FlowTerms,
     /// Every formula that acts on the state from outside.
     pub(crate) drivers: Vec<Driver>,
@@ -66,7 +67,8 @@ impl Case {
 
     /// The scheme's order, which a stiff term around a splitting lowers.
     pub(crate) fn time_order(&self) -> usize {
-        let is_split = self.flow.is_stiff() && self.scheme.corrections == 0;
+        let is_stiff = self.flow.is_stiff() || self.unknowns.iter().any(Unknown::is_stiff);
+        let is_split = is_stiff && self.scheme.corrections == 0;
         self.scheme
             .order()
             .min(if is_split { 2 } else { usize::MAX })

@@ -4,8 +4,10 @@
 //! lets the compiler reorder a sum, so a value does not depend on where in a vector, line or slab
 //! it was computed.
 
+pub mod collisions;
 pub mod fft;
 pub mod memory;
+pub mod relaxation;
 pub mod simd;
 pub mod sums;
 pub mod sweep;

@@ -87,8 +87,13 @@ pub trait Solver: Advance<Vec<Slab>> {
         0.0
     }
 
-    /// The rate at which the stiff term changes the bulk of the state; or zero.
-    fn damping_rate(&mut self) -> f64 {
+    /// The highest that this frequency is likely to be in a run to `end`.
+    fn frequency_by(&mut self, _end: f64) -> f64 {
+        self.natural_frequency()
+    }
+
+    /// The rate at which the stiff term changes the bulk of the state in such a run; or zero.
+    fn damping_rate(&mut self, _end: f64) -> f64 {
         0.0
     }
 

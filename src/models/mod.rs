@@ -6,6 +6,7 @@ mod flow;
 mod invariant;
 pub mod layout;
 mod sampler;
+mod survey;
 mod vlasov;
 mod workload;
 

@@ -1,16 +1,13 @@
 //! Formulas on the grid of an unknown.
 
 use super::layout;
+use super::survey::Surveyed;
 use crate::case::{Case, Unknown};
-use crate::error::Result;
-use crate::figures::exact;
 use crate::formula::Formula;
-use crate::formula::frequency::scattered;
 use crate::grid::{Block, MAX_DIMENSIONS};
+use crate::kernels::simd::Simd;
+use crate::kernels::sums::integrals;
 use crate::parallel::{Partition, Slab, World, team};
-
-/// The moments of a run at which a formula that changes is looked at beforehand.
-const MOMENTS: usize = 24;
 
 struct Sampler {
     formula: Formula,
@@ -121,51 +118,73 @@ impl Driven {
     pub fn peak(&self) -> f64 {
         self.world.max([self.peak])[0]
     }
+}
 
-    /// Some times of a run to `end`, from 0 on, each with the least and the greatest value then.
-    fn survey(&mut self, end: f64) -> Vec<(f64, [f64; 2])> {
-        let (world, moments) = (self.world, if self.sampler.changes() { MOMENTS } else { 0 });
-        let times = (0..moments).map(|moment| end * scattered(moment, 0));
-        let look = |time| {
-            let (low, high) = self.at(time).bounds();
-            let [negated_low, high] = world.max([-low, high]);
-            (time, [-negated_low, high])
-        };
-        [0.0].into_iter().chain(times).map(look).collect()
+impl Surveyed for Driven {
+    fn changes(&self) -> bool {
+        self.sampler.changes()
     }
 
-    /// A time at which the formula has its usual size, and that size. It is the start if that will
-    /// do, so that it seldom depends on the `end`.
-    pub fn typical(&mut self, end: f64) -> (f64, f64) {
-        let survey = self.survey(end).into_iter();
-        let sizes: Vec<_> = survey
-            .map(|(time, [low, high])| (time, high.max(-low)))
-            .collect();
-        let largest = sizes.iter().copied().max_by(|a, b| a.1.total_cmp(&b.1));
-        largest
-            .filter(|largest| sizes[0].1 < 0.01 * largest.1)
-            .unwrap_or(sizes[0])
+    fn bounds(&mut self, time: f64) -> [f64; 2] {
+        let (low, high) = self.at(time).bounds();
+        let [negated_low, high] = self.world.max([-low, high]);
+        [-negated_low, high]
+    }
+}
+
+/// A formula of space and time, which every rank has at all points.
+pub struct OnSpace {
+    formula: Formula,
+    space: Block,
+    time_variable: usize,
+    time: Option<f64>,
+    values: Vec<f64>,
+    stack: Vec<f64>,
+}
+
+impl OnSpace {
+    pub fn new(space: &Block, formula: &Formula) -> Self {
+        Self::with_time_at(space, formula, space.dimensions())
     }
 
-    /// Refuses a formula that is not finite, or is below `least`, at one of a sample of times.
-    pub fn check(mut self, case: &Case, key: &str, least: f64) -> Result<()> {
-        for (time, [low, high]) in self.survey(case.end) {
-            let (fault, help) = if !(low.is_finite() && high.is_finite()) {
-                (
-                    "not finite".to_owned(),
-                    "guard the point with if(condition, a, b)".to_owned(),
-                )
-            } else if low < least {
-                (
-                    format!("{low:.3e}"),
-                    format!("keep it at {least} or more, as with max({least}, ...)"),
-                )
-            } else {
-                continue;
-            };
-            let what = format!("the formula is {fault} somewhere at t = {}", exact(time));
-            return Err(case.error_at(key, what, help));
+    /// For a formula that has unused variables between those of space and of time.
+    pub fn with_time_at(space: &Block, formula: &Formula, time_variable: usize) -> Self {
+        let values = vec![0.0; space.points()];
+        Self {
+            formula: formula.clone(),
+            space: space.clone(),
+            time_variable,
+            time: None,
+            values,
+            stack: Vec::new(),
         }
-        Ok(())
+    }
+
+    pub fn at(&mut self, time: f64) -> &[f64] {
+        let time = if self.changes() { time } else { 0.0 };
+        if self.time.replace(time) != Some(time) {
+            let mut variables = [time; 2 * MAX_DIMENSIONS + 1];
+            for (point, value) in self.values.iter_mut().enumerate() {
+                let coordinates = self.space.coordinates(point);
+                variables[..coordinates.len()].copy_from_slice(&coordinates);
+                *value = self.formula.evaluate(&variables, &mut self.stack);
+            }
+        }
+        &self.values
+    }
+}
+
+impl Surveyed for OnSpace {
+    fn changes(&self) -> bool {
+        self.formula.uses(self.time_variable)
+    }
+
+    fn bounds(&mut self, time: f64) -> [f64; 2] {
+        integrals::bounds(Simd::chosen(), self.at(time)).into()
+    }
+
+    fn place_of_gap(&mut self, time: f64) -> Option<String> {
+        let point = self.at(time).iter().position(|value| !value.is_finite())?;
+        Some(self.space.describe(point))
     }
 }

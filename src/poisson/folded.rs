@@ -33,12 +33,12 @@ pub struct FoldedPoisson {
     scratch: Vec<Complex64>,
     /// `e^(-2πi·n/N)`.
     twiddles: Vec<Complex64>,
-    /// `-1/(N·k²)` of each mode.
+    /// `-1/(N·(k² + screening))` of each mode.
     multipliers: Vec<f64>,
 }
 
 impl FoldedPoisson {
-    pub fn new(world: World, axis: &Axis) -> Self {
+    pub fn new(world: World, axis: &Axis, screening: f64) -> Self {
         let ([rows, columns], points) = (shape(axis.points), axis.points as f64);
         let mut planner = FftPlanner::new();
         let column_ffts = [
@@ -54,7 +54,7 @@ impl FoldedPoisson {
             if mode == 0 {
                 0.0
             } else {
-                -1.0 / (points * axis.wave_number(mode).powi(2))
+                -1.0 / (points * (axis.wave_number(mode).powi(2) + screening))
             }
         };
         Self {

@@ -45,16 +45,17 @@ pub fn transposes(world: World, block: &Block) -> (Columns, Vec<Access>) {
 }
 
 impl ReplicatedPoisson {
-    pub fn new(world: World, block: &Block) -> Self {
+    /// For `Δφ - screening·φ = source`.
+    pub fn new(world: World, block: &Block, screening: f64) -> Self {
         let (solver, shape @ [rows, columns]) = match &block.axes[..] {
             [axis] => (
-                Solver::Folded(Box::new(FoldedPoisson::new(world, axis))),
+                Solver::Folded(Box::new(FoldedPoisson::new(world, axis, screening))),
                 folded::shape(axis.points),
             ),
             axes => {
                 let columns = axes[axes.len() - 1].points;
                 (
-                    Solver::Separable(Box::new(Poisson::new(world, block))),
+                    Solver::Separable(Box::new(Poisson::new(world, block).screened(screening))),
                     [block.points() / columns, columns],
                 )
             }
@@ -180,7 +181,7 @@ mod tests {
             .for_each(|point| contribution.add(point, [source[point], 0.0]));
         let mut results = vec![vec![0.0; source.len()]; 1 + outputs.len()];
         let (sum, solutions) = results.split_first_mut().unwrap();
-        ReplicatedPoisson::new(world, block).solve(&contribution, outputs, sum, solutions);
+        ReplicatedPoisson::new(world, block, 0.0).solve(&contribution, outputs, sum, solutions);
         results
     }
 

@@ -20,6 +20,7 @@ pub struct Poisson {
     transposes: Columns,
     workers: Vec<Worker>,
     last_axis: usize,
+    screening: f64,
     /// The part of `|k|²` that belongs to each row of amplitudes, and to each column.
     row_squares: Vec<f64>,
     column_squares: Vec<f64>,
@@ -38,16 +39,29 @@ impl Poisson {
         Self {
             transposes: Columns::real(world, column.points(), row.points()),
             last_axis,
+            screening: 0.0,
             row_squares: workers[0].columns.squares(),
             column_squares: workers[0].rows.squares(),
             workers,
         }
     }
 
+    /// Solves `Δφ - screening·φ = source` instead.
+    pub fn screened(self, screening: f64) -> Self {
+        Self { screening, ..self }
+    }
+
     /// Fills one slab for each of `outputs`. It gives the mean of the source on rank 0, and zero on
     /// the others.
     pub fn solve(&mut self, source: &Slab, outputs: &[Output], slabs: &mut [Slab]) -> f64 {
-        let inverse = |square: f64, scale: f64| if square > 0.0 { -scale / square } else { 0.0 };
+        let screening = self.screening;
+        let inverse = |square: f64, scale: f64| {
+            if square > 0.0 {
+                -scale / (square + screening)
+            } else {
+                0.0
+            }
+        };
         self.apply(inverse, source, outputs, slabs)
     }
 
@@ -74,6 +88,7 @@ impl Poisson {
             last_axis,
             row_squares,
             column_squares,
+            ..
         } = self;
         let (first, others) = slabs.split_first_mut().expect("at least one output");
         first.update_batches(workers, |Worker { rows: spectra, .. }, first, rows| {

@@ -3,8 +3,7 @@
 use super::{Correctable, Iterate, MAX_NODES, Span, Vector};
 use arrayvec::ArrayVec;
 
-/// The diagonal of Alexander's L-stable method of order 2.
-pub const GAMMA: f64 = 1.0 - std::f64::consts::FRAC_1_SQRT_2;
+use crate::kernels::relaxation::GAMMA;
 
 /// Viscosity, collisions, sources and the like.
 pub trait StiffTerm<State: Vector> {
@@ -16,27 +15,17 @@ pub trait StiffTerm<State: Vector> {
 
     /// Solves `η' = C` over `span`, to order 2. It may overwrite `spare`.
     fn advance(&mut self, state: &mut State, spare: &mut State, span: Span) {
-        advance_by_stages(self, state, spare, span);
+        let stage_to = |end: f64| Span {
+            start: span.at(end - GAMMA),
+            length: GAMMA * span.length,
+        };
+        spare.combine(0.0, &[(1.0, state)]);
+        self.relax(spare, stage_to(GAMMA));
+        // The difference is taken first, so that a steady state stays as it is.
+        spare.combine(1.0, &[(-1.0, state)]);
+        state.combine(1.0, &[((1.0 - GAMMA) / GAMMA, spare)]);
+        self.relax(state, stage_to(1.0));
     }
-}
-
-/// `y = relax(η, γh)`, and then `relax(η + (y - η)(1 - γ)/γ, γh)`.
-pub fn advance_by_stages<State: Vector>(
-    term: &mut (impl StiffTerm<State> + ?Sized),
-    state: &mut State,
-    spare: &mut State,
-    span: Span,
-) {
-    let stage_to = |end: f64| Span {
-        start: span.at(end - GAMMA),
-        length: GAMMA * span.length,
-    };
-    spare.combine(0.0, &[(1.0, state)]);
-    term.relax(spare, stage_to(GAMMA));
-    // The difference is taken first, so that a steady state stays as it is.
-    spare.combine(1.0, &[(-1.0, state)]);
-    state.combine(1.0, &[((1.0 - GAMMA) / GAMMA, spare)]);
-    term.relax(state, stage_to(1.0));
 }
 
 /// `h·C(η_l)` at the nodes of IDC. Only the first is evaluated: a relaxation gives the others for

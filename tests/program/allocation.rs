@@ -40,6 +40,11 @@ fn the_time_loop_does_not_allocate() {
         ),
         ("ion-acoustic", ""),
         (
+            "collisional-landau",
+            "source.loss=v^2*t field.screening_length=1 field.background=cos(x/2)",
+        ),
+        ("shock-tube", "scheme.time=strang source.gain=t"),
+        (
             "kolmogorov",
             "flow.forcing=sin(y-t) flow.mean_velocity=[1,1]",
         ),

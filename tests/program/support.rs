@@ -334,3 +334,22 @@ pub fn assert_near(value: f64, expected: f64, tolerance: f64) {
         "{value:e} is not within {tolerance:e} of {expected:e}"
     );
 }
+
+/// The frequency and the rate that `fit` finds from `from` on, in a run of `line`.
+pub fn fitted_root(line: &str, from: f64) -> [f64; 2] {
+    let sandbox = Sandbox::new();
+    sandbox.run(0, "run", line);
+    let fit = sandbox
+        .call(0, &format!("fit run --from {from} --json"))
+        .json();
+    ["frequency", "growth_rate"].map(|key| fit[key].as_f64().unwrap())
+}
+
+#[track_caller]
+pub fn assert_root(line: &str, from: f64, root: [f64; 2], tolerance: f64) {
+    let found = fitted_root(line, from);
+    assert!(
+        (0..2).all(|part| (found[part] - root[part]).abs() < tolerance),
+        "{line}: {found:?}"
+    );
+}

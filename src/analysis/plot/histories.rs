@@ -23,13 +23,24 @@ pub fn draw(runs: Runs, fit: Option<&Fit>, gallery: &mut Gallery) -> Result<()> 
         .map(|fit| fit.column.as_str())
         .filter(|column| !energies.contains(column) && !modes.contains(column));
 
+    let is_negative = |(_, run): &(_, &Results)| {
+        run.history
+            .column("field_energy")
+            .is_some_and(|values| values.iter().any(|&value| value < 0.0))
+    };
+    let energy_name = if runs.iter().any(is_negative) {
+        "|field energy|"
+    } else {
+        "field energy"
+    };
     let mut charts = vec![
-        ("field_energy.png", "field energy", energies),
+        ("field_energy.png", energy_name, energies),
         ("modes.png", "amplitude of E", modes),
     ];
     charts.extend(other_fitted.map(|column| ("fit.png", column, vec![column])));
     for (file, y_name, columns) in charts.into_iter().filter(|chart| !chart.2.is_empty()) {
-        let mut curves = curves(runs, &columns, |_, _, value| value);
+        // The energy of gravity is negative.
+        let mut curves = curves(runs, &columns, |_, _, value| value.abs());
         curves.extend(
             fit.filter(|fit| columns.contains(&fit.column.as_str()))
                 .map(envelope),

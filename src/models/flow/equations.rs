@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 use crate::models::sampler::Driven;
+use crate::models::survey::Surveyed;
 use crate::models::{Equations, Invariant, Row, Solver, Workload};
 use crate::parallel::{RowTotals, Slab, World};
 use crate::stepping::{Splitting, Stepper};
@@ -30,8 +31,8 @@ fn forcing(world: World, case: &Case) -> Option<Driven> {
 
 impl Equations for PlanarFlow {
     fn check(&self, world: World, case: &Case) -> Result<()> {
-        forcing(world, case).map_or(Ok(()), |forcing| {
-            forcing.check(case, "flow.forcing", f64::NEG_INFINITY)
+        forcing(world, case).map_or(Ok(()), |mut forcing| {
+            forcing.check_finite(case, "flow.forcing")
         })
     }
 

@@ -22,7 +22,7 @@ impl Solver for Stepper<Flow> {
         (0..2).map(|axis| peaks[axis].max(least[axis])).collect()
     }
 
-    fn damping_rate(&mut self) -> f64 {
+    fn damping_rate(&mut self, _: f64) -> f64 {
         let (model, Node { state, field }) = self.solved();
         model
             .terms

@@ -6,6 +6,7 @@ use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 use crate::models::layout;
 use crate::models::sampler::Driven;
+use crate::models::survey::Surveyed;
 use crate::parallel::{RowTotals, Slab, World};
 use crate::poisson::Poisson;
 use crate::stepping::{Span, StiffTerm};

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::field::Components;
 use crate::case::{Case, Unknown};
 use crate::grid::{Block, PerAxis};
+use crate::kernels::collisions::{Action, Collider};
 use crate::kernels::memory::bundle::{Bundle, MOST_COLUMNS};
 use crate::kernels::memory::lines::Lines;
 use crate::kernels::simd::Simd;
@@ -127,11 +128,25 @@ impl Motion {
     }
 }
 
+pub struct Worker {
+    pub sweeper: Sweeper,
+    collider: Option<Collider>,
+}
+
+impl Worker {
+    pub fn collide(&mut self, action: Action, f: &mut Bundle, strengths: &[f64]) {
+        self.collider
+            .as_mut()
+            .expect("a species that collides")
+            .apply(action, f, strengths);
+    }
+}
+
 /// The passes over the columns of one species.
 pub struct Acceleration {
     pub motion: Motion,
     columns: Columns,
-    sweepers: Vec<Sweeper>,
+    workers: Vec<Worker>,
 }
 
 impl Acceleration {
@@ -140,12 +155,20 @@ impl Acceleration {
         Self {
             motion: Motion::new(species, case.method),
             columns: layout::new_columns(world, species).with_exchange(case.exchange),
-            sweepers: team::workers(points, || {
-                Sweeper::new(
+            workers: team::workers(points, || Worker {
+                sweeper: Sweeper::new(
                     Simd::chosen(),
                     case.method_for(peak),
                     &[species.rows.shape()],
-                )
+                ),
+                collider: species.collisions.as_ref().map(|collisions| {
+                    Collider::new(
+                        Simd::chosen(),
+                        collisions.operator,
+                        &species.rows,
+                        case.scheme.order(),
+                    )
+                }),
             }),
         }
     }
@@ -174,27 +197,38 @@ impl Acceleration {
         operands: &mut [Operand],
         job: impl Fn(&Motion, &mut Sweeper, &Range<usize>, &mut [Bundle]) + Sync,
     ) {
+        timed(Phase::ColumnSweeps, || {
+            self.pass_with_workers(reach, operands, |motion, worker, points, bundles| {
+                job(motion, &mut worker.sweeper, points, bundles)
+            });
+        });
+    }
+
+    /// [`Self::pass`] for a job that needs more than a sweeper. With no `reach` it gets whole
+    /// columns.
+    pub fn pass_with_workers(
+        &mut self,
+        reach: Option<usize>,
+        operands: &mut [Operand],
+        job: impl Fn(&Motion, &mut Worker, &Range<usize>, &mut [Bundle]) + Sync,
+    ) {
         let Self {
             motion,
             columns,
-            sweepers,
+            workers,
         } = self;
-        timed(Phase::ColumnSweeps, || {
-            columns.pass_bundles(
-                motion.extent(reach),
-                operands,
-                sweepers,
-                |sweeper, points, bundles| job(motion, sweeper, &points, bundles),
-            );
-        });
+        columns.pass_bundles(
+            motion.extent(reach),
+            operands,
+            workers,
+            |worker, points, bundles| job(motion, worker, &points, bundles),
+        );
     }
-}
 
-/// `V`, for every species.
-pub fn kick(all: &mut [Acceleration], state: &mut [Slab], field: &Components, duration: f64) {
-    for (species, f) in all.iter_mut().zip(state) {
-        let reach = species.kick_reach(field, duration);
-        species.pass(
+    /// `V`.
+    pub fn kick(&mut self, f: &mut Slab, field: &Components, duration: f64) {
+        let reach = self.kick_reach(field, duration);
+        self.pass(
             reach,
             &mut [Operand::update(f)],
             |motion, sweeper, points, bundles| {

@@ -1,6 +1,6 @@
 //! IDC for Vlasov-Poisson: `δ_t + v·∇_x δ + (E[η] + E[δ])·∇_v δ = -E[δ]·∇_v η`.
 
-use super::acceleration::{Acceleration, kick};
+use super::acceleration::Acceleration;
 use super::applied::AppliedField;
 use super::field::Field;
 use super::rates::{PerNode, Rates, Residuals, SpeciesRates, slope_terms};
@@ -60,11 +60,12 @@ impl Correctable for Vlasov {
             .map(|m| quadrature.of_rates(*step, m).collect())
             .collect();
         let is_lie = *splitting == Splitting::Lie;
-        let lacking_slopes = round.first_new_node()..if is_lie && round.is_first {
-            1
-        } else {
-            nodes.len()
-        };
+        let lacking_slopes = round.first_new_node()
+            ..if is_lie && round.is_first && self.terms.is_empty() {
+                1
+            } else {
+                nodes.len()
+            };
         for (index, of_species) in rates.species.iter_mut().enumerate() {
             let mut residuals = Residuals {
                 states: nodes.iter().map(|node| &node.state[index]).collect(),
@@ -102,7 +103,8 @@ impl Correctable for Vlasov {
             swept,
             RowPass::drift_from(error, if is_lie { h } else { 0.5 * h }),
         );
-        self.field_solver.solve(charge, &mut self.stage_field);
+        self.field_solver
+            .solve_for_error(charge, &mut self.stage_field);
         let kick = ErrorKick {
             accelerations: &mut self.accelerations,
             applied: &mut self.applied,
@@ -149,6 +151,11 @@ impl Vlasov {
             .zip(&mut to.state)
             .zip(&mut iterate.rates.species)
         {
+            // A stiff term is about to change the node, so its slopes must wait.
+            if !self.terms.is_empty() {
+                species.kick(f, applied, span.length);
+                continue;
+            }
             let further = species.motion.derivative_reach();
             let reach = species
                 .kick_reach(applied, span.length)
@@ -165,7 +172,7 @@ impl Vlasov {
             });
         }
         // Otherwise the kick has left the charge as it was.
-        if self.can_lose_particles() {
+        if self.can_lose_particles() && self.terms.is_empty() {
             to.solve(self);
         }
     }
@@ -184,7 +191,9 @@ impl Vlasov {
         );
         self.field_solver.solve(charge, &mut to.field);
         let applied = self.applied.at(span.at(0.5), &[(1.0, &to.field)]);
-        kick(&mut self.accelerations, &mut to.state, applied, span.length);
+        for (species, f) in self.accelerations.iter_mut().zip(&mut to.state) {
+            species.kick(f, applied, span.length);
+        }
         let charge = self
             .streaming
             .pass_and_deposit(&mut to.state, RowPass::drift(0.5 * span.length));

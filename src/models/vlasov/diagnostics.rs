@@ -160,7 +160,13 @@ impl Diagnostics {
         names
     }
 
-    pub fn measure(&mut self, state: &[Slab], field: &Field, row: &mut Vec<f64>) {
+    pub fn measure(
+        &mut self,
+        state: &[Slab],
+        field: &Field,
+        field_energy: f64,
+        row: &mut Vec<f64>,
+    ) {
         self.integrate(state);
         let (dimensions, all) = (self.space.dimensions(), &self.integrals[..]);
         let push_conserved = |row: &mut Vec<f64>, species: &[Integrals]| {
@@ -173,11 +179,6 @@ impl Diagnostics {
         };
         push_conserved(row, all);
         let components = &field.electric;
-        let squares: f64 = components
-            .iter()
-            .map(|component| integrals::sum_of_squares(Simd::chosen(), component))
-            .sum();
-        let field_energy = 0.5 * squares * self.space.cell_volume();
         row.extend([
             field_energy,
             field_energy + all.iter().map(|one| one.kinetic_energy).sum::<f64>(),

@@ -1,6 +1,7 @@
 //! What the Vlasov-Poisson model knows of a case.
 
-use super::applied::check_external_field;
+use super::growth;
+use super::source::Source;
 use super::system::Vlasov;
 use super::workload::workload;
 use crate::case::{Case, Unknown};
@@ -8,6 +9,8 @@ use crate::error::Result;
 use crate::grid::{Block, Boundary};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
+use crate::models::sampler::OnSpace;
+use crate::models::survey::Surveyed;
 use crate::models::{Equations, Invariant, Row, Solver, Workload};
 use crate::parallel::{Slab, World};
 use crate::stepping::Stepper;
@@ -37,14 +40,49 @@ fn peak_at_edge(world: World, velocity: &Block, f: &Slab) -> f64 {
 }
 
 impl Equations for VlasovPoisson {
-    fn check(&self, _: World, case: &Case) -> Result<()> {
-        check_external_field(case)
+    fn check(&self, world: World, case: &Case) -> Result<()> {
+        let on_space = |formula| OnSpace::new(&case.space, formula);
+        for (name, formula) in ["x", "y", "z"].iter().zip(&case.external) {
+            if let Some(formula) = formula {
+                on_space(formula).check_finite(case, &format!("external.E{name}"))?;
+            }
+        }
+        if let Some(formula) = &case.field.background {
+            on_space(formula).check_finite(case, "field.background")?;
+        }
+        for species in &case.unknowns {
+            if let Some(collisions) = &species.collisions {
+                on_space(&collisions.frequency).check_above(
+                    case,
+                    &species.key_of("collisions.frequency"),
+                    0.0,
+                )?;
+            }
+            let Some(source) = Source::of(world, case, species) else {
+                continue;
+            };
+            let least_gain = if case.method.positive {
+                0.0
+            } else {
+                f64::NEG_INFINITY
+            };
+            for (part, name, least) in [
+                (source.gain, "source.gain", least_gain),
+                (source.loss, "source.loss", 0.0),
+            ] {
+                part.map_or(Ok(()), |mut part| {
+                    part.check_above(case, &species.key_of(name), least)
+                })?;
+            }
+        }
+        Ok(())
     }
 
-    fn amplitudes(&self, world: World, _: &Case, state: &[Slab]) -> Vec<f64> {
-        state
+    fn amplitudes(&self, world: World, case: &Case, state: &[Slab]) -> Vec<f64> {
+        case.unknowns
             .iter()
-            .map(|slab| world.max([slab.peak()])[0])
+            .zip(state)
+            .map(|(species, f)| growth::amplitude(world, case, species, world.max([f.peak()])[0]))
             .collect()
     }
 
@@ -96,14 +134,27 @@ impl Equations for VlasovPoisson {
         } else {
             0
         };
-        let rows: usize = case
-            .unknowns
-            .iter()
-            .map(|species| species.rows.points().div_ceil(ranks))
-            .sum();
-        // The state, and its copy in a snapshot.
-        ((2 + correcting) * rows + (2 * intervals + 7) * (axes + 1)) as f64
-            * case.space.points() as f64
+        let is_stiff = case.scheme.corrections > 0 && case.unknowns.iter().any(Unknown::is_stiff);
+        let rows = case.unknowns.iter().map(|species| {
+            let formulas = species
+                .source
+                .iter()
+                .flat_map(|source| [&source.gain, &source.loss])
+                .flatten();
+            let kept = formulas.map(|formula| {
+                if formula.uses(species.axes().len()) {
+                    intervals
+                } else {
+                    1
+                }
+            });
+            // The state, its copy in a snapshot, the stiff term at each node, and a source's
+            // values.
+            let copies =
+                2 + correcting + usize::from(is_stiff) * (intervals + 1) + kept.sum::<usize>();
+            copies * species.rows.points().div_ceil(ranks)
+        });
+        (rows.sum::<usize>() + (2 * intervals + 7) * (axes + 1)) as f64 * case.space.points() as f64
     }
 
     fn workload(&self, world: World, case: &Case, field_peaks: &[f64], step: f64) -> Workload {
@@ -141,21 +192,33 @@ impl Equations for VlasovPoisson {
         let [mass, energy] = if cancels {
             [gross, species.iter().map(most_energy).sum()]
         } else {
-            ["mass", "total_energy"].map(size)
+            // Under gravity the two energies may cancel.
+            let parts = size("kinetic_energy").zip(size("field_energy"));
+            [size("mass"), parts.map(|(kinetic, field)| kinetic + field)]
         };
-        let is_undriven = case.is_some_and(|case| case.drivers.is_empty());
+        let is_undriven = case.is_some_and(|case| case.external.iter().all(Option::is_none));
+        let is_fed = species.iter().any(|species| species.source.is_some());
+        let is_heated = species
+            .iter()
+            .filter_map(|species| species.collisions.as_ref())
+            .any(|collisions| !collisions.operator.keeps_energy());
+        let is_kept = |name: &&String| {
+            let suffix = name.strip_prefix("l2_norm");
+            suffix.is_some_and(|suffix| {
+                !species
+                    .iter()
+                    .any(|species| species.suffix == suffix && species.is_stiff())
+            })
+        };
         let norms = first
             .columns
             .iter()
-            .filter(|name| name.starts_with("l2_norm"))
+            .filter(is_kept)
             .map(|name| Invariant::new(name, size(name)));
-        [
-            Invariant::new("mass", mass),
-            Invariant::new("total_energy", energy).telling(is_undriven),
-        ]
-        .into_iter()
-        .chain(norms)
-        .collect()
+        let mass = (!is_fed).then(|| Invariant::new("mass", mass));
+        let energy = (!is_fed && !is_heated)
+            .then(|| Invariant::new("total_energy", energy).telling(is_undriven));
+        mass.into_iter().chain(energy).chain(norms).collect()
     }
 
     fn edge_warning(
@@ -177,11 +240,12 @@ impl Equations for VlasovPoisson {
 
     fn loss_warning(&self, case: &Case, first: Row, last: Row) -> Option<String> {
         let mut leaky = case.unknowns.iter().filter(|species| {
-            species
-                .rows
-                .axes
-                .iter()
-                .any(|axis| axis.boundary == Boundary::Zero)
+            species.source.is_none()
+                && species
+                    .rows
+                    .axes
+                    .iter()
+                    .any(|axis| axis.boundary == Boundary::Zero)
         });
         leaky.find_map(|species| {
             let column = format!("mass{}", species.suffix);

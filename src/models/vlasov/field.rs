@@ -1,7 +1,11 @@
-//! The electric field of the particles.
+//! The field of the particles: electric, or of gravity.
 
+use crate::case::FieldLaw;
 use crate::grid::{Block, PerAxis};
+use crate::kernels::simd::Simd;
 use crate::kernels::sums::exact::Sums;
+use crate::kernels::sums::integrals;
+use crate::models::sampler::OnSpace;
 use crate::parallel::World;
 use crate::poisson::Output;
 use crate::poisson::replicated::ReplicatedPoisson;
@@ -27,25 +31,74 @@ impl Field {
     }
 }
 
-/// With `Δψ = ρ`, the field is `∇ψ` and the potential `-ψ`.
+/// With `Δψ = ρ/ε`, the field is `∇ψ` and the potential `-ψ`.
 pub struct FieldSolver {
     poisson: ReplicatedPoisson,
+    law: FieldLaw,
     gradient: PerAxis<Output>,
+    /// The field and the potential of a fixed background.
+    background: Option<(Field, Vec<f64>)>,
+    /// Room for a potential, and for the charge that makes it.
+    potential: Vec<f64>,
+    charge_density: Vec<f64>,
+}
+
+fn add(sums: &mut [f64], terms: &[f64]) {
+    sums.iter_mut()
+        .zip(terms)
+        .for_each(|(sum, term)| *sum += term);
 }
 
 impl FieldSolver {
-    pub fn new(world: World, space: &Block) -> Self {
-        let gradient = (0..space.dimensions())
-            .map(|axis| Output::Derivative { axis, factor: 1.0 })
-            .collect();
-        Self {
-            poisson: ReplicatedPoisson::new(world, space),
-            gradient,
+    pub fn new(world: World, space: &Block, law: &FieldLaw) -> Self {
+        let factor = 1.0 / law.permittivity;
+        let mut solver = Self {
+            poisson: ReplicatedPoisson::new(world, space, law.screening),
+            law: law.clone(),
+            gradient: (0..space.dimensions())
+                .map(|axis| Output::Derivative { axis, factor })
+                .collect(),
+            background: None,
+            potential: vec![0.0; space.points()],
+            charge_density: vec![0.0; space.points()],
+        };
+        if let Some(formula) = &law.background {
+            let (mut deposit, mut field) = (Sums::new(space.points()), Field::zero(space));
+            if world.is_root() {
+                for (point, &charge) in OnSpace::new(space, formula).at(0.0).iter().enumerate() {
+                    deposit.add(point, [charge, 0.0]);
+                }
+            }
+            solver.solve(&deposit, &mut field);
+            solver.background = Some((field, solver.potential(&deposit).to_vec()));
         }
+        solver
     }
 
-    /// The field of the charge that all ranks have deposited.
+    pub fn law(&self) -> &FieldLaw {
+        &self.law
+    }
+
+    pub fn background_density(&self) -> Option<&[f64]> {
+        Some(&self.background.as_ref()?.0.charge_density)
+    }
+
+    /// The field of the charge that all ranks have deposited, and of the background.
     pub fn solve(&mut self, deposit: &Sums, field: &mut Field) {
+        self.solve_for_error(deposit, field);
+        let fixed = self
+            .background
+            .iter()
+            .flat_map(|(field, _)| &field.electric);
+        field
+            .electric
+            .iter_mut()
+            .zip(fixed)
+            .for_each(|(component, fixed)| add(component, fixed));
+    }
+
+    /// The field of that charge alone.
+    pub fn solve_for_error(&mut self, deposit: &Sums, field: &mut Field) {
         timed(Phase::FieldSolve, || {
             self.poisson.solve(
                 deposit,
@@ -56,15 +109,33 @@ impl FieldSolver {
         });
     }
 
-    pub fn potential(&mut self, deposit: &Sums) -> Vec<f64> {
-        let mut charge_density = vec![0.0; deposit.limbs().0.len()];
-        let mut potential = charge_density.clone();
-        self.poisson.solve(
-            deposit,
-            &[Output::Potential { factor: -1.0 }],
-            &mut charge_density,
-            std::slice::from_mut(&mut potential),
-        );
-        potential
+    pub fn potential(&mut self, deposit: &Sums) -> &[f64] {
+        let output = Output::Potential {
+            factor: -1.0 / self.law.permittivity,
+        };
+        let potential = std::slice::from_mut(&mut self.potential);
+        self.poisson
+            .solve(deposit, &[output], &mut self.charge_density, potential);
+        if let Some((_, fixed)) = &self.background {
+            add(&mut self.potential, fixed);
+        }
+        &self.potential
+    }
+
+    /// `½ε Σ (E² + φ²/λ²)` over the points. Only screening calls for the `deposit`.
+    pub fn energy<'a>(&mut self, field: &Field, deposit: impl FnOnce() -> &'a Sums) -> f64 {
+        if self.law.is_absent() {
+            return 0.0;
+        }
+        let squares = |values: &[f64]| integrals::sum_of_squares(Simd::chosen(), values);
+        let mut sum: f64 = field
+            .electric
+            .iter()
+            .map(|component| squares(component))
+            .sum();
+        if self.law.screening > 0.0 {
+            sum += self.law.screening * squares(self.potential(deposit()));
+        }
+        0.5 * self.law.permittivity * sum
     }
 }

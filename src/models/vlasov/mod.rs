@@ -10,11 +10,14 @@ mod correction;
 mod diagnostics;
 mod equations;
 mod field;
+mod growth;
 mod moments;
 mod rates;
 mod solver;
+mod source;
 mod streaming;
 mod system;
+mod terms;
 mod workload;
 
 pub use equations::VlasovPoisson;

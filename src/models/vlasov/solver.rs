@@ -1,5 +1,6 @@
 //! What a run asks of a plasma.
 
+use super::growth;
 use super::system::Vlasov;
 use crate::case::{MeshKind, Unknown};
 use crate::figures::significant;
@@ -8,7 +9,9 @@ use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 use crate::mesh::Mesh;
 use crate::models::Solver;
-use crate::models::layout::shared_mesh;
+use crate::models::layout::{self, shared_mesh};
+use crate::models::sampler::Driven;
+use crate::models::survey::Surveyed;
 use crate::stepping::{Advance, Stepper};
 
 impl Stepper<Vlasov> {
@@ -19,6 +22,25 @@ impl Stepper<Vlasov> {
             .iter()
             .zip(self.state())
             .map(|(species, f)| (&species.unknown, species.moment(f, 1.0, &[])))
+    }
+}
+
+impl Vlasov {
+    /// `(Σ q²n/mε)^½`, where it is highest. Under gravity it is the Jeans rate.
+    fn plasma_frequency<'a>(
+        &self,
+        densities: impl Iterator<Item = (&'a Unknown, Vec<f64>)>,
+    ) -> f64 {
+        let mut squares = vec![0.0; self.space.points()];
+        for (species, density) in densities {
+            let weight = species.charge * (species.charge / species.mass);
+            squares
+                .iter_mut()
+                .zip(density)
+                .for_each(|(square, density)| *square += weight * density);
+        }
+        (squares.into_iter().fold(0.0, f64::max) / self.field_solver.law().permittivity.abs())
+            .sqrt()
     }
 }
 
@@ -33,22 +55,74 @@ impl Solver for Stepper<Vlasov> {
             .collect()
     }
 
-    /// The plasma frequency `(Σ q²n/m)^½`, where it is highest.
     fn natural_frequency(&mut self) -> f64 {
-        let mut squares = vec![0.0; self.model().space.points()];
-        for (species, density) in self.densities() {
-            squares
-                .iter_mut()
-                .zip(density)
-                .for_each(|(square, density)| {
-                    *square += species.charge * (species.charge / species.mass) * density
-                });
+        self.model().plasma_frequency(self.densities())
+    }
+
+    /// With all that sources can have added by then.
+    fn frequency_by(&mut self, end: f64) -> f64 {
+        let mut densities: Vec<_> = self
+            .densities()
+            .map(|(species, density)| (species.clone(), density))
+            .collect();
+        let (model, _) = self.solved();
+        for (terms, species) in model.terms.iter_mut().zip(&model.species) {
+            let Some(source) = &mut terms.source else {
+                continue;
+            };
+            let time = source.gain.as_mut().map_or(0.0, |gain| gain.typical(end).0);
+            let mut gained = layout::new_slab(model.world, &species.unknown);
+            source.update(&mut gained, None, time, |at| {
+                at.gain * end / (at.loss * end).max(1.0)
+            });
+            densities.push((species.unknown.clone(), species.moment(&gained, 1.0, &[])));
         }
-        squares.into_iter().fold(0.0, f64::max).sqrt()
+        model.plasma_frequency(
+            densities
+                .iter()
+                .map(|(species, density)| (species, density.clone())),
+        )
+    }
+
+    /// Diffusion in velocity damps the heat flux at three times the collision frequency.
+    fn damping_rate(&mut self, end: f64) -> f64 {
+        let rates = self.solved().0.terms.iter_mut().map(|terms| {
+            let loss = terms
+                .source
+                .as_mut()
+                .and_then(|source| source.loss.as_mut());
+            let collisions = terms
+                .collisions
+                .as_mut()
+                .map_or(0.0, |collisions| collisions.frequency.typical(end).1);
+            3.0 * collisions + loss.map_or(0.0, |loss| loss.typical(end).1)
+        });
+        rates.fold(0.0, f64::max)
+    }
+
+    fn reachable_size(&self, unknown: usize, size: f64, duration: f64) -> f64 {
+        /// The watchdog allows some multiple of the answer, which must still be summed exactly.
+        const MARGIN: f64 = 64.0;
+        let species = &self.model().species[unknown];
+        let source = self
+            .model()
+            .terms
+            .get(unknown)
+            .and_then(|terms| terms.source.as_ref());
+        let gain = source
+            .and_then(|source| source.gain.as_ref())
+            .map_or(0.0, Driven::peak);
+        ((size + duration * gain) * growth::by_cooling(&species.unknown))
+            .min(species.bound / MARGIN)
     }
 
     fn notes(&mut self) -> Vec<String> {
-        let (mut net, mut gross) = (0.0, 0.0);
+        let solver = &self.model().field_solver;
+        if solver.law().is_absent() || solver.law().is_gravity() {
+            return Vec::new();
+        }
+        let fixed = solver.background_density().unwrap_or(&[0.0]);
+        let (mut net, mut gross) = (fixed.iter().sum::<f64>() / fixed.len() as f64, 0.0);
         for (species, density) in self.densities() {
             net += species.charge * density.iter().sum::<f64>() / density.len() as f64;
             gross += species.charge.abs() * integrals::peak(Simd::chosen(), &density);
@@ -70,7 +144,15 @@ impl Solver for Stepper<Vlasov> {
 
     fn measure(&mut self, _: f64, row: &mut Vec<f64>) {
         let (model, node) = self.solved();
-        model.diagnostics.measure(&node.state, &node.field, row);
+        let energy = model
+            .field_solver
+            .energy(&node.field, || model.streaming.deposit(&node.state));
+        model.diagnostics.measure(
+            &node.state,
+            &node.field,
+            energy * model.space.cell_volume(),
+            row,
+        );
     }
 
     fn derived_meshes(&mut self, kind: MeshKind) -> Vec<Mesh> {
@@ -83,7 +165,7 @@ impl Solver for Stepper<Vlasov> {
                 let potential = model
                     .field_solver
                     .potential(model.streaming.deposit(&node.state));
-                vec![on_space("phi".into(), &potential)]
+                vec![on_space("phi".into(), potential)]
             }
             MeshKind::Field => {
                 let components = model.space.axes.iter().zip(&node.field.electric);

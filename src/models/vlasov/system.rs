@@ -1,20 +1,18 @@
 //! The parts of the model, and its split step.
 
-use super::acceleration::{Acceleration, kick};
+use super::acceleration::Acceleration;
 use super::applied::AppliedField;
 use super::diagnostics::Diagnostics;
 use super::field::{Field, FieldSolver};
+use super::growth::headroom;
 use super::moments::Species;
 use super::streaming::{RowPass, Streaming};
+use super::terms::Terms;
 use crate::case::{Case, Unknown};
 use crate::grid::{Block, Boundary};
 use crate::models::layout;
 use crate::parallel::{Slab, World};
-use crate::stepping::{Model, Span, Splitting, Stage};
-
-/// A state may grow to this many times its initial peak before sums across ranks stop being exact.
-/// The watchdog ends a run long before.
-const HEADROOM: f64 = 256.0;
+use crate::stepping::{Model, Span, Splitting, Stage, StiffTerm};
 
 pub struct Vlasov {
     pub world: World,
@@ -22,6 +20,8 @@ pub struct Vlasov {
     pub species: Vec<Species>,
     pub streaming: Streaming,
     pub accelerations: Vec<Acceleration>,
+    /// For each species, or else empty if none has collisions or a source.
+    pub terms: Vec<Terms>,
     pub field_solver: FieldSolver,
     /// Room for the field in the middle of a step.
     pub stage_field: Field,
@@ -32,7 +32,13 @@ pub struct Vlasov {
 impl Vlasov {
     /// `peaks` are the largest magnitudes of the initial data, one for each species.
     pub fn new(world: World, case: &Case, peaks: &[f64]) -> Self {
-        let bounds: Vec<f64> = peaks.iter().map(|peak| HEADROOM * peak).collect();
+        let bounds: Vec<f64> = case
+            .unknowns
+            .iter()
+            .zip(peaks)
+            .map(|(species, peak)| headroom(species) * peak)
+            .collect();
+        let is_stiff = case.unknowns.iter().any(Unknown::is_stiff);
         let species = case
             .unknowns
             .iter()
@@ -54,7 +60,13 @@ impl Vlasov {
                 .zip(peaks)
                 .map(|(species, &peak)| Acceleration::new(world, case, species, peak))
                 .collect(),
-            field_solver: FieldSolver::new(world, &case.space),
+            terms: case
+                .unknowns
+                .iter()
+                .filter(|_| is_stiff)
+                .map(|species| Terms::new(world, case, species))
+                .collect(),
+            field_solver: FieldSolver::new(world, &case.space, &case.field),
             stage_field: Field::zero(&case.space),
             applied: AppliedField::new(case),
             diagnostics: Diagnostics::new(world, case),
@@ -64,7 +76,9 @@ impl Vlasov {
     /// The square of the plasma frequency of a sole species.
     fn plasma_frequency_squared(&self, field: &Field) -> f64 {
         let Unknown { charge, mass, .. } = self.species[0].unknown;
-        charge / mass * field.charge_density.iter().sum::<f64>() / self.space.points() as f64
+        charge / mass * field.charge_density.iter().sum::<f64>()
+            / self.space.points() as f64
+            / self.field_solver.law().permittivity
     }
 
     pub fn can_lose_particles(&self) -> bool {
@@ -98,6 +112,14 @@ impl Model for Vlasov {
         matches!(splitting.stages(0.0).next(), Some(Stage::Kick(_)))
     }
 
+    fn stiff_term(&mut self) -> Option<&mut dyn StiffTerm<Vec<Slab>>> {
+        if self.terms.is_empty() {
+            None
+        } else {
+            Some(self)
+        }
+    }
+
     /// Algorithm 1 of the paper, and the other splittings.
     fn split_step(&mut self, splitting: Splitting, f: &mut Vec<Slab>, field: &Field, span: Span) {
         let w = if splitting == Splitting::Split6Vp {
@@ -120,7 +142,18 @@ impl Model for Vlasov {
                 }
                 Stage::Kick(fraction) => {
                     let applied = self.applied.at(span.at(elapsed), &[(1.0, field)]);
-                    kick(&mut self.accelerations, f, applied, fraction * span.length);
+                    for (index, (species, f)) in
+                        self.accelerations.iter_mut().zip(&mut *f).enumerate()
+                    {
+                        match self
+                            .terms
+                            .get_mut(index)
+                            .and_then(Terms::collisions_in_kick)
+                        {
+                            Some(collisions) => collisions.with_kick(species, f, applied, span),
+                            None => species.kick(f, applied, fraction * span.length),
+                        }
+                    }
                 }
             }
         }

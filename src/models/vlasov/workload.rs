@@ -1,7 +1,8 @@
 //! The passes and field solves of a step.
 
 use super::acceleration::Motion;
-use crate::case::Case;
+use super::terms::collides_in_kick;
+use crate::case::{Case, Unknown};
 use crate::models::{Workload, layout};
 use crate::parallel::Access::{Read, Update, Write};
 use crate::parallel::World;
@@ -26,6 +27,7 @@ pub fn workload(world: World, case: &Case, peak: f64, step: f64) -> Workload {
     );
     let error_steps = corrections * (intervals - usize::from(is_lie));
 
+    let is_stiff = case.unknowns.iter().any(Unknown::is_stiff);
     let mut workload = Workload::default();
     for species in &case.unknowns {
         let (motion, columns) = (
@@ -36,7 +38,23 @@ pub fn workload(world: World, case: &Case, peak: f64, step: f64) -> Workload {
             motion.kick_reach(peak, step / intervals as f64),
             motion.derivative_reach(),
         );
-        let predicting = if is_lie && corrections > 0 {
+        // Collisions need whole columns, and cost about two sweeps each time.
+        let (collides, is_in_kick) = (species.collisions.is_some(), collides_in_kick(case));
+        let collisions = usize::from(collides)
+            * if corrections == 0 {
+                2 * intervals
+            } else {
+                rates + intervals
+            };
+        workload.add_passes(
+            if is_in_kick { 0 } else { collisions },
+            &columns,
+            None,
+            &[Update],
+        );
+        let predicting = if collides && is_in_kick {
+            None
+        } else if is_lie && corrections > 0 && !is_stiff {
             kick.zip(slope)
                 .map(|(kick, slope)| kick.saturating_add(slope))
         } else {
@@ -63,7 +81,7 @@ pub fn workload(world: World, case: &Case, peak: f64, step: f64) -> Workload {
         for correction in 0..corrections {
             let states = if correction > 0 {
                 intervals
-            } else if is_lie {
+            } else if is_lie && !is_stiff {
                 1
             } else {
                 intervals + 1
@@ -76,14 +94,15 @@ pub fn workload(world: World, case: &Case, peak: f64, step: f64) -> Workload {
                 &[vec![Read; states], vec![Write; residuals]].concat(),
             );
         }
-        let sweeps = ((intervals + error_steps) * stages + 2 * rates) * case.space.dimensions();
+        let sweeps = ((intervals + error_steps) * stages + 2 * (rates + collisions))
+            * case.space.dimensions();
         workload.point_sweeps += (sweeps * species.points()) as f64;
     }
 
     let solves = if corrections == 0 {
         intervals * kicks
     } else {
-        intervals * (stages - 1) + error_steps + rates - intervals
+        intervals * (stages - 1 + usize::from(is_stiff)) + error_steps + rates - intervals
     };
     let (columns, accesses) = replicated::transposes(world, &case.space);
     workload.add_passes(solves, &columns, None, &accesses);

@@ -55,7 +55,7 @@ pub fn about_the_data(
         sample
             .drivers
             .iter()
-            .filter(|_| world.is_root())
+            .filter(|driver| world.is_root() && driver.is_periodic)
             .filter_map(|driver| seams::in_driver(sample, driver)),
     );
     warnings

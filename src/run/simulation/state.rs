@@ -76,7 +76,7 @@ impl Simulation {
         origin: Origin,
     ) -> Self {
         let model = models::of(&case);
-        // What sources gave before this job is in the state already.
+        // What sources and the like did before this job is in the state already.
         let is_fed = clock.step > 0 && !case.drivers.is_empty();
         let now = if is_fed {
             model.amplitudes(world, &case, &state)

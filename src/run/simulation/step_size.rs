@@ -58,8 +58,8 @@ pub fn settle(case: &mut Case, solver: &mut dyn Solver) {
         return;
     }
     let driven = fastest_driver(case).map_or(0.0, |(_, frequency)| frequency);
-    let oscillating = resolving_step(case, solver.natural_frequency().max(driven));
-    let damped = Some(solver.damping_rate())
+    let oscillating = resolving_step(case, solver.frequency_by(case.end).max(driven));
+    let damped = Some(solver.damping_rate(case.end))
         .filter(|&rate| rate > 0.0)
         .map(|rate| {
             (decay::accurate_step(case.scheme) / rate).max(case.end / MOST_STEPS_FOR_DAMPING)

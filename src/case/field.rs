@@ -1,0 +1,91 @@
+//! The keys of the field that the particles make.
+
+use super::file::{FieldTable, Number};
+use super::reader::Reader;
+use super::source::{Checked, Problem, choose};
+use super::{Driver, FieldLaw};
+use crate::figures::exact;
+use crate::grid::Block;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Electric,
+    Gravity,
+    None,
+}
+
+pub fn read(reader: &mut Reader, table: &FieldTable, space: &Block) -> Checked<FieldLaw> {
+    let name = table
+        .kind
+        .as_deref()
+        .unwrap_or("electric")
+        .trim()
+        .to_lowercase();
+    let kinds = [
+        ("electric", Kind::Electric),
+        ("gravity", Kind::Gravity),
+        ("none", Kind::None),
+    ];
+    let kind = choose("field.kind", &name, &kinds)?;
+    if kind != Kind::Electric {
+        reader.note("field.kind", &name);
+    }
+    let foreign = |key: &str, owner: &str| {
+        let help = format!("remove it, or set field.kind = \"{owner}\"");
+        Problem::new(key, format!("it has no meaning for the kind {name}"), help)
+    };
+    let mut constant = |key: &str, number: &Option<Number>, owner: (&str, Kind), default: f64| {
+        let Some(number) = number else {
+            return Ok(default);
+        };
+        if kind != owner.1 {
+            return Err(foreign(key, owner.0));
+        }
+        let value = reader.constants.positive(key, number)?;
+        if !(1e-100..1e100).contains(&value) {
+            return Err(Problem::new(
+                key,
+                format!("{value:e} cannot be computed with"),
+                "use other units",
+            ));
+        }
+        if value != default {
+            reader.note(key, exact(value));
+        }
+        Ok(value)
+    };
+    let permittivity = constant("field.permittivity", &table.permittivity, kinds[0], 1.0)?;
+    let length = constant(
+        "field.screening_length",
+        &table.screening_length,
+        kinds[0],
+        f64::INFINITY,
+    )?;
+    let gravity = constant("field.G", &table.gravity, kinds[1], 1.0)?;
+
+    let key = "field.background";
+    let background = match &table.background {
+        None => None,
+        Some(_) if kind == Kind::None => return Err(foreign(key, "electric")),
+        Some(number) => {
+            let variables: Vec<_> = space.axes.iter().map(|axis| axis.name).collect();
+            let formula = reader.formula(key, number, &variables)?;
+            reader.drivers.push(Driver {
+                key: key.into(),
+                axes: space.axes.clone(),
+                formula: formula.clone(),
+                is_periodic: true,
+            });
+            Some(formula)
+        }
+    };
+    Ok(FieldLaw {
+        permittivity: match kind {
+            Kind::Electric => permittivity,
+            Kind::Gravity => -1.0 / (4.0 * std::f64::consts::PI * gravity),
+            Kind::None => f64::INFINITY,
+        },
+        screening: length.powi(-2),
+        background,
+    })
+}

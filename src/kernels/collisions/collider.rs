@@ -1,0 +1,249 @@
+//! Applies a collision operator to whole columns.
+
+use super::fokker_planck::{Diffusion, Drive, FACTORS};
+use super::gas::{Gas, Outcome, Velocities};
+use super::maxwellian;
+use crate::grid::Block;
+use crate::kernels::memory::aligned::Aligned;
+use crate::kernels::memory::bundle::{Bundle, Merge};
+use crate::kernels::relaxation::{GAMMA, decay};
+use crate::kernels::simd::{Kernel, Math, Simd, Vector};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Operator {
+    Bgk,
+    Dougherty,
+    LenardBernstein { thermal_speed: f64 },
+}
+
+impl Operator {
+    /// And the momentum, since it relaxes to the gas's own Maxwellian.
+    pub fn keeps_energy(self) -> bool {
+        !matches!(self, Self::LenardBernstein { .. })
+    }
+}
+
+/// What becomes of `f`, with `K` the operator at a frequency of 1.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Action {
+    /// `strength·K f`.
+    Evaluate,
+    /// The `y` of `y - strength·K y = f`.
+    Relax,
+    /// `exp(strength·K) f`, in so many steps of order 2.
+    Advance { steps: usize },
+}
+
+/// One thread's scratch space.
+pub struct Collider {
+    simd: Simd,
+    operator: Operator,
+    velocities: Velocities,
+    diffusions: Vec<Diffusion>,
+    passes: usize,
+    /// Three copies of as many columns as there are lanes, and the factors of each axis.
+    room: Aligned,
+}
+
+impl Collider {
+    /// A relaxation on several axes is exact enough for a scheme of this `order`.
+    pub fn new(simd: Simd, operator: Operator, velocity: &Block, order: usize) -> Self {
+        let velocities = Velocities::new(velocity);
+        let cells: usize = velocity.shape().iter().sum();
+        Self {
+            simd,
+            operator,
+            diffusions: velocities
+                .axes
+                .iter()
+                .map(|axis| Diffusion::new(axis.lines))
+                .collect(),
+            passes: order / 2 + 1,
+            room: Aligned::zeros((3 * velocity.points() + FACTORS * cells) * simd.lanes()),
+            velocities,
+        }
+    }
+
+    /// `strengths` has the frequency times the duration for each column.
+    pub fn apply(&mut self, action: Action, f: &mut Bundle, strengths: &[f64]) {
+        let (simd, axes) = (self.simd, self.diffusions.len());
+        let job = Job {
+            collider: self,
+            action,
+            f,
+            strengths,
+        };
+        match axes {
+            1 => simd.run_kernel(OnAxes::<1>(job)),
+            2 => simd.run_kernel(OnAxes::<2>(job)),
+            _ => simd.run_kernel(OnAxes::<3>(job)),
+        }
+    }
+}
+
+struct Job<'a, 'b> {
+    collider: &'a mut Collider,
+    action: Action,
+    f: &'a mut Bundle<'b>,
+    strengths: &'a [f64],
+}
+
+struct OnAxes<'a, 'b, const D: usize>(Job<'a, 'b>);
+
+impl<const D: usize> Kernel for OnAxes<'_, '_, D> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vector>(self, math: Math) {
+        let Job {
+            collider,
+            action,
+            f: bundle,
+            strengths,
+        } = self.0;
+        let (velocities, count) = (&collider.velocities, collider.room.len() / V::LANES);
+        let (f, room) = collider
+            .room
+            .vectors::<V>(count)
+            .split_at_mut(velocities.points());
+        let (result, room) = room.split_at_mut(f.len());
+        let (spare, factors) = room.split_at_mut(f.len());
+        for first in (0..strengths.len()).step_by(V::LANES) {
+            bundle.read_lines(first, 0, 1, f);
+            let strength = V::from_first_lanes(&strengths[first..]);
+            let mut gas = Gas::<V, D>::of(math, velocities, f);
+            if let Operator::LenardBernstein { thermal_speed } = collider.operator {
+                gas = gas.in_bath(velocities, thermal_speed);
+            }
+            let lanes = Lanes {
+                math,
+                velocities,
+                diffusions: &collider.diffusions,
+                gas,
+                strength,
+            };
+            match (collider.operator, action) {
+                (Operator::Bgk, _) => lanes.bgk(action, f, result, spare),
+                (_, Action::Evaluate) => {
+                    result.fill(0.0.into());
+                    lanes.add_diffusion(f, result);
+                }
+                (_, Action::Relax) => lanes.relax(collider.passes, f, result, spare, factors),
+                (_, Action::Advance { steps }) => lanes.advance(steps, f, result, spare, factors),
+            }
+            if action == Action::Evaluate {
+                gas.restore(math, velocities, Outcome::Rate, f, result);
+            } else if collider.operator != Operator::Bgk {
+                gas.restore(math, velocities, Outcome::State, f, result);
+            }
+            bundle.merge_lines(first, 0, 1, result, Merge::Replace);
+        }
+    }
+}
+
+/// The operator for the columns that are in the lanes.
+struct Lanes<'a, V, const D: usize> {
+    math: Math,
+    velocities: &'a Velocities,
+    diffusions: &'a [Diffusion],
+    gas: Gas<V, D>,
+    strength: V,
+}
+
+impl<V: Vector, const D: usize> Lanes<'_, V, D> {
+    #[inline(always)]
+    fn bgk(&self, action: Action, f: &[V], result: &mut [V], spare: &mut [V]) {
+        let (one, zero) = (V::from(1.0), V::from(0.0));
+        maxwellian::sample(self.math, self.velocities, &self.gas, result, spare);
+        self.gas
+            .restore(self.math, self.velocities, Outcome::State, f, result);
+        let (of_maxwellian, of_departure) = match action {
+            Action::Evaluate => (zero, self.strength.negated()),
+            Action::Relax => (one, one / (one + self.strength)),
+            Action::Advance { steps } => {
+                let left = decay(self.strength / V::from(steps as f64))[0];
+                (
+                    one,
+                    (1..steps).fold(
+                        left,
+                        #[inline(always)]
+                        |power, _| power * left,
+                    ),
+                )
+            }
+        };
+        for (result, &f) in result.iter_mut().zip(f) {
+            *result = self
+                .math
+                .mul_add(f - *result, of_departure, *result * of_maxwellian);
+        }
+    }
+
+    #[inline(always)]
+    fn drive(&self, axis: usize, strength: V) -> Drive<V> {
+        Drive::new(
+            &self.velocities.axes[axis],
+            strength,
+            self.gas.drift[axis],
+            self.gas.temperature,
+        )
+    }
+
+    #[inline(always)]
+    fn add_diffusion(&self, f: &[V], out: &mut [V]) {
+        for (axis, diffusion) in self.diffusions.iter().enumerate() {
+            diffusion.add(self.math, self.drive(axis, self.strength), f, out);
+        }
+    }
+
+    /// Solving axis by axis errs by the square of the strength, and so does each further pass on
+    /// what the earlier ones have left.
+    #[inline(always)]
+    fn relax(&self, passes: usize, f: &[V], y: &mut [V], rest: &mut [V], factors: &mut [V]) {
+        y.copy_from_slice(f);
+        for pass in 0..if D == 1 { 1 } else { passes } {
+            if pass > 0 {
+                for ((rest, &f), &y) in rest.iter_mut().zip(f).zip(&*y) {
+                    *rest = f - y;
+                }
+                self.add_diffusion(y, rest);
+            }
+            let mut later = &mut *factors;
+            for (axis, diffusion) in self.diffusions.iter().enumerate() {
+                let factors;
+                (factors, later) =
+                    later.split_at_mut(FACTORS * self.velocities.axes[axis].lines.points);
+                if pass == 0 {
+                    diffusion.factorise(self.math, self.drive(axis, self.strength), factors);
+                }
+                diffusion.solve(self.math, factors, if pass == 0 { y } else { rest });
+            }
+            if pass > 0 {
+                for (y, &rest) in y.iter_mut().zip(&*rest) {
+                    *y = *y + rest;
+                }
+            }
+        }
+    }
+
+    /// The axes commute, so each takes its whole time in turn. All stages share one matrix.
+    #[inline(always)]
+    fn advance(&self, steps: usize, f: &[V], y: &mut [V], stage: &mut [V], factors: &mut [V]) {
+        let strength = self.strength * (GAMMA / steps as f64).into();
+        y.copy_from_slice(f);
+        for (axis, diffusion) in self.diffusions.iter().enumerate() {
+            let factors = &mut factors[..FACTORS * self.velocities.axes[axis].lines.points];
+            diffusion.factorise(self.math, self.drive(axis, strength), factors);
+            for _ in 0..steps {
+                stage.copy_from_slice(y);
+                diffusion.solve(self.math, factors, stage);
+                for (y, &stage) in y.iter_mut().zip(&*stage) {
+                    *y = self
+                        .math
+                        .mul_add(stage - *y, ((1.0 - GAMMA) / GAMMA).into(), *y);
+                }
+                diffusion.solve(self.math, factors, y);
+            }
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! Collisions within one species. Neighbouring points of space are the lanes of a vector.
+
+mod collider;
+mod fokker_planck;
+mod gas;
+mod maxwellian;
+
+pub use collider::{Action, Collider, Operator};
+pub use gas::NARROWEST;

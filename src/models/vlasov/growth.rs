@@ -1,0 +1,47 @@
+//! How far a distribution can outgrow its initial peak, which transport alone never does.
+
+use super::source::Source;
+use crate::case::{Case, Unknown};
+use crate::kernels::collisions::Operator;
+use crate::models::survey::Surveyed;
+use crate::parallel::World;
+
+/// The factor by which collisions can raise the peak, by cooling all of the grid into a Maxwellian.
+pub fn by_cooling(species: &Unknown) -> f64 {
+    match species
+        .collisions
+        .as_ref()
+        .map(|collisions| collisions.operator)
+    {
+        Some(Operator::LenardBernstein { thermal_speed }) => species
+            .rows
+            .axes
+            .iter()
+            .map(|axis| (0.4 * axis.length() / thermal_speed).max(1.0))
+            .product(),
+        _ => 1.0,
+    }
+}
+
+/// A state may grow to this many times its amplitude before sums across ranks stop being exact.
+/// The watchdog ends a run before.
+pub fn headroom(species: &Unknown) -> f64 {
+    let gains = species
+        .source
+        .as_ref()
+        .is_some_and(|source| source.gain.is_some());
+    if gains || by_cooling(species) > 1.0 {
+        f64::from(1 << 26)
+    } else {
+        256.0
+    }
+}
+
+/// The initial `peak`, unless that is negligible beside what a source gives while the fastest
+/// particles cross the box.
+pub fn amplitude(world: World, case: &Case, species: &Unknown, peak: f64) -> f64 {
+    let gain = Source::of(world, case, species).and_then(|source| source.gain);
+    let crossing = case.space.axes[0].length() / species.rows.axes[0].largest_magnitude();
+    let fed = gain.map_or(0.0, |mut gain| gain.typical(case.end).1 * crossing);
+    if peak < 0.01 * fed { fed } else { peak }
+}

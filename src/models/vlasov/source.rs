@@ -1,0 +1,94 @@
+//! `f_t = gain - loss·f`, point by point.
+
+use crate::case::{Case, Unknown};
+use crate::kernels::relaxation::decay;
+use crate::kernels::simd::Simd;
+use crate::models::sampler::Driven;
+use crate::parallel::{Slab, World, team};
+use crate::stepping::Span;
+use crate::timing::{Phase, timed};
+
+pub struct Source {
+    pub gain: Option<Driven>,
+    pub loss: Option<Driven>,
+    /// A row of whichever is absent.
+    zeros: Vec<f64>,
+}
+
+/// What a rule knows at one point.
+#[derive(Clone, Copy)]
+pub struct Point {
+    /// Of the slab that is updated, and of the other one.
+    pub own: f64,
+    pub other: f64,
+    pub gain: f64,
+    pub loss: f64,
+}
+
+impl Source {
+    pub fn of(world: World, case: &Case, species: &Unknown) -> Option<Self> {
+        let given = species.source.as_ref()?;
+        let [gain, loss] = [&given.gain, &given.loss]
+            .map(|formula| Some(Driven::new(world, case, species, formula.as_ref()?)));
+        Some(Self {
+            gain,
+            loss,
+            zeros: vec![0.0; species.columns.points()],
+        })
+    }
+
+    pub fn update(
+        &mut self,
+        slab: &mut Slab,
+        other: Option<&Slab>,
+        time: f64,
+        rule: impl Fn(Point) -> f64 + Sync,
+    ) {
+        timed(Phase::StiffTerms, || {
+            let [gain, loss] =
+                [&mut self.gain, &mut self.loss].map(|part| Some(part.as_mut()?.at(time)));
+            let mut workers = team::plain_workers(slab.rows().len() * self.zeros.len());
+            slab.update_rows(&mut workers, |(), row, line| {
+                let [other, gain, loss] = [other, gain, loss]
+                    .map(|slab| slab.map_or(&self.zeros[..], |slab| slab.row(row)));
+                Simd::chosen().run(
+                    #[inline(always)]
+                    |_| {
+                        for (own, ((&other, &gain), &loss)) in
+                            line.iter_mut().zip(other.iter().zip(gain).zip(loss))
+                        {
+                            *own = rule(Point {
+                                own: *own,
+                                other,
+                                gain,
+                                loss,
+                            });
+                        }
+                    },
+                );
+            });
+        });
+    }
+
+    pub fn add_rate(&mut self, rate: &mut Slab, f: &Slab, time: f64) {
+        self.update(rate, Some(f), time, |at| {
+            at.own + (at.gain - at.loss * at.other)
+        });
+    }
+
+    pub fn relax(&mut self, f: &mut Slab, span: Span) {
+        let h = span.length;
+        self.update(f, None, span.at(1.0), |at| {
+            (at.own + h * at.gain) / (1.0 + h * at.loss)
+        });
+    }
+
+    /// It keeps `f` from falling below zero, if the gain does not.
+    pub fn advance(&mut self, f: &mut Slab, span: Span) {
+        let h = span.length;
+        self.update(f, None, span.at(0.5), |at| {
+            let [left, gained] = decay(h * at.loss);
+            left * at.own + gained * h * at.gain
+        });
+    }
+}

@@ -1,0 +1,238 @@
+//! Collisions and sources, as one stiff term.
+
+use super::acceleration::Acceleration;
+use super::field::Components;
+use super::source::Source;
+use super::system::Vlasov;
+use crate::case::{Case, Unknown};
+use crate::kernels::collisions::Action;
+use crate::models::layout;
+use crate::models::sampler::OnSpace;
+use crate::parallel::{Operand, Slab, World};
+use crate::stepping::{Span, Splitting, StiffTerm};
+use crate::timing::{Phase, timed};
+
+/// How closely collisions and a loss that depends on the velocity are solved together.
+const TOLERANCE: f64 = 1e-14;
+
+pub struct Collisions {
+    pub frequency: OnSpace,
+    /// The frequency times the duration at each point.
+    strengths: Vec<f64>,
+    follows_the_drift: bool,
+}
+
+impl Collisions {
+    fn set_strengths(&mut self, time: f64, duration: impl Fn(usize) -> f64) {
+        let points = self
+            .strengths
+            .iter_mut()
+            .zip(self.frequency.at(time))
+            .enumerate();
+        points.for_each(|(point, (strength, frequency))| *strength = frequency * duration(point));
+    }
+
+    fn apply(
+        &mut self,
+        species: &mut Acceleration,
+        f: &mut Slab,
+        action: Action,
+        time: f64,
+        duration: impl Fn(usize) -> f64,
+    ) {
+        self.set_strengths(time, duration);
+        timed(Phase::StiffTerms, || {
+            species.pass_with_workers(
+                None,
+                &mut [Operand::update(f)],
+                |_, worker, points, bundles| {
+                    worker.collide(action, &mut bundles[0], &self.strengths[points.clone()]);
+                },
+            );
+        });
+    }
+
+    /// A kick with two half steps of the collisions, in one pass. They leave the field as it is.
+    pub fn with_kick(
+        &mut self,
+        species: &mut Acceleration,
+        f: &mut Slab,
+        field: &Components,
+        span: Span,
+    ) {
+        // Halves that commute with the kick can share their work.
+        let steps = if self.follows_the_drift { 2 } else { 1 };
+        self.set_strengths(span.at(0.5), |_| 0.5 * steps as f64 * span.length);
+        timed(Phase::ColumnSweeps, || {
+            species.pass_with_workers(
+                None,
+                &mut [Operand::update(f)],
+                |motion, worker, points, bundles| {
+                    let (strengths, f) = (&self.strengths[points.clone()], &mut bundles[0]);
+                    if !self.follows_the_drift {
+                        worker.collide(Action::Advance { steps }, f, strengths);
+                    }
+                    motion.kick(&mut worker.sweeper, field, points, f, span.length);
+                    worker.collide(Action::Advance { steps }, f, strengths);
+                },
+            );
+        });
+    }
+}
+
+/// How a loss enters the relaxation of collisions.
+enum Coupling {
+    None,
+    /// A loss that is the same at all velocities only shortens their step.
+    Uniform(OnSpace),
+    /// Any other calls for iteration, and for room to keep the right-hand side.
+    Iterated(Slab),
+}
+
+/// Those of one species.
+pub struct Terms {
+    pub collisions: Option<Collisions>,
+    pub source: Option<Source>,
+    coupling: Coupling,
+    /// Whether the collisions are left to the one kick of a step.
+    is_in_kick: bool,
+}
+
+/// Whether a scheme's collisions share the pass of its kick.
+pub fn collides_in_kick(case: &Case) -> bool {
+    case.scheme.corrections == 0
+        && matches!(case.scheme.splitting, Splitting::Lie | Splitting::Strang)
+}
+
+impl Terms {
+    pub fn new(world: World, case: &Case, species: &Unknown) -> Self {
+        let velocities = case.space.dimensions()..species.axes().len();
+        let loss = species
+            .collisions
+            .as_ref()
+            .and(species.source.as_ref())
+            .and_then(|source| source.loss.as_ref());
+        Self {
+            collisions: species.collisions.as_ref().map(|given| Collisions {
+                frequency: OnSpace::new(&case.space, &given.frequency),
+                strengths: vec![0.0; case.space.points()],
+                follows_the_drift: given.operator.keeps_energy(),
+            }),
+            source: Source::of(world, case, species),
+            coupling: match loss {
+                None => Coupling::None,
+                Some(loss) if velocities.clone().any(|axis| loss.uses(axis)) => {
+                    Coupling::Iterated(layout::new_slab(world, species))
+                }
+                Some(loss) => {
+                    Coupling::Uniform(OnSpace::with_time_at(&case.space, loss, velocities.end))
+                }
+            },
+            is_in_kick: collides_in_kick(case),
+        }
+    }
+
+    pub fn collisions_in_kick(&mut self) -> Option<&mut Collisions> {
+        self.collisions.as_mut().filter(|_| self.is_in_kick)
+    }
+
+    fn evaluate(&mut self, species: &mut Acceleration, f: &Slab, time: f64, rate: &mut Slab) {
+        rate.combine(0.0, self.collisions.iter().map(|_| (1.0, f)));
+        if let Some(collisions) = &mut self.collisions {
+            collisions.apply(species, rate, Action::Evaluate, time, |_| 1.0);
+        }
+        if let Some(source) = &mut self.source {
+            source.add_rate(rate, f, time);
+        }
+    }
+
+    fn relax(&mut self, world: World, species: &mut Acceleration, f: &mut Slab, span: Span) {
+        let (time, h) = (span.at(1.0), span.length);
+        if let (Coupling::Iterated(given), Some(source), Some(collisions)) =
+            (&mut self.coupling, &mut self.source, &mut self.collisions)
+        {
+            // The middle of the loss's range is solved for, and the rest lags by one pass.
+            let middle = 0.5
+                * h
+                * world.max([source
+                    .loss
+                    .as_mut()
+                    .map_or(0.0, |loss| loss.at(time).peak())])[0];
+            let passes = (TOLERANCE.ln() / (middle / (1.0 + middle)).ln())
+                .ceil()
+                .max(1.0);
+            std::mem::swap(f, given);
+            f.combine(0.0, std::iter::empty());
+            for _ in 0..passes as usize {
+                source.update(f, Some(given), time, |at| {
+                    (at.other + h * at.gain + (middle - h * at.loss) * at.own) / (1.0 + middle)
+                });
+                collisions.apply(species, f, Action::Relax, time, |_| h / (1.0 + middle));
+            }
+            return;
+        }
+        if let Some(source) = &mut self.source {
+            source.relax(f, span);
+        }
+        if let Some(collisions) = &mut self.collisions {
+            let losses = match &mut self.coupling {
+                Coupling::Uniform(loss) => loss.at(time),
+                _ => &[],
+            };
+            let duration = |point| h / (1.0 + h * losses.get(point).unwrap_or(&0.0));
+            collisions.apply(species, f, Action::Relax, time, duration);
+        }
+    }
+
+    fn advance(&mut self, species: &mut Acceleration, f: &mut Slab, span: Span) {
+        let Some(collisions) = self.collisions.as_mut().filter(|_| !self.is_in_kick) else {
+            return self
+                .source
+                .iter_mut()
+                .for_each(|source| source.advance(f, span));
+        };
+        self.source
+            .iter_mut()
+            .for_each(|source| source.advance(f, span.part(0, 2)));
+        collisions.apply(
+            species,
+            f,
+            Action::Advance { steps: 1 },
+            span.at(0.5),
+            |_| span.length,
+        );
+        self.source
+            .iter_mut()
+            .for_each(|source| source.advance(f, span.part(1, 2)));
+    }
+}
+
+impl StiffTerm<Vec<Slab>> for Vlasov {
+    fn evaluate(&mut self, state: &Vec<Slab>, time: f64, rate: &mut Vec<Slab>) {
+        for (index, terms) in self.terms.iter_mut().enumerate() {
+            terms.evaluate(
+                &mut self.accelerations[index],
+                &state[index],
+                time,
+                &mut rate[index],
+            );
+        }
+    }
+
+    fn relax(&mut self, state: &mut Vec<Slab>, span: Span) {
+        for (index, terms) in self.terms.iter_mut().enumerate() {
+            terms.relax(
+                self.world,
+                &mut self.accelerations[index],
+                &mut state[index],
+                span,
+            );
+        }
+    }
+
+    fn advance(&mut self, state: &mut Vec<Slab>, _: &mut Vec<Slab>, span: Span) {
+        for (index, terms) in self.terms.iter_mut().enumerate() {
+            terms.advance(&mut self.accelerations[index], &mut state[index], span);
+        }
+    }
+}
