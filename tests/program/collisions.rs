@@ -12,8 +12,8 @@ const FIXED: &str = "collisions.operator=lenard-bernstein collisions.thermal_spe
 const FOUR_AXES: &str = "model = 'vlasov-poisson'
     grid.x = { min = 0, max = '4*pi', points = 6 }
     grid.y = { min = 0, max = '4*pi', points = 6 }
-    grid.vx = { min = -8, max = 8, points = 32 }
-    grid.vy = { min = -7, max = 8, points = 28 }
+    grid.vx = { min = -9, max = 9, points = 40 }
+    grid.vy = { min = -7, max = 8, points = 44 }
     initial.f = 'exp(-(vx - 0.3)^2/3 - vy^2) / 5'
     collisions.frequency = 0.5
     scheme.space = 'linear5'
@@ -147,7 +147,7 @@ fn idc_keeps_order_four_also_beside_any_loss() {
         let order = time_order(CASE, &format!("{wave} {terms}"), "f", 0.016);
         assert!((order - 4.0).abs() < 0.3, "{terms}: {order}");
     }
-    assert_near(time_order(FOUR_AXES, "time.end=0.4", "f", 0.0125), 4.0, 0.3);
+    assert_near(time_order(FOUR_AXES, "time.end=0.4", "f", 0.025), 4.0, 0.3);
 }
 
 /// A linear reconstruction rings at the jumps, so it is held only to the invariants.

@@ -33,8 +33,12 @@ fn every_file_in_configs_is_bundled_valid_and_runs() {
             (&"finished".into(), &2.into()),
             "{name}"
         );
-        assert!(
-            run.summary()["drift"]["mass"].as_f64().unwrap().abs() < 1e-13,
+        let is_open = ["kolmogorov", "wave-packet"].contains(&name);
+        assert_eq!(
+            run.summary()["drift"]["mass"]
+                .as_f64()
+                .map(|drift| drift.abs() < 1e-13),
+            (!is_open).then_some(true),
             "{name}"
         );
     }

@@ -71,15 +71,15 @@ impl Diffusion {
             (cell as f64 + 0.5).into(),
             drive.first_speed,
         );
-        // In a tail that falls by more than e² a cell, less diffusion would leave a sawtooth.
+        // In a tail that falls by more than e⁴ a cell, less diffusion would leave a sawtooth.
         let temperature = drive.temperature.zip(
             speed,
             #[inline(always)]
             |own, speed| {
-                if own > 0.5 * speed.abs() {
+                if own > 0.25 * speed.abs() {
                     own
                 } else {
-                    0.5 * speed.abs()
+                    0.25 * speed.abs()
                 }
             },
         );
