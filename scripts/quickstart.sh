@@ -17,4 +17,4 @@ window=(--from 8 --to 30)
 "$program" plot "$results" "${window[@]}"
 "$program" fit "$results" "${window[@]}"
 echo "theory       rate -0.153359, frequency 1.415662, in the limit of a small amplitude"
-say "The results are in $PWD/$results; start with plots/field_energy.png and plots/f.gif"
+say "The results are in $PWD/$results; start with plots/field_energy.png and plots/delta_f.gif"

@@ -291,6 +291,7 @@ fn main() {
     against_one_step();
     physics::large_steps();
     physics::further_terms();
+    physics::rotation();
     on_two_cores();
     growth_and_memory();
     for folder in ["run", "other"] {

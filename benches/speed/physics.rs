@@ -93,3 +93,23 @@ pub fn further_terms() {
         );
     }
 }
+
+pub fn rotation() {
+    row(
+        "1D2V with `Bz`, 128³: a sweep over one in 1D1V",
+        AtMost(1.3),
+        || {
+            let cube = "grid.x.points=128 grid.vx.points=128 grid.vy.points=128 scheme.time=lie scheme.space=weno5 output.modes=[1]";
+            let (square, turning) = (
+                Work::landau(1448, "lie", "weno5"),
+                Work::new("bernstein", cube, 0.05, 30),
+            );
+            let (unit, measured) = (square.nanoseconds() / 2.0, turning.run());
+            let cost = measured.get("point_step_nanoseconds") / 4.0;
+            (
+                cost / unit,
+                format!("{cost:.2} ns over {unit:.2}; {}", measured.profile()),
+            )
+        },
+    );
+}

@@ -30,7 +30,7 @@ pub struct Fit {
     pub to: f64,
     pub growth_rate: f64,
     pub growth_rate_uncertainty: f64,
-    /// Zero if the amplitude does not oscillate.
+    /// Zero if nothing oscillates, and negative for a wave that travels backwards.
     pub frequency: f64,
     pub frequency_uncertainty: f64,
     pub samples: usize,
@@ -58,6 +58,10 @@ impl Fit {
     /// whole run.
     pub fn new(results: &Results, column: Option<&str>, window: [Option<f64>; 2]) -> Result<Self> {
         let column = column.unwrap_or(results.model().field_column());
+        let amplitude = column
+            .strip_prefix("phase_")
+            .map(|rest| format!("mode_{rest}"));
+        let column = amplitude.as_deref().unwrap_or(column);
         let (times, values) = (results.column("time")?, results.column(column)?);
         let slack = 1e-11 * times.last().unwrap_or(&0.0);
         let inside = |time: f64| {
@@ -80,6 +84,17 @@ impl Fit {
             )));
         }
         let mut fit = Self::of_samples(column, &samples);
+        let phases = column
+            .strip_prefix("mode_")
+            .and_then(|rest| results.history.column(&format!("phase_{rest}")));
+        if let Some(phases) = phases.filter(|_| fit.frequency == 0.0) {
+            let samples = times
+                .iter()
+                .copied()
+                .zip(phases)
+                .filter(|sample| (fit.from..=fit.to).contains(&sample.0));
+            fit.add_travel(samples.collect());
+        }
         if let Some(time) = results
             .recurrence_time(column)
             .filter(|&time| fit.to > time)
@@ -159,6 +174,27 @@ impl Fit {
             peaks: peaks.len(),
             warnings,
             curve,
+        }
+    }
+
+    /// Takes the frequency of `cos(kx - ωt)` from its `phases`, if they turn at all.
+    fn add_travel(&mut self, mut phases: Vec<Sample>) {
+        /// In radians.
+        const LEAST_TURN: f64 = 1e-6;
+        let mut widest_stride = 0.0f64;
+        for index in 1..phases.len() {
+            let change = phases[index].1 - phases[index - 1].1;
+            let stride = change - 2.0 * PI * (change / (2.0 * PI)).round();
+            phases[index].1 = phases[index - 1].1 + stride;
+            widest_stride = widest_stride.max(stride.abs());
+        }
+        let (early, late) = phases.split_at(phases.len() / 2);
+        let [whole, early, late] = [&phases, early, late].map(|part| -Curve::line(part).rate);
+        if whole.abs() * (self.to - self.from) > LEAST_TURN {
+            (self.frequency, self.frequency_uncertainty) = (whole, 0.5 * (early - late).abs());
+        }
+        if widest_stride > 0.5 * PI {
+            self.warnings.push("the phase jumps between samples, so the frequency is in doubt; lower output.history_every or the step".into());
         }
     }
 

@@ -65,7 +65,7 @@ impl Results {
     pub fn recurrence_time(&self, column: &str) -> Option<f64> {
         let mode = column
             .strip_prefix("mode_")
-            .and_then(|rest| rest.get(..1)?.parse().ok())
+            .and_then(|rest| rest.split('_').next()?.parse().ok())
             .unwrap_or(1.0);
         Some(self.model().recurrence_time(self.case.as_ref()?)? / mode)
     }

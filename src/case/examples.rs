@@ -23,6 +23,8 @@ pub const EXAMPLES: &[(&str, &str)] = bundle![
     "shock-tube",
     "wave-packet",
     "jeans",
+    "bernstein",
+    "dory-guest-harris",
     "landau-2d2v",
     "two-stream-2d2v",
     "landau-3d3v",

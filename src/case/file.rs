@@ -65,7 +65,7 @@ pub struct AxisTable {
     pub boundary: Option<String>,
 }
 
-/// The axes: x, v; or x, y, vx, vy; or x, y, z, vx, vy, vz. Flows have x, y.
+/// The axes: x, v; or x, vx, vy with any of y, vz; or x, y, z, vx, vy, vz. Flows have x, y.
 #[derive(Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of axes")]
 pub struct GridTable {
@@ -175,7 +175,7 @@ pub struct SourceTable {
     pub loss: Option<Number>,
 }
 
-/// An applied electric field, as formulas of space and t.
+/// Applied fields. Ex, Ey and Ez are formulas of space and t, one for each velocity axis.
 #[derive(Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub struct ExternalTable {
@@ -185,6 +185,9 @@ pub struct ExternalTable {
     pub y: Option<Number>,
     #[serde(rename = "Ez")]
     pub z: Option<Number>,
+    /// A magnetic field along z, as a formula of x and y.
+    #[serde(rename = "Bz")]
+    pub magnetic: Option<Number>,
 }
 
 /// What damps, drives or carries a flow.
@@ -255,6 +258,8 @@ pub struct OutputTable {
     pub snapshot_interval: Option<Number>,
     /// In steps.
     pub history_every: Number,
+    /// The Fourier modes whose amplitudes and phases the history holds.
+    pub modes: Option<Vec<Number>>,
     /// By the wall clock.
     pub checkpoint_minutes: Number,
     /// What snapshots hold: f, rho, phi, E, density, current, pressure, or projections such as
@@ -272,6 +277,7 @@ impl Default for OutputTable {
             snapshot_interval: None,
             history_every: Number::Whole(1),
             checkpoint_minutes: Number::Whole(30),
+            modes: None,
             meshes: None,
             mesh_intervals: IndexMap::new(),
         }

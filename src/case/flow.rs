@@ -50,6 +50,7 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
     Ok(Physics {
         unknowns: vec![reader.sole_unknown(&mut file.initial, rows, columns)?],
         external: Vec::new(),
+        magnetic: None,
         field: Default::default(),
         flow: terms(
             reader,

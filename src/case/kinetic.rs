@@ -2,18 +2,17 @@
 
 use super::file::{CaseFile, FieldTable, GridTable, Number, SpeciesTable};
 use super::physics::{ModelKeys, Physics, named};
-use super::reader::{Reader, velocity_slots};
+use super::reader::{AxisSlots, Reader, velocity_slots};
 use super::scheme::stiff_refusal;
 use super::source::{Checked, Problem};
-use super::{FieldLaw, MeshKind, Unknown, field, terms};
+use super::{FieldLaw, MeshKind, Unknown, external, field, terms};
 use crate::figures::exact;
-use crate::formula::Formula;
 use crate::grid::Block;
 use crate::kernels::sweep::{Reconstruction, SweepMethod};
 use crate::stepping::{Splitting, TimeScheme};
 
 pub const KEYS: ModelKeys = ModelKeys {
-    axes_help: "the axes are x, v; or x, y, vx, vy; or x, y, z, vx, vy, vz",
+    axes_help: "the axes are x, v; or x, vx, vy with any of y, vz; or x, y, z, vx, vy, vz",
     columns_first: true,
     read,
     refusal,
@@ -48,8 +47,9 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
         has_external: file.external.is_some(),
     };
 
-    let unknowns = if file.species.is_empty() {
-        let velocity = reader.block("grid", velocity, velocity_names(dimensions))?;
+    let unknowns: Vec<Unknown> = if file.species.is_empty() {
+        let names = velocity_names(dimensions, &velocity);
+        let velocity = reader.block("grid", velocity, names)?;
         let mut sole = reader.sole_unknown(&mut file.initial, velocity, space.clone())?;
         terms::read(reader, &mut sole, &file.collisions, &file.source)?;
         vec![sole]
@@ -84,6 +84,20 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
             .map(|(name, table)| species(reader, name, table, &space, forces))
             .collect::<Checked<_>>()?
     };
+    let velocity = &unknowns[0].rows;
+    if let Some(odd) = unknowns
+        .iter()
+        .find(|species| species.rows.dimensions() != velocity.dimensions())
+    {
+        let what = "it has other velocity axes than the first species";
+        return Err(Problem::new(
+            &odd.key,
+            what,
+            "give all species the same number of them",
+        ));
+    }
+    let external = external::electric(reader, file, &space, velocity)?;
+    let magnetic = external::magnetic(reader, file, &space, velocity)?;
     use MeshKind::{ChargeDensity, Current, Density, Field, Potential, Pressure, State};
     let moments = named([
         ("density", Density),
@@ -100,7 +114,8 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
     Ok(Physics {
         field,
         flow: Default::default(),
-        external: external(reader, file, &space)?,
+        external,
+        magnetic,
         usual_meshes,
         other_meshes: [unusual, moments, projections(&unknowns[0])].concat(),
         unknowns,
@@ -123,11 +138,17 @@ fn projections(species: &Unknown) -> Vec<(String, MeshKind)> {
         .collect()
 }
 
-fn velocity_names(dimensions: usize) -> &'static [&'static str] {
-    if dimensions == 1 {
-        &["v"]
-    } else {
-        &["vx", "vy", "vz"][..dimensions]
+/// As many as space has, or as the table's last one calls for.
+fn velocity_names(dimensions: usize, slots: &AxisSlots) -> &'static [&'static str] {
+    let has = |wanted: &str| {
+        slots
+            .iter()
+            .any(|(name, axis)| *name == wanted && axis.is_some())
+    };
+    match dimensions {
+        1 if has("v") || !(has("vx") || has("vy") || has("vz")) => &["v"],
+        1 | 2 if !has("vz") => &["vx", "vy"],
+        _ => &["vx", "vy", "vz"],
     }
 }
 
@@ -165,7 +186,8 @@ fn species(
     reader.note(&format!("{key}.charge"), exact(charge));
     reader.note(&format!("{key}.mass"), exact(mass));
     let slots = velocity_slots([&mut table.v, &mut table.vx, &mut table.vy, &mut table.vz]);
-    let velocity = reader.block(&key, slots, velocity_names(space.dimensions()))?;
+    let names = velocity_names(space.dimensions(), &slots);
+    let velocity = reader.block(&key, slots, names)?;
     let mut unknown = reader.unknown(
         format!("{key}.f"),
         format!("_{name}"),
@@ -215,28 +237,6 @@ fn charge(
             "add the charge of one particle",
         )),
     }
-}
-
-fn external(reader: &mut Reader, file: &CaseFile, space: &Block) -> Checked<Vec<Option<Formula>>> {
-    let mut formulas = vec![None; space.dimensions()];
-    let components = file
-        .external
-        .iter()
-        .flat_map(|table| [("x", &table.x), ("y", &table.y), ("z", &table.z)]);
-    for (axis, (name, number)) in components.enumerate() {
-        let (key, Some(number)) = (format!("external.E{name}"), number) else {
-            continue;
-        };
-        let slot = formulas.get_mut(axis).ok_or_else(|| {
-            Problem::new(
-                &key,
-                format!("the grid has no axis {name}"),
-                "remove this component",
-            )
-        })?;
-        *slot = Some(reader.driver(&key, number, &space.axes)?);
-    }
-    Ok(formulas)
 }
 
 fn refusal(physics: &Physics, scheme: TimeScheme, method: SweepMethod) -> Option<Problem> {

@@ -2,6 +2,7 @@
 
 mod constants;
 pub mod examples;
+mod external;
 mod field;
 mod file;
 mod flow;
@@ -22,8 +23,8 @@ mod validate;
 pub use file::json_schema;
 pub use output::{MeshKind, Output};
 pub use parts::{
-    ArraySource, Collisions, Driver, Equation, FieldLaw, FlowTerms, Initial, Source, StepSize,
-    Unknown,
+    ArraySource, Collisions, Driver, Equation, FieldLaw, FlowTerms, Initial, Magnetic, Source,
+    StepSize, Unknown,
 };
 pub use scheme::Epsilon;
 pub use settings::{Case, GENERATED_HEADER};

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::constants::Constants;
 use super::file::{Number, OutputTable};
 use super::source::{Checked, Problem, choose};
+use crate::grid::Block;
 
 const MOST_SNAPSHOTS: f64 = 1e7;
 
@@ -108,4 +109,31 @@ pub fn output(
         checkpoint_seconds: 60.0
             * constants.not_negative("output.checkpoint_minutes", &table.checkpoint_minutes)?,
     })
+}
+
+pub fn modes(
+    table: &OutputTable,
+    constants: &Constants,
+    space: &Block,
+) -> Checked<Option<Vec<usize>>> {
+    let (key, Some(numbers)) = ("output.modes", &table.modes) else {
+        return Ok(None);
+    };
+    let highest = (space.shape().into_iter().max().unwrap_or(1) - 1) / 2;
+    let mut modes = Vec::new();
+    for number in numbers {
+        let mode = constants.count(key, number)?;
+        if mode > highest {
+            let help = format!("list modes from 1 to {highest}, or use more points");
+            return Err(Problem::new(
+                key,
+                format!("the grid does not hold mode {mode}"),
+                help,
+            ));
+        }
+        if !modes.contains(&mode) {
+            modes.push(mode);
+        }
+    }
+    Ok(Some(modes))
 }

@@ -204,3 +204,11 @@ impl FieldLaw {
         self.permittivity.is_infinite()
     }
 }
+
+/// `B_z`, as a formula of space.
+#[derive(Clone, Debug)]
+pub struct Magnetic {
+    pub formula: Formula,
+    /// Its largest magnitude on the grid.
+    pub peak: f64,
+}

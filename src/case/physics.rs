@@ -3,7 +3,7 @@
 use super::file::CaseFile;
 use super::reader::Reader;
 use super::source::{Checked, Problem};
-use super::{FieldLaw, FlowTerms, MeshKind, Unknown};
+use super::{FieldLaw, FlowTerms, Magnetic, MeshKind, Unknown};
 use crate::formula::Formula;
 use crate::grid::Block;
 use crate::kernels::sweep::SweepMethod;
@@ -13,6 +13,7 @@ pub struct Physics {
     pub space: Block,
     pub unknowns: Vec<Unknown>,
     pub external: Vec<Option<Formula>>,
+    pub magnetic: Option<Magnetic>,
     pub field: FieldLaw,
     pub flow: FlowTerms,
     /// What a snapshot holds by default, by name, and what else it can hold.

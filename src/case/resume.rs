@@ -34,7 +34,7 @@ impl Case {
         self.error_at(
             key,
             format!("it is {now}, but was {then} in the run to resume"),
-            "only [time], [output] and [parallel] may change; restore the value, or start a new run with another --output",
+            "only [time], [output] but for its modes, and [parallel] may change; restore the value, or start a new run with another --output",
         )
     }
 

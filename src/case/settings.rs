@@ -5,7 +5,9 @@ use std::path::Path;
 use indexmap::IndexMap;
 
 use super::source::{Problem, Source};
-use super::{Driver, Epsilon, Equation, FieldLaw, FlowTerms, MeshKind, Output, StepSize, Unknown};
+use super::{
+    Driver, Epsilon, Equation, FieldLaw, FlowTerms, Magnetic, MeshKind, Output, StepSize, Unknown,
+};
 use crate::error::{Error, Result};
 use crate::formula::{self, Formula, Mistake};
 use crate::grid::Block;
@@ -23,8 +25,9 @@ pub struct Case {
     pub(crate) equation: Equation,
     pub(crate) space: Block,
     pub(crate) unknowns: Vec<Unknown>,
-    /// For each space axis, a formula of space and then time.
+    /// For each velocity axis, a formula of space and then time.
     pub(crate) external: Vec<Option<Formula>>,
+    pub(crate) magnetic: Option<Magnetic>,
     pub(crate) field: FieldLaw,
     pub(crate) flow: FlowTerms,
     /// Every formula that acts on the state from outside.
@@ -38,6 +41,8 @@ pub struct Case {
     /// Whether the case leaves the step to the program.
     pub(crate) is_step_open: bool,
     pub(crate) output: Output,
+    /// The Fourier modes that the case asks the history for.
+    pub(crate) modes: Option<Vec<usize>>,
     /// All that a snapshot could hold.
     pub(crate) mesh_kinds: Vec<MeshKind>,
     pub(crate) exchange: Exchange,

@@ -10,6 +10,7 @@ use super::source::{Checked, Problem, Source, choose};
 use super::{Case, Epsilon, Equation, GENERATED_HEADER, flow, kinetic, output, scheme};
 use crate::figures::exact;
 use crate::parallel::Exchange;
+use crate::stepping::Splitting;
 use crate::suggest::did_you_mean;
 
 pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
@@ -17,7 +18,7 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
     file.model = equation.name().into();
     let definitions = file.constants.clone();
     let constants = Constants::new(&definitions)?;
-    let (scheme, method) = scheme::methods(&mut file.scheme)?;
+    let (mut scheme, method) = scheme::methods(&mut file.scheme)?;
 
     let folder = source
         .path
@@ -46,9 +47,13 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         external,
         field,
         flow,
+        magnetic,
         usual_meshes,
         other_meshes,
     } = physics;
+    if magnetic.is_some() && scheme.splitting == Splitting::Split6 {
+        scheme.splitting = Splitting::Split6General;
+    }
 
     let mut identity = vec![("model".to_owned(), file.model.clone())];
     identity.extend(
@@ -94,6 +99,13 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         end,
         source.path.as_deref(),
     )?;
+    let modes = output::modes(&file.output, &constants, &space)?;
+    // They set the history's columns.
+    identity.extend(
+        modes
+            .iter()
+            .map(|modes| ("output.modes".into(), format!("{modes:?}"))),
+    );
     let exchange = choose(
         "parallel.exchange",
         &file.parallel.exchange,
@@ -112,6 +124,7 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         external,
         field,
         flow,
+        magnetic,
         drivers: reader.drivers,
         mesh_kinds: offered.into_iter().map(|(_, kind)| kind).collect(),
         epsilon,
@@ -122,6 +135,7 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         end,
         step,
         output,
+        modes,
         exchange,
         io_hints,
         text,

@@ -57,7 +57,7 @@ pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
     if arguments.json {
         return Ok(to_json(&fit));
     }
-    let frequency = match fit.frequency > 0.0 {
+    let frequency = match fit.frequency != 0.0 {
         true => format!(
             "{:>9} ± {:.1e}",
             rounded(fit.frequency, 6),

@@ -77,7 +77,7 @@ pub trait Equations: Sync {
 
 /// A model's state, with the scheme that advances it.
 pub trait Solver: Advance<Vec<Slab>> {
-    /// For each space axis, the largest magnitude of the field that moves the state: `E + E_ext`,
+    /// For each of its axes, the largest magnitude of the field that moves the state: `E + E_ext`,
     /// or `u`.
     fn field_peaks(&mut self, time: f64) -> PerAxis<f64>;
 

@@ -5,6 +5,7 @@ mod equations;
 mod flow;
 mod invariant;
 pub mod layout;
+mod modes;
 mod sampler;
 mod survey;
 mod vlasov;

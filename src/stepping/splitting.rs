@@ -6,8 +6,10 @@ pub enum Splitting {
     Strang,
     /// Blanes and Moan (2002), order 4.
     Split4,
-    /// Blanes and Moan (2002), order 6.
+    /// Blanes and Moan (2002), order 6 if the force does not depend on the velocity.
     Split6,
+    /// Their general method of order 6, which stands in for that under the same name.
+    Split6General,
     /// Casas, Crouseilles, Faou and Mehrenberger (2017), order 6. It rests on a commutator that is
     /// known only for one species in 1D1V with no external field.
     Split6Vp,
@@ -47,6 +49,19 @@ const SPLIT6: [Stage; 12] = [
     Kick(0.236_669_924_786_931_1),
     Drift(0.204_777_054_291_470_08),
 ];
+const SPLIT6_GENERAL: [Stage; 11] = [
+    Kick(0.050_262_764_400_392_2),
+    Drift(0.148_816_447_901_042),
+    Kick(0.413_514_300_428_344),
+    Drift(-0.132_385_865_767_784),
+    Kick(0.045_079_889_794_397_7),
+    Drift(0.067_307_604_692_185),
+    Kick(-0.188_054_853_819_569),
+    Drift(0.432_666_402_578_175),
+    Kick(0.541_960_678_450_780),
+    Drift(-0.016_404_589_403_618),
+    Kick(-0.725_525_558_508_689_7),
+];
 const SPLIT6_VP: [Stage; 6] = [
     Kick(0.049_086_460_976_116_25),
     Drift(0.168_735_950_563_437_42),
@@ -80,7 +95,7 @@ impl Splitting {
             Self::Lie => "lie",
             Self::Strang => "strang",
             Self::Split4 => "split4",
-            Self::Split6 => "split6",
+            Self::Split6 | Self::Split6General => "split6",
             Self::Split6Vp => "split6-vp",
         }
     }
@@ -90,7 +105,7 @@ impl Splitting {
             Self::Lie => 1,
             Self::Strang => 2,
             Self::Split4 => 4,
-            Self::Split6 | Self::Split6Vp => 6,
+            Self::Split6 | Self::Split6General | Self::Split6Vp => 6,
         }
     }
 
@@ -102,6 +117,7 @@ impl Splitting {
             Self::Strang => &STRANG,
             Self::Split4 => &SPLIT4,
             Self::Split6 => &SPLIT6,
+            Self::Split6General => &SPLIT6_GENERAL,
             Self::Split6Vp => &SPLIT6_VP,
         };
         let mirrored = if self == Self::Lie { 0 } else { half.len() - 1 };
@@ -123,7 +139,7 @@ mod tests {
 
     #[test]
     fn drifts_and_kicks_each_cover_the_step() {
-        for splitting in Splitting::ALL {
+        for splitting in Splitting::ALL.into_iter().chain([Splitting::Split6General]) {
             let (mut drifts, mut kicks) = (0.0, 0.0);
             splitting.stages(0.0).for_each(|stage| match stage {
                 Drift(fraction) => drifts += fraction,

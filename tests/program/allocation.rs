@@ -39,6 +39,7 @@ fn the_time_loop_does_not_allocate() {
             "scheme.time=split6-vp scheme.space=fourier grid.x.points=37",
         ),
         ("ion-acoustic", ""),
+        ("bernstein", "scheme.time=IDC3J3 time.cfl=0.2"),
         (
             "collisional-landau",
             "source.loss=v^2*t field.screening_length=1 field.background=cos(x/2)",

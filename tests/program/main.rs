@@ -15,6 +15,7 @@ mod fields_and_sources;
 mod file_systems;
 mod flow_terms;
 mod flows;
+mod magnetic_field;
 mod manual;
 mod pictures;
 mod plasma_physics;

@@ -169,7 +169,7 @@ fn a_run_gets_every_kind_of_picture_and_an_animation() {
     sandbox.run(0, "b", &format!("{line} constants.alpha=0.3"));
     sandbox.write("a/plots/mine.txt", "");
     sandbox.call(2, "plot a").expect(0);
-    let expected = "cuts_f.png f.gif f_00000000.png f_00000060.png f_00000120.png field_energy.png invariants.png mine.txt modes.png";
+    let expected = "cuts_f.png delta_f.gif delta_f_00000000.png delta_f_00000060.png delta_f_00000120.png f.gif f_00000000.png f_00000060.png f_00000120.png field_energy.png invariants.png mine.txt modes.png profiles.png";
     assert_eq!(plots(&sandbox, "a").join(" "), expected);
     assert_eq!(
         gif::Decoder::new(File::open(sandbox.path("a/plots/f.gif")).unwrap())

@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
+use ndarray::Array2;
 use plotters::style::text_anchor::HPos;
 
 use super::canvas::{Canvas, Colour, Frame, LINE_HEIGHT, axis_width, shortened};
-use super::plane::{Plane, SIZE};
+use super::plane::SIZE;
 use super::scale::Scale;
 use crate::grid::Axis;
 
@@ -65,10 +66,19 @@ fn scale_of(axis: &Axis) -> Scale {
     )
 }
 
-pub fn heatmap(plane: &Plane, map: &ColourMap) -> Canvas {
-    let ([across, up], [width, height]) = (&plane.axes, SIZE.map(|pixels| pixels as f64));
+pub fn heatmap(
+    title: &str,
+    quantity: &str,
+    axes: &[Axis; 2],
+    image: &Array2<f64>,
+    map: &ColourMap,
+) -> Canvas {
+    let ([across, up], [width, height]) = (axes, SIZE.map(|pixels| pixels as f64));
     // Two axes of one kind get one scale, within reason, so that a round vortex looks round.
-    let is_isotropic = across.name.starts_with('v') == up.name.starts_with('v');
+    let kinds = [&['v'][..], &['x', 'y', 'z']];
+    let is_isotropic = kinds
+        .iter()
+        .any(|&kind| across.name.starts_with(kind) && up.name.starts_with(kind));
     let aspect = if is_isotropic {
         (across.length() / up.length()).clamp(0.4, 2.5)
     } else {
@@ -91,12 +101,12 @@ pub fn heatmap(plane: &Plane, map: &ColourMap) -> Canvas {
         top + frame.height + 5 * LINE_HEIGHT / 2,
     );
 
-    let (columns, rows) = plane.image.dim();
+    let (columns, rows) = image.dim();
     for y in 0..frame.height {
         let from_bottom = (f64::from(frame.height - y) - 0.5) / f64::from(frame.height);
         for x in 0..frame.width {
             let column = (f64::from(x) + 0.5) / f64::from(frame.width) * columns as f64;
-            let value = plane.image[[column as usize, (from_bottom * rows as f64) as usize]];
+            let value = image[[column as usize, (from_bottom * rows as f64) as usize]];
             canvas.set(
                 (left + x, top + y),
                 map.at_fraction(map.scale.fraction(value)),
@@ -105,16 +115,13 @@ pub fn heatmap(plane: &Plane, map: &ColourMap) -> Canvas {
         (0..bar.width)
             .for_each(|x| canvas.set((bar.left + x, top + y), map.at_fraction(from_bottom)));
     }
-    let title = shortened(
-        &format!("{} at t = {}", plane.name, plane.rounded_time()),
-        frame.width + left,
-    );
+    let title = shortened(title, frame.width + left);
     canvas.text(&title, (left + frame.width / 2, LINE_HEIGHT), HPos::Center);
     canvas.border(frame);
     canvas.horizontal_axis(frame, scale_of(across), across.name);
     canvas.vertical_axis(frame, scale_of(up), up.name, -1);
     canvas.border(bar);
-    canvas.vertical_axis(bar, map.scale, &plane.name, 1);
+    canvas.vertical_axis(bar, map.scale, quantity, 1);
     canvas
 }
 

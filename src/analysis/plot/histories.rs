@@ -35,7 +35,7 @@ pub fn draw(runs: Runs, fit: Option<&Fit>, gallery: &mut Gallery) -> Result<()> 
     };
     let mut charts = vec![
         ("field_energy.png", energy_name, energies),
-        ("modes.png", "amplitude of E", modes),
+        ("modes.png", "amplitude", modes),
     ];
     charts.extend(other_fitted.map(|column| ("fit.png", column, vec![column])));
     for (file, y_name, columns) in charts.into_iter().filter(|chart| !chart.2.is_empty()) {
@@ -133,7 +133,7 @@ fn curves(runs: Runs, columns: &[&str], shown: impl Fn(usize, f64, f64) -> f64) 
 }
 
 fn envelope(fit: &Fit) -> Curve {
-    let frequency = if fit.frequency > 0.0 {
+    let frequency = if fit.frequency != 0.0 {
         format!(", frequency {}", rounded(fit.frequency, 5))
     } else {
         String::new()

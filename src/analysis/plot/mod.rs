@@ -5,8 +5,10 @@ mod chart;
 mod heatmap;
 mod histories;
 mod plane;
+mod profiles;
 mod scale;
 mod snapshots;
+mod spectrum;
 
 use std::path::PathBuf;
 
@@ -28,6 +30,7 @@ pub fn plot(
     let labelled: Vec<_> = labels.iter().map(String::as_str).zip(runs).collect();
     histories::draw(&labelled, fit, &mut gallery)?;
     snapshots::draw(&labelled, &mut gallery, reporter)?;
+    profiles::draw(&runs[0], &mut gallery)?;
     Ok(gallery.written)
 }
 

@@ -17,6 +17,8 @@ pub struct Subject {
     pub name: String,
     mesh: String,
     kept: [usize; 2],
+    /// Whether the mean along the first axis is taken off.
+    pub is_perturbation: bool,
 }
 
 impl Subject {
@@ -31,12 +33,15 @@ impl Subject {
                     name,
                     mesh: mesh.clone(),
                     kept,
+                    is_perturbation: false,
                 },
-                axes.len() / 2,
+                axes.iter()
+                    .filter(|axis| !axis.name.starts_with('v'))
+                    .count(),
             );
             if axes.len() == 2 {
                 planes.push(subject(mesh.replace('/', "_"), [0, 1]));
-            } else if axes.len() > 3 {
+            } else if axes.len() > 2 && space < axes.len() {
                 let pairs = (0..space)
                     .map(|axis| [axis, space + axis])
                     .chain([[space, space + 1]]);
@@ -53,7 +58,20 @@ impl Subject {
         if planes.iter().any(is_chief) {
             planes.retain(is_chief);
         }
-        Ok(planes)
+        let mut perturbations = Vec::new();
+        for plane in planes.iter().filter(|plane| is_state(plane)) {
+            let [across, up] = plane
+                .kept
+                .map(|axis| file.axes(&plane.mesh).map(|axes| axes[axis].name));
+            if across? == "x" && up?.starts_with('v') {
+                perturbations.push(Self {
+                    name: format!("delta_{}", plane.name),
+                    is_perturbation: true,
+                    ..plane.clone()
+                });
+            }
+        }
+        Ok([planes, perturbations].concat())
     }
 }
 
@@ -99,7 +117,13 @@ impl Plane {
                     .for_each(|side| cuts[side][index[side]] += weight * value);
             }
         }
-        let image = image / (counts * (points[0] * points[1]) as f64 / block.points() as f64);
+        let mut image = image / (counts * (points[0] * points[1]) as f64 / block.points() as f64);
+        if subject.is_perturbation {
+            let mean = image
+                .mean_axis(ndarray::Axis(0))
+                .expect("at least one point");
+            image -= &mean;
+        }
         Ok(Self {
             name: subject.name.clone(),
             time: file.header()?.clock.time,
@@ -107,6 +131,10 @@ impl Plane {
             image,
             cuts,
         })
+    }
+
+    pub fn title(&self) -> String {
+        format!("{} at t = {}", self.name, self.rounded_time())
     }
 
     pub fn rounded_time(&self) -> String {

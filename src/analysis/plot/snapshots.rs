@@ -79,7 +79,7 @@ pub fn draw(
             Some((run.0, stills.get(name)?.last()?.read(offset).ok()?))
         };
         let planes: Vec<(&str, Plane)> = runs.iter().zip(&of_runs).filter_map(last_of).collect();
-        if !planes.is_empty() {
+        if !planes.is_empty() && !series[0].subject.is_perturbation {
             gallery.save(
                 &format!("cuts_{name}.png"),
                 &chart(&[0, 1].map(|side| cut(&planes, side))).to_png(),
@@ -112,8 +112,8 @@ fn draw_series(
     }
     let (map, mut animation) = (ColourMap::spanning(low, high, neutral - offset), None);
     for still in series {
-        let Some(picture) =
-            passing_over(still.read(offset), reporter).map(|plane| heatmap(&plane, &map))
+        let Some(picture) = passing_over(still.read(offset), reporter)
+            .map(|plane| heatmap(&plane.title(), &plane.name, &plane.axes, &plane.image, &map))
         else {
             continue;
         };

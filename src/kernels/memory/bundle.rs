@@ -41,6 +41,8 @@ pub struct Bundle<'a> {
     /// The rest of the last strand is padding.
     pub columns: usize,
     sharing: Sharing,
+    /// The first row of the one line that a sweep takes, if it does not take all.
+    only_line: Option<usize>,
     borrow: PhantomData<&'a mut f64>,
 }
 
@@ -55,6 +57,7 @@ impl Bundle<'_> {
             own,
             columns,
             sharing,
+            only_line: None,
             borrow: PhantomData,
         }
     }
@@ -72,6 +75,20 @@ impl Bundle<'_> {
         self.own = own;
     }
 
+    /// Runs `work`, whose sweeps then take only the line from row `start`. The bundle must have
+    /// whole columns.
+    pub fn on_line(&mut self, start: usize, work: impl FnOnce(&mut Self)) {
+        assert!(self.own == (0..self.rows()) && start < self.rows());
+        self.only_line = Some(start);
+        work(self);
+        self.only_line = None;
+    }
+
+    #[inline(always)]
+    pub(in crate::kernels) fn has_only_line(&self) -> bool {
+        self.only_line.is_some()
+    }
+
     #[inline(always)]
     pub(in crate::kernels) fn own_start(&self) -> usize {
         self.origin
@@ -80,6 +97,11 @@ impl Bundle<'_> {
     /// The own rows, as far as they lie in one place.
     pub fn upcoming(&self) -> Upcoming {
         Upcoming(self.run(self.origin, 1, 1).1)
+    }
+
+    /// The rows from `row` on, likewise.
+    pub fn upcoming_from(&self, row: usize) -> Upcoming {
+        Upcoming(self.run(row, 1, 1).1)
     }
 
     /// The row here that is `row` in `other`.
@@ -186,7 +208,9 @@ impl Bundle<'_> {
         &self,
         lines: Lines,
     ) -> (impl Iterator<Item = usize> + use<>, Range<usize>) {
-        let (rows, cells) = if lines.points * lines.stride == self.rows() {
+        let (rows, cells) = if let Some(start) = self.only_line {
+            (start..start + 1, 0..lines.points)
+        } else if lines.points * lines.stride == self.rows() {
             (
                 0..self.rows(),
                 self.own.start / lines.stride..self.own.end / lines.stride,
@@ -197,6 +221,11 @@ impl Bundle<'_> {
         (
             lines
                 .starts(rows.len())
+                .take(if self.only_line.is_some() {
+                    1
+                } else {
+                    usize::MAX
+                })
                 .map(move |start| rows.start + start),
             cells,
         )

@@ -30,7 +30,7 @@ impl Lines {
 
     /// The first index of each line among `count` values.
     #[inline(always)]
-    pub(in crate::kernels) fn starts(self, count: usize) -> impl Iterator<Item = usize> {
+    pub fn starts(self, count: usize) -> impl Iterator<Item = usize> {
         let (mut start, mut within_sheet) = (0, 0);
         std::iter::from_fn(
             #[inline(always)]

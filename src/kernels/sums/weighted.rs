@@ -13,6 +13,21 @@ pub const MOST_TERMS: usize = 32;
 impl Bundle<'_> {
     /// `Σ weight·term` in the own rows.
     pub fn sum(&mut self, simd: Simd, terms: &[(PerColumn, &Bundle)], merge: Merge) {
+        self.sum_with(simd, terms, None, merge);
+    }
+
+    /// Adds that sum times a factor for each row.
+    pub fn add_by_rows(&mut self, simd: Simd, terms: &[(PerColumn, &Bundle)], factors: &[f64]) {
+        self.sum_with(simd, terms, Some(factors), Merge::Add);
+    }
+
+    fn sum_with(
+        &mut self,
+        simd: Simd,
+        terms: &[(PerColumn, &Bundle)],
+        factors: Option<&[f64]>,
+        merge: Merge,
+    ) {
         self.assert_writable();
         assert!(
             terms
@@ -22,6 +37,7 @@ impl Bundle<'_> {
         simd.run_kernel(Sum {
             out: self,
             terms,
+            factors,
             merge,
         });
     }
@@ -30,6 +46,7 @@ impl Bundle<'_> {
 struct Sum<'a> {
     out: &'a Bundle<'a>,
     terms: &'a [(PerColumn, &'a Bundle<'a>)],
+    factors: Option<&'a [f64]>,
     merge: Merge,
 }
 
@@ -38,7 +55,12 @@ impl Kernel for Sum<'_> {
 
     #[inline(always)]
     fn run<V: Vector>(self, math: Math) {
-        let Self { out, terms, merge } = self;
+        let Self {
+            out,
+            terms,
+            factors,
+            merge,
+        } = self;
         let mut row = out.own.start;
         while row < out.own.end {
             let (mut count, target) = out.run(row, 1, out.own.end - row);
@@ -50,14 +72,29 @@ impl Kernel for Sum<'_> {
             }
             for line in 0..count {
                 let (mut column, end) = (0, out.strands() * STRAND);
+                let factor = factors.map_or(1.0, |factors| factors[row + line]);
                 while column < end {
                     // SAFETY: each run has that row, each bundle those columns, and `out` is
                     // writable.
                     column += unsafe {
                         if column + 4 * V::LANES <= end {
-                            sum_vectors::<V, 4>(math, target, &sources, [line, column], merge)
+                            sum_vectors::<V, 4>(
+                                math,
+                                target,
+                                &sources,
+                                [line, column],
+                                factor,
+                                merge,
+                            )
                         } else {
-                            sum_vectors::<V, 1>(math, target, &sources, [line, column], merge)
+                            sum_vectors::<V, 1>(
+                                math,
+                                target,
+                                &sources,
+                                [line, column],
+                                factor,
+                                merge,
+                            )
                         }
                     };
                 }
@@ -77,6 +114,7 @@ unsafe fn sum_vectors<V: Vector, const N: usize>(
     target: Strided,
     sources: &[(&PerColumn, Strided)],
     [row, column]: [usize; 2],
+    factor: f64,
     merge: Merge,
 ) -> usize {
     /// The hardware does not follow strides beyond a page.
@@ -103,9 +141,9 @@ unsafe fn sum_vectors<V: Vector, const N: usize>(
         // SAFETY: the caller's promise.
         unsafe {
             if merge == Merge::Add {
-                sum + V::load(address)
+                math.mul_add(sum, factor.into(), V::load(address))
             } else {
-                sum
+                sum * factor.into()
             }
             .store(address)
         };

@@ -184,7 +184,7 @@ impl<S: Stencil> Kernel for Call<'_, S, BundleJob<'_, '_>> {
         let (others, is_in_place) = (others.take(), source.is_none());
         out.assert_writable();
         let source = source.unwrap_or(out);
-        let (starts, cells) = source.own_lines(lines);
+        let (starts, cells) = if out.has_only_line() { &*out } else { source }.own_lines(lines);
         let (mut first_cells, mut updates) = (
             ArrayVec::<_, { MOST_COLUMNS / STRAND }>::new(),
             ArrayVec::<_, { MOST_COLUMNS / 2 }>::new(),

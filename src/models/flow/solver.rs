@@ -1,5 +1,7 @@
 //! What a run asks of a flow.
 
+use num_complex::Complex64;
+
 use super::system::Flow;
 use super::terms::{BUDGET_COLUMNS, Terms};
 use crate::case::MeshKind;
@@ -45,7 +47,14 @@ impl Solver for Stepper<Flow> {
             "max",
         ];
         let budget = self.model().terms.iter().flat_map(|_| BUDGET_COLUMNS);
-        always.into_iter().chain(budget).map(String::from).collect()
+        let modes = self.model().modes.iter().zip(["", "_y"]);
+        let modes = modes.flat_map(|(modes, suffix)| modes.column_names(suffix));
+        always
+            .into_iter()
+            .chain(budget)
+            .map(String::from)
+            .chain(modes)
+            .collect()
     }
 
     fn measure(&mut self, time: f64, row: &mut Vec<f64>) {
@@ -78,6 +87,20 @@ impl Solver for Stepper<Flow> {
         ]);
         if let Some(terms) = &mut model.terms {
             row.extend(terms.budget(w, node.field.level, along_x + along_y, time));
+        }
+        for (axis, modes) in model.modes.iter().enumerate() {
+            for &mode in &modes.numbers {
+                let ([re, im, ..], _) = model.totals.reduce(|row| {
+                    let values = w.row(row).iter().map(|value| value - node.field.level);
+                    let sum = if axis == 0 {
+                        modes.weight(mode, row) * values.sum::<f64>()
+                    } else {
+                        modes.sum(mode, values)
+                    };
+                    ([sum.re, sum.im, 0.0, 0.0], [0.0; 2])
+                });
+                modes.push(row, mode, Complex64::new(re, im), model.unknown.points());
+            }
         }
     }
 

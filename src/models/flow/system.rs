@@ -5,6 +5,7 @@ use super::terms::Terms;
 use super::velocity::{Induction, Velocity};
 use crate::case::{Case, Unknown};
 use crate::models::layout;
+use crate::models::modes::Modes;
 use crate::parallel::{RowTotals, Slab, World};
 use crate::stepping::{Model, Node, Span, Splitting, StiffTerm};
 
@@ -25,6 +26,8 @@ pub struct Flow {
     pub operators: Operators,
     pub terms: Option<Terms>,
     mean_velocity: [f64; 2],
+    /// Along x, and along y.
+    pub modes: [Modes; 2],
     pub totals: RowTotals<4, 2>,
     /// Scratch space. What a scheme does not touch takes no memory.
     pub halfway: Node<Self>,
@@ -45,6 +48,7 @@ impl Flow {
             mean_velocity: case.flow.mean_velocity,
             induction,
             operators: Operators::new(world, case, case.method_for(amplitude)),
+            modes: [0, 1].map(|axis| Modes::new(case, &case.space.axes[axis], &[])),
             totals: RowTotals::new(world, unknown.rows.points(), unknown.columns.points()),
             halfway: Node {
                 state: new_state(),

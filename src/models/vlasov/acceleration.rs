@@ -3,130 +3,17 @@
 use std::ops::Range;
 
 use super::field::Components;
+use super::motion::Motion;
 use crate::case::{Case, Unknown};
-use crate::grid::{Block, PerAxis};
+use crate::grid::PerAxis;
 use crate::kernels::collisions::{Action, Collider};
-use crate::kernels::memory::bundle::{Bundle, MOST_COLUMNS};
-use crate::kernels::memory::lines::Lines;
+use crate::kernels::memory::bundle::Bundle;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
-use crate::kernels::sums::weighted::PerColumn;
-use crate::kernels::sweep::{SweepMethod, Sweeper};
+use crate::kernels::sweep::Sweeper;
 use crate::models::layout;
-use crate::parallel::{Columns, Extent, Operand, Partition, Resident, Slab, World, team};
+use crate::parallel::{Columns, Operand, Partition, Resident, Slab, World, team};
 use crate::timing::{Phase, timed};
-
-/// How a field moves one species along its velocity axes.
-pub struct Motion {
-    pub velocity: Block,
-    charge_to_mass: f64,
-    method: SweepMethod,
-}
-
-impl Motion {
-    pub fn new(species: &Unknown, method: SweepMethod) -> Self {
-        Self {
-            velocity: species.rows.clone(),
-            charge_to_mass: species.charge / species.mass,
-            method,
-        }
-    }
-
-    /// The cells along `axis` that a field of 1 moves a particle in `duration`.
-    fn scale(&self, axis: usize, duration: f64) -> f64 {
-        self.charge_to_mass * duration / self.velocity.axes[axis].spacing()
-    }
-
-    /// The cells along `axis` that `field` moves each of `points` in `duration`.
-    pub fn cells(
-        &self,
-        field: &Components,
-        axis: usize,
-        points: &Range<usize>,
-        duration: f64,
-    ) -> PerColumn {
-        let (mut cells, scale) = ([0.0; MOST_COLUMNS], self.scale(axis, duration));
-        cells
-            .iter_mut()
-            .zip(&field[axis][points.clone()])
-            .for_each(|(cells, field)| *cells = scale * field);
-        cells
-    }
-
-    /// A bundle may have only some planes, so the first axis takes its length from the data.
-    fn lines(&self, axis: usize, bundle: &Bundle) -> Lines {
-        let lines = Lines::along(&self.velocity, axis);
-        Lines {
-            points: if axis == 0 {
-                bundle.rows() / lines.stride
-            } else {
-                lines.points
-            },
-            ..lines
-        }
-    }
-
-    /// The planes on either side that a kick by a first component of at most `peak` looks at.
-    pub fn kick_reach(&self, peak: f64, duration: f64) -> Option<usize> {
-        // The margin covers a shift that rounds up to a whole number.
-        let cells = (self.scale(0, duration) * peak).abs() * (1.0 + 1e-12);
-        Some(self.method.sweep.reach()?.saturating_add(cells as usize))
-    }
-
-    pub fn derivative_reach(&self) -> Option<usize> {
-        self.method.derivative.reach()
-    }
-
-    pub fn extent(&self, reach: Option<usize>) -> Option<Extent> {
-        Some(Extent {
-            plane: self.velocity.stride(0),
-            reach: reach?,
-            boundary: self.velocity.axes[0].boundary,
-        })
-    }
-
-    /// The rows of `reach` planes.
-    pub fn rows_within(&self, reach: Option<usize>) -> usize {
-        reach.unwrap_or(0).saturating_mul(self.velocity.stride(0))
-    }
-
-    /// `V`, for the columns at `points`.
-    pub fn kick(
-        &self,
-        sweeper: &mut Sweeper,
-        field: &Components,
-        points: &Range<usize>,
-        f: &mut Bundle,
-        duration: f64,
-    ) {
-        for axis in 0..self.velocity.dimensions() {
-            sweeper.shift_columns(
-                f,
-                self.lines(axis, f),
-                &self.cells(field, axis, points, duration)[..points.len()],
-            );
-        }
-    }
-
-    /// The derivative of `f` in cells along each axis, upwinded by `field`.
-    pub fn differentiate<'a>(
-        &self,
-        sweeper: &mut Sweeper,
-        field: &Components,
-        points: &Range<usize>,
-        f: &Bundle<'a>,
-        slopes: &mut [Bundle<'a>],
-    ) {
-        for (axis, slope) in slopes.iter_mut().enumerate() {
-            sweeper.differentiate_columns(
-                slope,
-                f,
-                self.lines(axis, f),
-                &self.cells(field, axis, points, 1.0)[..points.len()],
-            );
-        }
-    }
-}
 
 pub struct Worker {
     pub sweeper: Sweeper,
@@ -153,7 +40,7 @@ impl Acceleration {
     pub fn new(world: World, case: &Case, species: &Unknown, peak: f64) -> Self {
         let points = Partition::among(world, species.rows.points()).largest() * case.space.points();
         Self {
-            motion: Motion::new(species, case.method),
+            motion: Motion::new(case, species),
             columns: layout::new_columns(world, species).with_exchange(case.exchange),
             workers: team::workers(points, || Worker {
                 sweeper: Sweeper::new(
@@ -176,10 +63,7 @@ impl Acceleration {
     /// Room for what [`Motion::differentiate`] gives.
     pub fn new_slopes(&self) -> PerAxis<Resident> {
         let extent = self.motion.extent(self.motion.derivative_reach());
-        self.motion
-            .velocity
-            .axes
-            .iter()
+        (0..self.motion.axes())
             .map(|_| self.columns.new_resident(extent))
             .collect()
     }

@@ -23,6 +23,11 @@ impl AppliedField {
         }
     }
 
+    /// Room for what [`Self::at`] gives.
+    pub fn new_components(&self) -> Components {
+        self.components.clone()
+    }
+
     /// The sum of `fields` and the external field at `time`.
     pub fn at(&mut self, time: f64, fields: Sum<Field>) -> &Components {
         for (axis, (values, external)) in self
@@ -33,7 +38,7 @@ impl AppliedField {
         {
             let own = fields
                 .iter()
-                .map(|(weight, field)| (*weight, &field.electric[axis][..]));
+                .filter_map(|(weight, field)| Some((*weight, &field.electric.get(axis)?[..])));
             let external = external.as_mut().map(|formula| (1.0, formula.at(time)));
             let terms: ArrayVec<_, 4> = own.chain(external).collect();
             elementwise::combine(Simd::chosen(), values, 0.0, &terms);

@@ -25,7 +25,7 @@ impl Correctable for Vlasov {
                     start_streaming,
                 });
         Rates {
-            applied: nodes().map(|_| self.new_field().electric).collect(),
+            applied: nodes().map(|_| self.applied.new_components()).collect(),
             species: of_species.collect(),
         }
     }
@@ -236,12 +236,18 @@ impl ErrorKick<'_> {
             let reach = species.kick_reach(applied, span.length);
             species.pass(reach, &mut operands, |motion, sweeper, points, bundles| {
                 let (error, slopes) = bundles.split_first_mut().expect("the error");
-                let axes = motion.velocity.dimensions();
+                let axes = motion.axes();
                 sweeper.meanwhile_fetch(slopes.iter().map(Bundle::upcoming));
                 motion.kick(sweeper, applied, points, error, span.length);
-                let weights = iterate.quadrature.of_rates(iterate.step, m);
-                let mut terms = slope_terms(motion, points, slopes, weights.zip(&rates.applied));
-                for (axis, (weights, _)) in terms[m * axes..][..axes].iter_mut().enumerate() {
+                let weights: PerNode<f64> = iterate.quadrature.of_rates(iterate.step, m).collect();
+                let mut terms = slope_terms(
+                    motion,
+                    points,
+                    slopes,
+                    weights.iter().copied().zip(&rates.applied),
+                );
+                let induced = axes.min(error_field.electric.len());
+                for (axis, (weights, _)) in terms[m * axes..][..induced].iter_mut().enumerate() {
                     let source = motion.cells(&error_field.electric, axis, points, -span.length);
                     weights
                         .iter_mut()
@@ -249,6 +255,9 @@ impl ErrorKick<'_> {
                         .for_each(|(weight, source)| *weight += source);
                 }
                 error.sum(Simd::chosen(), &terms, Merge::Add);
+                if let Some(gyration) = &motion.gyration {
+                    gyration.add_rates(error, points, slopes, &weights);
+                }
             });
         }
     }

@@ -1,17 +1,14 @@
 //! The history's columns.
 
-use std::f64::consts::TAU;
-
-use num_complex::Complex64;
-
 use super::field::Field;
 use crate::case::{Case, Unknown};
 use crate::grid::{Block, MAX_DIMENSIONS};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
+use crate::models::modes::Modes;
 use crate::parallel::{RowTotals, Slab, World};
 
-const MODES: usize = 4;
+const USUAL_MODES: [usize; 4] = [1, 2, 3, 4];
 
 /// What is measured of one species.
 #[derive(Clone, Copy, Default)]
@@ -31,17 +28,12 @@ pub struct Diagnostics {
     species: Vec<Unknown>,
     totals: Vec<RowTotals<8, 2>>,
     integrals: Vec<Integrals>,
-    /// `e^(-2πi·n/N)` for each space axis.
-    roots: Vec<Vec<Complex64>>,
+    /// For each space axis.
+    modes: Vec<Modes>,
 }
 
 impl Diagnostics {
     pub fn new(world: World, case: &Case) -> Self {
-        let roots = |points: usize| {
-            (0..points)
-                .map(|n| Complex64::cis(-TAU * n as f64 / points as f64))
-                .collect()
-        };
         Self {
             space: case.space.clone(),
             species: case.unknowns.clone(),
@@ -51,29 +43,13 @@ impl Diagnostics {
                 .map(|unknown| RowTotals::new(world, unknown.rows.points(), case.space.points()))
                 .collect(),
             integrals: vec![Integrals::default(); case.unknowns.len()],
-            roots: case
+            modes: case
                 .space
                 .axes
                 .iter()
-                .map(|axis| roots(axis.points))
+                .map(|axis| Modes::new(case, axis, &USUAL_MODES))
                 .collect(),
         }
-    }
-
-    /// The amplitudes of the first modes along `axis` of a field, averaged over the other axes.
-    fn modes(&self, space: &Block, axis: usize, field: &[f64]) -> [f64; MODES] {
-        let (roots, mut sums) = (&self.roots[axis], [Complex64::ZERO; MODES]);
-        for (run, index) in field
-            .chunks(space.stride(axis))
-            .zip((0..roots.len()).cycle())
-        {
-            let (total, mut phase) = (run.iter().sum::<f64>(), Complex64::ONE);
-            for sum in &mut sums {
-                phase *= roots[index];
-                *sum += phase * total;
-            }
-        }
-        sums.map(|sum| 2.0 * sum.norm() / field.len() as f64)
     }
 
     fn has_named_species(&self) -> bool {
@@ -130,10 +106,14 @@ impl Diagnostics {
     }
 
     pub fn column_names(&self) -> Vec<String> {
-        let axes: Vec<String> = match &self.space.axes[..] {
-            [_] => vec![String::new()],
-            axes => axes.iter().map(|axis| format!("_{}", axis.name)).collect(),
+        let suffixes = |count: usize| {
+            if count == 1 {
+                &[""][..]
+            } else {
+                &["_x", "_y", "_z"][..count]
+            }
         };
+        let axes = suffixes(self.species[0].rows.dimensions());
         let conserved = |species: &str| {
             let momenta = axes.iter().map(|axis| format!("momentum{species}{axis}"));
             [format!("mass{species}")]
@@ -153,10 +133,9 @@ impl Diagnostics {
                     .map(|name| format!("{name}{suffix}")),
             );
         }
-        names.extend(
-            axes.iter()
-                .flat_map(|axis| (1..=MODES).map(move |mode| format!("mode_{mode}{axis}"))),
-        );
+        for (modes, suffix) in self.modes.iter().zip(suffixes(self.modes.len())) {
+            names.extend(modes.column_names(suffix));
+        }
         names
     }
 
@@ -168,7 +147,7 @@ impl Diagnostics {
         row: &mut Vec<f64>,
     ) {
         self.integrate(state);
-        let (dimensions, all) = (self.space.dimensions(), &self.integrals[..]);
+        let (dimensions, all) = (self.species[0].rows.dimensions(), &self.integrals[..]);
         let push_conserved = |row: &mut Vec<f64>, species: &[Integrals]| {
             row.push(species.iter().map(|one| one.mass).sum());
             row.extend(
@@ -178,7 +157,6 @@ impl Diagnostics {
             row.push(species.iter().map(|one| one.kinetic_energy).sum());
         };
         push_conserved(row, all);
-        let components = &field.electric;
         row.extend([
             field_energy,
             field_energy + all.iter().map(|one| one.kinetic_energy).sum::<f64>(),
@@ -195,8 +173,14 @@ impl Diagnostics {
                 species.max,
             ]);
         }
-        for (axis, component) in components.iter().enumerate() {
-            row.extend(self.modes(&self.space, axis, component));
+        // Each component is averaged over the other axes.
+        for (axis, (component, modes)) in field.electric.iter().zip(&self.modes).enumerate() {
+            for &mode in &modes.numbers {
+                let totals = component
+                    .chunks(self.space.stride(axis))
+                    .map(|run| run.iter().sum());
+                modes.push(row, mode, modes.sum(mode, totals), component.len());
+            }
         }
     }
 }

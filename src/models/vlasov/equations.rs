@@ -1,42 +1,24 @@
 //! What the Vlasov-Poisson model knows of a case.
 
-use super::growth;
+use super::edges::{self, SIGNIFICANT_AT_EDGE, WIDEN};
 use super::source::Source;
 use super::system::Vlasov;
 use super::workload::workload;
+use super::{growth, gyration};
 use crate::case::{Case, Unknown};
 use crate::error::Result;
-use crate::grid::{Block, Boundary};
-use crate::kernels::simd::Simd;
-use crate::kernels::sums::integrals;
+use crate::grid::Boundary;
 use crate::models::sampler::OnSpace;
 use crate::models::survey::Surveyed;
 use crate::models::{Equations, Invariant, Row, Solver, Workload};
 use crate::parallel::{Slab, World};
 use crate::stepping::Stepper;
 
-/// Of the initial peak, or of the particles.
-const SIGNIFICANT_AT_EDGE: f64 = 1e-3;
-
-const WIDEN: &str = "widen the velocity range";
-
 pub struct VlasovPoisson;
 
 /// `m∫|f|` of a species, which is its mass unless `f` changes sign.
 fn gross_mass(species: &Unknown, row: Row) -> Option<f64> {
     Some(species.mass * row.get(&format!("l1_norm{}", species.suffix))?)
-}
-
-fn peak_at_edge(world: World, velocity: &Block, f: &Slab) -> f64 {
-    let is_edge = |&row: &usize| {
-        let mut places = velocity.indices(row).into_iter().zip(&velocity.axes);
-        places.any(|(index, axis)| index == 0 || index + 1 == axis.points)
-    };
-    let peaks = f
-        .rows()
-        .filter(is_edge)
-        .map(|row| integrals::peak(Simd::chosen(), f.row(row)));
-    world.max([peaks.fold(0.0, f64::max)])[0]
 }
 
 impl Equations for VlasovPoisson {
@@ -118,7 +100,17 @@ impl Equations for VlasovPoisson {
                 .zip(field_peaks)
                 .map(|(v, peak)| peak / v.spacing())
                 .sum();
-            [drift, (species.charge / species.mass).abs() * kick]
+            let turning = match &velocity[..] {
+                [vx, vy, ..] => {
+                    vy.largest_magnitude() / vx.spacing() + vx.largest_magnitude() / vy.spacing()
+                }
+                _ => 0.0,
+            };
+            [
+                drift,
+                (species.charge / species.mass).abs() * kick
+                    + gyration::peak_frequency(case, species) * turning,
+            ]
         });
         of_species
             .max_by(|a: &[f64; 2], b| (a[0] + a[1]).total_cmp(&(b[0] + b[1])))
@@ -126,7 +118,7 @@ impl Equations for VlasovPoisson {
     }
 
     fn memory(&self, case: &Case, ranks: usize) -> f64 {
-        let (intervals, axes) = (case.scheme.intervals, case.space.dimensions());
+        let (intervals, axes) = (case.scheme.intervals, case.external.len());
         // The later nodes and their errors, the swept error, the streaming of the first node, and
         // the slopes of all.
         let correcting = if case.scheme.corrections > 0 {
@@ -229,13 +221,7 @@ impl Equations for VlasovPoisson {
         peaks: &[f64],
     ) -> Option<String> {
         let mut all = case.unknowns.iter().zip(state).zip(peaks);
-        all.find_map(|((species, slab), initial)| {
-            let peak = peak_at_edge(world, &species.rows, slab);
-            let (mesh, share) = (&species.mesh, peak / initial);
-            (peak > SIGNIFICANT_AT_EDGE * initial).then(|| {
-                format!("{mesh} is {share:.1e} of its initial peak at the velocity edge; {WIDEN}")
-            })
-        })
+        all.find_map(|((species, f), &initial)| edges::warning(world, case, species, f, initial))
     }
 
     fn loss_warning(&self, case: &Case, first: Row, last: Row) -> Option<String> {

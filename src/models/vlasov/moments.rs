@@ -22,8 +22,8 @@ impl Species {
     }
 
     pub fn meshes(&self, f: &Slab, kind: MeshKind) -> Vec<Mesh> {
-        let (unknown, axes) = (&self.unknown, 0..self.space.dimensions());
-        let (suffix, name) = (&unknown.suffix, |axis: usize| self.space.axes[axis].name);
+        let (unknown, axes) = (&self.unknown, 0..self.unknown.rows.dimensions());
+        let (suffix, name) = (&unknown.suffix, |axis: usize| ["x", "y", "z"][axis]);
         let moment = |factor: f64, powers: &[usize]| self.moment(f, factor, powers);
         match kind {
             MeshKind::Density => vec![self.on_space(format!("density{suffix}"), &moment(1.0, &[]))],

@@ -7,8 +7,9 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::acceleration::{Acceleration, Motion};
+use super::acceleration::Acceleration;
 use super::field::Components;
+use super::motion::Motion;
 use super::streaming::{Stream, Streaming, Worker};
 use crate::grid::PerAxis;
 use crate::kernels::memory::bundle::{Bundle, Merge};
@@ -43,9 +44,9 @@ pub fn slope_terms<'a, 'b, 'c>(
     weighted_fields: impl Iterator<Item = (f64, &'c Components)>,
 ) -> ArrayVec<(PerColumn, &'a Bundle<'b>), MOST_TERMS> {
     let mut terms = ArrayVec::new();
-    let of_nodes = slopes.chunks(motion.velocity.dimensions());
+    let of_nodes = slopes.chunks(motion.axes());
     for ((weight, field), slopes) in weighted_fields.zip(of_nodes) {
-        for (axis, slope) in slopes.iter().enumerate() {
+        for (axis, slope) in slopes.iter().enumerate().take(field.len()) {
             terms.push((motion.cells(field, axis, points, weight), slope));
         }
     }
@@ -93,7 +94,7 @@ impl Residuals<'_> {
 
         let (reach, weights) = (species.motion.derivative_reach(), self.weights);
         species.pass(reach, &mut operands, |motion, sweeper, points, bundles| {
-            let axes = motion.velocity.dimensions();
+            let axes = motion.axes();
             let (states, rest) = bundles.split_at_mut(new.len());
             let (slopes, residuals) = rest.split_at_mut(applied.len() * axes);
 
@@ -117,6 +118,9 @@ impl Residuals<'_> {
                 let integral =
                     slope_terms(motion, points, slopes, weights.iter().copied().zip(applied));
                 residual.sum(Simd::chosen(), &integral, Merge::Replace);
+                if let Some(gyration) = &motion.gyration {
+                    gyration.add_rates(residual, points, slopes, weights);
+                }
             }
         });
     }

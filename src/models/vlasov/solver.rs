@@ -59,7 +59,7 @@ impl Solver for Stepper<Vlasov> {
         self.model().plasma_frequency(self.densities())
     }
 
-    /// With all that sources can have added by then.
+    /// The upper hybrid frequency, with all that sources can have added by then.
     fn frequency_by(&mut self, end: f64) -> f64 {
         let mut densities: Vec<_> = self
             .densities()
@@ -77,11 +77,18 @@ impl Solver for Stepper<Vlasov> {
             });
             densities.push((species.unknown.clone(), species.moment(&gained, 1.0, &[])));
         }
-        model.plasma_frequency(
-            densities
-                .iter()
-                .map(|(species, density)| (species, density.clone())),
-        )
+        let gyrations = model
+            .accelerations
+            .iter()
+            .filter_map(|species| species.motion.gyration.as_ref());
+        let turning = gyrations.map(|gyration| gyration.peak).fold(0.0, f64::max);
+        model
+            .plasma_frequency(
+                densities
+                    .iter()
+                    .map(|(species, density)| (species, density.clone())),
+            )
+            .hypot(turning)
     }
 
     /// Diffusion in velocity damps the heat flux at three times the collision frequency.

@@ -1,6 +1,6 @@
 //! The passes and field solves of a step.
 
-use super::acceleration::Motion;
+use super::motion::Motion;
 use super::terms::collides_in_kick;
 use crate::case::{Case, Unknown};
 use crate::models::{Workload, layout};
@@ -31,7 +31,7 @@ pub fn workload(world: World, case: &Case, peak: f64, step: f64) -> Workload {
     let mut workload = Workload::default();
     for species in &case.unknowns {
         let (motion, columns) = (
-            Motion::new(species, case.method),
+            Motion::new(case, species),
             layout::new_columns(world, species).with_exchange(case.exchange),
         );
         let (kick, slope) = (
@@ -68,7 +68,7 @@ pub fn workload(world: World, case: &Case, peak: f64, step: f64) -> Workload {
         );
 
         let borrowed_slopes = if !is_lie && columns.keeps_rows(motion.extent(slope)) {
-            2 * case.space.dimensions()
+            2 * motion.axes()
         } else {
             0
         };
@@ -95,7 +95,8 @@ pub fn workload(world: World, case: &Case, peak: f64, step: f64) -> Workload {
             );
         }
         let sweeps = ((intervals + error_steps) * stages + 2 * (rates + collisions))
-            * case.space.dimensions();
+            * (case.space.dimensions() + motion.axes() + usize::from(motion.gyration.is_some()))
+            / 2;
         workload.point_sweeps += (sweeps * species.points()) as f64;
     }
 

@@ -138,13 +138,14 @@ fn mesh_points(case: &Case, kind: MeshKind) -> usize {
         case.space.dimensions(),
         case.unknowns.len(),
     );
+    let velocities = case.unknowns[0].rows.dimensions();
     match kind {
         MeshKind::State => case.points(),
         MeshKind::ChargeDensity | MeshKind::Potential => space,
         MeshKind::Field => space * dimensions,
         MeshKind::Density => space * species,
-        MeshKind::Current => space * species * dimensions,
-        MeshKind::Pressure => space * species * dimensions * (dimensions + 1) / 2,
+        MeshKind::Current => space * species * velocities,
+        MeshKind::Pressure => space * species * velocities * (velocities + 1) / 2,
         MeshKind::Projection([a, b]) => case
             .unknowns
             .iter()

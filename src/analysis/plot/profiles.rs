@@ -1,0 +1,146 @@
+//! Pictures of the meshes on one axis of space: their last profiles, and the field's past.
+
+use indexmap::IndexMap;
+use ndarray::Array2;
+
+use super::chart::{Curve, Panel, chart};
+use super::heatmap::{ColourMap, heatmap};
+use super::plane::SIZE;
+use super::spectrum::Waves;
+use crate::analysis::results::Results;
+use crate::error::Result;
+use crate::figures::significant;
+use crate::grid::{Axis, Boundary};
+use crate::storage::{DataFile, Gallery, Series};
+
+const FIELD: &str = "E/x";
+/// Fewer snapshots make no diagram.
+const FEWEST_TIMES: usize = 8;
+
+/// A mesh at one time.
+struct Profile {
+    time: f64,
+    axis: Axis,
+    values: Vec<f64>,
+}
+
+fn read(file: &DataFile) -> Result<Vec<(String, Profile)>> {
+    let (mut profiles, time) = (Vec::new(), file.header()?.clock.time);
+    for mesh in file.mesh_names()? {
+        if let [axis] = &file.axes(&mesh)?[..] {
+            let values = file.array(&mesh)?.read(0..axis.points)?;
+            profiles.push((
+                mesh,
+                Profile {
+                    time,
+                    axis: axis.clone(),
+                    values,
+                },
+            ));
+        }
+    }
+    Ok(profiles)
+}
+
+pub fn draw(run: &Results, gallery: &mut Gallery) -> Result<()> {
+    let (mut last, mut fields) = (IndexMap::new(), Vec::new());
+    for file in run.folder.list(Series::Snapshots)? {
+        // The pictures of phase space have already warned of a damaged file.
+        let profiles = DataFile::open(&run.folder.file(file)).and_then(|file| read(&file));
+        for (mesh, profile) in profiles.unwrap_or_default() {
+            if mesh == FIELD {
+                fields.push(profile)
+            } else {
+                drop(last.insert(mesh, profile))
+            }
+        }
+    }
+    let panels = panels(&last);
+    if !panels.is_empty() {
+        gallery.save("profiles.png", &chart(&panels).to_png())?;
+    }
+    if fields.len() >= FEWEST_TIMES {
+        gallery.save("space_time.png", &space_time(&fields))?;
+    }
+    let from_snapshots = || {
+        let samples: Vec<_> = fields
+            .iter()
+            .map(|field| (field.time, &field.values[..]))
+            .collect();
+        Waves::of_profiles(&fields.first()?.axis, &samples)
+    };
+    let waves = Waves::of_history(run).or_else(from_snapshots);
+    waves
+        .and_then(|waves| waves.diagram())
+        .map_or(Ok(()), |picture| gallery.save("omega_k.png", &picture))
+}
+
+/// One for each kind of mesh, with a curve for each species and component.
+fn panels(last: &IndexMap<String, Profile>) -> Vec<Panel> {
+    let panel = |kind: &str| {
+        let meshes: Vec<_> = last
+            .iter()
+            .filter(|(mesh, _)| mesh.starts_with(kind))
+            .collect();
+        let curve = |(mesh, profile): &(&String, &Profile)| Curve {
+            label: if meshes.len() > 1 {
+                mesh[kind.len()..].trim_start_matches(['_', '/']).into()
+            } else {
+                String::new()
+            },
+            points: (0..)
+                .map(|index| profile.axis.coordinate(index))
+                .zip(profile.values.iter().copied())
+                .collect(),
+            is_guide: false,
+        };
+        let (_, first) = meshes.first()?;
+        Some(Panel {
+            x_name: format!("{} at t = {}", first.axis.name, significant(first.time, 6)),
+            y_name: kind.into(),
+            is_logarithmic: false,
+            curves: meshes.iter().map(curve).collect(),
+        })
+    };
+    ["phi", "rho", "density", "current", "pressure"]
+        .into_iter()
+        .filter_map(panel)
+        .collect()
+}
+
+/// Each row of pixels shows the snapshot that is nearest in time.
+fn space_time(fields: &[Profile]) -> Vec<u8> {
+    let (space, start, end) = (
+        &fields[0].axis,
+        fields[0].time,
+        fields[fields.len() - 1].time,
+    );
+    let times = Axis {
+        name: "t",
+        min: start,
+        max: end,
+        points: SIZE[1],
+        boundary: Boundary::Periodic,
+    };
+    let nearest = |row| {
+        let distance = |field: &Profile| (field.time - times.coordinate(row)).abs();
+        fields
+            .iter()
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            .expect("some snapshots")
+    };
+    let rows: Vec<_> = (0..times.points).map(nearest).collect();
+    let image = Array2::from_shape_fn((space.points, times.points), |(point, row)| {
+        rows[row].values.get(point).copied().unwrap_or(0.0)
+    });
+    let size = image.fold(0.0, |most: f64, value| most.max(value.abs()));
+    let map = ColourMap::spanning(-size, size, 0.0);
+    heatmap(
+        "the field in space and time",
+        "E",
+        &[space.clone(), times],
+        &image,
+        &map,
+    )
+    .to_png()
+}

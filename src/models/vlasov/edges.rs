@@ -1,0 +1,77 @@
+//! Whether `f` reaches the edges of velocity, which stand for infinity.
+
+use super::gyration::peak_frequency;
+use crate::case::{Case, Unknown};
+use crate::formula::Formula;
+use crate::kernels::simd::Simd;
+use crate::kernels::sums::integrals;
+use crate::models::sampler::OnSpace;
+use crate::parallel::{Slab, World};
+
+/// Of the initial peak, or of the particles.
+pub const SIGNIFICANT_AT_EDGE: f64 = 1e-3;
+pub const WIDEN: &str = "widen the velocity range";
+/// A run that turns `f` by fewer radians cannot bring much to an edge.
+const NOTICEABLE_TURN: f64 = 0.2;
+
+/// The drift `E × B/B²` of the mean applied fields, about which the velocities turn.
+fn centre_of_gyration(case: &Case) -> [f64; 2] {
+    let mean = |formula: Option<&Formula>| {
+        let steady = formula.filter(|formula| !formula.uses(case.space.dimensions()));
+        let sum = steady.map_or(0.0, |formula| {
+            OnSpace::new(&case.space, formula).at(0.0).iter().sum()
+        });
+        sum / case.space.points() as f64
+    };
+    let [along_x, along_y] = [0, 1].map(|axis| mean(case.external[axis].as_ref()));
+    let strong = case
+        .magnetic
+        .as_ref()
+        .map(|field| (mean(Some(&field.formula)), field.peak));
+    strong
+        .filter(|(mean, peak)| mean.abs() > 0.5 * peak)
+        .map_or([0.0; 2], |(mean, _)| [along_y / mean, -along_x / mean])
+}
+
+pub fn warning(
+    world: World,
+    case: &Case,
+    species: &Unknown,
+    f: &Slab,
+    initial_peak: f64,
+) -> Option<String> {
+    let (velocity, mesh) = (&species.rows, &species.mesh);
+    let significant_where = |is_far: &dyn Fn(usize) -> bool| {
+        let peaks = f
+            .rows()
+            .filter(|&row| is_far(row))
+            .map(|row| integrals::peak(Simd::chosen(), f.row(row)));
+        let [peak] = world.max([peaks.fold(0.0, f64::max)]);
+        (peak > SIGNIFICANT_AT_EDGE * initial_peak)
+            .then(|| format!("{mesh} is {:.1e} of its initial peak", peak / initial_peak))
+    };
+    let is_edge = |row| {
+        let mut places = velocity.indices(row).into_iter().zip(&velocity.axes);
+        places.any(|(index, axis)| index == 0 || index + 1 == axis.points)
+    };
+    if let Some(share) = significant_where(&is_edge) {
+        return Some(format!("{share} at the velocity edge; {WIDEN}"));
+    }
+    if peak_frequency(case, species) * case.end < NOTICEABLE_TURN {
+        return None;
+    }
+    let centre = centre_of_gyration(case);
+    let room = velocity
+        .axes
+        .iter()
+        .zip(centre)
+        .map(|(axis, centre)| (centre - axis.min).min(axis.max - axis.spacing() - centre));
+    let radius = room.fold(f64::INFINITY, f64::min);
+    let share = significant_where(&|row| {
+        let v = velocity.coordinates(row);
+        (v[0] - centre[0]).hypot(v[1] - centre[1]) >= radius
+    })?;
+    Some(format!(
+        "{share} at speeds that Bz turns into the velocity edge; {WIDEN}, in both vx and vy"
+    ))
+}

@@ -1,0 +1,161 @@
+//! How the fields move one species along its velocity axes.
+
+use std::ops::Range;
+
+use super::field::Components;
+use super::gyration::Gyration;
+use crate::case::{Case, Unknown};
+use crate::grid::{Block, PerAxis};
+use crate::kernels::memory::bundle::{Bundle, MOST_COLUMNS};
+use crate::kernels::memory::lines::Lines;
+use crate::kernels::sums::weighted::PerColumn;
+use crate::kernels::sweep::{SweepMethod, Sweeper};
+use crate::parallel::Extent;
+
+pub struct Motion {
+    pub velocity: Block,
+    charge_to_mass: f64,
+    method: SweepMethod,
+    /// For each axis, whether any force acts along it.
+    is_forced: PerAxis<bool>,
+    pub gyration: Option<Gyration>,
+}
+
+impl Motion {
+    pub fn new(case: &Case, species: &Unknown) -> Self {
+        let gyration = Gyration::of(case, species);
+        let is_forced = |(axis, external): (usize, &Option<_>)| {
+            let is_induced = axis < case.space.dimensions() && !case.field.is_absent();
+            let is_turned = axis < 2 && gyration.is_some();
+            species.charge != 0.0 && (is_induced || is_turned || external.is_some())
+        };
+        Self {
+            is_forced: case.external.iter().enumerate().map(is_forced).collect(),
+            gyration,
+            velocity: species.rows.clone(),
+            charge_to_mass: species.charge / species.mass,
+            method: case.method,
+        }
+    }
+
+    /// The first so many axes have all the forces.
+    pub fn axes(&self) -> usize {
+        self.is_forced
+            .iter()
+            .rposition(|&is_forced| is_forced)
+            .map_or(1, |last| last + 1)
+    }
+
+    /// A rotation needs whole columns.
+    fn within_planes(&self, reach: Option<usize>) -> Option<usize> {
+        reach.filter(|_| self.gyration.is_none())
+    }
+
+    /// The cells along `axis` that a field of 1 moves a particle in `duration`.
+    fn scale(&self, axis: usize, duration: f64) -> f64 {
+        self.charge_to_mass * duration / self.velocity.axes[axis].spacing()
+    }
+
+    /// The cells along `axis` that `field` moves each of `points` in `duration`.
+    pub fn cells(
+        &self,
+        field: &Components,
+        axis: usize,
+        points: &Range<usize>,
+        duration: f64,
+    ) -> PerColumn {
+        let (mut cells, scale) = ([0.0; MOST_COLUMNS], self.scale(axis, duration));
+        cells
+            .iter_mut()
+            .zip(&field[axis][points.clone()])
+            .for_each(|(cells, field)| *cells = scale * field);
+        cells
+    }
+
+    /// A bundle may have only some planes, so the first axis takes its length from the data.
+    fn lines(&self, axis: usize, bundle: &Bundle) -> Lines {
+        let lines = Lines::along(&self.velocity, axis);
+        Lines {
+            points: if axis == 0 {
+                bundle.rows() / lines.stride
+            } else {
+                lines.points
+            },
+            ..lines
+        }
+    }
+
+    /// The planes on either side that a kick by a first component of at most `peak` looks at.
+    pub fn kick_reach(&self, peak: f64, duration: f64) -> Option<usize> {
+        // The margin covers a shift that rounds up to a whole number.
+        let cells = (self.scale(0, duration) * peak).abs() * (1.0 + 1e-12);
+        Some(
+            self.within_planes(self.method.sweep.reach())?
+                .saturating_add(cells as usize),
+        )
+    }
+
+    pub fn derivative_reach(&self) -> Option<usize> {
+        self.within_planes(self.method.derivative.reach())
+    }
+
+    pub fn extent(&self, reach: Option<usize>) -> Option<Extent> {
+        Some(Extent {
+            plane: self.velocity.stride(0),
+            reach: reach?,
+            boundary: self.velocity.axes[0].boundary,
+        })
+    }
+
+    /// The rows of `reach` planes.
+    pub fn rows_within(&self, reach: Option<usize>) -> usize {
+        reach.unwrap_or(0).saturating_mul(self.velocity.stride(0))
+    }
+
+    /// `V`, for the columns at `points`.
+    pub fn kick(
+        &self,
+        sweeper: &mut Sweeper,
+        field: &Components,
+        points: &Range<usize>,
+        f: &mut Bundle,
+        duration: f64,
+    ) {
+        let mut straight = 0..self.axes();
+        if let Some(gyration) = &self.gyration {
+            let speeds = [0, 1].map(|axis| self.cells(field, axis, points, 1.0));
+            gyration.turn(sweeper, &speeds, points, f, duration);
+            straight.start = 2;
+        }
+        for axis in straight.filter(|&axis| self.is_forced[axis]) {
+            sweeper.shift_columns(
+                f,
+                self.lines(axis, f),
+                &self.cells(field, axis, points, duration)[..points.len()],
+            );
+        }
+    }
+
+    /// The derivative of `f` in cells along each axis, upwinded by `field`.
+    pub fn differentiate<'a>(
+        &self,
+        sweeper: &mut Sweeper,
+        field: &Components,
+        points: &Range<usize>,
+        f: &Bundle<'a>,
+        slopes: &mut [Bundle<'a>],
+    ) {
+        for (axis, slope) in slopes.iter_mut().enumerate() {
+            let speeds = self.cells(field, axis, points, 1.0);
+            match self.gyration.as_ref().filter(|_| axis < 2) {
+                Some(gyration) => gyration.differentiate(sweeper, axis, &speeds, points, f, slope),
+                None => sweeper.differentiate_columns(
+                    slope,
+                    f,
+                    self.lines(axis, f),
+                    &speeds[..points.len()],
+                ),
+            }
+        }
+    }
+}
