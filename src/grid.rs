@@ -17,6 +17,8 @@ pub type PerAxis<T> = ArrayVec<T, MAX_DIMENSIONS>;
 pub enum Boundary {
     Periodic,
     Zero,
+    /// Only in space. The points are then the centres of the cells between the walls.
+    Walls,
 }
 
 /// The points `min + i·spacing` for `i` in `0..points`; `max` is not one of them.
@@ -39,7 +41,12 @@ impl Axis {
     }
 
     pub fn coordinate(&self, index: usize) -> f64 {
-        self.min + index as f64 * self.spacing()
+        let centring = if self.boundary == Boundary::Walls {
+            0.5
+        } else {
+            0.0
+        };
+        self.min + (index as f64 + centring) * self.spacing()
     }
 
     /// The coordinate of the middle point, without the round-off that would hide a zero.
@@ -56,7 +63,13 @@ impl Axis {
     /// The first pair of axes that differ in name or extent, in words.
     pub fn first_mismatch(ours: &[Self], theirs: &[Self]) -> Option<[String; 2]> {
         let differ = |(a, b): &(&Self, &Self)| {
-            a.name != b.name || (a.min - b.min).abs().max((a.max - b.max).abs()) > 1e-9 * a.length()
+            // A file gives the first point of an axis, and not its wall.
+            let shift = if a.points == b.points {
+                a.coordinate(0) - b.coordinate(0)
+            } else {
+                a.min - b.min
+            };
+            a.name != b.name || shift.abs().max((a.length() - b.length()).abs()) > 1e-9 * a.length()
         };
         let pair: [&Self; 2] = ours.iter().zip(theirs).find(differ)?.into();
         Some(pair.map(|axis| {
@@ -116,7 +129,7 @@ impl Block {
         for (index, axis) in indices.iter_mut().zip(&self.axes).skip(1).rev() {
             (flat, *index) = (flat / axis.points, flat % axis.points);
         }
-        indices[0] = flat;
+        indices.iter_mut().take(1).for_each(|first| *first = flat);
         indices
     }
 

@@ -81,6 +81,19 @@ pub fn large_steps() {
 
 pub fn further_terms() {
     let strang = Work::landau(1024, "strang", "weno5");
+    for (name, periodic) in [
+        ("`strang`", &strang),
+        ("IDC3J3", &Work::landau(1024, "IDC3J3", "weno5")),
+    ] {
+        let walled = periodic
+            .with("grid.x.boundary=walls walls.left.inflow=exp(-v^2/2)/2 field.background=-1");
+        cost_row(
+            &format!("Walls, {name}, 1024²: relative time"),
+            AtMost(1.25),
+            &walled,
+            periodic,
+        );
+    }
     for (operator, most) in [("dougherty", 3.0), ("bgk", 2.5)] {
         let work = strang.with(&format!(
             "collisions.operator={operator} collisions.frequency=0.1"

@@ -5,6 +5,7 @@ use serde::Serialize;
 use crate::case::{Case, StepSize, Unknown};
 use crate::error::{Error, ErrorKind, Result};
 use crate::figures::exact;
+use crate::grid::{Block, Boundary};
 use crate::models::{self, layout};
 use crate::parallel::{RowTotals, Slab, World};
 use crate::run::{Reporter, Simulation};
@@ -174,7 +175,10 @@ impl Study {
             self.parameter.overrides(best, shortest)
         } else if best.method.positive {
             [
-                vec!["scheme.time=split4".into()],
+                vec![format!(
+                    "scheme.time={}",
+                    if best.is_open() { "strang" } else { "split4" }
+                )],
                 self.parameter.overrides(best, shortest),
             ]
             .concat()
@@ -296,21 +300,41 @@ fn exact_state(world: World, case: &Case, text: &str) -> Result<Vec<Slab>> {
     ))
 }
 
+/// The points of `fine` that give a `point` of `coarse`, with their weights. The centres of cells
+/// between walls are not those of a finer grid, and are interpolated.
+fn sources(coarse: &Block, fine: &Block, point: usize) -> Vec<(usize, f64)> {
+    const STENCIL: usize = 8;
+    if coarse == fine || coarse.axes[0].boundary != Boundary::Walls {
+        return vec![(fine.refined(coarse, point), 1.0)];
+    }
+    let place = (point as f64 + 0.5) * (fine.points() / coarse.points()) as f64 - 0.5;
+    let first = (place as usize)
+        .saturating_sub(STENCIL / 2 - 1)
+        .min(fine.points() - STENCIL);
+    let cells = first..first + STENCIL;
+    let weight = |cell: usize| {
+        let others = cells.clone().filter(|&other| other != cell);
+        others
+            .map(|other| (place - other as f64) / (cell as f64 - other as f64))
+            .product()
+    };
+    cells.clone().map(|cell| (cell, weight(cell))).collect()
+}
+
 /// The state of `finer` at the points of `case`.
 fn sampled(finer: &Simulation, case: &Case) -> Vec<Slab> {
     let sample = |((coarse, fine), source): ((&Unknown, &Unknown), &Slab)| {
         let mut slab = layout::new_slab(finer.world, coarse);
         let columns: Vec<_> = (0..coarse.columns.points())
-            .map(|column| fine.columns.refined(&coarse.columns, column))
+            .map(|column| sources(&coarse.columns, &fine.columns, column))
             .collect();
         for row in 0..coarse.rows.points() {
             let fine_row = fine.rows.refined(&coarse.rows, row);
-            let value = |&column: &usize| {
-                if source.rows().contains(&fine_row) {
-                    source.row(fine_row)[column]
-                } else {
-                    0.0
-                }
+            let value = |sources: &Vec<(usize, f64)>| {
+                let own = sources.iter().filter(|_| source.rows().contains(&fine_row));
+                own.fold(0.0, |sum, &(column, weight)| {
+                    sum + weight * source.row(fine_row)[column]
+                })
             };
             let mut line: Vec<f64> = columns.iter().map(value).collect();
             // On another grid, another rank may have the row.

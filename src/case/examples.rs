@@ -23,6 +23,8 @@ pub const EXAMPLES: &[(&str, &str)] = bundle![
     "shock-tube",
     "wave-packet",
     "jeans",
+    "diode",
+    "sheath",
     "bernstein",
     "dory-guest-harris",
     "landau-2d2v",

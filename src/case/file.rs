@@ -40,6 +40,7 @@ pub struct CaseFile {
     pub field: Option<FieldTable>,
     pub collisions: Option<CollisionsTable>,
     pub source: Option<SourceTable>,
+    pub walls: Option<WallsTable>,
     pub flow: Option<FlowTable>,
     #[serde(default)]
     pub scheme: SchemeTable,
@@ -60,8 +61,9 @@ pub struct AxisTable {
     pub min: Number,
     pub max: Number,
     pub points: Number,
-    /// periodic (the default), or for a velocity axis zero.
-    #[schemars(extend("examples" = ["periodic", "zero"]))]
+    /// periodic (the default); for a velocity axis zero; for a sole x, walls, with points at the
+    /// centres of cells.
+    #[schemars(extend("examples" = ["periodic", "zero", "walls"]))]
     pub boundary: Option<String>,
 }
 
@@ -188,6 +190,37 @@ pub struct ExternalTable {
     /// A magnetic field along z, as a formula of x and y.
     #[serde(rename = "Bz")]
     pub magnetic: Option<Number>,
+}
+
+/// The two ends of an x with boundary = "walls". By default each absorbs, at potential 0.
+#[derive(Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "the tables left and right")]
+pub struct WallsTable {
+    pub left: Option<WallTable>,
+    pub right: Option<WallTable>,
+}
+
+#[derive(Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct WallTable {
+    /// A formula of t.
+    pub potential: Option<Number>,
+    /// E at the wall, as a formula of t, in place of a potential.
+    pub field: Option<Number>,
+    /// The f that comes in, as a formula of velocity and t; with species, a table of them by name.
+    pub inflow: Option<Inflow>,
+    /// Whether the wall is a mirror.
+    pub reflect: Option<bool>,
+}
+
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(
+    untagged,
+    expecting = "expected a formula in quotes, or a table of them by species"
+)]
+pub enum Inflow {
+    Sole(Number),
+    BySpecies(IndexMap<String, Number>),
 }
 
 /// What damps, drives or carries a flow.

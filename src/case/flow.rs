@@ -36,6 +36,7 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
         ("field", file.field.is_some()),
         ("collisions", file.collisions.is_some()),
         ("source", file.source.is_some()),
+        ("walls", file.walls.is_some()),
     ];
     reader.refuse_tables(&foreign, "vlasov-poisson")?;
     reader.refuse_axes(
@@ -50,6 +51,7 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
     Ok(Physics {
         unknowns: vec![reader.sole_unknown(&mut file.initial, rows, columns)?],
         external: Vec::new(),
+        walls: None,
         magnetic: None,
         field: Default::default(),
         flow: terms(

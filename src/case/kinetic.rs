@@ -5,7 +5,7 @@ use super::physics::{ModelKeys, Physics, named};
 use super::reader::{AxisSlots, Reader, velocity_slots};
 use super::scheme::stiff_refusal;
 use super::source::{Checked, Problem};
-use super::{FieldLaw, MeshKind, Unknown, external, field, terms};
+use super::{FieldLaw, MeshKind, Unknown, external, field, terms, walls};
 use crate::figures::exact;
 use crate::grid::Block;
 use crate::kernels::sweep::{Reconstruction, SweepMethod};
@@ -98,6 +98,7 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
     }
     let external = external::electric(reader, file, &space, velocity)?;
     let magnetic = external::magnetic(reader, file, &space, velocity)?;
+    let walls = walls::read(reader, file.walls.as_ref(), &space, &unknowns)?;
     use MeshKind::{ChargeDensity, Current, Density, Field, Potential, Pressure, State};
     let moments = named([
         ("density", Density),
@@ -116,6 +117,7 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
         flow: Default::default(),
         external,
         magnetic,
+        walls,
         usual_meshes,
         other_meshes: [unusual, moments, projections(&unknowns[0])].concat(),
         unknowns,
@@ -240,6 +242,9 @@ fn charge(
 }
 
 fn refusal(physics: &Physics, scheme: TimeScheme, method: SweepMethod) -> Option<Problem> {
+    if let Some(problem) = walls::refusal(physics, scheme, method) {
+        return Some(problem);
+    }
     let is_simplest = physics.unknowns.len() == 1 && matches!(physics.external[..], [None]);
     let is_stiff = physics.unknowns.iter().any(Unknown::is_stiff);
     let is_plain =

@@ -19,12 +19,13 @@ mod source;
 mod terms;
 mod text;
 mod validate;
+mod walls;
 
 pub use file::json_schema;
 pub use output::{MeshKind, Output};
 pub use parts::{
-    ArraySource, Collisions, Driver, Equation, FieldLaw, FlowTerms, Initial, Magnetic, Source,
-    StepSize, Unknown,
+    ArraySource, Collisions, Driver, Equation, FieldLaw, FlowTerms, Initial, Magnetic, SIDES,
+    Source, StepSize, Unknown, Wall,
 };
 pub use scheme::Epsilon;
 pub use settings::{Case, GENERATED_HEADER};

@@ -212,3 +212,16 @@ pub struct Magnetic {
     /// Its largest magnitude on the grid.
     pub peak: f64,
 }
+
+#[derive(Clone, Debug)]
+pub struct Wall {
+    pub reflects: bool,
+    /// Whether `value`, a formula of time, is the field at the wall. Otherwise it is the potential.
+    pub fixes_field: bool,
+    pub value: Formula,
+    /// For each species, a formula of its velocity and time.
+    pub inflows: Vec<Option<Formula>>,
+}
+
+/// The names of the walls, in their order.
+pub const SIDES: [&str; 2] = ["left", "right"];

@@ -3,7 +3,7 @@
 use super::file::CaseFile;
 use super::reader::Reader;
 use super::source::{Checked, Problem};
-use super::{FieldLaw, FlowTerms, Magnetic, MeshKind, Unknown};
+use super::{FieldLaw, FlowTerms, Magnetic, MeshKind, Unknown, Wall};
 use crate::formula::Formula;
 use crate::grid::Block;
 use crate::kernels::sweep::SweepMethod;
@@ -14,6 +14,7 @@ pub struct Physics {
     pub unknowns: Vec<Unknown>,
     pub external: Vec<Option<Formula>>,
     pub magnetic: Option<Magnetic>,
+    pub walls: Option<[Wall; 2]>,
     pub field: FieldLaw,
     pub flow: FlowTerms,
     /// What a snapshot holds by default, by name, and what else it can hold.

@@ -113,7 +113,11 @@ impl Reader<'_> {
             self.constants.real(&max_key, &table.max)?,
         );
         let points = self.constants.count(&points_key, &table.points)?;
-        let options = [("periodic", Boundary::Periodic), ("zero", Boundary::Zero)];
+        let options = [
+            ("periodic", Boundary::Periodic),
+            ("zero", Boundary::Zero),
+            ("walls", Boundary::Walls),
+        ];
         let boundary_name = table
             .boundary
             .get_or_insert("periodic".into())
@@ -153,11 +157,20 @@ impl Reader<'_> {
         if axis.boundary == Boundary::Zero && !name.starts_with('v') {
             return Err(Problem::new(
                 &boundary_key,
-                "space is always periodic",
-                "remove the key; zero is for velocity axes",
+                "space is periodic, or has walls",
+                "remove the key, or use walls; zero is for velocity axes",
             ));
         }
-        if axis.boundary == Boundary::Zero && method == Reconstruction::Fourier {
+        if axis.boundary == Boundary::Walls
+            && (name != "x" || self.equation != Equation::VlasovPoisson)
+        {
+            return Err(Problem::new(
+                &boundary_key,
+                "walls are only for the x of vlasov-poisson",
+                "remove the key",
+            ));
+        }
+        if axis.boundary != Boundary::Periodic && method == Reconstruction::Fourier {
             return Err(Problem::new(
                 &boundary_key,
                 "fourier needs a periodic axis",
@@ -314,8 +327,8 @@ impl Reader<'_> {
         Ok(formula)
     }
 
-    /// A [`Self::driver`] that is a rate of damping.
-    pub fn damper(&mut self, key: &str, number: &Number, axes: &[Axis]) -> Checked<Formula> {
+    /// A [`Self::driver`] that may jump where space wraps around, such as a rate of damping.
+    pub fn local_driver(&mut self, key: &str, number: &Number, axes: &[Axis]) -> Checked<Formula> {
         let formula = self.driver(key, number, axes)?;
         self.drivers.last_mut().expect("the driver").is_periodic = false;
         Ok(formula)

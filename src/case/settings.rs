@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use super::source::{Problem, Source};
 use super::{
     Driver, Epsilon, Equation, FieldLaw, FlowTerms, Magnetic, MeshKind, Output, StepSize, Unknown,
+    Wall,
 };
 use crate::error::{Error, Result};
 use crate::formula::{self, Formula, Mistake};
@@ -28,6 +29,7 @@ pub struct Case {
     /// For each velocity axis, a formula of space and then time.
     pub(crate) external: Vec<Option<Formula>>,
     pub(crate) magnetic: Option<Magnetic>,
+    pub(crate) walls: Option<[Wall; 2]>,
     pub(crate) field: FieldLaw,
     pub(crate) flow: FlowTerms,
     /// Every formula that acts on the state from outside.
@@ -77,6 +79,11 @@ impl Case {
         self.scheme
             .order()
             .min(if is_split { 2 } else { usize::MAX })
+    }
+
+    /// Whether particles can leave or enter through a wall.
+    pub(crate) fn is_open(&self) -> bool {
+        self.walls.iter().flatten().any(|wall| !wall.reflects)
     }
 
     /// An error about a key, for faults that show only once the case meets its data or its machine.

@@ -18,7 +18,7 @@ pub fn read(
         let key = species.key_of("collisions.frequency");
         species.collisions = Some(Collisions {
             operator: operator(reader, species, table)?,
-            frequency: reader.damper(&key, &table.frequency, &species.columns.axes)?,
+            frequency: reader.local_driver(&key, &table.frequency, &species.columns.axes)?,
         });
     }
     if let Some(table) = source
@@ -31,7 +31,7 @@ pub fn read(
         );
         // The gain of an absorbing layer has the shape of its loss.
         let read_gain = if table.loss.is_some() {
-            Reader::damper
+            Reader::local_driver
         } else {
             Reader::driver
         };
@@ -42,7 +42,7 @@ pub fn read(
         let loss = table
             .loss
             .as_ref()
-            .map(|number| reader.damper(&loss, number, &axes));
+            .map(|number| reader.local_driver(&loss, number, &axes));
         species.source = Some(Source {
             gain: gain.transpose()?,
             loss: loss.transpose()?,

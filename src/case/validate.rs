@@ -48,6 +48,7 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         field,
         flow,
         magnetic,
+        walls,
         usual_meshes,
         other_meshes,
     } = physics;
@@ -125,6 +126,7 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         field,
         flow,
         magnetic,
+        walls,
         drivers: reader.drivers,
         mesh_kinds: offered.into_iter().map(|(_, kind)| kind).collect(),
         epsilon,

@@ -60,6 +60,10 @@ impl Formula {
         self.program.push(folded);
     }
 
+    pub fn is_zero(&self) -> bool {
+        matches!(self.program[..], [Operation::Number(0.0)])
+    }
+
     pub fn uses(&self, variable: usize) -> bool {
         self.program
             .iter()

@@ -115,5 +115,12 @@ pub trait Solver: Advance<Vec<Slab>> {
     fn measure(&mut self, time: f64, row: &mut Vec<f64>);
 
     /// The meshes of any kind but [`MeshKind::State`].
-    fn derived_meshes(&mut self, kind: MeshKind) -> Vec<Mesh>;
+    fn derived_meshes(&mut self, kind: MeshKind, time: f64) -> Vec<Mesh>;
+
+    /// The running totals that a checkpoint keeps beside the state.
+    fn wall_losses(&self) -> Vec<f64> {
+        Vec::new()
+    }
+
+    fn set_wall_losses(&mut self, _losses: &[f64]) {}
 }

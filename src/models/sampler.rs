@@ -132,7 +132,7 @@ impl Surveyed for Driven {
     }
 }
 
-/// A formula of space and time, which every rank has at all points.
+/// A formula of a block, as a rule space, and of time. Every rank has it at all points.
 pub struct OnSpace {
     formula: Formula,
     space: Block,

@@ -126,7 +126,7 @@ impl Extent {
         let (start, end) = (own.start as i64 - margin, own.end as i64 + margin);
         match self.boundary {
             Boundary::Periodic => start..end,
-            Boundary::Zero => start.max(0)..end.min(total as i64),
+            Boundary::Zero | Boundary::Walls => start.max(0)..end.min(total as i64),
         }
     }
 }

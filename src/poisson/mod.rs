@@ -4,6 +4,7 @@
 //! The block is a matrix: transform its rows, then its columns, divide by `-k²`, and go back. The
 //! transforms depend on the grid alone, so the bits do not depend on the number of ranks.
 
+pub mod bounded;
 mod folded;
 mod output;
 pub mod replicated;

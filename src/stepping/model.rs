@@ -15,6 +15,14 @@ impl Span {
         self.start + fraction * self.length
     }
 
+    /// A `fraction` of it, from a fraction `elapsed` of the way through.
+    pub fn stage(self, elapsed: f64, fraction: f64) -> Self {
+        Self {
+            start: self.at(elapsed),
+            length: fraction * self.length,
+        }
+    }
+
     /// One of `parts` equal parts.
     pub fn part(self, index: usize, parts: usize) -> Self {
         let length = self.length / parts as f64;
@@ -49,6 +57,9 @@ pub trait Model {
         field: &Self::Field,
         span: Span,
     );
+
+    /// Follows each whole step.
+    fn end_step(&mut self) {}
 
     /// The part of the equation that no sweep covers, if the case has one.
     fn stiff_term(&mut self) -> Option<&mut dyn StiffTerm<Self::State>> {

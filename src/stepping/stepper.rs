@@ -36,6 +36,10 @@ impl<M: Correctable> Stepper<M> {
         &self.model
     }
 
+    pub fn model_mut(&mut self) -> &mut M {
+        &mut self.model
+    }
+
     /// The model and its state, with the field up to date.
     pub fn solved(&mut self) -> (&mut M, &Node<M>) {
         if !std::mem::replace(&mut self.is_solved, true) {
@@ -90,10 +94,12 @@ impl<M: Correctable> Advance<M::State> for Stepper<M> {
             self.solved();
         }
         if let Some(idc) = &mut self.idc {
-            return idc.step(&mut self.model, &mut self.current, step);
+            idc.step(&mut self.model, &mut self.current, step);
+        } else {
+            for m in 0..self.scheme.intervals {
+                self.split_step(step.part(m, self.scheme.intervals));
+            }
         }
-        for m in 0..self.scheme.intervals {
-            self.split_step(step.part(m, self.scheme.intervals));
-        }
+        self.model.end_step();
     }
 }

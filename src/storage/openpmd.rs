@@ -151,7 +151,7 @@ fn describe_grid(record: &Location, mesh: &Mesh) -> hdf5::Result<()> {
     set_array(
         record,
         "gridGlobalOffset",
-        &axes().map(|axis| axis.min).collect::<Vec<_>>(),
+        &axes().map(|axis| axis.coordinate(0)).collect::<Vec<_>>(),
     )?;
     set_array(record, "unitDimension", &[0.0; 7])?;
     set_scalar(record, "gridUnitSI", 1.0)?;

@@ -98,6 +98,10 @@ impl DataFile {
                         .and_then(|sums| sums.read_raw())
                         .unwrap_or_default(),
                 },
+                wall_losses: own
+                    .dataset("wall_losses")
+                    .and_then(|losses| losses.read_raw())
+                    .unwrap_or_default(),
                 case_text: String::from_utf8_lossy(&own.dataset("case")?.read_raw()?).into_owned(),
                 checksum: own.attr("checksum")?.read_scalar()?,
             })

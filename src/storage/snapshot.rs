@@ -48,6 +48,12 @@ pub fn write_snapshot(
                 .new_dataset_builder()
                 .with_data(&header.origin.input_checksums)
                 .create("input_checksums")?;
+            if !header.wall_losses.is_empty() {
+                group
+                    .new_dataset_builder()
+                    .with_data(&header.wall_losses)
+                    .create("wall_losses")?;
+            }
             group
                 .new_dataset_builder()
                 .with_data(header.case_text.as_bytes())

@@ -39,6 +39,8 @@ fn the_time_loop_does_not_allocate() {
             "scheme.time=split6-vp scheme.space=fourier grid.x.points=37",
         ),
         ("ion-acoustic", ""),
+        ("sheath", ""),
+        ("diode", "walls.right.reflect=true"),
         ("bernstein", "scheme.time=IDC3J3 time.cfl=0.2"),
         (
             "collisional-landau",

@@ -26,3 +26,4 @@ mod stability_and_convergence;
 mod threads_and_exchanges;
 mod typed_input;
 mod units;
+mod walls;

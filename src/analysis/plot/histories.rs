@@ -57,15 +57,28 @@ pub fn draw(runs: Runs, fit: Option<&Fit>, gallery: &mut Gallery) -> Result<()> 
         )?;
     }
 
-    let budget = named(&["viscous_loss", "drag_loss", "forcing_power"]);
-    if !budget.is_empty() {
-        let panel = Panel {
-            x_name: "t".into(),
-            y_name: "energy a unit of time".into(),
-            is_logarithmic: false,
-            curves: curves(runs, &budget, |_, _, value| value),
-        };
-        gallery.save("budget.png", &chart(&[panel]).to_png())?;
+    for (file, y_name, prefixes) in [
+        (
+            "budget.png",
+            "energy a unit of time",
+            &["viscous_loss", "drag_loss", "forcing_power"][..],
+        ),
+        (
+            "wall_fluxes.png",
+            "particles that leave in a unit of time",
+            &["flux_"],
+        ),
+    ] {
+        let columns = named(prefixes);
+        if !columns.is_empty() {
+            let panel = Panel {
+                x_name: "t".into(),
+                y_name: y_name.into(),
+                is_logarithmic: false,
+                curves: curves(runs, &columns, |_, _, value| value),
+            };
+            gallery.save(file, &chart(&[panel]).to_png())?;
+        }
     }
 
     let panels: Vec<_> = runs[0]

@@ -267,8 +267,8 @@ unsafe fn butterfly<V: Vector, const RADIX: usize, const IS_INVERSE: bool>(
     twiddles: &[Complex64],
 ) {
     let mut legs = [block[offset]; 5];
-    // SAFETY: the caller's promise.
     unrolled!(for leg in 1..RADIX => {
+        // SAFETY: the caller's promise.
         legs[leg] = unsafe { *block.get_unchecked(offset + leg * span) };
     });
     if IS_INVERSE && !twiddles.is_empty() {
@@ -285,8 +285,8 @@ unsafe fn butterfly<V: Vector, const RADIX: usize, const IS_INVERSE: bool>(
     }
     // An inverse transform is a forward one read backwards.
     unrolled!(for leg in 0..RADIX => {
-        // SAFETY: the caller's promise.
         let mode = if IS_INVERSE { (RADIX - leg) % RADIX } else { leg };
+        // SAFETY: the caller's promise.
         *unsafe { block.get_unchecked_mut(offset + leg * span) } = modes[mode];
     });
 }

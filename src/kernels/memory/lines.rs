@@ -70,7 +70,7 @@ impl Lines {
                     (start, rest) = (0, tail);
                 }
             }
-            Boundary::Zero => {
+            Boundary::Zero | Boundary::Walls => {
                 let inside = &sheet[first_cell.clamp(0, points) as usize * self.stride..];
                 let leading = ((-first_cell).max(0) as usize)
                     .saturating_mul(self.stride)

@@ -12,6 +12,7 @@ pub mod remap;
 mod stencil;
 mod sweeper;
 mod update;
+pub mod walls;
 mod window;
 
 pub use job::Term;

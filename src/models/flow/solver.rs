@@ -104,7 +104,7 @@ impl Solver for Stepper<Flow> {
         }
     }
 
-    fn derived_meshes(&mut self, kind: MeshKind) -> Vec<Mesh> {
+    fn derived_meshes(&mut self, kind: MeshKind, _: f64) -> Vec<Mesh> {
         let (model, node) = self.solved();
         let mesh =
             |model: &Flow, name, slab| layout::to_mesh(model.world, &model.unknown, slab, name);

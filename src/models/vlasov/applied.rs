@@ -2,6 +2,7 @@
 
 use arrayvec::ArrayVec;
 
+use super::bias::Bias;
 use super::field::{Components, Field};
 use crate::case::Case;
 use crate::kernels::simd::Simd;
@@ -12,6 +13,7 @@ use crate::stepping::Sum;
 pub struct AppliedField {
     components: Components,
     external: Vec<Option<OnSpace>>,
+    pub bias: Option<Bias>,
 }
 
 impl AppliedField {
@@ -19,6 +21,7 @@ impl AppliedField {
         let on_space = |formula: &Option<_>| Some(OnSpace::new(&case.space, formula.as_ref()?));
         Self {
             components: vec![vec![0.0; case.space.points()]; case.external.len()],
+            bias: Bias::of(case),
             external: case.external.iter().map(on_space).collect(),
         }
     }
@@ -28,7 +31,7 @@ impl AppliedField {
         self.components.clone()
     }
 
-    /// The sum of `fields` and the external field at `time`.
+    /// The sum of `fields` and of the external field and the walls' at `time`.
     pub fn at(&mut self, time: f64, fields: Sum<Field>) -> &Components {
         for (axis, (values, external)) in self
             .components
@@ -42,6 +45,9 @@ impl AppliedField {
             let external = external.as_mut().map(|formula| (1.0, formula.at(time)));
             let terms: ArrayVec<_, 4> = own.chain(external).collect();
             elementwise::combine(Simd::chosen(), values, 0.0, &terms);
+        }
+        if let Some(bias) = &mut self.bias {
+            bias.add_field(time, &mut self.components[0]);
         }
         &self.components
     }

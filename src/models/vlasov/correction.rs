@@ -6,6 +6,7 @@ use super::field::Field;
 use super::rates::{PerNode, Rates, Residuals, SpeciesRates, slope_terms};
 use super::streaming::RowPass;
 use super::system::Vlasov;
+use super::walls::Role;
 use crate::kernels::memory::bundle::{Bundle, Merge};
 use crate::kernels::simd::Simd;
 use crate::parallel::{Access, Operand, Operands, Resident, Slab};
@@ -82,7 +83,7 @@ impl Correctable for Vlasov {
                 &rates.applied,
                 lacking_slopes.clone(),
             );
-            residuals.add_streaming(&mut self.streaming, index, round.first_new_node());
+            residuals.add_streaming(&mut self.streaming, index, round.first_new_node(), *step);
         }
     }
 
@@ -95,13 +96,14 @@ impl Correctable for Vlasov {
         error: Sum<Vec<Slab>>,
         swept: &mut Vec<Slab>,
     ) {
-        let (h, is_lie) = (
-            iterate.interval(m).length,
-            iterate.splitting == Splitting::Lie,
-        );
+        let (span, is_lie) = (iterate.interval(m), iterate.splitting == Splitting::Lie);
         let charge = self.streaming.pass_and_deposit(
             swept,
-            RowPass::drift_from(error, if is_lie { h } else { 0.5 * h }),
+            RowPass::drift_from(
+                error,
+                if is_lie { span } else { span.part(0, 2) },
+                Role::Error,
+            ),
         );
         self.field_solver
             .solve_for_error(charge, &mut self.stage_field);
@@ -116,7 +118,8 @@ impl Correctable for Vlasov {
             kick.by_lie(swept);
         } else {
             kick.by_strang(swept);
-            self.streaming.pass(swept, RowPass::drift(0.5 * h));
+            self.streaming
+                .pass(swept, RowPass::drift(span.part(1, 2), Role::Error));
         }
     }
 
@@ -141,7 +144,7 @@ impl Vlasov {
         );
         let charge = self.streaming.pass_and_deposit(
             &mut to.state,
-            RowPass::drift_from(&[(1.0, &from.state)], span.length),
+            RowPass::drift_from(&[(1.0, &from.state)], span, Role::State),
         );
         self.field_solver.solve(charge, &mut to.field);
         let applied = self.applied.at(span.at(1.0), &[(1.0, &to.field)]);
@@ -187,7 +190,7 @@ impl Vlasov {
         );
         let charge = self.streaming.pass_and_deposit(
             &mut to.state,
-            RowPass::drift_from(&[(1.0, &from.state)], 0.5 * span.length),
+            RowPass::drift_from(&[(1.0, &from.state)], span.part(0, 2), Role::State),
         );
         self.field_solver.solve(charge, &mut to.field);
         let applied = self.applied.at(span.at(0.5), &[(1.0, &to.field)]);
@@ -196,7 +199,7 @@ impl Vlasov {
         }
         let charge = self
             .streaming
-            .pass_and_deposit(&mut to.state, RowPass::drift(0.5 * span.length));
+            .pass_and_deposit(&mut to.state, RowPass::drift(span.part(1, 2), Role::State));
         self.field_solver.solve(charge, &mut to.field);
     }
 }

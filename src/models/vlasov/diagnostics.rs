@@ -28,6 +28,7 @@ pub struct Diagnostics {
     species: Vec<Unknown>,
     totals: Vec<RowTotals<8, 2>>,
     integrals: Vec<Integrals>,
+    has_walls: bool,
     /// For each space axis.
     modes: Vec<Modes>,
 }
@@ -43,6 +44,7 @@ impl Diagnostics {
                 .map(|unknown| RowTotals::new(world, unknown.rows.points(), case.space.points()))
                 .collect(),
             integrals: vec![Integrals::default(); case.unknowns.len()],
+            has_walls: case.walls.is_some(),
             modes: case
                 .space
                 .axes
@@ -135,6 +137,12 @@ impl Diagnostics {
         }
         for (modes, suffix) in self.modes.iter().zip(suffixes(self.modes.len())) {
             names.extend(modes.column_names(suffix));
+        }
+        for species in self.species.iter().filter(|_| self.has_walls) {
+            names.extend(
+                ["flux_left", "flux_right", "lost_left", "lost_right"]
+                    .map(|name| format!("{name}{}", species.suffix)),
+            );
         }
         names
     }

@@ -5,9 +5,9 @@ use super::source::Source;
 use super::system::Vlasov;
 use super::workload::workload;
 use super::{growth, gyration};
-use crate::case::{Case, Unknown};
+use crate::case::{Case, SIDES, Unknown};
 use crate::error::Result;
-use crate::grid::Boundary;
+use crate::grid::{Block, Boundary};
 use crate::models::sampler::OnSpace;
 use crate::models::survey::Surveyed;
 use crate::models::{Equations, Invariant, Row, Solver, Workload};
@@ -32,7 +32,24 @@ impl Equations for VlasovPoisson {
         if let Some(formula) = &case.field.background {
             on_space(formula).check_finite(case, "field.background")?;
         }
-        for species in &case.unknowns {
+        for (side, wall) in SIDES.iter().zip(case.walls.iter().flatten()) {
+            let name = if wall.fixes_field {
+                "field"
+            } else {
+                "potential"
+            };
+            OnSpace::new(&Block { axes: Vec::new() }, &wall.value)
+                .check_finite(case, &format!("walls.{side}.{name}"))?;
+        }
+        let least_gain = if case.method.positive {
+            0.0
+        } else {
+            f64::NEG_INFINITY
+        };
+        for (index, species) in case.unknowns.iter().enumerate() {
+            for (side, mut inflow) in growth::inflows(case, index) {
+                inflow.check_above(case, &format!("walls.{side}.inflow"), least_gain)?;
+            }
             if let Some(collisions) = &species.collisions {
                 on_space(&collisions.frequency).check_above(
                     case,
@@ -42,11 +59,6 @@ impl Equations for VlasovPoisson {
             }
             let Some(source) = Source::of(world, case, species) else {
                 continue;
-            };
-            let least_gain = if case.method.positive {
-                0.0
-            } else {
-                f64::NEG_INFINITY
             };
             for (part, name, least) in [
                 (source.gain, "source.gain", least_gain),
@@ -61,10 +73,10 @@ impl Equations for VlasovPoisson {
     }
 
     fn amplitudes(&self, world: World, case: &Case, state: &[Slab]) -> Vec<f64> {
-        case.unknowns
+        state
             .iter()
-            .zip(state)
-            .map(|(species, f)| growth::amplitude(world, case, species, world.max([f.peak()])[0]))
+            .enumerate()
+            .map(|(index, f)| growth::amplitude(world, case, index, world.max([f.peak()])[0]))
             .collect()
     }
 
@@ -188,8 +200,10 @@ impl Equations for VlasovPoisson {
             let parts = size("kinetic_energy").zip(size("field_energy"));
             [size("mass"), parts.map(|(kinetic, field)| kinetic + field)]
         };
-        let is_undriven = case.is_some_and(|case| case.external.iter().all(Option::is_none));
-        let is_fed = species.iter().any(|species| species.source.is_some());
+        let is_undriven = case
+            .is_some_and(|case| case.external.iter().all(Option::is_none) && case.walls.is_none());
+        let is_open = case.is_some_and(Case::is_open);
+        let is_fed = is_open || species.iter().any(|species| species.source.is_some());
         let is_heated = species
             .iter()
             .filter_map(|species| species.collisions.as_ref())
@@ -197,9 +211,10 @@ impl Equations for VlasovPoisson {
         let is_kept = |name: &&String| {
             let suffix = name.strip_prefix("l2_norm");
             suffix.is_some_and(|suffix| {
-                !species
-                    .iter()
-                    .any(|species| species.suffix == suffix && species.is_stiff())
+                !is_open
+                    && !species
+                        .iter()
+                        .any(|species| species.suffix == suffix && species.is_stiff())
             })
         };
         let norms = first
@@ -227,6 +242,7 @@ impl Equations for VlasovPoisson {
     fn loss_warning(&self, case: &Case, first: Row, last: Row) -> Option<String> {
         let mut leaky = case.unknowns.iter().filter(|species| {
             species.source.is_none()
+                && !case.is_open()
                 && species
                     .rows
                     .axes
@@ -250,7 +266,11 @@ impl Equations for VlasovPoisson {
             .iter()
             .flat_map(|species| case.space.axes.iter().zip(&species.rows.axes));
         pairs
-            .map(|(space, velocity)| space.length() / velocity.spacing())
+            .filter(|_| !case.is_open())
+            // Two mirrors make a periodic box of twice the length.
+            .map(|(space, velocity)| {
+                f64::from(1 + u8::from(case.walls.is_some())) * space.length() / velocity.spacing()
+            })
             .reduce(f64::min)
     }
 }

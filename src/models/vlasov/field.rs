@@ -1,6 +1,6 @@
 //! The field of the particles: electric, or of gravity.
 
-use crate::case::FieldLaw;
+use crate::case::{Case, FieldLaw};
 use crate::grid::{Block, PerAxis};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::exact::Sums;
@@ -8,6 +8,7 @@ use crate::kernels::sums::integrals;
 use crate::models::sampler::OnSpace;
 use crate::parallel::World;
 use crate::poisson::Output;
+use crate::poisson::bounded::{BoundedPoisson, End};
 use crate::poisson::replicated::ReplicatedPoisson;
 use crate::timing::{Phase, timed};
 
@@ -31,16 +32,23 @@ impl Field {
     }
 }
 
+enum Poisson {
+    Periodic(Box<ReplicatedPoisson>),
+    /// With the walls at no potential and no field, and room for the sum of the charge's limbs.
+    Bounded(BoundedPoisson, Sums),
+}
+
 /// With `Δψ = ρ/ε`, the field is `∇ψ` and the potential `-ψ`.
 pub struct FieldSolver {
-    poisson: ReplicatedPoisson,
+    world: World,
+    poisson: Poisson,
     law: FieldLaw,
     gradient: PerAxis<Output>,
     /// The field and the potential of a fixed background.
     background: Option<(Field, Vec<f64>)>,
-    /// Room for a potential, and for the charge that makes it.
+    /// Room for a potential, and for the field that goes with it.
     potential: Vec<f64>,
-    charge_density: Vec<f64>,
+    spare: Option<Field>,
 }
 
 fn add(sums: &mut [f64], terms: &[f64]) {
@@ -50,17 +58,36 @@ fn add(sums: &mut [f64], terms: &[f64]) {
 }
 
 impl FieldSolver {
-    pub fn new(world: World, space: &Block, law: &FieldLaw) -> Self {
+    pub fn new(world: World, case: &Case) -> Self {
+        let (space, law) = (&case.space, &case.field);
+        let poisson = match &case.walls {
+            None => Poisson::Periodic(Box::new(ReplicatedPoisson::new(
+                world,
+                space,
+                law.screening,
+            ))),
+            Some(walls) => {
+                let ends = walls.each_ref().map(|wall| End {
+                    fixes_slope: wall.fixes_field,
+                    is_mirror: wall.reflects,
+                });
+                Poisson::Bounded(
+                    BoundedPoisson::new(&space.axes[0], ends),
+                    Sums::new(space.points()),
+                )
+            }
+        };
         let factor = 1.0 / law.permittivity;
         let mut solver = Self {
-            poisson: ReplicatedPoisson::new(world, space, law.screening),
+            world,
+            poisson,
             law: law.clone(),
             gradient: (0..space.dimensions())
                 .map(|axis| Output::Derivative { axis, factor })
                 .collect(),
             background: None,
             potential: vec![0.0; space.points()],
-            charge_density: vec![0.0; space.points()],
+            spare: Some(Field::zero(space)),
         };
         if let Some(formula) = &law.background {
             let (mut deposit, mut field) = (Sums::new(space.points()), Field::zero(space));
@@ -99,23 +126,48 @@ impl FieldSolver {
 
     /// The field of that charge alone.
     pub fn solve_for_error(&mut self, deposit: &Sums, field: &mut Field) {
-        timed(Phase::FieldSolve, || {
-            self.poisson.solve(
+        timed(Phase::FieldSolve, || match &mut self.poisson {
+            Poisson::Periodic(poisson) => poisson.solve(
                 deposit,
                 &self.gradient,
                 &mut field.charge_density,
                 &mut field.electric,
-            )
+            ),
+            Poisson::Bounded(poisson, sums) => {
+                sums.0.copy_from_slice(&deposit.0);
+                self.world.sum(&mut sums.0);
+                field
+                    .charge_density
+                    .iter_mut()
+                    .zip(sums.totals())
+                    .for_each(|(charge, total)| *charge = total);
+                poisson.solve(
+                    &field.charge_density,
+                    1.0 / self.law.permittivity,
+                    &mut field.electric[0],
+                    &mut self.potential,
+                );
+            }
         });
     }
 
     pub fn potential(&mut self, deposit: &Sums) -> &[f64] {
-        let output = Output::Potential {
-            factor: -1.0 / self.law.permittivity,
-        };
-        let potential = std::slice::from_mut(&mut self.potential);
-        self.poisson
-            .solve(deposit, &[output], &mut self.charge_density, potential);
+        let mut spare = self.spare.take().expect("it is always put back");
+        if let Poisson::Periodic(poisson) = &mut self.poisson {
+            let output = Output::Potential {
+                factor: -1.0 / self.law.permittivity,
+            };
+            poisson.solve(
+                deposit,
+                &[output],
+                &mut spare.charge_density,
+                std::slice::from_mut(&mut self.potential),
+            );
+        } else {
+            self.solve_for_error(deposit, &mut spare);
+            self.potential.iter_mut().for_each(|value| *value = -*value);
+        }
+        self.spare = Some(spare);
         if let Some((_, fixed)) = &self.background {
             add(&mut self.potential, fixed);
         }

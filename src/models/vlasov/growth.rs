@@ -1,8 +1,9 @@
 //! How far a distribution can outgrow its initial peak, which transport alone never does.
 
 use super::source::Source;
-use crate::case::{Case, Unknown};
+use crate::case::{Case, SIDES, Unknown};
 use crate::kernels::collisions::Operator;
+use crate::models::sampler::OnSpace;
 use crate::models::survey::Surveyed;
 use crate::parallel::World;
 
@@ -25,23 +26,38 @@ pub fn by_cooling(species: &Unknown) -> f64 {
 
 /// A state may grow to this many times its amplitude before sums across ranks stop being exact.
 /// The watchdog ends a run before.
-pub fn headroom(species: &Unknown) -> f64 {
+pub fn headroom(case: &Case, species: &Unknown) -> f64 {
     let gains = species
         .source
         .as_ref()
         .is_some_and(|source| source.gain.is_some());
-    if gains || by_cooling(species) > 1.0 {
+    if gains || case.is_open() || by_cooling(species) > 1.0 {
         f64::from(1 << 26)
     } else {
         256.0
     }
 }
 
-/// The initial `peak`, unless that is negligible beside what a source gives while the fastest
-/// particles cross the box.
-pub fn amplitude(world: World, case: &Case, species: &Unknown, peak: f64) -> f64 {
+/// The inflows of one species, with the name of each wall.
+pub fn inflows(case: &Case, index: usize) -> impl Iterator<Item = (&'static str, OnSpace)> {
+    let walls = SIDES.into_iter().zip(case.walls.iter().flatten());
+    walls.filter_map(move |(side, wall)| {
+        Some((
+            side,
+            OnSpace::new(&case.unknowns[index].rows, wall.inflows[index].as_ref()?),
+        ))
+    })
+}
+
+/// The initial `peak`, unless that is negligible beside an inflow, or beside what a source gives
+/// while the fastest particles cross the box.
+pub fn amplitude(world: World, case: &Case, index: usize, peak: f64) -> f64 {
+    let species = &case.unknowns[index];
     let gain = Source::of(world, case, species).and_then(|source| source.gain);
     let crossing = case.space.axes[0].length() / species.rows.axes[0].largest_magnitude();
     let fed = gain.map_or(0.0, |mut gain| gain.typical(case.end).1 * crossing);
+    let fed = inflows(case, index)
+        .map(|(_, mut inflow)| inflow.typical(case.end).1)
+        .fold(fed, f64::max);
     if peak < 0.01 * fed { fed } else { peak }
 }

@@ -6,6 +6,7 @@
 
 mod acceleration;
 mod applied;
+mod bias;
 mod correction;
 mod diagnostics;
 mod edges;
@@ -21,6 +22,7 @@ mod source;
 mod streaming;
 mod system;
 mod terms;
+mod walls;
 mod workload;
 
 pub use equations::VlasovPoisson;

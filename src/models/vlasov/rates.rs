@@ -11,13 +11,14 @@ use super::acceleration::Acceleration;
 use super::field::Components;
 use super::motion::Motion;
 use super::streaming::{Stream, Streaming, Worker};
+use super::walls::Role;
 use crate::grid::PerAxis;
 use crate::kernels::memory::bundle::{Bundle, Merge};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::elementwise;
 use crate::kernels::sums::weighted::{MOST_TERMS, PerColumn};
 use crate::parallel::{Access, BATCH, Batch, Operand, Operands, Resident, Slab};
-use crate::stepping::MAX_NODES;
+use crate::stepping::{MAX_NODES, Span};
 use crate::timing::{Phase, timed};
 
 /// One for each node, or for each sub-interval.
@@ -127,7 +128,13 @@ impl Residuals<'_> {
 
     /// Adds `η_m - η_{m+1} - Σ_l α_{m,l} v·∇_x η_l`, of which the nodes from `first_new` on are
     /// new.
-    pub fn add_streaming(self, streaming: &mut Streaming, species: usize, first_new: usize) {
+    pub fn add_streaming(
+        self,
+        streaming: &mut Streaming,
+        species: usize,
+        first_new: usize,
+        step: Span,
+    ) {
         let Self {
             states,
             weights,
@@ -135,6 +142,15 @@ impl Residuals<'_> {
             rates,
             whole,
         } = self;
+        if let Some(walls) = &mut streaming.species[species].walls {
+            for (l, state) in states.iter().enumerate().skip(first_new) {
+                let moment = Span {
+                    length: 0.0,
+                    ..step.part(l, weights.len())
+                };
+                walls.prepare(l, state, moment, Role::State);
+            }
+        }
         let pass = StreamingPass {
             stream: &streaming.species[species],
             states: &states,
@@ -148,6 +164,12 @@ impl Residuals<'_> {
                 pass.run(worker, batch)
             })
         });
+        if let Some(walls) = &mut streaming.species[species].walls {
+            walls.recount();
+            for l in 0..states.len() {
+                walls.count(l, -weights.iter().map(|weights| weights[l]).sum::<f64>());
+            }
+        }
     }
 }
 
@@ -164,7 +186,7 @@ impl StreamingPass<'_> {
     fn run(
         &self,
         Worker {
-            sweeper, scratch, ..
+            sweepers, scratch, ..
         }: &mut Worker,
         batch: &mut Batch,
     ) {
@@ -178,19 +200,23 @@ impl StreamingPass<'_> {
         let (mut start_rate, mut residuals) = batch.split_last();
         if self.first_new == 0 {
             stream.transport(
-                sweeper,
+                sweepers,
+                0,
                 first,
                 &mut start_rate,
                 &states[0].batch(rows.clone()),
             );
         }
-        for (state, rates) in states[1..]
-            .iter()
-            .zip(scratch.chunks_mut(rows.len() * length))
-        {
+        for (l, rates) in (1..states.len()).zip(scratch.chunks_mut(rows.len() * length)) {
             let mut rates: ArrayVec<_, BATCH> = rates.chunks_mut(length).collect();
-            sweeper.meanwhile_fetch(to_fetch.by_ref().take(2));
-            stream.transport(sweeper, first, &mut rates, &state.batch(rows.clone()));
+            sweepers.plain.meanwhile_fetch(to_fetch.by_ref().take(2));
+            stream.transport(
+                sweepers,
+                l,
+                first,
+                &mut rates,
+                &states[l].batch(rows.clone()),
+            );
         }
         for (m, weights) in self.weights.iter().enumerate() {
             for (row, residual) in rows.clone().zip(residuals.rows_of(m)) {

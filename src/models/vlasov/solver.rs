@@ -59,7 +59,7 @@ impl Solver for Stepper<Vlasov> {
         self.model().plasma_frequency(self.densities())
     }
 
-    /// The upper hybrid frequency, with all that sources can have added by then.
+    /// The upper hybrid frequency, with all that sources and inflows can have added by then.
     fn frequency_by(&mut self, end: f64) -> f64 {
         let mut densities: Vec<_> = self
             .densities()
@@ -76,6 +76,10 @@ impl Solver for Stepper<Vlasov> {
                 at.gain * end / (at.loss * end).max(1.0)
             });
             densities.push((species.unknown.clone(), species.moment(&gained, 1.0, &[])));
+        }
+        for (walls, species) in model.streaming.all_walls().zip(&model.species) {
+            let density = walls.inflow_density(end) * species.unknown.rows.cell_volume();
+            densities.push((species.unknown.clone(), vec![density; model.space.points()]));
         }
         let gyrations = model
             .accelerations
@@ -119,13 +123,18 @@ impl Solver for Stepper<Vlasov> {
         let gain = source
             .and_then(|source| source.gain.as_ref())
             .map_or(0.0, Driven::peak);
+        let walls = self.model().streaming.species[unknown].walls.as_ref();
+        let size = size.max(walls.map_or(0.0, |walls| walls.inflow_peak));
         ((size + duration * gain) * growth::by_cooling(&species.unknown))
             .min(species.bound / MARGIN)
     }
 
     fn notes(&mut self) -> Vec<String> {
         let solver = &self.model().field_solver;
-        if solver.law().is_absent() || solver.law().is_gravity() {
+        if self.model().applied.bias.is_some()
+            || solver.law().is_absent()
+            || solver.law().is_gravity()
+        {
             return Vec::new();
         }
         let fixed = solver.background_density().unwrap_or(&[0.0]);
@@ -149,33 +158,68 @@ impl Solver for Stepper<Vlasov> {
         self.model().diagnostics.column_names()
     }
 
-    fn measure(&mut self, _: f64, row: &mut Vec<f64>) {
+    fn measure(&mut self, time: f64, row: &mut Vec<f64>) {
         let (model, node) = self.solved();
+        let field = Vlasov::with_bias(
+            &mut model.applied.bias,
+            &node.field,
+            time,
+            &mut model.stage_field,
+        );
         let energy = model
             .field_solver
-            .energy(&node.field, || model.streaming.deposit(&node.state));
-        model.diagnostics.measure(
-            &node.state,
-            &node.field,
-            energy * model.space.cell_volume(),
-            row,
-        );
+            .energy(field, || model.streaming.deposit(&node.state));
+        model
+            .diagnostics
+            .measure(&node.state, field, energy * model.space.cell_volume(), row);
+        model.streaming.measure_walls(&node.state, time, row);
     }
 
-    fn derived_meshes(&mut self, kind: MeshKind) -> Vec<Mesh> {
+    fn wall_losses(&self) -> Vec<f64> {
+        let species = self.model().streaming.species.iter();
+        species
+            .flat_map(|stream| &stream.walls)
+            .flat_map(|walls| walls.lost)
+            .collect()
+    }
+
+    fn set_wall_losses(&mut self, losses: &[f64]) {
+        for (walls, &lost) in self
+            .model_mut()
+            .streaming
+            .all_walls()
+            .zip(losses.as_chunks().0)
+        {
+            walls.lost = lost;
+        }
+    }
+
+    fn derived_meshes(&mut self, kind: MeshKind, time: f64) -> Vec<Mesh> {
         let (model, node) = self.solved();
         let on_space =
             |name: String, values: &[f64]| shared_mesh(model.world, name, &model.space, values);
         match kind {
             MeshKind::ChargeDensity => vec![on_space("rho".into(), &node.field.charge_density)],
             MeshKind::Potential => {
-                let potential = model
+                let mut potential = model
                     .field_solver
-                    .potential(model.streaming.deposit(&node.state));
-                vec![on_space("phi".into(), potential)]
+                    .potential(model.streaming.deposit(&node.state))
+                    .to_vec();
+                model
+                    .applied
+                    .bias
+                    .iter_mut()
+                    .for_each(|bias| bias.add_potential(time, &mut potential));
+                vec![on_space("phi".into(), &potential)]
             }
             MeshKind::Field => {
-                let components = model.space.axes.iter().zip(&node.field.electric);
+                let field = Vlasov::with_bias(
+                    &mut model.applied.bias,
+                    &node.field,
+                    time,
+                    &mut model.stage_field,
+                );
+                let components = model.space.axes.iter().zip(&field.electric);
                 components
                     .map(|(axis, values)| on_space(format!("E/{}", axis.name), values))
                     .collect()

@@ -4,15 +4,17 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
+use super::walls::{Role, Walls};
 use crate::case::{Case, Unknown};
 use crate::grid::Block;
 use crate::kernels::memory::bundle::Merge;
 use crate::kernels::memory::lines::Lines;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::exact::{Limbs, Sums};
+use crate::kernels::sweep::walls::WallSweeper;
 use crate::kernels::sweep::{Sweeper, Term};
 use crate::parallel::{BATCH, Batch, Partition, Slab, World, team};
-use crate::stepping::{MAX_NODES, Sum};
+use crate::stepping::{MAX_NODES, Span, Sum};
 use crate::timing::{Phase, timed};
 
 /// How the rows of one species move, and what charge they carry.
@@ -22,10 +24,11 @@ pub struct Stream {
     axes: Vec<(Lines, Vec<f64>)>,
     charge_weight: f64,
     epsilon: f64,
+    pub walls: Option<Walls>,
 }
 
 impl Stream {
-    fn new(space: &Block, species: &Unknown, epsilon: f64) -> Self {
+    fn new(space: &Block, species: &Unknown, epsilon: f64, walls: Option<Walls>) -> Self {
         let velocity = &species.rows;
         let speeds = |axis: usize| {
             (0..velocity.points())
@@ -38,11 +41,21 @@ impl Stream {
                 .collect(),
             charge_weight: species.charge * velocity.cell_volume(),
             epsilon,
+            walls,
         }
     }
 
-    fn drift(&self, sweeper: &mut Sweeper, first: usize, rows: &mut [&mut [f64]], duration: f64) {
-        sweeper.set_epsilon(self.epsilon);
+    fn drift(&self, sweepers: &mut Sweepers, first: usize, rows: &mut [&mut [f64]], duration: f64) {
+        let (sweeper, bounded) = sweepers.at_scale(self.epsilon);
+        if let Some((walls, bounded)) = self.walls.as_ref().zip(bounded) {
+            for (row, line) in (first..).zip(rows) {
+                let cells = walls.speeds[row] * duration;
+                walls.with_row(walls.drift_slot(), row, |outside| {
+                    bounded.shift(sweeper, line, cells, outside)
+                });
+            }
+            return;
+        }
         for (lines, speeds) in &self.axes {
             let cells: ArrayVec<_, BATCH> = speeds[first..][..rows.len()]
                 .iter()
@@ -52,15 +65,24 @@ impl Stream {
         }
     }
 
-    /// `rate = v·∇_x f`, for the rows from `first` on.
+    /// `rate = v·∇_x f`, for the rows from `first` on of IDC's `node`.
     pub fn transport(
         &self,
-        sweeper: &mut Sweeper,
+        sweepers: &mut Sweepers,
+        node: usize,
         first: usize,
         rate: &mut [&mut [f64]],
         f: &[&[f64]],
     ) {
-        sweeper.set_epsilon(self.epsilon);
+        let (sweeper, bounded) = sweepers.at_scale(self.epsilon);
+        if let Some((walls, bounded)) = self.walls.as_ref().zip(bounded) {
+            for (row, (rate, line)) in (first..).zip(rate.iter_mut().zip(f)) {
+                walls.with_row(node, row, |outside| {
+                    bounded.transport(sweeper, rate, line, walls.speeds[row], outside)
+                });
+            }
+            return;
+        }
         for (axis, (lines, speeds)) in self.axes.iter().enumerate() {
             sweeper.transport(
                 rate,
@@ -76,8 +98,40 @@ impl Stream {
     }
 }
 
+pub struct Sweepers {
+    pub plain: Sweeper,
+    bounded: Option<WallSweeper>,
+}
+
+impl Sweepers {
+    fn new(case: &Case) -> Self {
+        let points = case.space.points();
+        let bounded = case
+            .walls
+            .as_ref()
+            .map(|_| WallSweeper::new(case.method, points));
+        let shape = if bounded.is_some() {
+            vec![WallSweeper::longest_line(points)]
+        } else {
+            case.space.shape()
+        };
+        Self {
+            plain: Sweeper::new(Simd::chosen(), case.method, &[shape]),
+            bounded,
+        }
+    }
+
+    fn at_scale(&mut self, epsilon: f64) -> (&mut Sweeper, Option<&mut WallSweeper>) {
+        self.plain.set_epsilon(epsilon);
+        self.bounded
+            .iter_mut()
+            .for_each(|bounded| bounded.set_epsilon(epsilon));
+        (&mut self.plain, self.bounded.as_mut())
+    }
+}
+
 pub struct Worker {
-    pub sweeper: Sweeper,
+    pub sweepers: Sweepers,
     /// Rows that a pass needs only while it is at them.
     pub scratch: Vec<f64>,
     charge: Sums,
@@ -85,24 +139,25 @@ pub struct Worker {
 
 /// The stages of one pass over the rows, in this order. Each row goes through all while it is in
 /// the cache.
+#[derive(Clone, Copy)]
 pub struct RowPass<'a> {
     /// The state becomes this sum, plus itself times `keep`.
     sum: Sum<'a, Vec<Slab>>,
     keep: f64,
-    /// `X`, for this long.
-    drift: Option<f64>,
+    /// `X`, over this time.
+    drift: Option<(Span, Role)>,
 }
 
 impl<'a> RowPass<'a> {
-    pub fn drift(duration: f64) -> Self {
-        Self::drift_from(&[], duration)
+    pub fn drift(span: Span, role: Role) -> Self {
+        Self::drift_from(&[], span, role)
     }
 
-    pub fn drift_from(sum: Sum<'a, Vec<Slab>>, duration: f64) -> Self {
+    pub fn drift_from(sum: Sum<'a, Vec<Slab>>, span: Span, role: Role) -> Self {
         Self {
             sum,
             keep: 0.0,
-            drift: Some(duration),
+            drift: Some((span, role)),
         }
     }
 
@@ -129,8 +184,15 @@ impl Streaming {
         let species: Vec<_> = case
             .unknowns
             .iter()
-            .zip(peaks)
-            .map(|(unknown, &peak)| Stream::new(space, unknown, case.epsilon.at(peak)))
+            .enumerate()
+            .map(|(index, unknown)| {
+                Stream::new(
+                    space,
+                    unknown,
+                    case.epsilon.at(peaks[index]),
+                    Walls::of(world, case, index),
+                )
+            })
             .collect();
         let rows = || case.unknowns.iter().map(|unknown| unknown.rows.points());
         let largest_term = species
@@ -145,7 +207,7 @@ impl Streaming {
             0
         };
         let workers = team::workers(most_rows * space.points(), || Worker {
-            sweeper: Sweeper::new(Simd::chosen(), case.method, &[space.shape()]),
+            sweepers: Sweepers::new(case),
             scratch: vec![0.0; scratch_rows * space.points()],
             charge: Sums::new(space.points()),
         });
@@ -167,51 +229,124 @@ impl Streaming {
         self.collect_charge()
     }
 
-    fn run(
+    fn run(&mut self, f: &mut [Slab], stages: RowPass, charge_limbs: Option<Limbs>) {
+        for (index, slab) in f.iter_mut().enumerate() {
+            match stages.drift.filter(|_| self.species[index].walls.is_some()) {
+                Some(drift) => self.run_between_walls(index, slab, stages, drift, charge_limbs),
+                None => self.run_species(index, slab, stages, charge_limbs),
+            }
+        }
+    }
+
+    fn run_between_walls(
         &mut self,
-        f: &mut [Slab],
-        RowPass { sum, keep, drift }: RowPass,
+        index: usize,
+        slab: &mut Slab,
+        mut stages: RowPass,
+        (span, role): (Span, Role),
         charge_limbs: Option<Limbs>,
     ) {
+        let (pieces, has_mirror) = (
+            self.walls(index).pieces(span.length),
+            self.walls(index).has_mirror(),
+        );
+        // A mirror needs the edges of the sum before any row moves.
+        if has_mirror && !stages.sum.is_empty() {
+            self.run_species(
+                index,
+                slab,
+                RowPass {
+                    drift: None,
+                    ..stages
+                },
+                None,
+            );
+            stages.sum = &[];
+        }
+        for piece in 0..pieces {
+            let (span, slot) = (span.part(piece, pieces), self.walls(index).drift_slot());
+            self.walls(index).prepare(slot, slab, span, role);
+            stages.drift = Some((span, role));
+            self.run_species(
+                index,
+                slab,
+                stages,
+                charge_limbs.filter(|_| piece + 1 == pieces),
+            );
+            self.walls(index).count(slot, 1.0);
+            stages.sum = &[];
+        }
+    }
+
+    fn walls(&mut self, species: usize) -> &mut Walls {
+        self.species[species]
+            .walls
+            .as_mut()
+            .expect("a case with walls")
+    }
+
+    pub fn all_walls(&mut self) -> impl Iterator<Item = &mut Walls> {
+        self.species
+            .iter_mut()
+            .filter_map(|stream| stream.walls.as_mut())
+    }
+
+    /// Appends the fluxes and the losses of each species at the walls, if there are any.
+    pub fn measure_walls(&mut self, state: &[Slab], time: f64, row: &mut Vec<f64>) {
+        for (stream, f) in self.species.iter_mut().zip(state) {
+            let (_, bounded) = self.workers[0].sweepers.at_scale(stream.epsilon);
+            if let Some((walls, bounded)) = stream.walls.as_mut().zip(bounded) {
+                row.extend(walls.fluxes(bounded, f, time).into_iter().chain(walls.lost));
+            }
+        }
+    }
+
+    fn run_species(
+        &mut self,
+        index: usize,
+        slab: &mut Slab,
+        stages: RowPass,
+        charge_limbs: Option<Limbs>,
+    ) {
+        let (RowPass { sum, keep, drift }, stream) = (stages, &self.species[index]);
+        let sum: ArrayVec<_, MAX_NODES> = sum
+            .iter()
+            .map(|(weight, term)| (*weight, &term[index]))
+            .collect();
+        let job = |worker: &mut Worker, batch: &mut Batch| {
+            let Range {
+                start: first,
+                end: next,
+            } = batch.indices();
+            let terms = sum.iter().map(|(_, term)| term.upcoming(next));
+            worker
+                .sweepers
+                .plain
+                .meanwhile_fetch(terms.chain((!sum.is_empty()).then(|| batch.upcoming(0, next))));
+            let rows = &mut batch.rows_of(0);
+            if !sum.is_empty() {
+                Slab::combine_rows(rows, first, keep, &sum);
+            }
+            if let Some((span, _)) = drift {
+                stream.drift(&mut worker.sweepers, first, rows, span.length);
+            }
+            if let Some(limbs) = charge_limbs {
+                limbs.accumulate(
+                    Simd::chosen(),
+                    &mut worker.charge,
+                    stream.charge_weight,
+                    rows,
+                );
+            }
+        };
         let phase = if drift.is_some() {
             Phase::RowSweeps
         } else {
             Phase::Combinations
         };
-        for (index, (stream, slab)) in self.species.iter().zip(f).enumerate() {
-            let sum: ArrayVec<_, MAX_NODES> = sum
-                .iter()
-                .map(|(weight, term)| (*weight, &term[index]))
-                .collect();
-            let job = |worker: &mut Worker, batch: &mut Batch| {
-                let Range {
-                    start: first,
-                    end: next,
-                } = batch.indices();
-                let terms = sum.iter().map(|(_, term)| term.upcoming(next));
-                worker.sweeper.meanwhile_fetch(
-                    terms.chain((!sum.is_empty()).then(|| batch.upcoming(0, next))),
-                );
-                let rows = &mut batch.rows_of(0);
-                if !sum.is_empty() {
-                    Slab::combine_rows(rows, first, keep, &sum);
-                }
-                if let Some(duration) = drift {
-                    stream.drift(&mut worker.sweeper, first, rows, duration);
-                }
-                if let Some(limbs) = charge_limbs {
-                    limbs.accumulate(
-                        Simd::chosen(),
-                        &mut worker.charge,
-                        stream.charge_weight,
-                        rows,
-                    );
-                }
-            };
-            timed(phase, || {
-                Slab::update_together([slab], &mut self.workers, job)
-            });
-        }
+        timed(phase, || {
+            Slab::update_together([slab], &mut self.workers, job)
+        });
     }
 
     /// The charge of this rank's rows.

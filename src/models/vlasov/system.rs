@@ -2,12 +2,14 @@
 
 use super::acceleration::Acceleration;
 use super::applied::AppliedField;
+use super::bias::Bias;
 use super::diagnostics::Diagnostics;
 use super::field::{Field, FieldSolver};
 use super::growth::headroom;
 use super::moments::Species;
 use super::streaming::{RowPass, Streaming};
 use super::terms::Terms;
+use super::walls::{Role, Walls};
 use crate::case::{Case, Unknown};
 use crate::grid::{Block, Boundary};
 use crate::models::layout;
@@ -36,7 +38,7 @@ impl Vlasov {
             .unknowns
             .iter()
             .zip(peaks)
-            .map(|(species, peak)| headroom(species) * peak)
+            .map(|(species, peak)| headroom(case, species) * peak)
             .collect();
         let is_stiff = case.unknowns.iter().any(Unknown::is_stiff);
         let species = case
@@ -66,7 +68,7 @@ impl Vlasov {
                 .filter(|_| is_stiff)
                 .map(|species| Terms::new(world, case, species))
                 .collect(),
-            field_solver: FieldSolver::new(world, &case.space, &case.field),
+            field_solver: FieldSolver::new(world, case),
             stage_field: Field::zero(&case.space),
             applied: AppliedField::new(case),
             diagnostics: Diagnostics::new(world, case),
@@ -79,6 +81,19 @@ impl Vlasov {
         charge / mass * field.charge_density.iter().sum::<f64>()
             / self.space.points() as f64
             / self.field_solver.law().permittivity
+    }
+
+    /// `field` with what the walls add at `time`.
+    pub fn with_bias<'a>(
+        bias: &mut Option<Bias>,
+        field: &'a Field,
+        time: f64,
+        room: &'a mut Field,
+    ) -> &'a Field {
+        let Some(bias) = bias else { return field };
+        room.electric[0].copy_from_slice(&field.electric[0]);
+        bias.add_field(time, &mut room.electric[0]);
+        room
     }
 
     pub fn can_lose_particles(&self) -> bool {
@@ -112,6 +127,10 @@ impl Model for Vlasov {
         matches!(splitting.stages(0.0).next(), Some(Stage::Kick(_)))
     }
 
+    fn end_step(&mut self) {
+        self.streaming.all_walls().for_each(Walls::end_step);
+    }
+
     fn stiff_term(&mut self) -> Option<&mut dyn StiffTerm<Vec<Slab>>> {
         if self.terms.is_empty() {
             None
@@ -130,13 +149,15 @@ impl Model for Vlasov {
         let (mut stages, mut elapsed, mut field) = (splitting.stages(w).peekable(), 0.0, field);
         while let Some(stage) = stages.next() {
             match stage {
-                Stage::Drift(fraction) if stages.peek().is_none() => self
-                    .streaming
-                    .pass(f, RowPass::drift(fraction * span.length)),
+                Stage::Drift(fraction) if stages.peek().is_none() => self.streaming.pass(
+                    f,
+                    RowPass::drift(span.stage(elapsed, fraction), Role::State),
+                ),
                 Stage::Drift(fraction) => {
-                    let charge = self
-                        .streaming
-                        .pass_and_deposit(f, RowPass::drift(fraction * span.length));
+                    let charge = self.streaming.pass_and_deposit(
+                        f,
+                        RowPass::drift(span.stage(elapsed, fraction), Role::State),
+                    );
                     self.field_solver.solve(charge, &mut self.stage_field);
                     (field, elapsed) = (&self.stage_field, elapsed + fraction);
                 }
@@ -156,6 +177,36 @@ impl Model for Vlasov {
                     }
                 }
             }
+        }
+    }
+}
+
+impl StiffTerm<Vec<Slab>> for Vlasov {
+    fn evaluate(&mut self, state: &Vec<Slab>, time: f64, rate: &mut Vec<Slab>) {
+        for (index, terms) in self.terms.iter_mut().enumerate() {
+            terms.evaluate(
+                &mut self.accelerations[index],
+                &state[index],
+                time,
+                &mut rate[index],
+            );
+        }
+    }
+
+    fn relax(&mut self, state: &mut Vec<Slab>, span: Span) {
+        for (index, terms) in self.terms.iter_mut().enumerate() {
+            terms.relax(
+                self.world,
+                &mut self.accelerations[index],
+                &mut state[index],
+                span,
+            );
+        }
+    }
+
+    fn advance(&mut self, state: &mut Vec<Slab>, _: &mut Vec<Slab>, span: Span) {
+        for (index, terms) in self.terms.iter_mut().enumerate() {
+            terms.advance(&mut self.accelerations[index], &mut state[index], span);
         }
     }
 }

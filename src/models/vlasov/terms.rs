@@ -3,13 +3,12 @@
 use super::acceleration::Acceleration;
 use super::field::Components;
 use super::source::Source;
-use super::system::Vlasov;
 use crate::case::{Case, Unknown};
 use crate::kernels::collisions::Action;
 use crate::models::layout;
 use crate::models::sampler::OnSpace;
 use crate::parallel::{Operand, Slab, World};
-use crate::stepping::{Span, Splitting, StiffTerm};
+use crate::stepping::{Span, Splitting};
 use crate::timing::{Phase, timed};
 
 /// How closely collisions and a loss that depends on the velocity are solved together.
@@ -136,7 +135,7 @@ impl Terms {
         self.collisions.as_mut().filter(|_| self.is_in_kick)
     }
 
-    fn evaluate(&mut self, species: &mut Acceleration, f: &Slab, time: f64, rate: &mut Slab) {
+    pub fn evaluate(&mut self, species: &mut Acceleration, f: &Slab, time: f64, rate: &mut Slab) {
         rate.combine(0.0, self.collisions.iter().map(|_| (1.0, f)));
         if let Some(collisions) = &mut self.collisions {
             collisions.apply(species, rate, Action::Evaluate, time, |_| 1.0);
@@ -146,7 +145,7 @@ impl Terms {
         }
     }
 
-    fn relax(&mut self, world: World, species: &mut Acceleration, f: &mut Slab, span: Span) {
+    pub fn relax(&mut self, world: World, species: &mut Acceleration, f: &mut Slab, span: Span) {
         let (time, h) = (span.at(1.0), span.length);
         if let (Coupling::Iterated(given), Some(source), Some(collisions)) =
             (&mut self.coupling, &mut self.source, &mut self.collisions)
@@ -184,7 +183,7 @@ impl Terms {
         }
     }
 
-    fn advance(&mut self, species: &mut Acceleration, f: &mut Slab, span: Span) {
+    pub fn advance(&mut self, species: &mut Acceleration, f: &mut Slab, span: Span) {
         let Some(collisions) = self.collisions.as_mut().filter(|_| !self.is_in_kick) else {
             return self
                 .source
@@ -204,35 +203,5 @@ impl Terms {
         self.source
             .iter_mut()
             .for_each(|source| source.advance(f, span.part(1, 2)));
-    }
-}
-
-impl StiffTerm<Vec<Slab>> for Vlasov {
-    fn evaluate(&mut self, state: &Vec<Slab>, time: f64, rate: &mut Vec<Slab>) {
-        for (index, terms) in self.terms.iter_mut().enumerate() {
-            terms.evaluate(
-                &mut self.accelerations[index],
-                &state[index],
-                time,
-                &mut rate[index],
-            );
-        }
-    }
-
-    fn relax(&mut self, state: &mut Vec<Slab>, span: Span) {
-        for (index, terms) in self.terms.iter_mut().enumerate() {
-            terms.relax(
-                self.world,
-                &mut self.accelerations[index],
-                &mut state[index],
-                span,
-            );
-        }
-    }
-
-    fn advance(&mut self, state: &mut Vec<Slab>, _: &mut Vec<Slab>, span: Span) {
-        for (index, terms) in self.terms.iter_mut().enumerate() {
-            terms.advance(&mut self.accelerations[index], &mut state[index], span);
-        }
     }
 }

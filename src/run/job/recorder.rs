@@ -162,6 +162,7 @@ impl Recorder {
             let mut header = Header {
                 clock,
                 origin,
+                wall_losses: simulation.solver.wall_losses(),
                 case_text: case.text.clone(),
                 checksum: 0,
             };

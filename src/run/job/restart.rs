@@ -184,7 +184,8 @@ fn load(world: World, case: &Case, folder: &RunFolder, file: StoredFile) -> Resu
         case.inherit_epsilon(&stored)?;
         step_size::inherit(&mut case, &stored);
         check_inputs(world, &case, folder, &mut origin)?;
-        let simulation = Simulation::at(world, case, state, header.clock, origin);
+        let mut simulation = Simulation::at(world, case, state, header.clock, origin);
+        simulation.solver.set_wall_losses(&header.wall_losses);
         return Ok(Content::State(
             Box::new(simulation),
             stored.output.history_every,

@@ -2,7 +2,7 @@
 
 use crate::case::{Case, Driver, Unknown};
 use crate::formula::frequency::scattered;
-use crate::grid::Block;
+use crate::grid::{Block, Boundary};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 use crate::models::layout;
@@ -76,11 +76,9 @@ impl Seam {
     fn inspect(seams: &mut [Self], block: &Block, values: &[f64]) {
         let peak = integrals::peak(Simd::chosen(), values);
         // On a shorter axis the differences inside say too little about what is smooth.
-        for (axis, seam) in seams
-            .iter_mut()
-            .enumerate()
-            .filter(|(axis, _)| block.axes[*axis].points >= 8)
-        {
+        for (axis, seam) in seams.iter_mut().enumerate().filter(|(axis, _)| {
+            block.axes[*axis].points >= 8 && block.axes[*axis].boundary != Boundary::Walls
+        }) {
             let (stride, size) = (
                 block.stride(axis),
                 block.stride(axis) * block.axes[axis].points,

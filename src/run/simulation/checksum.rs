@@ -46,7 +46,14 @@ pub fn checksum(world: World, case: &Case, state: &[Slab], header: &Header) -> u
     let clock = header.clock;
     let reals = [clock.time, clock.time_carry, clock.last_step]
         .into_iter()
-        .chain(header.origin.amplitudes.iter().copied());
+        .chain(
+            header
+                .origin
+                .amplitudes
+                .iter()
+                .chain(&header.wall_losses)
+                .copied(),
+        );
     let words = [clock.step]
         .into_iter()
         .chain(reals.map(f64::to_bits))

@@ -247,7 +247,7 @@ impl Simulation {
 
     pub(in crate::run) fn meshes(&mut self, kind: MeshKind) -> Vec<Mesh> {
         if kind != MeshKind::State {
-            return self.solver.derived_meshes(kind);
+            return self.solver.derived_meshes(kind, self.clock.time);
         }
         let unknowns = self.case.unknowns.iter().zip(self.state());
         unknowns

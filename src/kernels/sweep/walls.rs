@@ -1,0 +1,286 @@
+//! Sweeps and derivatives of a line between two walls.
+//!
+//! The line is copied between its ghost cells and enough zeros to catch all that leaves it. An
+//! ordinary sweep then does the work, and what it brings to either side has crossed that wall.
+
+use std::ops::Range;
+
+use super::{SweepMethod, Sweeper, Term};
+use crate::kernels::memory::aligned::Aligned;
+use crate::kernels::memory::bundle::Merge;
+use crate::kernels::memory::lines::Lines;
+use crate::kernels::memory::matrix::{Strided, Upcoming};
+use crate::kernels::simd::MOST_LANES;
+
+/// The cells that a ghost is extrapolated from, and the ghosts that get so high an order.
+const KNOWN: usize = 5;
+pub const ACCURATE_GHOSTS: usize = 3;
+/// The first ghost from the value at the wall and the first four cells, and any from the five
+/// before it.
+const FROM_WALL: [f64; KNOWN] = [128.0 / 35.0, -4.0, 2.0, -0.8, 1.0 / 7.0];
+const ONWARDS: [f64; KNOWN] = [5.0, -10.0, 10.0, -5.0, 1.0];
+const FOURTH_DIFFERENCE: [f64; KNOWN] = [1.0, -4.0, 6.0, -4.0, 1.0];
+
+/// What lies beyond a wall.
+#[derive(Clone, Copy)]
+pub enum Outside<'a> {
+    /// The line of the opposite velocity, from the wall inwards.
+    Mirror(&'a [f64]),
+    Nothing,
+    /// The value at the wall when a sweep starts, and when it ends.
+    Inflow([f64; 2]),
+}
+
+/// One thread's scratch space.
+pub struct WallSweeper {
+    reach: usize,
+    is_positive: bool,
+    /// WENO's `ε`, if ghosts must not ring at a jump.
+    epsilon: Option<f64>,
+    line: Aligned,
+    rate: Aligned,
+}
+
+fn weighted(weights: [f64; KNOWN], values: [f64; KNOWN]) -> f64 {
+    weights
+        .iter()
+        .zip(values)
+        .map(|(weight, value)| weight * value)
+        .sum()
+}
+
+/// The first cells of `line` from the wall on one `side`.
+fn near(line: &[f64], side: usize) -> [f64; KNOWN] {
+    std::array::from_fn(|cell| {
+        line[if side == 0 {
+            cell
+        } else {
+            line.len() - 1 - cell
+        }]
+    })
+}
+
+impl WallSweeper {
+    /// The cells beyond its foot that a sweep or a derivative looks at.
+    pub fn reach(method: SweepMethod) -> usize {
+        method
+            .sweep
+            .reach()
+            .max(method.derivative.reach())
+            .expect("a finite stencil")
+    }
+
+    /// The longest line that is handed to a sweeper, for shifts of at most `points`.
+    pub fn longest_line(points: usize) -> usize {
+        3 * points + 32 + MOST_LANES
+    }
+
+    pub fn new(method: SweepMethod, points: usize) -> Self {
+        let room = || Aligned::zeros(Self::longest_line(points));
+        let is_limited = method.positive || method.sweep != method.sweep.linearised();
+        Self {
+            reach: Self::reach(method),
+            is_positive: method.positive,
+            epsilon: is_limited.then_some(method.epsilon),
+            line: room(),
+            rate: room(),
+        }
+    }
+
+    pub fn set_epsilon(&mut self, epsilon: f64) {
+        self.epsilon = self.epsilon.and(Some(epsilon));
+    }
+
+    /// The nearest ghosts, on the polynomial through the `near` cells and any `inflow`. At a jump
+    /// they fall back to a constant.
+    fn extrapolated(&self, near: [f64; KNOWN], inflow: Option<f64>) -> [f64; ACCURATE_GHOSTS] {
+        let before = |first: f64, rest: [f64; KNOWN]| [first, rest[0], rest[1], rest[2], rest[3]];
+        let first = inflow.map_or(weighted(ONWARDS, near), |value| {
+            weighted(FROM_WALL, before(value, near))
+        });
+        let mut known = before(first, near);
+        let trust = self.epsilon.map_or(1.0, |epsilon| {
+            let cells = if inflow.is_some() { known } else { near };
+            let slopes: f64 = cells
+                .windows(2)
+                .map(|pair| (pair[1] - pair[0]).powi(2))
+                .sum();
+            // It is 1 or more at a jump, and of order 4 or more in smooth data.
+            let roughness = weighted(FOURTH_DIFFERENCE, cells).powi(2) / (epsilon + slopes);
+            1.0 / (1.0 + (10.0 * roughness).powi(4))
+        });
+        let flat = inflow.unwrap_or(near[0]);
+        std::array::from_fn(|_| {
+            let ghost = flat + trust * (known[0] - flat);
+            known = before(weighted(ONWARDS, known), known);
+            if self.is_positive {
+                ghost.max(0.0)
+            } else {
+                ghost
+            }
+        })
+    }
+
+    /// The value at the wall on one `side`, through which `line` flows out.
+    pub fn leaving_value(&self, line: &[f64], side: usize) -> f64 {
+        let near = near(line, side);
+        let ghosts = self.extrapolated(near, None);
+        let midway =
+            |cells: [f64; 3]| (150.0 * cells[0] - 25.0 * cells[1] + 3.0 * cells[2]) / 256.0;
+        let value = midway(ghosts) + midway([near[0], near[1], near[2]]);
+        if self.is_positive {
+            value.max(0.0)
+        } else {
+            value
+        }
+    }
+
+    /// Lays `line` out for a shift by `cells`, whose sign tells where it comes in. Gives where it
+    /// lies, and the length of the whole.
+    fn surround(
+        &mut self,
+        line: &[f64],
+        cells: f64,
+        outside: [Outside; 2],
+    ) -> (Range<usize>, usize) {
+        let whole = cells.abs() as usize;
+        let margin = whole + 2 * self.reach + 2;
+        let (inside, length) = (
+            margin..margin + line.len(),
+            (line.len() + 2 * margin).next_multiple_of(MOST_LANES),
+        );
+        self.line[..inside.start].fill(0.0);
+        self.line[inside.clone()].copy_from_slice(line);
+        self.line[inside.end..length].fill(0.0);
+        for (side, outside) in outside.into_iter().enumerate() {
+            let enters = (cells > 0.0) == (side == 0);
+            let is_accurate = whole == 0 && self.reach <= ACCURATE_GHOSTS;
+            let smooth = match (outside, enters) {
+                (Outside::Mirror(_), _) => None,
+                (_, false) => Some(self.extrapolated(near(line, side), None)),
+                (Outside::Inflow([now, _]), true) if is_accurate => {
+                    Some(self.extrapolated(near(line, side), Some(now)))
+                }
+                _ => None,
+            };
+            for ghost in 0..self.reach + if enters { whole } else { 0 } {
+                let place = if side == 0 {
+                    inside.start - 1 - ghost
+                } else {
+                    inside.end + ghost
+                };
+                self.line[place] = match (smooth, outside) {
+                    (Some(ghosts), _) => ghosts[ghost.min(ACCURATE_GHOSTS - 1)],
+                    (_, Outside::Mirror(opposite)) => opposite[ghost],
+                    // Each ghost is what comes in at the time that it takes to reach the wall.
+                    (_, Outside::Inflow([now, later])) => {
+                        now + (later - now) * ((ghost as f64 + 0.5) / cells.abs()).min(1.0)
+                    }
+                    (_, Outside::Nothing) => 0.0,
+                };
+            }
+        }
+        (inside, length)
+    }
+
+    /// Moves `line` by up to its length, and gives what has left it on each side, as a sum of
+    /// cells.
+    pub fn shift(
+        &mut self,
+        sweeper: &mut Sweeper,
+        line: &mut [f64],
+        cells: f64,
+        outside: [Outside; 2],
+    ) -> [f64; 2] {
+        if cells == 0.0 {
+            return [0.0; 2];
+        }
+        let (inside, length) = self.surround(line, cells, outside);
+        let whole = &mut self.line[..length];
+        let before = beside(whole, &inside);
+        sweeper.meanwhile_fetch([following(line)]);
+        sweeper.shift(&mut [whole], Lines::periodic(length), &[cells]);
+        line.copy_from_slice(&whole[inside.clone()]);
+        let after = beside(whole, &inside);
+        sealed(
+            line,
+            [0, 1].map(|side| after[side] - before[side]),
+            cells,
+            outside,
+            1.0,
+        )
+    }
+
+    /// `rate = speed·∂line` in cells. Gives the rate at which that takes from each side.
+    pub fn transport(
+        &mut self,
+        sweeper: &mut Sweeper,
+        rate: &mut [f64],
+        line: &[f64],
+        speed: f64,
+        outside: [Outside; 2],
+    ) -> [f64; 2] {
+        let (inside, length) = self.surround(line, 0.5f64.copysign(speed), outside);
+        let (whole, term) = (
+            &mut self.rate[..length],
+            Term {
+                weight: 1.0,
+                merge: Merge::Replace,
+            },
+        );
+        sweeper.meanwhile_fetch([following(line), following(rate)]);
+        sweeper.transport(
+            &mut [whole],
+            &[&self.line[..length]],
+            Lines::periodic(length),
+            &[speed],
+            term,
+        );
+        rate.copy_from_slice(&whole[inside.clone()]);
+        sealed(
+            rate,
+            beside(whole, &inside).map(|sum| -sum),
+            speed,
+            outside,
+            -1.0,
+        )
+    }
+}
+
+/// The next row of a slab follows this one.
+fn following(line: &[f64]) -> Upcoming {
+    Upcoming(Strided::for_reading(&line[line.len()..], 0))
+}
+
+fn beside(whole: &[f64], inside: &Range<usize>) -> [f64; 2] {
+    [
+        whole[..inside.start].iter().sum(),
+        whole[inside.end..].iter().sum(),
+    ]
+}
+
+/// What has `left` through each wall. A stencil reaches upstream too, so what it has moved through
+/// a wall that sends nothing in goes back to the first cell, with this `sign`.
+fn sealed(
+    line: &mut [f64],
+    mut left: [f64; 2],
+    speed: f64,
+    outside: [Outside; 2],
+    sign: f64,
+) -> [f64; 2] {
+    let (side, cell) = if speed > 0.0 {
+        (0, 0)
+    } else {
+        (1, line.len() - 1)
+    };
+    if matches!(outside[side], Outside::Nothing) {
+        line[cell] += sign * std::mem::take(&mut left[side]);
+    }
+    [0, 1].map(|side| {
+        if matches!(outside[side], Outside::Mirror(_)) {
+            0.0
+        } else {
+            left[side]
+        }
+    })
+}

@@ -1,0 +1,242 @@
+//! What lies beyond the walls for one species, and what it loses there.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use crate::case::Case;
+use crate::kernels::sweep::walls::{Outside, WallSweeper};
+use crate::models::sampler::OnSpace;
+use crate::models::survey::Surveyed;
+use crate::parallel::{Counts, Partition, RowTotals, Slab, World};
+use crate::stepping::Span;
+
+/// The surroundings of one state during a pass over its rows.
+#[derive(Default)]
+struct Surroundings {
+    /// For every row of all ranks, `width` cells from each wall inwards.
+    edges: Vec<f64>,
+    width: usize,
+    /// For each wall with an inflow, that of every row at the start and at the end.
+    inflows: [[Vec<f64>; 2]; 2],
+    /// What each own row has lost on each side. Only the thread that has the row writes it.
+    losses: Vec<[AtomicU64; 2]>,
+}
+
+pub struct Walls {
+    world: World,
+    rows: Partition,
+    reflects: [bool; 2],
+    inflows: [Option<OnSpace>; 2],
+    /// The largest inflow so far.
+    pub inflow_peak: f64,
+    /// For each row: its speed in cells, and the row of the opposite `v_x`.
+    pub speeds: Vec<f64>,
+    opposites: Vec<usize>,
+    reach: usize,
+    /// The time in which the fastest row moves as far as one sweep can take it.
+    longest_drift: f64,
+    fastest: f64,
+    /// One for each node of IDC, and a last for drifts.
+    slots: Vec<Surroundings>,
+    own_edges: Vec<f64>,
+    counts: Counts,
+    /// Particles in a cell with `f = 1`.
+    cell: f64,
+    /// What each own row has lost in this step, and all rows in all earlier ones.
+    pending: Vec<[f64; 2]>,
+    pub lost: [f64; 2],
+    totals: RowTotals<2, 0>,
+}
+
+impl Walls {
+    pub fn of(world: World, case: &Case, index: usize) -> Option<Self> {
+        let (walls, species) = (case.walls.as_ref()?, &case.unknowns[index]);
+        let (velocity, x) = (&species.rows, &case.space.axes[0]);
+        let (reflects, plane) = (
+            walls.each_ref().map(|wall| wall.reflects),
+            velocity.stride(0),
+        );
+        let speed = |row: usize| {
+            let (axis, cell) = (&velocity.axes[0], row / plane);
+            if !reflects.contains(&true) {
+                return axis.coordinate(cell) / x.spacing();
+            }
+            // Opposite speeds must be so to the last bit. The lowest has no opposite, and rests.
+            let from_rest = if cell == 0 {
+                0.0
+            } else {
+                cell as f64 - 0.5 * axis.points as f64
+            };
+            from_rest * axis.spacing() / x.spacing()
+        };
+        let opposite = |row: usize| {
+            (velocity.points() - row / plane * plane) % velocity.points() + row % plane
+        };
+        let rows = Partition::among(world, velocity.points());
+        let (own, reach) = (
+            rows.share(world.rank).len(),
+            WallSweeper::reach(case.method),
+        );
+        let slot = |_| Surroundings {
+            losses: (0..own).map(|_| Default::default()).collect(),
+            ..Default::default()
+        };
+        let fastest = velocity.axes[0].largest_magnitude() / x.spacing();
+        Some(Self {
+            world,
+            rows,
+            reflects,
+            inflows: walls
+                .each_ref()
+                .map(|wall| Some(OnSpace::new(velocity, wall.inflows[index].as_ref()?))),
+            inflow_peak: 0.0,
+            speeds: (0..velocity.points()).map(speed).collect(),
+            opposites: (0..velocity.points()).map(opposite).collect(),
+            reach,
+            longest_drift: (x.points - reach - 1) as f64 / fastest,
+            fastest,
+            slots: (0..case.scheme.intervals + 2).map(slot).collect(),
+            own_edges: Vec::new(),
+            counts: Counts::new(world),
+            cell: velocity.cell_volume() * x.spacing(),
+            pending: vec![[0.0; 2]; own],
+            lost: [0.0; 2],
+            totals: RowTotals::new(world, velocity.points(), 1),
+        })
+    }
+
+    pub fn has_mirror(&self) -> bool {
+        self.reflects.contains(&true)
+    }
+
+    pub fn drift_slot(&self) -> usize {
+        self.slots.len() - 1
+    }
+
+    /// The sweeps that a drift is cut into, so that no particle meets both walls in one.
+    pub fn pieces(&self, duration: f64) -> usize {
+        (duration.abs() / self.longest_drift).ceil().max(1.0) as usize
+    }
+
+    /// Gets a `slot` ready for `f` to move over `span`. An error has no inflow.
+    pub fn prepare(&mut self, slot: usize, f: &Slab, span: Span, role: Role) {
+        let Surroundings {
+            edges,
+            width,
+            inflows,
+            ..
+        } = &mut self.slots[slot];
+        for (formula, values) in self.inflows.iter_mut().zip(inflows) {
+            let Some(formula) = formula else { continue };
+            for (values, time) in values.iter_mut().zip([span.start, span.at(1.0)]) {
+                values.clear();
+                match role {
+                    Role::State => values.extend_from_slice(formula.at(time)),
+                    Role::Error => values.resize(self.speeds.len(), 0.0),
+                }
+                self.inflow_peak = values
+                    .iter()
+                    .fold(self.inflow_peak, |peak, value| peak.max(value.abs()));
+            }
+        }
+        if !self.reflects.contains(&true) {
+            return;
+        }
+        // The margin covers a shift that rounds up to a whole number.
+        *width = self.reach + (self.fastest * span.length.abs() * (1.0 + 1e-12)) as usize;
+        self.own_edges.clear();
+        for row in f.rows().map(|row| f.row(row)) {
+            self.own_edges
+                .extend(row[..*width].iter().chain(row.iter().rev().take(*width)));
+        }
+        edges.resize(2 * *width * self.speeds.len(), 0.0);
+        let part_of =
+            |rank| 2 * *width * self.rows.share(rank).start..2 * *width * self.rows.share(rank).end;
+        self.world
+            .gather(&self.own_edges, edges, &mut self.counts, part_of);
+    }
+
+    /// Runs `work` with what lies beyond the walls of `row`, and notes the losses that it gives.
+    pub fn with_row(&self, slot: usize, row: usize, work: impl FnOnce([Outside; 2]) -> [f64; 2]) {
+        let Surroundings {
+            edges,
+            width,
+            inflows,
+            losses,
+        } = &self.slots[slot];
+        let outside = [0, 1].map(|side| match &inflows[side] {
+            _ if self.reflects[side] => {
+                Outside::Mirror(&edges[(2 * self.opposites[row] + side) * width..][..*width])
+            }
+            [start, end] if !start.is_empty() => Outside::Inflow([start[row], end[row]]),
+            _ => Outside::Nothing,
+        });
+        for (loss, value) in losses[row - self.rows.share(self.world.rank).start]
+            .iter()
+            .zip(work(outside))
+        {
+            loss.store(value.to_bits(), Relaxed);
+        }
+    }
+
+    /// Counts `weight` times the losses of a slot towards this step.
+    pub fn count(&mut self, slot: usize, weight: f64) {
+        let losses = self.slots[slot].losses.as_flattened();
+        for (sum, loss) in self.pending.as_flattened_mut().iter_mut().zip(losses) {
+            *sum += weight * f64::from_bits(loss.load(Relaxed));
+        }
+    }
+
+    /// Each correction of IDC counts the whole step anew.
+    pub fn recount(&mut self) {
+        self.pending.fill([0.0; 2]);
+    }
+
+    pub fn end_step(&mut self) {
+        let first = self.rows.share(self.world.rank).start;
+        let (sums, []) = self.totals.reduce(|row| (self.pending[row - first], []));
+        self.lost = [0, 1].map(|side| self.lost[side] + self.cell * sums[side]);
+        self.recount();
+    }
+
+    /// The sum over the rows of the larger inflow, at its usual size in a run to `end`.
+    pub fn inflow_density(&mut self, end: f64) -> f64 {
+        let sum = |formula: &mut OnSpace| {
+            let (time, _) = formula.typical(end);
+            formula.at(time).iter().sum()
+        };
+        self.inflows
+            .iter_mut()
+            .flatten()
+            .map(sum)
+            .fold(0.0, f64::max)
+    }
+
+    /// The net particles that leave through each wall in a unit of time.
+    pub fn fluxes(&mut self, sweeper: &WallSweeper, f: &Slab, time: f64) -> [f64; 2] {
+        let inflows = self
+            .inflows
+            .each_mut()
+            .map(|formula| Some(formula.as_mut()?.at(time)));
+        let flux = |row: usize, side: usize| {
+            let outwards = [-1.0, 1.0][side] * self.speeds[row];
+            if self.reflects[side] {
+                0.0
+            } else if outwards > 0.0 {
+                outwards * sweeper.leaving_value(f.row(row), side)
+            } else {
+                outwards * inflows[side].map_or(0.0, |values| values[row])
+            }
+        };
+        self.totals
+            .reduce(|row| ([flux(row, 0), flux(row, 1)], []))
+            .0
+            .map(|sum| self.cell * sum)
+    }
+}
+
+/// What a slab holds.
+#[derive(Clone, Copy)]
+pub enum Role {
+    State,
+    Error,
+}
