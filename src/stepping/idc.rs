@@ -4,8 +4,8 @@
 //! `δ` by the same splitting, driven by the residual, and adds `δ` to `η`. docs/method.md prints
 //! the same formulas.
 
+use super::changes::Changes;
 use super::iterate::{Correctable, Iterate, Round};
-use super::stiff::Changes;
 use super::{Node, Span, Splitting, Sum, TimeScheme, Vector};
 
 pub struct Idc<M: Correctable> {

@@ -1,6 +1,7 @@
 //! What a splitting asks of an equation.
 
-use super::{Splitting, StiffTerm, Vector};
+use super::{Splitting, Vector};
+use crate::kernels::relaxation::GAMMA;
 
 /// An interval of time.
 #[derive(Clone, Copy, Debug)]
@@ -64,6 +65,29 @@ pub trait Model {
     /// The part of the equation that no sweep covers, if the case has one.
     fn stiff_term(&mut self) -> Option<&mut dyn StiffTerm<Self::State>> {
         None
+    }
+}
+
+/// The term `C` of `η' + g(η) = C(η, t)`, such as viscosity or collisions. It cannot run backwards.
+pub trait StiffTerm<State: Vector> {
+    /// `rate = C(state, time)`.
+    fn evaluate(&mut self, state: &State, time: f64, rate: &mut State);
+
+    /// A backward Euler step: `state` becomes the `y` that solves `y - h·C(y) = state`.
+    fn relax(&mut self, state: &mut State, span: Span);
+
+    /// Solves `η' = C` over `span`, to order 2. It may overwrite `spare`.
+    fn advance(&mut self, state: &mut State, spare: &mut State, span: Span) {
+        let stage_to = |end: f64| Span {
+            start: span.at(end - GAMMA),
+            length: GAMMA * span.length,
+        };
+        spare.combine(0.0, &[(1.0, state)]);
+        self.relax(spare, stage_to(GAMMA));
+        // The difference is taken first, so that a steady state stays as it is.
+        spare.combine(1.0, &[(-1.0, state)]);
+        state.combine(1.0, &[((1.0 - GAMMA) / GAMMA, spare)]);
+        self.relax(state, stage_to(1.0));
     }
 }
 

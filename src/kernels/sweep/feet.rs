@@ -155,8 +155,8 @@ pub(super) fn upstream<V: Vector>(
         let mut tile = [V::from(0.0); MOST_LANES];
         unrolled!(for lane in 0..V::LANES => {
             let first = starts[lane] as usize + offset;
-            // SAFETY: each start is below `points`, and the slice was cut to have a vector and `count`
-            // more.
+            // SAFETY: each start is below `points`, and the slice was cut to have a vector and
+            // `count` more.
             tile[lane] = unsafe { V::load(padded.as_ptr().add(first)) };
         });
         tile = V::transposed(tile);

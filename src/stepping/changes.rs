@@ -1,32 +1,7 @@
-//! The term `C` of `η' + g(η) = C(η, t)`, which cannot run backwards and may be stiff.
+//! What IDC keeps of a stiff term.
 
-use super::{Correctable, Iterate, MAX_NODES, Span, Vector};
+use super::{Correctable, Iterate, MAX_NODES, Span, StiffTerm, Vector};
 use arrayvec::ArrayVec;
-
-use crate::kernels::relaxation::GAMMA;
-
-/// Viscosity, collisions, sources and the like.
-pub trait StiffTerm<State: Vector> {
-    /// `rate = C(state, time)`.
-    fn evaluate(&mut self, state: &State, time: f64, rate: &mut State);
-
-    /// A backward Euler step: `state` becomes the `y` that solves `y - h·C(y) = state`.
-    fn relax(&mut self, state: &mut State, span: Span);
-
-    /// Solves `η' = C` over `span`, to order 2. It may overwrite `spare`.
-    fn advance(&mut self, state: &mut State, spare: &mut State, span: Span) {
-        let stage_to = |end: f64| Span {
-            start: span.at(end - GAMMA),
-            length: GAMMA * span.length,
-        };
-        spare.combine(0.0, &[(1.0, state)]);
-        self.relax(spare, stage_to(GAMMA));
-        // The difference is taken first, so that a steady state stays as it is.
-        spare.combine(1.0, &[(-1.0, state)]);
-        state.combine(1.0, &[((1.0 - GAMMA) / GAMMA, spare)]);
-        self.relax(state, stage_to(1.0));
-    }
-}
 
 /// `h·C(η_l)` at the nodes of IDC. Only the first is evaluated: a relaxation gives the others for
 /// nothing, and free of the round-off that a stiff term would magnify.
