@@ -7,4 +7,5 @@ set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 
 build
+need_module
 cargo bench --locked --quiet --bench speed -- "$@"

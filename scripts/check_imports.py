@@ -28,7 +28,9 @@ def module_of(file: Path) -> Module:
 class Crate:
     def __init__(self) -> None:
         files = [file for file in SOURCE.rglob("*.rs") if file.stem not in ("tests", "main")]
-        self.code = {module_of(file): file.read_text().split("#[cfg(test)]\nmod tests {")[0] for file in files}
+        self.code = {
+            module_of(file): file.read_text().split("#[cfg(test)]\nmod tests {")[0] for file in files
+        }
 
     def uses(self, module: Module, keyword: str) -> Iterator[Module]:
         for tree in re.findall(rf"^{keyword} ([^;]*);", self.code[module], re.MULTILINE):
@@ -47,7 +49,9 @@ class Crate:
 
 def main() -> None:
     crate = Crate()
-    files = {module: {crate.home(path) for path in crate.uses(module, "use")} - {module} for module in crate.code}
+    files = {
+        module: {crate.home(path) for path in crate.uses(module, "use")} - {module} for module in crate.code
+    }
     folders: dict[Module, set[Module]] = {}
     for module, imports in files.items():
         folders.setdefault(module[:1], set()).update({other[:1] for other in imports} - {module[:1]})

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Load a run as xarray data with coordinates, and plot it. Needs h5py, xarray and matplotlib.
+"""Load a run as xarray data with coordinates, and plot it. Needs vlasov_idc and matplotlib.
 
 Usage: load_run.py DIR [MESH] [PICTURE.png]
 """
@@ -7,40 +7,29 @@ Usage: load_run.py DIR [MESH] [PICTURE.png]
 import argparse
 from pathlib import Path
 
-import h5py
 import matplotlib.pyplot as plt
-import numpy as np
 import xarray as xr
+
+from vlasov_idc import open_run
+from vlasov_idc.snapshots import Snapshot
 
 
 def load_history(run: Path) -> xr.Dataset:
     """Every column of history.csv, over time."""
-    table = np.genfromtxt(run / "history.csv", delimiter=",", names=True, ndmin=1)
-    return xr.Dataset({name: ("time", table[name]) for name in table.dtype.names or ()})
+    return open_run(run).history
 
 
 def load_snapshot(path: Path, mesh: str) -> xr.DataArray | None:
     """A mesh such as "f" or "E/x", or None if this snapshot does not hold it."""
-    with h5py.File(path) as file:
-        (iteration,) = file["data"].values()
-        meshes = iteration["meshes"]
-        if mesh not in meshes:
-            return None
-        values, grid = meshes[mesh][...], meshes[mesh.split("/")[0]].attrs
-        axes = zip(
-            grid["axisLabels"], grid["gridGlobalOffset"], grid["gridSpacing"], values.shape, strict=True
-        )
-        coordinates = [(name.decode(), start + step * np.arange(count)) for name, start, step, count in axes]
-        return xr.DataArray(values, coordinates, name=mesh).assign_coords(time=iteration.attrs["time"])
+    return Snapshot(path).get(mesh)
 
 
 def load_mesh(run: Path, mesh: str) -> xr.DataArray:
     """A mesh from all the snapshots that hold it, with time as the first axis."""
-    snapshots = (load_snapshot(path, mesh) for path in sorted(run.glob("snapshots/*.h5")))
-    found = [snapshot for snapshot in snapshots if snapshot is not None]
-    if not found:
-        raise SystemExit(f"no snapshot in {run} holds {mesh}")
-    return xr.concat(found, "time")
+    try:
+        return open_run(run).snapshots[mesh]
+    except KeyError:
+        raise SystemExit(f"no snapshot in {run} holds {mesh}") from None
 
 
 def main() -> None:

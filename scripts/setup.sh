@@ -72,3 +72,11 @@ need_python() {
     fi
     PATH=$environment/bin:$PATH
 }
+
+# Builds the Python module, which has no MPI, and installs it beside those packages.
+need_module() {
+    need_python
+    say "Building the Python module"
+    CARGO_TARGET_DIR=$target/wheel pip install --quiet --disable-pip-version-check --no-build-isolation \
+        --no-deps --force-reinstall .
+}

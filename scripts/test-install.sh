@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
-# Checks that the committed project installs, from its git URL and from its package, and works away from the checkout.
+# Checks that the committed project installs in each way, by cargo and by pip, and works away from the checkout.
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
 
 need_build_tools
+need_python
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
@@ -14,10 +15,18 @@ install=(cargo install --locked --target-dir "$target/install")
 "${install[@]}" --root "$scratch/from-git" --git "file://$PWD" vlasov-idc
 "${install[@]}" --root "$scratch/from-package" --path "$scratch"/vlasov-idc-*/
 
+for origin in folder git; do
+    python3 -m venv "$scratch/from-pip-$origin"
+    [[ $origin == git ]] && source=git+file://$PWD || source=.
+    CARGO_TARGET_DIR=$target/wheel "$scratch/from-pip-$origin/bin/pip" install --quiet --disable-pip-version-check "$source"
+    (cd "$scratch" && "from-pip-$origin/bin/python" -c \
+        'import vlasov_idc as vi; vi.Simulation(vi.Case.example("weak-landau")).run(until=1)')
+done
+
 for root in "$scratch"/from-*; do
     cd "$root"
     bin/vlasov-idc example weak-landau >landau.toml
     bin/vlasov-idc run landau.toml --set time.end=1
     grep -q '"status": "finished"' runs/landau/summary.json
 done
-say "Both installed programs work"
+say "All four installations work"

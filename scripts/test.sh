@@ -5,6 +5,6 @@ set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 
 need_build_tools
-need_python
 cargo test --release --locked
+need_module
 VLASOV_IDC=$program pytest -q -p no:cacheprovider tests/python

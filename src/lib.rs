@@ -31,6 +31,8 @@ mod mesh;
 mod models;
 mod parallel;
 mod poisson;
+#[cfg(feature = "python")]
+mod python;
 mod run;
 mod stepping;
 mod storage;

@@ -292,6 +292,7 @@ fn main() {
     physics::large_steps();
     physics::further_terms();
     physics::rotation();
+    yardsticks::python();
     on_two_cores();
     growth_and_memory();
     for folder in ["run", "other"] {

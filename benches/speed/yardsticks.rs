@@ -2,7 +2,9 @@
 
 use std::process::Command;
 
-use crate::work::{ROOT, output_of, scratch, steps_for};
+use crate::table::Target::AtMost;
+use crate::table::row;
+use crate::work::{ROOT, Work, output_of, scratch, steps_for};
 
 pub fn compile() {
     let widest = cfg!(target_arch = "x86_64").then_some("-mprefer-vector-width=512");
@@ -59,4 +61,29 @@ impl Limits {
             "{nanoseconds:.2} ns; bare arithmetic {arithmetic:.2} and memory {memory:.2}, so {share:.0}% of the limit"
         )
     }
+}
+
+pub fn python() {
+    const SCRIPT: &str = "import time, vlasov_idc as vi
+settings = {'scheme.time': 'lie', 'time.dt': 0.05, 'time.end': 1e3, 'output.history_every': 1e9, 'output.snapshot_interval': 1e9}
+simulation = vi.Simulation(vi.Case.example('strong-landau', settings), threads=1)
+start = time.perf_counter()
+for _ in range(4000):
+    simulation.step()
+print((time.perf_counter() - start) / 4000)";
+    row(
+        "A step from Python, `lie`, 256²: time over the program's",
+        AtMost(1.05),
+        || {
+            let ours = Work::landau(256, "lie", "weno5").run().get("step_seconds");
+            let theirs: f64 = output_of(Command::new("python").args(["-c", SCRIPT]))
+                .trim()
+                .parse()
+                .expect("seconds");
+            (
+                theirs / ours,
+                format!("{:.0} µs over {:.0}", 1e6 * theirs, 1e6 * ours),
+            )
+        },
+    );
 }

@@ -92,6 +92,9 @@ pub struct DatasetTable {
     /// The array's axes in the order in which h5py or NumPy lists them. The default is the grid's
     /// order.
     pub axes: Option<Vec<String>>,
+    /// Interpolates a snapshot of this program onto the grid.
+    #[serde(default)]
+    pub resample: bool,
 }
 
 /// A formula of the axes, or an array in a file.

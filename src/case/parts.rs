@@ -119,6 +119,8 @@ pub struct ArraySource {
     pub dataset: String,
     /// For each axis of the array, its place among the unknown's axes, if the case says.
     pub axes: Option<Vec<usize>>,
+    /// Whether it is a snapshot on another grid, to be interpolated.
+    pub is_resampled: bool,
     /// For each of the unknown's axes, every how many points are taken. Only a sample for `check`
     /// leaves any out.
     pub thinning: Vec<usize>,

@@ -266,7 +266,15 @@ impl Reader<'_> {
             file,
             dataset,
             axes,
+            resample,
         } = deserialize(&unknown.key, table.clone())?;
+        if resample && axes.is_some() {
+            return Err(Problem::new(
+                &format!("{}.axes", unknown.key),
+                "a snapshot names its own axes",
+                "remove the key",
+            ));
+        }
         let dataset = dataset.unwrap_or_else(|| unknown.mesh.clone());
         let unusable = |cause: std::io::Error| {
             Problem::new(
@@ -292,6 +300,7 @@ impl Reader<'_> {
             file,
             dataset,
             axes,
+            is_resampled: resample,
             thinning: vec![1; unknown.axes().len()],
         }))
     }

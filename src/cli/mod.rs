@@ -13,6 +13,7 @@ mod run;
 mod stability;
 mod stdout;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
@@ -64,13 +65,21 @@ enum Command {
 /// It sets environment variables, so no other thread may be running.
 pub unsafe fn main() -> ExitCode {
     // SAFETY: the caller's promise.
+    unsafe { main_with(std::env::args_os().collect()) }.into()
+}
+
+/// Gives the exit code.
+///
+/// # Safety
+/// As for [`main`].
+pub unsafe fn main_with(arguments: Vec<OsString>) -> u8 {
+    // SAFETY: the caller's promise.
     unsafe {
         crate::storage::disable_file_locks();
         crate::parallel::isolate_lone_processes();
     }
-    std::panic::catch_unwind(run_command_line)
+    std::panic::catch_unwind(|| run_command_line(arguments))
         .unwrap_or(ErrorKind::Internal.exit_code())
-        .into()
 }
 
 /// Lets rank 0 explain a failure before the launcher, seeing another process fail, kills it.
@@ -78,9 +87,9 @@ fn wait_for_the_speaker() {
     std::thread::sleep(Duration::from_secs(2));
 }
 
-fn run_command_line() -> u8 {
+fn run_command_line(arguments: Vec<OsString>) -> u8 {
     let (job_start, is_first) = (Instant::now(), announced_rank() == 0);
-    let command = match Cli::try_parse() {
+    let command = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli.command,
         Err(usage) => {
             if is_first {

@@ -35,6 +35,7 @@ impl ThreadArguments {
     pub fn start(&self, world: World) -> Result<()> {
         let (default, asked) = (team::default_threads(world), self.threads.map(usize::from));
         // The rounds of a transpose depend on the number, so all ranks take the same.
-        world.agree(team::start(world.min(asked.unwrap_or(default))))
+        let threads = world.min(asked.unwrap_or(default));
+        world.agree(team::start(threads, threads))
     }
 }

@@ -2,11 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use mpi::traits::{Communicator, CommunicatorCollectives, Root};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::world::{World, everyone};
+use super::link;
+use super::world::World;
 use crate::error::{Error, ErrorKind, Result};
 
 impl World {
@@ -15,16 +15,8 @@ impl World {
         if self.size == 1 {
             return value.expect("the owner has a value");
         }
-        let world = everyone();
         let mut bytes = serde_json::to_vec(&value).expect("plain data");
-        let mut length = bytes.len();
-        world
-            .process_at_rank(owner as i32)
-            .broadcast_into(&mut length);
-        bytes.resize(length, 0);
-        world
-            .process_at_rank(owner as i32)
-            .broadcast_into(&mut bytes[..]);
+        link::broadcast(owner, &mut bytes);
         serde_json::from_slice(&bytes).expect("the owner has a value")
     }
 
@@ -50,16 +42,14 @@ impl World {
     pub fn agree_or_abort<T>(self, result: Result<T>, last_act: impl FnOnce()) -> Result<T> {
         const PATIENCE: Duration = Duration::from_secs(5);
         if self.size > 1 {
-            let (start, world) = (Instant::now(), everyone());
-            let mut meeting = world.immediate_barrier();
-            while let Err(pending) = meeting.test() {
+            let (start, mut last_act) = (Instant::now(), Some(last_act));
+            link::meet(|| {
                 if let Some(error) = result.as_ref().err().filter(|_| start.elapsed() > PATIENCE) {
-                    last_act();
+                    last_act.take().into_iter().for_each(|act| act());
                     eprintln!("error: {error}");
-                    world.abort(error.kind().exit_code().into());
+                    link::abort(error.kind().exit_code());
                 }
-                meeting = pending;
-            }
+            });
         }
         self.agree(result)
     }

@@ -4,7 +4,8 @@
 use std::ops::Range;
 
 use super::buffer::Buffer;
-use super::messages::{Messages, Tag, count_message};
+use super::link::Messages;
+use super::messages::{Tag, count_message};
 use super::operand::{Access, Extent, Operand, View, Views, Visitor};
 use super::{Partition, World};
 use crate::kernels::memory::matrix::Stack;

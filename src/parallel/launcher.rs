@@ -2,8 +2,6 @@
 
 use std::env;
 
-use crate::error::{Error, Result};
-
 /// Variables in which launchers announce the number of ranks. The nearest launcher comes first,
 /// because `mpirun` may itself start its daemons through `srun`.
 const SIZE_VARIABLES: [&str; 4] = [
@@ -30,7 +28,7 @@ pub fn number_in(variable: &str) -> Option<usize> {
     env::var(variable).ok()?.trim().parse().ok()
 }
 
-fn announced_size() -> Option<(&'static str, usize)> {
+pub fn announced_size() -> Option<(&'static str, usize)> {
     SIZE_VARIABLES
         .into_iter()
         .find_map(|variable| Some((variable, number_in(variable)?)))
@@ -53,28 +51,8 @@ pub fn announced_rank() -> usize {
         .unwrap_or(0)
 }
 
-/// A launcher from another MPI starts its processes as so many separate runs of one rank each.
-pub fn check_size(actual: usize) -> Result<()> {
-    match announced_size() {
-        Some((variable, announced)) if actual == 1 && announced > 1 => {
-            let library = mpi::environment::library_version().unwrap_or_default();
-            Err(Error::input(format!(
-                "the launcher started {announced} processes ({variable}), but each is alone in its MPI world: the \
-                 launcher belongs to another MPI\nhelp: this program was built with {}; use that MPI's mpirun, or \
-                 srun with --mpi=pmix (Open MPI) or --mpi=pmi2 (MPICH)",
-                library
-                    .split([',', '\n'])
-                    .next()
-                    .unwrap_or_default()
-                    .trim_end_matches('\0'),
-            )))
-        }
-        _ => Ok(()),
-    }
-}
-
 /// Under a foreign launcher, Open MPI would start a daemon for each process, and fail if it finds
-/// no `ssh`. This lets it get as far as [`check_size`]. It has no effect under Open MPI's own
+/// no `ssh`. This lets it get as far as refusing the launcher. It has no effect under Open MPI's own
 /// launcher.
 ///
 /// # Safety

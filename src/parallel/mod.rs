@@ -11,13 +11,14 @@ mod bundles;
 mod collectives;
 mod columns;
 mod halo;
-mod inboxes;
-mod io_hints;
 mod launcher;
+#[cfg_attr(not(feature = "mpi"), path = "no_link.rs")]
+mod link;
 mod messages;
 mod operand;
 mod panels;
 mod partition;
+mod shares;
 mod slab;
 pub mod team;
 #[cfg(test)]
@@ -26,12 +27,13 @@ mod totals;
 mod transposes;
 mod world;
 
-pub use collectives::Counts;
 pub use columns::{Columns, Exchange, avoidable_seconds};
 pub use launcher::{announced_rank, is_launched, isolate_lone_processes};
 pub use messages::{Traffic, traffic};
 pub use operand::{Access, Extent, Operand, Operands, Resident};
 pub use partition::Partition;
+pub use shares::Counts;
+use shares::Reduction;
 pub use slab::{BATCH, Batch, Slab};
 pub use totals::RowTotals;
 pub use world::{World, message_limit};

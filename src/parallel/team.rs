@@ -3,6 +3,7 @@
 //! A stage can be as short as a few microseconds, so the helpers spin between stages before they
 //! sleep. Each thread gets the same share of every loop, which keeps its data in its own cache.
 
+use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize};
@@ -51,8 +52,16 @@ struct Board {
     has_panicked: AtomicBool,
 }
 
-/// Starts the threads, once for the process. Without this call there is one.
-pub fn start(threads: usize) -> Result<()> {
+thread_local!(static LIMIT: Cell<usize> = const { Cell::new(usize::MAX) });
+
+/// Has the calling thread share its work among `threads`; without this call it works alone. The
+/// first call starts the helpers, for at least `most` threads, and later ones cannot add any.
+pub fn start(threads: usize, most: usize) -> Result<()> {
+    LIMIT.set(threads);
+    if TEAM.get().is_some() {
+        return Ok(());
+    }
+    let threads = threads.max(most);
     let spawn = |number| {
         Ok(thread::Builder::new()
             .spawn(move || help(number))?
@@ -68,7 +77,8 @@ pub fn start(threads: usize) -> Result<()> {
 }
 
 pub fn threads() -> usize {
-    TEAM.get().map_or(1, |team| 1 + team.helpers.len())
+    TEAM.get()
+        .map_or(1, |team| LIMIT.get().min(1 + team.helpers.len()))
 }
 
 /// One worker for each thread that a slab of `points` can keep busy.

@@ -8,8 +8,8 @@ use std::cell::RefCell;
 use std::ops::Range;
 
 use super::buffer::Buffer;
-use super::inboxes::Inboxes;
-use super::messages::{Messages, Tag, Traffic, count_message};
+use super::link::{Inboxes, Messages};
+use super::messages::{Tag, Traffic, count_message};
 use super::operand::{Layout, Operand, View, Views, Visitor};
 use super::{Partition, World, team};
 use crate::kernels::memory::bundle::STRAND;

@@ -1,15 +1,10 @@
 //! The ranks of a run, and how this process joins them.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use mpi::collective::SystemOperation;
-use mpi::topology::SimpleCommunicator;
-use mpi::traits::{AsRaw, Communicator, CommunicatorCollectives};
-use mpi::{Threading, ffi};
-
-use super::launcher;
-use crate::error::{ErrorKind, Result};
+use super::shares::Reduction;
+use super::{launcher, link};
+use crate::error::{Error, Result};
 
 static AGREED_LIMIT: OnceLock<usize> = OnceLock::new();
 
@@ -33,58 +28,36 @@ pub struct World {
     pub size: usize,
 }
 
-static MUST_FINALISE: AtomicBool = AtomicBool::new(false);
-
-extern "C" fn finalise() {
-    if MUST_FINALISE.swap(false, Relaxed) {
-        // SAFETY: this process initialised MPI, and makes no further call to it.
-        unsafe { ffi::MPI_Finalize() };
-    }
-}
-
-pub(super) fn everyone() -> SimpleCommunicator {
-    SimpleCommunicator::world()
-}
-
 impl World {
     /// This process on its own.
     pub const ALONE: Self = Self { rank: 0, size: 1 };
 
-    /// Joins the other ranks. Without a launcher there are none, and MPI, which can take a second
-    /// to start, is left alone.
+    /// Joins the other ranks, if a launcher has started any.
     pub fn join() -> Self {
         static WORLD: OnceLock<World> = OnceLock::new();
         *WORLD.get_or_init(|| {
-            if !mpi::environment::is_initialized() {
-                if !launcher::is_launched() {
-                    return Self::ALONE;
-                }
-                // Dropping the universe finalises, which hangs the job when a single rank unwinds.
-                std::mem::forget(mpi::initialize_with_threading(Threading::Funneled));
-                MUST_FINALISE.store(true, Relaxed);
-                // SAFETY: the handler is a plain function that lives as long as the process.
-                unsafe { libc::atexit(finalise) };
-                let report = std::panic::take_hook();
-                std::panic::set_hook(Box::new(move |panic| {
-                    report(panic);
-                    MUST_FINALISE.store(false, Relaxed);
-                    everyone().abort(ErrorKind::Internal.exit_code().into());
-                }));
+            let [rank, size] = link::join();
+            let (world, mut limit) = (Self { rank, size }, [message_limit()]);
+            if world.size > 1 {
+                // Not every launcher passes the environment on to all nodes.
+                link::reduce(&[message_limit()], &mut limit, Reduction::Min);
             }
-            let world = Self {
-                rank: everyone().rank() as usize,
-                size: everyone().size() as usize,
-            };
-            // Not every launcher passes the environment on to all nodes.
-            let mut limit = 0;
-            everyone().all_reduce_into(&message_limit(), &mut limit, SystemOperation::min());
-            AGREED_LIMIT.get_or_init(|| limit);
+            AGREED_LIMIT.get_or_init(|| limit[0]);
             world
         })
     }
 
+    /// Refuses processes that a launcher started together, but that would each run on their own.
     pub fn check_launcher(self) -> Result<()> {
-        launcher::check_size(self.size)
+        match launcher::announced_size() {
+            Some((variable, announced)) if self.size == 1 && announced > 1 => {
+                let cause = link::cause_of_isolation();
+                Err(Error::input(format!(
+                    "the launcher started {announced} processes ({variable}), but {cause}"
+                )))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub fn is_root(self) -> bool {
@@ -95,10 +68,5 @@ impl World {
     /// rank 0.
     pub fn speaks(self) -> bool {
         self.is_root() && (self.check_launcher().is_ok() || launcher::announced_rank() == 0)
-    }
-
-    /// The communicator, for parallel HDF5. A single rank needs none.
-    pub fn raw(self) -> Option<ffi::MPI_Comm> {
-        (self.size > 1).then(|| everyone().as_raw())
     }
 }

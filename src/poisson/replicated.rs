@@ -68,7 +68,7 @@ impl ReplicatedPoisson {
                 .iter()
                 .map(|_| Slab::new(world, rows, columns))
                 .collect(),
-            counts: Counts::new(world),
+            counts: Counts::new(world.size),
             all: vec![0.0; kinds * block.points()],
             mine: vec![0.0; kinds * source.rows().len() * columns],
             source,

@@ -5,6 +5,8 @@ mod job;
 mod review;
 mod simulation;
 
+#[cfg(feature = "python")]
+pub use job::{Beginning, introduce};
 pub use job::{Options, Reporter, Signals, Start, run};
 pub use review::{Plan, Prediction};
 pub use simulation::Simulation;

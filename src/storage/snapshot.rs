@@ -79,6 +79,7 @@ fn write_hdf5(
                 .map_or(Ok(()), fs::create_dir_all)
                 .cannot("write", path)
         })?;
+        #[cfg(feature = "mpi")]
         if !hints.is_empty() {
             from_its_folder(world, &partial, |name| world.create_with_hints(name, hints))?;
         }
@@ -152,6 +153,19 @@ fn from_its_folder<T>(world: World, path: &Path, work: impl FnOnce(&Path) -> T) 
     Ok(work(Path::new(name)))
 }
 
+#[cfg_attr(not(feature = "mpi"), expect(unused_variables))]
+fn open_together(world: World, path: &Path, hints: &[(String, String)]) -> hdf5::Result<File> {
+    #[cfg(feature = "mpi")]
+    if let Some(ranks) = world.raw() {
+        return world.with_info(hints, |info| {
+            File::with_options()
+                .with_fapl(|access| access.mpio(ranks, Some(info)))
+                .open_rw(path)
+        });
+    }
+    File::open_rw(path)
+}
+
 fn fill(
     world: World,
     partial: &Path,
@@ -173,14 +187,7 @@ fn fill(
     )?;
     // The others may never return from a collective call that has failed here.
     let give_up = || drop(fs::remove_file(partial));
-    let opened = from_its_folder(world, partial, |name| match world.raw() {
-        Some(ranks) => world.with_info(hints, |info| {
-            File::with_options()
-                .with_fapl(|access| access.mpio(ranks, Some(info)))
-                .open_rw(name)
-        }),
-        None => File::open_rw(name),
-    })?;
+    let opened = from_its_folder(world, partial, |name| open_together(world, name, hints))?;
     let file = world.agree_or_abort(opened.map_err(failed_write).cannot(&verb, path), give_up)?;
     let write = |mesh: &Mesh| {
         hyperslab::write(

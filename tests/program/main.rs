@@ -20,6 +20,7 @@ mod manual;
 mod pictures;
 mod plasma_physics;
 mod ranks;
+mod resampling;
 mod resolution;
 mod resume;
 mod stability_and_convergence;

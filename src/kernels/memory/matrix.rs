@@ -37,6 +37,7 @@ impl Strided {
     }
 
     /// Memory that a C library owns.
+    #[cfg_attr(not(feature = "mpi"), expect(dead_code))]
     pub fn from_foreign(start: *mut c_void) -> Self {
         Self {
             start: start.cast(),
@@ -45,6 +46,7 @@ impl Strided {
     }
 
     /// The first number, for a C library.
+    #[cfg_attr(not(feature = "mpi"), expect(dead_code))]
     pub fn address(self) -> *mut c_void {
         self.start.cast()
     }

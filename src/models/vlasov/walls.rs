@@ -96,7 +96,7 @@ impl Walls {
             fastest,
             slots: (0..case.scheme.intervals + 2).map(slot).collect(),
             own_edges: Vec::new(),
-            counts: Counts::new(world),
+            counts: Counts::new(world.size),
             cell: velocity.cell_volume() * x.spacing(),
             pending: vec![[0.0; 2]; own],
             lost: [0.0; 2],

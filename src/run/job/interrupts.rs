@@ -23,10 +23,17 @@ const BETWEEN_LOOKS: Duration = Duration::from_millis(500);
 const SLOW_BYTES_A_SECOND: f64 = 5e7;
 
 /// The latest stop signal, counted from 1.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Signals(Arc<AtomicUsize>);
 
 impl Signals {
+    /// Acts as Ctrl-C, for a host that catches the signals itself.
+    #[cfg(feature = "python")]
+    pub fn interrupt(&self) {
+        let place = STOP_SIGNALS.iter().position(|signal| signal.0 == SIGINT);
+        self.0.store(1 + place.expect("a stop signal"), Relaxed);
+    }
+
     /// From now on the stop signals only ask the run to stop.
     pub fn catch() -> Self {
         let received = Arc::default();

@@ -11,6 +11,8 @@ mod restart;
 mod time_loop;
 
 pub use interrupts::Signals;
+#[cfg(feature = "python")]
+pub use introduction::{Beginning, introduce};
 pub use launch::run;
 pub use options::{Options, Start};
 pub use reporter::Reporter;

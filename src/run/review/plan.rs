@@ -36,7 +36,9 @@ impl Plan {
     pub fn new(case: &Case, ranks: usize) -> Result<Self> {
         footprint::check_fits(case, ranks, 1)?;
         for unknown in &case.unknowns {
-            if let Initial::Array(source) = &unknown.initial {
+            if let Initial::Array(source) = &unknown.initial
+                && !source.is_resampled
+            {
                 initial::open_input(case, unknown, source)?;
             }
         }

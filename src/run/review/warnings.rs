@@ -114,7 +114,8 @@ fn odd_array(unknown: &Unknown, amplitude: f64) -> Option<String> {
         ));
     }
     let stored = DataFile::open(&source.file)
-        .ok()?
+        .ok()
+        .filter(|_| !source.is_resampled)?
         .axes(&source.dataset)
         .ok()?;
     let [then, now] = Axis::first_mismatch(&stored, &unknown.axes())?;

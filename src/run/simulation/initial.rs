@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::resample;
 use crate::case::{ArraySource, Case, Initial, Unknown};
 use crate::error::{Error, Result};
 use crate::models::{self, layout};
@@ -11,17 +12,18 @@ use crate::storage::{DataFile, InputArray};
 /// WENO's weights hold the eighth power of the data.
 const LARGEST_VALUE: f64 = 1e33;
 
-pub fn state(world: World, case: &Case) -> Result<Vec<Slab>> {
-    let load = |unknown: &Unknown| {
-        let slab = match &unknown.initial {
-            Initial::Formula(formula) => models::sample(world, unknown, formula, 0.0),
-            Initial::Array(source) => read_input(world, case, unknown, source)?,
+pub fn state(world: World, case: &Case, arrays: &[Option<Vec<f64>>]) -> Result<Vec<Slab>> {
+    let load = |(index, unknown): (usize, &Unknown)| {
+        let slab = match (&unknown.initial, arrays.get(index)) {
+            (_, Some(Some(values))) => layout::from_file_order(world, unknown, values),
+            (Initial::Formula(formula), _) => models::sample(world, unknown, formula, 0.0),
+            (Initial::Array(source), _) => read_input(world, case, unknown, source)?,
         };
         world
             .agree(check_values(case, unknown, &slab))
             .map(|()| slab)
     };
-    case.unknowns.iter().map(load).collect()
+    case.unknowns.iter().enumerate().map(load).collect()
 }
 
 /// Each rank reads its share of an input array.
@@ -31,6 +33,11 @@ pub fn read_input(
     unknown: &Unknown,
     source: &ArraySource,
 ) -> Result<Slab> {
+    if source.is_resampled {
+        let stored = world.agree(resample::stored_grid(case, unknown, source))?;
+        let slab = read_stored(world, &stored, &source.file)?;
+        return Ok(resample::onto(world, case, &stored, slab, unknown));
+    }
     let share = open_input(case, unknown, source).and_then(|(array, order)| {
         array
             .read(

@@ -3,6 +3,7 @@
 pub mod checksum;
 pub mod footprint;
 pub mod initial;
+mod resample;
 pub mod schedule;
 mod state;
 pub mod step_size;

@@ -34,7 +34,7 @@ pub struct Simulation {
     pub(in crate::run) origin: Origin,
     pub(in crate::run) watchdog: Watchdog,
     /// The columns of the history.
-    pub(in crate::run) columns: Vec<String>,
+    pub(crate) columns: Vec<String>,
     pub(in crate::run) solver: Box<dyn Solver>,
     row: Vec<f64>,
 }
@@ -48,9 +48,18 @@ impl Simulation {
     }
 
     pub(crate) fn start(world: World, case: &Case) -> Result<Self> {
+        Self::start_from(world, case, &[])
+    }
+
+    /// The first unknowns may have `arrays` in place of the case's initial data, each as this rank's share of a file.
+    pub(crate) fn start_from(
+        world: World,
+        case: &Case,
+        arrays: &[Option<Vec<f64>>],
+    ) -> Result<Self> {
         footprint::check_memory(world, case)?;
         models::of(case).check(world, case)?;
-        let state = initial::state(world, case)?;
+        let state = initial::state(world, case, arrays)?;
         let of_input = |(unknown, slab): (&Unknown, &Slab)| match unknown.initial {
             Initial::Array(_) => fingerprint(world, unknown, slab),
             Initial::Formula(_) => 0,
@@ -179,7 +188,7 @@ impl Simulation {
             .check_state(self.world, &self.case, self.clock, &*self.solver)
     }
 
-    pub(in crate::run) fn edge_warning(&self) -> Option<String> {
+    pub(crate) fn edge_warning(&self) -> Option<String> {
         let warning = models::of(&self.case).edge_warning(
             self.world,
             &self.case,
@@ -203,16 +212,19 @@ impl Simulation {
     /// The mesh that a snapshot would hold as `name`, such as `f` or `E/x`. Every rank gets all of
     /// it.
     pub fn mesh(&mut self, name: &str) -> Result<ArrayD<f64>> {
+        let mesh = self.named_mesh(name)?;
+        let mut values = vec![0.0; mesh.shape().iter().product()];
+        values[mesh.first..][..mesh.values.len()].copy_from_slice(&mesh.values);
+        self.world.sum(&mut values);
+        Ok(ArrayD::from_shape_vec(mesh.shape(), values).expect("sized by its shape"))
+    }
+
+    pub(crate) fn named_mesh(&mut self, name: &str) -> Result<Mesh> {
         let mut names = Vec::new();
         for kind in self.case.mesh_kinds.clone() {
             for mesh in self.meshes(kind) {
                 if mesh.name == name {
-                    let mut values = vec![0.0; mesh.shape().iter().product()];
-                    values[mesh.first..][..mesh.values.len()].copy_from_slice(&mesh.values);
-                    self.world.sum(&mut values);
-                    return Ok(
-                        ArrayD::from_shape_vec(mesh.shape(), values).expect("sized by its shape")
-                    );
+                    return Ok(mesh);
                 }
                 names.push(mesh.name);
             }
@@ -232,7 +244,7 @@ impl Simulation {
     }
 
     /// The history's row for this moment.
-    pub(in crate::run) fn measure(&mut self) -> &[f64] {
+    pub(crate) fn measure(&mut self) -> &[f64] {
         self.row.clear();
         self.row.extend([
             self.clock.step as f64,

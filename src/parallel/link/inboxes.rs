@@ -8,15 +8,15 @@ use mpi::ffi;
 use mpi::topology::{Color, SimpleCommunicator};
 use mpi::traits::{AsRaw, Communicator, CommunicatorCollectives};
 
-use super::buffer::Buffer;
-use super::{World, launcher};
 use crate::kernels::memory::matrix::Strided;
+use crate::parallel::buffer::Buffer;
+use crate::parallel::{World, launcher};
 
 /// Caps the ranks that share memory. With 1, all data go in messages, as they do between nodes.
 const GROUP_VARIABLE: &str = "VLASOV_IDC_SHARING_RANKS";
 const CACHE_LINE: usize = 64;
 
-pub(super) struct Inboxes {
+pub struct Inboxes {
     world: World,
     /// The ranks that can share memory with this one. MPI may have ended before this is dropped.
     group: ManuallyDrop<SimpleCommunicator>,

@@ -1,13 +1,20 @@
-//! The user's hints, for MPI-IO.
+//! What MPI-IO needs: the communicator, and the user's hints.
 
 use std::ffi::CString;
 use std::path::Path;
 
 use mpi::ffi;
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::AsRaw;
 
-use super::World;
+use crate::parallel::World;
 
 impl World {
+    /// The communicator, for parallel HDF5. A single rank needs none.
+    pub fn raw(self) -> Option<ffi::MPI_Comm> {
+        (self.size > 1).then(|| SimpleCommunicator::world().as_raw())
+    }
+
     /// Lends `work` the hints in MPI's own form.
     pub fn with_info<T>(
         self,

@@ -1,0 +1,99 @@
+"""Runs in folders, the same that the command writes and reads."""
+
+import json
+import os
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from . import _native, history
+from .case import Case
+from .errors import CaseWarning, InputError
+from .progress import Progress
+from .snapshots import Snapshots
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The growth rate and the frequency of an amplitude, between the times `start` and `end`."""
+
+    column: str
+    start: float
+    end: float
+    growth_rate: float
+    growth_rate_uncertainty: float
+    frequency: float
+    frequency_uncertainty: float
+    samples: int
+    peaks: int
+    warnings: list[str]
+
+
+class Run:
+    """A run's folder. Each attribute is read when it is asked for, so the run may still be going."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder).absolute()
+        if not (self.folder / "history.csv").exists():
+            raise InputError(f"{folder} has no history.csv\nhelp: give the folder of a run")
+
+    @property
+    def case(self) -> Case:
+        """The case as run."""
+        return Case.load(self.folder / "case.toml")
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The contents of summary.json."""
+        return dict(json.loads((self.folder / "summary.json").read_text()))
+
+    @property
+    def history(self) -> xr.Dataset:
+        """Every column of history.csv, over time."""
+        return history.read(self.folder / "history.csv")
+
+    @property
+    def snapshots(self) -> Snapshots:
+        """The snapshots by number, and their meshes over time by name."""
+        return Snapshots(self.folder / "snapshots")
+
+    def fit(self, start: float | None = None, end: float | None = None, column: str | None = None) -> Fit:
+        """Fits the field's amplitude, or another column of the history, as the command `fit` does."""
+        fields = json.loads(_native.fit(self.folder, column, (start, end)))
+        for warning in fields["warnings"]:
+            warnings.warn(warning, CaseWarning, stacklevel=2)
+        return Fit(start=fields.pop("from"), end=fields.pop("to"), **fields)
+
+    def plot(self) -> list[Path]:
+        """Draws the pictures of the command `plot`, and gives their paths."""
+        return _native.plot(self.folder, Progress())
+
+    def __repr__(self) -> str:
+        return f"<run in {self.folder}>"
+
+
+def open_run(folder: str | os.PathLike[str]) -> Run:
+    """Opens the folder of a run, from this or any earlier release."""
+    return Run(folder)
+
+
+def run(
+    case: Case,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    resume: bool = False,
+    overwrite: bool = False,
+    threads: int | None = None,
+    quiet: bool = False,
+) -> Run:
+    """Does what the command `run` does. Ctrl-C leaves a checkpoint, from which `resume=True` goes on."""
+    if resume and overwrite:
+        raise InputError("give either resume or overwrite, not both")
+    folder = Path(case._native.directory() if output is None else output)
+    start = "resume" if resume else "overwrite" if overwrite else "refuse"
+    with Progress(quiet) as progress:
+        _native.run(case._native, folder, start, threads, progress)
+    return Run(folder)

@@ -1,0 +1,64 @@
+//! The commands that work on a run's folder.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use pyo3::prelude::*;
+
+use super::case::Case;
+use super::listener::Listener;
+use super::use_threads;
+use crate::analysis::fit::Fit;
+use crate::analysis::results::Results;
+use crate::error::Result;
+use crate::parallel::World;
+use crate::run::{Options, Start};
+use crate::storage::RunFolder;
+
+/// `start` is `resume`, `overwrite` or anything else to refuse an earlier run.
+#[pyfunction]
+pub fn run(
+    py: Python,
+    case: &Case,
+    folder: PathBuf,
+    start: &str,
+    threads: Option<usize>,
+    progress: Py<PyAny>,
+) -> PyResult<()> {
+    use_threads(threads)?;
+    let mut listener = Listener::new(progress);
+    let options = Options {
+        folder: RunFolder::new(folder),
+        start: match start {
+            "resume" => Start::Resume,
+            "overwrite" => Start::Overwrite,
+            _ => Start::Refuse,
+        },
+        wall_limit: None,
+        job_start: Instant::now(),
+        signals: listener.signals.clone(),
+        stop_file: None,
+    };
+    let outcome = py.detach(|| crate::run::run(World::ALONE, &case.0, &options, &mut listener));
+    listener.close(outcome).map(drop)
+}
+
+/// The JSON of the command `fit`.
+#[pyfunction]
+pub fn fit(
+    py: Python,
+    folder: PathBuf,
+    column: Option<&str>,
+    window: [Option<f64>; 2],
+) -> Result<String> {
+    let fit = py.detach(|| Fit::new(&Results::open(&folder)?, column, window))?;
+    Ok(serde_json::to_string(&fit).expect("plain data"))
+}
+
+#[pyfunction]
+pub fn plot(py: Python, folder: PathBuf, progress: Py<PyAny>) -> PyResult<Vec<PathBuf>> {
+    let mut listener = Listener::new(progress);
+    let outcome =
+        py.detach(|| crate::analysis::plot::plot(&[Results::open(&folder)?], None, &mut listener));
+    listener.close(outcome)
+}

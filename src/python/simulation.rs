@@ -1,0 +1,154 @@
+//! A simulation that keeps its history in memory.
+
+use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
+
+use super::case::Case;
+use super::listener::Listener;
+use super::use_threads;
+use crate::error::Result;
+use crate::parallel::World;
+use crate::run::{self, Beginning, Reporter, introduce};
+
+#[pyclass]
+pub struct Simulation {
+    inner: run::Simulation,
+    threads: usize,
+    /// Its rows, end to end.
+    history: Vec<f64>,
+    has_warned_of_edge: bool,
+}
+
+// SAFETY: a simulation owns all the memory that it points to, and as one rank it has no handle of MPI.
+unsafe impl Send for Simulation {}
+// SAFETY: it changes only through `&mut`, which Python's borrow flag lends to one thread at a time.
+unsafe impl Sync for Simulation {}
+
+type Bytes<'py> = Bound<'py, PyByteArray>;
+/// The name of an axis, and its points.
+type Coordinates = (&'static str, Vec<f64>);
+
+impl Simulation {
+    fn record(&mut self) {
+        self.history.extend_from_slice(self.inner.measure());
+    }
+
+    fn advance(&mut self) -> Result<()> {
+        if self.inner.is_finished() {
+            return Ok(());
+        }
+        self.inner.step()?;
+        if self.inner.is_finished()
+            || self
+                .inner
+                .steps()
+                .is_multiple_of(self.inner.case.output.history_every)
+        {
+            self.record();
+        }
+        Ok(())
+    }
+
+    fn advance_to_the_end(&mut self, listener: &mut Listener) -> Result<()> {
+        while !self.inner.is_finished() && listener.failure.is_none() {
+            self.advance()?;
+            listener.progress(self.inner.clock, self.inner.case.end);
+        }
+        if let Some(warning) = self
+            .inner
+            .edge_warning()
+            .filter(|_| !self.has_warned_of_edge)
+        {
+            self.has_warned_of_edge = true;
+            listener.warn(&warning);
+        }
+        Ok(())
+    }
+}
+
+#[pymethods]
+impl Simulation {
+    /// Each of `arrays` has the native doubles of an unknown, in the order of a file.
+    #[new]
+    fn new(
+        py: Python,
+        case: &Case,
+        arrays: Vec<Option<Vec<u8>>>,
+        threads: Option<usize>,
+        progress: Py<PyAny>,
+    ) -> PyResult<Self> {
+        let (threads, mut listener) = (use_threads(threads)?, Listener::new(progress));
+        let outcome = py.detach(|| {
+            let doubles = |bytes: Vec<u8>| {
+                bytes
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .copied()
+                    .map(f64::from_ne_bytes)
+                    .collect()
+            };
+            let arrays: Vec<_> = arrays.into_iter().map(|bytes| bytes.map(doubles)).collect();
+            let mut inner = run::Simulation::start_from(World::ALONE, &case.0, &arrays)?;
+            introduce(&mut inner, Beginning::Fresh, &mut listener)?;
+            let mut simulation = Self {
+                inner,
+                threads,
+                history: Vec::new(),
+                has_warned_of_edge: false,
+            };
+            simulation.record();
+            Ok(simulation)
+        });
+        listener.close(outcome)
+    }
+
+    fn time(&self) -> f64 {
+        self.inner.time()
+    }
+
+    fn steps(&self) -> u64 {
+        self.inner.steps()
+    }
+
+    fn is_finished(&self) -> bool {
+        self.inner.is_finished()
+    }
+
+    fn step(&mut self, py: Python) -> Result<()> {
+        crate::parallel::team::start(self.threads, self.threads)?;
+        py.detach(|| self.advance())
+    }
+
+    fn run(&mut self, py: Python, until: Option<f64>, progress: Py<PyAny>) -> PyResult<()> {
+        crate::parallel::team::start(self.threads, self.threads)?;
+        let (end, mut listener) = (self.inner.case.end, Listener::new(progress));
+        self.inner.case.end = until.unwrap_or(end);
+        let outcome = py.detach(|| self.advance_to_the_end(&mut listener));
+        self.inner.case.end = self.inner.case.end.max(end);
+        listener.close(outcome)
+    }
+
+    fn mesh<'py>(&mut self, py: Python<'py>, name: &str) -> Result<(Bytes<'py>, Vec<Coordinates>)> {
+        let mesh = self.inner.named_mesh(name)?;
+        let axes = mesh.axes.iter().map(|axis| {
+            (
+                axis.name,
+                (0..axis.points)
+                    .map(|point| axis.coordinate(point))
+                    .collect(),
+            )
+        });
+        Ok((
+            PyByteArray::new(py, bytemuck::cast_slice(&mesh.values)),
+            axes.collect(),
+        ))
+    }
+
+    fn history<'py>(&self, py: Python<'py>) -> (Bytes<'py>, Vec<String>) {
+        (
+            PyByteArray::new(py, bytemuck::cast_slice(&self.history)),
+            self.inner.columns.clone(),
+        )
+    }
+}

@@ -1,0 +1,177 @@
+//! Moves a stored state onto another grid, axis by axis. Each line keeps its integral.
+
+use crate::case::{ArraySource, Case, Unknown};
+use crate::error::Result;
+use crate::grid::{Axis, Block, Boundary};
+use crate::kernels::memory::lines::Lines;
+use crate::models::layout;
+use crate::parallel::{Slab, World};
+use crate::storage::DataFile;
+
+/// The points of the polynomial that interpolates.
+const STENCIL: usize = 8;
+
+/// The unknown as the snapshot has it, if the new grid covers that.
+pub fn stored_grid(case: &Case, unknown: &Unknown, source: &ArraySource) -> Result<Unknown> {
+    let refuse = |what: String, help: &str| case.error_at(&unknown.key, what, help);
+    let mut stored = DataFile::open(&source.file)
+        .and_then(|file| file.axes(&source.dataset))
+        .map_err(|error| {
+            refuse(
+                error.to_string(),
+                "resample takes a snapshot or a checkpoint of this program that holds the state",
+            )
+        })?;
+    let (ours, names) = (unknown.axes(), |axes: &[Axis]| {
+        axes.iter().map(|axis| axis.name).collect::<Vec<_>>()
+    });
+    if names(&stored) != names(&ours) {
+        let what = format!(
+            "the snapshot has the axes {:?}, and the grid {:?}",
+            names(&stored),
+            names(&ours)
+        );
+        return Err(refuse(
+            what,
+            "resample changes only the points and the range of velocity",
+        ));
+    }
+    for (old, new) in stored.iter_mut().zip(&ours) {
+        // A file gives the first point, which between walls is half a cell from the end.
+        let centring = if new.boundary == Boundary::Walls {
+            0.5 * old.spacing()
+        } else {
+            0.0
+        };
+        *old = Axis {
+            min: old.min - centring,
+            max: old.max - centring,
+            boundary: new.boundary,
+            ..*old
+        };
+        let [below, above] = [old.min - new.min, new.max - old.max].map(|gap| gap / new.length());
+        let is_velocity = new.name.starts_with('v');
+        if below.min(above) < -1e-9 || !is_velocity && below.max(above) > 1e-9 {
+            let what = format!(
+                "the snapshot has {} from {:.6} to {:.6}",
+                old.name, old.min, old.max
+            );
+            return Err(refuse(
+                what,
+                "keep the box as it was; a range of velocity may also grow",
+            ));
+        }
+        if below.max(above) > 1e-9 {
+            old.boundary = Boundary::Zero;
+        }
+    }
+    let first = if unknown.columns_first {
+        &unknown.columns
+    } else {
+        &unknown.rows
+    };
+    let later = stored.split_off(first.dimensions());
+    let [rows, columns] = if unknown.columns_first {
+        [later, stored]
+    } else {
+        [stored, later]
+    };
+    Ok(Unknown {
+        mesh: source.dataset.clone(),
+        rows: Block { axes: rows },
+        columns: Block { axes: columns },
+        ..unknown.clone()
+    })
+}
+
+/// For each point of `new`, the points of `old` that give it, with their weights.
+fn weights(old: &Axis, new: &Axis) -> Vec<Vec<(usize, f64)>> {
+    let (points, count) = (old.points as i64, STENCIL.min(old.points) as i64);
+    let of_point = |point: usize| {
+        let place = (new.coordinate(point) - old.coordinate(0)) / old.spacing();
+        let centred = place.floor() as i64 + 1 - count / 2;
+        let first = if old.boundary == Boundary::Walls {
+            centred.clamp(0, points - count)
+        } else {
+            centred
+        };
+        let cells = first..first + count;
+        let weighted = |cell: i64| {
+            let others = cells.clone().filter(|&other| other != cell);
+            let weight = others
+                .map(|other| (place - other as f64) / (cell - other) as f64)
+                .product();
+            (old.boundary == Boundary::Periodic || (0..points).contains(&cell))
+                .then(|| (cell.rem_euclid(points) as usize, weight))
+        };
+        cells.clone().filter_map(weighted).collect()
+    };
+    (0..new.points).map(of_point).collect()
+}
+
+/// `values` are blocks of the shape `old`, one after the other.
+fn interpolate(mut values: Vec<f64>, old: &Block, new: &Block, lowest: f64) -> Vec<f64> {
+    let mut shape = old.clone();
+    for (index, (old, new)) in old.axes.iter().zip(&new.axes).enumerate() {
+        let (from, weights) = (Lines::along(&shape, index), weights(old, new));
+        shape.axes[index] = new.clone();
+        let (mut result, mut line) = (
+            vec![0.0; values.len() / old.points * new.points],
+            vec![0.0; new.points],
+        );
+        for (start, target) in from
+            .starts(values.len())
+            .zip(Lines::along(&shape, index).starts(result.len()))
+        {
+            let cell = |cell: usize| values[start + cell * from.stride];
+            for (value, weights) in line.iter_mut().zip(&weights) {
+                *value = weights
+                    .iter()
+                    .map(|&(at, weight)| weight * cell(at))
+                    .sum::<f64>()
+                    .max(lowest);
+            }
+            // What the interpolation has missed of the integral is spread in proportion to the values.
+            let lack = (0..old.points).map(cell).sum::<f64>() * old.spacing() / new.spacing()
+                - line.iter().sum::<f64>();
+            let size: f64 = line.iter().map(|value| value.abs()).sum();
+            for (cell, value) in line.iter().enumerate() {
+                let share = if size > 0.0 {
+                    value.abs() / size
+                } else {
+                    1.0 / new.points as f64
+                };
+                result[target + cell * from.stride] = value + lack * share;
+            }
+        }
+        values = result;
+    }
+    values
+}
+
+/// Each rank does its own rows, and then its own columns.
+pub fn onto(world: World, case: &Case, stored: &Unknown, slab: Slab, unknown: &Unknown) -> Slab {
+    let lowest = if case.method.positive {
+        0.0
+    } else {
+        f64::NEG_INFINITY
+    };
+    let on = |rows: &Block, columns: &Block| Unknown {
+        rows: rows.clone(),
+        columns: columns.clone(),
+        columns_first: true,
+        ..unknown.clone()
+    };
+    let halfway = on(&stored.rows, &unknown.columns);
+    let mut widened = layout::new_slab(world, &halfway);
+    let rows: Vec<f64> = slab.rows().flat_map(|row| slab.row(row)).copied().collect();
+    drop(slab);
+    let rows = interpolate(rows, &stored.columns, &unknown.columns, lowest);
+    for (row, values) in widened.rows().zip(rows.chunks(unknown.columns.points())) {
+        widened.row_mut(row).copy_from_slice(values);
+    }
+    let columns = layout::to_mesh(world, &halfway, &widened, "").values;
+    drop((rows, widened));
+    let columns = interpolate(columns, &stored.rows, &unknown.rows, lowest);
+    layout::from_file_order(world, &on(&unknown.rows, &unknown.columns), &columns)
+}
