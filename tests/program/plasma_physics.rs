@@ -303,7 +303,7 @@ fn a_scheme_is_refused_where_it_does_not_hold_with_one_that_does() {
             "@ion-acoustic species.ions.mass=0",
             ["species.ions.mass", "above 0"],
         ),
-        ("@weak-landau external.Ey=1", ["external.Ey", "no axis y"]),
+        ("@weak-landau external.Ey=1", ["external.Ey", "no axis vy"]),
         ("@weak-landau external.Ex=v", ["external.Ex", "`v`"]),
         ("@shear-layer external.Ex=1", ["external", "euler"]),
     ] {
