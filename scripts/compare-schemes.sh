@@ -46,6 +46,14 @@ row split6 dt=0.5 dt=0.25
 row split6-vp dt=0.5 dt=0.25
 for scheme in IDC3J1 IDC3J2 IDC3J3 IDC-Strang3J1; do row "$scheme" cfl=0.6; done
 
+header "Landau damping with collisions"
+case_file=configs/collisional-landau.toml
+grid=(constants.alpha=0.5 constants.nu=1 grid.x.points=64 grid.v.points=256 scheme.space=linear9)
+solve reference scheme.time=IDC3J3 time.cfl=0.1 >/dev/null
+row strang dt=0.1 dt=0.01 dt=0.001
+row split4 dt=0.1 dt=0.01
+for scheme in IDC3J2 IDC3J3; do row "$scheme" cfl=0.6; done
+
 header "Kelvin-Helmholtz"
 case_file=configs/kelvin-helmholtz.toml
 grid=(scheme.space=linear7 grid.x.points=256 grid.y.points=256)
