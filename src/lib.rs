@@ -37,7 +37,6 @@ mod run;
 mod stepping;
 mod storage;
 mod suggest;
-mod timing;
 
 pub use case::Case;
 #[doc(hidden)]

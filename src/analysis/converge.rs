@@ -78,7 +78,7 @@ pub struct Table {
 }
 
 impl Study {
-    pub fn run(&self, world: World, case: &Case, reporter: &mut dyn Reporter) -> Result<Table> {
+    pub fn run(&self, world: &World, case: &Case, reporter: &mut dyn Reporter) -> Result<Table> {
         let schemes = if self.schemes.is_empty() {
             vec![case.scheme.to_string()]
         } else {
@@ -160,7 +160,7 @@ impl Study {
     }
 
     /// A run whose own error is far below any on the ladder.
-    fn reference_case(&self, world: World, rungs: &[(f64, Case)]) -> Result<Case> {
+    fn reference_case(&self, world: &World, rungs: &[(f64, Case)]) -> Result<Case> {
         let best = &rungs
             .iter()
             .max_by_key(|(_, case)| case.time_order())
@@ -255,7 +255,7 @@ impl Study {
 }
 
 /// Runs a case to its end, with no step shortened for a snapshot.
-fn finish(world: World, case: &Case, reporter: &mut dyn Reporter) -> Result<Simulation> {
+fn finish(world: &World, case: &Case, reporter: &mut dyn Reporter) -> Result<Simulation> {
     let mut case = case.clone();
     case.output.meshes.clear();
     let mut simulation = Simulation::start(world, &case)?;
@@ -276,7 +276,7 @@ fn finish(world: World, case: &Case, reporter: &mut dyn Reporter) -> Result<Simu
     Ok(simulation)
 }
 
-fn exact_state(world: World, case: &Case, text: &str) -> Result<Vec<Slab>> {
+fn exact_state(world: &World, case: &Case, text: &str) -> Result<Vec<Slab>> {
     let [unknown] = &case.unknowns[..] else {
         return Err(Error::input(
             "--exact gives one formula, but the case has several species\nhelp: leave it out, to compare with a finer run",
@@ -324,7 +324,7 @@ fn sources(coarse: &Block, fine: &Block, point: usize) -> Vec<(usize, f64)> {
 /// The state of `finer` at the points of `case`.
 fn sampled(finer: &Simulation, case: &Case) -> Vec<Slab> {
     let sample = |((coarse, fine), source): ((&Unknown, &Unknown), &Slab)| {
-        let mut slab = layout::new_slab(finer.world, coarse);
+        let mut slab = layout::new_slab(&finer.world, coarse);
         let columns: Vec<_> = (0..coarse.columns.points())
             .map(|column| sources(&coarse.columns, &fine.columns, column))
             .collect();
@@ -366,7 +366,7 @@ fn distance(simulation: &Simulation, expected: &[Slab]) -> [f64; 2] {
         .zip(expected)
     {
         let ([sum], [max]) = RowTotals::new(
-            simulation.world,
+            &simulation.world,
             unknown.rows.points(),
             unknown.columns.points(),
         )

@@ -25,7 +25,7 @@ impl Results {
                 path.display()
             )));
         }
-        let case = Case::load_on(World::ALONE, &folder.case(), &[""; 0]).ok();
+        let case = Case::load_on(&World::alone(), &folder.case(), &[""; 0]).ok();
         Ok(Self {
             history: History::read(&folder.history())?,
             folder,

@@ -12,7 +12,7 @@ impl Case {
     ///
     /// Under an MPI launcher every rank must call this; rank 0 reads the file for all.
     pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self> {
-        Self::load_on(World::join(), path.as_ref(), overrides)
+        Self::load_on(&World::join(), path.as_ref(), overrides)
     }
 
     /// Reads a case from the text of a case file. Paths in it are relative to the current folder.
@@ -24,7 +24,7 @@ impl Case {
     }
 
     pub(crate) fn load_on(
-        world: World,
+        world: &World,
         path: &Path,
         overrides: &[impl AsRef<str>],
     ) -> Result<Self> {

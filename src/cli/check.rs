@@ -26,7 +26,7 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
-    let case = arguments.case.load(World::ALONE)?;
+    let case = arguments.case.load(&World::alone())?;
     let plan = Plan::new(&case, arguments.ranks as usize)?;
     plan.warnings
         .iter()

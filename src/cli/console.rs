@@ -31,7 +31,7 @@ struct Progress {
 }
 
 impl Console {
-    pub fn new(world: World) -> Self {
+    pub fn new(world: &World) -> Self {
         Self {
             speaks: world.speaks(),
             is_quiet: false,

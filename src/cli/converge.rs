@@ -57,10 +57,10 @@ fn positive(text: &str) -> Result<f64, &'static str> {
         .ok_or("give numbers above 0, separated by commas")
 }
 
-pub fn execute(world: World, arguments: Arguments, console: &mut Console) -> Result<u8> {
+pub fn execute(world: &World, arguments: Arguments, console: &mut Console) -> Result<u8> {
     console.is_quiet = arguments.quiet;
     let case = arguments.case.load(world)?;
-    arguments.threads.start(world)?;
+    let world = &arguments.threads.start(world)?;
     let ladders = [
         (Parameter::Cfl, arguments.cfl),
         (Parameter::Dt, arguments.dt),

@@ -18,13 +18,13 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use clap::{CommandFactory, Parser, Subcommand};
+use console::Console;
+use stdout::print;
 
 use crate::error::{ErrorKind, Result};
 use crate::parallel::{World, announced_rank};
 use crate::run::Signals;
 use crate::storage::has_failed_write;
-use console::Console;
-use stdout::print;
 
 /// Solves the Vlasov-Poisson system, the guiding-centre model and 2-D Euler flow, by
 /// semi-Lagrangian WENO sweeps and integral deferred correction.
@@ -101,7 +101,7 @@ fn run_command_line(arguments: Vec<OsString>) -> u8 {
         }
     };
     let alone = |command: &dyn Fn(&mut Console) -> Result<String>| {
-        let mut console = Console::new(World::ALONE);
+        let mut console = Console::new(&World::alone());
         let outcome = if is_first {
             command(&mut console).and_then(|text| print(&text))
         } else {
@@ -134,12 +134,12 @@ fn run_command_line(arguments: Vec<OsString>) -> u8 {
 }
 
 /// Starts MPI, which can be done only once under a launcher, for a command that shares its work.
-fn on_all_ranks(command: impl FnOnce(World, &mut Console) -> Result<u8>) -> u8 {
+fn on_all_ranks(command: impl FnOnce(&World, &mut Console) -> Result<u8>) -> u8 {
     let world = World::join();
-    let mut console = Console::new(world);
+    let mut console = Console::new(&world);
     let error = match world
         .check_launcher()
-        .and_then(|()| command(world, &mut console))
+        .and_then(|()| command(&world, &mut console))
     {
         Ok(code) => return code,
         Err(error) => error,

@@ -6,7 +6,7 @@ use clap::Args;
 
 use crate::case::Case;
 use crate::error::Result;
-use crate::parallel::{World, team};
+use crate::parallel::{World, default_threads};
 
 #[derive(Args)]
 pub struct CaseArguments {
@@ -19,7 +19,7 @@ pub struct CaseArguments {
 }
 
 impl CaseArguments {
-    pub fn load(&self, world: World) -> Result<Case> {
+    pub fn load(&self, world: &World) -> Result<Case> {
         Case::load_on(world, &self.case, &self.overrides)
     }
 }
@@ -32,10 +32,10 @@ pub struct ThreadArguments {
 }
 
 impl ThreadArguments {
-    pub fn start(&self, world: World) -> Result<()> {
-        let (default, asked) = (team::default_threads(world), self.threads.map(usize::from));
+    pub fn start(&self, world: &World) -> Result<World> {
+        let (default, asked) = (default_threads(world), self.threads.map(usize::from));
         // The rounds of a transpose depend on the number, so all ranks take the same.
         let threads = world.min(asked.unwrap_or(default));
-        world.agree(team::start(threads, threads))
+        world.agree(world.with_threads(threads))
     }
 }

@@ -50,7 +50,7 @@ pub struct Arguments {
 }
 
 pub fn execute(
-    world: World,
+    world: &World,
     arguments: Arguments,
     job_start: Instant,
     signals: Signals,
@@ -58,7 +58,7 @@ pub fn execute(
 ) -> Result<u8> {
     console.is_quiet = arguments.quiet;
     let case = arguments.case.load(world)?;
-    arguments.threads.start(world)?;
+    let world = &arguments.threads.start(world)?;
     let start = match (arguments.resume, arguments.overwrite) {
         (true, _) => Start::Resume,
         (_, true) => Start::Overwrite,

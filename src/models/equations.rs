@@ -11,15 +11,15 @@ use crate::stepping::Advance;
 /// What a model knows of a case, with or without a run of it.
 pub trait Equations: Sync {
     /// Refuses what shows only once the case's formulas are evaluated.
-    fn check(&self, world: World, case: &Case) -> Result<()>;
+    fn check(&self, world: &World, case: &Case) -> Result<()>;
 
     /// The size of each unknown, which at time 0 sets the scale of WENO's `ε`, of exact sums and of
     /// the watchdog.
-    fn amplitudes(&self, world: World, case: &Case, state: &[Slab]) -> Vec<f64>;
+    fn amplitudes(&self, world: &World, case: &Case, state: &[Slab]) -> Vec<f64>;
 
     fn solver(
         &self,
-        world: World,
+        world: &World,
         case: &Case,
         state: Vec<Slab>,
         initial_amplitudes: &[f64],
@@ -38,7 +38,7 @@ pub trait Equations: Sync {
     fn memory(&self, case: &Case, ranks: usize) -> f64;
 
     /// What a `step` in a field of these peaks asks of rank 0.
-    fn workload(&self, world: World, case: &Case, field_peaks: &[f64], step: f64) -> Workload;
+    fn workload(&self, world: &World, case: &Case, field_peaks: &[f64], step: f64) -> Workload;
 
     /// The column of the history in which an instability or a damped wave shows.
     fn field_column(&self) -> &'static str;
@@ -55,7 +55,7 @@ pub trait Equations: Sync {
     /// A warning if the state is significant at an edge of the grid that stands for infinity.
     fn edge_warning(
         &self,
-        _world: World,
+        _world: &World,
         _case: &Case,
         _state: &[Slab],
         _amplitudes: &[f64],

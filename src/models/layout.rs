@@ -7,16 +7,16 @@ use crate::grid::Block;
 use crate::mesh::Mesh;
 use crate::parallel::{Columns, Operand, Partition, Slab, World};
 
-pub fn new_slab(world: World, unknown: &Unknown) -> Slab {
+pub fn new_slab(world: &World, unknown: &Unknown) -> Slab {
     Slab::new(world, unknown.rows.points(), unknown.columns.points())
 }
 
-pub fn new_columns(world: World, unknown: &Unknown) -> Columns {
+pub fn new_columns(world: &World, unknown: &Unknown) -> Columns {
     Columns::real(world, unknown.rows.points(), unknown.columns.points())
 }
 
 /// The part of the flattened array that this rank reads and writes.
-pub fn file_share(world: World, unknown: &Unknown) -> Range<usize> {
+pub fn file_share(world: &World, unknown: &Unknown) -> Range<usize> {
     let (rows, columns) = (unknown.rows.points(), unknown.columns.points());
     let (lines, length) = if unknown.columns_first {
         (columns, rows)
@@ -28,7 +28,7 @@ pub fn file_share(world: World, unknown: &Unknown) -> Range<usize> {
 }
 
 /// `slab` as a mesh on the unknown's axes.
-pub fn to_mesh(world: World, unknown: &Unknown, slab: &Slab, name: &str) -> Mesh {
+pub fn to_mesh(world: &World, unknown: &Unknown, slab: &Slab, name: &str) -> Mesh {
     let share = file_share(world, unknown);
     let mut values = Vec::with_capacity(share.len());
     if unknown.columns_first {
@@ -50,7 +50,7 @@ pub fn to_mesh(world: World, unknown: &Unknown, slab: &Slab, name: &str) -> Mesh
 }
 
 /// The slab of which each rank has its [`file_share`] in `values`.
-pub fn from_file_order(world: World, unknown: &Unknown, values: &[f64]) -> Slab {
+pub fn from_file_order(world: &World, unknown: &Unknown, values: &[f64]) -> Slab {
     let mut slab = new_slab(world, unknown);
     let fill = |line: &mut [f64], index: usize| {
         line.copy_from_slice(&values[index * line.len()..][..line.len()])
@@ -71,7 +71,7 @@ pub fn from_file_order(world: World, unknown: &Unknown, values: &[f64]) -> Slab 
 }
 
 /// A mesh of which every rank knows all values, and writes a share.
-pub fn shared_mesh(world: World, name: String, block: &Block, values: &[f64]) -> Mesh {
+pub fn shared_mesh(world: &World, name: String, block: &Block, values: &[f64]) -> Mesh {
     let share = Partition::among(world, values.len()).share(world.rank);
     Mesh {
         name,

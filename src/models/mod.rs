@@ -11,11 +11,12 @@ mod survey;
 mod vlasov;
 mod workload;
 
-use crate::case::{Case, Equation};
 pub use equations::{Equations, Solver};
 pub use invariant::{Invariant, Row};
 pub use sampler::sample;
 pub use workload::Workload;
+
+use crate::case::{Case, Equation};
 
 /// The one place that chooses a model.
 fn named(equation: Equation) -> &'static dyn Equations {

@@ -7,7 +7,7 @@ use crate::formula::Formula;
 use crate::grid::{Block, MAX_DIMENSIONS};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
-use crate::parallel::{Partition, Slab, World, team};
+use crate::parallel::{Partition, Slab, World};
 
 struct Sampler {
     formula: Formula,
@@ -22,7 +22,7 @@ struct Sampler {
 }
 
 impl Sampler {
-    fn new(world: World, unknown: &Unknown, formula: &Formula) -> Self {
+    fn new(world: &World, unknown: &Unknown, formula: &Formula) -> Self {
         let (rows, columns) = (&unknown.rows, &unknown.columns);
         let (row_offset, column_offset) = if unknown.columns_first {
             (columns.dimensions(), 0)
@@ -42,7 +42,7 @@ impl Sampler {
             row_offset,
             time_variable: rows.dimensions() + columns.dimensions(),
             points: (0..columns.points()).map(placed).collect(),
-            workers: team::workers(points, Default::default),
+            workers: world.workers(points, Default::default),
         }
     }
 
@@ -67,7 +67,7 @@ impl Sampler {
 }
 
 /// A formula of an unknown's axes and then of time, at this rank's points.
-pub fn sample(world: World, unknown: &Unknown, formula: &Formula, time: f64) -> Slab {
+pub fn sample(world: &World, unknown: &Unknown, formula: &Formula, time: f64) -> Slab {
     let mut slab = layout::new_slab(world, unknown);
     Sampler::new(world, unknown, formula).fill(&mut slab, time);
     slab
@@ -84,7 +84,7 @@ pub struct Driven {
 }
 
 impl Driven {
-    pub fn new(world: World, case: &Case, unknown: &Unknown, formula: &Formula) -> Self {
+    pub fn new(world: &World, case: &Case, unknown: &Unknown, formula: &Formula) -> Self {
         let sampler = Sampler::new(world, unknown, formula);
         let count = if sampler.changes() {
             case.scheme.intervals
@@ -95,7 +95,7 @@ impl Driven {
             .map(|_| (None, layout::new_slab(world, unknown)))
             .collect();
         Self {
-            world,
+            world: world.clone(),
             sampler,
             kept,
             peak: 0.0,

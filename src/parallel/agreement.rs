@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorKind, Result};
 
 impl World {
     /// The value of rank `owner`, on every rank.
-    pub fn share<T: Serialize + DeserializeOwned>(self, owner: usize, value: Option<T>) -> T {
+    pub fn share<T: Serialize + DeserializeOwned>(&self, owner: usize, value: Option<T>) -> T {
         if self.size == 1 {
             return value.expect("the owner has a value");
         }
@@ -21,7 +21,7 @@ impl World {
     }
 
     /// If any rank failed, all ranks get the error of the first one that did.
-    pub fn agree<T>(self, result: Result<T>) -> Result<T> {
+    pub fn agree<T>(&self, result: Result<T>) -> Result<T> {
         let [from_last] = self.max([if result.is_err() {
             (self.size - self.rank) as f64
         } else {
@@ -39,7 +39,7 @@ impl World {
 
     /// [`Self::agree`] after a collective call in which the others may be stuck if it has failed
     /// here. If they do not turn up within seconds, this rank runs `last_act` and ends the job.
-    pub fn agree_or_abort<T>(self, result: Result<T>, last_act: impl FnOnce()) -> Result<T> {
+    pub fn agree_or_abort<T>(&self, result: Result<T>, last_act: impl FnOnce()) -> Result<T> {
         const PATIENCE: Duration = Duration::from_secs(5);
         if self.size > 1 {
             let (start, mut last_act) = (Instant::now(), Some(last_act));
@@ -55,7 +55,7 @@ impl World {
     }
 
     /// Ends the process once all ranks are here, without the clean-up of any library.
-    pub fn exit_at_once(self, code: u8) -> ! {
+    pub fn exit_at_once(&self, code: u8) -> ! {
         self.min(0);
         // SAFETY: this call has no conditions.
         unsafe { libc::_exit(code.into()) }
@@ -63,7 +63,7 @@ impl World {
 
     /// Runs `work` on rank 0 and gives its outcome to all.
     pub fn on_root<T: Serialize + DeserializeOwned>(
-        self,
+        &self,
         work: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
         let value = self.agree(self.is_root().then(work).transpose())?;

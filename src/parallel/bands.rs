@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::buffer::{Buffer, pitch_for};
 use super::operand::{Access, Extent, View, Views};
-use super::{Partition, team};
+use super::{Partition, World};
 use crate::kernels::memory::matrix::Stack;
 
 #[derive(Default)]
@@ -34,6 +34,7 @@ impl Bands {
     /// The views must be valid for `columns` columns.
     pub(super) unsafe fn cut(
         &mut self,
+        world: &World,
         whole: &[View],
         columns: usize,
         extent: Option<Extent>,
@@ -89,7 +90,7 @@ impl Bands {
             self.views.push(whole.iter().map(&mut of_operand).collect());
         }
         let copies = &self.copies;
-        team::share_out(&mut vec![(); threads], copies.len(), |_, (), index| {
+        world.share_out(&mut vec![(); threads], copies.len(), |_, (), index| {
             // SAFETY: the caller's promise. Each copy has a place of its own, and no band has
             // started.
             unsafe { copies[index][0].copy_to(&copies[index][1], columns) }

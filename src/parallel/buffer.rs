@@ -1,7 +1,6 @@
 //! Memory for grids: zeroed, aligned for vectors, and free of cost until it is touched.
 
 use std::ops::{Deref, DerefMut};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use memmap2::MmapMut;
 
@@ -14,11 +13,10 @@ pub struct Buffer {
 }
 
 impl Buffer {
-    pub fn new(values: usize) -> Self {
-        // Buffers that all start on a page would compete for the same cache sets when they are
-        // combined.
-        static MADE: AtomicUsize = AtomicUsize::new(0);
-        let offset = MADE.fetch_add(1, Relaxed) * 7 % 64 * 64;
+    /// Buffers that all start on a page would compete for the same cache sets when they are
+    /// combined, so each `colour` starts elsewhere.
+    pub fn new(values: usize, colour: usize) -> Self {
+        let offset = colour * 7 % 64 * 64;
         let map =
             MmapMut::map_anon(offset + values.max(1) * size_of::<f64>()).expect("out of memory");
         // A walk down a column touches a new small page in each row. Huge pages are only a wish.
@@ -33,7 +31,7 @@ impl Buffer {
     /// Room for a matrix. The buffer grows if it must, and then forgets what it held.
     pub fn matrix(&mut self, rows: usize, pitch: usize) -> Strided {
         if self.len() < rows * pitch {
-            *self = Self::new(rows * pitch);
+            *self = Self::new(rows * pitch, 37);
         }
         Strided::over(self, pitch)
     }

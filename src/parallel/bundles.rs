@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
+use super::World;
 use super::bands::Bands;
 use super::buffer::Buffer;
 use super::operand::{Extent, MOST_OPERANDS, View};
-use super::team;
 use crate::kernels::memory::bundle::{Bundle, MOST_COLUMNS, STRAND, Sharing};
 use crate::kernels::memory::matrix::Stack;
 
@@ -23,6 +23,7 @@ impl Bundles {
     /// The views and the columns must be those of a [`super::operand::Visitor`].
     pub(super) unsafe fn run<W: Send>(
         &mut self,
+        world: &World,
         views: &[View],
         columns: Range<usize>,
         extent: Option<Extent>,
@@ -30,7 +31,10 @@ impl Bundles {
         job: &(impl Fn(&mut W, Range<usize>, &mut [Bundle]) + Sync),
     ) {
         // SAFETY: the caller's promise.
-        let bands = unsafe { self.bands.cut(views, columns.len(), extent, workers.len()) };
+        let bands = unsafe {
+            self.bands
+                .cut(world, views, columns.len(), extent, workers.len())
+        };
         let (rest, threads_a_band) = (columns.len() % STRAND, workers.len().div_ceil(bands.len()));
         let in_strands = columns.len() - rest;
         let width = in_strands
@@ -48,7 +52,7 @@ impl Bundles {
             .spare
             .matrix(rest.min(1) * workers.len() * views.len() * tallest, STRAND);
 
-        team::share_out(
+        world.share_out(
             workers,
             bands.len() * bundles_a_band,
             |thread, worker, item| {

@@ -1,6 +1,5 @@
 //! Work along the split axis of a distributed matrix.
 
-use std::cell::Cell;
 use std::ops::Range;
 
 use arrayvec::ArrayVec;
@@ -13,7 +12,7 @@ use super::panels::Panels;
 use super::transposes::Transposes;
 use super::{Partition, Slab, World};
 use crate::kernels::memory::bundle::Bundle;
-use crate::timing::{Phase, seconds_in};
+use crate::parallel::Phase;
 
 /// How ranks get the rows that they lack. It never changes a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,13 +20,6 @@ pub enum Exchange {
     Transpose,
     /// In each pass, whichever of halos and transposes moves less.
     Halo,
-}
-
-thread_local!(static AVOIDABLE_SECONDS: Cell<f64> = const { Cell::new(0.0) });
-
-/// The time that this rank has spent in transposes for which halos would have served.
-pub fn avoidable_seconds() -> f64 {
-    AVOIDABLE_SECONDS.get()
 }
 
 /// The plan and the buffers for passes over the columns of matrices of one shape.
@@ -40,12 +32,12 @@ pub struct Columns {
 }
 
 impl Columns {
-    pub fn real(world: World, rows: usize, columns: usize) -> Self {
+    pub fn real(world: &World, rows: usize, columns: usize) -> Self {
         Self::new(world, rows, columns, 1)
     }
 
     /// For slabs whose rows hold `columns` pairs of a real and an imaginary part.
-    pub fn complex(world: World, rows: usize, columns: usize) -> Self {
+    pub fn complex(world: &World, rows: usize, columns: usize) -> Self {
         Self::new(world, rows, columns, 2)
     }
 
@@ -54,13 +46,13 @@ impl Columns {
         Self { exchange, ..self }
     }
 
-    fn new(world: World, rows: usize, columns: usize, entry_size: usize) -> Self {
+    fn new(world: &World, rows: usize, columns: usize, entry_size: usize) -> Self {
         let [row_shares, column_shares] =
             [rows, columns].map(|total| Partition::among(world, total));
         Self {
             exchange: Exchange::Transpose,
             transposes: Transposes {
-                world,
+                world: world.clone(),
                 rows: row_shares,
                 columns: column_shares,
                 entry_size,
@@ -71,6 +63,10 @@ impl Columns {
         }
     }
 
+    pub fn world(&self) -> &World {
+        &self.transposes.world
+    }
+
     /// The columns that [`Self::pass`] gives to this rank.
     pub fn own(&self) -> Range<usize> {
         self.transposes.columns.share(self.transposes.world.rank)
@@ -79,7 +75,7 @@ impl Columns {
     /// A matrix for passes that update another, and look about as far as `extent`.
     pub fn new_resident(&self, extent: Option<Extent>) -> Resident {
         let Transposes {
-            world,
+            ref world,
             rows,
             columns,
             ..
@@ -91,7 +87,7 @@ impl Columns {
             }
         } else {
             Resident {
-                slab: Slab::new(World::ALONE, rows.total, self.own().len()),
+                slab: Slab::new(&World::alone(), rows.total, self.own().len()),
                 layout: Layout::Columns,
             }
         }
@@ -138,7 +134,7 @@ impl Columns {
 
     fn assert_shapes(&self, operands: &[Operand]) {
         let Transposes {
-            world,
+            ref world,
             rows,
             columns,
             entry_size,
@@ -166,7 +162,8 @@ impl Columns {
         // SAFETY: the shapes were just checked, and a visitor gets valid views.
         unsafe {
             self.transposes.pass(operands, &mut |views, columns| {
-                self.panels.run(views, columns, workers, &job)
+                self.panels
+                    .run(&self.transposes.world, views, columns, workers, &job)
             })
         };
     }
@@ -194,7 +191,8 @@ impl Columns {
         let bands = extent.filter(|_| by_halos || self.transposes.world.size == 1);
         // SAFETY: a visitor gets valid views.
         let visit = &mut |views: &[View], columns| unsafe {
-            self.bundles.run(views, columns, bands, workers, &job)
+            self.bundles
+                .run(&self.transposes.world, views, columns, bands, workers, &job)
         };
         if let Some(extent) = extent.filter(|_| by_halos) {
             assert!(
@@ -205,11 +203,16 @@ impl Columns {
             // SAFETY: the shapes, the pitches and the extent were just checked.
             return unsafe { self.halos.pass(extent, operands, visit) };
         }
-        let before = seconds_in(Phase::Communication);
+        let before = self
+            .transposes
+            .world
+            .ledger()
+            .seconds_in(Phase::Communication);
         // SAFETY: the shapes were just checked.
         unsafe { self.transposes.pass(operands, visit) };
         if halos_serve && self.exchange == Exchange::Transpose {
-            AVOIDABLE_SECONDS.set(avoidable_seconds() + seconds_in(Phase::Communication) - before);
+            let mut ledger = self.transposes.world.ledger();
+            ledger.avoidable_seconds += ledger.seconds_in(Phase::Communication) - before;
         }
     }
 }

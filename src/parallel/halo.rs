@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use super::buffer::Buffer;
 use super::link::Messages;
-use super::messages::{Tag, count_message};
+use super::messages::Tag;
 use super::operand::{Access, Extent, Operand, View, Views, Visitor};
 use super::{Partition, World};
 use crate::kernels::memory::matrix::Stack;
-use crate::timing::{Phase, timed};
+use crate::parallel::Phase;
 
 pub struct Halos {
     world: World,
@@ -20,10 +20,10 @@ pub struct Halos {
 }
 
 impl Halos {
-    pub fn new(world: World, rows: usize, columns: usize) -> Self {
+    pub fn new(world: &World, rows: usize, columns: usize) -> Self {
         let rows = Partition::among(world, rows);
         Self {
-            world,
+            world: world.clone(),
             rows,
             columns,
             borrowed: Buffer::default(),
@@ -102,7 +102,7 @@ impl Halos {
             });
             room = room.at(above + below, 0);
         }
-        timed(Phase::Communication, || {
+        self.world.clone().timed(Phase::Communication, || {
             for (operand, view) in operands
                 .iter()
                 .zip(&views)
@@ -118,7 +118,7 @@ impl Halos {
 
     /// Neighbouring rows travel as they lie, with the gaps between them, so nothing is packed.
     unsafe fn start_exchange(&mut self, extent: Extent, operand: &Operand, window: &Stack) {
-        let (world, slab, columns) = (self.world, operand.slab, self.columns);
+        let (world, slab, columns) = (&self.world, operand.slab, self.columns);
         let length = |rows: usize| (rows - 1) * slab.pitch + columns;
         for peer in (0..world.size).filter(|&peer| peer != world.rank) {
             for (_, run) in self.runs(peer, self.window(world.rank, extent, operand.access)) {
@@ -131,7 +131,7 @@ impl Halos {
                 };
             }
             for (first, run) in self.runs(world.rank, self.window(peer, extent, operand.access)) {
-                count_message(run.len() * columns);
+                world.count_message(run.len() * columns);
                 // SAFETY: these rows are in the slab.
                 unsafe {
                     self.messages

@@ -1,9 +1,5 @@
 //! What this rank sends to others.
 
-use std::cell::Cell;
-
-use super::message_limit;
-
 /// Keeps the kinds of message apart, also from those of a program that uses the library.
 #[derive(Clone, Copy)]
 pub enum Tag {
@@ -38,22 +34,4 @@ impl Traffic {
     pub fn bytes(self) -> usize {
         self.values * size_of::<f64>()
     }
-}
-
-thread_local!(static SENT: Cell<Traffic> = Cell::default());
-
-/// Counts so many values of a matrix, and the messages that they take.
-pub(super) fn count_message(values: usize) {
-    SENT.set(traffic().plus(
-        1,
-        Traffic {
-            messages: values.div_ceil(message_limit()),
-            values,
-        },
-    ));
-}
-
-/// What this rank has sent in transposes and halo exchanges.
-pub fn traffic() -> Traffic {
-    SENT.get()
 }

@@ -10,8 +10,10 @@ mod buffer;
 mod bundles;
 mod collectives;
 mod columns;
+mod cores;
 mod halo;
 mod launcher;
+mod ledger;
 #[cfg_attr(not(feature = "mpi"), path = "no_link.rs")]
 mod link;
 mod messages;
@@ -20,16 +22,18 @@ mod panels;
 mod partition;
 mod shares;
 mod slab;
-pub mod team;
+mod team;
 #[cfg(test)]
 pub mod testing;
 mod totals;
 mod transposes;
 mod world;
 
-pub use columns::{Columns, Exchange, avoidable_seconds};
+pub use columns::{Columns, Exchange};
+pub use cores::default_threads;
 pub use launcher::{announced_rank, is_launched, isolate_lone_processes};
-pub use messages::{Traffic, traffic};
+pub use ledger::Phase;
+pub use messages::Traffic;
 pub use operand::{Access, Extent, Operand, Operands, Resident};
 pub use partition::Partition;
 pub use shares::Counts;

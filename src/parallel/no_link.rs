@@ -55,11 +55,11 @@ pub fn meet(_: impl FnMut()) {
 pub struct Messages {}
 
 impl Messages {
-    pub unsafe fn send(&mut self, _: World, _: usize, _: Tag, _: Strided, _: usize) {
+    pub unsafe fn send(&mut self, _: &World, _: usize, _: Tag, _: Strided, _: usize) {
         no_other_rank()
     }
 
-    pub unsafe fn receive(&mut self, _: World, _: usize, _: Tag, _: Strided, _: usize) {
+    pub unsafe fn receive(&mut self, _: &World, _: usize, _: Tag, _: Strided, _: usize) {
         no_other_rank()
     }
 
@@ -69,7 +69,7 @@ impl Messages {
 pub struct Inboxes;
 
 impl Inboxes {
-    pub fn new(_: World) -> Self {
+    pub fn new(_: &World) -> Self {
         no_other_rank()
     }
 

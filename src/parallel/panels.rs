@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
+use super::World;
 use super::buffer::{Buffer, pitch_for};
 use super::operand::{Access, MOST_OPERANDS, View};
-use super::team;
 use crate::kernels::memory::matrix::Strided;
 use crate::kernels::memory::transpose::transpose;
 use crate::kernels::simd::Simd;
@@ -34,6 +34,7 @@ impl Panels {
     /// The arguments must be those of a [`super::operand::Visitor`].
     pub(super) unsafe fn run<W: Send>(
         &mut self,
+        world: &World,
         views: &[View],
         columns: Range<usize>,
         workers: &mut [W],
@@ -45,7 +46,7 @@ impl Panels {
             .values
             .matrix(workers.len() * views.len() * width, pitch_for(length));
 
-        team::share_out(
+        world.share_out(
             workers,
             columns.len().div_ceil(width),
             |thread, worker, item| {

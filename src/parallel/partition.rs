@@ -13,7 +13,7 @@ pub struct Partition {
 }
 
 impl Partition {
-    pub fn among(world: World, total: usize) -> Self {
+    pub fn among(world: &World, total: usize) -> Self {
         Self {
             total,
             parts: world.size,

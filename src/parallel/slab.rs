@@ -6,11 +6,11 @@ use arrayvec::ArrayVec;
 use crossbeam_utils::CachePadded;
 
 use super::buffer::{Buffer, pitch_for};
-use super::{Partition, World, team};
+use super::{Partition, World};
 use crate::kernels::memory::matrix::{Strided, Upcoming};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::{elementwise, integrals};
-use crate::timing::{Phase, timed};
+use crate::parallel::Phase;
 
 /// Rows that a job gets at a time: one for each lane of the widest vector.
 pub const BATCH: usize = 8;
@@ -55,12 +55,13 @@ impl Batch<'_> {
 
 /// Calls `job` with runs of up to [`BATCH`] that cover `rows`.
 fn in_batches<W: Send>(
+    world: &World,
     rows: Range<usize>,
     workers: &mut [W],
     job: impl Fn(&mut W, Range<usize>) + Sync,
 ) {
     let size = (rows.len() / workers.len()).clamp(1, BATCH);
-    team::share_out(workers, rows.len().div_ceil(size), |_, worker, batch| {
+    world.share_out(workers, rows.len().div_ceil(size), |_, worker, batch| {
         let first = rows.start + batch * size;
         job(worker, first..rows.end.min(first + size));
     });
@@ -69,6 +70,7 @@ fn in_batches<W: Send>(
 /// Some whole rows of a matrix, possibly none. They are addressed by their index in the whole
 /// matrix.
 pub struct Slab {
+    world: World,
     values: Buffer,
     rows: Range<usize>,
     columns: usize,
@@ -77,17 +79,22 @@ pub struct Slab {
 
 impl Slab {
     /// This rank's part of a matrix of zeros.
-    pub fn new(world: World, rows: usize, columns: usize) -> Self {
+    pub fn new(world: &World, rows: usize, columns: usize) -> Self {
         let (rows, pitch) = (
             Partition::among(world, rows).share(world.rank),
             pitch_for(columns),
         );
         Self {
-            values: Buffer::new(rows.len() * pitch),
+            world: world.clone(),
+            values: Buffer::new(rows.len() * pitch, world.count_slab()),
             rows,
             columns,
             pitch,
         }
+    }
+
+    pub fn world(&self) -> &World {
+        &self.world
     }
 
     pub fn rows(&self) -> Range<usize> {
@@ -150,13 +157,13 @@ impl Slab {
         workers: &mut [W],
         job: impl Fn(&mut W, &mut Batch) + Sync,
     ) {
-        let (mut places, mut rows) = (ArrayVec::<_, MOST_SLABS>::new(), None);
+        let (mut places, mut first) = (ArrayVec::<_, MOST_SLABS>::new(), None);
         for slab in slabs {
-            assert_eq!(*rows.get_or_insert(slab.rows()), slab.rows);
             places.push((slab.strided_mut(), slab.columns));
+            assert_eq!(first.get_or_insert(&*slab).rows, slab.rows);
         }
-        let rows = rows.unwrap_or_default();
-        in_batches(rows.clone(), workers, |worker, indices| {
+        let Self { world, rows, .. } = first.expect("at least one slab");
+        in_batches(world, rows.clone(), workers, |worker, indices| {
             job(
                 worker,
                 &mut Batch {
@@ -174,7 +181,7 @@ impl Slab {
         workers: &mut [W],
         job: impl Fn(&mut W, &[&[f64]]) + Sync,
     ) {
-        in_batches(self.rows(), workers, |worker, batch| {
+        in_batches(&self.world, self.rows(), workers, |worker, batch| {
             job(worker, &self.batch(batch))
         });
     }
@@ -186,8 +193,8 @@ impl Slab {
     /// `self = Σ weight·slab + keep·self`, summed in the order written.
     pub fn combine<'a>(&mut self, keep: f64, terms: impl Iterator<Item = (f64, &'a Slab)>) {
         let terms: ArrayVec<_, MOST_SLABS> = terms.collect();
-        let mut workers = team::plain_workers(self.rows.len() * self.columns);
-        timed(Phase::Combinations, || {
+        let mut workers = self.world.plain_workers(self.rows.len() * self.columns);
+        self.world.clone().timed(Phase::Combinations, || {
             self.update_batches(&mut workers, |(), first, rows| {
                 Self::combine_rows(rows, first, keep, &terms)
             });
@@ -211,7 +218,9 @@ impl Slab {
         const EMPTY: (f64, f64) = (f64::INFINITY, f64::NEG_INFINITY);
         let join = |a: (f64, f64), b: (f64, f64)| (a.0.min(b.0), a.1.max(b.1));
         let mut parts = [CachePadded::new(EMPTY); 64];
-        let threads = team::plain_workers(self.rows.len() * self.columns)
+        let threads = self
+            .world
+            .plain_workers(self.rows.len() * self.columns)
             .len()
             .min(parts.len());
         self.visit_batches(&mut parts[..threads], |part, rows| {
@@ -230,7 +239,7 @@ impl Slab {
     }
 
     pub fn drop_below(&mut self, least: f64) {
-        let mut workers = team::plain_workers(self.rows.len() * self.columns);
+        let mut workers = self.world.plain_workers(self.rows.len() * self.columns);
         self.update_rows(&mut workers, |(), _, row| {
             elementwise::drop_below(Simd::chosen(), row, least)
         });

@@ -26,8 +26,8 @@ pub fn launch_this_test(ranks: usize, settings: &[(&str, &str)]) -> Output {
 
 /// Runs `body` alone, and then on each number of ranks, once as usual, and once with tiny messages
 /// and with memory shared only within pairs of ranks.
-pub fn on_ranks(counts: &[usize], body: impl FnOnce(World)) {
-    body(World::join());
+pub fn on_ranks(counts: &[usize], body: impl FnOnce(&World)) {
+    body(&World::join());
     if is_launched() {
         return;
     }

@@ -1,7 +1,7 @@
 //! Totals over all rows of a distributed matrix, with the same bits on any number of ranks and
 //! threads.
 
-use super::{Slab, World, team};
+use super::{Slab, World};
 use crate::kernels::sums::exact::Limbs;
 
 /// Room for `SUMS` terms and `MAXIMA` candidates from each of a rank's rows.
@@ -13,10 +13,10 @@ pub struct RowTotals<const SUMS: usize, const MAXIMA: usize> {
 }
 
 impl<const SUMS: usize, const MAXIMA: usize> RowTotals<SUMS, MAXIMA> {
-    pub fn new(world: World, rows: usize, columns: usize) -> Self {
+    pub fn new(world: &World, rows: usize, columns: usize) -> Self {
         let terms = Slab::new(world, rows, SUMS + MAXIMA);
         Self {
-            world,
+            world: world.clone(),
             total_rows: rows,
             points: terms.rows().len() * columns,
             terms,
@@ -28,12 +28,14 @@ impl<const SUMS: usize, const MAXIMA: usize> RowTotals<SUMS, MAXIMA> {
         &mut self,
         of_row: impl Fn(usize) -> ([f64; SUMS], [f64; MAXIMA]) + Sync,
     ) -> ([f64; SUMS], [f64; MAXIMA]) {
-        self.terms
-            .update_rows(&mut team::plain_workers(self.points), |(), row, terms| {
+        self.terms.update_rows(
+            &mut self.world.plain_workers(self.points),
+            |(), row, terms| {
                 let (sums, maxima) = of_row(row);
                 terms[..SUMS].copy_from_slice(&sums);
                 terms[SUMS..].copy_from_slice(&maxima);
-            });
+            },
+        );
         let rows = || self.terms.rows().map(|row| self.terms.row(row));
 
         let mut largest = [[f64::NEG_INFINITY; 2]; SUMS];

@@ -9,12 +9,12 @@ use std::ops::Range;
 
 use super::buffer::Buffer;
 use super::link::{Inboxes, Messages};
-use super::messages::{Tag, Traffic, count_message};
+use super::messages::{Tag, Traffic};
 use super::operand::{Layout, Operand, View, Views, Visitor};
-use super::{Partition, World, team};
+use super::{Partition, World};
 use crate::kernels::memory::bundle::STRAND;
 use crate::kernels::memory::matrix::{Stack, Strided};
-use crate::timing::{Phase, timed};
+use crate::parallel::Phase;
 
 /// Numbers that a thread aims to get in a round, and a rank at least from each other rank.
 const ROUND_SIZE: usize = 1 << 16;
@@ -22,7 +22,8 @@ const SHORTEST_GOOD_MESSAGE: usize = 1 << 13;
 /// The rounds that are under way at a time.
 const SLOTS: usize = 3;
 
-/// The buffers and messages of a pass. Passes never overlap, so a process needs one.
+/// The buffers and messages of a pass. Passes never overlap, and all ranks must free a window
+/// together, so a process keeps one for as long as it keeps MPI.
 struct Post {
     inboxes: Inboxes,
     /// This rank's rows of the columns of ranks whose inboxes it cannot reach.
@@ -43,7 +44,6 @@ impl Post {
 thread_local!(static POST: RefCell<Option<Post>> = const { RefCell::new(None) });
 
 /// How a matrix is shared out, by rows and by columns.
-#[derive(Clone, Copy)]
 pub struct Transposes {
     pub world: World,
     pub rows: Partition,
@@ -54,13 +54,14 @@ pub struct Transposes {
 
 impl Transposes {
     /// The most numbers that a rank gets from the others for each of its columns.
-    fn column_size(self) -> usize {
+    fn column_size(&self) -> usize {
         (self.rows.total - self.rows.total / self.rows.parts) * self.entry_size
     }
 
     /// The columns that a rank takes in a round, if `travellers` matrices travel.
-    fn round_width(self, travellers: usize) -> usize {
-        let wanted = (ROUND_SIZE * team::threads()).max(SHORTEST_GOOD_MESSAGE * self.world.size);
+    fn round_width(&self, travellers: usize) -> usize {
+        let wanted =
+            (ROUND_SIZE * self.world.threads()).max(SHORTEST_GOOD_MESSAGE * self.world.size);
         let rounds = (self.columns.largest() * self.column_size() * travellers)
             .div_ceil(wanted)
             .max(1);
@@ -72,7 +73,7 @@ impl Transposes {
     }
 
     /// What rank 0 sends of one among so many travellers, on the way out and on the way home.
-    pub fn traffic(self, travellers: usize) -> [Traffic; 2] {
+    pub fn traffic(&self, travellers: usize) -> [Traffic; 2] {
         let Self {
             world,
             rows,
@@ -101,7 +102,7 @@ impl Transposes {
 
     /// # Safety
     /// The operands must have the shape that was planned.
-    pub(super) unsafe fn pass(self, operands: &[Operand], visit: Visitor) {
+    pub(super) unsafe fn pass(&self, operands: &[Operand], visit: Visitor) {
         if self.world.size == 1 {
             let view = |operand: &Operand| {
                 View::whole(Stack::of(self.rows.total, operand.slab), operand.access)
@@ -113,16 +114,20 @@ impl Transposes {
         }
         POST.with_borrow_mut(|post| {
             let post = post.get_or_insert_with(|| Post {
-                inboxes: Inboxes::new(self.world),
+                inboxes: Inboxes::new(&self.world),
                 parcels: Buffer::default(),
                 outward: Default::default(),
                 homeward: Default::default(),
             });
-            let mut pass = timed(Phase::Communication, || Pass::begin(self, operands, post));
+            let mut pass = self
+                .world
+                .timed(Phase::Communication, || Pass::begin(self, operands, post));
             for round in 0..pass.rounds {
-                timed(Phase::Communication, || pass.await_round(round));
+                self.world
+                    .timed(Phase::Communication, || pass.await_round(round));
                 visit(&pass.views(round), pass.columns(self.world.rank, round));
-                timed(Phase::Communication, || pass.finish_round(round));
+                self.world
+                    .timed(Phase::Communication, || pass.finish_round(round));
             }
         });
     }
@@ -130,7 +135,7 @@ impl Transposes {
 
 /// A pass under way. Its methods rely on the promise made to [`Transposes::pass`].
 struct Pass<'a> {
-    plan: Transposes,
+    plan: &'a Transposes,
     operands: &'a [Operand<'a>],
     post: &'a mut Post,
     travellers: usize,
@@ -157,7 +162,7 @@ fn travelling<'a, 'b>(
 }
 
 impl<'a> Pass<'a> {
-    fn begin(plan: Transposes, operands: &'a [Operand], post: &'a mut Post) -> Self {
+    fn begin(plan: &'a Transposes, operands: &'a [Operand], post: &'a mut Post) -> Self {
         let travellers = travelling(operands).count();
         let width = plan.round_width(travellers);
         let rounds = plan.columns.largest().div_ceil(width);
@@ -217,7 +222,7 @@ impl<'a> Pass<'a> {
     /// The other ranks, in an order that differs from rank to rank so that they do not all turn to
     /// the same one.
     fn peers(&self) -> impl Iterator<Item = usize> + use<> {
-        let World { rank, size } = self.plan.world;
+        let World { rank, size, .. } = self.plan.world;
         (rank + 1..size).chain(0..rank)
     }
 
@@ -299,26 +304,28 @@ impl<'a> Pass<'a> {
             } else {
                 (away, home)
             };
-            let mut threads = team::plain_workers(rows * length);
+            let mut threads = self.plan.world.plain_workers(rows * length);
             let parts = Partition {
                 total: rows,
                 parts: threads.len(),
             };
-            team::share_out(&mut threads, parts.parts, |_, (), part| {
-                // SAFETY: the worker has not yet been told of the tile, or has said that it is done
-                // with it.
-                unsafe {
-                    from.slice(parts.share(part))
-                        .copy_to(&to.slice(parts.share(part)), length)
-                }
-            });
+            self.plan
+                .world
+                .share_out(&mut threads, parts.parts, |_, (), part| {
+                    // SAFETY: the worker has not yet been told of the tile, or has said that it is done
+                    // with it.
+                    unsafe {
+                        from.slice(parts.share(part))
+                            .copy_to(&to.slice(parts.share(part)), length)
+                    }
+                });
         }
     }
 
     /// Starts all messages of one way of a round, the receives first.
     fn post_messages(&mut self, round: usize, way: Tag) {
         let (world, mut messages) = (
-            self.plan.world,
+            &self.plan.world,
             std::mem::take(self.post.messages(round, way)),
         );
         let tile = |sender, receiver| match way {
@@ -343,7 +350,7 @@ impl<'a> Pass<'a> {
         for peer in self.peers() {
             let [rows, length] = self.shape(tile(world.rank, peer));
             self.on_the_way(way)
-                .for_each(|_| count_message(rows * length));
+                .for_each(|_| world.count_message(rows * length));
             self.each_message(peer, tile(world.rank, peer), way, |values, count| {
                 // SAFETY: as above.
                 unsafe { messages.send(world, peer, way, values, count) }

@@ -1,10 +1,18 @@
-//! The ranks of a run, and how this process joins them.
+//! The ranks and threads of a run, and how this process joins them.
 
-use std::sync::OnceLock;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use super::ledger::{Ledger, Phase};
+use super::messages::Traffic;
 use super::shares::Reduction;
+use super::team::Team;
 use super::{launcher, link};
 use crate::error::{Error, Result};
+
+/// With fewer points, moving a thread's results to the others takes longer than its work.
+const FEWEST_POINTS_A_THREAD: usize = 24_000;
 
 static AGREED_LIMIT: OnceLock<usize> = OnceLock::new();
 
@@ -21,34 +29,125 @@ pub fn message_limit() -> usize {
     *AGREED_LIMIT.get().unwrap_or_else(|| OWN.get_or_init(own))
 }
 
-/// All ranks of the run. Every method that communicates must be called by all of them.
-#[derive(Clone, Copy, Debug)]
+/// All ranks of a run, and this rank's threads. Every method that communicates must be called by all
+/// ranks. Clones belong to the same run.
+#[derive(Clone)]
 pub struct World {
     pub rank: usize,
     pub size: usize,
+    own: Arc<Own>,
+}
+
+/// What no other run shares.
+struct Own {
+    team: Team,
+    ledger: Mutex<Ledger>,
+    slabs: AtomicUsize,
 }
 
 impl World {
-    /// This process on its own.
-    pub const ALONE: Self = Self { rank: 0, size: 1 };
+    fn new([rank, size]: [usize; 2], team: Team) -> Self {
+        let (ledger, slabs) = (Mutex::new(Ledger::new()), AtomicUsize::new(0));
+        Self {
+            rank,
+            size,
+            own: Arc::new(Own {
+                team,
+                ledger,
+                slabs,
+            }),
+        }
+    }
+
+    /// Rank 0 of so many, with one thread. It is good for plans, but not for messages.
+    pub fn imagined(size: usize) -> Self {
+        Self::new([0, size], Team::new(1).expect("no helper to start"))
+    }
+
+    /// This thread on its own.
+    pub fn alone() -> Self {
+        Self::imagined(1)
+    }
 
     /// Joins the other ranks, if a launcher has started any.
     pub fn join() -> Self {
-        static WORLD: OnceLock<World> = OnceLock::new();
-        *WORLD.get_or_init(|| {
-            let [rank, size] = link::join();
-            let (world, mut limit) = (Self { rank, size }, [message_limit()]);
-            if world.size > 1 {
+        static PLACE: OnceLock<[usize; 2]> = OnceLock::new();
+        let [rank, size] = *PLACE.get_or_init(|| {
+            let (place, mut limit) = (link::join(), [message_limit()]);
+            if place[1] > 1 {
                 // Not every launcher passes the environment on to all nodes.
                 link::reduce(&[message_limit()], &mut limit, Reduction::Min);
             }
             AGREED_LIMIT.get_or_init(|| limit[0]);
-            world
-        })
+            place
+        });
+        Self {
+            rank,
+            ..Self::imagined(size)
+        }
+    }
+
+    /// The same ranks, for a new run with so many threads in each.
+    pub fn with_threads(&self, threads: usize) -> Result<Self> {
+        Ok(Self::new([self.rank, self.size], Team::new(threads)?))
+    }
+
+    pub fn threads(&self) -> usize {
+        self.own.team.threads()
+    }
+
+    /// One worker for each thread that a slab of `points` can keep busy.
+    pub fn workers<W>(&self, points: usize, new_worker: impl FnMut() -> W) -> Vec<W> {
+        let count = (points / FEWEST_POINTS_A_THREAD).clamp(1, self.threads());
+        std::iter::repeat_with(new_worker).take(count).collect()
+    }
+
+    /// Workers with nothing of their own. They take no memory, so this is no allocation.
+    pub fn plain_workers(&self, points: usize) -> Vec<()> {
+        self.workers(points, || ())
+    }
+
+    /// See [`Team::share_out`].
+    pub(super) fn share_out<W: Send>(
+        &self,
+        workers: &mut [W],
+        count: usize,
+        job: impl Fn(usize, &mut W, usize) + Sync,
+    ) {
+        if workers.len() > 1 {
+            let most = &mut self.ledger().busy_threads;
+            *most = workers.len().min(count).max(*most);
+        }
+        self.own.team.share_out(workers, count, job);
+    }
+
+    pub(super) fn count_slab(&self) -> usize {
+        self.own.slabs.fetch_add(1, Relaxed)
+    }
+
+    pub fn ledger(&self) -> MutexGuard<'_, Ledger> {
+        self.own
+            .ledger
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Books the time that `work` takes to `phase`.
+    pub fn timed<T>(&self, phase: Phase, work: impl FnOnce() -> T) -> T {
+        let outer = self.ledger().switch_to(phase);
+        let result = work();
+        self.ledger().switch_to(outer);
+        result
+    }
+
+    /// Counts so many values of a matrix, and the messages that they take.
+    pub(super) fn count_message(&self, values: usize) {
+        let (sent, messages) = (&mut self.ledger().sent, values.div_ceil(message_limit()));
+        *sent = sent.plus(1, Traffic { messages, values });
     }
 
     /// Refuses processes that a launcher started together, but that would each run on their own.
-    pub fn check_launcher(self) -> Result<()> {
+    pub fn check_launcher(&self) -> Result<()> {
         match launcher::announced_size() {
             Some((variable, announced)) if self.size == 1 && announced > 1 => {
                 let cause = link::cause_of_isolation();
@@ -60,13 +159,13 @@ impl World {
         }
     }
 
-    pub fn is_root(self) -> bool {
+    pub fn is_root(&self) -> bool {
         self.rank == 0
     }
 
     /// Whether this is the one process that prints, even if a foreign launcher made every process a
     /// rank 0.
-    pub fn speaks(self) -> bool {
+    pub fn speaks(&self) -> bool {
         self.is_root() && (self.check_launcher().is_ok() || launcher::announced_rank() == 0)
     }
 }

@@ -38,7 +38,7 @@ pub struct FoldedPoisson {
 }
 
 impl FoldedPoisson {
-    pub fn new(world: World, axis: &Axis, screening: f64) -> Self {
+    pub fn new(world: &World, axis: &Axis, screening: f64) -> Self {
         let ([rows, columns], points) = (shape(axis.points), axis.points as f64);
         let mut planner = FftPlanner::new();
         let column_ffts = [

@@ -31,7 +31,7 @@ pub struct ReplicatedPoisson {
 }
 
 /// The pass over columns in a solve for the gradient.
-pub fn transposes(world: World, block: &Block) -> (Columns, Vec<Access>) {
+pub fn transposes(world: &World, block: &Block) -> (Columns, Vec<Access>) {
     let (last, outer) = block.axes.split_last().expect("at least one axis");
     let [rows, columns] = folded::shape(last.points);
     let plan = match outer {
@@ -46,7 +46,7 @@ pub fn transposes(world: World, block: &Block) -> (Columns, Vec<Access>) {
 
 impl ReplicatedPoisson {
     /// For `Δφ - screening·φ = source`.
-    pub fn new(world: World, block: &Block, screening: f64) -> Self {
+    pub fn new(world: &World, block: &Block, screening: f64) -> Self {
         let (solver, shape @ [rows, columns]) = match &block.axes[..] {
             [axis] => (
                 Solver::Folded(Box::new(FoldedPoisson::new(world, axis, screening))),
@@ -72,7 +72,7 @@ impl ReplicatedPoisson {
             all: vec![0.0; kinds * block.points()],
             mine: vec![0.0; kinds * source.rows().len() * columns],
             source,
-            world,
+            world: world.clone(),
             solver,
             shape,
         }
@@ -88,7 +88,7 @@ impl ReplicatedPoisson {
         results: &mut [Vec<f64>],
     ) {
         let Self {
-            world,
+            ref world,
             shape: [rows, columns],
             ..
         } = *self;
@@ -174,7 +174,7 @@ mod tests {
     use crate::grid::{Axis, Boundary};
     use crate::parallel::testing::on_ranks;
 
-    fn solved(world: World, block: &Block, source: &[f64], outputs: &[Output]) -> Vec<Vec<f64>> {
+    fn solved(world: &World, block: &Block, source: &[f64], outputs: &[Output]) -> Vec<Vec<f64>> {
         let mut contribution = Sums::new(source.len());
         (world.rank..source.len())
             .step_by(world.size)
@@ -240,7 +240,7 @@ mod tests {
                 let results = solved(world, &block, &source, &gradient);
                 let potential =
                     &solved(world, &block, &source, &[Output::Potential { factor: 1.0 }])[1];
-                assert_eq!(results, solved(World::ALONE, &block, &source, &gradient));
+                assert_eq!(results, solved(&World::alone(), &block, &source, &gradient));
                 assert_eq!(results[0], source);
                 for point in 0..block.points() {
                     assert!(

@@ -9,7 +9,7 @@ use crate::grid::Block;
 use crate::kernels::fft::spectrum::Spectra;
 use crate::kernels::fft::transform::Direction;
 use crate::kernels::simd::Simd;
-use crate::parallel::{BATCH, Columns, Operand, Operands, Partition, Slab, World, team};
+use crate::parallel::{BATCH, Columns, Operand, Operands, Partition, Slab, World};
 
 struct Worker {
     rows: Spectra,
@@ -27,12 +27,12 @@ pub struct Poisson {
 }
 
 impl Poisson {
-    pub fn new(world: World, block: &Block) -> Self {
+    pub fn new(world: &World, block: &Block) -> Self {
         let last_axis = block.dimensions() - 1;
         let [column, row] =
             <[_; 2]>::from(block.axes.split_at(last_axis)).map(|axes| Block { axes: axes.into() });
         let points = Partition::among(world, column.points()).largest() * row.points();
-        let workers = team::workers(points, || Worker {
+        let workers = world.workers(points, || Worker {
             rows: Spectra::new(Simd::chosen(), &row),
             columns: Spectra::new(Simd::chosen(), &column),
         });

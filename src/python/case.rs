@@ -45,7 +45,7 @@ impl Case {
 
     #[staticmethod]
     fn load(path: PathBuf, overrides: &str) -> Result<Self> {
-        case::Case::load_on(World::ALONE, &path, &settings(overrides)?).map(Self)
+        case::Case::load_on(&World::alone(), &path, &settings(overrides)?).map(Self)
     }
 
     #[staticmethod]

@@ -9,7 +9,7 @@ mod simulation;
 use pyo3::prelude::*;
 
 use crate::error::{Error, Result};
-use crate::parallel::{World, team};
+use crate::parallel::{World, default_threads};
 
 impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
@@ -24,13 +24,12 @@ impl From<Error> for PyErr {
     }
 }
 
-fn use_threads(threads: Option<usize>) -> Result<usize> {
-    let cores = team::default_threads(World::ALONE);
-    let threads = threads.unwrap_or(cores);
-    if !(1..=1024).contains(&threads) {
-        return Err(Error::input("threads must be from 1 to 1024"));
+fn new_world(threads: Option<usize>) -> Result<World> {
+    let alone = World::alone();
+    match threads.unwrap_or_else(|| default_threads(&alone)) {
+        threads @ 1..=1024 => alone.with_threads(threads),
+        _ => Err(Error::input("threads must be from 1 to 1024")),
     }
-    team::start(threads, cores).map(|()| threads)
 }
 
 /// Runs the program, and gives its exit code.

@@ -7,11 +7,10 @@ use pyo3::prelude::*;
 
 use super::case::Case;
 use super::listener::Listener;
-use super::use_threads;
+use super::new_world;
 use crate::analysis::fit::Fit;
 use crate::analysis::results::Results;
 use crate::error::Result;
-use crate::parallel::World;
 use crate::run::{Options, Start};
 use crate::storage::RunFolder;
 
@@ -25,7 +24,7 @@ pub fn run(
     threads: Option<usize>,
     progress: Py<PyAny>,
 ) -> PyResult<()> {
-    use_threads(threads)?;
+    let world = new_world(threads)?;
     let mut listener = Listener::new(progress);
     let options = Options {
         folder: RunFolder::new(folder),
@@ -39,7 +38,7 @@ pub fn run(
         signals: listener.signals.clone(),
         stop_file: None,
     };
-    let outcome = py.detach(|| crate::run::run(World::ALONE, &case.0, &options, &mut listener));
+    let outcome = py.detach(|| crate::run::run(&world, &case.0, &options, &mut listener));
     listener.close(outcome).map(drop)
 }
 

@@ -5,15 +5,13 @@ use pyo3::types::PyByteArray;
 
 use super::case::Case;
 use super::listener::Listener;
-use super::use_threads;
+use super::new_world;
 use crate::error::Result;
-use crate::parallel::World;
 use crate::run::{self, Beginning, Reporter, introduce};
 
 #[pyclass]
 pub struct Simulation {
     inner: run::Simulation,
-    threads: usize,
     /// Its rows, end to end.
     history: Vec<f64>,
     has_warned_of_edge: bool,
@@ -77,7 +75,7 @@ impl Simulation {
         threads: Option<usize>,
         progress: Py<PyAny>,
     ) -> PyResult<Self> {
-        let (threads, mut listener) = (use_threads(threads)?, Listener::new(progress));
+        let (world, mut listener) = (new_world(threads)?, Listener::new(progress));
         let outcome = py.detach(|| {
             let doubles = |bytes: Vec<u8>| {
                 bytes
@@ -89,11 +87,10 @@ impl Simulation {
                     .collect()
             };
             let arrays: Vec<_> = arrays.into_iter().map(|bytes| bytes.map(doubles)).collect();
-            let mut inner = run::Simulation::start_from(World::ALONE, &case.0, &arrays)?;
+            let mut inner = run::Simulation::start_from(&world, &case.0, &arrays)?;
             introduce(&mut inner, Beginning::Fresh, &mut listener)?;
             let mut simulation = Self {
                 inner,
-                threads,
                 history: Vec::new(),
                 has_warned_of_edge: false,
             };
@@ -116,12 +113,10 @@ impl Simulation {
     }
 
     fn step(&mut self, py: Python) -> Result<()> {
-        crate::parallel::team::start(self.threads, self.threads)?;
         py.detach(|| self.advance())
     }
 
     fn run(&mut self, py: Python, until: Option<f64>, progress: Py<PyAny>) -> PyResult<()> {
-        crate::parallel::team::start(self.threads, self.threads)?;
         let (end, mut listener) = (self.inner.case.end, Listener::new(progress));
         self.inner.case.end = until.unwrap_or(end);
         let outcome = py.detach(|| self.advance_to_the_end(&mut listener));

@@ -1,7 +1,8 @@
 //! What IDC keeps of a stiff term.
 
-use super::{Correctable, Iterate, MAX_NODES, Span, StiffTerm, Vector};
 use arrayvec::ArrayVec;
+
+use super::{Correctable, Iterate, MAX_NODES, Span, StiffTerm, Vector};
 
 /// `h·C(η_l)` at the nodes of IDC. Only the first is evaluated: a relaxation gives the others for
 /// nothing, and free of the round-off that a stiff term would magnify.

@@ -1,7 +1,8 @@
 //! Why HDF5 failed.
 
 use std::io;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 static HAS_FAILED: AtomicBool = AtomicBool::new(false);
 

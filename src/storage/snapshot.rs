@@ -5,9 +5,8 @@
 //! parallel HDF5, and each writes and syncs its own contiguous share with independent calls, whose
 //! failures it can see.
 
-use std::fs;
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use hdf5::File;
 use hdf5::file::LibraryVersion;
@@ -21,7 +20,7 @@ use crate::mesh::Mesh;
 use crate::parallel::World;
 
 pub fn write_snapshot(
-    world: World,
+    world: &World,
     path: &Path,
     header: &Header,
     meshes: &[Mesh],
@@ -65,7 +64,7 @@ pub fn write_snapshot(
 
 /// Writes `meshes` into the datasets that `lay_out` creates for them in `group`.
 fn write_hdf5(
-    world: World,
+    world: &World,
     path: &Path,
     group: &str,
     meshes: &[Mesh],
@@ -137,7 +136,7 @@ fn reserve(_: &fs::File, _: u64) -> io::Result<()> {
 
 /// Runs `work` on the bare name of a file. Open MPI aborts on a long path, and ROMIO misreads one
 /// with a colon.
-fn from_its_folder<T>(world: World, path: &Path, work: impl FnOnce(&Path) -> T) -> Result<T> {
+fn from_its_folder<T>(world: &World, path: &Path, work: impl FnOnce(&Path) -> T) -> Result<T> {
     struct Return(PathBuf);
     impl Drop for Return {
         fn drop(&mut self) {
@@ -154,7 +153,7 @@ fn from_its_folder<T>(world: World, path: &Path, work: impl FnOnce(&Path) -> T) 
 }
 
 #[cfg_attr(not(feature = "mpi"), expect(unused_variables))]
-fn open_together(world: World, path: &Path, hints: &[(String, String)]) -> hdf5::Result<File> {
+fn open_together(world: &World, path: &Path, hints: &[(String, String)]) -> hdf5::Result<File> {
     #[cfg(feature = "mpi")]
     if let Some(ranks) = world.raw() {
         return world.with_info(hints, |info| {
@@ -167,7 +166,7 @@ fn open_together(world: World, path: &Path, hints: &[(String, String)]) -> hdf5:
 }
 
 fn fill(
-    world: World,
+    world: &World,
     partial: &Path,
     group: &str,
     meshes: &[Mesh],

@@ -27,6 +27,8 @@ pub struct Summary {
     pub time: f64,
     pub ranks: usize,
     pub threads: usize,
+    /// The most of them that a stage was shared among. A small grid leaves some idle.
+    pub busy_threads: usize,
     pub simd: &'static str,
     pub version: &'static str,
     pub points: usize,

@@ -24,13 +24,13 @@ pub struct PlanarFlow {
 pub const EULER: PlanarFlow = PlanarFlow { sense: 1.0 };
 pub const GUIDING_CENTER: PlanarFlow = PlanarFlow { sense: -1.0 };
 
-fn forcing(world: World, case: &Case) -> Option<Driven> {
+fn forcing(world: &World, case: &Case) -> Option<Driven> {
     let formula = case.flow.forcing.as_ref()?;
     Some(Driven::new(world, case, &case.unknowns[0], formula))
 }
 
 impl Equations for PlanarFlow {
-    fn check(&self, world: World, case: &Case) -> Result<()> {
+    fn check(&self, world: &World, case: &Case) -> Result<()> {
         forcing(world, case).map_or(Ok(()), |mut forcing| {
             forcing.check_finite(case, "flow.forcing")
         })
@@ -38,7 +38,7 @@ impl Equations for PlanarFlow {
 
     /// The largest departure from the mean, since a constant takes no part in the flow. A forcing
     /// `F` brings a fluid at rest to about `√F`.
-    fn amplitudes(&self, world: World, case: &Case, state: &[Slab]) -> Vec<f64> {
+    fn amplitudes(&self, world: &World, case: &Case, state: &[Slab]) -> Vec<f64> {
         let (simd, unknown) = (Simd::chosen(), &case.unknowns[0]);
         let ([sum, _], [negated_low, high]) =
             RowTotals::new(world, unknown.rows.points(), unknown.columns.points()).reduce(|row| {
@@ -56,7 +56,7 @@ impl Equations for PlanarFlow {
 
     fn solver(
         &self,
-        world: World,
+        world: &World,
         case: &Case,
         state: Vec<Slab>,
         amplitudes: &[f64],
@@ -103,7 +103,7 @@ impl Equations for PlanarFlow {
             * unknown.columns.points() as f64
     }
 
-    fn workload(&self, world: World, case: &Case, _: &[f64], _: f64) -> Workload {
+    fn workload(&self, world: &World, case: &Case, _: &[f64], _: f64) -> Workload {
         workload(world, case)
     }
 

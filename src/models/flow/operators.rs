@@ -9,9 +9,8 @@ use crate::kernels::simd::Simd;
 use crate::kernels::sweep::remap::Remapper;
 use crate::kernels::sweep::{SweepMethod, Sweeper, Term};
 use crate::models::layout;
-use crate::parallel::{Columns, Operand, Partition, Slab, World, team};
+use crate::parallel::{Columns, Operand, Partition, Phase, Slab, World};
 use crate::stepping::{Splitting, Stage};
-use crate::timing::{Phase, timed};
 
 struct Worker {
     remapper: Remapper,
@@ -91,9 +90,9 @@ pub struct Operators {
 }
 
 impl Operators {
-    pub fn new(world: World, case: &Case, method: SweepMethod) -> Self {
+    pub fn new(world: &World, case: &Case, method: SweepMethod) -> Self {
         let [rows, columns] = [0, 1].map(|axis| case.space.axes[axis].points);
-        let workers = team::workers(Partition::among(world, rows).largest() * columns, || {
+        let workers = world.workers(Partition::among(world, rows).largest() * columns, || {
             Worker {
                 remapper: Remapper::new(Simd::chosen(), method, rows.max(columns)),
                 sweeper: Sweeper::new(Simd::chosen(), method, &[vec![rows], vec![columns]]),
@@ -101,7 +100,7 @@ impl Operators {
             }
         });
         Self {
-            world,
+            world: world.clone(),
             space: case.space.clone(),
             columns: layout::new_columns(world, &case.unknowns[0]),
             workers,
@@ -122,7 +121,7 @@ impl Operators {
             duration / self.space.axes[axis].spacing(),
         );
         if axis == 0 {
-            timed(Phase::ColumnSweeps, || {
+            self.world.timed(Phase::ColumnSweeps, || {
                 self.columns.pass(
                     &mut [Operand::update(state), Operand::read(speeds)],
                     &mut self.workers,
@@ -135,7 +134,7 @@ impl Operators {
                 );
             });
         } else {
-            timed(Phase::RowSweeps, || {
+            self.world.timed(Phase::RowSweeps, || {
                 state.update_rows(&mut self.workers, |worker, row, w| {
                     worker.remap(w, level, speeds.row(row), velocity.mean[1], scale)
                 })
@@ -170,12 +169,12 @@ impl Operators {
         velocity: &Velocity,
         weight: f64,
     ) {
-        let ([u_x, u_y], bounds) = (&velocity.components, velocity.peaks(self.world));
+        let ([u_x, u_y], bounds) = (&velocity.components, velocity.peaks(&self.world));
         let [along_x, along_y] = [0, 1].map(|axis| Term {
             weight: weight / self.space.axes[axis].spacing(),
             merge: Merge::of_term(axis),
         });
-        timed(Phase::ColumnSweeps, || {
+        self.world.timed(Phase::ColumnSweeps, || {
             let operands = &mut [
                 Operand::write(out),
                 Operand::read(state),
@@ -199,7 +198,7 @@ impl Operators {
                     );
                 });
         });
-        timed(Phase::RowSweeps, || {
+        self.world.timed(Phase::RowSweeps, || {
             out.update_rows(&mut self.workers, |worker, row, out| {
                 worker.flux_derivative(
                     out,

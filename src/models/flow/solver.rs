@@ -20,7 +20,7 @@ impl Solver for Stepper<Flow> {
             .terms
             .as_ref()
             .map_or([0.0; 2], |terms| terms.least_speeds);
-        let peaks = node.field.peaks(model.world);
+        let peaks = node.field.peaks(&model.world);
         (0..2).map(|axis| peaks[axis].max(least[axis])).collect()
     }
 
@@ -107,7 +107,7 @@ impl Solver for Stepper<Flow> {
     fn derived_meshes(&mut self, kind: MeshKind, _: f64) -> Vec<Mesh> {
         let (model, node) = self.solved();
         let mesh =
-            |model: &Flow, name, slab| layout::to_mesh(model.world, &model.unknown, slab, name);
+            |model: &Flow, name, slab| layout::to_mesh(&model.world, &model.unknown, slab, name);
         if kind == MeshKind::Field {
             return ["u/x", "u/y"]
                 .into_iter()

@@ -35,12 +35,12 @@ pub struct Flow {
 }
 
 impl Flow {
-    pub fn new(world: World, case: &Case, sense: f64, amplitude: f64) -> Self {
+    pub fn new(world: &World, case: &Case, sense: f64, amplitude: f64) -> Self {
         let unknown = case.unknowns[0].clone();
         let new_state = || vec![layout::new_slab(world, &unknown)];
         let mut induction = Induction::new(world, &case.space, sense);
         Self {
-            world,
+            world: world.clone(),
             terms: case
                 .flow
                 .is_stiff()
@@ -101,11 +101,11 @@ impl Model for Flow {
     type Field = Velocity;
 
     fn new_state(&self) -> Vec<Slab> {
-        vec![layout::new_slab(self.world, &self.unknown)]
+        vec![layout::new_slab(&self.world, &self.unknown)]
     }
 
     fn new_field(&self) -> Velocity {
-        Velocity::new(self.world, &self.unknown)
+        Velocity::new(&self.world, &self.unknown)
     }
 
     fn solve(&mut self, state: &Vec<Slab>, velocity: &mut Velocity) {

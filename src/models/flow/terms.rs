@@ -7,10 +7,9 @@ use crate::kernels::sums::integrals;
 use crate::models::layout;
 use crate::models::sampler::Driven;
 use crate::models::survey::Surveyed;
-use crate::parallel::{RowTotals, Slab, World};
+use crate::parallel::{Phase, RowTotals, Slab, World};
 use crate::poisson::Poisson;
 use crate::stepping::{Span, StiffTerm};
-use crate::timing::{Phase, timed};
 
 pub const BUDGET_COLUMNS: [&str; 3] = ["viscous_loss", "drag_loss", "forcing_power"];
 
@@ -55,7 +54,7 @@ struct Filter {
 
 impl Filter {
     fn apply(&mut self, symbol: impl Fn(f64) -> f64 + Sync, w: &Slab) -> &mut Slab {
-        timed(Phase::StiffTerms, || {
+        w.world().timed(Phase::StiffTerms, || {
             self.poisson.filter(symbol, w, &mut self.result)
         });
         &mut self.result
@@ -97,7 +96,7 @@ pub struct Terms {
 }
 
 impl Terms {
-    pub fn new(world: World, case: &Case, induction: &mut Induction) -> Self {
+    pub fn new(world: &World, case: &Case, induction: &mut Induction) -> Self {
         let (given, unknown) = (&case.flow, &case.unknowns[0]);
         let mut forcing = given
             .forcing
@@ -163,7 +162,7 @@ impl Terms {
 
     fn add_forcing(&mut self, w: &mut Slab, time: f64, weight: f64) {
         if let Some(forcing) = &mut self.forcing {
-            let values = timed(Phase::StiffTerms, || forcing.at(time));
+            let values = w.world().timed(Phase::StiffTerms, || forcing.at(time));
             w.combine(1.0, [(weight, values)].into_iter());
         }
     }

@@ -3,10 +3,9 @@
 use crate::case::Unknown;
 use crate::grid::Block;
 use crate::models::layout;
-use crate::parallel::{Slab, World};
+use crate::parallel::{Phase, Slab, World};
 use crate::poisson::{Output, Poisson};
 use crate::stepping::{Sum, Vector};
-use crate::timing::{Phase, timed};
 
 pub struct Velocity {
     /// Along x, and along y.
@@ -18,7 +17,7 @@ pub struct Velocity {
 }
 
 impl Velocity {
-    pub fn new(world: World, unknown: &Unknown) -> Self {
+    pub fn new(world: &World, unknown: &Unknown) -> Self {
         Self {
             components: [(); 2].map(|()| layout::new_slab(world, unknown)),
             mean: [0.0; 2],
@@ -27,7 +26,7 @@ impl Velocity {
     }
 
     /// The largest magnitude of each component with its mean, over all ranks.
-    pub fn peaks(&self, world: World) -> [f64; 2] {
+    pub fn peaks(&self, world: &World) -> [f64; 2] {
         world.max([0, 1].map(|axis| {
             let (low, high) = self.components[axis].bounds();
             (high + self.mean[axis])
@@ -70,7 +69,7 @@ pub struct Induction {
 
 impl Induction {
     /// For `u = sense·(-φ_y, φ_x)`.
-    pub fn new(world: World, space: &Block, sense: f64) -> Self {
+    pub fn new(world: &World, space: &Block, sense: f64) -> Self {
         let components = [
             Output::Derivative {
                 axis: 1,
@@ -82,7 +81,7 @@ impl Induction {
             },
         ];
         Self {
-            world,
+            world: world.clone(),
             poisson: Poisson::new(world, space),
             components,
         }
@@ -90,7 +89,7 @@ impl Induction {
 
     /// It has no mean, which is right for an error.
     pub fn solve(&mut self, state: &Slab, velocity: &mut Velocity) {
-        let mut mean = [timed(Phase::FieldSolve, || {
+        let mut mean = [self.world.timed(Phase::FieldSolve, || {
             self.poisson
                 .solve(state, &self.components, &mut velocity.components)
         })];

@@ -11,7 +11,7 @@ const SWEEP_COST: usize = 3;
 const SOLVE_COST: usize = 6;
 const DIVERGENCE_COST: usize = 5;
 
-pub fn workload(world: World, case: &Case) -> Workload {
+pub fn workload(world: &World, case: &Case) -> Workload {
     let TimeScheme {
         splitting,
         intervals,

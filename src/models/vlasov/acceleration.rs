@@ -12,8 +12,7 @@ use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 use crate::kernels::sweep::Sweeper;
 use crate::models::layout;
-use crate::parallel::{Columns, Operand, Partition, Resident, Slab, World, team};
-use crate::timing::{Phase, timed};
+use crate::parallel::{Columns, Operand, Partition, Phase, Resident, Slab, World};
 
 pub struct Worker {
     pub sweeper: Sweeper,
@@ -37,12 +36,12 @@ pub struct Acceleration {
 }
 
 impl Acceleration {
-    pub fn new(world: World, case: &Case, species: &Unknown, peak: f64) -> Self {
+    pub fn new(world: &World, case: &Case, species: &Unknown, peak: f64) -> Self {
         let points = Partition::among(world, species.rows.points()).largest() * case.space.points();
         Self {
             motion: Motion::new(case, species),
             columns: layout::new_columns(world, species).with_exchange(case.exchange),
-            workers: team::workers(points, || Worker {
+            workers: world.workers(points, || Worker {
                 sweeper: Sweeper::new(
                     Simd::chosen(),
                     case.method_for(peak),
@@ -81,17 +80,19 @@ impl Acceleration {
         operands: &mut [Operand],
         job: impl Fn(&Motion, &mut Sweeper, &Range<usize>, &mut [Bundle]) + Sync,
     ) {
-        timed(Phase::ColumnSweeps, || {
-            self.pass_with_workers(reach, operands, |motion, worker, points, bundles| {
-                job(motion, &mut worker.sweeper, points, bundles)
-            });
-        });
+        self.pass_with_workers(
+            Phase::ColumnSweeps,
+            reach,
+            operands,
+            |motion, worker, points, bundles| job(motion, &mut worker.sweeper, points, bundles),
+        );
     }
 
     /// [`Self::pass`] for a job that needs more than a sweeper. With no `reach` it gets whole
     /// columns.
     pub fn pass_with_workers(
         &mut self,
+        phase: Phase,
         reach: Option<usize>,
         operands: &mut [Operand],
         job: impl Fn(&Motion, &mut Worker, &Range<usize>, &mut [Bundle]) + Sync,
@@ -101,12 +102,14 @@ impl Acceleration {
             columns,
             workers,
         } = self;
-        columns.pass_bundles(
-            motion.extent(reach),
-            operands,
-            workers,
-            |worker, points, bundles| job(motion, worker, &points, bundles),
-        );
+        columns.world().clone().timed(phase, || {
+            columns.pass_bundles(
+                motion.extent(reach),
+                operands,
+                workers,
+                |worker, points, bundles| job(motion, worker, &points, bundles),
+            )
+        });
     }
 
     /// `V`.

@@ -34,7 +34,7 @@ pub struct Diagnostics {
 }
 
 impl Diagnostics {
-    pub fn new(world: World, case: &Case) -> Self {
+    pub fn new(world: &World, case: &Case) -> Self {
         Self {
             space: case.space.clone(),
             species: case.unknowns.clone(),

@@ -34,7 +34,7 @@ fn centre_of_gyration(case: &Case) -> [f64; 2] {
 }
 
 pub fn warning(
-    world: World,
+    world: &World,
     case: &Case,
     species: &Unknown,
     f: &Slab,

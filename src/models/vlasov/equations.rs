@@ -22,7 +22,7 @@ fn gross_mass(species: &Unknown, row: Row) -> Option<f64> {
 }
 
 impl Equations for VlasovPoisson {
-    fn check(&self, world: World, case: &Case) -> Result<()> {
+    fn check(&self, world: &World, case: &Case) -> Result<()> {
         let on_space = |formula| OnSpace::new(&case.space, formula);
         for (name, formula) in ["x", "y", "z"].iter().zip(&case.external) {
             if let Some(formula) = formula {
@@ -72,7 +72,7 @@ impl Equations for VlasovPoisson {
         Ok(())
     }
 
-    fn amplitudes(&self, world: World, case: &Case, state: &[Slab]) -> Vec<f64> {
+    fn amplitudes(&self, world: &World, case: &Case, state: &[Slab]) -> Vec<f64> {
         state
             .iter()
             .enumerate()
@@ -82,7 +82,7 @@ impl Equations for VlasovPoisson {
 
     fn solver(
         &self,
-        world: World,
+        world: &World,
         case: &Case,
         state: Vec<Slab>,
         peaks: &[f64],
@@ -161,7 +161,7 @@ impl Equations for VlasovPoisson {
         (rows.sum::<usize>() + (2 * intervals + 7) * (axes + 1)) as f64 * case.space.points() as f64
     }
 
-    fn workload(&self, world: World, case: &Case, field_peaks: &[f64], step: f64) -> Workload {
+    fn workload(&self, world: &World, case: &Case, field_peaks: &[f64], step: f64) -> Workload {
         workload(world, case, field_peaks[0], step)
     }
 
@@ -230,7 +230,7 @@ impl Equations for VlasovPoisson {
 
     fn edge_warning(
         &self,
-        world: World,
+        world: &World,
         case: &Case,
         state: &[Slab],
         peaks: &[f64],

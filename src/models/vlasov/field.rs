@@ -6,11 +6,10 @@ use crate::kernels::simd::Simd;
 use crate::kernels::sums::exact::Sums;
 use crate::kernels::sums::integrals;
 use crate::models::sampler::OnSpace;
-use crate::parallel::World;
+use crate::parallel::{Phase, World};
 use crate::poisson::Output;
 use crate::poisson::bounded::{BoundedPoisson, End};
 use crate::poisson::replicated::ReplicatedPoisson;
-use crate::timing::{Phase, timed};
 
 /// For each axis, a value at every point of space.
 pub type Components = Vec<Vec<f64>>;
@@ -58,7 +57,7 @@ fn add(sums: &mut [f64], terms: &[f64]) {
 }
 
 impl FieldSolver {
-    pub fn new(world: World, case: &Case) -> Self {
+    pub fn new(world: &World, case: &Case) -> Self {
         let (space, law) = (&case.space, &case.field);
         let poisson = match &case.walls {
             None => Poisson::Periodic(Box::new(ReplicatedPoisson::new(
@@ -79,7 +78,7 @@ impl FieldSolver {
         };
         let factor = 1.0 / law.permittivity;
         let mut solver = Self {
-            world,
+            world: world.clone(),
             poisson,
             law: law.clone(),
             gradient: (0..space.dimensions())
@@ -126,29 +125,30 @@ impl FieldSolver {
 
     /// The field of that charge alone.
     pub fn solve_for_error(&mut self, deposit: &Sums, field: &mut Field) {
-        timed(Phase::FieldSolve, || match &mut self.poisson {
-            Poisson::Periodic(poisson) => poisson.solve(
-                deposit,
-                &self.gradient,
-                &mut field.charge_density,
-                &mut field.electric,
-            ),
-            Poisson::Bounded(poisson, sums) => {
-                sums.0.copy_from_slice(&deposit.0);
-                self.world.sum(&mut sums.0);
-                field
-                    .charge_density
-                    .iter_mut()
-                    .zip(sums.totals())
-                    .for_each(|(charge, total)| *charge = total);
-                poisson.solve(
-                    &field.charge_density,
-                    1.0 / self.law.permittivity,
-                    &mut field.electric[0],
-                    &mut self.potential,
-                );
-            }
-        });
+        self.world
+            .timed(Phase::FieldSolve, || match &mut self.poisson {
+                Poisson::Periodic(poisson) => poisson.solve(
+                    deposit,
+                    &self.gradient,
+                    &mut field.charge_density,
+                    &mut field.electric,
+                ),
+                Poisson::Bounded(poisson, sums) => {
+                    sums.0.copy_from_slice(&deposit.0);
+                    self.world.sum(&mut sums.0);
+                    field
+                        .charge_density
+                        .iter_mut()
+                        .zip(sums.totals())
+                        .for_each(|(charge, total)| *charge = total);
+                    poisson.solve(
+                        &field.charge_density,
+                        1.0 / self.law.permittivity,
+                        &mut field.electric[0],
+                        &mut self.potential,
+                    );
+                }
+            });
     }
 
     pub fn potential(&mut self, deposit: &Sums) -> &[f64] {

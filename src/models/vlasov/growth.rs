@@ -51,7 +51,7 @@ pub fn inflows(case: &Case, index: usize) -> impl Iterator<Item = (&'static str,
 
 /// The initial `peak`, unless that is negligible beside an inflow, or beside what a source gives
 /// while the fastest particles cross the box.
-pub fn amplitude(world: World, case: &Case, index: usize, peak: f64) -> f64 {
+pub fn amplitude(world: &World, case: &Case, index: usize, peak: f64) -> f64 {
     let species = &case.unknowns[index];
     let gain = Source::of(world, case, species).and_then(|source| source.gain);
     let crossing = case.space.axes[0].length() / species.rows.axes[0].largest_magnitude();

@@ -18,7 +18,7 @@ pub struct Species {
 
 impl Species {
     fn on_space(&self, name: String, values: &[f64]) -> Mesh {
-        shared_mesh(self.world, name, &self.space, values)
+        shared_mesh(&self.world, name, &self.space, values)
     }
 
     pub fn meshes(&self, f: &Slab, kind: MeshKind) -> Vec<Mesh> {
@@ -131,6 +131,11 @@ impl Species {
             "{}_{}_{}",
             unknown.mesh, plane.axes[0].name, plane.axes[1].name
         );
-        shared_mesh(self.world, name, &plane, &sums.totals().collect::<Vec<_>>())
+        shared_mesh(
+            &self.world,
+            name,
+            &plane,
+            &sums.totals().collect::<Vec<_>>(),
+        )
     }
 }

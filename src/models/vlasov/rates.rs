@@ -17,9 +17,8 @@ use crate::kernels::memory::bundle::{Bundle, Merge};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::elementwise;
 use crate::kernels::sums::weighted::{MOST_TERMS, PerColumn};
-use crate::parallel::{Access, BATCH, Batch, Operand, Operands, Resident, Slab};
+use crate::parallel::{Access, BATCH, Batch, Operand, Operands, Phase, Resident, Slab};
 use crate::stepping::{MAX_NODES, Span};
-use crate::timing::{Phase, timed};
 
 /// One for each node, or for each sub-interval.
 pub type PerNode<T> = ArrayVec<T, MAX_NODES>;
@@ -159,7 +158,7 @@ impl Residuals<'_> {
             first_new,
         };
         let slabs = slabs.into_iter().chain([&mut rates.start_streaming]);
-        timed(Phase::RowSweeps, || {
+        states[0].world().timed(Phase::RowSweeps, || {
             Slab::update_together(slabs, &mut streaming.workers, |worker, batch| {
                 pass.run(worker, batch)
             })

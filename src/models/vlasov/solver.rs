@@ -71,7 +71,7 @@ impl Solver for Stepper<Vlasov> {
                 continue;
             };
             let time = source.gain.as_mut().map_or(0.0, |gain| gain.typical(end).0);
-            let mut gained = layout::new_slab(model.world, &species.unknown);
+            let mut gained = layout::new_slab(&model.world, &species.unknown);
             source.update(&mut gained, None, time, |at| {
                 at.gain * end / (at.loss * end).max(1.0)
             });
@@ -197,7 +197,7 @@ impl Solver for Stepper<Vlasov> {
     fn derived_meshes(&mut self, kind: MeshKind, time: f64) -> Vec<Mesh> {
         let (model, node) = self.solved();
         let on_space =
-            |name: String, values: &[f64]| shared_mesh(model.world, name, &model.space, values);
+            |name: String, values: &[f64]| shared_mesh(&model.world, name, &model.space, values);
         match kind {
             MeshKind::ChargeDensity => vec![on_space("rho".into(), &node.field.charge_density)],
             MeshKind::Potential => {

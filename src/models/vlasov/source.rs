@@ -4,9 +4,8 @@ use crate::case::{Case, Unknown};
 use crate::kernels::relaxation::decay;
 use crate::kernels::simd::Simd;
 use crate::models::sampler::Driven;
-use crate::parallel::{Slab, World, team};
+use crate::parallel::{Phase, Slab, World};
 use crate::stepping::Span;
-use crate::timing::{Phase, timed};
 
 pub struct Source {
     pub gain: Option<Driven>,
@@ -26,7 +25,7 @@ pub struct Point {
 }
 
 impl Source {
-    pub fn of(world: World, case: &Case, species: &Unknown) -> Option<Self> {
+    pub fn of(world: &World, case: &Case, species: &Unknown) -> Option<Self> {
         let given = species.source.as_ref()?;
         let [gain, loss] = [&given.gain, &given.loss]
             .map(|formula| Some(Driven::new(world, case, species, formula.as_ref()?)));
@@ -44,10 +43,11 @@ impl Source {
         time: f64,
         rule: impl Fn(Point) -> f64 + Sync,
     ) {
-        timed(Phase::StiffTerms, || {
+        let world = slab.world().clone();
+        world.timed(Phase::StiffTerms, || {
             let [gain, loss] =
                 [&mut self.gain, &mut self.loss].map(|part| Some(part.as_mut()?.at(time)));
-            let mut workers = team::plain_workers(slab.rows().len() * self.zeros.len());
+            let mut workers = world.plain_workers(slab.rows().len() * self.zeros.len());
             slab.update_rows(&mut workers, |(), row, line| {
                 let [other, gain, loss] = [other, gain, loss]
                     .map(|slab| slab.map_or(&self.zeros[..], |slab| slab.row(row)));

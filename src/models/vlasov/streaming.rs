@@ -13,9 +13,8 @@ use crate::kernels::simd::Simd;
 use crate::kernels::sums::exact::{Limbs, Sums};
 use crate::kernels::sweep::walls::WallSweeper;
 use crate::kernels::sweep::{Sweeper, Term};
-use crate::parallel::{BATCH, Batch, Partition, Slab, World, team};
+use crate::parallel::{BATCH, Batch, Partition, Phase, Slab, World};
 use crate::stepping::{MAX_NODES, Span, Sum};
-use crate::timing::{Phase, timed};
 
 /// How the rows of one species move, and what charge they carry.
 pub struct Stream {
@@ -179,7 +178,7 @@ pub struct Streaming {
 impl Streaming {
     /// For each species, `peaks` has the initial peak of `|f|`, and `bounds` a bound of it for all
     /// time.
-    pub fn new(world: World, case: &Case, peaks: &[f64], bounds: &[f64]) -> Self {
+    pub fn new(world: &World, case: &Case, peaks: &[f64], bounds: &[f64]) -> Self {
         let space = &case.space;
         let species: Vec<_> = case
             .unknowns
@@ -206,7 +205,7 @@ impl Streaming {
         } else {
             0
         };
-        let workers = team::workers(most_rows * space.points(), || Worker {
+        let workers = world.workers(most_rows * space.points(), || Worker {
             sweepers: Sweepers::new(case),
             scratch: vec![0.0; scratch_rows * space.points()],
             charge: Sums::new(space.points()),
@@ -344,7 +343,7 @@ impl Streaming {
         } else {
             Phase::Combinations
         };
-        timed(phase, || {
+        slab.world().clone().timed(phase, || {
             Slab::update_together([slab], &mut self.workers, job)
         });
     }
@@ -362,7 +361,7 @@ impl Streaming {
                     rows,
                 )
             };
-            timed(Phase::FieldSolve, || {
+            slab.world().timed(Phase::FieldSolve, || {
                 slab.visit_batches(&mut self.workers, job)
             });
         }

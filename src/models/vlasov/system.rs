@@ -33,7 +33,7 @@ pub struct Vlasov {
 
 impl Vlasov {
     /// `peaks` are the largest magnitudes of the initial data, one for each species.
-    pub fn new(world: World, case: &Case, peaks: &[f64]) -> Self {
+    pub fn new(world: &World, case: &Case, peaks: &[f64]) -> Self {
         let bounds: Vec<f64> = case
             .unknowns
             .iter()
@@ -46,13 +46,13 @@ impl Vlasov {
             .iter()
             .zip(&bounds)
             .map(|(unknown, &bound)| Species {
-                world,
+                world: world.clone(),
                 space: case.space.clone(),
                 unknown: unknown.clone(),
                 bound,
             });
         Self {
-            world,
+            world: world.clone(),
             space: case.space.clone(),
             species: species.collect(),
             streaming: Streaming::new(world, case, peaks, &bounds),
@@ -111,7 +111,7 @@ impl Model for Vlasov {
     fn new_state(&self) -> Vec<Slab> {
         self.species
             .iter()
-            .map(|species| layout::new_slab(self.world, &species.unknown))
+            .map(|species| layout::new_slab(&self.world, &species.unknown))
             .collect()
     }
 
@@ -196,7 +196,7 @@ impl StiffTerm<Vec<Slab>> for Vlasov {
     fn relax(&mut self, state: &mut Vec<Slab>, span: Span) {
         for (index, terms) in self.terms.iter_mut().enumerate() {
             terms.relax(
-                self.world,
+                &self.world,
                 &mut self.accelerations[index],
                 &mut state[index],
                 span,

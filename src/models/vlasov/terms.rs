@@ -7,9 +7,8 @@ use crate::case::{Case, Unknown};
 use crate::kernels::collisions::Action;
 use crate::models::layout;
 use crate::models::sampler::OnSpace;
-use crate::parallel::{Operand, Slab, World};
+use crate::parallel::{Operand, Phase, Slab, World};
 use crate::stepping::{Span, Splitting};
-use crate::timing::{Phase, timed};
 
 /// How closely collisions and a loss that depends on the velocity are solved together.
 const TOLERANCE: f64 = 1e-14;
@@ -40,15 +39,14 @@ impl Collisions {
         duration: impl Fn(usize) -> f64,
     ) {
         self.set_strengths(time, duration);
-        timed(Phase::StiffTerms, || {
-            species.pass_with_workers(
-                None,
-                &mut [Operand::update(f)],
-                |_, worker, points, bundles| {
-                    worker.collide(action, &mut bundles[0], &self.strengths[points.clone()]);
-                },
-            );
-        });
+        species.pass_with_workers(
+            Phase::StiffTerms,
+            None,
+            &mut [Operand::update(f)],
+            |_, worker, points, bundles| {
+                worker.collide(action, &mut bundles[0], &self.strengths[points.clone()]);
+            },
+        );
     }
 
     /// A kick with two half steps of the collisions, in one pass. They leave the field as it is.
@@ -62,20 +60,19 @@ impl Collisions {
         // Halves that commute with the kick can share their work.
         let steps = if self.follows_the_drift { 2 } else { 1 };
         self.set_strengths(span.at(0.5), |_| 0.5 * steps as f64 * span.length);
-        timed(Phase::ColumnSweeps, || {
-            species.pass_with_workers(
-                None,
-                &mut [Operand::update(f)],
-                |motion, worker, points, bundles| {
-                    let (strengths, f) = (&self.strengths[points.clone()], &mut bundles[0]);
-                    if !self.follows_the_drift {
-                        worker.collide(Action::Advance { steps }, f, strengths);
-                    }
-                    motion.kick(&mut worker.sweeper, field, points, f, span.length);
+        species.pass_with_workers(
+            Phase::ColumnSweeps,
+            None,
+            &mut [Operand::update(f)],
+            |motion, worker, points, bundles| {
+                let (strengths, f) = (&self.strengths[points.clone()], &mut bundles[0]);
+                if !self.follows_the_drift {
                     worker.collide(Action::Advance { steps }, f, strengths);
-                },
-            );
-        });
+                }
+                motion.kick(&mut worker.sweeper, field, points, f, span.length);
+                worker.collide(Action::Advance { steps }, f, strengths);
+            },
+        );
     }
 }
 
@@ -104,7 +101,7 @@ pub fn collides_in_kick(case: &Case) -> bool {
 }
 
 impl Terms {
-    pub fn new(world: World, case: &Case, species: &Unknown) -> Self {
+    pub fn new(world: &World, case: &Case, species: &Unknown) -> Self {
         let velocities = case.space.dimensions()..species.axes().len();
         let loss = species
             .collisions
@@ -145,7 +142,7 @@ impl Terms {
         }
     }
 
-    pub fn relax(&mut self, world: World, species: &mut Acceleration, f: &mut Slab, span: Span) {
+    pub fn relax(&mut self, world: &World, species: &mut Acceleration, f: &mut Slab, span: Span) {
         let (time, h) = (span.at(1.0), span.length);
         if let (Coupling::Iterated(given), Some(source), Some(collisions)) =
             (&mut self.coupling, &mut self.source, &mut self.collisions)

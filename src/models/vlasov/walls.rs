@@ -1,6 +1,7 @@
 //! What lies beyond the walls for one species, and what it loses there.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use crate::case::Case;
 use crate::kernels::sweep::walls::{Outside, WallSweeper};
@@ -48,7 +49,7 @@ pub struct Walls {
 }
 
 impl Walls {
-    pub fn of(world: World, case: &Case, index: usize) -> Option<Self> {
+    pub fn of(world: &World, case: &Case, index: usize) -> Option<Self> {
         let (walls, species) = (case.walls.as_ref()?, &case.unknowns[index]);
         let (velocity, x) = (&species.rows, &case.space.axes[0]);
         let (reflects, plane) = (
@@ -82,7 +83,7 @@ impl Walls {
         };
         let fastest = velocity.axes[0].largest_magnitude() / x.spacing();
         Some(Self {
-            world,
+            world: world.clone(),
             rows,
             reflects,
             inflows: walls

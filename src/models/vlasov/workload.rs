@@ -10,7 +10,7 @@ use crate::poisson::replicated;
 use crate::stepping::{Splitting, Stage, TimeScheme};
 
 /// For a `step` in a field whose first component is at most `peak`.
-pub fn workload(world: World, case: &Case, peak: f64, step: f64) -> Workload {
+pub fn workload(world: &World, case: &Case, peak: f64, step: f64) -> Workload {
     let TimeScheme {
         splitting,
         intervals,

@@ -1,4 +1,5 @@
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::*;
 use crate::grid::Boundary;
@@ -9,7 +10,7 @@ fn label(row: usize, offset: usize) -> f64 {
     (row * 1000 + offset) as f64
 }
 
-fn labelled(world: World, rows: usize, length: usize) -> Slab {
+fn labelled(world: &World, rows: usize, length: usize) -> Slab {
     let mut slab = Slab::new(world, rows, length);
     slab.update_rows(&mut [()], |(), row, line| {
         line.iter_mut()

@@ -1,6 +1,7 @@
 //! Starting MPI, and its collective operations.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use mpi::collective::SystemOperation;
 use mpi::datatype::PartitionMut;

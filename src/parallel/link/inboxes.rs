@@ -30,7 +30,7 @@ pub struct Inboxes {
 }
 
 impl Inboxes {
-    pub fn new(world: World) -> Self {
+    pub fn new(world: &World) -> Self {
         let most = world.share(
             0,
             Some(
@@ -49,7 +49,7 @@ impl Inboxes {
         unsafe { ffi::MPI_Comm_set_errhandler(group.as_raw(), ffi::RSMPI_ERRORS_RETURN) };
         let addresses = vec![None; world.size];
         Self {
-            world,
+            world: world.clone(),
             group,
             members,
             window: None,

@@ -11,13 +11,13 @@ use crate::parallel::World;
 
 impl World {
     /// The communicator, for parallel HDF5. A single rank needs none.
-    pub fn raw(self) -> Option<ffi::MPI_Comm> {
+    pub fn raw(&self) -> Option<ffi::MPI_Comm> {
         (self.size > 1).then(|| SimpleCommunicator::world().as_raw())
     }
 
     /// Lends `work` the hints in MPI's own form.
     pub fn with_info<T>(
-        self,
+        &self,
         hints: &[(String, String)],
         work: impl FnOnce(ffi::MPI_Info) -> T,
     ) -> T {
@@ -37,7 +37,7 @@ impl World {
 
     /// Creates an empty file through MPI-IO, since hints such as striping apply only at creation. A
     /// failure is left to show when the file is written.
-    pub fn create_with_hints(self, path: &Path, hints: &[(String, String)]) {
+    pub fn create_with_hints(&self, path: &Path, hints: &[(String, String)]) {
         let (Some(world), Ok(name)) = (
             self.raw(),
             CString::new(path.as_os_str().as_encoded_bytes()),

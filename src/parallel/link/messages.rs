@@ -1,7 +1,8 @@
 //! Messages between two ranks that travel while both go on working.
 
 use std::mem::MaybeUninit;
-use std::sync::atomic::{Ordering::SeqCst, fence};
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::fence;
 
 use mpi::ffi;
 use mpi::traits::{AsRaw, Equivalence};
@@ -25,7 +26,7 @@ impl Messages {
     /// The values must stay as they are until [`Self::wait`].
     pub unsafe fn send(
         &mut self,
-        world: World,
+        world: &World,
         peer: usize,
         tag: Tag,
         values: Strided,
@@ -58,7 +59,7 @@ impl Messages {
     /// The room must be left alone until [`Self::wait`].
     pub unsafe fn receive(
         &mut self,
-        world: World,
+        world: &World,
         peer: usize,
         tag: Tag,
         room: Strided,

@@ -3,7 +3,8 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
@@ -103,7 +104,7 @@ impl Interrupts {
     }
 
     /// `write_seconds` is the longest that writing the state has taken, if it has been written.
-    pub fn poll(&mut self, world: World, write_seconds: Option<f64>) -> Option<Interrupt> {
+    pub fn poll(&mut self, world: &World, write_seconds: Option<f64>) -> Option<Interrupt> {
         let now = Instant::now();
         self.longest_round = self
             .longest_round

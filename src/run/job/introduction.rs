@@ -4,7 +4,6 @@ use super::Reporter;
 use crate::error::Result;
 use crate::figures::exact;
 use crate::kernels::simd::Simd;
-use crate::parallel::team;
 use crate::run::review::warnings;
 use crate::run::simulation::Simulation;
 
@@ -27,7 +26,7 @@ pub fn introduce(
     reporter.note(&format!(
         "{} rank(s) of {} thread(s), {}",
         simulation.world.size,
-        team::threads(),
+        simulation.world.threads(),
         Simd::chosen().name()
     ));
     if beginning == Beginning::Resumed {
@@ -53,7 +52,7 @@ pub fn introduce(
             origin,
             ..
         } = &*simulation;
-        warnings::about_the_data(*world, case, case, simulation.state(), &origin.amplitudes)
+        warnings::about_the_data(world, case, case, simulation.state(), &origin.amplitudes)
             .iter()
             .for_each(|warning| reporter.warn(warning));
     }

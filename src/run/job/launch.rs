@@ -15,7 +15,7 @@ use crate::storage::{Lock, RunFolder, Status, Summary, is_generated_case, write_
 
 /// Runs a case in its folder. The summary says whether it finished or stopped.
 pub fn run(
-    world: World,
+    world: &World,
     case: &Case,
     options: &Options,
     reporter: &mut dyn Reporter,

@@ -8,12 +8,12 @@ use super::{Reporter, drift};
 use crate::case::{Case, MeshKind};
 use crate::error::Result;
 use crate::models::{self, Row};
+use crate::parallel::Phase;
 use crate::run::simulation::checksum::checksum;
 use crate::run::simulation::{Simulation, schedule};
 use crate::storage::{
     Header, History, HistoryWriter, RunFolder, Series, StoredFile, write_indexes, write_snapshot,
 };
-use crate::timing::{Phase, timed};
 
 /// The XDMF index is rebuilt from all snapshots, so with many it lags, to take at most this part of
 /// the time.
@@ -33,7 +33,7 @@ pub struct Recorder {
 impl Recorder {
     /// Begins a history, and records the state at time 0.
     pub fn begin(folder: &RunFolder, simulation: &mut Simulation) -> Result<Self> {
-        let world = simulation.world;
+        let world = &simulation.world;
         let history = world.agree(
             world
                 .is_root()
@@ -60,7 +60,7 @@ impl Recorder {
         history_every: u64,
         reporter: &mut dyn Reporter,
     ) -> Result<Self> {
-        let (world, step) = (simulation.world, simulation.clock.step);
+        let (world, step) = (simulation.world.clone(), simulation.clock.step);
         let resumed = world
             .is_root()
             .then(|| HistoryWriter::resume(&folder.history(), &simulation.columns, step));
@@ -95,7 +95,7 @@ impl Recorder {
             if !self.last_row.iter().all(|value| value.is_finite()) {
                 simulation.check_state()?;
             }
-            let appended = timed(Phase::Diagnostics, || {
+            let appended = simulation.world.timed(Phase::Diagnostics, || {
                 self.history
                     .as_mut()
                     .map_or(Ok(()), |history| history.append(&self.last_row))
@@ -109,7 +109,7 @@ impl Recorder {
                 if Instant::now() < self.next_indexing {
                     Ok(())
                 } else {
-                    self.index(&simulation.case)
+                    self.index(simulation)
                 }
             })?;
         }
@@ -129,13 +129,15 @@ impl Recorder {
     }
 
     /// Brings the history and the index up to date. Only rank 0 calls this.
-    pub fn close(&mut self, case: &Case) -> Result<()> {
-        self.sync_history().and(self.index(case))
+    pub fn close(&mut self, simulation: &Simulation) -> Result<()> {
+        self.sync_history().and(self.index(simulation))
     }
 
-    fn index(&mut self, case: &Case) -> Result<()> {
+    fn index(&mut self, simulation: &Simulation) -> Result<()> {
         let start = Instant::now();
-        timed(Phase::Output, || write_indexes(&self.folder, case))?;
+        simulation.world.timed(Phase::Output, || {
+            write_indexes(&self.folder, &simulation.case)
+        })?;
         self.next_indexing = Instant::now() + start.elapsed().div_f64(INDEXING_SHARE);
         Ok(())
     }
@@ -151,8 +153,8 @@ impl Recorder {
         kinds: &[MeshKind],
     ) -> Result<()> {
         simulation.check_state()?;
-        let (start, world, clock) = (Instant::now(), simulation.world, simulation.clock);
-        timed(Phase::Output, || {
+        let (start, world, clock) = (Instant::now(), &simulation.world.clone(), simulation.clock);
+        world.timed(Phase::Output, || {
             world.agree(self.sync_history())?;
             let meshes: Vec<_> = kinds
                 .iter()

@@ -36,7 +36,7 @@ enum Content {
 impl Restart {
     /// Changes nothing in the folder.
     pub fn find(
-        world: World,
+        world: &World,
         case: &Case,
         folder: &RunFolder,
         reporter: &mut dyn Reporter,
@@ -123,7 +123,7 @@ fn has_lost_its_state(folder: &RunFolder, snapshots: &[StoredFile]) -> bool {
 }
 
 /// Fails if the file is sound but cannot be continued with this case.
-fn load(world: World, case: &Case, folder: &RunFolder, file: StoredFile) -> Result<Content> {
+fn load(world: &World, case: &Case, folder: &RunFolder, file: StoredFile) -> Result<Content> {
     let path = folder.file(file);
     let describe = || -> Result<(Header, Case, bool)> {
         let opened = DataFile::open(&path)?;
@@ -197,7 +197,7 @@ fn load(world: World, case: &Case, folder: &RunFolder, file: StoredFile) -> Resu
 
 /// Refuses an input array that is not the one from which the run started. One that is gone is not
 /// needed.
-fn check_inputs(world: World, case: &Case, folder: &RunFolder, origin: &mut Origin) -> Result<()> {
+fn check_inputs(world: &World, case: &Case, folder: &RunFolder, origin: &mut Origin) -> Result<()> {
     origin.input_checksums.resize(case.unknowns.len(), 0);
     for (index, unknown) in case.unknowns.iter().enumerate() {
         let Initial::Array(source) = &unknown.initial else {
@@ -231,7 +231,7 @@ fn check_inputs(world: World, case: &Case, folder: &RunFolder, origin: &mut Orig
 }
 
 /// For a run whose files do not record their input.
-fn first_state_fingerprint(world: World, folder: &RunFolder, unknown: &Unknown) -> Option<u64> {
+fn first_state_fingerprint(world: &World, folder: &RunFolder, unknown: &Unknown) -> Option<u64> {
     let read = |series| {
         initial::read_stored(world, unknown, &folder.file(StoredFile { step: 0, series })).ok()
     };

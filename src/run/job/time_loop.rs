@@ -8,10 +8,9 @@ use super::options::Options;
 use super::recorder::Recorder;
 use crate::error::{Error, Result};
 use crate::kernels::simd::Simd;
-use crate::parallel::{Traffic, avoidable_seconds, team, traffic};
+use crate::parallel::Traffic;
 use crate::run::simulation::{Simulation, footprint};
 use crate::storage::{Status, Summary};
-use crate::timing::seconds_by_phase;
 
 pub struct Job<'a> {
     simulation: &'a mut Simulation,
@@ -80,15 +79,17 @@ impl<'a> Job<'a> {
                     .inspect(|warning| reporter.warn(warning));
                 return Ok(Status::Finished);
             }
-            let (start, sent_before) = (Instant::now(), traffic());
+            let (start, sent_before) = (Instant::now(), simulation.world.ledger().sent);
             simulation.step()?;
             self.steps += 1;
             self.stepping += start.elapsed();
-            self.sent = self.sent.plus(1, traffic().since(sent_before));
+            self.sent = self
+                .sent
+                .plus(1, simulation.world.ledger().sent.since(sent_before));
             recorder.record(simulation)?;
 
             let Some(interrupt) = interrupts
-                .poll(simulation.world, recorder.write_seconds)
+                .poll(&simulation.world, recorder.write_seconds)
                 .filter(|_| !simulation.is_finished())
             else {
                 continue;
@@ -108,7 +109,7 @@ impl<'a> Job<'a> {
     /// What to set for a faster run, if transposes took over a third of this one and halos would
     /// have served.
     pub fn advice(&self) -> Option<String> {
-        let share = avoidable_seconds() / self.stepping.as_secs_f64();
+        let share = self.simulation.world.ledger().avoidable_seconds / self.stepping.as_secs_f64();
         (self.steps > 0 && share > 1.0 / 3.0).then(|| {
             format!(
                 "transposes took {:.0}% of the steps' time; --set parallel.exchange=halo gives the same results and moves less",
@@ -127,11 +128,11 @@ impl<'a> Job<'a> {
     /// Records how the job ended. After a failure, that is the error to report, whatever else goes
     /// wrong.
     pub fn close(&mut self, outcome: Result<Status>) -> Result<Summary> {
-        let (world, case) = (self.simulation.world, &self.simulation.case);
+        let world = &self.simulation.world;
         let closed = world.on_root(|| {
             self.recorder
                 .as_mut()
-                .map_or(Ok(()), |recorder| recorder.close(case))
+                .map_or(Ok(()), |recorder| recorder.close(self.simulation))
         });
         let outcome = outcome.and_then(|status| closed.map(|()| status));
         let mut summary = self.summary(*outcome.as_ref().unwrap_or(&Status::Failed));
@@ -141,7 +142,7 @@ impl<'a> Job<'a> {
     }
 
     pub fn summary(&self, status: Status) -> Summary {
-        let simulation = &*self.simulation;
+        let (simulation, ledger) = (&*self.simulation, *self.simulation.world.ledger());
         let step_seconds =
             (self.steps > 0).then(|| self.stepping.as_secs_f64() / self.steps as f64);
         Summary {
@@ -149,7 +150,8 @@ impl<'a> Job<'a> {
             steps: simulation.steps(),
             time: simulation.time(),
             ranks: simulation.world.size,
-            threads: team::threads(),
+            threads: simulation.world.threads(),
+            busy_threads: ledger.busy_threads,
             simd: Simd::chosen().name(),
             version: env!("CARGO_PKG_VERSION"),
             points: simulation.case.points(),
@@ -158,7 +160,7 @@ impl<'a> Job<'a> {
             step_seconds,
             point_step_nanoseconds: step_seconds
                 .map(|seconds| 1e9 * seconds / simulation.case.points() as f64),
-            phase_seconds: seconds_by_phase().collect(),
+            phase_seconds: ledger.seconds_by_phase().collect(),
             peak_memory_bytes: footprint::peak_bytes(),
             sent_messages: self.sent.messages as u64,
             sent_bytes: self.sent.bytes() as u64,

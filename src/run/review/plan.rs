@@ -34,7 +34,7 @@ pub struct Plan {
 impl Plan {
     /// Sets the case up on this process alone, to plan for a run on `ranks`.
     pub fn new(case: &Case, ranks: usize) -> Result<Self> {
-        footprint::check_fits(case, ranks, 1)?;
+        footprint::check_fits(case, ranks, 1, 1)?;
         for unknown in &case.unknowns {
             if let Initial::Array(source) = &unknown.initial
                 && !source.is_resampled
@@ -42,7 +42,7 @@ impl Plan {
                 initial::open_input(case, unknown, source)?;
             }
         }
-        let mut probe = Simulation::start(World::ALONE, &sample(case))?;
+        let mut probe = Simulation::start(&World::alone(), &sample(case))?;
         let (mut case, peaks, frequency) = (
             case.clone(),
             probe.field_peaks(),
@@ -69,7 +69,7 @@ impl Plan {
         let warnings = [
             warnings::about_the_step(case, frequency, &peaks),
             warnings::about_the_data(
-                World::ALONE,
+                &World::alone(),
                 case,
                 &probe.case,
                 probe.state(),
@@ -85,7 +85,7 @@ impl Plan {
                 / case.scheme.intervals as f64,
             steps: steps as u64,
             ranks,
-            memory_bytes: footprint::bytes_a_rank(case, ranks) as u64,
+            memory_bytes: footprint::bytes_a_rank(case, ranks, 1) as u64,
             snapshots: case
                 .output
                 .meshes

@@ -118,7 +118,7 @@ fn add_lines(tallies: &mut [Tally], block: &Block, values: &[f64]) {
     }
 }
 
-fn along_array(world: World, unknown: &Unknown, slab: &Slab) -> Vec<Tally> {
+fn along_array(world: &World, unknown: &Unknown, slab: &Slab) -> Vec<Tally> {
     let [mut of_rows, mut of_columns] =
         [&unknown.rows, &unknown.columns].map(|block| vec![Tally::default(); block.dimensions()]);
     let is_sampled = |index: usize, block: &Block| {
@@ -154,7 +154,7 @@ fn along_array(world: World, unknown: &Unknown, slab: &Slab) -> Vec<Tally> {
 
 /// A warning for each axis that does not resolve an unknown. An array is judged by its `slab`, if
 /// there is one.
-pub fn warnings(world: World, unknown: &Unknown, slab: Option<&Slab>) -> Vec<String> {
+pub fn warnings(world: &World, unknown: &Unknown, slab: Option<&Slab>) -> Vec<String> {
     let axes = unknown.axes();
     let tallies = match (&unknown.initial, slab) {
         (Initial::Formula(formula), _) if world.is_root() => (0..axes.len())

@@ -49,7 +49,7 @@ impl Scaling {
 impl Prediction {
     fn new(case: &Case, ranks: usize, field_peaks: &[f64], step: f64) -> Self {
         let work_on =
-            |size| models::of(case).workload(World { rank: 0, size }, case, field_peaks, step);
+            |size| models::of(case).workload(&World::imagined(size), case, field_peaks, step);
         let rows = case
             .unknowns
             .iter()

@@ -14,7 +14,7 @@ const ROUND_OFF: f64 = 1e-11;
 const MOMENTS: usize = 64;
 const MOST_DRIVER_POINTS: usize = 1 << 20;
 
-fn warning(case: &Case, key: &str, seams: &[Seam], world: World) -> Option<String> {
+fn warning(case: &Case, key: &str, seams: &[Seam], world: &World) -> Option<String> {
     let is_broken = |seam: &Seam| {
         let [across, inside, peak] = world.max([seam.across, seam.inside, seam.peak]);
         across > 3.0 * inside && across > ROUND_OFF * peak
@@ -25,7 +25,7 @@ fn warning(case: &Case, key: &str, seams: &[Seam], world: World) -> Option<Strin
     ))
 }
 
-pub fn in_state(world: World, case: &Case, unknown: &Unknown, slab: &Slab) -> Option<String> {
+pub fn in_state(world: &World, case: &Case, unknown: &Unknown, slab: &Slab) -> Option<String> {
     let mut seams = vec![Seam::default(); case.space.dimensions()];
     let (along_columns, along_rows) =
         seams.split_at_mut(case.space.dimensions() - unknown.columns.dimensions());
@@ -61,7 +61,7 @@ pub fn in_driver(case: &Case, driver: &Driver) -> Option<String> {
             .collect();
         Seam::inspect(&mut seams, space, &values);
     }
-    warning(case, &driver.key, &seams, World::ALONE)
+    warning(case, &driver.key, &seams, &World::alone())
 }
 
 /// The largest third differences along an axis, across its ends and between them.

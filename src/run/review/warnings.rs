@@ -31,7 +31,7 @@ pub fn about_the_step(case: &Case, natural_frequency: f64, field_peaks: &[f64]) 
 /// The warnings about the data of `case`. The `state` is on the grid of `sample`. Only rank 0 gets
 /// all of them.
 pub fn about_the_data(
-    world: World,
+    world: &World,
     case: &Case,
     sample: &Case,
     state: &[Slab],

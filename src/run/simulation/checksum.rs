@@ -31,13 +31,13 @@ fn mix_values(unknown: &Unknown, slab: &Slab, first: usize) -> u64 {
 }
 
 /// Tells one input array from another.
-pub fn fingerprint(world: World, unknown: &Unknown, slab: &Slab) -> u64 {
+pub fn fingerprint(world: &World, unknown: &Unknown, slab: &Slab) -> u64 {
     world.xor(mix_values(unknown, slab, 0))
 }
 
 /// The exclusive or of [`mix`] over all values of the state in the order of the file, and then over
 /// the header.
-pub fn checksum(world: World, case: &Case, state: &[Slab], header: &Header) -> u64 {
+pub fn checksum(world: &World, case: &Case, state: &[Slab], header: &Header) -> u64 {
     let (mut sum, mut first) = (0, 0);
     for (unknown, slab) in case.unknowns.iter().zip(state) {
         sum ^= mix_values(unknown, slab, first);

@@ -8,11 +8,11 @@ use indicatif::DecimalBytes;
 use crate::case::Case;
 use crate::error::Result;
 use crate::models;
-use crate::parallel::{World, team};
+use crate::parallel::World;
 
 /// An estimate of the bytes that one of `ranks` ranks needs, beyond the program itself.
-pub fn bytes_a_rank(case: &Case, ranks: usize) -> f64 {
-    let threads = team::threads() as f64;
+pub fn bytes_a_rank(case: &Case, ranks: usize, threads: usize) -> f64 {
+    let threads = threads as f64;
     let scratch = case.unknowns.iter().map(|unknown| {
         let (rows, columns) = (
             unknown.rows.points() as f64,
@@ -50,9 +50,9 @@ fn available_bytes() -> f64 {
 }
 
 /// Refuses a case whose `ranks_here` of `ranks` ranks do not fit this machine.
-pub fn check_fits(case: &Case, ranks: usize, ranks_here: usize) -> Result<()> {
+pub fn check_fits(case: &Case, ranks: usize, ranks_here: usize, threads: usize) -> Result<()> {
     let (needed, available) = (
-        bytes_a_rank(case, ranks) * ranks_here as f64,
+        bytes_a_rank(case, ranks, threads) * ranks_here as f64,
         available_bytes(),
     );
     if needed <= available {
@@ -73,8 +73,13 @@ pub fn check_fits(case: &Case, ranks: usize, ranks_here: usize) -> Result<()> {
     ))
 }
 
-pub fn check_memory(world: World, case: &Case) -> Result<()> {
-    world.agree(check_fits(case, world.size, world.ranks_on_node()))
+pub fn check_memory(world: &World, case: &Case) -> Result<()> {
+    world.agree(check_fits(
+        case,
+        world.size,
+        world.ranks_on_node(),
+        world.threads(),
+    ))
 }
 
 /// The most memory that this process has held.

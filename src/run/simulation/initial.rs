@@ -12,7 +12,7 @@ use crate::storage::{DataFile, InputArray};
 /// WENO's weights hold the eighth power of the data.
 const LARGEST_VALUE: f64 = 1e33;
 
-pub fn state(world: World, case: &Case, arrays: &[Option<Vec<f64>>]) -> Result<Vec<Slab>> {
+pub fn state(world: &World, case: &Case, arrays: &[Option<Vec<f64>>]) -> Result<Vec<Slab>> {
     let load = |(index, unknown): (usize, &Unknown)| {
         let slab = match (&unknown.initial, arrays.get(index)) {
             (_, Some(Some(values))) => layout::from_file_order(world, unknown, values),
@@ -28,7 +28,7 @@ pub fn state(world: World, case: &Case, arrays: &[Option<Vec<f64>>]) -> Result<V
 
 /// Each rank reads its share of an input array.
 pub fn read_input(
-    world: World,
+    world: &World,
     case: &Case,
     unknown: &Unknown,
     source: &ArraySource,
@@ -163,7 +163,7 @@ fn order_by<T>(
 }
 
 /// Each rank reads its share of an unknown from a snapshot.
-pub fn read_stored(world: World, unknown: &Unknown, file: &Path) -> Result<Slab> {
+pub fn read_stored(world: &World, unknown: &Unknown, file: &Path) -> Result<Slab> {
     let share = DataFile::open(file)
         .and_then(|opened| opened.array(&unknown.mesh))
         .and_then(|array| {

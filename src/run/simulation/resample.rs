@@ -150,7 +150,7 @@ fn interpolate(mut values: Vec<f64>, old: &Block, new: &Block, lowest: f64) -> V
 }
 
 /// Each rank does its own rows, and then its own columns.
-pub fn onto(world: World, case: &Case, stored: &Unknown, slab: Slab, unknown: &Unknown) -> Slab {
+pub fn onto(world: &World, case: &Case, stored: &Unknown, slab: Slab, unknown: &Unknown) -> Slab {
     let lowest = if case.method.positive {
         0.0
     } else {

@@ -11,11 +11,10 @@ use crate::figures::rounded;
 use crate::grid::PerAxis;
 use crate::mesh::Mesh;
 use crate::models::{self, Solver, layout};
-use crate::parallel::{Slab, World};
+use crate::parallel::{Phase, Slab, World};
 use crate::stepping::Span;
 use crate::storage::{Clock, Origin};
 use crate::suggest::did_you_mean;
-use crate::timing::{Phase, timed};
 
 /// Values below this part of an unknown's initial amplitude are set to zero every so many steps.
 /// The far tails of a Maxwellian would otherwise be subnormal numbers, for each of which many
@@ -44,16 +43,16 @@ impl Simulation {
     pub fn new(case: &Case) -> Result<Self> {
         let world = World::join();
         world.check_launcher()?;
-        Self::start(world, case)
+        Self::start(&world, case)
     }
 
-    pub(crate) fn start(world: World, case: &Case) -> Result<Self> {
+    pub(crate) fn start(world: &World, case: &Case) -> Result<Self> {
         Self::start_from(world, case, &[])
     }
 
     /// The first unknowns may have `arrays` in place of the case's initial data, each as this rank's share of a file.
     pub(crate) fn start_from(
-        world: World,
+        world: &World,
         case: &Case,
         arrays: &[Option<Vec<f64>>],
     ) -> Result<Self> {
@@ -78,7 +77,7 @@ impl Simulation {
     }
 
     pub(in crate::run) fn at(
-        world: World,
+        world: &World,
         mut case: Case,
         state: Vec<Slab>,
         clock: Clock,
@@ -114,7 +113,7 @@ impl Simulation {
         ]
         .concat();
         Self {
-            world,
+            world: world.clone(),
             case,
             clock,
             origin,
@@ -185,12 +184,12 @@ impl Simulation {
 
     pub(in crate::run) fn check_state(&self) -> Result<()> {
         self.watchdog
-            .check_state(self.world, &self.case, self.clock, &*self.solver)
+            .check_state(&self.world, &self.case, self.clock, &*self.solver)
     }
 
     pub(crate) fn edge_warning(&self) -> Option<String> {
         let warning = models::of(&self.case).edge_warning(
-            self.world,
+            &self.world,
             &self.case,
             self.state(),
             &self.origin.amplitudes,
@@ -251,7 +250,7 @@ impl Simulation {
             self.clock.time,
             self.clock.last_step,
         ]);
-        timed(Phase::Diagnostics, || {
+        self.world.timed(Phase::Diagnostics, || {
             self.solver.measure(self.clock.time, &mut self.row)
         });
         &self.row
@@ -263,7 +262,7 @@ impl Simulation {
         }
         let unknowns = self.case.unknowns.iter().zip(self.state());
         unknowns
-            .map(|(unknown, slab)| layout::to_mesh(self.world, unknown, slab, &unknown.mesh))
+            .map(|(unknown, slab)| layout::to_mesh(&self.world, unknown, slab, &unknown.mesh))
             .collect()
     }
 }

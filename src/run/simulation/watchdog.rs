@@ -5,10 +5,9 @@ use crate::case::{Case, StepSize};
 use crate::error::{Error, ErrorKind, Result};
 use crate::figures::rounded;
 use crate::models::{self, Solver};
-use crate::parallel::World;
+use crate::parallel::{Phase, World};
 use crate::stepping::stability::Analysis;
 use crate::storage::Clock;
-use crate::timing::{Phase, timed};
 
 pub const STEPS_BETWEEN_CHECKS: u64 = 4;
 /// How the message of a blow-up begins.
@@ -32,14 +31,14 @@ impl Watchdog {
     /// Fails if the state is not finite or has run away.
     pub fn check_state(
         &self,
-        world: World,
+        world: &World,
         case: &Case,
         clock: Clock,
         solver: &dyn Solver,
     ) -> Result<()> {
         for (index, (unknown, slab)) in case.unknowns.iter().zip(solver.state()).enumerate() {
             let initial = self.amplitudes[index];
-            let (low, high) = timed(Phase::Diagnostics, || slab.bounds());
+            let (low, high) = world.timed(Phase::Diagnostics, || slab.bounds());
             let [negated_low, high] = world.max([-low, high]);
             let size = models::of(case).size(-negated_low, high);
             if !size.is_finite() {

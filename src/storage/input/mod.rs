@@ -8,13 +8,13 @@ use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
+use attributes::Packing;
 use ndarray::{ArrayD, Slice};
+use npy::Npy;
 
 use super::hyperslab::boxes;
 use super::reader::{Array, DataFile};
 use crate::error::{Error, FileContext, Result};
-use attributes::Packing;
-use npy::Npy;
 
 enum Values {
     Hdf5(Array, Packing),
