@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::case::{Case, StepSize, Unknown};
+use crate::case::{Case, Plasma, StepSize, Unknown};
 use crate::error::{Error, ErrorKind, Result};
 use crate::figures::exact;
 use crate::grid::{Block, Boundary};
@@ -43,7 +43,7 @@ impl Parameter {
                 .collect::<Vec<_>>()
         };
         match self {
-            Self::Points => case.unknowns.iter().flat_map(of_unknown).collect(),
+            Self::Points => case.unknowns().flat_map(of_unknown).collect(),
             _ => vec![format!("time.{}={value:?}", self.name())],
         }
     }
@@ -108,7 +108,7 @@ impl Study {
                     "{} with {} at {step} on {:?} points",
                     finer.scheme,
                     finer.method.sweep,
-                    finer.unknowns[0].shape()
+                    finer.first_unknown().shape()
                 );
                 reporter.note(&format!("running the reference: {words}"));
                 let in_reference = |error: Error| {
@@ -177,7 +177,11 @@ impl Study {
             [
                 vec![format!(
                     "scheme.time={}",
-                    if best.is_open() { "strang" } else { "split4" }
+                    if best.plasma().is_some_and(Plasma::is_open) {
+                        "strang"
+                    } else {
+                        "split4"
+                    }
                 )],
                 self.parameter.overrides(best, shortest),
             ]
@@ -187,7 +191,7 @@ impl Study {
             let speed = || {
                 Simulation::start(world, best).map(|mut start| {
                     models::of(best)
-                        .cell_speeds(best, &start.field_peaks())
+                        .cell_speeds(&start.field_peaks())
                         .iter()
                         .sum::<f64>()
                 })
@@ -219,11 +223,10 @@ impl Study {
         };
         let is_comparable = |case: &Case| {
             case.end == finer.end
-                && case.unknowns.len() == finer.unknowns.len()
+                && case.unknowns().count() == finer.unknowns().count()
                 && case
-                    .unknowns
-                    .iter()
-                    .zip(&finer.unknowns)
+                    .unknowns()
+                    .zip(finer.unknowns())
                     .all(|(a, b)| contains(a, b))
         };
         if !rungs.iter().all(|(_, case)| is_comparable(case)) {
@@ -277,7 +280,7 @@ fn finish(world: &World, case: &Case, reporter: &mut dyn Reporter) -> Result<Sim
 }
 
 fn exact_state(world: &World, case: &Case, text: &str) -> Result<Vec<Slab>> {
-    let [unknown] = &case.unknowns[..] else {
+    let [unknown] = case.unknowns().collect::<Vec<_>>()[..] else {
         return Err(Error::input(
             "--exact gives one formula, but the case has several species\nhelp: leave it out, to compare with a finer run",
         ));
@@ -347,10 +350,9 @@ fn sampled(finer: &Simulation, case: &Case) -> Vec<Slab> {
         }
         slab
     };
-    case.unknowns
-        .iter()
-        .zip(&finer.case.unknowns)
-        .zip(finer.state())
+    case.unknowns()
+        .zip(finer.case.unknowns())
+        .zip(finer.state().iter())
         .map(sample)
         .collect()
 }
@@ -360,9 +362,8 @@ fn distance(simulation: &Simulation, expected: &[Slab]) -> [f64; 2] {
     let (mut total, mut largest) = (0.0, 0.0f64);
     for ((unknown, ours), theirs) in simulation
         .case
-        .unknowns
-        .iter()
-        .zip(simulation.state())
+        .unknowns()
+        .zip(simulation.state().iter())
         .zip(expected)
     {
         let ([sum], [max]) = RowTotals::new(

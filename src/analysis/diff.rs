@@ -84,7 +84,7 @@ fn select(
             .and_then(|header| Case::parse(&header.case_text, &[]));
         let state: Vec<_> = case
             .into_iter()
-            .flat_map(|case| case.unknowns)
+            .flat_map(|case| case.unknowns().cloned().collect::<Vec<_>>())
             .map(|unknown| unknown.mesh)
             .filter(|name| names.contains(name))
             .collect();

@@ -57,7 +57,7 @@ impl Fit {
     /// The default column is the field energy, or `energy_y` for a flow. The default window is the
     /// whole run.
     pub fn new(results: &Results, column: Option<&str>, window: [Option<f64>; 2]) -> Result<Self> {
-        let column = column.unwrap_or(results.model().field_column());
+        let column = column.unwrap_or(results.legend().field_column);
         let amplitude = column
             .strip_prefix("phase_")
             .map(|rest| format!("mode_{rest}"));

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::case::Case;
 use crate::error::{Error, Result};
-use crate::models::{self, Equations, Invariant, Row};
+use crate::models::{self, Invariant, Legend, Row};
 use crate::parallel::World;
 use crate::storage::{History, RunFolder};
 use crate::suggest::did_you_mean;
@@ -44,15 +44,13 @@ impl Results {
         })
     }
 
-    pub fn model(&self) -> &'static dyn Equations {
-        self.case
-            .as_ref()
-            .map_or_else(|| models::of_history(&self.history.columns), models::of)
+    pub fn legend(&self) -> &'static Legend {
+        models::legend(&self.history.columns)
     }
 
     pub fn invariants(&self) -> Vec<Invariant> {
         let (columns, zeros) = (&self.history.columns, vec![0.0; self.history.columns.len()]);
-        self.model().invariants(
+        (self.legend().invariants)(
             self.case.as_ref(),
             Row {
                 columns,
@@ -67,6 +65,6 @@ impl Results {
             .strip_prefix("mode_")
             .and_then(|rest| rest.split('_').next()?.parse().ok())
             .unwrap_or(1.0);
-        Some(self.model().recurrence_time(self.case.as_ref()?)? / mode)
+        Some(models::of(self.case.as_ref()?).recurrence_time()? / mode)
     }
 }

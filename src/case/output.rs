@@ -24,6 +24,13 @@ pub enum MeshKind {
     Projection([usize; 2]),
 }
 
+/// What a snapshot holds by default, by name, and what else it can hold.
+pub type Offer = [Vec<(String, MeshKind)>; 2];
+
+pub fn named<const N: usize>(kinds: [(&str, MeshKind); N]) -> Vec<(String, MeshKind)> {
+    kinds.map(|(name, kind)| (name.to_owned(), kind)).into()
+}
+
 #[derive(Clone, Debug)]
 pub struct Output {
     pub directory: PathBuf,

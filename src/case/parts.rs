@@ -1,10 +1,9 @@
-//! The parts of a checked case.
+//! The parts of a checked case that all models share.
 
 use std::path::PathBuf;
 
 use crate::formula::Formula;
 use crate::grid::{Axis, Block};
-use crate::kernels::collisions::Operator;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Equation {
@@ -48,8 +47,7 @@ pub struct Unknown {
     pub mesh: String,
     /// Empty, or `_` and the name of the species.
     pub suffix: String,
-    pub charge: f64,
-    pub mass: f64,
+
     /// Velocity, or x in a flow.
     pub rows: Block,
     /// Space, or y in a flow.
@@ -57,8 +55,7 @@ pub struct Unknown {
     /// Whether files and formulas have the column axes first, as in `f[x][v]`.
     pub columns_first: bool,
     pub initial: Initial,
-    pub collisions: Option<Collisions>,
-    pub source: Option<Source>,
+
     /// Where the case file gives the initial data.
     pub key: String,
 }
@@ -92,10 +89,6 @@ impl Unknown {
             Some(species) => format!("species.{species}.{name}"),
             None => name.into(),
         }
-    }
-
-    pub fn is_stiff(&self) -> bool {
-        self.collisions.is_some() || self.source.is_some()
     }
 
     pub fn shape(&self) -> Vec<usize> {
@@ -141,89 +134,3 @@ impl Driver {
         self.formula.uses(self.axes.len())
     }
 }
-
-/// `C = -viscosity·(-Δ)^p w - drag·w + forcing`, and a velocity that no vorticity induces.
-#[derive(Clone, Debug, Default)]
-pub struct FlowTerms {
-    pub viscosity: f64,
-    pub viscosity_order: u32,
-    pub drag: f64,
-    /// Of x, y and time.
-    pub forcing: Option<Formula>,
-    pub mean_velocity: [f64; 2],
-}
-
-impl FlowTerms {
-    pub const HIGHEST_ORDER: u32 = 15;
-
-    pub fn is_stiff(&self) -> bool {
-        self.viscosity > 0.0 || self.drag > 0.0 || self.forcing.is_some()
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Collisions {
-    pub operator: Operator,
-    /// Of space and time.
-    pub frequency: Formula,
-}
-
-/// `f_t = gain - loss·f`, with formulas of the unknown's axes and time.
-#[derive(Clone, Debug)]
-pub struct Source {
-    pub gain: Option<Formula>,
-    pub loss: Option<Formula>,
-}
-
-/// `-Δφ + screening·φ = (ρ + background)/permittivity`, less the mean.
-#[derive(Clone, Debug)]
-pub struct FieldLaw {
-    /// It is `-1/4πG` for gravity, where a particle's charge is its mass, and infinite for no
-    /// field.
-    pub permittivity: f64,
-    /// The inverse square of the screening length.
-    pub screening: f64,
-    /// Of space.
-    pub background: Option<Formula>,
-}
-
-impl Default for FieldLaw {
-    fn default() -> Self {
-        Self {
-            permittivity: 1.0,
-            screening: 0.0,
-            background: None,
-        }
-    }
-}
-
-impl FieldLaw {
-    pub fn is_gravity(&self) -> bool {
-        self.permittivity < 0.0
-    }
-
-    pub fn is_absent(&self) -> bool {
-        self.permittivity.is_infinite()
-    }
-}
-
-/// `B_z`, as a formula of space.
-#[derive(Clone, Debug)]
-pub struct Magnetic {
-    pub formula: Formula,
-    /// Its largest magnitude on the grid.
-    pub peak: f64,
-}
-
-#[derive(Clone, Debug)]
-pub struct Wall {
-    pub reflects: bool,
-    /// Whether `value`, a formula of time, is the field at the wall. Otherwise it is the potential.
-    pub fixes_field: bool,
-    pub value: Formula,
-    /// For each species, a formula of its velocity and time.
-    pub inflows: Vec<Option<Formula>>,
-}
-
-/// The names of the walls, in their order.
-pub const SIDES: [&str; 2] = ["left", "right"];

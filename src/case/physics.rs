@@ -1,37 +1,58 @@
-//! What the keys of a model come to, and how they are read.
+//! The settings of one model.
 
-use super::file::CaseFile;
-use super::reader::Reader;
-use super::source::{Checked, Problem};
-use super::{FieldLaw, FlowTerms, Magnetic, MeshKind, Unknown, Wall};
-use crate::formula::Formula;
-use crate::grid::Block;
+use super::flow::{self, PlanarFlow};
+use super::plasma::{self, Plasma};
+use super::source::Problem;
+use super::{Equation, Unknown};
 use crate::kernels::sweep::SweepMethod;
 use crate::stepping::TimeScheme;
 
-pub struct Physics {
-    pub space: Block,
-    pub unknowns: Vec<Unknown>,
-    pub external: Vec<Option<Formula>>,
-    pub magnetic: Option<Magnetic>,
-    pub walls: Option<[Wall; 2]>,
-    pub field: FieldLaw,
-    pub flow: FlowTerms,
-    /// What a snapshot holds by default, by name, and what else it can hold.
-    pub usual_meshes: Vec<(String, MeshKind)>,
-    pub other_meshes: Vec<(String, MeshKind)>,
+#[derive(Clone, Debug)]
+pub enum Physics {
+    Plasma(Plasma),
+    Flow(Box<PlanarFlow>),
 }
 
-/// The keys of one model.
-pub struct ModelKeys {
-    pub axes_help: &'static str,
-    /// See [`Unknown::columns_first`].
-    pub columns_first: bool,
-    pub read: fn(&mut Reader, &mut CaseFile) -> Checked<Physics>,
-    /// Why a method does not hold for the model, if it does not.
-    pub refusal: fn(&Physics, TimeScheme, SweepMethod) -> Option<Problem>,
-}
+impl Physics {
+    pub fn equation(&self) -> Equation {
+        match self {
+            Self::Plasma(_) => Equation::VlasovPoisson,
+            Self::Flow(flow) if flow.is_guiding_center => Equation::GuidingCenter,
+            Self::Flow(_) => Equation::Euler,
+        }
+    }
 
-pub fn named<const N: usize>(kinds: [(&str, MeshKind); N]) -> Vec<(String, MeshKind)> {
-    kinds.map(|(name, kind)| (name.to_owned(), kind)).into()
+    pub fn unknowns(&self) -> impl Iterator<Item = &Unknown> + Clone {
+        let (species, scalar) = match self {
+            Self::Plasma(plasma) => (&plasma.species[..], None),
+            Self::Flow(flow) => (&[][..], Some(&flow.unknown)),
+        };
+        species.iter().map(|one| &one.unknown).chain(scalar)
+    }
+
+    pub fn unknowns_mut(&mut self) -> Vec<&mut Unknown> {
+        match self {
+            Self::Plasma(plasma) => plasma
+                .species
+                .iter_mut()
+                .map(|one| &mut one.unknown)
+                .collect(),
+            Self::Flow(flow) => vec![&mut flow.unknown],
+        }
+    }
+
+    pub fn is_stiff(&self) -> bool {
+        match self {
+            Self::Plasma(plasma) => plasma.is_stiff(),
+            Self::Flow(flow) => flow.is_stiff(),
+        }
+    }
+
+    /// Why a method does not hold here, if it does not.
+    pub fn refusal(&self, scheme: TimeScheme, method: SweepMethod) -> Option<Problem> {
+        match self {
+            Self::Plasma(plasma) => plasma::keys::refusal(plasma, scheme, method),
+            Self::Flow(flow) => flow::keys::refusal(flow, scheme, method),
+        }
+    }
 }

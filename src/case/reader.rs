@@ -29,10 +29,7 @@ pub fn velocity_slots(axes: [&mut Option<AxisTable>; 4]) -> AxisSlots<'_> {
 /// Fills in defaults as it reads, and notes in `identity` each value that defines the problem.
 pub struct Reader<'a> {
     pub equation: Equation,
-    /// What to say of a wrong axis.
-    pub axes_help: &'static str,
-    /// See [`Unknown::columns_first`].
-    pub columns_first: bool,
+
     pub reconstruction: Reconstruction,
     pub constants: &'a Constants<'a>,
     /// What paths are relative to.
@@ -79,7 +76,12 @@ impl Reader<'_> {
     }
 
     pub fn block(&mut self, table: &str, slots: AxisSlots, wanted: &[&str]) -> Checked<Block> {
-        let help = self.axes_help;
+        let help = match self.equation {
+            Equation::VlasovPoisson => {
+                "the axes are x, v; or x, vx, vy with any of y, vz; or x, y, z, vx, vy, vz"
+            }
+            _ => "a flow has the axes x and y",
+        };
         self.refuse_axes(table, &slots, wanted, help)?;
         let mut axes = Vec::new();
         for (name, axis) in slots.into_iter().filter(|(name, _)| wanted.contains(name)) {
@@ -232,18 +234,15 @@ impl Reader<'_> {
             format!("{}{suffix}", self.equation.unknown()),
             Initial::Formula(Formula::default()),
         );
-        let columns_first = self.columns_first;
+
         let mut unknown = Unknown {
             mesh,
             suffix,
-            charge: 1.0,
-            mass: 1.0,
+
             rows,
             columns,
-            columns_first,
+            columns_first: self.equation == Equation::VlasovPoisson,
             initial,
-            collisions: None,
-            source: None,
             key,
         };
         let variables: Vec<_> = unknown.axes().iter().map(|axis| axis.name).collect();

@@ -5,10 +5,7 @@ use std::path::Path;
 use indexmap::IndexMap;
 
 use super::source::{Problem, Source};
-use super::{
-    Driver, Epsilon, Equation, FieldLaw, FlowTerms, Magnetic, MeshKind, Output, StepSize, Unknown,
-    Wall,
-};
+use super::{Driver, Epsilon, MeshKind, Output, Physics, Plasma, StepSize, Unknown};
 use crate::error::{Error, Result};
 use crate::formula::{self, Formula, Mistake};
 use crate::grid::Block;
@@ -23,15 +20,8 @@ pub const GENERATED_HEADER: &str =
 /// A simulation's settings, read from TOML and checked.
 #[derive(Clone, Debug)]
 pub struct Case {
-    pub(crate) equation: Equation,
     pub(crate) space: Block,
-    pub(crate) unknowns: Vec<Unknown>,
-    /// For each velocity axis, a formula of space and then time.
-    pub(crate) external: Vec<Option<Formula>>,
-    pub(crate) magnetic: Option<Magnetic>,
-    pub(crate) walls: Option<[Wall; 2]>,
-    pub(crate) field: FieldLaw,
-    pub(crate) flow: FlowTerms,
+    pub(crate) physics: Physics,
     /// Every formula that acts on the state from outside.
     pub(crate) drivers: Vec<Driver>,
     pub(crate) scheme: TimeScheme,
@@ -69,21 +59,32 @@ impl Case {
 
     /// Grid points of all unknowns.
     pub(crate) fn points(&self) -> usize {
-        self.unknowns.iter().map(Unknown::points).sum()
+        self.unknowns().map(Unknown::points).sum()
     }
 
     /// The scheme's order, which a stiff term around a splitting lowers.
     pub(crate) fn time_order(&self) -> usize {
-        let is_stiff = self.flow.is_stiff() || self.unknowns.iter().any(Unknown::is_stiff);
-        let is_split = is_stiff && self.scheme.corrections == 0;
+        let is_split = self.physics.is_stiff() && self.scheme.corrections == 0;
         self.scheme
             .order()
             .min(if is_split { 2 } else { usize::MAX })
     }
 
-    /// Whether particles can leave or enter through a wall.
-    pub(crate) fn is_open(&self) -> bool {
-        self.walls.iter().flatten().any(|wall| !wall.reflects)
+    pub(crate) fn plasma(&self) -> Option<&Plasma> {
+        match &self.physics {
+            Physics::Plasma(plasma) => Some(plasma),
+            Physics::Flow(_) => None,
+        }
+    }
+
+    /// The matrices of the state.
+    pub(crate) fn unknowns(&self) -> impl Iterator<Item = &Unknown> + Clone {
+        self.physics.unknowns()
+    }
+
+    /// The first, whose axes have the names of all.
+    pub(crate) fn first_unknown(&self) -> &Unknown {
+        self.unknowns().next().expect("at least one")
     }
 
     /// An error about a key, for faults that show only once the case meets its data or its machine.

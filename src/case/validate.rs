@@ -7,7 +7,7 @@ use super::file::{CaseFile, Hint, ParallelTable};
 use super::physics::Physics;
 use super::reader::Reader;
 use super::source::{Checked, Problem, Source, choose};
-use super::{Case, Epsilon, Equation, GENERATED_HEADER, flow, kinetic, output, scheme};
+use super::{Case, Epsilon, Equation, GENERATED_HEADER, flow, output, plasma, scheme};
 use crate::figures::exact;
 use crate::parallel::Exchange;
 use crate::stepping::Splitting;
@@ -25,13 +25,8 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         .as_deref()
         .and_then(Path::parent)
         .unwrap_or(Path::new(""));
-    let keys = match equation {
-        Equation::VlasovPoisson => kinetic::KEYS,
-        Equation::GuidingCenter | Equation::Euler => flow::KEYS,
-    };
+
     let mut reader = Reader {
-        axes_help: keys.axes_help,
-        columns_first: keys.columns_first,
         equation,
         reconstruction: method.sweep,
         constants: &constants,
@@ -39,20 +34,17 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         identity: Vec::new(),
         drivers: Vec::new(),
     };
-    let physics = (keys.read)(&mut reader, &mut file)?;
-    (keys.refusal)(&physics, scheme, method).map_or(Ok(()), Err)?;
-    let Physics {
-        space,
-        unknowns,
-        external,
-        field,
-        flow,
-        magnetic,
-        walls,
-        usual_meshes,
-        other_meshes,
-    } = physics;
-    if magnetic.is_some() && scheme.splitting == Splitting::Split6 {
+    let (space, physics, [usual_meshes, other_meshes]) = if equation == Equation::VlasovPoisson {
+        let (space, plasma, meshes) = plasma::keys::read(&mut reader, &mut file)?;
+        (space, Physics::Plasma(plasma), meshes)
+    } else {
+        let (space, flow, meshes) = flow::keys::read(&mut reader, &mut file)?;
+        (space, Physics::Flow(Box::new(flow)), meshes)
+    };
+    physics.refusal(scheme, method).map_or(Ok(()), Err)?;
+    if matches!(&physics, Physics::Plasma(plasma) if plasma.magnetic.is_some())
+        && scheme.splitting == Splitting::Split6
+    {
         scheme.splitting = Splitting::Split6General;
     }
 
@@ -73,8 +65,8 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
     // It sets the order of the history's columns.
     identity.push((
         "species".into(),
-        unknowns
-            .iter()
+        physics
+            .unknowns()
             .map(|unknown| unknown.mesh.as_str())
             .collect::<Vec<_>>()
             .join(", "),
@@ -119,14 +111,8 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         GENERATED_HEADER.to_owned() + &toml::to_string(&file).expect("what came from TOML fits it");
     let source = source.clone();
     Ok(Case {
-        equation,
+        physics,
         space,
-        unknowns,
-        external,
-        field,
-        flow,
-        magnetic,
-        walls,
         drivers: reader.drivers,
         mesh_kinds: offered.into_iter().map(|(_, kind)| kind).collect(),
         epsilon,

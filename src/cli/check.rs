@@ -43,7 +43,7 @@ pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
         format!("{} is valid{sampled}", arguments.case.case.display()),
         format!(
             "method           {}, {} with {}",
-            case.equation.name(),
+            case.physics.equation().name(),
             case.scheme,
             case.method.sweep
         ),

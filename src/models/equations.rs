@@ -1,6 +1,6 @@
 //! What the rest of the program asks of a model.
 
-use super::{Invariant, Row, Workload};
+use super::{Row, State, Workload};
 use crate::case::{Case, MeshKind};
 use crate::error::Result;
 use crate::grid::PerAxis;
@@ -8,8 +8,8 @@ use crate::mesh::Mesh;
 use crate::parallel::{Slab, World};
 use crate::stepping::Advance;
 
-/// What a model knows of a case, with or without a run of it.
-pub trait Equations: Sync {
+/// What a model's settings know of their case, with or without a run of it.
+pub trait Equations {
     /// Refuses what shows only once the case's formulas are evaluated.
     fn check(&self, world: &World, case: &Case) -> Result<()>;
 
@@ -21,7 +21,7 @@ pub trait Equations: Sync {
         &self,
         world: &World,
         case: &Case,
-        state: Vec<Slab>,
+        state: State,
         initial_amplitudes: &[f64],
     ) -> Box<dyn Solver>;
 
@@ -31,7 +31,7 @@ pub trait Equations: Sync {
 
     /// The largest speeds in cells a unit of time, summed over the axes swept first and over those
     /// swept second. Times a sub-interval, they are the two parts of the CFL number.
-    fn cell_speeds(&self, case: &Case, field_peaks: &[f64]) -> [f64; 2];
+    fn cell_speeds(&self, field_peaks: &[f64]) -> [f64; 2];
 
     /// The numbers that one of `ranks` ranks holds at its peak, beyond the scratch space of its
     /// threads.
@@ -40,43 +40,25 @@ pub trait Equations: Sync {
     /// What a `step` in a field of these peaks asks of rank 0.
     fn workload(&self, world: &World, case: &Case, field_peaks: &[f64], step: f64) -> Workload;
 
-    /// The column of the history in which an instability or a damped wave shows.
-    fn field_column(&self) -> &'static str;
-
-    /// The value that a picture of data with this `mean` shows as neutral.
-    fn neutral_value(&self, _mean: f64) -> f64 {
-        0.0
-    }
-
-    /// The invariants among the columns of a history with this `first` row. Its case may have been
-    /// lost.
-    fn invariants(&self, case: Option<&Case>, first: Row) -> Vec<Invariant>;
-
     /// A warning if the state is significant at an edge of the grid that stands for infinity.
-    fn edge_warning(
-        &self,
-        _world: &World,
-        _case: &Case,
-        _state: &[Slab],
-        _amplitudes: &[f64],
-    ) -> Option<String> {
+    fn edge_warning(&self, _case: &Case, _state: &[Slab], _amplitudes: &[f64]) -> Option<String> {
         None
     }
 
     /// A warning if something has left through such an edge between two rows, as one long step can
     /// make it do unseen.
-    fn loss_warning(&self, _case: &Case, _first: Row, _last: Row) -> Option<String> {
+    fn loss_warning(&self, _first: Row, _last: Row) -> Option<String> {
         None
     }
 
     /// When the grid makes a damped wave reappear.
-    fn recurrence_time(&self, _case: &Case) -> Option<f64> {
+    fn recurrence_time(&self) -> Option<f64> {
         None
     }
 }
 
 /// A model's state, with the scheme that advances it.
-pub trait Solver: Advance<Vec<Slab>> {
+pub trait Solver: Advance<State> {
     /// For each of its axes, the largest magnitude of the field that moves the state: `E + E_ext`,
     /// or `u`.
     fn field_peaks(&mut self, time: f64) -> PerAxis<f64>;
@@ -116,11 +98,4 @@ pub trait Solver: Advance<Vec<Slab>> {
 
     /// The meshes of any kind but [`MeshKind::State`].
     fn derived_meshes(&mut self, kind: MeshKind, time: f64) -> Vec<Mesh>;
-
-    /// The running totals that a checkpoint keeps beside the state.
-    fn wall_losses(&self) -> Vec<f64> {
-        Vec::new()
-    }
-
-    fn set_wall_losses(&mut self, _losses: &[f64]) {}
 }

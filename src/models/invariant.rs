@@ -1,4 +1,16 @@
-//! The columns of a history that the exact solution keeps constant.
+//! What the columns of a history mean, and which of them the exact solution keeps constant.
+
+use crate::case::Case;
+
+/// How to read the results of a model, even if their case has been lost.
+pub struct Legend {
+    /// The column in which an instability or a damped wave shows.
+    pub field_column: &'static str,
+    /// Whether a picture shows the mean as neutral, and not zero.
+    pub is_mean_neutral: bool,
+    /// Those among the columns of a history with this first row.
+    pub invariants: fn(Option<&Case>, Row) -> Vec<Invariant>,
+}
 
 /// A row of a history, by the names of its columns.
 #[derive(Clone, Copy)]

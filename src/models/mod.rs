@@ -7,33 +7,33 @@ mod invariant;
 pub mod layout;
 mod modes;
 mod sampler;
+mod state;
 mod survey;
 mod vlasov;
 mod workload;
 
 pub use equations::{Equations, Solver};
-pub use invariant::{Invariant, Row};
+pub use invariant::{Invariant, Legend, Row};
 pub use sampler::sample;
+pub use state::State;
 pub use workload::Workload;
 
-use crate::case::{Case, Equation};
+use crate::case::{Case, Physics};
 
 /// The one place that chooses a model.
-fn named(equation: Equation) -> &'static dyn Equations {
-    match equation {
-        Equation::VlasovPoisson => &vlasov::VlasovPoisson,
-        Equation::GuidingCenter => &flow::GUIDING_CENTER,
-        Equation::Euler => &flow::EULER,
+pub fn of(case: &Case) -> &dyn Equations {
+    match &case.physics {
+        Physics::Plasma(plasma) => plasma,
+        Physics::Flow(flow) => &**flow,
     }
 }
 
-pub fn of(case: &Case) -> &'static dyn Equations {
-    named(case.equation)
-}
-
-/// The model that wrote a history with these columns.
-pub fn of_history(columns: &[String]) -> &'static dyn Equations {
-    let mut all = Equation::ALL.into_iter().map(named);
-    all.find(|model| columns.iter().any(|column| column == model.field_column()))
-        .unwrap_or(named(Equation::ALL[0]))
+/// That of the model that wrote a history with these columns.
+pub fn legend(columns: &[String]) -> &'static Legend {
+    let is_flow = columns.iter().any(|name| name == flow::LEGEND.field_column);
+    if is_flow {
+        &flow::LEGEND
+    } else {
+        &vlasov::LEGEND
+    }
 }

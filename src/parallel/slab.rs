@@ -80,10 +80,19 @@ pub struct Slab {
 impl Slab {
     /// This rank's part of a matrix of zeros.
     pub fn new(world: &World, rows: usize, columns: usize) -> Self {
-        let (rows, pitch) = (
+        Self::of_rows(
+            world,
             Partition::among(world, rows).share(world.rank),
-            pitch_for(columns),
-        );
+            columns,
+        )
+    }
+
+    pub fn zeros_like(&self) -> Self {
+        Self::of_rows(&self.world, self.rows(), self.columns)
+    }
+
+    fn of_rows(world: &World, rows: Range<usize>, columns: usize) -> Self {
+        let pitch = pitch_for(columns);
         Self {
             world: world.clone(),
             values: Buffer::new(rows.len() * pitch, world.count_slab()),

@@ -75,6 +75,6 @@ impl Case {
                 unknown.shape(),
             )
         };
-        self.0.unknowns.iter().map(describe).collect()
+        self.0.unknowns().map(describe).collect()
     }
 }

@@ -9,8 +9,8 @@ use super::{Correctable, Iterate, MAX_NODES, Span, StiffTerm, Vector};
 pub(super) struct Changes<State>(Vec<State>);
 
 impl<State: Vector> Changes<State> {
-    pub fn new(nodes: usize, new_state: impl Fn() -> State) -> Self {
-        Self((0..nodes).map(|_| new_state()).collect())
+    pub fn new(nodes: usize, like: &State) -> Self {
+        Self((0..nodes).map(|_| like.zeros_like()).collect())
     }
 
     pub fn begin(&mut self, term: &mut dyn StiffTerm<State>, start: &State, first: Span) {

@@ -20,15 +20,15 @@ pub struct Idc<M: Correctable> {
 }
 
 impl<M: Correctable> Idc<M> {
-    pub fn new(model: &mut M, scheme: TimeScheme) -> Self {
+    pub fn new(model: &mut M, scheme: TimeScheme, like: &M::State) -> Self {
         let is_stiff = model.stiff_term().is_some();
         assert!(!is_stiff || scheme.splitting == Splitting::Lie);
         Self {
-            changes: is_stiff.then(|| Changes::new(scheme.intervals + 1, || model.new_state())),
+            changes: is_stiff.then(|| Changes::new(scheme.intervals + 1, like)),
             corrections: scheme.corrections,
-            iterate: Iterate::new(model, scheme),
-            errors: (0..scheme.intervals).map(|_| model.new_state()).collect(),
-            swept: model.new_state(),
+            iterate: Iterate::new(model, scheme, like),
+            errors: (0..scheme.intervals).map(|_| like.zeros_like()).collect(),
+            swept: like.zeros_like(),
         }
     }
 

@@ -35,7 +35,7 @@ pub trait Correctable: Model + Sized {
     /// `g(η_0)..g(η_M)` in flux-difference form, in whatever parts the model keeps them.
     type Rates;
 
-    fn new_rates(&self, scheme: TimeScheme) -> Self::Rates;
+    fn new_rates(&self, scheme: TimeScheme, like: &Self::State) -> Self::Rates;
 
     /// `η_{m+1}` and its field, by a split step from `η_m`.
     fn predict(&mut self, iterate: &mut Iterate<Self>, m: usize) {
@@ -102,15 +102,17 @@ impl Quadrature {
 }
 
 impl<M: Correctable> Iterate<M> {
-    pub(super) fn new(model: &M, scheme: TimeScheme) -> Self {
+    pub(super) fn new(model: &M, scheme: TimeScheme, like: &M::State) -> Self {
         Self {
             splitting: scheme.splitting,
             step: Span {
                 start: 0.0,
                 length: 0.0,
             },
-            nodes: (0..=scheme.intervals).map(|_| Node::new(model)).collect(),
-            rates: model.new_rates(scheme),
+            nodes: (0..=scheme.intervals)
+                .map(|_| Node::new(model, like))
+                .collect(),
+            rates: model.new_rates(scheme, like),
             quadrature: Quadrature(interval_weights(scheme.intervals)),
         }
     }

@@ -40,8 +40,6 @@ pub trait Model {
     type State: Vector;
     type Field;
 
-    fn new_state(&self) -> Self::State;
-
     fn new_field(&self) -> Self::Field;
 
     /// The field that `state` induces.
@@ -59,8 +57,8 @@ pub trait Model {
         span: Span,
     );
 
-    /// Follows each whole step.
-    fn end_step(&mut self) {}
+    /// Adds what the stages of a whole step have tallied to the running totals of its result.
+    fn book_totals(&mut self, _state: &mut Self::State) {}
 
     /// The part of the equation that no sweep covers, if the case has one.
     fn stiff_term(&mut self) -> Option<&mut dyn StiffTerm<Self::State>> {
@@ -98,9 +96,9 @@ pub struct Node<M: Model + ?Sized> {
 }
 
 impl<M: Model> Node<M> {
-    pub fn new(model: &M) -> Self {
+    pub fn new(model: &M, like: &M::State) -> Self {
         Self {
-            state: model.new_state(),
+            state: like.zeros_like(),
             field: model.new_field(),
         }
     }

@@ -124,10 +124,6 @@ impl Model for Modes {
     type State = Box<[Complex64]>;
     type Field = ();
 
-    fn new_state(&self) -> Self::State {
-        vec![Complex64::ZERO; self.rate.len()].into()
-    }
-
     fn new_field(&self) {}
 
     fn solve(&mut self, _: &Self::State, _: &mut Self::Field) {}
@@ -148,8 +144,8 @@ impl Model for Modes {
 impl Correctable for Modes {
     type Rates = Vec<Self::State>;
 
-    fn new_rates(&self, scheme: TimeScheme) -> Self::Rates {
-        vec![self.new_state(); scheme.intervals + 1]
+    fn new_rates(&self, scheme: TimeScheme, like: &Self::State) -> Self::Rates {
+        vec![like.clone(); scheme.intervals + 1]
     }
 
     fn residuals(

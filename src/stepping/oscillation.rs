@@ -87,10 +87,6 @@ impl Model for Oscillator {
     type State = Box<[Complex64]>;
     type Field = ();
 
-    fn new_state(&self) -> Self::State {
-        [Complex64::ZERO; 2].into()
-    }
-
     fn new_field(&self) {}
 
     fn solve(&mut self, _: &Self::State, _: &mut Self::Field) {}
@@ -120,8 +116,8 @@ impl Model for Oscillator {
 impl Correctable for Oscillator {
     type Rates = Vec<Self::State>;
 
-    fn new_rates(&self, scheme: TimeScheme) -> Self::Rates {
-        vec![self.new_state(); scheme.intervals + 1]
+    fn new_rates(&self, scheme: TimeScheme, like: &Self::State) -> Self::Rates {
+        vec![like.clone(); scheme.intervals + 1]
     }
 
     fn residuals(

@@ -1,7 +1,7 @@
 //! Advances a state by a scheme.
 
 use super::idc::Idc;
-use super::{Correctable, Node, Span, TimeScheme};
+use super::{Correctable, Node, Span, TimeScheme, Vector};
 
 /// A model's state, and a scheme that advances it.
 pub struct Stepper<M: Correctable> {
@@ -16,14 +16,14 @@ pub struct Stepper<M: Correctable> {
 
 impl<M: Correctable> Stepper<M> {
     pub fn new(mut model: M, scheme: TimeScheme, state: M::State) -> Self {
-        let current = Node {
+        let current = Node::<M> {
             state,
             field: model.new_field(),
         };
-        let idc = (scheme.corrections > 0).then(|| Idc::new(&mut model, scheme));
+        let idc = (scheme.corrections > 0).then(|| Idc::new(&mut model, scheme, &current.state));
         let needs_spare = idc.is_none() && model.stiff_term().is_some();
         Self {
-            spare: needs_spare.then(|| model.new_state()),
+            spare: needs_spare.then(|| current.state.zeros_like()),
             model,
             scheme,
             current,
@@ -34,10 +34,6 @@ impl<M: Correctable> Stepper<M> {
 
     pub fn model(&self) -> &M {
         &self.model
-    }
-
-    pub fn model_mut(&mut self) -> &mut M {
-        &mut self.model
     }
 
     /// The model and its state, with the field up to date.
@@ -73,7 +69,7 @@ impl<M: Correctable> Stepper<M> {
 pub trait Advance<State> {
     fn state(&self) -> &State;
 
-    /// For changes that are too small to reach the field.
+    /// It may be changed in any way, or be swapped for a copy on which to try a step.
     fn state_mut(&mut self) -> &mut State;
 
     /// One whole step, of all sub-intervals.
@@ -86,6 +82,7 @@ impl<M: Correctable> Advance<M::State> for Stepper<M> {
     }
 
     fn state_mut(&mut self) -> &mut M::State {
+        self.is_solved = false;
         &mut self.current.state
     }
 
@@ -100,6 +97,6 @@ impl<M: Correctable> Advance<M::State> for Stepper<M> {
                 self.split_step(step.part(m, self.scheme.intervals));
             }
         }
-        self.model.end_step();
+        self.model.book_totals(&mut self.current.state);
     }
 }

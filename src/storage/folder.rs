@@ -92,7 +92,7 @@ impl RunFolder {
             .and_then(|text| Case::parse(&text, &[]).ok());
         named.extend(
             case.iter()
-                .flat_map(|case| &case.unknowns)
+                .flat_map(|case| case.unknowns())
                 .flat_map(|unknown| self.xdmf(&unknown.suffix)),
         );
         let mut files = entries(&self.path)?;

@@ -28,7 +28,7 @@ pub struct Header {
     pub clock: Clock,
     pub origin: Origin,
     /// For each species, what it has lost at the left wall and at the right. Empty without walls.
-    pub wall_losses: Vec<f64>,
+    pub totals: Vec<f64>,
     pub case_text: String,
     pub checksum: u64,
 }

@@ -98,7 +98,7 @@ impl DataFile {
                         .and_then(|sums| sums.read_raw())
                         .unwrap_or_default(),
                 },
-                wall_losses: own
+                totals: own
                     .dataset("wall_losses")
                     .and_then(|losses| losses.read_raw())
                     .unwrap_or_default(),

@@ -47,10 +47,10 @@ pub fn write_snapshot(
                 .new_dataset_builder()
                 .with_data(&header.origin.input_checksums)
                 .create("input_checksums")?;
-            if !header.wall_losses.is_empty() {
+            if !header.totals.is_empty() {
                 group
                     .new_dataset_builder()
-                    .with_data(&header.wall_losses)
+                    .with_data(&header.totals)
                     .create("wall_losses")?;
             }
             group

@@ -25,11 +25,7 @@ const CHUNK: usize = 256;
 /// Writes one index for each two-dimensional unknown, from the snapshots that are in the folder
 /// now.
 pub fn write_indexes(folder: &RunFolder, case: &Case) -> Result<()> {
-    for unknown in case
-        .unknowns
-        .iter()
-        .filter(|unknown| unknown.axes().len() == 2)
-    {
+    for unknown in case.unknowns().filter(|unknown| unknown.axes().len() == 2) {
         let [index, grid] = folder.xdmf(&unknown.suffix);
         let grid_name = grid.file_name().unwrap_or_default().to_string_lossy();
         let steps: String = folder

@@ -67,7 +67,8 @@ pub fn draw(
         let offset = first.as_ref().map_or(0.0, Plane::large_offset);
         let neutral = first
             .and_then(|plane| plane.image.mean())
-            .map_or(0.0, |mean| runs[0].1.model().neutral_value(mean));
+            .filter(|_| runs[0].1.legend().is_mean_neutral)
+            .unwrap_or(0.0);
         draw_series(
             name,
             series,

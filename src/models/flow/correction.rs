@@ -3,19 +3,20 @@
 use super::operators::Operators;
 use super::system::Flow;
 use super::velocity::Velocity;
+use crate::models::State;
 use crate::parallel::Slab;
 use crate::stepping::{
     Correctable, Iterate, Model, Node, Round, Splitting, Sum, TimeScheme, Vector,
 };
 
 pub struct Rates {
-    rates: Vec<Vec<Slab>>,
+    rates: Vec<State>,
     /// Room for `η̄`.
     midpoint: Node<Flow>,
 }
 
-impl AsMut<[Vec<Slab>]> for Rates {
-    fn as_mut(&mut self) -> &mut [Vec<Slab>] {
+impl AsMut<[State]> for Rates {
+    fn as_mut(&mut self) -> &mut [State] {
         &mut self.rates
     }
 }
@@ -42,19 +43,14 @@ fn couple(
 impl Correctable for Flow {
     type Rates = Rates;
 
-    fn new_rates(&self, scheme: TimeScheme) -> Rates {
+    fn new_rates(&self, scheme: TimeScheme, like: &State) -> Rates {
         Rates {
-            rates: (0..=scheme.intervals).map(|_| self.new_state()).collect(),
-            midpoint: Node::new(self),
+            rates: (0..=scheme.intervals).map(|_| like.zeros_like()).collect(),
+            midpoint: Node::new(self, like),
         }
     }
 
-    fn residuals(
-        &mut self,
-        iterate: &mut Iterate<Self>,
-        round: Round,
-        residuals: &mut [Vec<Slab>],
-    ) {
+    fn residuals(&mut self, iterate: &mut Iterate<Self>, round: Round, residuals: &mut [State]) {
         iterate.residuals_from(round, residuals, |node, _, rate| {
             self.operators.set_divergence(
                 &mut rate[0],
@@ -70,8 +66,8 @@ impl Correctable for Flow {
         &mut self,
         iterate: &mut Iterate<Self>,
         m: usize,
-        start: Sum<Vec<Slab>>,
-        error: &mut Vec<Slab>,
+        start: Sum<State>,
+        error: &mut State,
     ) {
         let (span, [left, right]) = (
             iterate.interval(m),

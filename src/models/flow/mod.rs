@@ -15,4 +15,4 @@ mod terms;
 mod velocity;
 mod workload;
 
-pub use equations::{EULER, GUIDING_CENTER};
+pub use equations::LEGEND;

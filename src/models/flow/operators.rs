@@ -102,7 +102,7 @@ impl Operators {
         Self {
             world: world.clone(),
             space: case.space.clone(),
-            columns: layout::new_columns(world, &case.unknowns[0]),
+            columns: layout::new_columns(world, case.first_unknown()),
             workers,
         }
     }

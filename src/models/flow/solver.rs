@@ -11,7 +11,7 @@ use crate::kernels::sums::integrals;
 use crate::mesh::Mesh;
 use crate::models::{Solver, layout};
 use crate::poisson::Output;
-use crate::stepping::{Model, Node, Stepper};
+use crate::stepping::{Model, Node, Stepper, Vector};
 
 impl Solver for Stepper<Flow> {
     fn field_peaks(&mut self, _: f64) -> PerAxis<f64> {
@@ -115,7 +115,7 @@ impl Solver for Stepper<Flow> {
                 .map(|(name, slab)| mesh(model, name, slab))
                 .collect();
         }
-        let mut potential = model.new_state();
+        let mut potential = node.state.zeros_like();
         model.induction.poisson.solve(
             &node.state[0],
             &[Output::Potential { factor: 1.0 }],

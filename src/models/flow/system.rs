@@ -3,11 +3,11 @@
 use super::operators::Operators;
 use super::terms::Terms;
 use super::velocity::{Induction, Velocity};
-use crate::case::{Case, Unknown};
-use crate::models::layout;
+use crate::case::{Case, PlanarFlow, Unknown};
+use crate::models::State;
 use crate::models::modes::Modes;
 use crate::parallel::{RowTotals, Slab, World};
-use crate::stepping::{Model, Node, Span, Splitting, StiffTerm};
+use crate::stepping::{Model, Node, Span, Splitting, StiffTerm, Vector};
 
 /// The first half of Blanes and Moan's (2002) composition of order 4, for any first-order map.
 const COMPOSITION: [f64; 6] = [
@@ -31,30 +31,35 @@ pub struct Flow {
     pub totals: RowTotals<4, 2>,
     /// Scratch space. What a scheme does not touch takes no memory.
     pub halfway: Node<Self>,
-    pub source: Vec<Slab>,
+    pub source: State,
 }
 
 impl Flow {
-    pub fn new(world: &World, case: &Case, sense: f64, amplitude: f64) -> Self {
-        let unknown = case.unknowns[0].clone();
-        let new_state = || vec![layout::new_slab(world, &unknown)];
+    pub fn new(
+        world: &World,
+        case: &Case,
+        given: &PlanarFlow,
+        like: &State,
+        amplitude: f64,
+    ) -> Self {
+        let unknown = given.unknown.clone();
+        let sense = if given.is_guiding_center { -1.0 } else { 1.0 };
         let mut induction = Induction::new(world, &case.space, sense);
         Self {
             world: world.clone(),
-            terms: case
-                .flow
+            terms: given
                 .is_stiff()
-                .then(|| Terms::new(world, case, &mut induction)),
-            mean_velocity: case.flow.mean_velocity,
+                .then(|| Terms::new(world, case, given, &mut induction)),
+            mean_velocity: given.mean_velocity,
             induction,
             operators: Operators::new(world, case, case.method_for(amplitude)),
             modes: [0, 1].map(|axis| Modes::new(case, &case.space.axes[axis], &[])),
             totals: RowTotals::new(world, unknown.rows.points(), unknown.columns.points()),
             halfway: Node {
-                state: new_state(),
+                state: like.zeros_like(),
                 field: Velocity::new(world, &unknown),
             },
-            source: new_state(),
+            source: like.zeros_like(),
             unknown,
         }
     }
@@ -97,18 +102,14 @@ impl Flow {
 }
 
 impl Model for Flow {
-    type State = Vec<Slab>;
+    type State = State;
     type Field = Velocity;
-
-    fn new_state(&self) -> Vec<Slab> {
-        vec![layout::new_slab(&self.world, &self.unknown)]
-    }
 
     fn new_field(&self) -> Velocity {
         Velocity::new(&self.world, &self.unknown)
     }
 
-    fn solve(&mut self, state: &Vec<Slab>, velocity: &mut Velocity) {
+    fn solve(&mut self, state: &State, velocity: &mut Velocity) {
         self.induction.solve(&state[0], velocity);
         velocity.mean = self.mean_velocity;
     }
@@ -120,7 +121,7 @@ impl Model for Flow {
     fn split_step(
         &mut self,
         splitting: Splitting,
-        state: &mut Vec<Slab>,
+        state: &mut State,
         velocity: &Velocity,
         span: Span,
     ) {
@@ -134,7 +135,7 @@ impl Model for Flow {
         }
     }
 
-    fn stiff_term(&mut self) -> Option<&mut dyn StiffTerm<Vec<Slab>>> {
+    fn stiff_term(&mut self) -> Option<&mut dyn StiffTerm<State>> {
         self.terms.as_mut().map(|terms| terms as _)
     }
 }

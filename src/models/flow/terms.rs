@@ -1,12 +1,12 @@
 //! Viscosity, drag and forcing. Each Fourier mode is damped on its own, so no step is too long.
 
 use super::velocity::{Induction, Velocity};
-use crate::case::{Case, FlowTerms};
+use crate::case::{Case, PlanarFlow};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
-use crate::models::layout;
 use crate::models::sampler::Driven;
 use crate::models::survey::Surveyed;
+use crate::models::{State, layout};
 use crate::parallel::{Phase, RowTotals, Slab, World};
 use crate::poisson::Poisson;
 use crate::stepping::{Span, StiffTerm};
@@ -26,7 +26,7 @@ impl Viscosity {
     #[inline(always)]
     fn rate(self, square: f64) -> f64 {
         let (mut power, mut rate) = (self.root * square, 1.0);
-        for bit in 0..=FlowTerms::HIGHEST_ORDER.ilog2() {
+        for bit in 0..=PlanarFlow::HIGHEST_ORDER.ilog2() {
             rate *= if self.order >> bit & 1 == 1 {
                 power
             } else {
@@ -96,8 +96,8 @@ pub struct Terms {
 }
 
 impl Terms {
-    pub fn new(world: &World, case: &Case, induction: &mut Induction) -> Self {
-        let (given, unknown) = (&case.flow, &case.unknowns[0]);
+    pub fn new(world: &World, case: &Case, given: &PlanarFlow, induction: &mut Induction) -> Self {
+        let unknown = &given.unknown;
         let mut forcing = given
             .forcing
             .as_ref()
@@ -168,8 +168,8 @@ impl Terms {
     }
 }
 
-impl StiffTerm<Vec<Slab>> for Terms {
-    fn evaluate(&mut self, state: &Vec<Slab>, time: f64, rate: &mut Vec<Slab>) {
+impl StiffTerm<State> for Terms {
+    fn evaluate(&mut self, state: &State, time: f64, rate: &mut State) {
         let (w, rate) = (&state[0], &mut rate[0]);
         let viscous = self
             .viscosity
@@ -183,7 +183,7 @@ impl StiffTerm<Vec<Slab>> for Terms {
         self.add_forcing(rate, time, 1.0);
     }
 
-    fn relax(&mut self, state: &mut Vec<Slab>, span: Span) {
+    fn relax(&mut self, state: &mut State, span: Span) {
         let (w, h) = (&mut state[0], span.length);
         self.add_forcing(w, span.at(1.0), h);
         let dragged = 1.0 + h * self.drag;

@@ -5,7 +5,7 @@ use crate::grid::Block;
 use crate::models::layout;
 use crate::parallel::{Phase, Slab, World};
 use crate::poisson::{Output, Poisson};
-use crate::stepping::{Sum, Vector};
+use crate::stepping::Sum;
 
 pub struct Velocity {
     /// Along x, and along y.
@@ -35,10 +35,9 @@ impl Velocity {
                 + 0.0
         }))
     }
-}
 
-impl Vector for Velocity {
-    fn combine(&mut self, keep: f64, terms: Sum<Self>) {
+    /// As [`crate::stepping::Vector::combine`].
+    pub fn combine(&mut self, keep: f64, terms: Sum<Self>) {
         for (axis, component) in self.components.iter_mut().enumerate() {
             component.combine(
                 keep,

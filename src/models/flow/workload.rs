@@ -11,7 +11,7 @@ const SWEEP_COST: usize = 3;
 const SOLVE_COST: usize = 6;
 const DIVERGENCE_COST: usize = 5;
 
-pub fn workload(world: &World, case: &Case) -> Workload {
+pub fn workload(world: &World, case: &Case, flow: &crate::case::PlanarFlow) -> Workload {
     let TimeScheme {
         splitting,
         intervals,
@@ -38,11 +38,11 @@ pub fn workload(world: &World, case: &Case) -> Workload {
     } else {
         (corrections + 2) * intervals + 1
     };
-    let solves = solves + usize::from(case.flow.viscosity > 0.0) * relaxations;
+    let solves = solves + usize::from(flow.viscosity > 0.0) * relaxations;
 
     let (mut workload, columns) = (
         Workload::default(),
-        layout::new_columns(world, &case.unknowns[0]),
+        layout::new_columns(world, &flow.unknown),
     );
     workload.add_passes(solves, &columns, None, &[Update, Write]);
     workload.add_passes(steps * along_x, &columns, None, &[Update, Read]);

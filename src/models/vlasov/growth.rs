@@ -1,21 +1,21 @@
 //! How far a distribution can outgrow its initial peak, which transport alone never does.
 
-use super::source::Source;
-use crate::case::{Case, SIDES, Unknown};
+use crate::case::{Case, Plasma, SIDES, Species};
 use crate::kernels::collisions::Operator;
 use crate::models::sampler::OnSpace;
 use crate::models::survey::Surveyed;
+use crate::models::vlasov::terms::source::Source;
 use crate::parallel::World;
 
 /// The factor by which collisions can raise the peak, by cooling all of the grid into a Maxwellian.
-pub fn by_cooling(species: &Unknown) -> f64 {
+pub fn by_cooling(species: &Species) -> f64 {
     match species
         .collisions
         .as_ref()
         .map(|collisions| collisions.operator)
     {
         Some(Operator::LenardBernstein { thermal_speed }) => species
-            .rows
+            .velocity()
             .axes
             .iter()
             .map(|axis| (0.4 * axis.length() / thermal_speed).max(1.0))
@@ -26,12 +26,12 @@ pub fn by_cooling(species: &Unknown) -> f64 {
 
 /// A state may grow to this many times its amplitude before sums across ranks stop being exact.
 /// The watchdog ends a run before.
-pub fn headroom(case: &Case, species: &Unknown) -> f64 {
+pub fn headroom(plasma: &Plasma, species: &Species) -> f64 {
     let gains = species
         .source
         .as_ref()
         .is_some_and(|source| source.gain.is_some());
-    if gains || case.is_open() || by_cooling(species) > 1.0 {
+    if gains || plasma.is_open() || by_cooling(species) > 1.0 {
         f64::from(1 << 26)
     } else {
         256.0
@@ -39,24 +39,20 @@ pub fn headroom(case: &Case, species: &Unknown) -> f64 {
 }
 
 /// The inflows of one species, with the name of each wall.
-pub fn inflows(case: &Case, index: usize) -> impl Iterator<Item = (&'static str, OnSpace)> {
-    let walls = SIDES.into_iter().zip(case.walls.iter().flatten());
-    walls.filter_map(move |(side, wall)| {
-        Some((
-            side,
-            OnSpace::new(&case.unknowns[index].rows, wall.inflows[index].as_ref()?),
-        ))
+pub fn inflows(species: &Species) -> impl Iterator<Item = (&'static str, OnSpace)> {
+    let walls = SIDES.into_iter().zip(&species.inflows);
+    walls.filter_map(|(side, inflow)| {
+        Some((side, OnSpace::new(species.velocity(), inflow.as_ref()?)))
     })
 }
 
 /// The initial `peak`, unless that is negligible beside an inflow, or beside what a source gives
 /// while the fastest particles cross the box.
-pub fn amplitude(world: &World, case: &Case, index: usize, peak: f64) -> f64 {
-    let species = &case.unknowns[index];
+pub fn amplitude(world: &World, case: &Case, species: &Species, peak: f64) -> f64 {
     let gain = Source::of(world, case, species).and_then(|source| source.gain);
-    let crossing = case.space.axes[0].length() / species.rows.axes[0].largest_magnitude();
+    let crossing = case.space.axes[0].length() / species.velocity().axes[0].largest_magnitude();
     let fed = gain.map_or(0.0, |mut gain| gain.typical(case.end).1 * crossing);
-    let fed = inflows(case, index)
+    let fed = inflows(species)
         .map(|(_, mut inflow)| inflow.typical(case.end).1)
         .fold(fed, f64::max);
     if peak < 0.01 * fed { fed } else { peak }

@@ -4,25 +4,16 @@
 //! A row of the state is all of space at one velocity, and a column all of velocity at one point of
 //! space.
 
-mod acceleration;
-mod applied;
-mod bias;
 mod correction;
-mod diagnostics;
-mod edges;
 mod equations;
-mod field;
+mod fields;
 mod growth;
-mod gyration;
-mod moments;
-mod motion;
-mod rates;
+mod measures;
+mod population;
 mod solver;
-mod source;
-mod streaming;
 mod system;
 mod terms;
-mod walls;
+mod transport;
 mod workload;
 
-pub use equations::VlasovPoisson;
+pub use measures::invariants::LEGEND;

@@ -2,7 +2,7 @@
 
 use super::growth;
 use super::system::Vlasov;
-use crate::case::{MeshKind, Unknown};
+use crate::case::{MeshKind, Species};
 use crate::figures::significant;
 use crate::grid::PerAxis;
 use crate::kernels::simd::Simd;
@@ -12,16 +12,17 @@ use crate::models::Solver;
 use crate::models::layout::{self, shared_mesh};
 use crate::models::sampler::Driven;
 use crate::models::survey::Surveyed;
+use crate::models::vlasov::population::Population;
 use crate::stepping::{Advance, Stepper};
 
 impl Stepper<Vlasov> {
     /// Each species, with its density at every point of space.
-    fn densities(&self) -> impl Iterator<Item = (&Unknown, Vec<f64>)> {
+    fn densities(&self) -> impl Iterator<Item = (&Species, Vec<f64>)> {
         self.model()
             .species
             .iter()
-            .zip(self.state())
-            .map(|(species, f)| (&species.unknown, species.moment(f, 1.0, &[])))
+            .zip(self.state().iter())
+            .map(|(species, f)| (&species.given, species.moment(f, 1.0, &[])))
     }
 }
 
@@ -29,7 +30,7 @@ impl Vlasov {
     /// `(Σ q²n/mε)^½`, where it is highest. Under gravity it is the Jeans rate.
     fn plasma_frequency<'a>(
         &self,
-        densities: impl Iterator<Item = (&'a Unknown, Vec<f64>)>,
+        densities: impl Iterator<Item = (&'a Species, Vec<f64>)>,
     ) -> f64 {
         let mut squares = vec![0.0; self.space.points()];
         for (species, density) in densities {
@@ -66,25 +67,28 @@ impl Solver for Stepper<Vlasov> {
             .map(|(species, density)| (species.clone(), density))
             .collect();
         let (model, _) = self.solved();
-        for (terms, species) in model.terms.iter_mut().zip(&model.species) {
-            let Some(source) = &mut terms.source else {
+        for species in &mut model.species {
+            let Some(source) = &mut species.terms.source else {
                 continue;
             };
             let time = source.gain.as_mut().map_or(0.0, |gain| gain.typical(end).0);
-            let mut gained = layout::new_slab(&model.world, &species.unknown);
+            let mut gained = layout::new_slab(&model.world, &species.given.unknown);
             source.update(&mut gained, None, time, |at| {
                 at.gain * end / (at.loss * end).max(1.0)
             });
-            densities.push((species.unknown.clone(), species.moment(&gained, 1.0, &[])));
+            densities.push((species.given.clone(), species.moment(&gained, 1.0, &[])));
         }
-        for (walls, species) in model.streaming.all_walls().zip(&model.species) {
-            let density = walls.inflow_density(end) * species.unknown.rows.cell_volume();
-            densities.push((species.unknown.clone(), vec![density; model.space.points()]));
+        for species in &mut model.species {
+            let Some(walls) = &mut species.stream.walls else {
+                continue;
+            };
+            let density = walls.inflow_density(end) * species.given.velocity().cell_volume();
+            densities.push((species.given.clone(), vec![density; model.space.points()]));
         }
         let gyrations = model
-            .accelerations
+            .species
             .iter()
-            .filter_map(|species| species.motion.gyration.as_ref());
+            .filter_map(|species| species.acceleration.motion.gyration.as_ref());
         let turning = gyrations.map(|gyration| gyration.peak).fold(0.0, f64::max);
         model
             .plasma_frequency(
@@ -97,17 +101,22 @@ impl Solver for Stepper<Vlasov> {
 
     /// Diffusion in velocity damps the heat flux at three times the collision frequency.
     fn damping_rate(&mut self, end: f64) -> f64 {
-        let rates = self.solved().0.terms.iter_mut().map(|terms| {
-            let loss = terms
-                .source
-                .as_mut()
-                .and_then(|source| source.loss.as_mut());
-            let collisions = terms
-                .collisions
-                .as_mut()
-                .map_or(0.0, |collisions| collisions.frequency.typical(end).1);
-            3.0 * collisions + loss.map_or(0.0, |loss| loss.typical(end).1)
-        });
+        let rates = self
+            .solved()
+            .0
+            .species
+            .iter_mut()
+            .map(|Population { terms, .. }| {
+                let loss = terms
+                    .source
+                    .as_mut()
+                    .and_then(|source| source.loss.as_mut());
+                let collisions = terms
+                    .collisions
+                    .as_mut()
+                    .map_or(0.0, |collisions| collisions.frequency.typical(end).1);
+                3.0 * collisions + loss.map_or(0.0, |loss| loss.typical(end).1)
+            });
         rates.fold(0.0, f64::max)
     }
 
@@ -115,18 +124,13 @@ impl Solver for Stepper<Vlasov> {
         /// The watchdog allows some multiple of the answer, which must still be summed exactly.
         const MARGIN: f64 = 64.0;
         let species = &self.model().species[unknown];
-        let source = self
-            .model()
-            .terms
-            .get(unknown)
-            .and_then(|terms| terms.source.as_ref());
+        let source = species.terms.source.as_ref();
         let gain = source
             .and_then(|source| source.gain.as_ref())
             .map_or(0.0, Driven::peak);
-        let walls = self.model().streaming.species[unknown].walls.as_ref();
+        let walls = species.stream.walls.as_ref();
         let size = size.max(walls.map_or(0.0, |walls| walls.inflow_peak));
-        ((size + duration * gain) * growth::by_cooling(&species.unknown))
-            .min(species.bound / MARGIN)
+        ((size + duration * gain) * growth::by_cooling(&species.given)).min(species.bound / MARGIN)
     }
 
     fn notes(&mut self) -> Vec<String> {
@@ -166,32 +170,19 @@ impl Solver for Stepper<Vlasov> {
             time,
             &mut model.stage_field,
         );
-        let energy = model
-            .field_solver
-            .energy(field, || model.streaming.deposit(&node.state));
+        let energy = model.field_solver.energy(field, || {
+            model.streaming.deposit(&model.species, &node.state)
+        });
+        model.diagnostics.measure(
+            &mut model.species,
+            &node.state,
+            field,
+            energy * model.space.cell_volume(),
+            row,
+        );
         model
-            .diagnostics
-            .measure(&node.state, field, energy * model.space.cell_volume(), row);
-        model.streaming.measure_walls(&node.state, time, row);
-    }
-
-    fn wall_losses(&self) -> Vec<f64> {
-        let species = self.model().streaming.species.iter();
-        species
-            .flat_map(|stream| &stream.walls)
-            .flat_map(|walls| walls.lost)
-            .collect()
-    }
-
-    fn set_wall_losses(&mut self, losses: &[f64]) {
-        for (walls, &lost) in self
-            .model_mut()
             .streaming
-            .all_walls()
-            .zip(losses.as_chunks().0)
-        {
-            walls.lost = lost;
-        }
+            .measure_walls(&mut model.species, &node.state, time, row);
     }
 
     fn derived_meshes(&mut self, kind: MeshKind, time: f64) -> Vec<Mesh> {
@@ -203,7 +194,7 @@ impl Solver for Stepper<Vlasov> {
             MeshKind::Potential => {
                 let mut potential = model
                     .field_solver
-                    .potential(model.streaming.deposit(&node.state))
+                    .potential(model.streaming.deposit(&model.species, &node.state))
                     .to_vec();
                 model
                     .applied
@@ -227,7 +218,7 @@ impl Solver for Stepper<Vlasov> {
             _ => model
                 .species
                 .iter()
-                .zip(&node.state)
+                .zip(node.state.iter())
                 .flat_map(|(species, f)| species.meshes(f, kind))
                 .collect(),
         }

@@ -1,8 +1,8 @@
 //! The passes and field solves of a step.
 
-use super::motion::Motion;
-use super::terms::collides_in_kick;
-use crate::case::{Case, Unknown};
+use crate::case::{Case, Plasma, Species};
+use crate::models::vlasov::terms::stiff::collides_in_kick;
+use crate::models::vlasov::transport::motion::Motion;
 use crate::models::{Workload, layout};
 use crate::parallel::Access::{Read, Update, Write};
 use crate::parallel::World;
@@ -10,7 +10,7 @@ use crate::poisson::replicated;
 use crate::stepping::{Splitting, Stage, TimeScheme};
 
 /// For a `step` in a field whose first component is at most `peak`.
-pub fn workload(world: &World, case: &Case, peak: f64, step: f64) -> Workload {
+pub fn workload(world: &World, case: &Case, plasma: &Plasma, peak: f64, step: f64) -> Workload {
     let TimeScheme {
         splitting,
         intervals,
@@ -27,12 +27,12 @@ pub fn workload(world: &World, case: &Case, peak: f64, step: f64) -> Workload {
     );
     let error_steps = corrections * (intervals - usize::from(is_lie));
 
-    let is_stiff = case.unknowns.iter().any(Unknown::is_stiff);
+    let is_stiff = plasma.species.iter().any(Species::is_stiff);
     let mut workload = Workload::default();
-    for species in &case.unknowns {
+    for species in &plasma.species {
         let (motion, columns) = (
-            Motion::new(case, species),
-            layout::new_columns(world, species).with_exchange(case.exchange),
+            Motion::new(case, plasma, species),
+            layout::new_columns(world, &species.unknown).with_exchange(case.exchange),
         );
         let (kick, slope) = (
             motion.kick_reach(peak, step / intervals as f64),
@@ -97,7 +97,7 @@ pub fn workload(world: &World, case: &Case, peak: f64, step: f64) -> Workload {
         let sweeps = ((intervals + error_steps) * stages + 2 * (rates + collisions))
             * (case.space.dimensions() + motion.axes() + usize::from(motion.gyration.is_some()))
             / 2;
-        workload.point_sweeps += (sweeps * species.points()) as f64;
+        workload.point_sweeps += (sweeps * species.unknown.points()) as f64;
     }
 
     let solves = if corrections == 0 {

@@ -13,8 +13,7 @@ fn each(case: &Case, first: Row, last: Row) -> Vec<(Invariant, f64)> {
         let drift = invariant.drift(first.get(&invariant.name)?, last.get(&invariant.name)?);
         Some((invariant, drift))
     };
-    models::of(case)
-        .invariants(Some(case), first)
+    (models::legend(first.columns).invariants)(Some(case), first)
         .into_iter()
         .filter_map(with_drift)
         .collect()

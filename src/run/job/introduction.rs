@@ -62,7 +62,7 @@ pub fn introduce(
 /// Lines on what a run is about to do.
 fn description(simulation: &mut Simulation) -> Vec<String> {
     let case = &simulation.case;
-    let shapes = case.unknowns.iter().map(|unknown| {
+    let shapes = case.unknowns().map(|unknown| {
         let sizes: Vec<_> = unknown
             .axes()
             .iter()
@@ -73,7 +73,7 @@ fn description(simulation: &mut Simulation) -> Vec<String> {
     let shapes = shapes.collect::<Vec<_>>().join(", ");
     let mut lines = vec![format!(
         "{}: {shapes}; {} with {} to t = {}",
-        case.equation.name(),
+        case.physics.equation().name(),
         case.scheme,
         case.method.sweep,
         exact(case.end)

@@ -112,8 +112,7 @@ fn claim(case: &Case, options: &Options, lock: &mut Option<Lock>) -> Result<bool
     }
 
     let datasets = case
-        .unknowns
-        .iter()
+        .unknowns()
         .filter_map(|unknown| match &unknown.initial {
             Initial::Array(source) => Some(source.file.as_path()),
             Initial::Formula(_) => None,

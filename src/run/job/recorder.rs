@@ -9,10 +9,9 @@ use crate::case::{Case, MeshKind};
 use crate::error::Result;
 use crate::models::{self, Row};
 use crate::parallel::Phase;
-use crate::run::simulation::checksum::checksum;
-use crate::run::simulation::{Simulation, schedule};
+use crate::run::simulation::{Simulation, schedule, stored};
 use crate::storage::{
-    Header, History, HistoryWriter, RunFolder, Series, StoredFile, write_indexes, write_snapshot,
+    History, HistoryWriter, RunFolder, Series, StoredFile, write_indexes, write_snapshot,
 };
 
 /// The XDMF index is rebuilt from all snapshots, so with many it lags, to take at most this part of
@@ -160,15 +159,8 @@ impl Recorder {
                 .iter()
                 .flat_map(|&kind| simulation.meshes(kind))
                 .collect();
-            let (case, origin) = (&simulation.case, simulation.origin.clone());
-            let mut header = Header {
-                clock,
-                origin,
-                wall_losses: simulation.solver.wall_losses(),
-                case_text: case.text.clone(),
-                checksum: 0,
-            };
-            header.checksum = checksum(world, case, simulation.state(), &header);
+            let case = &simulation.case;
+            let header = stored::header(world, case, simulation.state(), clock, &simulation.origin);
             write_snapshot(
                 world,
                 &self.folder.file(StoredFile {
@@ -209,7 +201,7 @@ impl Recorder {
     pub fn drift_warning(&self, simulation: &Simulation) -> Option<String> {
         let (case, [first, last]) = (&simulation.case, self.first_and_last(simulation));
         models::of(case)
-            .loss_warning(case, first, last)
+            .loss_warning(first, last)
             .or_else(|| drift::warning(case, first, last))
     }
 }

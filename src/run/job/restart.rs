@@ -6,8 +6,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::figures::exact;
 use crate::models;
 use crate::parallel::World;
-use crate::run::simulation::checksum::{checksum, fingerprint};
 use crate::run::simulation::schedule::is_finished;
+use crate::run::simulation::stored::{self, fingerprint};
 use crate::run::simulation::watchdog::BLOW_UP;
 use crate::run::simulation::{Simulation, footprint, initial, step_size};
 use crate::storage::{
@@ -138,8 +138,7 @@ fn load(world: &World, case: &Case, folder: &RunFolder, file: StoredFile) -> Res
             .map_err(|_| Error::storage("its case text is corrupt"))?;
         let names = opened.mesh_names()?;
         let has_state = stored
-            .unknowns
-            .iter()
+            .unknowns()
             .all(|unknown| names.contains(&unknown.mesh));
         Ok((header, stored, has_state))
     };
@@ -153,21 +152,11 @@ fn load(world: &World, case: &Case, folder: &RunFolder, file: StoredFile) -> Res
     // The checksum covers the case text, so it is verified before a difference is blamed on the
     // user.
     if footprint::check_memory(world, &stored).is_ok() {
-        let state = stored
-            .unknowns
-            .iter()
-            .map(|unknown| initial::read_stored(world, unknown, &path))
-            .collect::<Result<Vec<_>>>();
-        let state = match state {
-            Ok(state)
-                if checksum(world, &stored, &state, &header) == header.checksum
-                    && header.clock.step == file.step =>
-            {
-                state
-            }
+        let state = match stored::read(world, &stored, &path, &header) {
+            Ok(state) if header.clock.step == file.step => state,
             Ok(_) => {
                 return Ok(Content::Damaged(Error::storage(
-                    "it is corrupt: its checksum does not match",
+                    "it is corrupt: its name has another step",
                 )));
             }
             Err(error) => return Ok(Content::Damaged(error)),
@@ -184,8 +173,8 @@ fn load(world: &World, case: &Case, folder: &RunFolder, file: StoredFile) -> Res
         case.inherit_epsilon(&stored)?;
         step_size::inherit(&mut case, &stored);
         check_inputs(world, &case, folder, &mut origin)?;
-        let mut simulation = Simulation::at(world, case, state, header.clock, origin);
-        simulation.solver.set_wall_losses(&header.wall_losses);
+        let simulation = Simulation::at(world, case, state, header.clock, origin);
+
         return Ok(Content::State(
             Box::new(simulation),
             stored.output.history_every,
@@ -198,8 +187,8 @@ fn load(world: &World, case: &Case, folder: &RunFolder, file: StoredFile) -> Res
 /// Refuses an input array that is not the one from which the run started. One that is gone is not
 /// needed.
 fn check_inputs(world: &World, case: &Case, folder: &RunFolder, origin: &mut Origin) -> Result<()> {
-    origin.input_checksums.resize(case.unknowns.len(), 0);
-    for (index, unknown) in case.unknowns.iter().enumerate() {
+    origin.input_checksums.resize(case.unknowns().count(), 0);
+    for (index, unknown) in case.unknowns().enumerate() {
         let Initial::Array(source) = &unknown.initial else {
             continue;
         };

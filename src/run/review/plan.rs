@@ -35,7 +35,7 @@ impl Plan {
     /// Sets the case up on this process alone, to plan for a run on `ranks`.
     pub fn new(case: &Case, ranks: usize) -> Result<Self> {
         footprint::check_fits(case, ranks, 1, 1)?;
-        for unknown in &case.unknowns {
+        for unknown in case.unknowns() {
             if let Initial::Array(source) = &unknown.initial
                 && !source.is_resampled
             {
@@ -81,8 +81,7 @@ impl Plan {
         Ok(Self {
             points: case.points(),
             dt,
-            cfl: model.cell_speeds(case, &peaks).iter().sum::<f64>() * dt
-                / case.scheme.intervals as f64,
+            cfl: model.cell_speeds(&peaks).iter().sum::<f64>() * dt / case.scheme.intervals as f64,
             steps: steps as u64,
             ranks,
             memory_bytes: footprint::bytes_a_rank(case, ranks, 1) as u64,
@@ -95,7 +94,7 @@ impl Plan {
                 .unwrap_or(0),
             // Two checkpoints are kept, and a third is being written.
             disk_bytes: (mesh_bytes + history_bytes + 3.0 * state_bytes) as u64,
-            recurrence_time: model.recurrence_time(case),
+            recurrence_time: model.recurrence_time(),
             scaling: Scaling::new(case, ranks, &peaks, dt),
             is_sampled: probe.case.points() < case.points(),
             warnings: warnings.into_iter().chain(probe.edge_warning()).collect(),
@@ -110,20 +109,20 @@ fn sample(case: &Case) -> Case {
     sample.is_step_open = false;
     while sample.points() > MOST_POINTS_CHECKED {
         let longest = sample
-            .unknowns
-            .iter()
+            .unknowns()
             .flat_map(Unknown::axes)
             .max_by_key(|axis| axis.points)
             .expect("at least one axis");
-        for unknown in &mut sample.unknowns {
+        for unknown in sample.physics.unknowns_mut() {
             let place = unknown.axes().iter().position(|axis| *axis == longest);
             if let (Initial::Array(source), Some(place)) = (&mut unknown.initial, place) {
                 source.thinning[place] *= 2;
             }
         }
         let blocks = sample
-            .unknowns
-            .iter_mut()
+            .physics
+            .unknowns_mut()
+            .into_iter()
             .flat_map(|unknown| [&mut unknown.rows, &mut unknown.columns])
             .chain([&mut sample.space]);
         blocks
@@ -138,9 +137,9 @@ fn mesh_points(case: &Case, kind: MeshKind) -> usize {
     let (space, dimensions, species) = (
         case.space.points(),
         case.space.dimensions(),
-        case.unknowns.len(),
+        case.unknowns().count(),
     );
-    let velocities = case.unknowns[0].rows.dimensions();
+    let velocities = case.first_unknown().rows.dimensions();
     match kind {
         MeshKind::State => case.points(),
         MeshKind::ChargeDensity | MeshKind::Potential => space,
@@ -149,8 +148,7 @@ fn mesh_points(case: &Case, kind: MeshKind) -> usize {
         MeshKind::Current => space * species * velocities,
         MeshKind::Pressure => space * species * velocities * (velocities + 1) / 2,
         MeshKind::Projection([a, b]) => case
-            .unknowns
-            .iter()
+            .unknowns()
             .map(|unknown| unknown.shape()[a] * unknown.shape()[b])
             .sum(),
     }

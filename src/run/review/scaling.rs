@@ -51,8 +51,7 @@ impl Prediction {
         let work_on =
             |size| models::of(case).workload(&World::imagined(size), case, field_peaks, step);
         let rows = case
-            .unknowns
-            .iter()
+            .unknowns()
             .map(|unknown| unknown.rows.points())
             .max()
             .unwrap_or(1);

@@ -38,10 +38,9 @@ pub fn about_the_data(
     amplitudes: &[f64],
 ) -> Vec<String> {
     let mut warnings = Vec::new();
-    for (index, (unknown, slab)) in case.unknowns.iter().zip(state).enumerate() {
-        let sampled = &sample.unknowns[index];
+    for (index, (unknown, sampled)) in case.unknowns().zip(sample.unknowns()).enumerate() {
         // Every so many points of an array need be neither smooth nor periodic.
-        let slab = Some(slab).filter(|_| {
+        let slab = Some(&state[index]).filter(|_| {
             sampled.points() == unknown.points() || matches!(unknown.initial, Initial::Formula(_))
         });
         warnings.extend(slab.and_then(|slab| seams::in_state(world, sample, sampled, slab)));
@@ -64,7 +63,7 @@ pub fn about_the_data(
 /// A warning if the two-axis Fourier analysis shows growth at the case's own step.
 fn cfl_instability(case: &Case, field_peaks: &[f64]) -> Option<String> {
     let (speeds, intervals) = (
-        models::of(case).cell_speeds(case, field_peaks),
+        models::of(case).cell_speeds(field_peaks),
         case.scheme.intervals as f64,
     );
     let cfl = speeds.map(|speed| speed * step_length(case, field_peaks) / intervals);

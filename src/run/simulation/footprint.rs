@@ -13,7 +13,7 @@ use crate::parallel::World;
 /// An estimate of the bytes that one of `ranks` ranks needs, beyond the program itself.
 pub fn bytes_a_rank(case: &Case, ranks: usize, threads: usize) -> f64 {
     let threads = threads as f64;
-    let scratch = case.unknowns.iter().map(|unknown| {
+    let scratch = case.unknowns().map(|unknown| {
         let (rows, columns) = (
             unknown.rows.points() as f64,
             unknown.columns.points() as f64,
@@ -59,8 +59,7 @@ pub fn check_fits(case: &Case, ranks: usize, ranks_here: usize, threads: usize) 
         return Ok(());
     }
     let axes = case
-        .unknowns
-        .iter()
+        .unknowns()
         .flat_map(|unknown| unknown.axes().into_iter().map(move |axis| (unknown, axis)));
     let (unknown, axis) = axes
         .max_by_key(|(_, axis)| axis.points)

@@ -5,14 +5,14 @@ use std::path::Path;
 use super::resample;
 use crate::case::{ArraySource, Case, Initial, Unknown};
 use crate::error::{Error, Result};
-use crate::models::{self, layout};
+use crate::models::{self, State, layout};
 use crate::parallel::{Slab, World};
 use crate::storage::{DataFile, InputArray};
 
 /// WENO's weights hold the eighth power of the data.
 const LARGEST_VALUE: f64 = 1e33;
 
-pub fn state(world: &World, case: &Case, arrays: &[Option<Vec<f64>>]) -> Result<Vec<Slab>> {
+pub fn state(world: &World, case: &Case, arrays: &[Option<Vec<f64>>]) -> Result<State> {
     let load = |(index, unknown): (usize, &Unknown)| {
         let slab = match (&unknown.initial, arrays.get(index)) {
             (_, Some(Some(values))) => layout::from_file_order(world, unknown, values),
@@ -23,7 +23,8 @@ pub fn state(world: &World, case: &Case, arrays: &[Option<Vec<f64>>]) -> Result<
             .agree(check_values(case, unknown, &slab))
             .map(|()| slab)
     };
-    case.unknowns.iter().enumerate().map(load).collect()
+    let matrices = case.unknowns().enumerate().map(load);
+    Ok(State::new(case, matrices.collect::<Result<_>>()?))
 }
 
 /// Each rank reads its share of an input array.

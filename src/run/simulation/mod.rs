@@ -1,12 +1,12 @@
 //! A case in progress. It prints nothing, and writes no file.
 
-pub mod checksum;
 pub mod footprint;
 pub mod initial;
 mod resample;
 pub mod schedule;
 mod state;
 pub mod step_size;
+pub mod stored;
 pub mod watchdog;
 
 pub use state::Simulation;

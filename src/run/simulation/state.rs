@@ -2,7 +2,7 @@
 
 use ndarray::ArrayD;
 
-use super::checksum::fingerprint;
+use super::stored::fingerprint;
 use super::watchdog::{STEPS_BETWEEN_CHECKS, Watchdog};
 use super::{footprint, initial, schedule, step_size};
 use crate::case::{Case, Initial, MeshKind, StepSize, Unknown};
@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::figures::rounded;
 use crate::grid::PerAxis;
 use crate::mesh::Mesh;
-use crate::models::{self, Solver, layout};
+use crate::models::{self, Solver, State, layout};
 use crate::parallel::{Phase, Slab, World};
 use crate::stepping::Span;
 use crate::storage::{Clock, Origin};
@@ -65,7 +65,7 @@ impl Simulation {
         };
         let origin = Origin {
             amplitudes: models::of(case).amplitudes(world, case, &state),
-            input_checksums: case.unknowns.iter().zip(&state).map(of_input).collect(),
+            input_checksums: case.unknowns().zip(state.iter()).map(of_input).collect(),
         };
         Ok(Self::at(
             world,
@@ -79,7 +79,7 @@ impl Simulation {
     pub(in crate::run) fn at(
         world: &World,
         mut case: Case,
-        state: Vec<Slab>,
+        state: State,
         clock: Clock,
         origin: Origin,
     ) -> Self {
@@ -102,7 +102,7 @@ impl Simulation {
             start: clock.time,
             natural_frequency: solver.natural_frequency(),
             cell_speed: model
-                .cell_speeds(&case, &solver.field_peaks(clock.time))
+                .cell_speeds(&solver.field_peaks(clock.time))
                 .iter()
                 .sum(),
         };
@@ -189,7 +189,6 @@ impl Simulation {
 
     pub(crate) fn edge_warning(&self) -> Option<String> {
         let warning = models::of(&self.case).edge_warning(
-            &self.world,
             &self.case,
             self.state(),
             &self.origin.amplitudes,
@@ -234,7 +233,7 @@ impl Simulation {
         )))
     }
 
-    pub(crate) fn state(&self) -> &[Slab] {
+    pub(crate) fn state(&self) -> &State {
         self.solver.state()
     }
 
@@ -260,7 +259,7 @@ impl Simulation {
         if kind != MeshKind::State {
             return self.solver.derived_meshes(kind, self.clock.time);
         }
-        let unknowns = self.case.unknowns.iter().zip(self.state());
+        let unknowns = self.case.unknowns().zip(self.state().iter());
         unknowns
             .map(|(unknown, slab)| layout::to_mesh(&self.world, unknown, slab, &unknown.mesh))
             .collect()

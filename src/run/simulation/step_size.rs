@@ -14,7 +14,7 @@ pub fn step_length(case: &Case, field_peaks: &[f64]) -> f64 {
         StepSize::Cfl(cfl) => {
             case.scheme.intervals as f64 * cfl
                 / models::of(case)
-                    .cell_speeds(case, field_peaks)
+                    .cell_speeds(field_peaks)
                     .iter()
                     .sum::<f64>()
         }

@@ -36,7 +36,7 @@ impl Watchdog {
         clock: Clock,
         solver: &dyn Solver,
     ) -> Result<()> {
-        for (index, (unknown, slab)) in case.unknowns.iter().zip(solver.state()).enumerate() {
+        for (index, (unknown, slab)) in case.unknowns().zip(solver.state().iter()).enumerate() {
             let initial = self.amplitudes[index];
             let (low, high) = world.timed(Phase::Diagnostics, || slab.bounds());
             let [negated_low, high] = world.max([-low, high]);

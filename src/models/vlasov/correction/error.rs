@@ -1,30 +1,33 @@
 //! IDC for Vlasov-Poisson: `δ_t + v·∇_x δ + (E[η] + E[δ])·∇_v δ = -E[δ]·∇_v η`.
 
-use super::acceleration::Acceleration;
-use super::applied::AppliedField;
-use super::field::Field;
-use super::rates::{PerNode, Rates, Residuals, SpeciesRates, slope_terms};
-use super::streaming::RowPass;
-use super::system::Vlasov;
-use super::walls::Role;
 use crate::kernels::memory::bundle::{Bundle, Merge};
 use crate::kernels::simd::Simd;
+use crate::models::State;
+use crate::models::vlasov::correction::rates::{
+    PerNode, Rates, Residuals, SpeciesRates, slope_terms,
+};
+use crate::models::vlasov::fields::applied::AppliedField;
+use crate::models::vlasov::fields::field::Field;
+use crate::models::vlasov::population::Population;
+use crate::models::vlasov::system::Vlasov;
+use crate::models::vlasov::transport::streaming::RowPass;
+use crate::models::vlasov::transport::walls::Role;
 use crate::parallel::{Access, Operand, Operands, Resident, Slab};
-use crate::stepping::{Correctable, Iterate, Model, Node, Round, Splitting, Sum, TimeScheme};
+use crate::stepping::{Correctable, Iterate, Model, Node, Round, Span, Splitting, Sum, TimeScheme};
 
 impl Correctable for Vlasov {
     type Rates = Rates;
 
-    fn new_rates(&self, scheme: TimeScheme) -> Rates {
+    fn new_rates(&self, scheme: TimeScheme, like: &State) -> Rates {
         let nodes = || 0..=scheme.intervals;
-        let of_species =
-            self.accelerations
-                .iter()
-                .zip(self.new_state())
-                .map(|(species, start_streaming)| SpeciesRates {
-                    slopes: nodes().map(|_| species.new_slopes()).collect(),
-                    start_streaming,
-                });
+        let of_species = self
+            .species
+            .iter()
+            .zip(like.iter())
+            .map(|(species, f)| SpeciesRates {
+                slopes: nodes().map(|_| species.acceleration.new_slopes()).collect(),
+                start_streaming: f.zeros_like(),
+            });
         Rates {
             applied: nodes().map(|_| self.applied.new_components()).collect(),
             species: of_species.collect(),
@@ -38,12 +41,7 @@ impl Correctable for Vlasov {
         }
     }
 
-    fn residuals(
-        &mut self,
-        iterate: &mut Iterate<Self>,
-        round: Round,
-        residuals: &mut [Vec<Slab>],
-    ) {
+    fn residuals(&mut self, iterate: &mut Iterate<Self>, round: Round, residuals: &mut [State]) {
         for l in round.first_new_node()..iterate.nodes.len() {
             let applied = self
                 .applied
@@ -62,12 +60,17 @@ impl Correctable for Vlasov {
             .collect();
         let is_lie = *splitting == Splitting::Lie;
         let lacking_slopes = round.first_new_node()
-            ..if is_lie && round.is_first && self.terms.is_empty() {
+            ..if is_lie && round.is_first && !self.is_stiff {
                 1
             } else {
                 nodes.len()
             };
-        for (index, of_species) in rates.species.iter_mut().enumerate() {
+        residuals
+            .iter_mut()
+            .for_each(|residual| residual.totals.fill(0.0));
+        for (index, (species, of_species)) in
+            self.species.iter_mut().zip(&mut rates.species).enumerate()
+        {
             let mut residuals = Residuals {
                 states: nodes.iter().map(|node| &node.state[index]).collect(),
                 weights: &weights,
@@ -79,11 +82,16 @@ impl Correctable for Vlasov {
                 rates: of_species,
             };
             residuals.set_acceleration(
-                &mut self.accelerations[index],
+                &mut species.acceleration,
                 &rates.applied,
                 lacking_slopes.clone(),
             );
-            residuals.add_streaming(&mut self.streaming, index, round.first_new_node(), *step);
+            residuals.add_streaming(
+                &mut self.streaming,
+                &mut species.stream,
+                round.first_new_node(),
+                *step,
+            );
         }
     }
 
@@ -93,11 +101,12 @@ impl Correctable for Vlasov {
         &mut self,
         iterate: &mut Iterate<Self>,
         m: usize,
-        error: Sum<Vec<Slab>>,
-        swept: &mut Vec<Slab>,
+        error: Sum<State>,
+        swept: &mut State,
     ) {
         let (span, is_lie) = (iterate.interval(m), iterate.splitting == Splitting::Lie);
         let charge = self.streaming.pass_and_deposit(
+            &mut self.species,
             swept,
             RowPass::drift_from(
                 error,
@@ -108,7 +117,7 @@ impl Correctable for Vlasov {
         self.field_solver
             .solve_for_error(charge, &mut self.stage_field);
         let kick = ErrorKick {
-            accelerations: &mut self.accelerations,
+            species: &mut self.species,
             applied: &mut self.applied,
             error_field: &self.stage_field,
             iterate,
@@ -118,44 +127,50 @@ impl Correctable for Vlasov {
             kick.by_lie(swept);
         } else {
             kick.by_strang(swept);
-            self.streaming
-                .pass(swept, RowPass::drift(span.part(1, 2), Role::Error));
+            self.streaming.pass(
+                &mut self.species,
+                swept,
+                RowPass::drift(span.part(1, 2), Role::Error),
+            );
         }
     }
 
-    fn add_and_solve(&mut self, node: &mut Node<Self>, sum: Sum<Vec<Slab>>) {
-        let charge = self
-            .streaming
-            .pass_and_deposit(&mut node.state, RowPass::add(sum));
+    fn add_and_solve(&mut self, node: &mut Node<Self>, sum: Sum<State>) {
+        let charge =
+            self.streaming
+                .pass_and_deposit(&mut self.species, &mut node.state, RowPass::add(sum));
         self.field_solver.solve(charge, &mut node.field);
     }
 }
 
 impl Vlasov {
-    /// A step of Lie ends among the columns, so it takes the slopes of the new node while it is
-    /// there.
-    fn predict_by_lie(&mut self, iterate: &mut Iterate<Self>, m: usize) {
-        let (span, [from, to]) = (
-            iterate.interval(m),
-            iterate
-                .nodes
-                .get_disjoint_mut([m, m + 1])
-                .expect("two nodes"),
-        );
+    /// Makes the second of `nodes` the first after a drift, with its field.
+    fn drift_to_next<'a>(&mut self, nodes: &'a mut [Node<Self>], span: Span) -> &'a mut Node<Self> {
+        let [from, to] = nodes.first_chunk_mut().expect("two nodes");
         let charge = self.streaming.pass_and_deposit(
+            &mut self.species,
             &mut to.state,
             RowPass::drift_from(&[(1.0, &from.state)], span, Role::State),
         );
         self.field_solver.solve(charge, &mut to.field);
+        to
+    }
+
+    /// A step of Lie ends among the columns, so it takes the slopes of the new node while it is
+    /// there.
+    fn predict_by_lie(&mut self, iterate: &mut Iterate<Self>, m: usize) {
+        let span = iterate.interval(m);
+        let to = self.drift_to_next(&mut iterate.nodes[m..], span);
         let applied = self.applied.at(span.at(1.0), &[(1.0, &to.field)]);
         for ((species, f), rates) in self
-            .accelerations
+            .species
             .iter_mut()
-            .zip(&mut to.state)
+            .map(|one| &mut one.acceleration)
+            .zip(to.state.iter_mut())
             .zip(&mut iterate.rates.species)
         {
             // A stiff term is about to change the node, so its slopes must wait.
-            if !self.terms.is_empty() {
+            if self.is_stiff {
                 species.kick(f, applied, span.length);
                 continue;
             }
@@ -175,38 +190,35 @@ impl Vlasov {
             });
         }
         // Otherwise the kick has left the charge as it was.
-        if self.can_lose_particles() && self.terms.is_empty() {
+        if self.can_lose_particles() && !self.is_stiff {
             to.solve(self);
         }
     }
 
     fn predict_by_strang(&mut self, iterate: &mut Iterate<Self>, m: usize) {
-        let (span, [from, to]) = (
-            iterate.interval(m),
-            iterate
-                .nodes
-                .get_disjoint_mut([m, m + 1])
-                .expect("two nodes"),
-        );
-        let charge = self.streaming.pass_and_deposit(
-            &mut to.state,
-            RowPass::drift_from(&[(1.0, &from.state)], span.part(0, 2), Role::State),
-        );
-        self.field_solver.solve(charge, &mut to.field);
+        let span = iterate.interval(m);
+        let to = self.drift_to_next(&mut iterate.nodes[m..], span.part(0, 2));
         let applied = self.applied.at(span.at(0.5), &[(1.0, &to.field)]);
-        for (species, f) in self.accelerations.iter_mut().zip(&mut to.state) {
+        for (species, f) in self
+            .species
+            .iter_mut()
+            .map(|one| &mut one.acceleration)
+            .zip(to.state.iter_mut())
+        {
             species.kick(f, applied, span.length);
         }
-        let charge = self
-            .streaming
-            .pass_and_deposit(&mut to.state, RowPass::drift(span.part(1, 2), Role::State));
+        let charge = self.streaming.pass_and_deposit(
+            &mut self.species,
+            &mut to.state,
+            RowPass::drift(span.part(1, 2), Role::State),
+        );
         self.field_solver.solve(charge, &mut to.field);
     }
 }
 
 /// The velocity stage of the error in sub-interval `m`.
 struct ErrorKick<'a> {
-    accelerations: &'a mut [Acceleration],
+    species: &'a mut [Population],
     applied: &'a mut AppliedField,
     /// `E_δ`.
     error_field: &'a Field,
@@ -228,7 +240,12 @@ impl ErrorKick<'_> {
             span.start,
             &[(1.0, &iterate.nodes[m].field), (1.0, error_field)],
         );
-        let of_species = self.accelerations.iter_mut().zip(error).zip(&rates.species);
+        let of_species = self
+            .species
+            .iter_mut()
+            .map(|one| &mut one.acceleration)
+            .zip(error)
+            .zip(&rates.species);
         for ((species, error), SpeciesRates { slopes, .. }) in of_species {
             let slopes = slopes
                 .iter()
@@ -279,8 +296,9 @@ impl ErrorKick<'_> {
             .applied
             .at(span.at(0.5), &[left, right, (1.0, error_field)]);
         let of_species = self
-            .accelerations
+            .species
             .iter_mut()
+            .map(|one| &mut one.acceleration)
             .zip(error)
             .zip(&iterate.rates.species);
         for ((species, error), SpeciesRates { slopes, .. }) in of_species {

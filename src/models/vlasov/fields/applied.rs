@@ -2,12 +2,12 @@
 
 use arrayvec::ArrayVec;
 
-use super::bias::Bias;
-use super::field::{Components, Field};
-use crate::case::Case;
+use crate::case::Plasma;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::elementwise;
 use crate::models::sampler::OnSpace;
+use crate::models::vlasov::fields::bias::Bias;
+use crate::models::vlasov::fields::field::{Components, Field};
 use crate::stepping::Sum;
 
 pub struct AppliedField {
@@ -17,12 +17,12 @@ pub struct AppliedField {
 }
 
 impl AppliedField {
-    pub fn new(case: &Case) -> Self {
-        let on_space = |formula: &Option<_>| Some(OnSpace::new(&case.space, formula.as_ref()?));
+    pub fn new(plasma: &Plasma) -> Self {
+        let on_space = |formula: &Option<_>| Some(OnSpace::new(plasma.space(), formula.as_ref()?));
         Self {
-            components: vec![vec![0.0; case.space.points()]; case.external.len()],
-            bias: Bias::of(case),
-            external: case.external.iter().map(on_space).collect(),
+            components: vec![vec![0.0; plasma.space().points()]; plasma.external.len()],
+            bias: Bias::of(plasma),
+            external: plasma.external.iter().map(on_space).collect(),
         }
     }
 

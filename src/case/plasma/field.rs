@@ -1,9 +1,10 @@
 //! The keys of the field that the particles make.
 
-use super::file::{FieldTable, Number};
-use super::reader::Reader;
-use super::source::{Checked, Problem, choose};
-use super::{Driver, FieldLaw};
+use super::FieldLaw;
+use crate::case::Driver;
+use crate::case::file::{FieldTable, Number};
+use crate::case::reader::Reader;
+use crate::case::source::{Checked, Problem, choose};
 use crate::figures::exact;
 use crate::grid::Block;
 

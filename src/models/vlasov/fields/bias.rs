@@ -1,6 +1,6 @@
 //! The uniform field that the walls' potentials, or a given field, add to that of the charge.
 
-use crate::case::{Case, Wall};
+use crate::case::{Plasma, Wall};
 use crate::grid::Axis;
 
 pub struct Bias {
@@ -10,10 +10,10 @@ pub struct Bias {
 }
 
 impl Bias {
-    pub fn of(case: &Case) -> Option<Self> {
+    pub fn of(plasma: &Plasma) -> Option<Self> {
         Some(Self {
-            axis: case.space.axes[0].clone(),
-            walls: case.walls.clone()?,
+            axis: plasma.space().axes[0].clone(),
+            walls: plasma.walls.clone()?,
             stack: Vec::new(),
         })
     }

@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use super::field::Components;
-use super::gyration::Gyration;
-use crate::case::{Case, Unknown};
+use crate::case::{Case, Plasma, Species};
 use crate::grid::{Block, PerAxis};
 use crate::kernels::memory::bundle::{Bundle, MOST_COLUMNS};
 use crate::kernels::memory::lines::Lines;
 use crate::kernels::sums::weighted::PerColumn;
 use crate::kernels::sweep::{SweepMethod, Sweeper};
+use crate::models::vlasov::fields::field::Components;
+use crate::models::vlasov::transport::gyration::Gyration;
 use crate::parallel::Extent;
 
 pub struct Motion {
@@ -22,17 +22,17 @@ pub struct Motion {
 }
 
 impl Motion {
-    pub fn new(case: &Case, species: &Unknown) -> Self {
-        let gyration = Gyration::of(case, species);
+    pub fn new(case: &Case, plasma: &Plasma, species: &Species) -> Self {
+        let gyration = Gyration::of(plasma, species);
         let is_forced = |(axis, external): (usize, &Option<_>)| {
-            let is_induced = axis < case.space.dimensions() && !case.field.is_absent();
+            let is_induced = axis < case.space.dimensions() && !plasma.field.is_absent();
             let is_turned = axis < 2 && gyration.is_some();
             species.charge != 0.0 && (is_induced || is_turned || external.is_some())
         };
         Self {
-            is_forced: case.external.iter().enumerate().map(is_forced).collect(),
+            is_forced: plasma.external.iter().enumerate().map(is_forced).collect(),
             gyration,
-            velocity: species.rows.clone(),
+            velocity: species.velocity().clone(),
             charge_to_mass: species.charge / species.mass,
             method: case.method,
         }

@@ -1,24 +1,18 @@
 //! The keys of the planar flows, and the schemes that they allow.
 
-use super::file::{CaseFile, FlowTable, GridTable, Number};
-use super::physics::{ModelKeys, Physics, named};
-use super::reader::{Reader, velocity_slots};
-use super::scheme::stiff_refusal;
-use super::source::{Checked, Problem};
-use super::{FlowTerms, MeshKind};
+use super::PlanarFlow;
+use crate::case::file::{CaseFile, FlowTable, GridTable, Number};
+use crate::case::output::{Offer, named};
+use crate::case::reader::{Reader, velocity_slots};
+use crate::case::scheme::stiff_refusal;
+use crate::case::source::{Checked, Problem};
+use crate::case::{Equation, MeshKind, Unknown};
 use crate::figures::exact;
 use crate::grid::Block;
 use crate::kernels::sweep::{Reconstruction, SweepMethod};
 use crate::stepping::TimeScheme;
 
-pub const KEYS: ModelKeys = ModelKeys {
-    axes_help: "a flow has the axes x and y",
-    columns_first: false,
-    read,
-    refusal,
-};
-
-fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
+pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, PlanarFlow, Offer)> {
     let GridTable {
         x,
         y,
@@ -48,34 +42,30 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
     let [rows, columns] = [0, 1].map(|axis| Block {
         axes: vec![space.axes[axis].clone()],
     });
-    Ok(Physics {
-        unknowns: vec![reader.sole_unknown(&mut file.initial, rows, columns)?],
-        external: Vec::new(),
-        walls: None,
-        magnetic: None,
-        field: Default::default(),
-        flow: terms(
-            reader,
-            file.flow.as_ref().unwrap_or(&FlowTable::default()),
-            &space,
-        )?,
-        usual_meshes: named([
-            (reader.equation.unknown(), MeshKind::State),
-            ("phi", MeshKind::Potential),
-            ("u", MeshKind::Field),
-        ]),
-        other_meshes: Vec::new(),
-        space,
-    })
+    let unknown = reader.sole_unknown(&mut file.initial, rows, columns)?;
+    let flow = terms(
+        reader,
+        file.flow.as_ref().unwrap_or(&FlowTable::default()),
+        unknown,
+    )?;
+    let meshes = named([
+        (reader.equation.unknown(), MeshKind::State),
+        ("phi", MeshKind::Potential),
+        ("u", MeshKind::Field),
+    ]);
+    Ok((space, flow, [meshes, Vec::new()]))
 }
 
 /// A key that is zero is as good as absent, also for a resumed run.
-fn terms(reader: &mut Reader, table: &FlowTable, space: &Block) -> Checked<FlowTerms> {
-    let mut terms = FlowTerms {
+fn terms(reader: &mut Reader, table: &FlowTable, unknown: Unknown) -> Checked<PlanarFlow> {
+    let mut terms = PlanarFlow {
+        unknown,
+        is_guiding_center: reader.equation == Equation::GuidingCenter,
         viscosity: reader.rate("flow.viscosity", &table.viscosity)?,
         viscosity_order: viscosity_order(reader, &table.viscosity_order)?,
         drag: reader.rate("flow.drag", &table.drag)?,
-        ..FlowTerms::default()
+        forcing: None,
+        mean_velocity: [0.0; 2],
     };
     if table.viscosity_order.is_some() && table.viscosity.is_none() {
         return Err(Problem::new(
@@ -88,7 +78,7 @@ fn terms(reader: &mut Reader, table: &FlowTable, space: &Block) -> Checked<FlowT
         reader.note("flow.viscosity_order", terms.viscosity_order);
     }
     if let Some(forcing) = &table.forcing {
-        terms.forcing = Some(reader.driver("flow.forcing", forcing, &space.axes)?);
+        terms.forcing = Some(reader.driver("flow.forcing", forcing, &terms.unknown.axes())?);
     }
     let key = "flow.mean_velocity";
     match table.mean_velocity.as_deref() {
@@ -115,7 +105,7 @@ fn terms(reader: &mut Reader, table: &FlowTable, space: &Block) -> Checked<FlowT
 }
 
 fn viscosity_order(reader: &Reader, number: &Option<Number>) -> Checked<u32> {
-    let (key, most) = ("flow.viscosity_order", FlowTerms::HIGHEST_ORDER);
+    let (key, most) = ("flow.viscosity_order", PlanarFlow::HIGHEST_ORDER);
     let order = number
         .as_ref()
         .map_or(Ok(1.0), |number| reader.constants.real(key, number))?;
@@ -131,7 +121,7 @@ fn viscosity_order(reader: &Reader, number: &Option<Number>) -> Checked<u32> {
         })
 }
 
-fn refusal(physics: &Physics, scheme: TimeScheme, method: SweepMethod) -> Option<Problem> {
+pub fn refusal(flow: &PlanarFlow, scheme: TimeScheme, method: SweepMethod) -> Option<Problem> {
     Some(if scheme.splitting.order() > 4 {
         let what =
             format!("{scheme} is of no use in a flow, whose sweeps have order 4 in space at most");
@@ -148,7 +138,7 @@ fn refusal(physics: &Physics, scheme: TimeScheme, method: SweepMethod) -> Option
             "it cannot be guaranteed for a flow",
             "remove it; weno5 keeps overshoots small",
         )
-    } else if physics.flow.is_stiff() {
+    } else if flow.is_stiff() {
         return stiff_refusal(scheme, "viscosity, drag or forcing");
     } else {
         return None;

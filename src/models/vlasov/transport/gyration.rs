@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use crate::case::{Case, Unknown};
+use crate::case::{Plasma, Species};
 use crate::kernels::memory::bundle::{Bundle, MOST_COLUMNS};
 use crate::kernels::memory::lines::Lines;
 use crate::kernels::simd::Simd;
@@ -35,17 +35,17 @@ struct Shear {
 }
 
 /// The largest `|Ω|` of a species.
-pub fn peak_frequency(case: &Case, species: &Unknown) -> f64 {
-    case.magnetic.as_ref().map_or(0.0, |field| {
+pub fn peak_frequency(plasma: &Plasma, species: &Species) -> f64 {
+    plasma.magnetic.as_ref().map_or(0.0, |field| {
         (species.charge / species.mass).abs() * field.peak
     })
 }
 
 impl Gyration {
-    pub fn of(case: &Case, species: &Unknown) -> Option<Self> {
+    pub fn of(plasma: &Plasma, species: &Species) -> Option<Self> {
         let (field, velocity) = (
-            case.magnetic.as_ref().filter(|_| species.charge != 0.0)?,
-            &species.rows,
+            plasma.magnetic.as_ref().filter(|_| species.charge != 0.0)?,
+            species.velocity(),
         );
         let lever = |axis: usize| {
             let scale = [1.0, -1.0][axis] / velocity.axes[axis].spacing();
@@ -53,14 +53,14 @@ impl Gyration {
                 .map(|row| scale * velocity.coordinates(row)[1 - axis])
                 .collect()
         };
-        let mut field = OnSpace::new(&case.space, &field.formula);
+        let mut field = OnSpace::new(plasma.space(), &field.formula);
         Some(Self {
             frequencies: field
                 .at(0.0)
                 .iter()
                 .map(|field| species.charge / species.mass * field)
                 .collect(),
-            peak: peak_frequency(case, species),
+            peak: peak_frequency(plasma, species),
             lines: [0, 1].map(|axis| Lines::along(velocity, axis)),
             levers: [0, 1].map(lever),
         })

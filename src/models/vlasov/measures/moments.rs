@@ -1,37 +1,31 @@
 //! The velocity moments and the projections of one species.
 
-use crate::case::{MeshKind, Unknown};
+use crate::case::MeshKind;
 use crate::grid::Block;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::exact::{Limbs, Sums};
 use crate::mesh::Mesh;
 use crate::models::layout::shared_mesh;
-use crate::parallel::{Slab, World};
+use crate::models::vlasov::population::Population;
+use crate::parallel::Slab;
 
-pub struct Species {
-    pub world: World,
-    pub space: Block,
-    pub unknown: Unknown,
-    /// A bound of `|f|` for exact sums.
-    pub bound: f64,
-}
-
-impl Species {
-    fn on_space(&self, name: String, values: &[f64]) -> Mesh {
-        shared_mesh(&self.world, name, &self.space, values)
+impl Population {
+    fn space(&self) -> &Block {
+        &self.given.unknown.columns
     }
 
     pub fn meshes(&self, f: &Slab, kind: MeshKind) -> Vec<Mesh> {
-        let (unknown, axes) = (&self.unknown, 0..self.unknown.rows.dimensions());
+        let (unknown, axes) = (&self.given.unknown, 0..self.given.unknown.rows.dimensions());
         let (suffix, name) = (&unknown.suffix, |axis: usize| ["x", "y", "z"][axis]);
+        let on_space = |name, values: &[f64]| shared_mesh(f.world(), name, self.space(), values);
         let moment = |factor: f64, powers: &[usize]| self.moment(f, factor, powers);
         match kind {
-            MeshKind::Density => vec![self.on_space(format!("density{suffix}"), &moment(1.0, &[]))],
+            MeshKind::Density => vec![on_space(format!("density{suffix}"), &moment(1.0, &[]))],
             MeshKind::Current => axes
                 .map(|axis| {
-                    self.on_space(
+                    on_space(
                         format!("current{suffix}/{}", name(axis)),
-                        &moment(unknown.charge, &[axis]),
+                        &moment(self.given.charge, &[axis]),
                     )
                 })
                 .collect(),
@@ -43,15 +37,16 @@ impl Species {
                         .collect::<Vec<_>>(),
                 );
                 let component = |(a, b): (usize, usize)| {
-                    let mut values = moment(unknown.mass, &[a, b]);
+                    let mut values = moment(self.given.mass, &[a, b]);
                     for (point, value) in values
                         .iter_mut()
                         .enumerate()
                         .filter(|(point, _)| density[*point] != 0.0)
                     {
-                        *value -= unknown.mass * flux[a][point] * flux[b][point] / density[point];
+                        *value -=
+                            self.given.mass * flux[a][point] * flux[b][point] / density[point];
                     }
-                    self.on_space(format!("pressure{suffix}/{}{}", name(a), name(b)), &values)
+                    on_space(format!("pressure{suffix}/{}{}", name(a), name(b)), &values)
                 };
                 axes.clone()
                     .flat_map(|a| (a..axes.end).map(move |b| (a, b)))
@@ -65,14 +60,14 @@ impl Species {
 
     /// `factor·∫ f·Π v dv`, with one component of `v` for each entry of `powers`.
     pub fn moment(&self, f: &Slab, factor: f64, powers: &[usize]) -> Vec<f64> {
-        let velocity = &self.unknown.rows;
+        let velocity = &self.given.unknown.rows;
         let scale = factor * velocity.cell_volume();
         let largest: f64 = powers
             .iter()
             .map(|&axis| velocity.axes[axis].largest_magnitude())
             .product();
         let limbs = Limbs::new(scale.abs() * largest * self.bound, velocity.points());
-        let mut sums = Sums::new(self.space.points());
+        let mut sums = Sums::new(self.space().points());
         for row in f.rows() {
             let v = velocity.coordinates(row);
             limbs.accumulate(
@@ -82,13 +77,13 @@ impl Species {
                 &[f.row(row)],
             );
         }
-        self.world.sum(&mut sums.0);
+        f.world().sum(&mut sums.0);
         sums.totals().collect()
     }
 
     /// `f` integrated over all axes but two.
     fn projection(&self, f: &Slab, kept: [usize; 2]) -> Mesh {
-        let (unknown, dimensions) = (&self.unknown, self.space.dimensions());
+        let (unknown, dimensions) = (&self.given.unknown, self.space().dimensions());
         let plane = Block {
             axes: kept.map(|axis| unknown.axes().swap_remove(axis)).into(),
         };
@@ -100,16 +95,16 @@ impl Species {
             };
             (0..2).filter_map(along).sum()
         };
-        let space_offsets: Vec<usize> = (0..self.space.points())
-            .map(|point| offset(&self.space, 0, point))
+        let space_offsets: Vec<usize> = (0..self.space().points())
+            .map(|point| offset(self.space(), 0, point))
             .collect();
         let mut targets = space_offsets.clone();
         targets.sort_unstable();
         targets.dedup();
 
-        let weight = unknown.rows.cell_volume() * self.space.cell_volume() / plane.cell_volume();
+        let weight = unknown.rows.cell_volume() * self.space().cell_volume() / plane.cell_volume();
         let limbs = Limbs::new(
-            weight * self.bound * (self.space.points() / targets.len()) as f64,
+            weight * self.bound * (self.space().points() / targets.len()) as f64,
             unknown.rows.points(),
         );
         let (mut sums, mut of_row) = (Sums::new(plane.points()), vec![0.0; plane.points()]);
@@ -126,16 +121,11 @@ impl Species {
                 );
             }
         }
-        self.world.sum(&mut sums.0);
+        f.world().sum(&mut sums.0);
         let name = format!(
             "{}_{}_{}",
             unknown.mesh, plane.axes[0].name, plane.axes[1].name
         );
-        shared_mesh(
-            &self.world,
-            name,
-            &plane,
-            &sums.totals().collect::<Vec<_>>(),
-        )
+        shared_mesh(f.world(), name, &plane, &sums.totals().collect::<Vec<_>>())
     }
 }

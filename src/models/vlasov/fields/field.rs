@@ -1,6 +1,6 @@
 //! The field of the particles: electric, or of gravity.
 
-use crate::case::{Case, FieldLaw};
+use crate::case::{FieldLaw, Plasma};
 use crate::grid::{Block, PerAxis};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::exact::Sums;
@@ -57,9 +57,9 @@ fn add(sums: &mut [f64], terms: &[f64]) {
 }
 
 impl FieldSolver {
-    pub fn new(world: &World, case: &Case) -> Self {
-        let (space, law) = (&case.space, &case.field);
-        let poisson = match &case.walls {
+    pub fn new(world: &World, plasma: &Plasma) -> Self {
+        let (space, law) = (plasma.space(), &plasma.field);
+        let poisson = match &plasma.walls {
             None => Poisson::Periodic(Box::new(ReplicatedPoisson::new(
                 world,
                 space,

@@ -1,10 +1,9 @@
 //! The keys of the walls, and what they rule out.
 
-use super::file::{Inflow, Number, WallTable, WallsTable};
-use super::physics::Physics;
-use super::reader::Reader;
-use super::source::{Checked, Problem};
-use super::{SIDES, Unknown, Wall};
+use super::{Plasma, SIDES, Species, Wall};
+use crate::case::file::{Inflow, Number, WallTable, WallsTable};
+use crate::case::reader::Reader;
+use crate::case::source::{Checked, Problem};
 use crate::formula::Formula;
 use crate::grid::{Block, Boundary};
 use crate::kernels::sweep::SweepMethod;
@@ -19,7 +18,7 @@ pub fn read(
     reader: &mut Reader,
     table: Option<&WallsTable>,
     space: &Block,
-    species: &[Unknown],
+    species: &mut [Species],
 ) -> Checked<Option<[Wall; 2]>> {
     let refuse = |key: &str, what: &str, help: &str| Err(Problem::new(key, what, help));
     match (space.axes[0].boundary, table) {
@@ -53,7 +52,7 @@ pub fn read(
     let [left, right] = [0, 1].map(|side| {
         wall(
             reader,
-            SIDES[side],
+            side,
             tables[side].unwrap_or(&WallTable::default()),
             species,
         )
@@ -70,10 +69,10 @@ pub fn read(
         .iter()
         .filter(|_| walls.iter().any(|wall| wall.reflects))
     {
-        let axis = &species.rows.axes[0];
+        let axis = &species.velocity().axes[0];
         if (axis.min + axis.max).abs() > 1e-12 * axis.length() {
             return refuse(
-                &species.axis_key(axis),
+                &species.unknown.axis_key(axis),
                 "a mirror needs the opposite of every velocity",
                 "make min the negative of max",
             );
@@ -82,8 +81,13 @@ pub fn read(
     Ok(Some(walls))
 }
 
-fn wall(reader: &mut Reader, side: &str, table: &WallTable, species: &[Unknown]) -> Checked<Wall> {
-    let key = |name: &str| format!("walls.{side}.{name}");
+fn wall(
+    reader: &mut Reader,
+    side: usize,
+    table: &WallTable,
+    species: &mut [Species],
+) -> Checked<Wall> {
+    let key = |name: &str| format!("walls.{}.{name}", SIDES[side]);
     let reflects = table.reflect.unwrap_or(false);
     reader.note(&key("reflect"), reflects);
     if table.potential.is_some() && table.field.is_some() {
@@ -110,11 +114,15 @@ fn wall(reader: &mut Reader, side: &str, table: &WallTable, species: &[Unknown])
         .as_ref()
         .or(table.potential.as_ref())
         .unwrap_or(&Number::Whole(0));
+    let value = reader.local_driver(&key(name), number, &[])?;
+    let inflows = inflows(reader, &key("inflow"), table.inflow.as_ref(), species)?;
+    for (species, inflow) in species.iter_mut().zip(inflows) {
+        species.inflows[side] = inflow;
+    }
     Ok(Wall {
         reflects,
         fixes_field: table.field.is_some(),
-        value: reader.local_driver(&key(name), number, &[])?,
-        inflows: inflows(reader, &key("inflow"), table.inflow.as_ref(), species)?,
+        value,
     })
 }
 
@@ -122,15 +130,15 @@ fn inflows(
     reader: &mut Reader,
     key: &str,
     given: Option<&Inflow>,
-    species: &[Unknown],
+    species: &[Species],
 ) -> Checked<Vec<Option<Formula>>> {
     let names: Vec<_> = species
         .iter()
-        .filter_map(|species| species.suffix.strip_prefix('_'))
+        .filter_map(|species| species.unknown.suffix.strip_prefix('_'))
         .collect();
     let mut formulas = vec![None; species.len()];
     let mut read = |key: &str, index: usize, number: &Number| {
-        let formula = reader.local_driver(key, number, &species[index].rows.axes)?;
+        let formula = reader.local_driver(key, number, &species[index].velocity().axes)?;
         formulas[index] = Some(formula).filter(|formula| !formula.is_zero());
         Ok(())
     };
@@ -173,14 +181,15 @@ fn inflows(
     Ok(formulas)
 }
 
-pub fn refusal(physics: &Physics, scheme: TimeScheme, method: SweepMethod) -> Option<Problem> {
-    let walls = physics.walls.as_ref()?;
-    let is_open = walls.iter().any(|wall| !wall.reflects);
-    let has_inflow = walls
+pub fn refusal(plasma: &Plasma, scheme: TimeScheme, method: SweepMethod) -> Option<Problem> {
+    plasma.walls.as_ref()?;
+    let is_open = plasma.is_open();
+    let has_inflow = plasma
+        .species
         .iter()
-        .flat_map(|wall| &wall.inflows)
+        .flat_map(|one| &one.inflows)
         .any(Option::is_some);
-    Some(if physics.field.screening > 0.0 {
+    Some(if plasma.field.screening > 0.0 {
         Problem::new(
             "field.screening_length",
             "screening is not built for walls",

@@ -1,12 +1,12 @@
 //! Whether `f` reaches the edges of velocity, which stand for infinity.
 
-use super::gyration::peak_frequency;
-use crate::case::{Case, Unknown};
+use crate::case::{Plasma, Species};
 use crate::formula::Formula;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 use crate::models::sampler::OnSpace;
-use crate::parallel::{Slab, World};
+use crate::models::vlasov::transport::gyration::peak_frequency;
+use crate::parallel::Slab;
 
 /// Of the initial peak, or of the particles.
 pub const SIGNIFICANT_AT_EDGE: f64 = 1e-3;
@@ -15,16 +15,16 @@ pub const WIDEN: &str = "widen the velocity range";
 const NOTICEABLE_TURN: f64 = 0.2;
 
 /// The drift `E × B/B²` of the mean applied fields, about which the velocities turn.
-fn centre_of_gyration(case: &Case) -> [f64; 2] {
+fn centre_of_gyration(plasma: &Plasma) -> [f64; 2] {
     let mean = |formula: Option<&Formula>| {
-        let steady = formula.filter(|formula| !formula.uses(case.space.dimensions()));
+        let steady = formula.filter(|formula| !formula.uses(plasma.space().dimensions()));
         let sum = steady.map_or(0.0, |formula| {
-            OnSpace::new(&case.space, formula).at(0.0).iter().sum()
+            OnSpace::new(plasma.space(), formula).at(0.0).iter().sum()
         });
-        sum / case.space.points() as f64
+        sum / plasma.space().points() as f64
     };
-    let [along_x, along_y] = [0, 1].map(|axis| mean(case.external[axis].as_ref()));
-    let strong = case
+    let [along_x, along_y] = [0, 1].map(|axis| mean(plasma.external[axis].as_ref()));
+    let strong = plasma
         .magnetic
         .as_ref()
         .map(|field| (mean(Some(&field.formula)), field.peak));
@@ -34,19 +34,19 @@ fn centre_of_gyration(case: &Case) -> [f64; 2] {
 }
 
 pub fn warning(
-    world: &World,
-    case: &Case,
-    species: &Unknown,
+    plasma: &Plasma,
+    end: f64,
+    species: &Species,
     f: &Slab,
     initial_peak: f64,
 ) -> Option<String> {
-    let (velocity, mesh) = (&species.rows, &species.mesh);
+    let (velocity, mesh) = (species.velocity(), &species.unknown.mesh);
     let significant_where = |is_far: &dyn Fn(usize) -> bool| {
         let peaks = f
             .rows()
             .filter(|&row| is_far(row))
             .map(|row| integrals::peak(Simd::chosen(), f.row(row)));
-        let [peak] = world.max([peaks.fold(0.0, f64::max)]);
+        let [peak] = f.world().max([peaks.fold(0.0, f64::max)]);
         (peak > SIGNIFICANT_AT_EDGE * initial_peak)
             .then(|| format!("{mesh} is {:.1e} of its initial peak", peak / initial_peak))
     };
@@ -57,10 +57,10 @@ pub fn warning(
     if let Some(share) = significant_where(&is_edge) {
         return Some(format!("{share} at the velocity edge; {WIDEN}"));
     }
-    if peak_frequency(case, species) * case.end < NOTICEABLE_TURN {
+    if peak_frequency(plasma, species) * end < NOTICEABLE_TURN {
         return None;
     }
-    let centre = centre_of_gyration(case);
+    let centre = centre_of_gyration(plasma);
     let room = velocity
         .axes
         .iter()

@@ -1,6 +1,6 @@
 //! `f_t = gain - loss·f`, point by point.
 
-use crate::case::{Case, Unknown};
+use crate::case::{Case, Species};
 use crate::kernels::relaxation::decay;
 use crate::kernels::simd::Simd;
 use crate::models::sampler::Driven;
@@ -25,14 +25,20 @@ pub struct Point {
 }
 
 impl Source {
-    pub fn of(world: &World, case: &Case, species: &Unknown) -> Option<Self> {
+    pub fn of(world: &World, case: &Case, species: &Species) -> Option<Self> {
         let given = species.source.as_ref()?;
-        let [gain, loss] = [&given.gain, &given.loss]
-            .map(|formula| Some(Driven::new(world, case, species, formula.as_ref()?)));
+        let [gain, loss] = [&given.gain, &given.loss].map(|formula| {
+            Some(Driven::new(
+                world,
+                case,
+                &species.unknown,
+                formula.as_ref()?,
+            ))
+        });
         Some(Self {
             gain,
             loss,
-            zeros: vec![0.0; species.columns.points()],
+            zeros: vec![0.0; species.unknown.columns.points()],
         })
     }
 

@@ -1,10 +1,15 @@
-//! The checksum of a stored state. It is part of the file format, and does not depend on the number
-//! of ranks.
+//! A state on its way to and from a file. Its checksum is part of the file format, and does not
+//! depend on the number of ranks.
 
+use std::path::Path;
+
+use super::initial::read_stored;
 use crate::case::{Case, Unknown};
+use crate::error::{Error, Result};
 use crate::hash::{GOLDEN, scramble};
+use crate::models::State;
 use crate::parallel::{Slab, World};
-use crate::storage::Header;
+use crate::storage::{Clock, Header, Origin};
 
 fn mix(place: usize, word: u64) -> u64 {
     scramble(word ^ (place as u64 + 1).wrapping_mul(GOLDEN))
@@ -37,9 +42,9 @@ pub fn fingerprint(world: &World, unknown: &Unknown, slab: &Slab) -> u64 {
 
 /// The exclusive or of [`mix`] over all values of the state in the order of the file, and then over
 /// the header.
-pub fn checksum(world: &World, case: &Case, state: &[Slab], header: &Header) -> u64 {
+fn checksum(world: &World, case: &Case, state: &[Slab], header: &Header) -> u64 {
     let (mut sum, mut first) = (0, 0);
-    for (unknown, slab) in case.unknowns.iter().zip(state) {
+    for (unknown, slab) in case.unknowns().zip(state) {
         sum ^= mix_values(unknown, slab, first);
         first += unknown.points();
     }
@@ -51,7 +56,7 @@ pub fn checksum(world: &World, case: &Case, state: &[Slab], header: &Header) -> 
                 .origin
                 .amplitudes
                 .iter()
-                .chain(&header.wall_losses)
+                .chain(&header.totals)
                 .copied(),
         );
     let words = [clock.step]
@@ -61,4 +66,30 @@ pub fn checksum(world: &World, case: &Case, state: &[Slab], header: &Header) -> 
     words
         .zip(first..)
         .fold(world.xor(sum), |sum, (word, place)| sum ^ mix(place, word))
+}
+
+/// All of a state but its matrices, which a file holds as meshes.
+pub fn header(world: &World, case: &Case, state: &State, clock: Clock, origin: &Origin) -> Header {
+    let mut header = Header {
+        clock,
+        origin: origin.clone(),
+        totals: state.totals.clone(),
+        case_text: case.text.clone(),
+        checksum: 0,
+    };
+    header.checksum = checksum(world, case, state, &header);
+    header
+}
+
+/// The state in a file of this `case`, if it is the one that was written.
+pub fn read(world: &World, case: &Case, path: &Path, header: &Header) -> Result<State> {
+    let matrices = case
+        .unknowns()
+        .map(|unknown| read_stored(world, unknown, path));
+    let mut state = State::new(case, matrices.collect::<Result<_>>()?);
+    if checksum(world, case, &state, header) != header.checksum {
+        return Err(Error::storage("it is corrupt: its checksum does not match"));
+    }
+    state.totals.clone_from(&header.totals);
+    Ok(state)
 }

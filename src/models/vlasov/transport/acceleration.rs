@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use super::field::Components;
-use super::motion::Motion;
-use crate::case::{Case, Unknown};
+use crate::case::{Case, Plasma, Species};
 use crate::grid::PerAxis;
 use crate::kernels::collisions::{Action, Collider};
 use crate::kernels::memory::bundle::Bundle;
@@ -12,6 +10,8 @@ use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 use crate::kernels::sweep::Sweeper;
 use crate::models::layout;
+use crate::models::vlasov::fields::field::Components;
+use crate::models::vlasov::transport::motion::Motion;
 use crate::parallel::{Columns, Operand, Partition, Phase, Resident, Slab, World};
 
 pub struct Worker {
@@ -36,22 +36,23 @@ pub struct Acceleration {
 }
 
 impl Acceleration {
-    pub fn new(world: &World, case: &Case, species: &Unknown, peak: f64) -> Self {
-        let points = Partition::among(world, species.rows.points()).largest() * case.space.points();
+    pub fn new(world: &World, case: &Case, plasma: &Plasma, species: &Species, peak: f64) -> Self {
+        let points =
+            Partition::among(world, species.velocity().points()).largest() * case.space.points();
         Self {
-            motion: Motion::new(case, species),
-            columns: layout::new_columns(world, species).with_exchange(case.exchange),
+            motion: Motion::new(case, plasma, species),
+            columns: layout::new_columns(world, &species.unknown).with_exchange(case.exchange),
             workers: world.workers(points, || Worker {
                 sweeper: Sweeper::new(
                     Simd::chosen(),
                     case.method_for(peak),
-                    &[species.rows.shape()],
+                    &[species.velocity().shape()],
                 ),
                 collider: species.collisions.as_ref().map(|collisions| {
                     Collider::new(
                         Simd::chosen(),
                         collisions.operator,
-                        &species.rows,
+                        species.velocity(),
                         case.scheme.order(),
                     )
                 }),

@@ -1,24 +1,18 @@
 //! The keys of Vlasov-Poisson, and the schemes that it allows.
 
-use super::file::{CaseFile, FieldTable, GridTable, Number, SpeciesTable};
-use super::physics::{ModelKeys, Physics, named};
-use super::reader::{AxisSlots, Reader, velocity_slots};
-use super::scheme::stiff_refusal;
-use super::source::{Checked, Problem};
-use super::{FieldLaw, MeshKind, Unknown, external, field, terms, walls};
+use super::{FieldLaw, Plasma, Species, external, field, terms, walls};
+use crate::case::file::{CaseFile, FieldTable, GridTable, Number, SpeciesTable};
+use crate::case::output::{Offer, named};
+use crate::case::reader::{AxisSlots, Reader, velocity_slots};
+use crate::case::scheme::stiff_refusal;
+use crate::case::source::{Checked, Problem};
+use crate::case::{MeshKind, Unknown};
 use crate::figures::exact;
 use crate::grid::Block;
 use crate::kernels::sweep::{Reconstruction, SweepMethod};
 use crate::stepping::{Splitting, TimeScheme};
 
-pub const KEYS: ModelKeys = ModelKeys {
-    axes_help: "the axes are x, v; or x, vx, vy with any of y, vz; or x, y, z, vx, vy, vz",
-    columns_first: true,
-    read,
-    refusal,
-};
-
-fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
+pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Plasma, Offer)> {
     reader.refuse_tables(&[("flow", file.flow.is_some())], "euler and guiding-center")?;
     let GridTable {
         x,
@@ -47,12 +41,17 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
         has_external: file.external.is_some(),
     };
 
-    let unknowns: Vec<Unknown> = if file.species.is_empty() {
+    let mut species: Vec<Species> = if file.species.is_empty() {
         let names = velocity_names(dimensions, &velocity);
         let velocity = reader.block("grid", velocity, names)?;
-        let mut sole = reader.sole_unknown(&mut file.initial, velocity, space.clone())?;
-        terms::read(reader, &mut sole, &file.collisions, &file.source)?;
-        vec![sole]
+        let sole = reader.sole_unknown(&mut file.initial, velocity, space.clone())?;
+        vec![terms::read(
+            reader,
+            sole,
+            [1.0; 2],
+            &file.collisions,
+            &file.source,
+        )?]
     } else {
         reader.refuse_axes(
             "grid",
@@ -84,21 +83,21 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
             .map(|(name, table)| species(reader, name, table, &space, forces))
             .collect::<Checked<_>>()?
     };
-    let velocity = &unknowns[0].rows;
-    if let Some(odd) = unknowns
+    let velocity = species[0].velocity();
+    if let Some(odd) = species
         .iter()
-        .find(|species| species.rows.dimensions() != velocity.dimensions())
+        .find(|species| species.velocity().dimensions() != velocity.dimensions())
     {
         let what = "it has other velocity axes than the first species";
         return Err(Problem::new(
-            &odd.key,
+            &odd.unknown.key,
             what,
             "give all species the same number of them",
         ));
     }
     let external = external::electric(reader, file, &space, velocity)?;
     let magnetic = external::magnetic(reader, file, &space, velocity)?;
-    let walls = walls::read(reader, file.walls.as_ref(), &space, &unknowns)?;
+    let walls = walls::read(reader, file.walls.as_ref(), &space, &mut species)?;
     use MeshKind::{ChargeDensity, Current, Density, Field, Potential, Pressure, State};
     let moments = named([
         ("density", Density),
@@ -112,17 +111,15 @@ fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<Physics> {
         ("E", Field),
     ]);
     let unusual = usual_meshes.split_off(if field.is_absent() { 2 } else { 4 });
-    Ok(Physics {
+    let others = [unusual, moments, projections(&species[0].unknown)].concat();
+    let plasma = Plasma {
+        species,
         field,
-        flow: Default::default(),
         external,
         magnetic,
         walls,
-        usual_meshes,
-        other_meshes: [unusual, moments, projections(&unknowns[0])].concat(),
-        unknowns,
-        space,
-    })
+    };
+    Ok((space, plasma, [usual_meshes, others]))
 }
 
 fn projections(species: &Unknown) -> Vec<(String, MeshKind)> {
@@ -160,7 +157,7 @@ fn species(
     table: &mut SpeciesTable,
     space: &Block,
     forces: Forces,
-) -> Checked<Unknown> {
+) -> Checked<Species> {
     let key = format!("species.{name}");
     let is_plain = name.starts_with(|first: char| first.is_ascii_alphabetic())
         && name
@@ -190,15 +187,19 @@ fn species(
     let slots = velocity_slots([&mut table.v, &mut table.vx, &mut table.vy, &mut table.vz]);
     let names = velocity_names(space.dimensions(), &slots);
     let velocity = reader.block(&key, slots, names)?;
-    let mut unknown = reader.unknown(
+    let unknown = reader.unknown(
         format!("{key}.f"),
         format!("_{name}"),
         &mut table.f,
         [velocity, space.clone()],
     )?;
-    (unknown.charge, unknown.mass) = (charge, mass);
-    terms::read(reader, &mut unknown, &table.collisions, &table.source)?;
-    Ok(unknown)
+    terms::read(
+        reader,
+        unknown,
+        [charge, mass],
+        &table.collisions,
+        &table.source,
+    )
 }
 
 /// What acts on a charge.
@@ -241,20 +242,19 @@ fn charge(
     }
 }
 
-fn refusal(physics: &Physics, scheme: TimeScheme, method: SweepMethod) -> Option<Problem> {
-    if let Some(problem) = walls::refusal(physics, scheme, method) {
+pub fn refusal(plasma: &Plasma, scheme: TimeScheme, method: SweepMethod) -> Option<Problem> {
+    if let Some(problem) = walls::refusal(plasma, scheme, method) {
         return Some(problem);
     }
-    let is_simplest = physics.unknowns.len() == 1 && matches!(physics.external[..], [None]);
-    let is_stiff = physics.unknowns.iter().any(Unknown::is_stiff);
-    let is_plain =
-        !is_stiff && physics.field.screening == 0.0 && physics.field.background.is_none();
+    let is_simplest = plasma.species.len() == 1 && matches!(plasma.external[..], [None]);
+    let is_stiff = plasma.is_stiff();
+    let is_plain = !is_stiff && plasma.field.screening == 0.0 && plasma.field.background.is_none();
     Some(if scheme.splitting == Splitting::Split6Vp && !is_plain {
         let what = "split6-vp holds only without collisions, sources, screening or a background";
         Problem::new("scheme.time", what, "use split6, split4 or IDC3J3")
     } else if method.positive
-        && physics
-            .unknowns
+        && plasma
+            .species
             .iter()
             .any(|species| species.collisions.is_some())
     {

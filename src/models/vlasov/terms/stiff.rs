@@ -1,12 +1,12 @@
 //! Collisions and sources, as one stiff term.
 
-use super::acceleration::Acceleration;
-use super::field::Components;
-use super::source::Source;
-use crate::case::{Case, Unknown};
+use crate::case::{Case, Species};
 use crate::kernels::collisions::Action;
 use crate::models::layout;
 use crate::models::sampler::OnSpace;
+use crate::models::vlasov::fields::field::Components;
+use crate::models::vlasov::terms::source::Source;
+use crate::models::vlasov::transport::acceleration::Acceleration;
 use crate::parallel::{Operand, Phase, Slab, World};
 use crate::stepping::{Span, Splitting};
 
@@ -101,8 +101,8 @@ pub fn collides_in_kick(case: &Case) -> bool {
 }
 
 impl Terms {
-    pub fn new(world: &World, case: &Case, species: &Unknown) -> Self {
-        let velocities = case.space.dimensions()..species.axes().len();
+    pub fn new(world: &World, case: &Case, species: &Species) -> Self {
+        let velocities = case.space.dimensions()..species.unknown.axes().len();
         let loss = species
             .collisions
             .as_ref()
@@ -118,7 +118,7 @@ impl Terms {
             coupling: match loss {
                 None => Coupling::None,
                 Some(loss) if velocities.clone().any(|axis| loss.uses(axis)) => {
-                    Coupling::Iterated(layout::new_slab(world, species))
+                    Coupling::Iterated(layout::new_slab(world, &species.unknown))
                 }
                 Some(loss) => {
                     Coupling::Uniform(OnSpace::with_time_at(&case.space, loss, velocities.end))
@@ -128,8 +128,19 @@ impl Terms {
         }
     }
 
-    pub fn collisions_in_kick(&mut self) -> Option<&mut Collisions> {
-        self.collisions.as_mut().filter(|_| self.is_in_kick)
+    /// `V` over a `fraction` of a step, with the collisions of the whole step if it has one kick.
+    pub fn kick(
+        &mut self,
+        species: &mut Acceleration,
+        f: &mut Slab,
+        field: &Components,
+        step: Span,
+        fraction: f64,
+    ) {
+        match self.collisions.as_mut().filter(|_| self.is_in_kick) {
+            Some(collisions) => collisions.with_kick(species, f, field, step),
+            None => species.kick(f, field, fraction * step.length),
+        }
     }
 
     pub fn evaluate(&mut self, species: &mut Acceleration, f: &Slab, time: f64, rate: &mut Slab) {
@@ -142,7 +153,7 @@ impl Terms {
         }
     }
 
-    pub fn relax(&mut self, world: &World, species: &mut Acceleration, f: &mut Slab, span: Span) {
+    pub fn relax(&mut self, species: &mut Acceleration, f: &mut Slab, span: Span) {
         let (time, h) = (span.at(1.0), span.length);
         if let (Coupling::Iterated(given), Some(source), Some(collisions)) =
             (&mut self.coupling, &mut self.source, &mut self.collisions)
@@ -150,7 +161,7 @@ impl Terms {
             // The middle of the loss's range is solved for, and the rest lags by one pass.
             let middle = 0.5
                 * h
-                * world.max([source
+                * f.world().max([source
                     .loss
                     .as_mut()
                     .map_or(0.0, |loss| loss.at(time).peak())])[0];

@@ -3,7 +3,7 @@
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::case::Case;
+use crate::case::{Case, Plasma, Species};
 use crate::kernels::sweep::walls::{Outside, WallSweeper};
 use crate::models::sampler::OnSpace;
 use crate::models::survey::Surveyed;
@@ -42,16 +42,16 @@ pub struct Walls {
     counts: Counts,
     /// Particles in a cell with `f = 1`.
     cell: f64,
-    /// What each own row has lost in this step, and all rows in all earlier ones.
+    /// What each own row has lost in this step.
     pending: Vec<[f64; 2]>,
-    pub lost: [f64; 2],
+
     totals: RowTotals<2, 0>,
 }
 
 impl Walls {
-    pub fn of(world: &World, case: &Case, index: usize) -> Option<Self> {
-        let (walls, species) = (case.walls.as_ref()?, &case.unknowns[index]);
-        let (velocity, x) = (&species.rows, &case.space.axes[0]);
+    pub fn of(world: &World, case: &Case, plasma: &Plasma, species: &Species) -> Option<Self> {
+        let walls = plasma.walls.as_ref()?;
+        let (velocity, x) = (species.velocity(), &case.space.axes[0]);
         let (reflects, plane) = (
             walls.each_ref().map(|wall| wall.reflects),
             velocity.stride(0),
@@ -86,9 +86,10 @@ impl Walls {
             world: world.clone(),
             rows,
             reflects,
-            inflows: walls
+            inflows: species
+                .inflows
                 .each_ref()
-                .map(|wall| Some(OnSpace::new(velocity, wall.inflows[index].as_ref()?))),
+                .map(|inflow| Some(OnSpace::new(velocity, inflow.as_ref()?))),
             inflow_peak: 0.0,
             speeds: (0..velocity.points()).map(speed).collect(),
             opposites: (0..velocity.points()).map(opposite).collect(),
@@ -100,7 +101,7 @@ impl Walls {
             counts: Counts::new(world.size),
             cell: velocity.cell_volume() * x.spacing(),
             pending: vec![[0.0; 2]; own],
-            lost: [0.0; 2],
+
             totals: RowTotals::new(world, velocity.points(), 1),
         })
     }
@@ -192,10 +193,11 @@ impl Walls {
         self.pending.fill([0.0; 2]);
     }
 
-    pub fn end_step(&mut self) {
+    /// Adds the losses of a whole step to those `lost` before.
+    pub fn book(&mut self, lost: &mut [f64; 2]) {
         let first = self.rows.share(self.world.rank).start;
         let (sums, []) = self.totals.reduce(|row| (self.pending[row - first], []));
-        self.lost = [0, 1].map(|side| self.lost[side] + self.cell * sums[side]);
+        *lost = [0, 1].map(|side| lost[side] + self.cell * sums[side]);
         self.recount();
     }
 

@@ -1,24 +1,35 @@
 //! The keys of a species' collisions and source.
 
-use super::file::{CollisionsTable, SourceTable};
-use super::reader::Reader;
-use super::source::{Checked, Problem, choose};
-use super::{Collisions, Source, Unknown};
+use super::{Collisions, Source, Species};
+use crate::case::Unknown;
+use crate::case::file::{CollisionsTable, SourceTable};
+use crate::case::reader::Reader;
+use crate::case::source::{Checked, Problem, choose};
 use crate::figures::{exact, significant};
 use crate::kernels::collisions::{NARROWEST, Operator};
 
-/// Adds them to `species`.
+/// The species of an unknown, with those two.
 pub fn read(
     reader: &mut Reader,
-    species: &mut Unknown,
+    unknown: Unknown,
+    [charge, mass]: [f64; 2],
     collisions: &Option<CollisionsTable>,
     source: &Option<SourceTable>,
-) -> Checked<()> {
+) -> Checked<Species> {
+    let mut species = Species {
+        unknown,
+        charge,
+        mass,
+        collisions: None,
+        source: None,
+        inflows: [None, None],
+    };
+    let unknown = &species.unknown;
     if let Some(table) = collisions {
-        let key = species.key_of("collisions.frequency");
+        let key = unknown.key_of("collisions.frequency");
         species.collisions = Some(Collisions {
-            operator: operator(reader, species, table)?,
-            frequency: reader.local_driver(&key, &table.frequency, &species.columns.axes)?,
+            operator: operator(reader, unknown, table)?,
+            frequency: reader.local_driver(&key, &table.frequency, &unknown.columns.axes)?,
         });
     }
     if let Some(table) = source
@@ -26,8 +37,8 @@ pub fn read(
         .filter(|table| table.gain.is_some() || table.loss.is_some())
     {
         let ([gain, loss], axes) = (
-            ["source.gain", "source.loss"].map(|name| species.key_of(name)),
-            species.axes(),
+            ["source.gain", "source.loss"].map(|name| unknown.key_of(name)),
+            unknown.axes(),
         );
         // The gain of an absorbing layer has the shape of its loss.
         let read_gain = if table.loss.is_some() {
@@ -48,7 +59,7 @@ pub fn read(
             loss: loss.transpose()?,
         });
     }
-    Ok(())
+    Ok(species)
 }
 
 fn operator(reader: &mut Reader, species: &Unknown, table: &CollisionsTable) -> Checked<Operator> {

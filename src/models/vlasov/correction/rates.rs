@@ -7,16 +7,17 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::acceleration::Acceleration;
-use super::field::Components;
-use super::motion::Motion;
-use super::streaming::{Stream, Streaming, Worker};
-use super::walls::Role;
 use crate::grid::PerAxis;
 use crate::kernels::memory::bundle::{Bundle, Merge};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::elementwise;
 use crate::kernels::sums::weighted::{MOST_TERMS, PerColumn};
+use crate::models::vlasov::fields::field::Components;
+use crate::models::vlasov::transport::acceleration::Acceleration;
+use crate::models::vlasov::transport::motion::Motion;
+use crate::models::vlasov::transport::stream::Stream;
+use crate::models::vlasov::transport::streaming::{Streaming, Worker};
+use crate::models::vlasov::transport::walls::Role;
 use crate::parallel::{Access, BATCH, Batch, Operand, Operands, Phase, Resident, Slab};
 use crate::stepping::{MAX_NODES, Span};
 
@@ -130,7 +131,7 @@ impl Residuals<'_> {
     pub fn add_streaming(
         self,
         streaming: &mut Streaming,
-        species: usize,
+        stream: &mut Stream,
         first_new: usize,
         step: Span,
     ) {
@@ -141,7 +142,7 @@ impl Residuals<'_> {
             rates,
             whole,
         } = self;
-        if let Some(walls) = &mut streaming.species[species].walls {
+        if let Some(walls) = &mut stream.walls {
             for (l, state) in states.iter().enumerate().skip(first_new) {
                 let moment = Span {
                     length: 0.0,
@@ -151,7 +152,7 @@ impl Residuals<'_> {
             }
         }
         let pass = StreamingPass {
-            stream: &streaming.species[species],
+            stream,
             states: &states,
             weights,
             whole,
@@ -163,7 +164,7 @@ impl Residuals<'_> {
                 pass.run(worker, batch)
             })
         });
-        if let Some(walls) = &mut streaming.species[species].walls {
+        if let Some(walls) = &mut stream.walls {
             walls.recount();
             for l in 0..states.len() {
                 walls.count(l, -weights.iter().map(|weights| weights[l]).sum::<f64>());

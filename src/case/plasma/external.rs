@@ -1,9 +1,9 @@
 //! The keys of the applied fields.
 
 use super::Magnetic;
-use super::file::CaseFile;
-use super::reader::Reader;
-use super::source::{Checked, Problem};
+use crate::case::file::CaseFile;
+use crate::case::reader::Reader;
+use crate::case::source::{Checked, Problem};
 use crate::formula::Formula;
 use crate::grid::Block;
 

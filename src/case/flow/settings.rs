@@ -1,0 +1,27 @@
+//! The checked settings of a flow.
+
+use crate::case::Unknown;
+use crate::formula::Formula;
+
+/// A flow with `C = -viscosity·(-Δ)^p w - drag·w + forcing`, and a mean velocity that
+/// no vorticity induces.
+#[derive(Clone, Debug)]
+pub struct PlanarFlow {
+    pub unknown: Unknown,
+    /// Otherwise it is Euler's.
+    pub is_guiding_center: bool,
+    pub viscosity: f64,
+    pub viscosity_order: u32,
+    pub drag: f64,
+    /// Of x, y and time.
+    pub forcing: Option<Formula>,
+    pub mean_velocity: [f64; 2],
+}
+
+impl PlanarFlow {
+    pub const HIGHEST_ORDER: u32 = 15;
+
+    pub fn is_stiff(&self) -> bool {
+        self.viscosity > 0.0 || self.drag > 0.0 || self.forcing.is_some()
+    }
+}

@@ -1,0 +1,107 @@
+//! The checked settings of Vlasov-Poisson.
+
+use crate::case::Unknown;
+use crate::formula::Formula;
+use crate::grid::Block;
+use crate::kernels::collisions::Operator;
+
+#[derive(Clone, Debug)]
+pub struct Plasma {
+    pub species: Vec<Species>,
+    pub field: FieldLaw,
+    /// For each velocity axis, a formula of space and then time.
+    pub external: Vec<Option<Formula>>,
+    pub magnetic: Option<Magnetic>,
+    pub walls: Option<[Wall; 2]>,
+}
+
+impl Plasma {
+    pub fn space(&self) -> &Block {
+        &self.species[0].unknown.columns
+    }
+
+    pub fn is_stiff(&self) -> bool {
+        self.species.iter().any(Species::is_stiff)
+    }
+
+    /// Whether particles can leave or enter through a wall.
+    pub fn is_open(&self) -> bool {
+        self.walls.iter().flatten().any(|wall| !wall.reflects)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Species {
+    pub unknown: Unknown,
+    pub charge: f64,
+    pub mass: f64,
+    pub collisions: Option<Collisions>,
+    pub source: Option<Source>,
+    /// At each wall, a formula of the velocity and time.
+    pub inflows: [Option<Formula>; 2],
+}
+
+impl Species {
+    pub fn velocity(&self) -> &Block {
+        &self.unknown.rows
+    }
+
+    pub fn is_stiff(&self) -> bool {
+        self.collisions.is_some() || self.source.is_some()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Collisions {
+    pub operator: Operator,
+    /// Of space and time.
+    pub frequency: Formula,
+}
+
+/// `f_t = gain - loss·f`, with formulas of the unknown's axes and time.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub gain: Option<Formula>,
+    pub loss: Option<Formula>,
+}
+
+/// `-Δφ + screening·φ = (ρ + background)/permittivity`, less the mean.
+#[derive(Clone, Debug)]
+pub struct FieldLaw {
+    /// It is `-1/4πG` for gravity, where a particle's charge is its mass, and infinite for no
+    /// field.
+    pub permittivity: f64,
+    /// The inverse square of the screening length.
+    pub screening: f64,
+    /// Of space.
+    pub background: Option<Formula>,
+}
+
+impl FieldLaw {
+    pub fn is_gravity(&self) -> bool {
+        self.permittivity < 0.0
+    }
+
+    pub fn is_absent(&self) -> bool {
+        self.permittivity.is_infinite()
+    }
+}
+
+/// `B_z`, as a formula of space.
+#[derive(Clone, Debug)]
+pub struct Magnetic {
+    pub formula: Formula,
+    /// Its largest magnitude on the grid.
+    pub peak: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Wall {
+    pub reflects: bool,
+    /// Whether `value`, a formula of time, is the field at the wall. Otherwise it is the potential.
+    pub fixes_field: bool,
+    pub value: Formula,
+}
+
+/// The names of the walls, in their order.
+pub const SIDES: [&str; 2] = ["left", "right"];

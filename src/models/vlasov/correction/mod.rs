@@ -1,0 +1,4 @@
+//! What IDC needs beyond a split step.
+
+mod error;
+mod rates;

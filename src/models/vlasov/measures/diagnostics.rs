@@ -1,0 +1,140 @@
+//! The history's columns.
+
+use super::integrals::Integrals;
+use crate::case::{Case, Plasma};
+use crate::models::modes::Modes;
+use crate::models::vlasov::fields::field::Field;
+use crate::models::vlasov::population::Population;
+use crate::parallel::Slab;
+
+const USUAL_MODES: [usize; 4] = [1, 2, 3, 4];
+
+pub struct Diagnostics {
+    plasma: Plasma,
+    /// Room for those of each species.
+    integrals: Vec<Integrals>,
+
+    /// For each space axis.
+    modes: Vec<Modes>,
+}
+
+impl Diagnostics {
+    pub fn new(case: &Case, plasma: &Plasma) -> Self {
+        Self {
+            plasma: plasma.clone(),
+            integrals: vec![Integrals::default(); plasma.species.len()],
+
+            modes: case
+                .space
+                .axes
+                .iter()
+                .map(|axis| Modes::new(case, axis, &USUAL_MODES))
+                .collect(),
+        }
+    }
+
+    fn has_named_species(&self) -> bool {
+        !self.plasma.species[0].unknown.suffix.is_empty()
+    }
+
+    pub fn column_names(&self) -> Vec<String> {
+        let suffixes = |count: usize| {
+            if count == 1 {
+                &[""][..]
+            } else {
+                &["_x", "_y", "_z"][..count]
+            }
+        };
+        let axes = suffixes(self.plasma.species[0].velocity().dimensions());
+        let conserved = |species: &str| {
+            let momenta = axes.iter().map(|axis| format!("momentum{species}{axis}"));
+            [format!("mass{species}")]
+                .into_iter()
+                .chain(momenta)
+                .chain([format!("kinetic_energy{species}")])
+                .collect::<Vec<_>>()
+        };
+        let mut names = conserved("");
+        names.extend(["field_energy", "total_energy"].map(String::from));
+        for suffix in self
+            .plasma
+            .species
+            .iter()
+            .map(|species| &species.unknown.suffix)
+        {
+            if self.has_named_species() {
+                names.extend(conserved(suffix));
+            }
+            names.extend(
+                ["l1_norm", "l2_norm", "entropy", "min", "max"]
+                    .map(|name| format!("{name}{suffix}")),
+            );
+        }
+        for (modes, suffix) in self.modes.iter().zip(suffixes(self.modes.len())) {
+            names.extend(modes.column_names(suffix));
+        }
+        for species in self
+            .plasma
+            .species
+            .iter()
+            .filter(|_| self.plasma.walls.is_some())
+        {
+            names.extend(
+                ["flux_left", "flux_right", "lost_left", "lost_right"]
+                    .map(|name| format!("{name}{}", species.unknown.suffix)),
+            );
+        }
+        names
+    }
+
+    pub fn measure(
+        &mut self,
+        species: &mut [Population],
+        state: &[Slab],
+        field: &Field,
+        field_energy: f64,
+        row: &mut Vec<f64>,
+    ) {
+        for ((integrals, one), f) in self.integrals.iter_mut().zip(species).zip(state) {
+            *integrals = Integrals::of(&one.given, f, &mut one.totals);
+        }
+        let (dimensions, all) = (
+            self.plasma.species[0].velocity().dimensions(),
+            &self.integrals[..],
+        );
+        let push_conserved = |row: &mut Vec<f64>, species: &[Integrals]| {
+            row.push(species.iter().map(|one| one.mass).sum());
+            row.extend(
+                (0..dimensions)
+                    .map(|axis| species.iter().map(|one| one.momentum[axis]).sum::<f64>()),
+            );
+            row.push(species.iter().map(|one| one.kinetic_energy).sum());
+        };
+        push_conserved(row, all);
+        row.extend([
+            field_energy,
+            field_energy + all.iter().map(|one| one.kinetic_energy).sum::<f64>(),
+        ]);
+        for species in all {
+            if self.has_named_species() {
+                push_conserved(row, &[*species]);
+            }
+            row.extend([
+                species.l1_norm,
+                species.l2_norm,
+                species.entropy,
+                species.min,
+                species.max,
+            ]);
+        }
+        // Each component is averaged over the other axes.
+        for (axis, (component, modes)) in field.electric.iter().zip(&self.modes).enumerate() {
+            for &mode in &modes.numbers {
+                let totals = component
+                    .chunks(self.plasma.space().stride(axis))
+                    .map(|run| run.iter().sum());
+                modes.push(row, mode, modes.sum(mode, totals), component.len());
+            }
+        }
+    }
+}

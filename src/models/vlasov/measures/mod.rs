@@ -1,0 +1,7 @@
+//! What is read off a state.
+
+pub mod diagnostics;
+pub mod edges;
+pub mod integrals;
+pub mod invariants;
+pub mod moments;

@@ -1,0 +1,4 @@
+//! The stiff terms.
+
+pub mod source;
+pub mod stiff;

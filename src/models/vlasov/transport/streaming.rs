@@ -1,0 +1,251 @@
+//! Passes over the rows of the state: free streaming, and the sum of the charge.
+
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+
+use super::stream::{Stream, Sweepers};
+use crate::case::{Case, Plasma};
+use crate::kernels::simd::Simd;
+use crate::kernels::sums::exact::{Limbs, Sums};
+use crate::models::State;
+use crate::models::vlasov::population::Population;
+use crate::models::vlasov::transport::walls::Role;
+use crate::parallel::{BATCH, Batch, Partition, Phase, Slab, World};
+use crate::stepping::{MAX_NODES, Span, Sum};
+
+pub struct Worker {
+    pub sweepers: Sweepers,
+    /// Rows that a pass needs only while it is at them.
+    pub scratch: Vec<f64>,
+    charge: Sums,
+}
+
+/// The stages of one pass over the rows, in this order. Each row goes through all while it is in
+/// the cache.
+pub struct RowPass<'a, T = State> {
+    /// The state becomes this sum, plus itself times `keep`.
+    sum: Sum<'a, T>,
+    keep: f64,
+    /// `X`, over this time.
+    drift: Option<(Span, Role)>,
+}
+
+impl<'a> RowPass<'a> {
+    pub fn drift(span: Span, role: Role) -> Self {
+        Self::drift_from(&[], span, role)
+    }
+
+    pub fn drift_from(sum: Sum<'a, State>, span: Span, role: Role) -> Self {
+        Self {
+            sum,
+            keep: 0.0,
+            drift: Some((span, role)),
+        }
+    }
+
+    pub fn add(sum: Sum<'a, State>) -> Self {
+        Self {
+            sum,
+            keep: 1.0,
+            drift: None,
+        }
+    }
+}
+
+pub struct Streaming {
+    pub workers: Vec<Worker>,
+    charge_limbs: Limbs,
+}
+
+impl Streaming {
+    pub fn new(world: &World, case: &Case, plasma: &Plasma, species: &[Population]) -> Self {
+        let space = &case.space;
+        let rows = || plasma.species.iter().map(|one| one.velocity().points());
+        let largest_term = species
+            .iter()
+            .map(|one| one.stream.charge_weight.abs() * one.bound)
+            .fold(0.0, f64::max);
+        let most_rows = Partition::among(world, rows().max().unwrap_or(0)).largest();
+        let scratch_rows = if case.scheme.corrections > 0 {
+            case.scheme.intervals * BATCH.min(most_rows)
+        } else {
+            0
+        };
+        let workers = world.workers(most_rows * space.points(), || Worker {
+            sweepers: Sweepers::new(case, plasma),
+            scratch: vec![0.0; scratch_rows * space.points()],
+            charge: Sums::new(space.points()),
+        });
+        Self {
+            workers,
+            charge_limbs: Limbs::new(largest_term, rows().sum()),
+        }
+    }
+
+    pub fn pass(&mut self, species: &mut [Population], f: &mut State, stages: RowPass) {
+        self.run(species, f, stages, None);
+    }
+
+    /// A pass that also gives the charge of this rank's rows at its end.
+    pub fn pass_and_deposit(
+        &mut self,
+        species: &mut [Population],
+        f: &mut State,
+        stages: RowPass,
+    ) -> &Sums {
+        self.workers[0].charge.0.fill(0.0);
+        self.run(species, f, stages, Some(self.charge_limbs));
+        self.collect_charge()
+    }
+
+    fn run(
+        &mut self,
+        species: &mut [Population],
+        f: &mut State,
+        stages: RowPass,
+        charge_limbs: Option<Limbs>,
+    ) {
+        if !stages.sum.is_empty() {
+            f.combine_totals(stages.keep, stages.sum);
+        }
+        for (index, (Population { stream, .. }, slab)) in
+            species.iter_mut().zip(f.iter_mut()).enumerate()
+        {
+            let sum: ArrayVec<_, MAX_NODES> = stages
+                .sum
+                .iter()
+                .map(|(weight, term)| (*weight, &term[index]))
+                .collect();
+            let stages = RowPass {
+                sum: &sum,
+                keep: stages.keep,
+                drift: stages.drift,
+            };
+            match stages.drift.filter(|_| stream.walls.is_some()) {
+                Some(drift) => self.run_between_walls(stream, slab, stages, drift, charge_limbs),
+                None => self.run_species(&stream, slab, stages, charge_limbs),
+            }
+        }
+    }
+
+    fn run_between_walls(
+        &mut self,
+        stream: &mut Stream,
+        slab: &mut Slab,
+        stages: RowPass<Slab>,
+        (span, role): (Span, Role),
+        charge_limbs: Option<Limbs>,
+    ) {
+        let RowPass { mut sum, keep, .. } = stages;
+        // A mirror needs the edges of the sum before any row moves.
+        if stream.walls().has_mirror() && !sum.is_empty() {
+            slab.combine(keep, std::mem::take(&mut sum).iter().copied());
+        }
+        let (pieces, slot) = (
+            stream.walls().pieces(span.length),
+            stream.walls().drift_slot(),
+        );
+        for piece in 0..pieces {
+            let (span, sum) = (span.part(piece, pieces), std::mem::take(&mut sum));
+            stream.walls().prepare(slot, slab, span, role);
+            let (drift, limbs) = (
+                Some((span, role)),
+                charge_limbs.filter(|_| piece + 1 == pieces),
+            );
+            self.run_species(stream, slab, RowPass { sum, keep, drift }, limbs);
+            stream.walls().count(slot, 1.0);
+        }
+    }
+
+    /// Appends the fluxes and the losses of each species at the walls, if there are any.
+    pub fn measure_walls(
+        &mut self,
+        species: &mut [Population],
+        state: &State,
+        time: f64,
+        row: &mut Vec<f64>,
+    ) {
+        for ((one, f), lost) in species
+            .iter_mut()
+            .zip(state.iter())
+            .zip(state.totals.chunks(2))
+        {
+            let (_, bounded) = self.workers[0].sweepers.at_scale(one.stream.epsilon);
+            row.extend(one.stream.walls().fluxes(bounded.expect("walls"), f, time));
+            row.extend(lost);
+        }
+    }
+
+    fn run_species(
+        &mut self,
+        stream: &Stream,
+        slab: &mut Slab,
+        RowPass { sum, keep, drift }: RowPass<Slab>,
+        charge_limbs: Option<Limbs>,
+    ) {
+        let job = |worker: &mut Worker, batch: &mut Batch| {
+            let Range {
+                start: first,
+                end: next,
+            } = batch.indices();
+            let terms = sum.iter().map(|(_, term)| term.upcoming(next));
+            worker
+                .sweepers
+                .plain
+                .meanwhile_fetch(terms.chain((!sum.is_empty()).then(|| batch.upcoming(0, next))));
+            let rows = &mut batch.rows_of(0);
+            if !sum.is_empty() {
+                Slab::combine_rows(rows, first, keep, sum);
+            }
+            if let Some((span, _)) = drift {
+                stream.drift(&mut worker.sweepers, first, rows, span.length);
+            }
+            if let Some(limbs) = charge_limbs {
+                limbs.accumulate(
+                    Simd::chosen(),
+                    &mut worker.charge,
+                    stream.charge_weight,
+                    rows,
+                );
+            }
+        };
+        let phase = if drift.is_some() {
+            Phase::RowSweeps
+        } else {
+            Phase::Combinations
+        };
+        slab.world().clone().timed(phase, || {
+            Slab::update_together([slab], &mut self.workers, job)
+        });
+    }
+
+    /// The charge of this rank's rows.
+    pub fn deposit(&mut self, species: &[Population], f: &[Slab]) -> &Sums {
+        self.workers[0].charge.0.fill(0.0);
+        let limbs = self.charge_limbs;
+        for (Population { stream, .. }, slab) in species.iter().zip(f) {
+            let job = |worker: &mut Worker, rows: &[&[f64]]| {
+                limbs.accumulate(
+                    Simd::chosen(),
+                    &mut worker.charge,
+                    stream.charge_weight,
+                    rows,
+                )
+            };
+            slab.world().timed(Phase::FieldSolve, || {
+                slab.visit_batches(&mut self.workers, job)
+            });
+        }
+        self.collect_charge()
+    }
+
+    /// Moves the sums of all threads to the first.
+    fn collect_charge(&mut self) -> &Sums {
+        let (first, others) = self.workers.split_first_mut().expect("at least one worker");
+        others
+            .iter_mut()
+            .for_each(|other| first.charge.absorb(&mut other.charge));
+        &first.charge
+    }
+}
