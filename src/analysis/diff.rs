@@ -59,10 +59,8 @@ pub fn difference(paths: [&Path; 2], mesh: Option<&str>) -> Result<Difference> {
             "the first file has {ours}, but the second {theirs}; values are compared point by point"
         ))
     };
-    let (count, warnings) = (
-        count as f64,
-        meshes.iter().find_map(mismatch).into_iter().collect(),
-    );
+    let count = count as f64;
+    let warnings = meshes.iter().find_map(mismatch).into_iter().collect();
     Ok(Difference {
         meshes,
         mean: sum / count,

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use super::source::Source;
-use super::{Case, text, validate};
+use super::input::source::Source;
+use super::input::text;
+use super::{Case, validate};
 use crate::error::{Error, Result};
 use crate::parallel::World;
 

@@ -1,9 +1,8 @@
 //! A case file in, a validated [`Case`] out. Nothing later checks it again.
 
-mod constants;
 pub mod examples;
+mod input;
 
-mod file;
 mod flow;
 
 mod load;
@@ -15,13 +14,11 @@ mod reader;
 mod resume;
 mod scheme;
 mod settings;
-mod source;
 
-mod text;
 mod validate;
 
-pub use file::json_schema;
 pub use flow::PlanarFlow;
+pub use input::file::json_schema;
 pub use output::{MeshKind, Output};
 pub use parts::{ArraySource, Driver, Equation, Initial, StepSize, Unknown};
 pub use physics::Physics;

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::constants::Constants;
-use super::file::{Number, OutputTable};
-use super::source::{Checked, Problem, choose};
+use super::input::constants::Constants;
+use super::input::file::{Number, OutputTable};
+use super::input::source::{Checked, Problem, choose};
 use crate::grid::Block;
 
 const MOST_SNAPSHOTS: f64 = 1e7;

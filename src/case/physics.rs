@@ -1,8 +1,8 @@
 //! The settings of one model.
 
 use super::flow::{self, PlanarFlow};
+use super::input::source::Problem;
 use super::plasma::{self, Plasma};
-use super::source::Problem;
 use super::{Equation, Unknown};
 use crate::kernels::sweep::SweepMethod;
 use crate::stepping::TimeScheme;

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use toml::Value;
 
-use super::constants::Constants;
-use super::file::{AxisTable, DatasetTable, InitialTable, Number};
-use super::source::{Checked, Problem, choose, deserialize};
+use super::input::constants::Constants;
+use super::input::file::{AxisTable, DatasetTable, InitialTable, Number};
+use super::input::source::{Checked, Problem, choose, deserialize};
 use super::{ArraySource, Driver, Equation, Initial, Unknown};
 use crate::figures::exact;
 use crate::formula::{self, Formula};
@@ -110,10 +110,8 @@ impl Reader<'_> {
     fn axis(&mut self, key: &str, name: &'static str, table: &mut AxisTable) -> Checked<Axis> {
         let [min_key, max_key, points_key, boundary_key] =
             ["min", "max", "points", "boundary"].map(|part| format!("{key}.{part}"));
-        let (min, max) = (
-            self.constants.real(&min_key, &table.min)?,
-            self.constants.real(&max_key, &table.max)?,
-        );
+        let min = self.constants.real(&min_key, &table.min)?;
+        let max = self.constants.real(&max_key, &table.max)?;
         let points = self.constants.count(&points_key, &table.points)?;
         let options = [
             ("periodic", Boundary::Periodic),
@@ -230,10 +228,8 @@ impl Reader<'_> {
         value: &mut Value,
         [rows, columns]: [Block; 2],
     ) -> Checked<Unknown> {
-        let (mesh, initial) = (
-            format!("{}{suffix}", self.equation.unknown()),
-            Initial::Formula(Formula::default()),
-        );
+        let mesh = format!("{}{suffix}", self.equation.unknown());
+        let initial = Initial::Formula(Formula::default());
 
         let mut unknown = Unknown {
             mesh,

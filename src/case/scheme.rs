@@ -3,9 +3,9 @@
 use std::fmt;
 
 use super::StepSize;
-use super::constants::Constants;
-use super::file::{Number, SchemeTable, TimeTable};
-use super::source::{Checked, Problem};
+use super::input::constants::Constants;
+use super::input::file::{Number, SchemeTable, TimeTable};
+use super::input::source::{Checked, Problem};
 use crate::kernels::sweep::reconstruction::USUAL_EPSILON;
 use crate::kernels::sweep::{Reconstruction, SweepMethod};
 use crate::stepping::stability::Analysis;

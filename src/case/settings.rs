@@ -4,7 +4,7 @@ use std::path::Path;
 
 use indexmap::IndexMap;
 
-use super::source::{Problem, Source};
+use super::input::source::{Problem, Source};
 use super::{Driver, Epsilon, MeshKind, Output, Physics, Plasma, StepSize, Unknown};
 use crate::error::{Error, Result};
 use crate::formula::{self, Formula, Mistake};

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use super::constants::Constants;
-use super::file::{CaseFile, Hint, ParallelTable};
+use super::input::constants::Constants;
+use super::input::file::{CaseFile, Hint, ParallelTable};
+use super::input::source::{Checked, Problem, Source, choose};
 use super::physics::Physics;
 use super::reader::Reader;
-use super::source::{Checked, Problem, Source, choose};
 use super::{Case, Epsilon, Equation, GENERATED_HEADER, flow, output, plasma, scheme};
 use crate::figures::exact;
 use crate::parallel::Exchange;

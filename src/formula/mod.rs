@@ -47,6 +47,12 @@ pub struct Formula {
 }
 
 impl Formula {
+    pub fn constant(value: f64) -> Self {
+        Self {
+            program: vec![Operation::Number(value)],
+        }
+    }
+
     /// Appends an operation, doing it now if its arguments are known.
     fn push(&mut self, operation: Operation) {
         use Operation::{Binary, Noise, Number, Unary};

@@ -1,6 +1,6 @@
 //! What the rest of the program asks of a model.
 
-use super::{Row, State, Workload};
+use super::{Row, State};
 use crate::case::{Case, MeshKind};
 use crate::error::Result;
 use crate::grid::PerAxis;
@@ -37,8 +37,8 @@ pub trait Equations {
     /// threads.
     fn memory(&self, case: &Case, ranks: usize) -> f64;
 
-    /// What a `step` in a field of these peaks asks of rank 0.
-    fn workload(&self, world: &World, case: &Case, field_peaks: &[f64], step: f64) -> Workload;
+    /// Changes a case so that a state of zeros is moved as far as by a field of these peaks.
+    fn imitate(&self, _case: &mut Case, _field_peaks: &[f64]) {}
 
     /// A warning if the state is significant at an edge of the grid that stands for infinity.
     fn edge_warning(&self, _case: &Case, _state: &[Slab], _amplitudes: &[f64]) -> Option<String> {

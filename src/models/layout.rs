@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::case::Unknown;
 use crate::grid::Block;
 use crate::mesh::Mesh;
-use crate::parallel::{Columns, Operand, Partition, Slab, World};
+use crate::parallel::{Columns, Operand, Slab, World};
 
 pub fn new_slab(world: &World, unknown: &Unknown) -> Slab {
     Slab::new(world, unknown.rows.points(), unknown.columns.points())
@@ -23,7 +23,7 @@ pub fn file_share(world: &World, unknown: &Unknown) -> Range<usize> {
     } else {
         (rows, columns)
     };
-    let share = Partition::among(world, lines).share(world.rank);
+    let share = world.partition(lines).share(world.rank);
     share.start * length..share.end * length
 }
 
@@ -72,7 +72,7 @@ pub fn from_file_order(world: &World, unknown: &Unknown, values: &[f64]) -> Slab
 
 /// A mesh of which every rank knows all values, and writes a share.
 pub fn shared_mesh(world: &World, name: String, block: &Block, values: &[f64]) -> Mesh {
-    let share = Partition::among(world, values.len()).share(world.rank);
+    let share = world.partition(values.len()).share(world.rank);
     Mesh {
         name,
         axes: block.axes.clone(),

@@ -10,13 +10,11 @@ mod sampler;
 mod state;
 mod survey;
 mod vlasov;
-mod workload;
 
 pub use equations::{Equations, Solver};
 pub use invariant::{Invariant, Legend, Row};
 pub use sampler::sample;
 pub use state::State;
-pub use workload::Workload;
 
 use crate::case::{Case, Physics};
 

@@ -7,7 +7,7 @@ use crate::formula::Formula;
 use crate::grid::{Block, MAX_DIMENSIONS};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
-use crate::parallel::{Partition, Slab, World};
+use crate::parallel::{Slab, World};
 
 struct Sampler {
     formula: Formula,
@@ -35,7 +35,7 @@ impl Sampler {
                 .copy_from_slice(&columns.coordinates(column));
             variables
         };
-        let points = Partition::among(world, rows.points()).largest() * columns.points();
+        let points = world.partition(rows.points()).largest() * columns.points();
         Self {
             formula: formula.clone(),
             rows: rows.clone(),

@@ -4,40 +4,24 @@
 //! only inside a pass of [`Columns`], which fetches them, or the rows within a job's reach, and
 //! sends the results home.
 
-mod agreement;
-mod bands;
-mod buffer;
-mod bundles;
-mod collectives;
 mod columns;
-mod cores;
-mod halo;
-mod launcher;
-mod ledger;
-#[cfg_attr(not(feature = "mpi"), path = "no_link.rs")]
-mod link;
-mod messages;
-mod operand;
-mod panels;
-mod partition;
-mod shares;
-mod slab;
-mod team;
+mod ranks;
+mod rows;
 #[cfg(test)]
 pub mod testing;
-mod totals;
-mod transposes;
-mod world;
+mod threads;
 
-pub use columns::{Columns, Exchange};
-pub use cores::default_threads;
-pub use launcher::{announced_rank, is_launched, isolate_lone_processes};
-pub use ledger::Phase;
-pub use messages::Traffic;
-pub use operand::{Access, Extent, Operand, Operands, Resident};
-pub use partition::Partition;
-pub use shares::Counts;
-use shares::Reduction;
-pub use slab::{BATCH, Batch, Slab};
-pub use totals::RowTotals;
-pub use world::{World, message_limit};
+pub use columns::access::{Access, Extent};
+pub use columns::operand::{Operand, Operands, Resident};
+pub use columns::passes::{Columns, Exchange};
+pub use ranks::launcher::{announced_rank, is_launched, isolate_lone_processes};
+pub use ranks::ledger::Phase;
+pub use ranks::messages::Traffic;
+pub use ranks::shares::Counts;
+use ranks::shares::Reduction;
+pub use ranks::work::Work;
+pub use ranks::world::{World, message_limit};
+pub use rows::partition::Partition;
+pub use rows::slab::{BATCH, Batch, Slab};
+pub use rows::totals::RowTotals;
+pub use threads::cores::default_threads;

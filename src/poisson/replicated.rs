@@ -9,7 +9,7 @@ use super::folded::{self, FoldedPoisson};
 use super::{Output, Poisson};
 use crate::grid::Block;
 use crate::kernels::sums::exact::Sums;
-use crate::parallel::{Access, Columns, Counts, Partition, Slab, World};
+use crate::parallel::{Counts, Slab, World};
 
 enum Solver {
     Folded(Box<FoldedPoisson>),
@@ -28,20 +28,6 @@ pub struct ReplicatedPoisson {
     /// this rank's.
     all: Vec<f64>,
     mine: Vec<f64>,
-}
-
-/// The pass over columns in a solve for the gradient.
-pub fn transposes(world: &World, block: &Block) -> (Columns, Vec<Access>) {
-    let (last, outer) = block.axes.split_last().expect("at least one axis");
-    let [rows, columns] = folded::shape(last.points);
-    let plan = match outer {
-        [] => Columns::complex(world, rows, columns / 2 + 1),
-        _ => Columns::real(world, block.points() / last.points, last.points),
-    };
-    (
-        plan,
-        [vec![Access::Update], vec![Access::Write; outer.len()]].concat(),
-    )
 }
 
 impl ReplicatedPoisson {
@@ -99,16 +85,14 @@ impl ReplicatedPoisson {
         };
         let part_of = |kinds: usize| {
             move |rank| {
-                let share = Partition::among(world, rows).share(rank);
+                let share = world.partition(rows).share(rank);
                 share.start * kinds * columns..share.end * kinds * columns
             }
         };
 
         let limbs: [&[f64]; 2] = contribution.limbs().into();
-        let (all, mine) = (
-            &mut self.all[..2 * rows * columns],
-            &mut self.mine[..part_of(2)(world.rank).len()],
-        );
+        let all = &mut self.all[..2 * rows * columns];
+        let mine = &mut self.mine[..part_of(2)(world.rank).len()];
         for (index, line) in all.chunks_exact_mut(columns).enumerate() {
             let points = limbs[index % 2][index / 2 * row_step..]
                 .iter()
@@ -137,10 +121,8 @@ impl ReplicatedPoisson {
         }
 
         let kinds = 1 + outputs.len();
-        let (all, mine) = (
-            &mut self.all[..kinds * rows * columns],
-            &mut self.mine[..part_of(kinds)(world.rank).len()],
-        );
+        let all = &mut self.all[..kinds * rows * columns];
+        let mine = &mut self.mine[..part_of(kinds)(world.rank).len()];
         for (row, lines) in self
             .source
             .rows()

@@ -9,7 +9,7 @@ use crate::grid::Block;
 use crate::kernels::fft::spectrum::Spectra;
 use crate::kernels::fft::transform::Direction;
 use crate::kernels::simd::Simd;
-use crate::parallel::{BATCH, Columns, Operand, Operands, Partition, Slab, World};
+use crate::parallel::{BATCH, Columns, Operand, Operands, Slab, World};
 
 struct Worker {
     rows: Spectra,
@@ -31,7 +31,7 @@ impl Poisson {
         let last_axis = block.dimensions() - 1;
         let [column, row] =
             <[_; 2]>::from(block.axes.split_at(last_axis)).map(|axes| Block { axes: axes.into() });
-        let points = Partition::among(world, column.points()).largest() * row.points();
+        let points = world.partition(column.points()).largest() * row.points();
         let workers = world.workers(points, || Worker {
             rows: Spectra::new(Simd::chosen(), &row),
             columns: Spectra::new(Simd::chosen(), &column),
@@ -90,6 +90,7 @@ impl Poisson {
             column_squares,
             ..
         } = self;
+        source.count_sweeps(2 + 2 * outputs.len());
         let (first, others) = slabs.split_first_mut().expect("at least one output");
         first.update_batches(workers, |Worker { rows: spectra, .. }, first, rows| {
             for (first, rows) in (first..)

@@ -24,7 +24,7 @@ pub fn run(
     threads: Option<usize>,
     progress: Py<PyAny>,
 ) -> PyResult<()> {
-    let world = new_world(threads)?;
+    let (job_start, world) = (Instant::now(), new_world(threads)?);
     let mut listener = Listener::new(progress);
     let options = Options {
         folder: RunFolder::new(folder),
@@ -34,7 +34,7 @@ pub fn run(
             _ => Start::Refuse,
         },
         wall_limit: None,
-        job_start: Instant::now(),
+        job_start,
         signals: listener.signals.clone(),
         stop_file: None,
     };

@@ -7,7 +7,7 @@ use super::case::Case;
 use super::listener::Listener;
 use super::new_world;
 use crate::error::Result;
-use crate::run::{self, Beginning, Reporter, introduce};
+use crate::run::{self, Reporter, introduce};
 
 #[pyclass]
 pub struct Simulation {
@@ -88,7 +88,7 @@ impl Simulation {
             };
             let arrays: Vec<_> = arrays.into_iter().map(|bytes| bytes.map(doubles)).collect();
             let mut inner = run::Simulation::start_from(&world, &case.0, &arrays)?;
-            introduce(&mut inner, Beginning::Fresh, &mut listener)?;
+            introduce(&mut inner, false, &mut listener)?;
             let mut simulation = Self {
                 inner,
                 history: Vec::new(),

@@ -6,7 +6,7 @@ mod review;
 mod simulation;
 
 #[cfg(feature = "python")]
-pub use job::{Beginning, introduce};
+pub use job::introduce;
 pub use job::{Options, Reporter, Signals, Start, run};
 pub use review::{Plan, Prediction};
 pub use simulation::Simulation;

@@ -51,10 +51,8 @@ mod tests {
 
     #[test]
     fn the_default_scheme_is_stable_at_its_cfl_number_with_any_rate() {
-        let (scheme, method) = (
-            scheme("IDC3J3"),
-            SweepMethod::new(Reconstruction::Linear { order: 5 }),
-        );
+        let scheme = scheme("IDC3J3");
+        let method = SweepMethod::new(Reconstruction::Linear { order: 5 });
         assert!(is_stable(scheme));
         for rate in (-12..=24).map(|quarters| 10f64.powf(f64::from(quarters) / 4.0)) {
             for cfl in [[0.6, 0.0], [0.3, 0.3]] {

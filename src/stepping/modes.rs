@@ -28,10 +28,8 @@ impl Modes {
         cfl: [f64; 2],
     ) -> Self {
         let [first, second] = [0, 1].map(|axis| {
-            let (lines, fft) = (
-                Lines::periodic(modes[axis]),
-                FftPlanner::new().plan_fft_forward(modes[axis]),
-            );
+            let lines = Lines::periodic(modes[axis]);
+            let fft = FftPlanner::new().plan_fft_forward(modes[axis]);
             let mut sweeper = Sweeper::new(Simd::chosen(), method, &[vec![modes[axis]]]);
             let mut impulse = vec![0.0; modes[axis]];
             impulse[0] = 1.0;

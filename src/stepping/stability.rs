@@ -27,10 +27,8 @@ pub struct Analysis {
 
 impl Analysis {
     pub fn new(scheme: TimeScheme, reconstruction: Reconstruction) -> Self {
-        let (sweep, derivative) = (
-            reconstruction.linearised(),
-            reconstruction.for_derivatives().linearised(),
-        );
+        let sweep = reconstruction.linearised();
+        let derivative = reconstruction.for_derivatives().linearised();
         Self {
             scheme,
             method: SweepMethod {

@@ -235,10 +235,8 @@ impl Array {
         let mut values = ArrayD::<f64>::zeros(slices.iter().map(count).collect::<Vec<_>>());
         // The crate's own call refuses the sizes of number that Rust has no type for.
         let read = || -> hdf5::Result<_> {
-            let (memory, double) = (
-                Dataspace::try_new(values.shape())?,
-                Datatype::from_type::<f64>()?,
-            );
+            let memory = Dataspace::try_new(values.shape())?;
+            let double = Datatype::from_type::<f64>()?;
             let file = self
                 .dataset
                 .space()?

@@ -56,10 +56,8 @@ fn time_step(
     grid: &str,
 ) -> Option<String> {
     let path = folder.file(file);
-    let (opened, snapshot) = (
-        DataFile::open(&path).ok()?,
-        path.strip_prefix(&folder.path).ok()?.display(),
-    );
+    let opened = DataFile::open(&path).ok()?;
+    let snapshot = path.strip_prefix(&folder.path).ok()?.display();
     let dimensions = format!("{} {}", unknown.shape()[0], unknown.shape()[1]);
     let item = |place: String| {
         format!(

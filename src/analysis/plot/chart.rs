@@ -46,10 +46,8 @@ pub fn chart(panels: &[Panel]) -> Canvas {
         .map(|panel| axis_width(panel.scales().1))
         .max()
         .unwrap_or(0);
-    let (width, height) = (
-        WIDTH - left - RIGHT_MARGIN,
-        if panels.len() == 1 { 440 } else { 260 },
-    );
+    let width = WIDTH - left - RIGHT_MARGIN;
+    let height = if panels.len() == 1 { 440 } else { 260 };
 
     let mut legend: Vec<(&Curve, Colour, Point)> = Vec::new();
     let mut next = (left, LINE_HEIGHT);
@@ -68,10 +66,8 @@ pub fn chart(panels: &[Panel]) -> Canvas {
             next.0 += if curve.label.is_empty() { 0 } else { room };
         }
     }
-    let (top, pitch) = (
-        next.1 + if next.0 > left { LINE_HEIGHT } else { 0 },
-        height + 3 * LINE_HEIGHT,
-    );
+    let top = next.1 + if next.0 > left { LINE_HEIGHT } else { 0 };
+    let pitch = height + 3 * LINE_HEIGHT;
     let mut canvas = Canvas::new(WIDTH, top + pitch * panels.len() as i32);
     for &(curve, colour, (x, y)) in legend.iter().filter(|entry| !entry.0.label.is_empty()) {
         canvas.thick_line((x, y), (x + SWATCH, y), colour);

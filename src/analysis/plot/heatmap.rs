@@ -28,10 +28,8 @@ impl ColourMap {
     /// Viridis, or for data on both sides of `neutral` a map from blue to red that is white there.
     pub fn spanning(low: f64, high: f64, neutral: f64) -> Self {
         let (ends, low, high) = ([low, high], low - neutral, high - neutral);
-        let (is_signed, size) = (
-            low < -SIGNED * high.abs() && high > SIGNED * low,
-            low.abs().max(high.abs()),
-        );
+        let is_signed = low < -SIGNED * high.abs() && high > SIGNED * low;
+        let size = low.abs().max(high.abs());
         let colour = |level| match is_signed {
             true => colorous::RED_BLUE.eval_rational(LEVELS - 1 - level, LEVELS),
             false => colorous::VIRIDIS.eval_rational(level, LEVELS),

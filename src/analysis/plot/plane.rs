@@ -87,25 +87,19 @@ pub struct Plane {
 
 impl Plane {
     pub fn read(file: &DataFile, subject: &Subject) -> Result<Self> {
-        let (array, block) = (
-            file.array(&subject.mesh)?,
-            Block {
-                axes: file.axes(&subject.mesh)?,
-            },
-        );
-        let (axes, strides) = (
-            subject.kept.map(|axis| block.axes[axis].clone()),
-            subject.kept.map(|axis| block.stride(axis)),
-        );
+        let array = file.array(&subject.mesh)?;
+        let block = Block {
+            axes: file.axes(&subject.mesh)?,
+        };
+        let axes = subject.kept.map(|axis| block.axes[axis].clone());
+        let strides = subject.kept.map(|axis| block.stride(axis));
         let points = [axes[0].points, axes[1].points];
         let pixels = [0, 1].map(|side| points[side].min(SIZE[side]));
         let weight = block.cell_volume() / (axes[0].spacing() * axes[1].spacing());
 
-        let (mut image, mut counts, mut cuts) = (
-            Array2::zeros(pixels),
-            Array2::<f64>::zeros(pixels),
-            points.map(|points| vec![0.0; points]),
-        );
+        let mut image = Array2::zeros(pixels);
+        let mut counts = Array2::<f64>::zeros(pixels);
+        let mut cuts = points.map(|points| vec![0.0; points]);
         for piece in array.pieces() {
             for (flat, value) in piece.clone().zip(array.read(piece)?) {
                 let index = [0, 1].map(|side| flat / strides[side] % points[side]);

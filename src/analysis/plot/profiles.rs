@@ -110,11 +110,9 @@ fn panels(last: &IndexMap<String, Profile>) -> Vec<Panel> {
 
 /// Each row of pixels shows the snapshot that is nearest in time.
 fn space_time(fields: &[Profile]) -> Vec<u8> {
-    let (space, start, end) = (
-        &fields[0].axis,
-        fields[0].time,
-        fields[fields.len() - 1].time,
-    );
+    let space = &fields[0].axis;
+    let start = fields[0].time;
+    let end = fields[fields.len() - 1].time;
     let times = Axis {
         name: "t",
         min: start,

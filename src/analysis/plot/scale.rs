@@ -67,10 +67,8 @@ impl Scale {
             .map(|digit| digit * 10f64.powf(decade))
             .find(|&step| step >= rough)
             .unwrap_or(10f64.powf(decade + 1.0));
-        let (size, last_digit) = (
-            self.low.abs().max(self.high.abs()),
-            (step.log10() + 1e-9).floor(),
-        );
+        let size = self.low.abs().max(self.high.abs());
+        let last_digit = (step.log10() + 1e-9).floor();
         let label = |value: f64| match value {
             _ if self.is_logarithmic => format!("1e{value:.0}"),
             0.0 => "0".into(),

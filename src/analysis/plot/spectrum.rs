@@ -53,10 +53,8 @@ impl Waves {
     }
 
     pub fn of_profiles(axis: &Axis, profiles: &[(f64, &[f64])]) -> Option<Self> {
-        let (fft, highest) = (
-            FftPlanner::new().plan_fft_forward(axis.points),
-            (axis.points - 1) / 2,
-        );
+        let fft = FftPlanner::new().plan_fft_forward(axis.points);
+        let highest = (axis.points - 1) / 2;
         let mut modes: Vec<_> = (1..=highest.min(MOST_MODES))
             .map(|mode| (mode, Vec::new()))
             .collect();

@@ -1,11 +1,11 @@
 //! The keys of the planar flows, and the schemes that they allow.
 
 use super::PlanarFlow;
-use crate::case::file::{CaseFile, FlowTable, GridTable, Number};
+use crate::case::input::file::{CaseFile, FlowTable, GridTable, Number};
+use crate::case::input::source::{Checked, Problem};
 use crate::case::output::{Offer, named};
 use crate::case::reader::{Reader, velocity_slots};
 use crate::case::scheme::stiff_refusal;
-use crate::case::source::{Checked, Problem};
 use crate::case::{Equation, MeshKind, Unknown};
 use crate::figures::exact;
 use crate::grid::Block;

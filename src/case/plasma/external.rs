@@ -1,9 +1,9 @@
 //! The keys of the applied fields.
 
 use super::Magnetic;
-use crate::case::file::CaseFile;
+use crate::case::input::file::CaseFile;
+use crate::case::input::source::{Checked, Problem};
 use crate::case::reader::Reader;
-use crate::case::source::{Checked, Problem};
 use crate::formula::Formula;
 use crate::grid::Block;
 
@@ -62,12 +62,10 @@ pub fn magnetic(
         let what = "a field that changes with t would induce an electric one, and one that changes with z has a divergence";
         return Err(Problem::new(key, what, "give a formula of x and y alone"));
     }
-    let (plane, mut stack) = (
-        Block {
-            axes: space.axes.iter().take(2).cloned().collect(),
-        },
-        Vec::new(),
-    );
+    let plane = Block {
+        axes: space.axes.iter().take(2).cloned().collect(),
+    };
+    let mut stack = Vec::new();
     let mut peak = 0.0f64;
     for point in 0..plane.points() {
         let value = formula.evaluate(&plane.coordinates(point), &mut stack);

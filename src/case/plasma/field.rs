@@ -2,9 +2,9 @@
 
 use super::FieldLaw;
 use crate::case::Driver;
-use crate::case::file::{FieldTable, Number};
+use crate::case::input::file::{FieldTable, Number};
+use crate::case::input::source::{Checked, Problem, choose};
 use crate::case::reader::Reader;
-use crate::case::source::{Checked, Problem, choose};
 use crate::figures::exact;
 use crate::grid::Block;
 

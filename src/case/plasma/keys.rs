@@ -1,11 +1,11 @@
 //! The keys of Vlasov-Poisson, and the schemes that it allows.
 
 use super::{FieldLaw, Plasma, Species, external, field, terms, walls};
-use crate::case::file::{CaseFile, FieldTable, GridTable, Number, SpeciesTable};
+use crate::case::input::file::{CaseFile, FieldTable, GridTable, Number, SpeciesTable};
+use crate::case::input::source::{Checked, Problem};
 use crate::case::output::{Offer, named};
 use crate::case::reader::{AxisSlots, Reader, velocity_slots};
 use crate::case::scheme::stiff_refusal;
-use crate::case::source::{Checked, Problem};
 use crate::case::{MeshKind, Unknown};
 use crate::figures::exact;
 use crate::grid::Block;

@@ -2,9 +2,9 @@
 
 use super::{Collisions, Source, Species};
 use crate::case::Unknown;
-use crate::case::file::{CollisionsTable, SourceTable};
+use crate::case::input::file::{CollisionsTable, SourceTable};
+use crate::case::input::source::{Checked, Problem, choose};
 use crate::case::reader::Reader;
-use crate::case::source::{Checked, Problem, choose};
 use crate::figures::{exact, significant};
 use crate::kernels::collisions::{NARROWEST, Operator};
 

@@ -1,10 +1,9 @@
 //! The keys of the walls, and what they rule out.
 
 use super::{Plasma, SIDES, Species, Wall};
-use crate::case::file::{Inflow, Number, WallTable, WallsTable};
+use crate::case::input::file::{Inflow, Number, WallTable, WallsTable};
+use crate::case::input::source::{Checked, Problem};
 use crate::case::reader::Reader;
-use crate::case::source::{Checked, Problem};
-use crate::formula::Formula;
 use crate::grid::{Block, Boundary};
 use crate::kernels::sweep::SweepMethod;
 use crate::kernels::sweep::walls::{ACCURATE_GHOSTS, WallSweeper};
@@ -115,10 +114,7 @@ fn wall(
         .or(table.potential.as_ref())
         .unwrap_or(&Number::Whole(0));
     let value = reader.local_driver(&key(name), number, &[])?;
-    let inflows = inflows(reader, &key("inflow"), table.inflow.as_ref(), species)?;
-    for (species, inflow) in species.iter_mut().zip(inflows) {
-        species.inflows[side] = inflow;
-    }
+    read_inflows(reader, side, table.inflow.as_ref(), species)?;
     Ok(Wall {
         reflects,
         fixes_field: table.field.is_some(),
@@ -126,25 +122,25 @@ fn wall(
     })
 }
 
-fn inflows(
+fn read_inflows(
     reader: &mut Reader,
-    key: &str,
+    side: usize,
     given: Option<&Inflow>,
-    species: &[Species],
-) -> Checked<Vec<Option<Formula>>> {
-    let names: Vec<_> = species
+    species: &mut [Species],
+) -> Checked<()> {
+    let (key, count) = (&format!("walls.{}.inflow", SIDES[side]), species.len());
+    let named = species
         .iter()
-        .filter_map(|species| species.unknown.suffix.strip_prefix('_'))
-        .collect();
-    let mut formulas = vec![None; species.len()];
+        .filter_map(|one| one.unknown.suffix.strip_prefix('_'));
+    let names: Vec<_> = named.map(String::from).collect();
     let mut read = |key: &str, index: usize, number: &Number| {
         let formula = reader.local_driver(key, number, &species[index].velocity().axes)?;
-        formulas[index] = Some(formula).filter(|formula| !formula.is_zero());
+        species[index].inflows[side] = Some(formula).filter(|formula| !formula.is_zero());
         Ok(())
     };
     match given {
         None => {}
-        Some(Inflow::Sole(number)) if species.len() == 1 => read(key, 0, number)?,
+        Some(Inflow::Sole(number)) if count == 1 => read(key, 0, number)?,
         Some(Inflow::Sole(Number::Whole(0))) => {}
         Some(Inflow::Sole(_)) => {
             let help = format!(
@@ -167,18 +163,12 @@ fn inflows(
                         did_you_mean(name, &names),
                     )
                 };
-                read(
-                    &key,
-                    names
-                        .iter()
-                        .position(|own| own == name)
-                        .ok_or_else(unknown)?,
-                    number,
-                )?;
+                let index = names.iter().position(|own| own == name);
+                read(&key, index.ok_or_else(unknown)?, number)?;
             }
         }
     }
-    Ok(formulas)
+    Ok(())
 }
 
 pub fn refusal(plasma: &Plasma, scheme: TimeScheme, method: SweepMethod) -> Option<Problem> {

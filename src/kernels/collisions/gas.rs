@@ -208,10 +208,8 @@ impl<V: Vector, const D: usize> Gas<V, D> {
         };
         let mut gram = [[zero; MOST_MOMENTS]; MOST_MOMENTS];
         for ((&value, &f), v) in out.iter().zip(f).zip(rows) {
-            let (basis, weight) = (
-                self.basis(math, v, scale),
-                magnitude(takes_f.if_above(0.0, f, value)),
-            );
+            let basis = self.basis(math, v, scale);
+            let weight = magnitude(takes_f.if_above(0.0, f, value));
             unrolled!(for i in 0..D + 2 => {
                 lack[i] = math.mul_add(value.negated(), basis[i], lack[i]);
                 let weighted = weight * basis[i];

@@ -39,10 +39,8 @@ impl ModePair {
         let (first, second) = (values[self.places[0]], values[self.places[1]].conjugate());
         // The transforms of the even points and of the odd ones, the latter moved to the former's
         // origin.
-        let (even, odd) = (
-            first + second,
-            (second - first).times(math, Complex::from(self.twiddle).times_i()),
-        );
+        let even = first + second;
+        let odd = (second - first).times(math, Complex::from(self.twiddle).times_i());
         [even + odd, even - odd]
     }
 
@@ -54,10 +52,8 @@ impl ModePair {
         [lower, upper]: [Complex<V>; 2],
         values: &mut [Complex<V>],
     ) {
-        let (even, odd) = (
-            lower + upper,
-            (upper - lower).times(math, Complex::from(self.twiddle).times_i().conjugate()),
-        );
+        let even = lower + upper;
+        let odd = (upper - lower).times(math, Complex::from(self.twiddle).times_i().conjugate());
         (values[self.places[0]], values[self.places[1]]) = (even + odd, (even - odd).conjugate());
     }
 }
@@ -303,10 +299,8 @@ fn small_transform<V: Vector, const RADIX: usize>(
     match RADIX {
         2 => [a + b, a - b, c, d, e],
         3 => {
-            let (middle, side) = (
-                a.plus_scaled(math, -0.5, b + c),
-                (b - c).scaled(SINE_OF_A_THIRD).times_i(),
-            );
+            let middle = a.plus_scaled(math, -0.5, b + c);
+            let side = (b - c).scaled(SINE_OF_A_THIRD).times_i();
             [a + (b + c), middle - side, middle + side, d, e]
         }
         4 => {

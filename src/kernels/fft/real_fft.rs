@@ -15,10 +15,8 @@ pub struct RealFft {
 impl RealFft {
     pub fn new(points: usize) -> Self {
         let mut planner = RealFftPlanner::new();
-        let (forward, inverse) = (
-            planner.plan_fft_forward(points),
-            planner.plan_fft_inverse(points),
-        );
+        let forward = planner.plan_fft_forward(points);
+        let inverse = planner.plan_fft_inverse(points);
         let scratch =
             vec![Complex64::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())];
         Self {

@@ -3,9 +3,11 @@
 
 use std::ops::{Deref, DerefMut};
 
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+
 use crate::kernels::simd::Vector;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
 struct CacheLine([f64; 8]);
 
@@ -26,10 +28,7 @@ impl Aligned {
     /// The first `count` vectors.
     #[inline(always)]
     pub fn vectors<V: Vector>(&mut self, count: usize) -> &mut [V] {
-        // SAFETY: a vector is nothing but numbers, and no wider than a cache line.
-        unsafe {
-            std::slice::from_raw_parts_mut(self[..count * V::LANES].as_mut_ptr().cast(), count)
-        }
+        cast_slice_mut(&mut self[..count * V::LANES])
     }
 }
 
@@ -38,15 +37,13 @@ impl Deref for Aligned {
 
     #[inline(always)]
     fn deref(&self) -> &[f64] {
-        // SAFETY: the cache lines are nothing but numbers, at least `length` of them.
-        unsafe { std::slice::from_raw_parts(self.lines.as_ptr().cast(), self.length) }
+        &cast_slice(&self.lines)[..self.length]
     }
 }
 
 impl DerefMut for Aligned {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [f64] {
-        // SAFETY: as for `deref`.
-        unsafe { std::slice::from_raw_parts_mut(self.lines.as_mut_ptr().cast(), self.length) }
+        &mut cast_slice_mut(&mut self.lines)[..self.length]
     }
 }

@@ -52,11 +52,9 @@ impl Kernel for Tiles {
             rows,
             columns,
         } = self;
-        let (is_tall, tiled_rows, tiled_columns) = (
-            rows >= columns,
-            rows - rows % V::LANES,
-            columns - columns % V::LANES,
-        );
+        let is_tall = rows >= columns;
+        let tiled_rows = rows - rows % V::LANES;
+        let tiled_columns = columns - columns % V::LANES;
         let (long, short, strided) = if is_tall {
             (tiled_rows, tiled_columns, from)
         } else {
@@ -103,10 +101,8 @@ impl Kernel for Tiles {
 unsafe fn entries<const ENTRY: usize>(from: Strided, to: Strided, rows: usize, columns: usize) {
     for column in 0..columns {
         for row in 0..rows {
-            let (from, to) = (
-                from.at(row, column * ENTRY).start,
-                to.at(column, row * ENTRY).start,
-            );
+            let from = from.at(row, column * ENTRY).start;
+            let to = to.at(column, row * ENTRY).start;
             // SAFETY: the caller's promise.
             unsafe { from.copy_to_nonoverlapping(to, ENTRY) };
         }
@@ -123,10 +119,8 @@ mod tests {
         for simd in Simd::available() {
             for _ in 0..300 {
                 let (rows, columns, entry) = (rng.usize(0..40), rng.usize(0..40), rng.usize(1..=2));
-                let (from_pitch, to_pitch) = (
-                    columns * entry + rng.usize(0..5),
-                    rows * entry + rng.usize(0..5),
-                );
+                let from_pitch = columns * entry + rng.usize(0..5);
+                let to_pitch = rows * entry + rng.usize(0..5);
                 let mut from: Vec<f64> = (0..rows * from_pitch).map(|_| rng.f64()).collect();
                 let mut to = vec![-1.0; columns * to_pitch];
                 let mut expected = to.clone();

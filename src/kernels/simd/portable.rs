@@ -18,8 +18,7 @@ macro_rules! portable_vector {
             Div div: |a: [f64; $lanes], b: [f64; $lanes]| [$(a[$lane] / b[$lane]),*]
         );
 
-        // SAFETY: the array holds nothing but numbers.
-        unsafe impl Vector for $name {}
+        impl Vector for $name {}
     };
 }
 

@@ -1,21 +1,22 @@
 //! Vector registers as numbers, for the kernels that the compiler does not vectorise well by
 //! itself.
 
+use bytemuck::Pod;
+
 use super::real::Real;
 
 /// The lanes of the widest vector.
 pub const MOST_LANES: usize = 8;
 
-/// # Safety
-/// The type must be nothing but `LANES` numbers.
-pub unsafe trait Vector: Real {
+/// Nothing but `LANES` numbers.
+pub trait Vector: Real + Pod {
     const LANES: usize = size_of::<Self>() / size_of::<f64>();
 
     /// # Safety
     /// `LANES` numbers must be readable there.
     #[inline(always)]
     unsafe fn load(address: *const f64) -> Self {
-        // SAFETY: the caller's promise, and the implementer's.
+        // SAFETY: the caller's promise.
         unsafe { address.cast::<Self>().read_unaligned() }
     }
 
@@ -23,7 +24,7 @@ pub unsafe trait Vector: Real {
     /// `LANES` numbers must be writable there.
     #[inline(always)]
     unsafe fn store(self, address: *mut f64) {
-        // SAFETY: the caller's promise, and the implementer's.
+        // SAFETY: the caller's promise.
         unsafe { address.cast::<Self>().write_unaligned(self) }
     }
 
@@ -130,13 +131,12 @@ pub unsafe trait Vector: Real {
     }
 }
 
-// SAFETY: one number.
-unsafe impl Vector for f64 {}
+impl Vector for f64 {}
 
 /// Defines a vector type by its register and by expressions for its operations.
 macro_rules! vector {
     ($name:ident($register:ty), $splat:expr, $mul_add:expr, $($operator:ident $method:ident: $operation:expr),*) => {
-        #[derive(Clone, Copy)]
+        #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
         #[repr(transparent)]
         pub(super) struct $name($register);
 

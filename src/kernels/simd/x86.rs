@@ -16,8 +16,7 @@ vector!(
     Add add: x86::_mm512_add_pd, Sub sub: x86::_mm512_sub_pd, Mul mul: x86::_mm512_mul_pd, Div div: x86::_mm512_div_pd
 );
 
-// SAFETY: the register holds nothing but numbers.
-unsafe impl Vector for Avx2 {
+impl Vector for Avx2 {
     #[inline(always)]
     fn is_between(self, low: f64, high: f64) -> bool {
         let at_most = x86::_mm256_cmp_pd::<{ x86::_CMP_LE_OQ }>;
@@ -63,8 +62,7 @@ unsafe impl Vector for Avx2 {
     }
 }
 
-// SAFETY: the register holds nothing but numbers.
-unsafe impl Vector for Avx512 {
+impl Vector for Avx512 {
     #[inline(always)]
     fn is_between(self, low: f64, high: f64) -> bool {
         let at_most = x86::_mm512_cmp_pd_mask::<{ x86::_CMP_LE_OQ }>;

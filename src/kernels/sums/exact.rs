@@ -98,19 +98,15 @@ impl Limbs {
         rows: [&[f64]; N],
         places: Range<usize>,
     ) {
-        let (weight, high_anchor, low_anchor) = (
-            V::from(weight),
-            V::from(self.high_anchor),
-            V::from(self.low_anchor),
-        );
+        let weight = V::from(weight);
+        let high_anchor = V::from(self.high_anchor);
+        let low_anchor = V::from(self.low_anchor);
         assert!(
             places.len().is_multiple_of(V::LANES) && rows.iter().all(|row| places.end <= row.len())
         );
         for place in places.step_by(V::LANES) {
-            let (mut high_sum, mut low_sum) = (
-                V::from_slice(&highs[place..]),
-                V::from_slice(&lows[place..]),
-            );
+            let mut high_sum = V::from_slice(&highs[place..]);
+            let mut low_sum = V::from_slice(&lows[place..]);
             for row in rows {
                 // SAFETY: the lengths were just checked.
                 let value = unsafe { V::load(row.as_ptr().add(place)) };

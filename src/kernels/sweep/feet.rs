@@ -141,16 +141,13 @@ pub(super) fn upstream<V: Vector>(
     if whole.is_between(lane_zero, lane_zero) && start >= 0 && start as usize + V::LANES <= points {
         return neighbours(&padded[start as usize..], count);
     }
-    let (period, places) = (
-        V::from(points as f64),
-        V::from_slice(&[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]) + V::from(first as f64) - whole,
-    );
+    let period = V::from(points as f64);
+    let places =
+        V::from_slice(&[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]) + V::from(first as f64) - whole;
     let laps = ((places + 0.5.into()) * V::from(1.0 / points as f64)).floor();
     let starts = (places - laps * period).indices_below(points);
-    let (padded, mut cells) = (
-        &padded[..points + count + V::LANES],
-        [V::from(0.0); MAX_CELLS],
-    );
+    let padded = &padded[..points + count + V::LANES];
+    let mut cells = [V::from(0.0); MAX_CELLS];
     unrolled!(for offset in 0..count => if offset.is_multiple_of(V::LANES) {
         let mut tile = [V::from(0.0); MOST_LANES];
         unrolled!(for lane in 0..V::LANES => {
@@ -187,10 +184,8 @@ impl<T: Real> Cubic<T> {
     /// The Taylor polynomial at the central one of five values, by central differences.
     #[inline(always)]
     pub fn around(math: Math, [a, b, c, d, e]: [T; 5]) -> Self {
-        let (third, half) = (
-            math.mul_add(T::from(-2.0), d - b, e - a) * T::from(1.0 / 12.0),
-            T::from(0.5),
-        );
+        let third = math.mul_add(T::from(-2.0), d - b, e - a) * T::from(1.0 / 12.0);
+        let half = T::from(0.5);
         Self([c, half * (d - b) - third, half * (b + d) - c, third])
     }
 

@@ -79,12 +79,10 @@ impl<S: Stencil> Kernel for Transfer<'_, S> {
         let (points, margin) = (line.len(), (S::REACH - 1).max(2));
         line.iter_mut().for_each(|value| *value -= level);
         Lines::periodic(points).pad(line, -(margin as i64), &mut padded[..points + 2 * margin]);
-        let (shifts, padded, whole_cells, overhangs) = (
-            &tracer.shifts[..],
-            &padded[..],
-            &mut whole_cells[..],
-            &mut overhangs[..],
-        );
+        let shifts = &tracer.shifts[..];
+        let padded = &padded[..];
+        let whole_cells = &mut whole_cells[..];
+        let overhangs = &mut overhangs[..];
         for first in (0..points).step_by(V::LANES) {
             let [behind, shift, ahead, ..] = neighbours::<V>(&shifts[first..], 3);
             let f = upstream(padded, points, first, shift.floor(), 2 * margin + 1);
@@ -108,11 +106,9 @@ impl<S: Stencil> Kernel for Transfer<'_, S> {
             }
         }
         overhangs[0] = overhangs[points];
-        let (whole_cells, left, right) = (
-            &whole_cells[..points],
-            &overhangs[..points],
-            &overhangs[1..=points],
-        );
+        let whole_cells = &whole_cells[..points];
+        let left = &overhangs[..points];
+        let right = &overhangs[1..=points];
         for i in 0..points {
             line[i] = (whole_cells[i] - (right[i] - left[i])) + level;
         }
@@ -149,10 +145,8 @@ fn overhang<S: Stencil, V: Vector>(
             f[centre + 2],
         ],
     );
-    let (value, gradient) = (
-        near.at(math, half - fraction),
-        near.gradient_at(math, half - fraction),
-    );
+    let value = near.at(math, half - fraction);
+    let gradient = near.gradient_at(math, half - fraction);
     // X' = 1 - spread/2, and X'' = bend.
     let (spread, bend) = (ahead - behind, (shift - behind) - (ahead - shift));
     let stretching = spread * math.mul_add(0.25.into(), spread, (-1.0).into());

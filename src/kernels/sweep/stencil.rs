@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use arrayvec::ArrayVec;
 
-use super::job::{BlocksJob, BundleJob, Job};
+use super::job::{BlocksJob, BundleJob};
 use super::reconstruction::{MAX_CELLS, Stencil};
 use super::update::{Padded, STREAMS, Update};
 use super::window::Window;
@@ -70,19 +70,10 @@ impl<S: Stencil> Kernel for Call<'_, S, BlocksJob<'_, '_>> {
     /// The lanes are neighbours in memory.
     #[inline(always)]
     fn run<V: Vector>(self, math: Math) {
-        let Self(
-            scratch,
-            Job {
-                out,
-                source,
-                lines,
-                operation,
-                speeds,
-            },
-            _,
-        ) = self;
+        let Self(scratch, job, _) = self;
+        let (source, lines, operation) = (job.source, job.lines, job.operation);
         let upcoming = scratch.upcoming.take();
-        for (index, (out, &speed)) in out.iter_mut().zip(speeds).enumerate() {
+        for (index, (out, &speed)) in job.out.iter_mut().zip(job.speeds).enumerate() {
             let update = Update::<S, V>::new(math, operation, speed.into(), scratch.epsilon);
             let first_cell = -operation.whole_cells(speed) - S::REACH as i64;
             // The next row of a slab follows this one.
@@ -109,10 +100,8 @@ impl Scratch {
         ahead: [*mut f64; STREAMS],
     ) {
         let Self { padded, slopes, .. } = self;
-        let (size, padded_size) = (
-            lines.points * lines.stride,
-            (lines.points + S::CELLS) * lines.stride,
-        );
+        let size = lines.points * lines.stride;
+        let padded_size = (lines.points + S::CELLS) * lines.stride;
         // All are copied before the first is read: a load that spans two recent stores has to wait
         // for them.
         let (mut sheets, out_length) = (0, out.len());
@@ -164,26 +153,12 @@ impl<S: Stencil> Kernel for Call<'_, S, BundleJob<'_, '_>> {
     /// The lanes are columns.
     #[inline(always)]
     fn run<V: Vector>(self, math: Math) {
-        let Self(
-            Scratch {
-                padded,
-                slopes,
-                upcoming: others,
-                epsilon,
-                ..
-            },
-            Job {
-                out,
-                source,
-                lines,
-                operation,
-                speeds,
-            },
-            _,
-        ) = self;
-        let (others, is_in_place) = (others.take(), source.is_none());
+        let Self(scratch, job, _) = self;
+        let (padded, slopes) = (&mut scratch.padded, &mut scratch.slopes);
+        let (out, lines, operation, speeds) = (job.out, job.lines, job.operation, job.speeds);
+        let (others, is_in_place) = (scratch.upcoming.take(), job.source.is_none());
         out.assert_writable();
-        let source = source.unwrap_or(out);
+        let source = job.source.unwrap_or(out);
         let (starts, cells) = if out.has_only_line() { &*out } else { source }.own_lines(lines);
         let (mut first_cells, mut updates) = (
             ArrayVec::<_, { MOST_COLUMNS / STRAND }>::new(),
@@ -202,7 +177,7 @@ impl<S: Stencil> Kernel for Call<'_, S, BundleJob<'_, '_>> {
                     math,
                     operation,
                     V::from_slice(lanes),
-                    *epsilon,
+                    scratch.epsilon,
                 ));
             }
         }

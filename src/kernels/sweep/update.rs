@@ -182,10 +182,8 @@ impl<S: Stencil, V: Vector> Update<S, V> {
                 },
             ),
             Operation::Transport(_) | Operation::Derivative => {
-                let (factor, is_first) = (
-                    self.operation.factor(speeds),
-                    self.operation.merge() == Merge::Replace,
-                );
+                let factor = self.operation.factor(speeds);
+                let is_first = self.operation.merge() == Merge::Replace;
                 // SAFETY: the caller's promise.
                 let add = inlined(
                     #[inline(always)]

@@ -145,10 +145,8 @@ impl WallSweeper {
     ) -> (Range<usize>, usize) {
         let whole = cells.abs() as usize;
         let margin = whole + 2 * self.reach + 2;
-        let (inside, length) = (
-            margin..margin + line.len(),
-            (line.len() + 2 * margin).next_multiple_of(MOST_LANES),
-        );
+        let inside = margin..margin + line.len();
+        let length = (line.len() + 2 * margin).next_multiple_of(MOST_LANES);
         self.line[..inside.start].fill(0.0);
         self.line[inside.clone()].copy_from_slice(line);
         self.line[inside.end..length].fill(0.0);
@@ -221,13 +219,11 @@ impl WallSweeper {
         outside: [Outside; 2],
     ) -> [f64; 2] {
         let (inside, length) = self.surround(line, 0.5f64.copysign(speed), outside);
-        let (whole, term) = (
-            &mut self.rate[..length],
-            Term {
-                weight: 1.0,
-                merge: Merge::Replace,
-            },
-        );
+        let whole = &mut self.rate[..length];
+        let term = Term {
+            weight: 1.0,
+            merge: Merge::Replace,
+        };
         sweeper.meanwhile_fetch([following(line), following(rate)]);
         sweeper.transport(
             &mut [whole],

@@ -142,10 +142,8 @@ impl<'a> Window<'a> {
                     #[inline(always)]
                     |entry, values| {
                         for lane in (0..STRAND).step_by(V::LANES) {
-                            let (new, old) = (
-                                V::from_slice(&values[lane..]),
-                                V::from_slice(&entry[lane..]),
-                            );
+                            let new = V::from_slice(&values[lane..]);
+                            let old = V::from_slice(&entry[lane..]);
                             V::from_slice(&chosen[lane..])
                                 .if_above(0.0, new, old)
                                 .write_to(&mut entry[lane..]);

@@ -5,9 +5,7 @@ use super::system::Flow;
 use super::velocity::Velocity;
 use crate::models::State;
 use crate::parallel::Slab;
-use crate::stepping::{
-    Correctable, Iterate, Model, Node, Round, Splitting, Sum, TimeScheme, Vector,
-};
+use crate::stepping::{Correctable, Iterate, Node, Round, Splitting, Sum, TimeScheme, Vector};
 
 pub struct Rates {
     rates: Vec<State>,

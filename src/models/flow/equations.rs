@@ -2,14 +2,13 @@
 
 use super::system::Flow;
 use super::terms::BUDGET_COLUMNS;
-use super::workload::workload;
 use crate::case::{Case, Physics, PlanarFlow};
 use crate::error::Result;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 use crate::models::sampler::Driven;
 use crate::models::survey::Surveyed;
-use crate::models::{Equations, Invariant, Legend, Row, Solver, State, Workload};
+use crate::models::{Equations, Invariant, Legend, Row, Solver, State};
 use crate::parallel::{RowTotals, Slab, World};
 use crate::stepping::{Splitting, Stepper};
 
@@ -74,10 +73,8 @@ impl Equations for PlanarFlow {
         /// A state with its velocity, and the meshes of a snapshot.
         const NODE: usize = 3;
         const WRITING: usize = 5;
-        let (intervals, strang) = (
-            case.scheme.intervals,
-            usize::from(case.scheme.splitting != Splitting::Lie),
-        );
+        let intervals = case.scheme.intervals;
+        let strang = usize::from(case.scheme.splitting != Splitting::Lie);
         // The later nodes and their errors, the rates, the swept error, its source and velocity,
         // and the midpoint.
         let correcting = intervals * (NODE + 1) + (intervals + 1) + 4 + strang * NODE;
@@ -95,10 +92,6 @@ impl Equations for PlanarFlow {
         let unknown = &self.unknown;
         ((copies + stiff) * unknown.rows.points().div_ceil(ranks)) as f64
             * unknown.columns.points() as f64
-    }
-
-    fn workload(&self, world: &World, case: &Case, _: &[f64], _: f64) -> Workload {
-        workload(world, case, self)
     }
 }
 

@@ -13,6 +13,5 @@ mod solver;
 mod system;
 mod terms;
 mod velocity;
-mod workload;
 
 pub use equations::LEGEND;

@@ -9,7 +9,7 @@ use crate::kernels::simd::Simd;
 use crate::kernels::sweep::remap::Remapper;
 use crate::kernels::sweep::{SweepMethod, Sweeper, Term};
 use crate::models::layout;
-use crate::parallel::{Columns, Operand, Partition, Phase, Slab, World};
+use crate::parallel::{Columns, Operand, Phase, Slab, World};
 use crate::stepping::{Splitting, Stage};
 
 struct Worker {
@@ -20,10 +20,8 @@ struct Worker {
 
 /// The flux `(u + mean)·(w - level)`, in which the speed is at most `bound` on the whole grid.
 #[derive(Clone, Copy)]
-struct Flux<'a> {
-    w: &'a [f64],
+struct Flux {
     level: f64,
-    u: &'a [f64],
     mean: f64,
     bound: f64,
 }
@@ -44,19 +42,11 @@ impl Worker {
     /// The derivative of a flux, split into the parts that move with `u ± bound` (Lax-Friedrichs).
     /// Upwinding by the sign of `u` would make the result jump in time wherever that changes, and
     /// cost IDC its order.
-    fn flux_derivative(&mut self, out: &mut [f64], flux: Flux, term: Term) {
-        let Flux {
-            w,
-            level,
-            u,
-            mean,
-            bound,
-        } = flux;
+    fn flux_derivative(&mut self, out: &mut [f64], flux: Flux, [w, u]: [&[f64]; 2], term: Term) {
+        let Flux { level, mean, bound } = flux;
         // Over the bound, a part has the units of `w`, for which WENO's ε is meant.
-        let (part, scale) = (
-            &mut self.flux[..out.len()],
-            if bound.is_normal() { 0.5 / bound } else { 0.0 },
-        );
+        let part = &mut self.flux[..out.len()];
+        let scale = if bound.is_normal() { 0.5 / bound } else { 0.0 };
         for (side, merge) in [(1.0, term.merge), (-1.0, Merge::Add)] {
             let offset = 0.5 * side + scale * mean;
             Simd::chosen().run(
@@ -92,12 +82,10 @@ pub struct Operators {
 impl Operators {
     pub fn new(world: &World, case: &Case, method: SweepMethod) -> Self {
         let [rows, columns] = [0, 1].map(|axis| case.space.axes[axis].points);
-        let workers = world.workers(Partition::among(world, rows).largest() * columns, || {
-            Worker {
-                remapper: Remapper::new(Simd::chosen(), method, rows.max(columns)),
-                sweeper: Sweeper::new(Simd::chosen(), method, &[vec![rows], vec![columns]]),
-                flux: vec![0.0; rows.max(columns)],
-            }
+        let workers = world.workers(world.partition(rows).largest() * columns, || Worker {
+            remapper: Remapper::new(Simd::chosen(), method, rows.max(columns)),
+            sweeper: Sweeper::new(Simd::chosen(), method, &[vec![rows], vec![columns]]),
+            flux: vec![0.0; rows.max(columns)],
         });
         Self {
             world: world.clone(),
@@ -116,10 +104,10 @@ impl Operators {
         velocity: &Velocity,
         duration: f64,
     ) {
-        let (speeds, scale) = (
-            &velocity.components[axis],
-            duration / self.space.axes[axis].spacing(),
-        );
+        let speeds = &velocity.components[axis];
+        let scale = duration / self.space.axes[axis].spacing();
+        // Tracing the feet makes it as costly as three at a constant speed.
+        state.count_sweeps(3);
         if axis == 0 {
             self.world.timed(Phase::ColumnSweeps, || {
                 self.columns.pass(
@@ -169,7 +157,13 @@ impl Operators {
         velocity: &Velocity,
         weight: f64,
     ) {
+        state.count_sweeps(5);
         let ([u_x, u_y], bounds) = (&velocity.components, velocity.peaks(&self.world));
+        let flux = |axis: usize| Flux {
+            level,
+            mean: velocity.mean[axis],
+            bound: bounds[axis],
+        };
         let [along_x, along_y] = [0, 1].map(|axis| Term {
             weight: weight / self.space.axes[axis].spacing(),
             merge: Merge::of_term(axis),
@@ -185,32 +179,12 @@ impl Operators {
                     let [out, w, u] = lines else {
                         unreachable!("three operands")
                     };
-                    worker.flux_derivative(
-                        out,
-                        Flux {
-                            w,
-                            level,
-                            u,
-                            mean: velocity.mean[0],
-                            bound: bounds[0],
-                        },
-                        along_x,
-                    );
+                    worker.flux_derivative(out, flux(0), [w, u], along_x);
                 });
         });
         self.world.timed(Phase::RowSweeps, || {
             out.update_rows(&mut self.workers, |worker, row, out| {
-                worker.flux_derivative(
-                    out,
-                    Flux {
-                        w: state.row(row),
-                        level,
-                        u: u_y.row(row),
-                        mean: velocity.mean[1],
-                        bound: bounds[1],
-                    },
-                    along_y,
-                );
+                worker.flux_derivative(out, flux(1), [state.row(row), u_y.row(row)], along_y);
             });
         });
     }

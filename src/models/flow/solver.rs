@@ -11,7 +11,7 @@ use crate::kernels::sums::integrals;
 use crate::mesh::Mesh;
 use crate::models::{Solver, layout};
 use crate::poisson::Output;
-use crate::stepping::{Model, Node, Stepper, Vector};
+use crate::stepping::{Node, Stepper, Vector};
 
 impl Solver for Stepper<Flow> {
     fn field_peaks(&mut self, _: f64) -> PerAxis<f64> {

@@ -1,18 +1,18 @@
 //! What the Vlasov-Poisson model knows of a case.
 
 use super::growth;
+use super::measures::edges::{self, SIGNIFICANT_AT_EDGE, WIDEN};
 use super::measures::invariants::gross_mass;
 use super::system::Vlasov;
+use super::terms::source::Source;
 use super::transport::gyration;
-use super::workload::workload;
-use crate::case::{Case, Plasma, SIDES, Species};
+use crate::case::{Case, Physics, Plasma, SIDES, Species};
 use crate::error::Result;
+use crate::formula::Formula;
 use crate::grid::{Block, Boundary};
 use crate::models::sampler::OnSpace;
 use crate::models::survey::Surveyed;
-use crate::models::vlasov::measures::edges::{self, SIGNIFICANT_AT_EDGE, WIDEN};
-use crate::models::vlasov::terms::source::Source;
-use crate::models::{Equations, Row, Solver, State, Workload};
+use crate::models::{Equations, Row, Solver, State};
 use crate::parallel::{Slab, World};
 use crate::stepping::Stepper;
 
@@ -150,8 +150,10 @@ impl Equations for Plasma {
         (rows.sum::<usize>() + (2 * intervals + 7) * (axes + 1)) as f64 * case.space.points() as f64
     }
 
-    fn workload(&self, world: &World, case: &Case, field_peaks: &[f64], step: f64) -> Workload {
-        workload(world, case, self, field_peaks[0], step)
+    fn imitate(&self, case: &mut Case, field_peaks: &[f64]) {
+        if let (Physics::Plasma(plasma), true) = (&mut case.physics, field_peaks[0] > 0.0) {
+            plasma.external[0] = Some(Formula::constant(field_peaks[0]));
+        }
     }
 
     fn edge_warning(&self, case: &Case, state: &[Slab], peaks: &[f64]) -> Option<String> {

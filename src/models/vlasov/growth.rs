@@ -1,10 +1,10 @@
 //! How far a distribution can outgrow its initial peak, which transport alone never does.
 
+use super::terms::source::Source;
 use crate::case::{Case, Plasma, SIDES, Species};
 use crate::kernels::collisions::Operator;
 use crate::models::sampler::OnSpace;
 use crate::models::survey::Surveyed;
-use crate::models::vlasov::terms::source::Source;
 use crate::parallel::World;
 
 /// The factor by which collisions can raise the peak, by cooling all of the grid into a Maxwellian.

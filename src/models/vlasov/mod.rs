@@ -14,6 +14,5 @@ mod solver;
 mod system;
 mod terms;
 mod transport;
-mod workload;
 
 pub use measures::invariants::LEGEND;

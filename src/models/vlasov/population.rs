@@ -2,9 +2,7 @@
 
 use super::growth::headroom;
 use super::terms::stiff::Terms;
-use super::transport::acceleration::Acceleration;
-use super::transport::stream::Stream;
-use super::transport::walls::Walls;
+use super::transport::{Acceleration, Stream, Walls};
 use crate::case::{Case, Plasma, Species};
 use crate::parallel::{RowTotals, World};
 

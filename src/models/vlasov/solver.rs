@@ -1,6 +1,7 @@
 //! What a run asks of a plasma.
 
 use super::growth;
+use super::population::Population;
 use super::system::Vlasov;
 use crate::case::{MeshKind, Species};
 use crate::figures::significant;
@@ -12,7 +13,6 @@ use crate::models::Solver;
 use crate::models::layout::{self, shared_mesh};
 use crate::models::sampler::Driven;
 use crate::models::survey::Surveyed;
-use crate::models::vlasov::population::Population;
 use crate::stepping::{Advance, Stepper};
 
 impl Stepper<Vlasov> {
@@ -164,12 +164,9 @@ impl Solver for Stepper<Vlasov> {
 
     fn measure(&mut self, time: f64, row: &mut Vec<f64>) {
         let (model, node) = self.solved();
-        let field = Vlasov::with_bias(
-            &mut model.applied.bias,
-            &node.field,
-            time,
-            &mut model.stage_field,
-        );
+        let field = model
+            .applied
+            .with_bias(&node.field, time, &mut model.stage_field);
         let energy = model.field_solver.energy(field, || {
             model.streaming.deposit(&model.species, &node.state)
         });
@@ -204,12 +201,9 @@ impl Solver for Stepper<Vlasov> {
                 vec![on_space("phi".into(), &potential)]
             }
             MeshKind::Field => {
-                let field = Vlasov::with_bias(
-                    &mut model.applied.bias,
-                    &node.field,
-                    time,
-                    &mut model.stage_field,
-                );
+                let field = model
+                    .applied
+                    .with_bias(&node.field, time, &mut model.stage_field);
                 let components = model.space.axes.iter().zip(&field.electric);
                 components
                     .map(|(axis, values)| on_space(format!("E/{}", axis.name), values))

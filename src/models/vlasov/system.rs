@@ -1,15 +1,12 @@
 //! The parts of the model, and its split step.
 
+use super::fields::{AppliedField, Field, FieldSolver};
+use super::measures::diagnostics::Diagnostics;
 use super::population::Population;
+use super::transport::{Role, RowPass, Streaming};
 use crate::case::{Case, Plasma, Species};
 use crate::grid::{Block, Boundary};
 use crate::models::State;
-use crate::models::vlasov::fields::applied::AppliedField;
-use crate::models::vlasov::fields::bias::Bias;
-use crate::models::vlasov::fields::field::{Field, FieldSolver};
-use crate::models::vlasov::measures::diagnostics::Diagnostics;
-use crate::models::vlasov::transport::streaming::{RowPass, Streaming};
-use crate::models::vlasov::transport::walls::Role;
 use crate::parallel::World;
 use crate::stepping::{Model, Span, Splitting, Stage, StiffTerm};
 
@@ -53,19 +50,6 @@ impl Vlasov {
         charge / mass * field.charge_density.iter().sum::<f64>()
             / self.space.points() as f64
             / self.field_solver.law().permittivity
-    }
-
-    /// `field` with what the walls add at `time`.
-    pub fn with_bias<'a>(
-        bias: &mut Option<Bias>,
-        field: &'a Field,
-        time: f64,
-        room: &'a mut Field,
-    ) -> &'a Field {
-        let Some(bias) = bias else { return field };
-        room.electric[0].copy_from_slice(&field.electric[0]);
-        bias.add_field(time, &mut room.electric[0]);
-        room
     }
 
     pub fn can_lose_particles(&self) -> bool {

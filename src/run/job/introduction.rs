@@ -7,15 +7,9 @@ use crate::kernels::simd::Simd;
 use crate::run::review::warnings;
 use crate::run::simulation::Simulation;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Beginning {
-    Fresh,
-    Resumed,
-}
-
 pub fn introduce(
     simulation: &mut Simulation,
-    beginning: Beginning,
+    is_resumed: bool,
     reporter: &mut dyn Reporter,
 ) -> Result<()> {
     let peaks = simulation.field_peaks();
@@ -29,7 +23,7 @@ pub fn introduce(
         simulation.world.threads(),
         Simd::chosen().name()
     ));
-    if beginning == Beginning::Resumed {
+    if is_resumed {
         reporter.note(&format!(
             "resuming from step {} at t = {}",
             simulation.steps(),
@@ -45,7 +39,7 @@ pub fn introduce(
         .iter()
         .for_each(|warning| reporter.warn(warning));
     }
-    if beginning == Beginning::Fresh {
+    if !is_resumed {
         let Simulation {
             world,
             case,

@@ -1,7 +1,7 @@
 //! One job of a run: claim the folder, find or set up the state, and hand it to the time loop.
 
 use super::Reporter;
-use super::introduction::{Beginning, introduce};
+use super::introduction::introduce;
 use super::options::{Options, Start};
 use super::recorder::recorded_drift;
 use super::restart::Restart;
@@ -51,15 +51,7 @@ pub fn run(
         };
         return world.on_root(catch_up).map(|()| summary);
     }
-    introduce(
-        &mut simulation,
-        if is_resumed {
-            Beginning::Resumed
-        } else {
-            Beginning::Fresh
-        },
-        reporter,
-    )?;
+    introduce(&mut simulation, is_resumed, reporter)?;
 
     world.on_root(|| {
         if lock.is_none() {

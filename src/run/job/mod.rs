@@ -12,7 +12,7 @@ mod time_loop;
 
 pub use interrupts::Signals;
 #[cfg(feature = "python")]
-pub use introduction::{Beginning, introduce};
+pub use introduction::introduce;
 pub use launch::run;
 pub use options::{Options, Start};
 pub use reporter::Reporter;

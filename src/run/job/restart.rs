@@ -173,12 +173,8 @@ fn load(world: &World, case: &Case, folder: &RunFolder, file: StoredFile) -> Res
         case.inherit_epsilon(&stored)?;
         step_size::inherit(&mut case, &stored);
         check_inputs(world, &case, folder, &mut origin)?;
-        let simulation = Simulation::at(world, case, state, header.clock, origin);
-
-        return Ok(Content::State(
-            Box::new(simulation),
-            stored.output.history_every,
-        ));
+        let simulation = Box::new(Simulation::at(world, case, state, header.clock, origin));
+        return Ok(Content::State(simulation, stored.output.history_every));
     }
     // This case fits in memory, so the stored one is another.
     case.check_continues(&stored).map(|()| Content::NoState)
@@ -195,10 +191,8 @@ fn check_inputs(world: &World, case: &Case, folder: &RunFolder, origin: &mut Ori
         let Ok(slab) = initial::read_input(world, case, unknown, source) else {
             continue;
         };
-        let (now, recorded) = (
-            fingerprint(world, unknown, &slab),
-            Some(origin.input_checksums[index]).filter(|&sum| sum != 0),
-        );
+        let now = fingerprint(world, unknown, &slab);
+        let recorded = Some(origin.input_checksums[index]).filter(|&sum| sum != 0);
         let is_same = match recorded.or_else(|| first_state_fingerprint(world, folder, unknown)) {
             Some(then) => then == now,
             None => world.max([slab.peak()]) == [origin.amplitudes[index]],

@@ -43,11 +43,9 @@ impl Plan {
             }
         }
         let mut probe = Simulation::start(&World::alone(), &sample(case))?;
-        let (mut case, peaks, frequency) = (
-            case.clone(),
-            probe.field_peaks(),
-            probe.watchdog.natural_frequency,
-        );
+        let mut case = case.clone();
+        let peaks = probe.field_peaks();
+        let frequency = probe.watchdog.natural_frequency;
         step_size::settle(&mut case, &mut *probe.solver);
         let (case, model) = (&case, models::of(&case));
         let dt = step_size::step_length(case, &peaks);
@@ -134,11 +132,9 @@ fn sample(case: &Case) -> Case {
 }
 
 fn mesh_points(case: &Case, kind: MeshKind) -> usize {
-    let (space, dimensions, species) = (
-        case.space.points(),
-        case.space.dimensions(),
-        case.unknowns().count(),
-    );
+    let space = case.space.points();
+    let dimensions = case.space.dimensions();
+    let species = case.unknowns().count();
     let velocities = case.first_unknown().rows.dimensions();
     match kind {
         MeshKind::State => case.points(),

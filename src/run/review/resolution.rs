@@ -79,10 +79,9 @@ fn has_spike(line: &[f64], cell: usize, sign: f64, least: f64) -> bool {
 
 fn along_formula(formula: &Formula, axes: &[Axis], along: usize) -> Tally {
     let (axis, mut tally, mut stack) = (&axes[along], Tally::default(), Vec::new());
-    let (samples, all_lines) = (
-        axis.points * SAMPLES_A_CELL,
-        axes.iter().map(|axis| axis.points as f64).product::<f64>() / axis.points as f64,
-    );
+    let samples = axis.points * SAMPLES_A_CELL;
+    let all_lines =
+        axes.iter().map(|axis| axis.points as f64).product::<f64>() / axis.points as f64;
     for line in 0..(SAMPLES_AN_AXIS / samples).clamp(2, 2 * all_lines.min(1e6) as usize) {
         let place = |variable: usize| {
             axes[variable].min + scattered(line, variable) * axes[variable].length()

@@ -1,10 +1,12 @@
-//! Predicts the time of a step on any number of ranks, from what it computes and sends.
+//! Predicts the time of a step on any number of ranks, from a rehearsal of the real one.
 
 use serde::Serialize;
 
 use crate::case::Case;
 use crate::models;
-use crate::parallel::{Exchange, Partition, World};
+use crate::models::State;
+use crate::parallel::{Columns, Exchange, Traffic, Work, World};
+use crate::stepping::Span;
 
 /// The machine that is assumed: a core's time for one point of a `weno5` sweep, and the network of
 /// one rank.
@@ -34,11 +36,8 @@ pub struct Scaling {
 
 impl Scaling {
     pub fn new(case: &Case, ranks: usize, field_peaks: &[f64], step: f64) -> Self {
-        let predict = |exchange| {
-            let mut case = case.clone();
-            case.exchange = exchange;
-            Prediction::new(&case, ranks, field_peaks, step)
-        };
+        let script = rehearse(case, field_peaks, step);
+        let predict = |exchange| Prediction::new(case, &script, ranks, exchange);
         Self {
             transpose: predict(Exchange::Transpose),
             halo: predict(Exchange::Halo),
@@ -46,38 +45,59 @@ impl Scaling {
     }
 }
 
+/// The stages of a `step` in a field of these peaks.
+fn rehearse(case: &Case, field_peaks: &[f64], step: f64) -> Vec<Work> {
+    let (world, mut imitation) = (World::rehearsal(), case.clone());
+    models::of(case).imitate(&mut imitation, field_peaks);
+    let state = State::zero(&world, case);
+    let amplitudes = vec![1.0; case.unknowns().count()];
+    let mut solver = models::of(&imitation).solver(&world, &imitation, state, &amplitudes);
+    // A run has solved for the field of its last row of history.
+    solver.field_peaks(0.0);
+    world.take_script();
+    solver.step(Span {
+        start: 0.0,
+        length: step,
+    });
+    world.take_script()
+}
+
 impl Prediction {
-    fn new(case: &Case, ranks: usize, field_peaks: &[f64], step: f64) -> Self {
-        let work_on =
-            |size| models::of(case).workload(&World::imagined(size), case, field_peaks, step);
+    fn new(case: &Case, script: &[Work], ranks: usize, exchange: Exchange) -> Self {
         let rows = case
             .unknowns()
             .map(|unknown| unknown.rows.points())
             .max()
             .unwrap_or(1);
-        let seconds_on = |ranks: usize| {
-            let (work, share) = (
-                work_on(ranks),
-                Partition {
-                    total: rows,
-                    parts: ranks,
+        let cost_on = |ranks: usize| {
+            let (world, mut traffic, mut seconds) =
+                (World::imagined(ranks), Traffic::default(), 0.0);
+            let share = world.partition(rows).largest() as f64 / rows as f64;
+            let transfer = |Traffic { messages, values }| {
+                8.0 * values as f64 / BYTES_A_SECOND + messages as f64 * MESSAGE_SECONDS
+            };
+            for work in script {
+                match work {
+                    Work::Sweeps(sweeps) => seconds += share * sweeps * POINT_SWEEP_SECONDS,
+                    _ if ranks == 1 => {}
+                    &Work::Collective(values) => {
+                        let messages = ranks.next_power_of_two().ilog2() as usize;
+                        seconds += transfer(Traffic { messages, values });
+                    }
+                    Work::Pass(pass) => {
+                        traffic = traffic.plus(1, Columns::traffic(&world, exchange, pass))
+                    }
                 }
-                .largest() as f64
-                    / rows as f64,
-            );
-            let bytes = 8 * (work.traffic.values + if ranks > 1 { work.shared_values } else { 0 });
-            let messages = work.traffic.messages
-                + work.collectives * ranks.next_power_of_two().ilog2() as usize;
-            share * work.point_sweeps * POINT_SWEEP_SECONDS
-                + bytes as f64 / BYTES_A_SECOND
-                + messages as f64 * MESSAGE_SECONDS
+            }
+            (traffic, seconds + transfer(traffic))
         };
+        let seconds_on = |ranks| cost_on(ranks).1;
         let doubled = (1..=MOST_DOUBLINGS)
             .map(|doublings| 1 << doublings)
             .take_while(|&ranks| ranks <= rows);
         let useful =
             doubled.filter(|&ranks| seconds_on(ranks / 2) >= GOOD_DOUBLING * seconds_on(ranks));
-        let (traffic, step_seconds) = (work_on(ranks).traffic, seconds_on(ranks));
+        let (traffic, step_seconds) = cost_on(ranks);
         Self {
             sent_messages: traffic.messages,
             sent_bytes: traffic.bytes(),

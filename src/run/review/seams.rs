@@ -79,10 +79,8 @@ impl Seam {
         for (axis, seam) in seams.iter_mut().enumerate().filter(|(axis, _)| {
             block.axes[*axis].points >= 8 && block.axes[*axis].boundary != Boundary::Walls
         }) {
-            let (stride, size) = (
-                block.stride(axis),
-                block.stride(axis) * block.axes[axis].points,
-            );
+            let stride = block.stride(axis);
+            let size = block.stride(axis) * block.axes[axis].points;
             for sheet in values.chunks_exact(size) {
                 let third = |[a, b, c, d]: [usize; 4]| {
                     (sheet[d] - sheet[a] - 3.0 * (sheet[c] - sheet[b])).abs()

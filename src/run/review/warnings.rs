@@ -62,10 +62,8 @@ pub fn about_the_data(
 
 /// A warning if the two-axis Fourier analysis shows growth at the case's own step.
 fn cfl_instability(case: &Case, field_peaks: &[f64]) -> Option<String> {
-    let (speeds, intervals) = (
-        models::of(case).cell_speeds(field_peaks),
-        case.scheme.intervals as f64,
-    );
+    let speeds = models::of(case).cell_speeds(field_peaks);
+    let intervals = case.scheme.intervals as f64;
     let cfl = speeds.map(|speed| speed * step_length(case, field_peaks) / intervals);
     let total = Some(cfl[0] + cfl[1]).filter(|total| total.is_finite())?;
     let analysis = Analysis::new(case.scheme, case.method.sweep);

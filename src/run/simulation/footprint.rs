@@ -14,10 +14,8 @@ use crate::parallel::World;
 pub fn bytes_a_rank(case: &Case, ranks: usize, threads: usize) -> f64 {
     let threads = threads as f64;
     let scratch = case.unknowns().map(|unknown| {
-        let (rows, columns) = (
-            unknown.rows.points() as f64,
-            unknown.columns.points() as f64,
-        );
+        let rows = unknown.rows.points() as f64;
+        let columns = unknown.columns.points() as f64;
         (threads * 40.0 * rows).min(3.0 * rows * columns) + threads * 6.0 * columns
     });
     8.0 * (models::of(case).memory(case, ranks) + scratch.sum::<f64>())
@@ -51,10 +49,8 @@ fn available_bytes() -> f64 {
 
 /// Refuses a case whose `ranks_here` of `ranks` ranks do not fit this machine.
 pub fn check_fits(case: &Case, ranks: usize, ranks_here: usize, threads: usize) -> Result<()> {
-    let (needed, available) = (
-        bytes_a_rank(case, ranks, threads) * ranks_here as f64,
-        available_bytes(),
-    );
+    let needed = bytes_a_rank(case, ranks, threads) * ranks_here as f64;
+    let available = available_bytes();
     if needed <= available {
         return Ok(());
     }

@@ -7,6 +7,8 @@ pub mod schedule;
 mod state;
 pub mod step_size;
 pub mod stored;
+#[cfg(test)]
+mod tests;
 pub mod watchdog;
 
 pub use state::Simulation;

@@ -115,10 +115,8 @@ fn interpolate(mut values: Vec<f64>, old: &Block, new: &Block, lowest: f64) -> V
     for (index, (old, new)) in old.axes.iter().zip(&new.axes).enumerate() {
         let (from, weights) = (Lines::along(&shape, index), weights(old, new));
         shape.axes[index] = new.clone();
-        let (mut result, mut line) = (
-            vec![0.0; values.len() / old.points * new.points],
-            vec![0.0; new.points],
-        );
+        let mut result = vec![0.0; values.len() / old.points * new.points];
+        let mut line = vec![0.0; new.points];
         for (start, target) in from
             .starts(values.len())
             .zip(Lines::along(&shape, index).starts(result.len()))

@@ -92,14 +92,12 @@ pub fn axis_labels(dataset: &Dataset) -> Option<Vec<String>> {
             .ok()
     };
     let of_netcdf = || {
-        let (numbers, others) = (
-            dataset
-                .attr("_Netcdf4Coordinates")
-                .ok()?
-                .read_raw::<i64>()
-                .ok()?,
-            dataset.file().ok()?.datasets().ok()?,
-        );
+        let numbers = dataset
+            .attr("_Netcdf4Coordinates")
+            .ok()?
+            .read_raw::<i64>()
+            .ok()?;
+        let others = dataset.file().ok()?.datasets().ok()?;
         let has_number = |other: &Dataset, number| {
             other
                 .attr("_Netcdf4Dimid")

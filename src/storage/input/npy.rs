@@ -76,10 +76,8 @@ impl Npy {
         {
             return Err(Error::input(format!("{} is cut short", path.display())));
         }
-        let (is_column_major, is_big_endian) = (
-            header.order() == Order::Fortran,
-            kind.endianness() == Endianness::Big,
-        );
+        let is_column_major = header.order() == Order::Fortran;
+        let is_big_endian = kind.endianness() == Endianness::Big;
         Ok(Self {
             shape,
             offset: bytes.len() - rest.len(),

@@ -67,10 +67,8 @@ fn places(own_file: &Path, source: &str) -> Vec<PathBuf> {
     if source == "." {
         return vec![own_file.into()];
     }
-    let (source, folder) = (
-        Path::new(source),
-        own_file.parent().unwrap_or(Path::new("")),
-    );
+    let source = Path::new(source);
+    let folder = own_file.parent().unwrap_or(Path::new(""));
     let name = if source.is_absolute() {
         source.file_name().map_or(source, Path::new)
     } else {

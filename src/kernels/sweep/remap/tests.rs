@@ -86,12 +86,10 @@ fn any_speed_keeps_the_mass_and_commutes_with_mirroring() {
     let mut rng = fastrand::Rng::with_seed(17);
     for method in stencils() {
         for _ in 0..50 {
-            let (points, mean, phase, scale) = (
-                rng.usize(10..90),
-                2.0 * rng.f64() - 1.0,
-                rng.f64(),
-                10f64.powf(3.0 * rng.f64() - 2.0),
-            );
+            let points = rng.usize(10..90);
+            let mean = 2.0 * rng.f64() - 1.0;
+            let phase = rng.f64();
+            let scale = 10f64.powf(3.0 * rng.f64() - 2.0);
             let speeds: Vec<f64> = (0..points)
                 .map(|i| mean + (TAU * (i as f64 / points as f64 + phase)).sin())
                 .collect();

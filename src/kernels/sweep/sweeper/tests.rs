@@ -117,18 +117,14 @@ fn each_column_of_a_bundle_gets_the_bits_of_a_block_at_its_own_speed() {
             } else {
                 Boundary::Zero
             };
-            let (lines, rows) = (
-                Lines {
-                    points: shape[1],
-                    stride: shape[2],
-                    boundary,
-                },
-                shape.iter().product::<usize>(),
-            );
-            let (spread, mean) = (
-                [0.9, 3.0, 30.0, 100.0, 900.0][rng.usize(0..5)],
-                [0.0, 1.0, -20.0, 20.0][rng.usize(0..4)],
-            );
+            let lines = Lines {
+                points: shape[1],
+                stride: shape[2],
+                boundary,
+            };
+            let rows = shape.iter().product::<usize>();
+            let spread = [0.9, 3.0, 30.0, 100.0, 900.0][rng.usize(0..5)];
+            let mean = [0.0, 1.0, -20.0, 20.0][rng.usize(0..4)];
             let speeds: Vec<f64> = (0..[3, 8, 21, WIDTH][trial % 4])
                 .map(|_| mean + (2.0 * rng.f64() - 1.0) * spread)
                 .collect();

@@ -1,19 +1,15 @@
 //! IDC for Vlasov-Poisson: `δ_t + v·∇_x δ + (E[η] + E[δ])·∇_v δ = -E[δ]·∇_v η`.
 
+use super::rates::{PerNode, Rates, Residuals, SpeciesRates, slope_terms};
 use crate::kernels::memory::bundle::{Bundle, Merge};
 use crate::kernels::simd::Simd;
 use crate::models::State;
-use crate::models::vlasov::correction::rates::{
-    PerNode, Rates, Residuals, SpeciesRates, slope_terms,
-};
-use crate::models::vlasov::fields::applied::AppliedField;
-use crate::models::vlasov::fields::field::Field;
+use crate::models::vlasov::fields::{AppliedField, Field};
 use crate::models::vlasov::population::Population;
 use crate::models::vlasov::system::Vlasov;
-use crate::models::vlasov::transport::streaming::RowPass;
-use crate::models::vlasov::transport::walls::Role;
+use crate::models::vlasov::transport::{Role, RowPass};
 use crate::parallel::{Access, Operand, Operands, Resident, Slab};
-use crate::stepping::{Correctable, Iterate, Model, Node, Round, Span, Splitting, Sum, TimeScheme};
+use crate::stepping::{Correctable, Iterate, Node, Round, Span, Splitting, Sum, TimeScheme};
 
 impl Correctable for Vlasov {
     type Rates = Rates;

@@ -12,12 +12,8 @@ use crate::kernels::memory::bundle::{Bundle, Merge};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::elementwise;
 use crate::kernels::sums::weighted::{MOST_TERMS, PerColumn};
-use crate::models::vlasov::fields::field::Components;
-use crate::models::vlasov::transport::acceleration::Acceleration;
-use crate::models::vlasov::transport::motion::Motion;
-use crate::models::vlasov::transport::stream::Stream;
-use crate::models::vlasov::transport::streaming::{Streaming, Worker};
-use crate::models::vlasov::transport::walls::Role;
+use crate::models::vlasov::fields::Components;
+use crate::models::vlasov::transport::{Acceleration, Motion, Role, Stream, Streaming, Worker};
 use crate::parallel::{Access, BATCH, Batch, Operand, Operands, Phase, Resident, Slab};
 use crate::stepping::{MAX_NODES, Span};
 
@@ -93,6 +89,7 @@ impl Residuals<'_> {
                 .map(|slab| Operand::write(slab)),
         );
 
+        self.states[0].count_sweeps((new.len() - 1) * species.motion.axes());
         let (reach, weights) = (species.motion.derivative_reach(), self.weights);
         species.pass(reach, &mut operands, |motion, sweeper, points, bundles| {
             let axes = motion.axes();
@@ -151,6 +148,7 @@ impl Residuals<'_> {
                 walls.prepare(l, state, moment, Role::State);
             }
         }
+        states[0].count_sweeps((states.len() - first_new) * stream.axes.len());
         let pass = StreamingPass {
             stream,
             states: &states,

@@ -2,12 +2,12 @@
 
 use arrayvec::ArrayVec;
 
+use super::bias::Bias;
+use super::field::{Components, Field};
 use crate::case::Plasma;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::elementwise;
 use crate::models::sampler::OnSpace;
-use crate::models::vlasov::fields::bias::Bias;
-use crate::models::vlasov::fields::field::{Components, Field};
 use crate::stepping::Sum;
 
 pub struct AppliedField {
@@ -29,6 +29,16 @@ impl AppliedField {
     /// Room for what [`Self::at`] gives.
     pub fn new_components(&self) -> Components {
         self.components.clone()
+    }
+
+    /// `field` with what the walls add at `time`.
+    pub fn with_bias<'a>(&mut self, field: &'a Field, time: f64, room: &'a mut Field) -> &'a Field {
+        let Some(bias) = &mut self.bias else {
+            return field;
+        };
+        room.electric[0].copy_from_slice(&field.electric[0]);
+        bias.add_field(time, &mut room.electric[0]);
+        room
     }
 
     /// The sum of `fields` and of the external field and the walls' at `time`.

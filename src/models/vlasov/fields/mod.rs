@@ -1,5 +1,8 @@
 //! The field of the particles, and what is applied from outside.
 
-pub mod applied;
-pub mod bias;
-pub mod field;
+mod applied;
+mod bias;
+mod field;
+
+pub use applied::AppliedField;
+pub use field::{Components, Field, FieldSolver};

@@ -3,7 +3,7 @@
 use super::integrals::Integrals;
 use crate::case::{Case, Plasma};
 use crate::models::modes::Modes;
-use crate::models::vlasov::fields::field::Field;
+use crate::models::vlasov::fields::Field;
 use crate::models::vlasov::population::Population;
 use crate::parallel::Slab;
 
@@ -98,10 +98,8 @@ impl Diagnostics {
         for ((integrals, one), f) in self.integrals.iter_mut().zip(species).zip(state) {
             *integrals = Integrals::of(&one.given, f, &mut one.totals);
         }
-        let (dimensions, all) = (
-            self.plasma.species[0].velocity().dimensions(),
-            &self.integrals[..],
-        );
+        let dimensions = self.plasma.species[0].velocity().dimensions();
+        let all = &self.integrals[..];
         let push_conserved = |row: &mut Vec<f64>, species: &[Integrals]| {
             row.push(species.iter().map(|one| one.mass).sum());
             row.extend(

@@ -32,10 +32,8 @@ impl Integrals {
             } else {
                 integrals::sum_of_magnitudes(simd, row)
             };
-            let (squares, entropy) = (
-                integrals::sum_of_squares(simd, row),
-                integrals::entropy(simd, row),
-            );
+            let squares = integrals::sum_of_squares(simd, row);
+            let entropy = integrals::entropy(simd, row);
             let energy = 0.5 * (vx * vx + vy * vy + vz * vz) * count;
             (
                 [

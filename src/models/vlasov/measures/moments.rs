@@ -30,12 +30,11 @@ impl Population {
                 })
                 .collect(),
             MeshKind::Pressure => {
-                let (density, flux) = (
-                    moment(1.0, &[]),
-                    axes.clone()
-                        .map(|axis| moment(1.0, &[axis]))
-                        .collect::<Vec<_>>(),
-                );
+                let density = moment(1.0, &[]);
+                let flux = axes
+                    .clone()
+                    .map(|axis| moment(1.0, &[axis]))
+                    .collect::<Vec<_>>();
                 let component = |(a, b): (usize, usize)| {
                     let mut values = moment(self.given.mass, &[a, b]);
                     for (point, value) in values

@@ -1,14 +1,14 @@
 //! Collisions and sources, as one stiff term.
 
+use super::source::Source;
 use crate::case::{Case, Species};
 use crate::kernels::collisions::Action;
 use crate::models::layout;
 use crate::models::sampler::OnSpace;
-use crate::models::vlasov::fields::field::Components;
-use crate::models::vlasov::terms::source::Source;
-use crate::models::vlasov::transport::acceleration::Acceleration;
+use crate::models::vlasov::fields::Components;
+use crate::models::vlasov::transport::Acceleration;
 use crate::parallel::{Operand, Phase, Slab, World};
-use crate::stepping::{Span, Splitting};
+use crate::stepping::Span;
 
 /// How closely collisions and a loss that depends on the velocity are solved together.
 const TOLERANCE: f64 = 1e-14;
@@ -94,12 +94,6 @@ pub struct Terms {
     is_in_kick: bool,
 }
 
-/// Whether a scheme's collisions share the pass of its kick.
-pub fn collides_in_kick(case: &Case) -> bool {
-    case.scheme.corrections == 0
-        && matches!(case.scheme.splitting, Splitting::Lie | Splitting::Strang)
-}
-
 impl Terms {
     pub fn new(world: &World, case: &Case, species: &Species) -> Self {
         let velocities = case.space.dimensions()..species.unknown.axes().len();
@@ -124,7 +118,7 @@ impl Terms {
                     Coupling::Uniform(OnSpace::with_time_at(&case.space, loss, velocities.end))
                 }
             },
-            is_in_kick: collides_in_kick(case),
+            is_in_kick: case.scheme.corrections == 0 && case.scheme.splitting.order() <= 2,
         }
     }
 

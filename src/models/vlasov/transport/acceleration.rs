@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::motion::Motion;
 use crate::case::{Case, Plasma, Species};
 use crate::grid::PerAxis;
 use crate::kernels::collisions::{Action, Collider};
@@ -10,9 +11,8 @@ use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 use crate::kernels::sweep::Sweeper;
 use crate::models::layout;
-use crate::models::vlasov::fields::field::Components;
-use crate::models::vlasov::transport::motion::Motion;
-use crate::parallel::{Columns, Operand, Partition, Phase, Resident, Slab, World};
+use crate::models::vlasov::fields::Components;
+use crate::parallel::{Columns, Operand, Phase, Resident, Slab, World};
 
 pub struct Worker {
     pub sweeper: Sweeper,
@@ -37,8 +37,7 @@ pub struct Acceleration {
 
 impl Acceleration {
     pub fn new(world: &World, case: &Case, plasma: &Plasma, species: &Species, peak: f64) -> Self {
-        let points =
-            Partition::among(world, species.velocity().points()).largest() * case.space.points();
+        let points = world.partition(species.velocity().points()).largest() * case.space.points();
         Self {
             motion: Motion::new(case, plasma, species),
             columns: layout::new_columns(world, &species.unknown).with_exchange(case.exchange),
@@ -103,6 +102,7 @@ impl Acceleration {
             columns,
             workers,
         } = self;
+        columns.count_sweeps(motion.axes() + usize::from(motion.gyration.is_some()));
         columns.world().clone().timed(phase, || {
             columns.pass_bundles(
                 motion.extent(reach),

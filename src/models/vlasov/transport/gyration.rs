@@ -43,10 +43,8 @@ pub fn peak_frequency(plasma: &Plasma, species: &Species) -> f64 {
 
 impl Gyration {
     pub fn of(plasma: &Plasma, species: &Species) -> Option<Self> {
-        let (field, velocity) = (
-            plasma.magnetic.as_ref().filter(|_| species.charge != 0.0)?,
-            species.velocity(),
-        );
+        let field = plasma.magnetic.as_ref().filter(|_| species.charge != 0.0)?;
+        let velocity = species.velocity();
         let lever = |axis: usize| {
             let scale = [1.0, -1.0][axis] / velocity.axes[axis].spacing();
             (0..velocity.points())

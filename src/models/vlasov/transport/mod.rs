@@ -1,8 +1,14 @@
 //! What moves `f`: free streaming along the rows, and forces along the columns.
 
-pub mod acceleration;
+mod acceleration;
 pub mod gyration;
-pub mod motion;
-pub mod stream;
-pub mod streaming;
-pub mod walls;
+mod motion;
+mod stream;
+mod streaming;
+mod walls;
+
+pub use acceleration::Acceleration;
+pub use motion::Motion;
+pub use stream::Stream;
+pub use streaming::{RowPass, Streaming, Worker};
+pub use walls::{Role, Walls};

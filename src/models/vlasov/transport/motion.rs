@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
+use super::gyration::Gyration;
 use crate::case::{Case, Plasma, Species};
 use crate::grid::{Block, PerAxis};
 use crate::kernels::memory::bundle::{Bundle, MOST_COLUMNS};
 use crate::kernels::memory::lines::Lines;
 use crate::kernels::sums::weighted::PerColumn;
 use crate::kernels::sweep::{SweepMethod, Sweeper};
-use crate::models::vlasov::fields::field::Components;
-use crate::models::vlasov::transport::gyration::Gyration;
+use crate::models::vlasov::fields::Components;
 use crate::parallel::Extent;
 
 pub struct Motion {

@@ -2,6 +2,7 @@
 
 use arrayvec::ArrayVec;
 
+use super::walls::Walls;
 use crate::case::{Case, Plasma, Species};
 use crate::grid::Block;
 use crate::kernels::memory::bundle::Merge;
@@ -9,14 +10,13 @@ use crate::kernels::memory::lines::Lines;
 use crate::kernels::simd::Simd;
 use crate::kernels::sweep::walls::WallSweeper;
 use crate::kernels::sweep::{Sweeper, Term};
-use crate::models::vlasov::transport::walls::Walls;
 use crate::parallel::BATCH;
 
 /// How the rows of one species move, and what charge they carry.
 pub struct Stream {
     /// For each space axis, the lines of a row and the speed of each row along them, in cells a
     /// unit of time.
-    axes: Vec<(Lines, Vec<f64>)>,
+    pub axes: Vec<(Lines, Vec<f64>)>,
     pub charge_weight: f64,
     pub epsilon: f64,
     pub walls: Option<Walls>,

@@ -5,13 +5,13 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use super::stream::{Stream, Sweepers};
+use super::walls::Role;
 use crate::case::{Case, Plasma};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::exact::{Limbs, Sums};
 use crate::models::State;
 use crate::models::vlasov::population::Population;
-use crate::models::vlasov::transport::walls::Role;
-use crate::parallel::{BATCH, Batch, Partition, Phase, Slab, World};
+use crate::parallel::{BATCH, Batch, Phase, Slab, World};
 use crate::stepping::{MAX_NODES, Span, Sum};
 
 pub struct Worker {
@@ -66,7 +66,7 @@ impl Streaming {
             .iter()
             .map(|one| one.stream.charge_weight.abs() * one.bound)
             .fold(0.0, f64::max);
-        let most_rows = Partition::among(world, rows().max().unwrap_or(0)).largest();
+        let most_rows = world.partition(rows().max().unwrap_or(0)).largest();
         let scratch_rows = if case.scheme.corrections > 0 {
             case.scheme.intervals * BATCH.min(most_rows)
         } else {
@@ -142,17 +142,13 @@ impl Streaming {
         if stream.walls().has_mirror() && !sum.is_empty() {
             slab.combine(keep, std::mem::take(&mut sum).iter().copied());
         }
-        let (pieces, slot) = (
-            stream.walls().pieces(span.length),
-            stream.walls().drift_slot(),
-        );
+        let pieces = stream.walls().pieces(span.length);
+        let slot = stream.walls().drift_slot();
         for piece in 0..pieces {
             let (span, sum) = (span.part(piece, pieces), std::mem::take(&mut sum));
             stream.walls().prepare(slot, slab, span, role);
-            let (drift, limbs) = (
-                Some((span, role)),
-                charge_limbs.filter(|_| piece + 1 == pieces),
-            );
+            let drift = Some((span, role));
+            let limbs = charge_limbs.filter(|_| piece + 1 == pieces);
             self.run_species(stream, slab, RowPass { sum, keep, drift }, limbs);
             stream.walls().count(slot, 1.0);
         }
@@ -211,6 +207,7 @@ impl Streaming {
             }
         };
         let phase = if drift.is_some() {
+            slab.count_sweeps(stream.axes.len());
             Phase::RowSweeps
         } else {
             Phase::Combinations

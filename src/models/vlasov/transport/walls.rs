@@ -52,10 +52,8 @@ impl Walls {
     pub fn of(world: &World, case: &Case, plasma: &Plasma, species: &Species) -> Option<Self> {
         let walls = plasma.walls.as_ref()?;
         let (velocity, x) = (species.velocity(), &case.space.axes[0]);
-        let (reflects, plane) = (
-            walls.each_ref().map(|wall| wall.reflects),
-            velocity.stride(0),
-        );
+        let reflects = walls.each_ref().map(|wall| wall.reflects);
+        let plane = velocity.stride(0);
         let speed = |row: usize| {
             let (axis, cell) = (&velocity.axes[0], row / plane);
             if !reflects.contains(&true) {
@@ -72,11 +70,9 @@ impl Walls {
         let opposite = |row: usize| {
             (velocity.points() - row / plane * plane) % velocity.points() + row % plane
         };
-        let rows = Partition::among(world, velocity.points());
-        let (own, reach) = (
-            rows.share(world.rank).len(),
-            WallSweeper::reach(case.method),
-        );
+        let rows = world.partition(velocity.points());
+        let own = rows.share(world.rank).len();
+        let reach = WallSweeper::reach(case.method);
         let slot = |_| Surroundings {
             losses: (0..own).map(|_| Default::default()).collect(),
             ..Default::default()

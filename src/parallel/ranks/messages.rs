@@ -8,6 +8,12 @@ pub enum Tag {
     Homeward,
 }
 
+#[derive(Clone, Copy)]
+pub enum Side {
+    Send,
+    Receive,
+}
+
 /// What a rank sends.
 #[derive(Clone, Copy, Default)]
 pub struct Traffic {

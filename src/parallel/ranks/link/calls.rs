@@ -84,10 +84,8 @@ pub fn reduce<T: Datum>(own: &[T], result: &mut [T], reduction: Reduction) {
 /// # Safety
 /// The counts must add up to the length of `all`, and `mine` must have this rank's.
 pub unsafe fn sum_scatter(all: &[f64], mine: &mut [f64], counts: &Counts) {
-    let (double, sum) = (
-        f64::equivalent_datatype().as_raw(),
-        SystemOperation::sum().as_raw(),
-    );
+    let double = f64::equivalent_datatype().as_raw();
+    let sum = SystemOperation::sum().as_raw();
     let (from, to) = (all.as_ptr().cast(), mine.as_mut_ptr().cast());
     // SAFETY: the caller's promise.
     unsafe {

@@ -12,8 +12,8 @@ use std::time::{Duration, Instant};
 
 use crossbeam_utils::{Backoff, CachePadded};
 
-use super::Partition;
 use crate::error::{Error, Result};
+use crate::parallel::Partition;
 
 /// How long a helper looks for work before it sleeps.
 const PATIENCE: Duration = Duration::from_millis(1);
@@ -95,10 +95,8 @@ impl Team {
                 // SAFETY: the number is below that of the workers, and no other thread has it.
                 let worker = unsafe { &mut *workers.0.add(number) };
                 for owner in (number..shares.parts).chain(0..number) {
-                    let (items, end) = (
-                        std::iter::repeat_with(|| cursors[owner].fetch_add(1, Relaxed)),
-                        shares.share(owner).end,
-                    );
+                    let items = std::iter::repeat_with(|| cursors[owner].fetch_add(1, Relaxed));
+                    let end = shares.share(owner).end;
                     items
                         .take_while(|&item| item < end)
                         .for_each(|item| job(number, worker, item));

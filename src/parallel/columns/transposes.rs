@@ -7,14 +7,13 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::buffer::Buffer;
-use super::link::{Inboxes, Messages};
-use super::messages::{Tag, Traffic};
 use super::operand::{Layout, Operand, View, Views, Visitor};
-use super::{Partition, World};
 use crate::kernels::memory::bundle::STRAND;
 use crate::kernels::memory::matrix::{Stack, Strided};
-use crate::parallel::Phase;
+use crate::parallel::ranks::link::{Inboxes, Messages};
+use crate::parallel::ranks::messages::{Side, Tag, Traffic};
+use crate::parallel::rows::buffer::Buffer;
+use crate::parallel::{Partition, Phase, World};
 
 /// Numbers that a thread aims to get in a round, and a rank at least from each other rank.
 const ROUND_SIZE: usize = 1 << 16;
@@ -102,7 +101,7 @@ impl Transposes {
 
     /// # Safety
     /// The operands must have the shape that was planned.
-    pub(super) unsafe fn pass(&self, operands: &[Operand], visit: Visitor) {
+    pub(in crate::parallel) unsafe fn pass(&self, operands: &[Operand], visit: Visitor) {
         if self.world.size == 1 {
             let view = |operand: &Operand| {
                 View::whole(Stack::of(self.rows.total, operand.slab), operand.access)
@@ -236,25 +235,16 @@ impl<'a> Pass<'a> {
     /// Where a tile of a traveller lies while it is away from its slab: in the worker's inbox, or
     /// else in a parcel. The pitch is the same in every round, so that no owner's place in an inbox
     /// overlaps that of another.
-    fn place(
-        &self,
-        Tile {
-            owner,
-            worker,
-            round,
-        }: Tile,
-        traveller: usize,
-    ) -> Strided {
+    fn place(&self, tile: Tile, traveller: usize) -> Strided {
+        let (owner, worker, round) = (tile.owner, tile.worker, tile.round);
         let Transposes {
             world,
             rows,
             columns,
             entry_size,
         } = self.plan;
-        let (lane, pitch) = (
-            round % SLOTS * self.travellers + traveller,
-            columns.share(worker).len().min(self.width) * entry_size,
-        );
+        let lane = round % SLOTS * self.travellers + traveller;
+        let pitch = columns.share(worker).len().min(self.width) * entry_size;
         match self.post.inboxes.of(worker) {
             Some(inbox) => {
                 let row = rows.share(owner).start
@@ -324,27 +314,24 @@ impl<'a> Pass<'a> {
 
     /// Starts all messages of one way of a round, the receives first.
     fn post_messages(&mut self, round: usize, way: Tag) {
-        let (world, mut messages) = (
-            &self.plan.world,
-            std::mem::take(self.post.messages(round, way)),
-        );
-        let tile = |sender, receiver| match way {
-            Tag::Outward => Tile {
-                owner: sender,
-                worker: receiver,
+        let world = &self.plan.world;
+        let mut messages = std::mem::take(self.post.messages(round, way));
+        let tile = |sender, receiver| {
+            let (owner, worker) = match way {
+                Tag::Outward => (sender, receiver),
+                _ => (receiver, sender),
+            };
+            Tile {
+                owner,
+                worker,
                 round,
-            },
-            _ => Tile {
-                owner: receiver,
-                worker: sender,
-                round,
-            },
+            }
         };
         for peer in self.peers() {
             self.each_message(peer, tile(peer, world.rank), way, |room, count| {
                 // SAFETY: a slot is not used again until the messages of its round have been waited
                 // for.
-                unsafe { messages.receive(world, peer, way, room, count) }
+                unsafe { messages.start(Side::Receive, peer, way, room, count) }
             });
         }
         for peer in self.peers() {
@@ -353,7 +340,7 @@ impl<'a> Pass<'a> {
                 .for_each(|_| world.count_message(rows * length));
             self.each_message(peer, tile(world.rank, peer), way, |values, count| {
                 // SAFETY: as above.
-                unsafe { messages.send(world, peer, way, values, count) }
+                unsafe { messages.start(Side::Send, peer, way, values, count) }
             });
         }
         *self.post.messages(round, way) = messages;
@@ -388,10 +375,8 @@ impl<'a> Pass<'a> {
             columns,
             entry_size,
         } = self.plan;
-        let (own, first) = (
-            rows.share(world.rank),
-            self.columns(world.rank, round).start,
-        );
+        let own = rows.share(world.rank);
+        let first = self.columns(world.rank, round).start;
         let mut travellers = 0..;
         let view = |operand: &Operand| {
             let stack = if operand.layout == Layout::Columns {

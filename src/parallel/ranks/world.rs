@@ -7,9 +7,11 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use super::ledger::{Ledger, Phase};
 use super::messages::Traffic;
 use super::shares::Reduction;
-use super::team::Team;
-use super::{launcher, link};
+use super::work::Work;
 use crate::error::{Error, Result};
+use crate::parallel::Partition;
+use crate::parallel::ranks::{launcher, link};
+use crate::parallel::threads::team::Team;
 
 /// With fewer points, moving a thread's results to the others takes longer than its work.
 const FEWEST_POINTS_A_THREAD: usize = 24_000;
@@ -43,11 +45,17 @@ struct Own {
     team: Team,
     ledger: Mutex<Ledger>,
     slabs: AtomicUsize,
+    points_a_thread: usize,
+    /// What a rehearsal has been asked to do.
+    script: Option<Mutex<Vec<Work>>>,
 }
 
 impl World {
-    fn new([rank, size]: [usize; 2], team: Team) -> Self {
+    fn new([rank, size]: [usize; 2], team: Team, is_rehearsal: bool) -> Self {
         let (ledger, slabs) = (Mutex::new(Ledger::new()), AtomicUsize::new(0));
+        let points_a_thread = launcher::number_in("VLASOV_IDC_POINTS_A_THREAD")
+            .unwrap_or(FEWEST_POINTS_A_THREAD)
+            .max(1);
         Self {
             rank,
             size,
@@ -55,18 +63,44 @@ impl World {
                 team,
                 ledger,
                 slabs,
+                points_a_thread,
+                script: is_rehearsal.then(Mutex::default),
             }),
         }
     }
 
     /// Rank 0 of so many, with one thread. It is good for plans, but not for messages.
     pub fn imagined(size: usize) -> Self {
-        Self::new([0, size], Team::new(1).expect("no helper to start"))
+        Self::new([0, size], Team::new(1).expect("no helper to start"), false)
     }
 
     /// This thread on its own.
     pub fn alone() -> Self {
         Self::imagined(1)
+    }
+
+    /// A world in which the stages of a step are recorded, and not done. Its slabs have no values of
+    /// their own, so a grid of any size fits.
+    pub fn rehearsal() -> Self {
+        Self::new([0, 1], Team::new(1).expect("no helper to start"), true)
+    }
+
+    pub(in crate::parallel) fn is_rehearsal(&self) -> bool {
+        self.own.script.is_some()
+    }
+
+    /// Records `work`, if this is a rehearsal.
+    pub(in crate::parallel) fn rehearses(&self, work: impl FnOnce() -> Work) -> bool {
+        let script = self.own.script.as_ref();
+        script
+            .inspect(|script| script.lock().expect("one thread").push(work()))
+            .is_some()
+    }
+
+    /// What has been rehearsed since the last call.
+    pub fn take_script(&self) -> Vec<Work> {
+        let script = self.own.script.as_ref().expect("a rehearsal");
+        std::mem::take(&mut script.lock().expect("one thread"))
     }
 
     /// Joins the other ranks, if a launcher has started any.
@@ -89,7 +123,19 @@ impl World {
 
     /// The same ranks, for a new run with so many threads in each.
     pub fn with_threads(&self, threads: usize) -> Result<Self> {
-        Ok(Self::new([self.rank, self.size], Team::new(threads)?))
+        Ok(Self::new(
+            [self.rank, self.size],
+            Team::new(threads)?,
+            false,
+        ))
+    }
+
+    /// `total` things, cut into a run for each rank.
+    pub fn partition(&self, total: usize) -> Partition {
+        Partition {
+            total,
+            parts: self.size,
+        }
     }
 
     pub fn threads(&self) -> usize {
@@ -98,7 +144,7 @@ impl World {
 
     /// One worker for each thread that a slab of `points` can keep busy.
     pub fn workers<W>(&self, points: usize, new_worker: impl FnMut() -> W) -> Vec<W> {
-        let count = (points / FEWEST_POINTS_A_THREAD).clamp(1, self.threads());
+        let count = (points / self.own.points_a_thread).clamp(1, self.threads());
         std::iter::repeat_with(new_worker).take(count).collect()
     }
 
@@ -108,7 +154,7 @@ impl World {
     }
 
     /// See [`Team::share_out`].
-    pub(super) fn share_out<W: Send>(
+    pub(in crate::parallel) fn share_out<W: Send>(
         &self,
         workers: &mut [W],
         count: usize,
@@ -118,10 +164,12 @@ impl World {
             let most = &mut self.ledger().busy_threads;
             *most = workers.len().min(count).max(*most);
         }
-        self.own.team.share_out(workers, count, job);
+        if !self.is_rehearsal() {
+            self.own.team.share_out(workers, count, job);
+        }
     }
 
-    pub(super) fn count_slab(&self) -> usize {
+    pub(in crate::parallel) fn count_slab(&self) -> usize {
         self.own.slabs.fetch_add(1, Relaxed)
     }
 
@@ -141,7 +189,7 @@ impl World {
     }
 
     /// Counts so many values of a matrix, and the messages that they take.
-    pub(super) fn count_message(&self, values: usize) {
+    pub(in crate::parallel) fn count_message(&self, values: usize) {
         let (sent, messages) = (&mut self.ledger().sent, values.div_ceil(message_limit()));
         *sent = sent.plus(1, Traffic { messages, values });
     }

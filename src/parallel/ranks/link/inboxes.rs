@@ -9,8 +9,9 @@ use mpi::topology::{Color, SimpleCommunicator};
 use mpi::traits::{AsRaw, Communicator, CommunicatorCollectives};
 
 use crate::kernels::memory::matrix::Strided;
-use crate::parallel::buffer::Buffer;
-use crate::parallel::{World, launcher};
+use crate::parallel::World;
+use crate::parallel::ranks::launcher;
+use crate::parallel::rows::buffer::Buffer;
 
 /// Caps the ranks that share memory. With 1, all data go in messages, as they do between nodes.
 const GROUP_VARIABLE: &str = "VLASOV_IDC_SHARING_RANKS";

@@ -10,8 +10,8 @@ pub enum Reduction {
 
 /// How many values of a buffer belong to each rank, and where they start.
 pub struct Counts {
-    pub(super) counts: Vec<i32>,
-    pub(super) offsets: Vec<i32>,
+    pub(in crate::parallel) counts: Vec<i32>,
+    pub(in crate::parallel) offsets: Vec<i32>,
 }
 
 impl Counts {
@@ -23,7 +23,7 @@ impl Counts {
     }
 
     /// Lays the ranks' parts end to end.
-    pub(super) fn set(&mut self, count_of: impl Fn(usize) -> usize) {
+    pub(in crate::parallel) fn set(&mut self, count_of: impl Fn(usize) -> usize) {
         let mut offset = 0;
         for rank in 0..self.counts.len() {
             let fit = |value| i32::try_from(value).expect("messages are cut to fit 32 bits");

@@ -47,7 +47,7 @@ pub struct Ledger {
 }
 
 impl Ledger {
-    pub(super) fn new() -> Self {
+    pub(in crate::parallel) fn new() -> Self {
         Self {
             spent: Default::default(),
             current: Phase::Other,
@@ -59,7 +59,7 @@ impl Ledger {
     }
 
     /// Gives the phase that has ended.
-    pub(super) fn switch_to(&mut self, phase: Phase) -> Phase {
+    pub(in crate::parallel) fn switch_to(&mut self, phase: Phase) -> Phase {
         let now = Instant::now();
         self.spent[self.current as usize] += now - std::mem::replace(&mut self.since, now);
         std::mem::replace(&mut self.current, phase)

@@ -4,15 +4,16 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
+use super::access::{Access, Extent, Home};
 use super::bundles::Bundles;
 use super::halo::Halos;
-use super::messages::Traffic;
-use super::operand::{Access, Extent, Layout, MOST_OPERANDS, Operand, Resident, View};
+use super::operand::{Layout, MOST_OPERANDS, Operand, Resident, View};
 use super::panels::Panels;
 use super::transposes::Transposes;
-use super::{Partition, Slab, World};
 use crate::kernels::memory::bundle::Bundle;
-use crate::parallel::Phase;
+use crate::parallel::ranks::messages::Traffic;
+use crate::parallel::ranks::work::{Pass, Work};
+use crate::parallel::{Phase, Slab, World};
 
 /// How ranks get the rows that they lack. It never changes a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,8 +48,7 @@ impl Columns {
     }
 
     fn new(world: &World, rows: usize, columns: usize, entry_size: usize) -> Self {
-        let [row_shares, column_shares] =
-            [rows, columns].map(|total| Partition::among(world, total));
+        let [row_shares, column_shares] = [rows, columns].map(|total| world.partition(total));
         Self {
             exchange: Exchange::Transpose,
             transposes: Transposes {
@@ -80,15 +80,17 @@ impl Columns {
             columns,
             ..
         } = self.transposes;
-        if world.size == 1 || self.keeps_rows(extent) {
+        if self.keeps_rows(extent) {
             Resident {
                 slab: Slab::new(world, rows.total, columns.total),
                 layout: Layout::Rows,
+                home: Home::Resident(extent),
             }
         } else {
             Resident {
                 slab: Slab::new(&World::alone(), rows.total, self.own().len()),
                 layout: Layout::Columns,
+                home: Home::Resident(extent),
             }
         }
     }
@@ -107,10 +109,8 @@ impl Columns {
     /// `None` unless halos move less than transposes.
     fn by_halos(&self, extent: Option<Extent>, accesses: &[Access]) -> Option<Traffic> {
         let Transposes { rows, columns, .. } = self.transposes;
-        let (borrowed, matrices) = (
-            self.halos.most_borrowed(extent?)?,
-            accesses.iter().filter(|access| access.needs_halo()).count(),
-        );
+        let borrowed = self.halos.most_borrowed(extent?)?;
+        let matrices = accesses.iter().filter(|access| access.needs_halo()).count();
         let neighbours = 2 * borrowed.div_ceil(2 * rows.largest());
         let traffic = Traffic {
             messages: matrices * neighbours,
@@ -119,20 +119,50 @@ impl Columns {
         (traffic.values < self.by_transposes(accesses).values).then_some(traffic)
     }
 
-    /// Whether an update that looks as far as `extent` is done by halos.
-    pub fn keeps_rows(&self, extent: Option<Extent>) -> bool {
-        self.exchange == Exchange::Halo && self.by_halos(extent, &[Access::Update]).is_some()
+    /// Whether an update that looks as far as `extent` leaves each row with its rank.
+    fn keeps_rows(&self, extent: Option<Extent>) -> bool {
+        self.world().size == 1
+            || self.exchange == Exchange::Halo && self.by_halos(extent, &[Access::Update]).is_some()
     }
 
-    /// What a pass sends for slabs that it uses in these ways.
-    pub fn traffic(&self, extent: Option<Extent>, accesses: &[Access]) -> Traffic {
-        let by_halos = self
-            .by_halos(extent, accesses)
-            .filter(|_| self.exchange == Exchange::Halo);
-        by_halos.unwrap_or_else(|| self.by_transposes(accesses))
+    /// What a pass would send by transposes, and by halos if those would serve. The last is whether
+    /// it takes them.
+    fn route(
+        &self,
+        extent: Option<Extent>,
+        operands: impl ExactSizeIterator<Item = (Access, Home)>,
+    ) -> (Traffic, Option<Traffic>, bool) {
+        let count = operands.len();
+        let in_rows = operands.filter(|(_, home)| match *home {
+            Home::Slab => true,
+            Home::Resident(extent) => self.keeps_rows(extent),
+        });
+        let accesses: ArrayVec<_, MOST_OPERANDS> = in_rows.map(|(access, _)| access).collect();
+        let by_halos = self.by_halos(extent, &accesses);
+        let takes_halos =
+            by_halos.is_some() && self.exchange == Exchange::Halo && accesses.len() == count;
+        (self.by_transposes(&accesses), by_halos, takes_halos)
     }
 
-    fn assert_shapes(&self, operands: &[Operand]) {
+    /// What rank 0 of `world` would send in a rehearsed pass.
+    pub fn traffic(world: &World, exchange: Exchange, pass: &Pass) -> Traffic {
+        let [rows, columns, entry_size] = pass.shape;
+        let plan = Self::new(world, rows, columns, entry_size).with_exchange(exchange);
+        match plan.route(pass.extent, pass.operands.iter().copied()) {
+            (_, Some(by_halos), true) => by_halos,
+            (by_transposes, ..) => by_transposes,
+        }
+    }
+
+    /// See [`Slab::count_sweeps`].
+    pub fn count_sweeps(&self, sweeps: usize) {
+        let Transposes { rows, columns, .. } = self.transposes;
+        self.world()
+            .rehearses(|| Work::Sweeps((sweeps * rows.total * columns.total) as f64));
+    }
+
+    /// Checks the shapes of the operands. A rehearsal only records the pass.
+    fn begins(&self, extent: Option<Extent>, operands: &[Operand]) -> bool {
         let Transposes {
             ref world,
             rows,
@@ -148,6 +178,13 @@ impl Columns {
                     Layout::Columns => *shape == (0..rows.total, self.own().len() * entry_size),
                 })
         );
+        !world.rehearses(|| {
+            Work::Pass(Pass {
+                shape: [rows.total, columns.total, entry_size],
+                extent,
+                operands: operands.iter().map(Operand::usage).collect(),
+            })
+        })
     }
 
     /// Calls `job`, on one rank, with the index of each column and that whole column of each
@@ -158,7 +195,9 @@ impl Columns {
         workers: &mut [W],
         job: impl Fn(&mut W, usize, &mut [&mut [f64]]) + Sync,
     ) {
-        self.assert_shapes(operands);
+        if !self.begins(None, operands) {
+            return;
+        }
         // SAFETY: the shapes were just checked, and a visitor gets valid views.
         unsafe {
             self.transposes.pass(operands, &mut |views, columns| {
@@ -179,14 +218,10 @@ impl Columns {
         workers: &mut [W],
         job: impl Fn(&mut W, Range<usize>, &mut [Bundle]) + Sync,
     ) {
-        self.assert_shapes(operands);
-        let in_rows = operands
-            .iter()
-            .filter(|operand| operand.layout == Layout::Rows);
-        let accesses: ArrayVec<_, MOST_OPERANDS> = in_rows.map(|operand| operand.access).collect();
-        let halos_serve = self.by_halos(extent, &accesses).is_some();
-        let by_halos =
-            halos_serve && self.exchange == Exchange::Halo && accesses.len() == operands.len();
+        if !self.begins(extent, operands) {
+            return;
+        }
+        let (_, halo_traffic, by_halos) = self.route(extent, operands.iter().map(Operand::usage));
         // After a transpose, a thread has no rows of its own to keep.
         let bands = extent.filter(|_| by_halos || self.transposes.world.size == 1);
         // SAFETY: a visitor gets valid views.
@@ -210,7 +245,7 @@ impl Columns {
             .seconds_in(Phase::Communication);
         // SAFETY: the shapes were just checked.
         unsafe { self.transposes.pass(operands, visit) };
-        if halos_serve && self.exchange == Exchange::Transpose {
+        if halo_traffic.is_some() && self.exchange == Exchange::Transpose {
             let mut ledger = self.transposes.world.ledger();
             ledger.avoidable_seconds += ledger.seconds_in(Phase::Communication) - before;
         }

@@ -6,11 +6,11 @@ use arrayvec::ArrayVec;
 use crossbeam_utils::CachePadded;
 
 use super::buffer::{Buffer, pitch_for};
-use super::{Partition, World};
 use crate::kernels::memory::matrix::{Strided, Upcoming};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::{elementwise, integrals};
-use crate::parallel::Phase;
+use crate::parallel::ranks::work::Work;
+use crate::parallel::{Phase, World};
 
 /// Rows that a job gets at a time: one for each lane of the widest vector.
 pub const BATCH: usize = 8;
@@ -80,11 +80,7 @@ pub struct Slab {
 impl Slab {
     /// This rank's part of a matrix of zeros.
     pub fn new(world: &World, rows: usize, columns: usize) -> Self {
-        Self::of_rows(
-            world,
-            Partition::among(world, rows).share(world.rank),
-            columns,
-        )
+        Self::of_rows(world, world.partition(rows).share(world.rank), columns)
     }
 
     pub fn zeros_like(&self) -> Self {
@@ -92,10 +88,11 @@ impl Slab {
     }
 
     fn of_rows(world: &World, rows: Range<usize>, columns: usize) -> Self {
-        let pitch = pitch_for(columns);
+        // In a rehearsal all rows are one.
+        let pitch = usize::from(!world.is_rehearsal()) * pitch_for(columns);
         Self {
             world: world.clone(),
-            values: Buffer::new(rows.len() * pitch, world.count_slab()),
+            values: Buffer::new(columns.max(rows.len() * pitch), world.count_slab()),
             rows,
             columns,
             pitch,
@@ -104,6 +101,12 @@ impl Slab {
 
     pub fn world(&self) -> &World {
         &self.world
+    }
+
+    /// Tells a rehearsal that each point is about to cost so many sweeps.
+    pub fn count_sweeps(&self, sweeps: usize) {
+        self.world
+            .rehearses(|| Work::Sweeps((sweeps * self.rows.len() * self.columns) as f64));
     }
 
     pub fn rows(&self) -> Range<usize> {
@@ -123,16 +126,16 @@ impl Slab {
         Upcoming(self.strided().at(row - self.rows.start, 0))
     }
 
-    pub(super) fn columns(&self) -> usize {
+    pub(in crate::parallel) fn columns(&self) -> usize {
         self.columns
     }
 
     /// For reading only.
-    pub(super) fn strided(&self) -> Strided {
+    pub(in crate::parallel) fn strided(&self) -> Strided {
         Strided::for_reading(&self.values, self.pitch)
     }
 
-    pub(super) fn strided_mut(&mut self) -> Strided {
+    pub(in crate::parallel) fn strided_mut(&mut self) -> Strided {
         Strided::over(&mut self.values, self.pitch)
     }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::link::{self, Datum};
 use super::shares::{Counts, Reduction};
+use super::work::Work;
 use super::world::{World, message_limit};
 use crate::parallel::Phase;
 
@@ -19,7 +20,7 @@ fn windows(total: usize) -> impl Iterator<Item = Range<usize>> {
 
 impl World {
     fn reduce<T: Datum>(&self, values: &mut [T], reduction: Reduction) {
-        if self.size == 1 {
+        if self.rehearses(|| Work::Collective(values.len())) || self.size == 1 {
             return;
         }
         self.timed(Phase::Communication, || {
@@ -67,7 +68,7 @@ impl World {
         counts: &mut Counts,
         part_of: impl Fn(usize) -> Range<usize>,
     ) {
-        if self.size == 1 {
+        if self.rehearses(|| Work::Collective(all.len())) || self.size == 1 {
             return mine.copy_from_slice(all);
         }
         let own = part_of(self.rank);
@@ -91,7 +92,7 @@ impl World {
         counts: &mut Counts,
         part_of: impl Fn(usize) -> Range<usize>,
     ) {
-        if self.size == 1 {
+        if self.rehearses(|| Work::Collective(all.len())) || self.size == 1 {
             return all.copy_from_slice(mine);
         }
         let own = part_of(self.rank);
@@ -106,7 +107,7 @@ impl World {
     }
 
     /// The `bytes` of each rank on this node.
-    pub(super) fn gather_on_node(&self, bytes: &[u8]) -> Vec<Vec<u8>> {
+    pub(in crate::parallel) fn gather_on_node(&self, bytes: &[u8]) -> Vec<Vec<u8>> {
         if self.size == 1 {
             return vec![bytes.to_vec()];
         }

@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::World;
+use super::access::Extent;
 use super::bands::Bands;
-use super::buffer::Buffer;
-use super::operand::{Extent, MOST_OPERANDS, View};
+use super::operand::{MOST_OPERANDS, View};
 use crate::kernels::memory::bundle::{Bundle, MOST_COLUMNS, STRAND, Sharing};
 use crate::kernels::memory::matrix::Stack;
+use crate::parallel::World;
+use crate::parallel::rows::buffer::Buffer;
 
 #[derive(Default)]
 pub struct Bundles {
@@ -20,8 +21,8 @@ pub struct Bundles {
 
 impl Bundles {
     /// # Safety
-    /// The views and the columns must be those of a [`super::operand::Visitor`].
-    pub(super) unsafe fn run<W: Send>(
+    /// The views and the columns must be those of a [`crate::parallel::columns::operand::Visitor`].
+    pub(in crate::parallel) unsafe fn run<W: Send>(
         &mut self,
         world: &World,
         views: &[View],

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use super::World;
-
 /// `total` things cut into `parts` runs whose lengths differ by one at most. The longer runs come
 /// first.
 #[derive(Clone, Copy, Debug)]
@@ -13,13 +11,6 @@ pub struct Partition {
 }
 
 impl Partition {
-    pub fn among(world: &World, total: usize) -> Self {
-        Self {
-            total,
-            parts: world.size,
-        }
-    }
-
     pub fn share(self, part: usize) -> Range<usize> {
         let start =
             |part: usize| part * (self.total / self.parts) + part.min(self.total % self.parts);

@@ -1,9 +1,9 @@
 //! What stands in for `link/` in a build without MPI. Its world has one rank, which calls on no
 //! other.
 
-use super::messages::Tag;
-use super::{Counts, Reduction, World};
+use super::messages::{Side, Tag};
 use crate::kernels::memory::matrix::Strided;
+use crate::parallel::{Counts, Reduction, World};
 
 fn no_other_rank() -> ! {
     unreachable!("a build without MPI has one rank")
@@ -55,11 +55,7 @@ pub fn meet(_: impl FnMut()) {
 pub struct Messages {}
 
 impl Messages {
-    pub unsafe fn send(&mut self, _: &World, _: usize, _: Tag, _: Strided, _: usize) {
-        no_other_rank()
-    }
-
-    pub unsafe fn receive(&mut self, _: &World, _: usize, _: Tag, _: Strided, _: usize) {
+    pub unsafe fn start(&mut self, _: Side, _: usize, _: Tag, _: Strided, _: usize) {
         no_other_rank()
     }
 

@@ -1,7 +1,7 @@
 //! The cores that a rank may use.
 
-use super::World;
-use super::launcher::number_in;
+use crate::parallel::World;
+use crate::parallel::ranks::launcher::number_in;
 
 /// The cores that this rank can have to itself.
 pub fn default_threads(world: &World) -> usize {

@@ -3,13 +3,13 @@
 
 use std::ops::Range;
 
-use super::buffer::Buffer;
-use super::link::Messages;
-use super::messages::Tag;
-use super::operand::{Access, Extent, Operand, View, Views, Visitor};
-use super::{Partition, World};
+use super::access::{Access, Extent};
+use super::operand::{Operand, View, Views, Visitor};
 use crate::kernels::memory::matrix::Stack;
-use crate::parallel::Phase;
+use crate::parallel::ranks::link::Messages;
+use crate::parallel::ranks::messages::{Side, Tag};
+use crate::parallel::rows::buffer::Buffer;
+use crate::parallel::{Partition, Phase, World};
 
 pub struct Halos {
     world: World,
@@ -21,7 +21,7 @@ pub struct Halos {
 
 impl Halos {
     pub fn new(world: &World, rows: usize, columns: usize) -> Self {
-        let rows = Partition::among(world, rows);
+        let rows = world.partition(rows);
         Self {
             world: world.clone(),
             rows,
@@ -62,10 +62,8 @@ impl Halos {
     ) -> impl Iterator<Item = (usize, Range<usize>)> + use<> {
         let (own, period) = (self.rows.share(owner), self.rows.total as i64);
         [-period, 0, period].into_iter().filter_map(move |wrap| {
-            let (start, end) = (
-                window.start.max(own.start as i64 + wrap),
-                window.end.min(own.end as i64 + wrap),
-            );
+            let start = window.start.max(own.start as i64 + wrap);
+            let end = window.end.min(own.end as i64 + wrap);
             (start < end).then(|| {
                 (
                     (start - wrap) as usize - own.start,
@@ -77,7 +75,12 @@ impl Halos {
 
     /// # Safety The operands must have the shape that was planned and one pitch, and
     /// [`Self::most_borrowed`] must give some.
-    pub(super) unsafe fn pass(&mut self, extent: Extent, operands: &[Operand], visit: Visitor) {
+    pub(in crate::parallel) unsafe fn pass(
+        &mut self,
+        extent: Extent,
+        operands: &[Operand],
+        visit: Visitor,
+    ) {
         let (me, own) = (self.world.rank, self.rows.share(self.world.rank));
         if own.is_empty() {
             return;
@@ -127,15 +130,20 @@ impl Halos {
                 // window.
                 unsafe {
                     self.messages
-                        .receive(world, peer, Tag::Halo, room, length(run.len()))
+                        .start(Side::Receive, peer, Tag::Halo, room, length(run.len()))
                 };
             }
             for (first, run) in self.runs(world.rank, self.window(peer, extent, operand.access)) {
                 world.count_message(run.len() * columns);
                 // SAFETY: these rows are in the slab.
                 unsafe {
-                    self.messages
-                        .send(world, peer, Tag::Halo, slab.at(first, 0), length(run.len()))
+                    self.messages.start(
+                        Side::Send,
+                        peer,
+                        Tag::Halo,
+                        slab.at(first, 0),
+                        length(run.len()),
+                    )
                 };
             }
         }

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::examples;
+use crate::case::examples;
 use crate::error::{Error, Result};
 
 const MAX_BYTES: usize = 1_000_000;

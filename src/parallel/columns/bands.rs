@@ -3,10 +3,11 @@
 
 use std::ops::Range;
 
-use super::buffer::{Buffer, pitch_for};
-use super::operand::{Access, Extent, View, Views};
-use super::{Partition, World};
+use super::access::{Access, Extent};
+use super::operand::{View, Views};
 use crate::kernels::memory::matrix::Stack;
+use crate::parallel::rows::buffer::{Buffer, pitch_for};
+use crate::parallel::{Partition, World};
 
 #[derive(Default)]
 pub struct Bands {
@@ -32,7 +33,7 @@ impl Bands {
     ///
     /// # Safety
     /// The views must be valid for `columns` columns.
-    pub(super) unsafe fn cut(
+    pub(in crate::parallel) unsafe fn cut(
         &mut self,
         world: &World,
         whole: &[View],
@@ -52,13 +53,11 @@ impl Bands {
             total: whole[0].own.len() / extent.plane,
             parts: threads,
         };
-        let (pitch, updates) = (
-            pitch_for(columns),
-            whole
-                .iter()
-                .filter(|view| view.access == Access::Update)
-                .count(),
-        );
+        let pitch = pitch_for(columns);
+        let updates = whole
+            .iter()
+            .filter(|view| view.access == Access::Update)
+            .count();
         let mut room = self
             .edges
             .matrix(updates * threads * 2 * extent.reach * extent.plane, pitch);

@@ -64,11 +64,9 @@ fn many_rounds_reach_their_places_in_slabs_and_residents() {
     on_ranks(&[2, 3, 5], |world| {
         let (rows, count) = (701, 997);
         let mut columns = Columns::real(world, rows, count);
-        let (source, mut sum, mut kept) = (
-            labelled(world, rows, count),
-            labelled(world, rows, count),
-            columns.new_resident(None),
-        );
+        let source = labelled(world, rows, count);
+        let mut sum = labelled(world, rows, count);
+        let mut kept = columns.new_resident(None);
         let add = |(): &mut (), _, bundles: &mut [Bundle]| {
             let [out, term] = bundles else { unreachable!() };
             out.sum(
@@ -101,12 +99,10 @@ fn halos_and_bands_bring_every_row_within_reach() {
     on_ranks(&[2, 3, 7], |world| {
         let mut rng = fastrand::Rng::with_seed(11);
         for _ in 0..100 {
-            let (planes, plane, count, reach) = (
-                rng.usize(1..120),
-                rng.usize(1..4),
-                rng.usize(1..20),
-                rng.usize(0..14) / rng.usize(1..5),
-            );
+            let planes = rng.usize(1..120);
+            let plane = rng.usize(1..4);
+            let count = rng.usize(1..20);
+            let reach = rng.usize(0..14) / rng.usize(1..5);
             let boundary = if rng.bool() {
                 Boundary::Periodic
             } else {

@@ -5,12 +5,13 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::World;
-use super::buffer::{Buffer, pitch_for};
-use super::operand::{Access, MOST_OPERANDS, View};
+use super::access::Access;
+use super::operand::{MOST_OPERANDS, View};
 use crate::kernels::memory::matrix::Strided;
 use crate::kernels::memory::transpose::transpose;
 use crate::kernels::simd::Simd;
+use crate::parallel::World;
+use crate::parallel::rows::buffer::{Buffer, pitch_for};
 
 /// Numbers side by side in a panel: two cache lines of each row.
 const PANEL_WIDTH: usize = 16;
@@ -31,8 +32,8 @@ impl Panels {
     }
 
     /// # Safety
-    /// The arguments must be those of a [`super::operand::Visitor`].
-    pub(super) unsafe fn run<W: Send>(
+    /// The arguments must be those of a [`crate::parallel::columns::operand::Visitor`].
+    pub(in crate::parallel) unsafe fn run<W: Send>(
         &mut self,
         world: &World,
         views: &[View],

@@ -1,8 +1,8 @@
 //! Totals over all rows of a distributed matrix, with the same bits on any number of ranks and
 //! threads.
 
-use super::{Slab, World};
 use crate::kernels::sums::exact::Limbs;
+use crate::parallel::{Slab, World};
 
 /// Room for `SUMS` terms and `MAXIMA` candidates from each of a rank's rows.
 pub struct RowTotals<const SUMS: usize, const MAXIMA: usize> {

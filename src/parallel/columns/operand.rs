@@ -5,43 +5,16 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::Slab;
-use crate::grid::Boundary;
+use super::access::{Access, Home};
 use crate::kernels::memory::matrix::{Stack, Strided};
+use crate::parallel::Slab;
 
 /// IDC on eight nodes in 3D3V has that many states, derivatives and residuals.
 pub const MOST_OPERANDS: usize = 40;
 
-/// What a job does with an operand.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Access {
-    /// Reads it along the column.
-    Read,
-    /// Reads it only in the rows that it computes.
-    ReadInPlace,
-    /// Fills the rows that it computes.
-    Write,
-    /// Reads it along the column, and changes it.
-    Update,
-}
-
-impl Access {
-    pub(super) fn reads(self) -> bool {
-        self != Self::Write
-    }
-
-    pub(super) fn writes(self) -> bool {
-        matches!(self, Self::Write | Self::Update)
-    }
-
-    pub(super) fn needs_halo(self) -> bool {
-        matches!(self, Self::Read | Self::Update)
-    }
-}
-
 /// Which part of a matrix a rank keeps.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Layout {
+pub(in crate::parallel) enum Layout {
     Rows,
     Columns,
 }
@@ -49,8 +22,9 @@ pub(super) enum Layout {
 /// A matrix that only passes over columns use. It stays where they work on it, and so never
 /// travels.
 pub struct Resident {
-    pub(super) slab: Slab,
-    pub(super) layout: Layout,
+    pub(in crate::parallel) slab: Slab,
+    pub(in crate::parallel) layout: Layout,
+    pub(in crate::parallel) home: Home,
 }
 
 impl Resident {
@@ -58,6 +32,7 @@ impl Resident {
         assert!(!access.writes());
         Operand {
             layout: self.layout,
+            home: self.home,
             ..Operand::new(self.slab.strided(), access, &self.slab)
         }
     }
@@ -65,16 +40,18 @@ impl Resident {
     pub fn write(&mut self) -> Operand<'_> {
         Operand {
             layout: self.layout,
+            home: self.home,
             ..Operand::write(&mut self.slab)
         }
     }
 }
 
 pub struct Operand<'a> {
-    pub(super) slab: Strided,
-    pub(super) access: Access,
-    pub(super) layout: Layout,
-    pub(super) shape: (Range<usize>, usize),
+    pub(in crate::parallel) slab: Strided,
+    pub(in crate::parallel) access: Access,
+    pub(in crate::parallel) layout: Layout,
+    pub(in crate::parallel) home: Home,
+    pub(in crate::parallel) shape: (Range<usize>, usize),
     borrow: PhantomData<&'a mut Slab>,
 }
 
@@ -93,54 +70,33 @@ impl<'a> Operand<'a> {
         Self::new(slab.strided_mut(), Access::Update, slab)
     }
 
+    pub(in crate::parallel) fn usage(&self) -> (Access, Home) {
+        (self.access, self.home)
+    }
+
     fn new(matrix: Strided, access: Access, slab: &Slab) -> Self {
         let shape = (slab.rows(), slab.columns());
         Self {
             slab: matrix,
             access,
             layout: Layout::Rows,
+            home: Home::Slab,
             shape,
             borrow: PhantomData,
         }
     }
 }
 
-/// How far along a column a job looks. The column is a stack of planes, of `plane` rows each.
-#[derive(Clone, Copy, Debug)]
-pub struct Extent {
-    pub plane: usize,
-    /// In planes, on either side.
-    pub reach: usize,
-    pub boundary: Boundary,
-}
-
-impl Extent {
-    /// The rows that an operand needs around the whole planes `own`. On a periodic axis they may
-    /// lie beyond either end of the column's `total`.
-    pub(super) fn window(self, access: Access, own: Range<usize>, total: usize) -> Range<i64> {
-        let margin = if access.needs_halo() {
-            (self.reach.min(total) * self.plane) as i64
-        } else {
-            0
-        };
-        let (start, end) = (own.start as i64 - margin, own.end as i64 + margin);
-        match self.boundary {
-            Boundary::Periodic => start..end,
-            Boundary::Zero | Boundary::Walls => start.max(0)..end.min(total as i64),
-        }
-    }
-}
-
 /// Some columns of an operand, as a rank or a thread has them during a pass.
 #[derive(Clone)]
-pub(super) struct View {
+pub(in crate::parallel) struct View {
     pub rows: Stack,
     /// The rows whose results are wanted. The others are borrowed.
     pub own: Range<usize>,
     pub access: Access,
 }
 
-pub(super) type Views = ArrayVec<View, MOST_OPERANDS>;
+pub(in crate::parallel) type Views = ArrayVec<View, MOST_OPERANDS>;
 
 impl View {
     pub fn whole(rows: Stack, access: Access) -> Self {
@@ -154,4 +110,4 @@ impl View {
 
 /// Gets a view of each operand and the indices of its columns. While it runs, the views are valid
 /// for those columns, and nothing else uses them.
-pub(super) type Visitor<'a> = &'a mut dyn FnMut(&[View], Range<usize>);
+pub(in crate::parallel) type Visitor<'a> = &'a mut dyn FnMut(&[View], Range<usize>);

@@ -1,0 +1,4 @@
+//! The threads of one rank.
+
+pub mod cores;
+pub mod team;
