@@ -26,6 +26,31 @@ unsafe impl GlobalAlloc for Counting {
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
 
+thread_local!(static MAPPINGS: Cell<usize> = const { Cell::new(0) });
+
+/// Grids map their memory, which the allocator never sees. This takes the place of the C library's.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[unsafe(no_mangle)]
+unsafe extern "C" fn mmap64(
+    address: *mut libc::c_void,
+    length: usize,
+    protection: i32,
+    flags: i32,
+    file: i32,
+    offset: i64,
+) -> *mut libc::c_void {
+    MAPPINGS.set(MAPPINGS.get() + 1);
+    // SAFETY: the caller's promise.
+    unsafe { libc::mmap(address, length, protection, flags, file, offset) }
+}
+
+#[test]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn the_memory_of_grids_is_counted() {
+    start("weak-landau", "");
+    assert!(MAPPINGS.get() > 0);
+}
+
 #[test]
 fn the_time_loop_does_not_allocate() {
     for (case, overrides) in [
@@ -64,8 +89,9 @@ fn the_time_loop_does_not_allocate() {
                 simulation.step().unwrap();
                 simulation.diagnostic("mass").unwrap();
             }
-            ALLOCATIONS.get()
+            [ALLOCATIONS.get(), MAPPINGS.get()]
         };
         assert_eq!(advance(1), advance(8), "{case} {overrides}");
+        assert_eq!(simulation.steps(), 9);
     }
 }

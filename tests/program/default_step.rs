@@ -1,6 +1,6 @@
 //! With neither `cfl` nor `dt`, the step resolves every frequency of the case.
 
-use crate::support::*;
+use crate::support::{largest, *};
 
 const WAVE: &str = r#"
 model = "vlasov-poisson"
@@ -50,11 +50,7 @@ fn a_fast_driver_gets_the_response_of_a_cold_fluid() {
     for scheme in ["IDC3J3", "strang", "split4"] {
         let sandbox = sandbox();
         let run = sandbox.run(0, "run", &format!("{DRIVEN} scheme.time={scheme}"));
-        assert_near(
-            run.column("mode_1").into_iter().fold(0.0, f64::max) / (0.02 / 255.0),
-            1.0,
-            0.05,
-        );
+        assert_near(largest(run.column("mode_1")) / (0.02 / 255.0), 1.0, 0.05);
         let planned = sandbox
             .call(0, &format!("check {DRIVEN} scheme.time={scheme} --json"))
             .json();

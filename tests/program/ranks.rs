@@ -100,7 +100,7 @@ pub fn assert_same_in_every_way(line: &str, end: f64) {
     let whole = format!("{line} time.end={end}");
     let alone = sandbox.run(0, "alone", &format!("{whole} --threads 1"));
     sandbox
-        .run(0, "threads", &format!("{whole} --threads 3"))
+        .run_on_threads(0, 3, "threads", &whole)
         .assert_same_bits(&alone);
     sandbox
         .run(2, "halos", &format!("{whole} parallel.exchange=halo"))

@@ -13,6 +13,25 @@ pub const PROGRAM: &str = env!("CARGO_BIN_EXE_vlasov-idc");
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 pub const MPIRUN: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/local-mpirun.sh");
 
+/// The names of the bundled cases.
+pub fn bundled() -> Vec<String> {
+    let files = fs::read_dir(format!("{ROOT}/configs")).unwrap();
+    let mut names: Vec<String> = files
+        .map(|file| {
+            file.unwrap()
+                .path()
+                .file_stem()
+                .unwrap()
+                .to_str()
+                .unwrap()
+                .into()
+        })
+        .collect();
+    names.sort();
+    assert!(names.len() >= 25);
+    names
+}
+
 pub fn config(name: &str) -> String {
     format!("{ROOT}/configs/{name}.toml")
 }
@@ -77,6 +96,18 @@ impl Sandbox {
         self.call(ranks, &format!("run {line} --output {name}"))
             .expect(0);
         Run(self.path(name))
+    }
+
+    /// The same, on so many threads, which must all be at work however small the grid is.
+    pub fn run_on_threads(&self, ranks: usize, threads: usize, name: &str, line: &str) -> Run {
+        let mut command = self.command(
+            ranks,
+            &format!("run {line} --threads {threads} --output {name}"),
+        );
+        Outcome::of(command.env("VLASOV_IDC_POINTS_A_THREAD", "16")).expect(0);
+        let run = Run(self.path(name));
+        assert_eq!(run.summary()["busy_threads"], threads, "{line}");
+        run
     }
 
     /// Every file below the folder `name`.
@@ -282,12 +313,22 @@ pub fn finish(case: &str, overrides: &str) -> Simulation {
 
 /// The paper's "L1 error".
 pub fn mean_distance(a: &ArrayD<f64>, b: &ArrayD<f64>) -> f64 {
+    assert_eq!(a.shape(), b.shape());
     (a - b).abs().mean().unwrap()
 }
 
 pub fn largest_distance(a: &ArrayD<f64>, b: &ArrayD<f64>) -> f64 {
-    assert!(a.iter().chain(b).all(|value| value.is_finite()));
-    (a - b).abs().fold(0.0, |most, &gap| gap.max(most))
+    assert_eq!(a.shape(), b.shape());
+    largest((a - b).abs())
+}
+
+/// Unlike a fold with `max`, it passes over neither a NaN nor an empty list.
+#[track_caller]
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    let finite = values
+        .into_iter()
+        .inspect(|value| assert!(value.is_finite()));
+    finite.reduce(f64::max).expect("some values")
 }
 
 /// The order in time, from the differences between runs with `dt`, half of it and a quarter.
@@ -313,18 +354,17 @@ pub fn departure(case: &str, overrides: &str, diagnostic: &str, file: &str) -> f
             times[times.len() - 1]
         ),
     );
-    let mut largest = 0.0;
+    let mut gaps = Vec::new();
     for (time, value) in times.into_iter().zip(values) {
         while simulation.time() < time - 1e-9 && !simulation.is_finished() {
             simulation.step().unwrap();
         }
         if simulation.time() > time - 1e-9 {
-            largest = (simulation.diagnostic(diagnostic).unwrap() / value - 1.0)
-                .abs()
-                .max(largest);
+            gaps.push((simulation.diagnostic(diagnostic).unwrap() / value - 1.0).abs());
         }
     }
-    largest
+    assert!(gaps.len() > 1);
+    largest(gaps)
 }
 
 #[track_caller]

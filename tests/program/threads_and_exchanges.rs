@@ -3,7 +3,7 @@
 
 use std::process::Command;
 
-use crate::support::*;
+use crate::support::{bundled, *};
 
 #[test]
 fn threads_do_not_change_the_bits() {
@@ -18,14 +18,21 @@ fn threads_do_not_change_the_bits() {
         let sandbox = Sandbox::new();
         let alone = sandbox.run(0, "alone", &format!("{line} --threads 1"));
         for (ranks, threads) in [(0, 2), (0, 5), (2, 3)] {
-            let run = sandbox.run(
-                ranks,
-                "threaded",
-                &format!("{line} --threads {threads} --overwrite"),
-            );
-            assert_eq!(run.summary()["threads"], threads);
-            run.assert_same_bits(&alone);
+            sandbox
+                .run_on_threads(ranks, threads, "threaded", &format!("{line} --overwrite"))
+                .assert_same_bits(&alone);
         }
+    }
+}
+
+#[test]
+fn only_a_grid_that_can_keep_them_busy_gets_more_threads() {
+    for (points, busy) in [(128, 1), (256, 2)] {
+        let line = format!("@strong-landau grid.x.points={points} time.end=0.01 --threads 3");
+        assert_eq!(
+            Sandbox::new().run(0, "run", &line).summary()["busy_threads"],
+            busy
+        );
     }
 }
 
@@ -173,6 +180,35 @@ fn the_traffic_is_that_of_the_scaling_model() {
             "transpose",
             &format!("@shear-layer scheme.time={scheme}"),
         );
+    }
+}
+
+#[test]
+fn check_knows_the_traffic_of_every_bundled_case() {
+    let sandbox = Sandbox::new();
+    for (case, splitting) in bundled().iter().zip(["strang", "lie"].iter().cycle()) {
+        for (scheme, exchange) in [
+            ("IDC3J3", "transpose"),
+            ("IDC3J3", "halo"),
+            (splitting, "transpose"),
+            (splitting, "halo"),
+        ] {
+            let line =
+                format!("@{case} scheme.time={scheme} time.cfl=0.2 parallel.exchange={exchange}");
+            let plan = sandbox
+                .call(0, &format!("check {line} --ranks 3 --json"))
+                .json();
+            let line = format!(
+                "{line} time.end={} output.meshes=[\"phi\"] --overwrite",
+                plan["dt"]
+            );
+            let sent = sandbox.run(3, "run", &line).summary();
+            assert_eq!(sent["job_steps"], 1);
+            assert_eq!(
+                sent["sent_bytes"], plan["scaling"][exchange]["sent_bytes"],
+                "{line}"
+            );
+        }
     }
 }
 

@@ -1,3 +1,4 @@
+import json
 import os
 import pickle
 import re
@@ -166,3 +167,12 @@ def test_the_shipped_licences_are_those_of_the_lock_file():
 def test_the_manual_shows_every_bundled_case():
     page = (ROOT / "docs/cases.md").read_text()
     assert [path.stem for path in ROOT.glob("configs/*.toml") if f"cases/{path.stem}.png" not in page] == []
+
+
+def test_each_run_has_its_own_threads_and_timings(tmp_path):
+    case = small(**{"grid.x.points": 512, "grid.v.points": 512, "time.end": 0.01})
+    for threads in (1, 2, 9):
+        vi.run(case, tmp_path, threads=threads, overwrite=True)
+        summary = json.loads((tmp_path / "summary.json").read_text())
+        assert summary["busy_threads"] == threads
+        assert sum(summary["phase_seconds"].values()) < summary["wall_seconds"]
