@@ -9,7 +9,7 @@ use crate::kernels::memory::matrix::Stack;
 use crate::parallel::ranks::link::Messages;
 use crate::parallel::ranks::messages::{Side, Tag};
 use crate::parallel::rows::buffer::Buffer;
-use crate::parallel::{Partition, Phase, World};
+use crate::parallel::{Partition, Phase, Traffic, World};
 
 pub struct Halos {
     world: World,
@@ -73,7 +73,24 @@ impl Halos {
         })
     }
 
-    /// # Safety The operands must have the shape that was planned and one pitch, and
+    /// What this rank sends of one matrix.
+    pub fn traffic(&self, extent: Extent) -> Traffic {
+        let peers = (0..self.world.size).filter(|&peer| peer != self.world.rank);
+        let runs = peers
+            .flat_map(|peer| self.runs(self.world.rank, self.window(peer, extent, Access::Read)));
+        runs.fold(Traffic::default(), |sum, (_, run)| {
+            sum.plus(
+                1,
+                Traffic {
+                    messages: 1,
+                    values: run.len() * self.columns,
+                },
+            )
+        })
+    }
+
+    /// # Safety
+    /// The operands must have the shape that was planned and one pitch, and
     /// [`Self::most_borrowed`] must give some.
     pub(in crate::parallel) unsafe fn pass(
         &mut self,

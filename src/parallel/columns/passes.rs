@@ -106,51 +106,48 @@ impl Columns {
             .plus(writes, homeward)
     }
 
-    /// `None` unless halos move less than transposes.
-    fn by_halos(&self, extent: Option<Extent>, accesses: &[Access]) -> Option<Traffic> {
-        let Transposes { rows, columns, .. } = self.transposes;
-        let borrowed = self.halos.most_borrowed(extent?)?;
+    /// Whether halos move less than transposes.
+    fn halos_serve(&self, extent: Option<Extent>, accesses: &[Access]) -> bool {
         let matrices = accesses.iter().filter(|access| access.needs_halo()).count();
-        let neighbours = 2 * borrowed.div_ceil(2 * rows.largest());
-        let traffic = Traffic {
-            messages: matrices * neighbours,
-            values: matrices * borrowed * columns.total,
-        };
-        (traffic.values < self.by_transposes(accesses).values).then_some(traffic)
+        let borrowed = extent.and_then(|extent| self.halos.most_borrowed(extent));
+        borrowed.is_some_and(|rows| {
+            matrices * rows * self.transposes.columns.total < self.by_transposes(accesses).values
+        })
     }
 
     /// Whether an update that looks as far as `extent` leaves each row with its rank.
     fn keeps_rows(&self, extent: Option<Extent>) -> bool {
         self.world().size == 1
-            || self.exchange == Exchange::Halo && self.by_halos(extent, &[Access::Update]).is_some()
+            || self.exchange == Exchange::Halo && self.halos_serve(extent, &[Access::Update])
     }
 
-    /// What a pass would send by transposes, and by halos if those would serve. The last is whether
-    /// it takes them.
+    /// How a pass uses the matrices that lie in rows, whether halos would serve it, and whether it
+    /// takes them.
     fn route(
         &self,
         extent: Option<Extent>,
         operands: impl ExactSizeIterator<Item = (Access, Home)>,
-    ) -> (Traffic, Option<Traffic>, bool) {
+    ) -> (ArrayVec<Access, MOST_OPERANDS>, bool, bool) {
         let count = operands.len();
         let in_rows = operands.filter(|(_, home)| match *home {
             Home::Slab => true,
             Home::Resident(extent) => self.keeps_rows(extent),
         });
         let accesses: ArrayVec<_, MOST_OPERANDS> = in_rows.map(|(access, _)| access).collect();
-        let by_halos = self.by_halos(extent, &accesses);
-        let takes_halos =
-            by_halos.is_some() && self.exchange == Exchange::Halo && accesses.len() == count;
-        (self.by_transposes(&accesses), by_halos, takes_halos)
+        let halos_serve = self.halos_serve(extent, &accesses);
+        let takes_halos = halos_serve && self.exchange == Exchange::Halo && accesses.len() == count;
+        (accesses, halos_serve, takes_halos)
     }
 
     /// What rank 0 of `world` would send in a rehearsed pass.
     pub fn traffic(world: &World, exchange: Exchange, pass: &Pass) -> Traffic {
         let [rows, columns, entry_size] = pass.shape;
         let plan = Self::new(world, rows, columns, entry_size).with_exchange(exchange);
-        match plan.route(pass.extent, pass.operands.iter().copied()) {
-            (_, Some(by_halos), true) => by_halos,
-            (by_transposes, ..) => by_transposes,
+        let (accesses, _, takes_halos) = plan.route(pass.extent, pass.operands.iter().copied());
+        let matrices = accesses.iter().filter(|access| access.needs_halo()).count();
+        match pass.extent.filter(|_| takes_halos) {
+            Some(extent) => Traffic::default().plus(matrices, plan.halos.traffic(extent)),
+            None => plan.by_transposes(&accesses),
         }
     }
 
@@ -221,7 +218,7 @@ impl Columns {
         if !self.begins(extent, operands) {
             return;
         }
-        let (_, halo_traffic, by_halos) = self.route(extent, operands.iter().map(Operand::usage));
+        let (_, halos_serve, by_halos) = self.route(extent, operands.iter().map(Operand::usage));
         // After a transpose, a thread has no rows of its own to keep.
         let bands = extent.filter(|_| by_halos || self.transposes.world.size == 1);
         // SAFETY: a visitor gets valid views.
@@ -245,7 +242,7 @@ impl Columns {
             .seconds_in(Phase::Communication);
         // SAFETY: the shapes were just checked.
         unsafe { self.transposes.pass(operands, visit) };
-        if halo_traffic.is_some() && self.exchange == Exchange::Transpose {
+        if halos_serve && self.exchange == Exchange::Transpose {
             let mut ledger = self.transposes.world.ledger();
             ledger.avoidable_seconds += ledger.seconds_in(Phase::Communication) - before;
         }
