@@ -291,6 +291,7 @@ fn main() {
     against_one_step();
     physics::large_steps();
     physics::further_terms();
+    physics::probes();
     physics::rotation();
     yardsticks::python();
     on_two_cores();

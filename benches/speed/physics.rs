@@ -126,3 +126,31 @@ pub fn rotation() {
         },
     );
 }
+
+pub fn probes() {
+    for (time, space, step, end, most) in [
+        ("strang", "linear5", "tolerance=1e-5", 10, 1.0 / 3.0),
+        ("split4", "linear7", "tolerance=1e-8", 40, 1.0 / 3.0),
+        ("IDC3J3", "weno5", "tolerance=1e-6", 2, 1.0 / 3.0),
+        ("strang", "linear5", "dt=0.01", 40, 0.03),
+        ("IDC3J3", "weno5", "cfl=0.6", 20, 0.03),
+    ] {
+        let work = Work::landau(256, time, space)
+            .with(&format!("time.monitor=true time.{step} time.end={end}"));
+        row(
+            &format!("Probes, `{time}` + `{space}`, 256², {step}: share of the run"),
+            AtMost(most),
+            || {
+                let measured = work.run();
+                let probing = measured
+                    .phases()
+                    .into_iter()
+                    .filter(|phase| phase.0 == "probes");
+                (
+                    probing.map(|phase| phase.1).sum::<f64>() / measured.seconds(),
+                    format!("{} steps", measured.get("steps")),
+                )
+            },
+        );
+    }
+}

@@ -55,7 +55,7 @@ impl Work {
     }
 
     pub fn new(case: &'static str, settings: &str, dt: f64, steps: usize) -> Self {
-        let quiet = "output.history_every=1e9 output.snapshot_interval=1e9 output.meshes=['phi']";
+        let quiet = "time.monitor=false output.history_every=1e9 output.snapshot_interval=1e9 output.meshes=['phi']";
         Self {
             case,
             settings: format!("{quiet} time.dt={dt} time.end={dt}*{steps} {settings}"),

@@ -1,7 +1,9 @@
 """A case that is stepped in memory."""
 
+import json
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -78,9 +80,15 @@ class Simulation:
         values, columns = self._native.history()
         return as_dataset(columns, np.frombuffer(values))
 
+    @property
+    def accuracy(self) -> dict[str, Any]:
+        """The keys of summary.json on the error: step_error, estimated_error, resolved_until and coarsest_axis."""
+        found: dict[str, Any] = json.loads(self._native.accuracy())
+        return found
+
     def step(self) -> None:
         """Takes the step that the program would take, or none after the end."""
-        self._native.step()
+        self._native.step(Progress())
 
     def run(self, until: float | None = None, *, quiet: bool = False) -> None:
         """Steps to the time `until`, which may lie beyond the case's end, or else to that end.

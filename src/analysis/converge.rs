@@ -21,6 +21,7 @@ const SAFE_CFL: f64 = 0.2;
 pub enum Parameter {
     Cfl,
     Dt,
+    Tolerance,
     /// Of every axis.
     Points,
 }
@@ -30,6 +31,7 @@ impl Parameter {
         match self {
             Self::Cfl => "cfl",
             Self::Dt => "dt",
+            Self::Tolerance => "tolerance",
             Self::Points => "points",
         }
     }
@@ -103,6 +105,7 @@ impl Study {
                 let step = match finer.step {
                     StepSize::Cfl(cfl) => format!("cfl {cfl}"),
                     StepSize::Fixed(dt) => format!("dt {}", exact(dt)),
+                    StepSize::Measured { tolerance, .. } => format!("tolerance {tolerance:e}"),
                 };
                 let words = format!(
                     "{} with {} at {step} on {:?} points",
@@ -171,6 +174,9 @@ impl Study {
         let overrides = if self.parameter == Parameter::Points {
             self.parameter
                 .overrides(best, self.reference_points()? as f64)
+        } else if self.parameter == Parameter::Tolerance {
+            self.parameter
+                .overrides(best, (shortest / 128.0).max(1e-14))
         } else if best.time_order() >= 4 {
             self.parameter.overrides(best, shortest)
         } else if best.method.positive {
@@ -261,20 +267,30 @@ impl Study {
 fn finish(world: &World, case: &Case, reporter: &mut dyn Reporter) -> Result<Simulation> {
     let mut case = case.clone();
     case.output.meshes.clear();
+    // The errors are measured here anyway.
+    case.is_monitored = false;
     let mut simulation = Simulation::start(world, &case)?;
-    let step = simulation.step_length()?;
-    if case.end > 0.0 && step > case.end * (1.0 + 1e-6) {
+    let (step, is_measured) = (
+        simulation.cap()?,
+        matches!(case.step, StepSize::Measured { .. }),
+    );
+    if !is_measured && case.end > 0.0 && step > case.end * (1.0 + 1e-6) {
         reporter.warn(&format!(
             "a step of {step:.3e} is longer than time.end = {}, and is cut to it, so orders from this run mean nothing; shorten the step, or end later",
             exact(case.end)
         ));
-    } else if case.max_step == Some(step) {
+    } else if !is_measured && case.max_step == Some(step) {
         reporter.warn(&format!(
             "time.max_dt caps the step at {step:.3e}, so orders in time from this run mean nothing"
         ));
     }
     while !simulation.is_finished() {
         simulation.step()?;
+        simulation
+            .controller
+            .warning
+            .take()
+            .inspect(|warning| reporter.warn(warning));
     }
     Ok(simulation)
 }

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use serde::{Deserialize, Serialize};
+
 use crate::formula::Formula;
 use crate::grid::{Axis, Block};
 
@@ -32,12 +34,30 @@ impl Equation {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum StepSize {
     /// Of one sub-interval, summed over the axes.
     Cfl(f64),
     /// A whole step.
     Fixed(f64),
+    /// As long as the error of one step allows.
+    Measured {
+        tolerance: f64,
+        /// Caps, as a CFL number and in radians of the plasma frequency.
+        cfl: Option<f64>,
+        phase: Option<f64>,
+    },
+}
+
+impl StepSize {
+    /// The CFL number that it never exceeds.
+    pub fn cfl(self) -> Option<f64> {
+        match self {
+            Self::Cfl(cfl) => Some(cfl),
+            Self::Fixed(_) => None,
+            Self::Measured { cfl, .. } => cfl,
+        }
+    }
 }
 
 /// One matrix of the state: the distribution function of a species, or the scalar of a flow.
@@ -127,10 +147,4 @@ pub struct Driver {
     pub formula: Formula,
     /// Whether a jump where space wraps around would be a slip. In a rate of damping it is none.
     pub is_periodic: bool,
-}
-
-impl Driver {
-    pub fn changes(&self) -> bool {
-        self.formula.uses(self.axes.len())
-    }
 }

@@ -48,6 +48,12 @@ impl Physics {
         }
     }
 
+    /// The order of a scheme here. A stiff term around a splitting lowers it.
+    pub fn time_order(&self, scheme: TimeScheme) -> usize {
+        let is_split = self.is_stiff() && scheme.corrections == 0;
+        scheme.order().min(if is_split { 2 } else { usize::MAX })
+    }
+
     /// Why a method does not hold here, if it does not.
     pub fn refusal(&self, scheme: TimeScheme, method: SweepMethod) -> Option<Problem> {
         match self {

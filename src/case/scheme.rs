@@ -14,6 +14,10 @@ use crate::stepping::{Splitting, TimeScheme, decay};
 /// More steps than this cannot be told apart in time.
 const MOST_STEPS: f64 = 1e12;
 
+const TOLERANCES: std::ops::RangeInclusive<f64> = 1e-14..=0.1;
+/// A history needs a row for every so many radians to show the peaks of a wave.
+const HISTORY_PHASE: f64 = 0.5;
+
 pub fn methods(table: &mut SchemeTable) -> Checked<(TimeScheme, SweepMethod)> {
     let unknown =
         |key, name: &str, help| Problem::new(key, format!("unknown value `{name}`"), help);
@@ -86,7 +90,7 @@ impl Epsilon {
         }
     }
 
-    /// For an unknown of this initial amplitude.
+    /// For an unknown of this size.
     pub fn at(self, amplitude: f64) -> f64 {
         match self {
             Self::Absolute(value) => value,
@@ -95,7 +99,7 @@ impl Epsilon {
         }
     }
 
-    /// Whether an unknown of this initial amplitude is too small for the default to follow it.
+    /// Whether an unknown of this size is too small for the default to follow it.
     pub fn is_too_large_for(self, amplitude: f64) -> bool {
         !matches!(self, Self::Absolute(_)) && self.at(amplitude) == *Self::RANGE.start()
     }
@@ -110,39 +114,69 @@ impl fmt::Display for Epsilon {
     }
 }
 
-/// The end time and the step size.
-pub fn time(
-    table: &mut TimeTable,
+/// The step size, for a scheme of this `order`.
+pub fn step_size(
+    table: &TimeTable,
     constants: &Constants,
-    scheme: TimeScheme,
+    end: f64,
+    (scheme, order): (TimeScheme, usize),
     method: SweepMethod,
-) -> Checked<(f64, StepSize)> {
-    let end = constants.not_negative("time.end", &table.end)?;
-    let step = match (&table.cfl, &table.dt) {
-        (Some(_), Some(_)) => {
+) -> Checked<StepSize> {
+    let keys = [
+        ("time.tolerance", &table.tolerance),
+        ("time.cfl", &table.cfl),
+        ("time.dt", &table.dt),
+    ];
+    let mut given = keys
+        .into_iter()
+        .filter_map(|(key, number)| Some((key, number.as_ref()?)));
+    let (first, second) = (given.next(), given.next());
+    if let Some(((first, _), (second, _))) = first.zip(second) {
+        let help = "give just one of tolerance, cfl and dt; max_dt caps any";
+        return Err(Problem::new(
+            second,
+            format!("it contradicts {first}"),
+            help,
+        ));
+    }
+    let stable_cfl = || Analysis::new(scheme, method.sweep).default_cfl();
+    let value = first
+        .map(|(key, number)| Ok((key, constants.positive(key, number)?)))
+        .transpose()?;
+    let step = match value {
+        Some(("time.cfl", cfl)) => StepSize::Cfl(cfl),
+        Some(("time.dt", dt)) if end / dt <= MOST_STEPS => StepSize::Fixed(dt),
+        Some((key @ "time.dt", dt)) => {
+            let what = format!("the run would take {:.1e} steps", end / dt);
+            return Err(Problem::new(key, what, "use a larger dt"));
+        }
+        Some((_, tolerance)) if TOLERANCES.contains(&tolerance) => StepSize::Measured {
+            tolerance,
+            cfl: (scheme.corrections > 0).then(stable_cfl),
+            phase: None,
+        },
+        Some((key, tolerance)) => {
+            let help =
+                "give the relative error of one step, from 1e-14 to 0.1; 1e-6 suits most runs";
             return Err(Problem::new(
-                "time.dt",
-                "it contradicts time.cfl",
-                "give either cfl or dt, not both",
+                key,
+                format!("{tolerance:e} is out of range"),
+                help,
             ));
         }
-        (Some(cfl), None) => StepSize::Cfl(constants.positive("time.cfl", cfl)?),
-        (None, Some(dt)) => {
-            let dt = constants.positive("time.dt", dt)?;
-            if end / dt > MOST_STEPS {
-                return Err(Problem::new(
-                    "time.dt",
-                    format!("the run would take {:.1e} steps", end / dt),
-                    "use a larger dt",
-                ));
-            }
-            StepSize::Fixed(dt)
-        }
-        (None, None) => {
-            let cfl = Analysis::new(scheme, method.sweep).default_cfl();
-            table.cfl = Some(Number::Real(cfl));
-            StepSize::Cfl(cfl)
-        }
+        None => StepSize::Measured {
+            tolerance: if order > 1 { 1e-5 } else { 1e-3 },
+            cfl: Some(stable_cfl()),
+            phase: Some(HISTORY_PHASE),
+        },
     };
-    Ok((end, step))
+    if table.monitor == Some(false) && matches!(step, StepSize::Measured { .. }) {
+        let what = "without probes the program cannot choose a step";
+        return Err(Problem::new(
+            "time.monitor",
+            what,
+            "give time.dt or time.cfl too, or remove this key",
+        ));
+    }
+    Ok(step)
 }

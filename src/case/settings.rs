@@ -30,8 +30,8 @@ pub struct Case {
     pub(crate) end: f64,
     pub(crate) step: StepSize,
     pub(crate) max_step: Option<f64>,
-    /// Whether the case leaves the step to the program.
-    pub(crate) is_step_open: bool,
+    /// Whether probes measure the error.
+    pub(crate) is_monitored: bool,
     pub(crate) output: Output,
     /// The Fourier modes that the case asks the history for.
     pub(crate) modes: Option<Vec<usize>>,
@@ -62,12 +62,8 @@ impl Case {
         self.unknowns().map(Unknown::points).sum()
     }
 
-    /// The scheme's order, which a stiff term around a splitting lowers.
     pub(crate) fn time_order(&self) -> usize {
-        let is_split = self.physics.is_stiff() && self.scheme.corrections == 0;
-        self.scheme
-            .order()
-            .min(if is_split { 2 } else { usize::MAX })
+        self.physics.time_order(self.scheme)
     }
 
     pub(crate) fn plasma(&self) -> Option<&Plasma> {
@@ -95,21 +91,6 @@ impl Case {
         help: impl Into<String>,
     ) -> Error {
         self.source.explain(&Problem::new(key, what, help))
-    }
-
-    /// The sweeps for an unknown of this initial amplitude.
-    pub(crate) fn method_for(&self, amplitude: f64) -> SweepMethod {
-        SweepMethod {
-            epsilon: self.epsilon.at(amplitude),
-            ..self.method
-        }
-    }
-
-    pub(crate) fn set_max_step(&mut self, max_step: Option<f64>) {
-        self.max_step = max_step;
-        if let Some(step) = max_step {
-            self.record("time", "max_dt", step);
-        }
     }
 
     /// Adds a value that a run has settled to the text of the case as run.

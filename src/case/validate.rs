@@ -73,16 +73,21 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
     ));
 
     let epsilon = Epsilon::read(&mut file.scheme, &constants)?;
-    let is_step_open = [&file.time.cfl, &file.time.dt, &file.time.max_dt]
-        .iter()
-        .all(|key| key.is_none());
+
     let max_step = file
         .time
         .max_dt
         .as_ref()
         .map(|number| constants.positive("time.max_dt", number))
         .transpose()?;
-    let (end, step) = scheme::time(&mut file.time, &constants, scheme, method)?;
+    let end = constants.not_negative("time.end", &file.time.end)?;
+    let step = scheme::step_size(
+        &file.time,
+        &constants,
+        end,
+        (scheme, physics.time_order(scheme)),
+        method,
+    )?;
     let offered = [&usual_meshes[..], &other_meshes].concat();
     let output = output::output(
         &mut file.output,
@@ -117,7 +122,7 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         mesh_kinds: offered.into_iter().map(|(_, kind)| kind).collect(),
         epsilon,
         max_step,
-        is_step_open,
+        is_monitored: file.time.monitor != Some(false),
         scheme,
         method,
         end,

@@ -9,7 +9,7 @@ use crate::error::{ErrorKind, Result};
 use crate::figures::exact;
 use crate::parallel::World;
 
-/// Print errors and observed orders over a list of CFL numbers, steps or grids
+/// Print errors and observed orders over a list of CFL numbers, steps, tolerances or grids
 #[derive(Args)]
 #[command(group(ArgGroup::new("ladder").required(true)))]
 #[command(
@@ -24,6 +24,9 @@ pub struct Arguments {
     /// Whole steps
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = positive, group = "ladder")]
     dt: Vec<f64>,
+    /// Tolerances of one step
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = positive, group = "ladder")]
+    tolerance: Vec<f64>,
     /// Points on every axis
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = positive, group = "ladder")]
     points: Vec<f64>,
@@ -64,6 +67,7 @@ pub fn execute(world: &World, arguments: Arguments, console: &mut Console) -> Re
     let ladders = [
         (Parameter::Cfl, arguments.cfl),
         (Parameter::Dt, arguments.dt),
+        (Parameter::Tolerance, arguments.tolerance),
         (Parameter::Points, arguments.points),
     ];
     let (parameter, values) = ladders

@@ -7,7 +7,7 @@ use super::console::Console;
 use super::options::{CaseArguments, ThreadArguments};
 use super::stdout::print;
 use crate::error::Result;
-use crate::figures::exact;
+use crate::figures::{exact, significant};
 use crate::parallel::World;
 use crate::run::{Options, Signals, Start, run};
 use crate::storage::{RunFolder, Status, Summary};
@@ -115,6 +115,22 @@ fn closing_text(summary: &Summary, folder: &RunFolder) -> String {
             .map(|(name, drift)| format!("{name} {drift:.1e}"))
             .collect();
         lines.push(format!("drift: {}", drifts.join(", ")));
+    }
+    let accuracy = &summary.accuracy;
+    if let Some(error) = accuracy.estimated_error {
+        lines.push(format!(
+            "estimated error: {:.0e} from the step, {:.0e} from the grid",
+            error.time, error.space
+        ));
+        lines.push(
+            match accuracy.resolved_until.zip(accuracy.coarsest_axis.as_ref()) {
+                Some((time, axis)) => format!(
+                    "resolved until about t = {}; to go further, raise {axis}.points",
+                    significant(time, 2)
+                ),
+                None => "resolved throughout".into(),
+            },
+        );
     }
     lines.extend(
         summary

@@ -5,9 +5,10 @@ use std::iter::Peekable;
 
 use indexmap::IndexMap;
 
-use super::functions::{self, FUNCTIONS};
+use super::functions::{BINARY, Binary, NEGATE, UNARY};
+use super::program::Operation;
 use super::tokens::{self, Token};
-use super::{Formula, MAX_DEPTH, Mistake, Operation};
+use super::{Formula, MAX_DEPTH, Mistake};
 use crate::suggest::did_you_mean;
 
 /// Compiles `text`, numbering the variables as they are listed.
@@ -24,9 +25,9 @@ pub fn parse(
         constants,
         formula: Formula::default(),
     };
-    parser.expression(Binding::Loosest, 0)?;
+    let root = parser.expression(Binding::Loosest, 0)?;
     match parser.tokens.next() {
-        None => Ok(parser.formula),
+        None => Ok(parser.formula.extract(&[root], |_| None)),
         found => Err(parser.unexpected(found)),
     }
 }
@@ -42,21 +43,38 @@ enum Binding {
     Power,
 }
 
-type Infix = (Binding, fn(f64, f64) -> f64);
+type Infix = (Binding, Binary);
 
 fn infix(symbol: &str) -> Option<Infix> {
     Some(match symbol {
-        "or" => (Binding::Or, functions::or),
-        "and" => (Binding::And, functions::and),
-        "+" => (Binding::Sum, |a, b| a + b),
-        "-" => (Binding::Sum, |a, b| a - b),
-        "*" => (Binding::Product, |a, b| a * b),
-        "/" => (Binding::Product, |a, b| a / b),
-        "^" => (Binding::Power, functions::power),
-        _ => (Binding::Comparison, functions::comparison(symbol)?),
+        "or" => (Binding::Or, Binary::Or),
+        "and" => (Binding::And, Binary::And),
+        "<" => (Binding::Comparison, Binary::Less),
+        "<=" => (Binding::Comparison, Binary::AtMost),
+        ">" => (Binding::Comparison, Binary::Greater),
+        ">=" => (Binding::Comparison, Binary::AtLeast),
+        "==" => (Binding::Comparison, Binary::Equal),
+        "!=" => (Binding::Comparison, Binary::Unequal),
+        "+" => (Binding::Sum, Binary::Add),
+        "-" => (Binding::Sum, Binary::Subtract),
+        "*" => (Binding::Product, Binary::Multiply),
+        "/" => (Binding::Product, Binary::Divide),
+        "^" => (Binding::Power, Binary::Power),
+        _ => return None,
     })
 }
 
+fn functions() -> impl Iterator<Item = (&'static str, Operation)> + Clone {
+    let unary = UNARY
+        .iter()
+        .map(|&(name, function)| (name, Operation::Unary(function)));
+    let binary = BINARY
+        .iter()
+        .map(|&(name, function)| (name, Operation::Binary(function)));
+    unary.chain(binary).chain([("if", Operation::Choose)])
+}
+
+/// Its methods give the node that has the value of what they have read.
 struct Parser<'a> {
     tokens: Peekable<std::vec::IntoIter<Token>>,
     last: Option<Token>,
@@ -84,7 +102,7 @@ impl Parser<'_> {
     }
 
     /// An operand, and all operators after it that bind tighter than `outer`.
-    fn expression(&mut self, outer: Binding, depth: usize) -> Result<(), Mistake> {
+    fn expression(&mut self, outer: Binding, depth: usize) -> Result<usize, Mistake> {
         if depth > MAX_DEPTH {
             let what = format!("the formula is nested more than {MAX_DEPTH} deep");
             return Err(Mistake::new(
@@ -92,49 +110,59 @@ impl Parser<'_> {
                 "remove brackets, or move parts into [constants]",
             ));
         }
-        self.operand(depth)?;
-        let mut links = 0;
+        let (mut left, mut links) = (self.operand(depth)?, Vec::new());
         while let Some((binding, function)) =
             self.next_infix().filter(|(binding, _)| *binding > outer)
         {
             self.advance();
-            match binding {
+            let right = match binding {
                 Binding::Power => self.expression(Binding::Product, depth + 1)?,
                 _ => self.expression(binding, depth)?,
-            }
+            };
+            left = self
+                .formula
+                .push(Operation::Binary(function), &[left, right]);
+            // A chain such as `a < b < c` compares `b` again.
             if binding == Binding::Comparison
                 && self.next_infix().is_some_and(|(next, _)| next == binding)
             {
-                self.formula.push(Operation::Link(function));
-                links += 1;
+                links.push(std::mem::replace(&mut left, right));
             } else {
-                self.formula.push(Operation::Binary(function));
-                (0..std::mem::take(&mut links))
-                    .for_each(|_| self.formula.push(Operation::Binary(functions::and)));
+                left = self.fold(
+                    Operation::Binary(Binary::And),
+                    &std::mem::take(&mut links),
+                    left,
+                );
             }
         }
-        Ok(())
+        Ok(left)
     }
 
-    fn operand(&mut self, depth: usize) -> Result<(), Mistake> {
-        let prefix = |parser: &mut Self, binding, function| {
-            parser
-                .expression(binding, depth + 1)
-                .map(|()| parser.formula.push(Operation::Unary(function)))
-        };
+    /// Applies an operation of two arguments from the `last` backwards.
+    fn fold(&mut self, operation: Operation, earlier: &[usize], last: usize) -> usize {
+        earlier.iter().rfold(last, |later, &node| {
+            self.formula.push(operation, &[node, later])
+        })
+    }
+
+    fn operand(&mut self, depth: usize) -> Result<usize, Mistake> {
         match self.advance() {
-            Some(Token::Number(value)) => {
-                self.formula.push(Operation::Number(value));
-                Ok(())
+            Some(Token::Number(value)) => Ok(self.formula.push(Operation::Number(value), &[])),
+            Some(Token::Symbol("+")) => self.expression(Binding::Product, depth + 1),
+            Some(Token::Symbol("-")) => {
+                let value = self.expression(Binding::Product, depth + 1)?;
+                Ok(self.formula.push(Operation::Unary(NEGATE), &[value]))
             }
-            Some(Token::Symbol("+")) => prefix(self, Binding::Product, (|x| x) as fn(f64) -> f64),
-            Some(Token::Symbol("-")) => prefix(self, Binding::Product, |x| -x),
             Some(Token::Symbol("not")) => {
-                prefix(self, Binding::And, |x| functions::choose(x, 0.0, 1.0))
+                let value = self.expression(Binding::And, depth + 1)?;
+                let [no, yes] =
+                    [0.0, 1.0].map(|truth| self.formula.push(Operation::Number(truth), &[]));
+                Ok(self.formula.push(Operation::Choose, &[value, no, yes]))
             }
-            Some(Token::Symbol("(")) => self
-                .expression(Binding::Loosest, depth + 1)
-                .and_then(|()| self.close()),
+            Some(Token::Symbol("(")) => {
+                let value = self.expression(Binding::Loosest, depth + 1)?;
+                self.close().map(|()| value)
+            }
             Some(Token::Word(name)) if self.skip("(") => self.call(&name, depth),
             Some(Token::Word(name)) => self.name(&name),
             Some(token) => Err(Mistake::new(
@@ -170,10 +198,10 @@ impl Parser<'_> {
         variable.or(constant.map(Operation::Number))
     }
 
-    fn name(&mut self, name: &str) -> Result<(), Mistake> {
+    fn name(&mut self, name: &str) -> Result<usize, Mistake> {
         let operation = match self.meaning(name) {
             Some(operation) => operation,
-            None if FUNCTIONS.iter().any(|(function, _)| *function == name) => {
+            None if functions().any(|(function, _)| function == name) => {
                 let help = format!("write {name}(...), or define `{name}` under [constants]");
                 return Err(Mistake::new(format!("`{name}` is a function"), help));
             }
@@ -199,12 +227,11 @@ impl Parser<'_> {
                 ));
             }
         };
-        self.formula.push(operation);
-        Ok(())
+        Ok(self.formula.push(operation, &[]))
     }
 
-    fn call(&mut self, name: &str, depth: usize) -> Result<(), Mistake> {
-        let Some(&(_, operation)) = FUNCTIONS.iter().find(|(function, _)| *function == name) else {
+    fn call(&mut self, name: &str, depth: usize) -> Result<usize, Mistake> {
+        let Some((_, operation)) = functions().find(|(function, _)| *function == name) else {
             return Err(if self.meaning(name).is_some() {
                 Mistake::new(
                     format!("`{name}` is not a function"),
@@ -213,24 +240,21 @@ impl Parser<'_> {
             } else {
                 Mistake::new(
                     format!("unknown function `{name}`"),
-                    did_you_mean(name, FUNCTIONS.iter().map(|entry| entry.0)),
+                    did_you_mean(name, functions().map(|entry| entry.0)),
                 )
             });
         };
-        let mut given = 0;
-        while given == 0 || self.skip(",") {
-            self.expression(Binding::Loosest, depth + 1)?;
-            given += 1;
+        let mut arguments = Vec::new();
+        while arguments.is_empty() || self.skip(",") {
+            arguments.push(self.expression(Binding::Loosest, depth + 1)?);
         }
         self.close()?;
-        let (wanted, times) = match operation {
-            Operation::Unary(_) => (1, 1),
-            Operation::Binary(_) if given > 2 && ["min", "max"].contains(&name) => {
-                (given, given - 1)
-            }
-            Operation::Noise => (given.max(2), given - 1),
-            Operation::Binary(_) => (2, 1),
-            _ => (3, 1),
+        let given = arguments.len();
+        let wanted = match operation {
+            Operation::Unary(_) => 1,
+            Operation::Binary(Binary::Min | Binary::Max | Binary::Noise) => given.max(2),
+            Operation::Binary(_) => 2,
+            _ => 3,
         };
         if given != wanted {
             let help = if given > wanted {
@@ -243,8 +267,12 @@ impl Parser<'_> {
                 help,
             ));
         }
-        (0..times).for_each(|_| self.formula.push(operation));
-        Ok(())
+        Ok(match operation {
+            Operation::Binary(_) => {
+                self.fold(operation, &arguments[..given - 1], arguments[given - 1])
+            }
+            _ => self.formula.push(operation, &arguments),
+        })
     }
 
     /// Explains what was found after a complete value.

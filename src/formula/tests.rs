@@ -142,7 +142,7 @@ fn random_formula(rng: &mut Rng, x: f64, depth: usize) -> (String, f64, u8) {
         3 => infix("-", [1, 2, 1], |a, b| a - b),
         4 => infix("*", [2, 3, 2], |a, b| a * b),
         5 => infix(" /", [2, 3, 2], |a, b| a / b),
-        6 => infix("^", [5, 3, 4], functions::power),
+        6 => infix("^", [5, 3, 4], |a, b| functions::Binary::Power.apply(a, b)),
         7 => Some(part(3))
             .map(|(text, value)| (format!("-{text}"), -value, 3))
             .unwrap(),
@@ -166,6 +166,79 @@ fn random_formulas_have_the_value_of_their_tree() {
             assert!(
                 value == expected || value.is_nan() && expected.is_nan(),
                 "{text}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_table_has_the_bits_of_single_values_and_bounds_hold_them() {
+    let mut rng = Rng::with_seed(14);
+    let unary = functions::UNARY
+        .iter()
+        .map(|(name, _)| format!("{name}(A)"));
+    let binary = functions::BINARY
+        .iter()
+        .map(|(name, _)| format!("{name}(A, B)"));
+    let others = [
+        "A*B",
+        "A/B",
+        "A^3",
+        "A^-2",
+        "A^B",
+        "A<B",
+        "A==B",
+        "A and B",
+        "A or B",
+        "if(A>0, B, -A)",
+    ];
+    let patterns: Vec<_> = unary
+        .chain(binary)
+        .chain(others.map(String::from))
+        .collect();
+    for _ in 0..4000 {
+        let mut text = "A".to_owned();
+        for _ in 0..3 {
+            let inner = format!("({})", rng.choice(&patterns).unwrap());
+            text = text.replacen(rng.choice(["A", "B"]).unwrap(), &inner, 1);
+        }
+        for name in ["A", "B"] {
+            text = text.replace(
+                name,
+                rng.choice(["(x-t)", "(v*t)", "x", "t", "(v+1.5)"]).unwrap(),
+            );
+        }
+        let formula = parse(&text, &["x", "v", "t"], &Default::default()).unwrap();
+        let ranges = [(); 3].map(|()| {
+            let low = 8.0 * rng.f64() - 4.0;
+            Interval::new(low, low + 3.0 * rng.f64().powi(3))
+        });
+        let bounds = Enclosure::default().set(&formula, &ranges);
+        let mut draw = |variable: usize| {
+            ranges[variable].low + rng.f64() * (ranges[variable].high - ranges[variable].low)
+        };
+        let (points, v, time): (Vec<f64>, _, _) =
+            ((0..300).map(|_| draw(0)).collect(), draw(1), draw(2));
+        let (mut table, mut line) = (
+            Table::new(&formula, 0..1, 2, 300, |point, _| points[point]),
+            [0.0; 300],
+        );
+        table.set_time(time);
+        table.fill(&mut line, [v; 7], &mut Scratch::default());
+        for (x, tabled) in points
+            .into_iter()
+            .zip(line)
+            .filter(|(_, value)| value.is_finite())
+        {
+            assert_eq!(
+                formula.evaluate(&[x, v, time], &mut Vec::new()),
+                tabled,
+                "{text}"
+            );
+            let slack = 1e-9 * tabled.abs();
+            assert!(
+                bounds.low <= tabled + slack && tabled - slack <= bounds.high,
+                "{text}: {tabled} in {bounds:?} for {ranges:?}"
             );
         }
     }

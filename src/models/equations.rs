@@ -1,32 +1,40 @@
 //! What the rest of the program asks of a model.
 
-use super::{Row, State};
+use super::{Gauge, Row, State};
 use crate::case::{Case, MeshKind};
 use crate::error::Result;
 use crate::grid::PerAxis;
+use crate::kernels::sweep::AxisMethods;
 use crate::mesh::Mesh;
 use crate::parallel::{Slab, World};
-use crate::stepping::Advance;
+use crate::stepping::{Advance, Span, TimeScheme};
+
+/// The sizes of three parts of an unknown, in one unit: its waves in space, its mean over space, and
+/// its shape in velocity.
+pub type Parts = [f64; 3];
 
 /// What a model's settings know of their case, with or without a run of it.
 pub trait Equations {
     /// Refuses what shows only once the case's formulas are evaluated.
     fn check(&self, world: &World, case: &Case) -> Result<()>;
 
-    /// The size of each unknown, which at time 0 sets the scale of WENO's `ε`, of exact sums and of
-    /// the watchdog.
-    fn amplitudes(&self, world: &World, case: &Case, state: &[Slab]) -> Vec<f64>;
+    /// The value from which the size of an unknown is measured, if not from zero.
+    fn level(&self, _gauge: &mut Gauge, _unknown: &Slab) -> Option<f64> {
+        None
+    }
 
-    fn solver(
-        &self,
-        world: &World,
-        case: &Case,
-        state: State,
-        initial_amplitudes: &[f64],
-    ) -> Box<dyn Solver>;
+    /// The highest frequency at which a magnetic field turns the velocities.
+    fn gyration(&self) -> f64 {
+        0.0
+    }
 
-    /// The size that the watchdog holds against the initial amplitude, for an unknown between these
-    /// bounds.
+    /// The most radians of [`Solver::frequency`] that a step of a scheme may take.
+    fn stable_phase(&self, scheme: TimeScheme) -> f64;
+
+    /// It must [`Solver::adopt`] the scales of the state before anything else.
+    fn solver(&self, world: &World, case: &Case, state: State) -> Box<dyn Solver>;
+
+    /// The size of an unknown between these bounds.
     fn size(&self, low: f64, high: f64) -> f64;
 
     /// The largest speeds in cells a unit of time, summed over the axes swept first and over those
@@ -41,7 +49,7 @@ pub trait Equations {
     fn imitate(&self, _case: &mut Case, _field_peaks: &[f64]) {}
 
     /// A warning if the state is significant at an edge of the grid that stands for infinity.
-    fn edge_warning(&self, _case: &Case, _state: &[Slab], _amplitudes: &[f64]) -> Option<String> {
+    fn edge_warning(&self, _case: &Case, _state: &[Slab], _scales: &[f64]) -> Option<String> {
         None
     }
 
@@ -63,27 +71,28 @@ pub trait Solver: Advance<State> {
     /// or `u`.
     fn field_peaks(&mut self, time: f64) -> PerAxis<f64>;
 
-    /// The fastest oscillation that the CFL number does not bound, as an angular frequency; or
-    /// zero.
-    fn natural_frequency(&mut self) -> f64 {
-        0.0
-    }
+    /// The fastest oscillation that the CFL number does not bound, as an angular frequency. Any
+    /// bound that is `harmless` may stand for it.
+    fn frequency(&mut self, harmless: f64) -> f64;
 
-    /// The highest that this frequency is likely to be in a run to `end`.
-    fn frequency_by(&mut self, _end: f64) -> f64 {
-        self.natural_frequency()
-    }
+    /// The largest value that sources, inflows or a forcing can bring to an unknown in a `span`.
+    /// Zero may stand for anything `harmless`.
+    fn influx(&mut self, unknown: usize, span: Span, harmless: f64) -> f64;
 
-    /// The rate at which the stiff term changes the bulk of the state in such a run; or zero.
-    fn damping_rate(&mut self, _end: f64) -> f64 {
-        0.0
-    }
+    /// Sets the size that the exact sums expect of an unknown, and how it is swept.
+    fn adopt(&mut self, unknown: usize, scale: f64, methods: AxisMethods);
 
-    /// The most that sources and the like can have made of an unknown of this `size` in a
-    /// `duration`. Transport alone never raises a peak.
-    fn reachable_size(&self, _unknown: usize, size: f64, _duration: f64) -> f64 {
-        size
-    }
+    /// Gets ready for digests of states like the present one.
+    fn begin_digests(&mut self) {}
+
+    /// Keeps, in one of two slots, what users look at in the present state.
+    fn digest(&mut self, slot: usize);
+
+    /// The sizes of a weighted sum of the two digests of an unknown.
+    fn digest_sizes(&mut self, unknown: usize, weights: [f64; 2]) -> Parts;
+
+    /// Frees the memory of digests, if that is of any size.
+    fn drop_digests(&mut self) {}
 
     /// Lines on what the model assumes, for the start of a run.
     fn notes(&mut self) -> Vec<String> {

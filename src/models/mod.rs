@@ -6,13 +6,15 @@ mod flow;
 mod invariant;
 pub mod layout;
 mod modes;
+mod norms;
 mod sampler;
 mod state;
-mod survey;
+mod validity;
 mod vlasov;
 
-pub use equations::{Equations, Solver};
+pub use equations::{Equations, Parts, Solver};
 pub use invariant::{Invariant, Legend, Row};
+pub use norms::{Gauge, Norms};
 pub use sampler::sample;
 pub use state::State;
 

@@ -1,24 +1,34 @@
 //! Formulas on the grid of an unknown.
 
 use super::layout;
-use super::survey::Surveyed;
+use super::norms::{Gauge, Norms};
+use super::validity::Checked;
 use crate::case::{Case, Unknown};
-use crate::formula::Formula;
-use crate::grid::{Block, MAX_DIMENSIONS};
+use crate::formula::{Enclosure, Formula, Interval, Scratch, Table, Variables};
+use crate::grid::Block;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 use crate::parallel::{Slab, World};
+use crate::stepping::Span;
+
+/// A table on the points of a block, whose axes are the variables from `first` on.
+fn table_on(block: &Block, formula: &Formula, first: usize, time_variable: usize) -> Table {
+    let coordinate = |point, variable: usize| block.coordinates(point)[variable - first];
+    Table::new(
+        formula,
+        first..first + block.dimensions(),
+        time_variable,
+        block.points(),
+        coordinate,
+    )
+}
 
 struct Sampler {
-    formula: Formula,
+    table: Table,
     rows: Block,
-    /// The first variable of a row, and the variable that is time.
+    /// The first variable of a row.
     row_offset: usize,
-    time_variable: usize,
-    /// The variables of each column.
-    points: Vec<[f64; 2 * MAX_DIMENSIONS]>,
-    /// Room for the formula along one row, and for its stack.
-    workers: Vec<(Formula, Vec<f64>)>,
+    workers: Vec<Scratch>,
 }
 
 impl Sampler {
@@ -29,39 +39,21 @@ impl Sampler {
         } else {
             (0, rows.dimensions())
         };
-        let placed = |column| {
-            let mut variables = [0.0; 2 * MAX_DIMENSIONS];
-            variables[column_offset..][..columns.dimensions()]
-                .copy_from_slice(&columns.coordinates(column));
-            variables
-        };
         let points = world.partition(rows.points()).largest() * columns.points();
         Self {
-            formula: formula.clone(),
+            table: table_on(columns, formula, column_offset, unknown.axes().len()),
             rows: rows.clone(),
             row_offset,
-            time_variable: rows.dimensions() + columns.dimensions(),
-            points: (0..columns.points()).map(placed).collect(),
-            workers: world.workers(points, Default::default),
+            workers: world.workers(points, Scratch::default),
         }
     }
 
-    fn changes(&self) -> bool {
-        self.formula.uses(self.time_variable)
-    }
-
     fn fill(&mut self, slab: &mut Slab, time: f64) {
-        slab.update_rows(&mut self.workers, |(along_row, stack), row, line| {
-            let fixed = self.rows.coordinates(row);
-            self.formula.fix_into(along_row, |variable| {
-                let of_row = || fixed.get(variable.checked_sub(self.row_offset)?).copied();
-                (variable == self.time_variable)
-                    .then_some(time)
-                    .or_else(of_row)
-            });
-            for (value, point) in line.iter_mut().zip(&self.points) {
-                *value = along_row.evaluate(point, stack);
-            }
+        self.table.set_time(time);
+        slab.update_rows(&mut self.workers, |scratch, row, line| {
+            let (mut variables, fixed) = (Variables::default(), self.rows.coordinates(row));
+            variables[self.row_offset..][..fixed.len()].copy_from_slice(&fixed);
+            self.table.fill(line, variables, scratch);
         });
     }
 }
@@ -73,73 +65,111 @@ pub fn sample(world: &World, unknown: &Unknown, formula: &Formula, time: f64) ->
     slab
 }
 
+struct Sample {
+    time: Option<f64>,
+    values: Slab,
+    norms: Option<Norms>,
+}
+
 /// A formula that acts on an unknown. It keeps its latest values, since IDC comes back to its
 /// nodes.
 pub struct Driven {
-    world: World,
+    formula: Formula,
+    domain: Variables<Interval>,
+    time_variable: usize,
+    enclosure: Enclosure,
     sampler: Sampler,
-    /// The newest last, each with its time.
-    kept: Vec<(Option<f64>, Slab)>,
-    peak: f64,
+    /// The newest last.
+    kept: Vec<Sample>,
+    gauge: Gauge,
+    /// The largest norms of what it has fed into this step.
+    intake: Norms,
 }
 
 impl Driven {
     pub fn new(world: &World, case: &Case, unknown: &Unknown, formula: &Formula) -> Self {
-        let sampler = Sampler::new(world, unknown, formula);
-        let count = if sampler.changes() {
+        let (sampler, axes) = (Sampler::new(world, unknown, formula), unknown.axes());
+        let count = if sampler.table.changes() {
             case.scheme.intervals
         } else {
             1
         };
-        let kept = (0..count)
-            .map(|_| (None, layout::new_slab(world, unknown)))
-            .collect();
+        let empty = |_| Sample {
+            time: None,
+            values: layout::new_slab(world, unknown),
+            norms: None,
+        };
         Self {
-            world: world.clone(),
+            formula: formula.clone(),
+            domain: Interval::of_axes(&axes),
+            time_variable: axes.len(),
+            enclosure: Enclosure::default(),
             sampler,
-            kept,
-            peak: 0.0,
+            kept: (0..count).map(empty).collect(),
+            gauge: Gauge::new(world, unknown),
+            intake: [0.0; 2],
         }
+    }
+
+    /// The place of its sample at a time.
+    fn sample(&mut self, time: f64) -> usize {
+        let time = if self.changes() { time } else { 0.0 };
+        let known = self.kept.iter().position(|kept| kept.time == Some(time));
+        known.unwrap_or_else(|| {
+            self.kept.rotate_left(1);
+            let sample = self.kept.last_mut().expect("at least one");
+            self.sampler.fill(&mut sample.values, time);
+            (sample.time, sample.norms) = (Some(time), None);
+            self.kept.len() - 1
+        })
     }
 
     pub fn at(&mut self, time: f64) -> &Slab {
-        let time = if self.sampler.changes() { time } else { 0.0 };
-        if let Some(place) = self.kept.iter().position(|kept| kept.0 == Some(time)) {
-            return &self.kept[place].1;
-        }
-        self.kept.rotate_left(1);
-        let (when, slab) = self.kept.last_mut().expect("at least one");
-        self.sampler.fill(slab, time);
-        (*when, self.peak) = (Some(time), self.peak.max(slab.peak()));
-        slab
+        let place = self.sample(time);
+        &self.kept[place].values
     }
 
-    /// The largest magnitude so far, over all ranks.
-    pub fn peak(&self) -> f64 {
-        self.world.max([self.peak])[0]
+    /// [`Self::at`], for a stage that adds the values to the state.
+    pub fn feed(&mut self, time: f64) -> &Slab {
+        let place = self.sample(time);
+        let Sample { values, norms, .. } = &mut self.kept[place];
+        let norms = norms.get_or_insert_with(|| self.gauge.norms(values, 0.0));
+        self.intake = [0, 1].map(|norm| self.intake[norm].max(norms[norm]));
+        values
+    }
+
+    /// Adds the most that it can have fed into a whole step to a `budget`.
+    pub fn book(&mut self, budget: &mut Norms, duration: f64) {
+        let intake = std::mem::take(&mut self.intake);
+        *budget = [0, 1].map(|norm| budget[norm] + duration * intake[norm]);
+    }
+
+    /// A bound on its magnitude during a `span`. It costs next to nothing, and may be far too high.
+    pub fn bound(&mut self, span: Span) -> f64 {
+        self.domain[self.time_variable] = Interval::new(span.start, span.at(1.0));
+        self.enclosure.set(&self.formula, &self.domain).magnitude()
     }
 }
 
-impl Surveyed for Driven {
+impl Checked for Driven {
     fn changes(&self) -> bool {
-        self.sampler.changes()
+        self.sampler.table.changes()
     }
 
     fn bounds(&mut self, time: f64) -> [f64; 2] {
-        let (low, high) = self.at(time).bounds();
-        let [negated_low, high] = self.world.max([-low, high]);
+        let values = self.at(time);
+        let (low, high) = values.bounds();
+        let [negated_low, high] = values.world().max([-low, high]);
         [-negated_low, high]
     }
 }
 
 /// A formula of a block, as a rule space, and of time. Every rank has it at all points.
 pub struct OnSpace {
-    formula: Formula,
+    table: Table,
     space: Block,
-    time_variable: usize,
     time: Option<f64>,
     values: Vec<f64>,
-    stack: Vec<f64>,
 }
 
 impl OnSpace {
@@ -149,34 +179,26 @@ impl OnSpace {
 
     /// For a formula that has unused variables between those of space and of time.
     pub fn with_time_at(space: &Block, formula: &Formula, time_variable: usize) -> Self {
-        let values = vec![0.0; space.points()];
         Self {
-            formula: formula.clone(),
+            table: table_on(space, formula, 0, time_variable),
             space: space.clone(),
-            time_variable,
             time: None,
-            values,
-            stack: Vec::new(),
+            values: vec![0.0; space.points()],
         }
     }
 
     pub fn at(&mut self, time: f64) -> &[f64] {
         let time = if self.changes() { time } else { 0.0 };
         if self.time.replace(time) != Some(time) {
-            let mut variables = [time; 2 * MAX_DIMENSIONS + 1];
-            for (point, value) in self.values.iter_mut().enumerate() {
-                let coordinates = self.space.coordinates(point);
-                variables[..coordinates.len()].copy_from_slice(&coordinates);
-                *value = self.formula.evaluate(&variables, &mut self.stack);
-            }
+            self.table.fill_at(time, &mut self.values);
         }
         &self.values
     }
 }
 
-impl Surveyed for OnSpace {
+impl Checked for OnSpace {
     fn changes(&self) -> bool {
-        self.formula.uses(self.time_variable)
+        self.table.changes()
     }
 
     fn bounds(&mut self, time: f64) -> [f64; 2] {

@@ -3,6 +3,7 @@
 use std::ops::{Deref, DerefMut};
 
 use super::layout;
+use super::norms::Norms;
 use crate::case::Case;
 use crate::parallel::{Slab, World};
 use crate::stepping::{Sum, Vector};
@@ -11,16 +12,20 @@ use crate::stepping::{Sum, Vector};
 pub struct State {
     /// The distribution of each species, or the scalar of a flow.
     matrices: Vec<Slab>,
-    /// Running totals, the same on all ranks: what each species has lost at each wall.
-    pub totals: Vec<f64>,
+    /// What each species has lost at each wall. This and the next are running totals, and the same
+    /// on all ranks.
+    pub losses: Vec<[f64; 2]>,
+    /// For each matrix, the most that its norms can be: those at the start, and all that came in.
+    pub budgets: Vec<Norms>,
 }
 
 impl State {
-    /// With nothing lost so far.
+    /// With totals of zero.
     pub fn new(case: &Case, matrices: Vec<Slab>) -> Self {
         let walls = case.plasma().and_then(|plasma| plasma.walls.as_ref());
         Self {
-            totals: vec![0.0; walls.map_or(0, |walls| walls.len() * matrices.len())],
+            losses: vec![[0.0; 2]; walls.map_or(0, |_| matrices.len())],
+            budgets: vec![[0.0; 2]; matrices.len()],
             matrices,
         }
     }
@@ -36,13 +41,22 @@ impl State {
 
     /// The part of [`Vector::combine`] that is left if a pass has done the matrices.
     pub fn combine_totals(&mut self, keep: f64, terms: Sum<Self>) {
-        for (index, total) in self.totals.iter_mut().enumerate() {
+        let totals = self.losses.iter_mut().chain(&mut self.budgets).flatten();
+        for (index, total) in totals.enumerate() {
+            let of = |term: &Self| {
+                term.losses
+                    .iter()
+                    .chain(&term.budgets)
+                    .flatten()
+                    .nth(index)
+                    .copied()
+            };
             let sum: f64 = terms
                 .iter()
-                .map(|(weight, term)| weight * term.totals[index])
+                .filter_map(|(weight, term)| Some(weight * of(term)?))
                 .sum();
             *total = if keep == 0.0 {
-                sum
+                sum + 0.0
             } else {
                 sum + keep * *total
             };
@@ -54,7 +68,8 @@ impl Vector for State {
     fn zeros_like(&self) -> Self {
         Self {
             matrices: self.iter().map(Slab::zeros_like).collect(),
-            totals: vec![0.0; self.totals.len()],
+            losses: vec![[0.0; 2]; self.losses.len()],
+            budgets: vec![[0.0; 2]; self.len()],
         }
     }
 

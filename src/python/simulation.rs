@@ -14,7 +14,6 @@ pub struct Simulation {
     inner: run::Simulation,
     /// Its rows, end to end.
     history: Vec<f64>,
-    has_warned_of_edge: bool,
 }
 
 // SAFETY: a simulation owns all the memory that it points to, and as one rank it has no handle of MPI.
@@ -31,11 +30,17 @@ impl Simulation {
         self.history.extend_from_slice(self.inner.measure());
     }
 
-    fn advance(&mut self) -> Result<()> {
+    fn advance(&mut self, listener: &mut Listener) -> Result<()> {
         if self.inner.is_finished() {
             return Ok(());
         }
-        self.inner.step()?;
+        let outcome = self.inner.step();
+        self.inner
+            .controller
+            .warning
+            .take()
+            .inspect(|warning| listener.warn(warning));
+        outcome?;
         if self.inner.is_finished()
             || self
                 .inner
@@ -49,17 +54,12 @@ impl Simulation {
 
     fn advance_to_the_end(&mut self, listener: &mut Listener) -> Result<()> {
         while !self.inner.is_finished() && listener.failure.is_none() {
-            self.advance()?;
+            self.advance(listener)?;
             listener.progress(self.inner.clock, self.inner.case.end);
         }
-        if let Some(warning) = self
-            .inner
+        self.inner
             .edge_warning()
-            .filter(|_| !self.has_warned_of_edge)
-        {
-            self.has_warned_of_edge = true;
-            listener.warn(&warning);
-        }
+            .inspect(|warning| listener.warn(warning));
         Ok(())
     }
 }
@@ -92,7 +92,6 @@ impl Simulation {
             let mut simulation = Self {
                 inner,
                 history: Vec::new(),
-                has_warned_of_edge: false,
             };
             simulation.record();
             Ok(simulation)
@@ -112,14 +111,27 @@ impl Simulation {
         self.inner.is_finished()
     }
 
-    fn step(&mut self, py: Python) -> Result<()> {
-        py.detach(|| self.advance())
+    fn step(&mut self, py: Python, progress: Py<PyAny>) -> PyResult<()> {
+        let mut listener = Listener::new(progress);
+        let outcome = py.detach(|| self.advance(&mut listener));
+        listener.close(outcome)
+    }
+
+    /// As in summary.json.
+    fn accuracy(&self) -> String {
+        serde_json::to_string(&self.inner.accuracy()).expect("plain data")
     }
 
     fn run(&mut self, py: Python, until: Option<f64>, progress: Py<PyAny>) -> PyResult<()> {
         let (end, mut listener) = (self.inner.case.end, Listener::new(progress));
         self.inner.case.end = until.unwrap_or(end);
-        let outcome = py.detach(|| self.advance_to_the_end(&mut listener));
+        let outcome = py.detach(|| {
+            let run::Simulation { world, case, .. } = &self.inner;
+            if case.end > end {
+                crate::models::of(case).check(world, case)?;
+            }
+            self.advance_to_the_end(&mut listener)
+        });
         self.inner.case.end = self.inner.case.end.max(end);
         listener.close(outcome)
     }

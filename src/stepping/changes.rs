@@ -14,7 +14,7 @@ impl<State: Vector> Changes<State> {
     }
 
     pub fn begin(&mut self, term: &mut dyn StiffTerm<State>, start: &State, first: Span) {
-        term.evaluate(start, first.start, &mut self.0[0]);
+        term.evaluate(start, first, &mut self.0[0]);
         self.0[0].combine(first.length, &[]);
     }
 

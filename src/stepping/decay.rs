@@ -14,17 +14,6 @@ pub fn is_stable(scheme: TimeScheme) -> bool {
     (-8..=72).all(|eighths| factor(scheme, 10f64.powf(f64::from(eighths) / 8.0)).abs() < 1.0)
 }
 
-/// The longest step, in decay times, up to which a scheme keeps the rate.
-pub fn accurate_step(scheme: TimeScheme) -> f64 {
-    const MOST_ERROR: f64 = 2e-5;
-    const LONGEST: f64 = 0.5;
-    let trials = (1..=100).map(|hundredths| LONGEST * f64::from(hundredths) / 100.0);
-    trials
-        .take_while(|&step| (factor(scheme, step).ln() / step + 1.0).abs() < MOST_ERROR)
-        .last()
-        .unwrap_or(LONGEST / 100.0)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -105,10 +105,7 @@ impl<M: Correctable> Iterate<M> {
     pub(super) fn new(model: &M, scheme: TimeScheme, like: &M::State) -> Self {
         Self {
             splitting: scheme.splitting,
-            step: Span {
-                start: 0.0,
-                length: 0.0,
-            },
+            step: Span::new(0.0, 0.0),
             nodes: (0..=scheme.intervals)
                 .map(|_| Node::new(model, like))
                 .collect(),

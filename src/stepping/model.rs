@@ -8,12 +8,40 @@ use crate::kernels::relaxation::GAMMA;
 pub struct Span {
     pub start: f64,
     pub length: f64,
+    /// The time on the clock of the formulas, for each unit of length.
+    pace: f64,
 }
 
 impl Span {
+    pub fn new(start: f64, length: f64) -> Self {
+        Self {
+            start,
+            length,
+            pace: 1.0,
+        }
+    }
+
+    /// The same, but no stage sees a formula within `margin` of either end, where it may switch.
+    pub fn from_inside(self, margin: f64) -> Self {
+        let margin = margin.min(0.25 * self.length);
+        Self {
+            start: self.start + margin,
+            pace: 1.0 - 2.0 * margin / self.length,
+            ..self
+        }
+    }
+
+    /// The moment at which it starts.
+    pub fn first_moment(self) -> Self {
+        Self {
+            length: 0.0,
+            ..self
+        }
+    }
+
     /// The time a given fraction of the way through.
     pub fn at(self, fraction: f64) -> f64 {
-        self.start + fraction * self.length
+        self.start + fraction * self.length * self.pace
     }
 
     /// A `fraction` of it, from a fraction `elapsed` of the way through.
@@ -21,6 +49,7 @@ impl Span {
         Self {
             start: self.at(elapsed),
             length: fraction * self.length,
+            ..self
         }
     }
 
@@ -28,8 +57,9 @@ impl Span {
     pub fn part(self, index: usize, parts: usize) -> Self {
         let length = self.length / parts as f64;
         Self {
-            start: self.start + index as f64 * length,
+            start: self.start + index as f64 * length * self.pace,
             length,
+            ..self
         }
     }
 }
@@ -58,7 +88,7 @@ pub trait Model {
     );
 
     /// Adds what the stages of a whole step have tallied to the running totals of its result.
-    fn book_totals(&mut self, _state: &mut Self::State) {}
+    fn book_totals(&mut self, _state: &mut Self::State, _step: Span) {}
 
     /// The part of the equation that no sweep covers, if the case has one.
     fn stiff_term(&mut self) -> Option<&mut dyn StiffTerm<Self::State>> {
@@ -68,18 +98,15 @@ pub trait Model {
 
 /// The term `C` of `η' + g(η) = C(η, t)`, such as viscosity or collisions. It cannot run backwards.
 pub trait StiffTerm<State: Vector> {
-    /// `rate = C(state, time)`.
-    fn evaluate(&mut self, state: &State, time: f64, rate: &mut State);
+    /// `rate = C(state)` at the start of a `span`, for use within that.
+    fn evaluate(&mut self, state: &State, span: Span, rate: &mut State);
 
     /// A backward Euler step: `state` becomes the `y` that solves `y - h·C(y) = state`.
     fn relax(&mut self, state: &mut State, span: Span);
 
     /// Solves `η' = C` over `span`, to order 2. It may overwrite `spare`.
     fn advance(&mut self, state: &mut State, spare: &mut State, span: Span) {
-        let stage_to = |end: f64| Span {
-            start: span.at(end - GAMMA),
-            length: GAMMA * span.length,
-        };
+        let stage_to = |end: f64| span.stage(end - GAMMA, GAMMA);
         spare.combine(0.0, &[(1.0, state)]);
         self.relax(spare, stage_to(GAMMA));
         // The difference is taken first, so that a steady state stays as it is.

@@ -97,10 +97,7 @@ impl Modes {
     pub fn factors(self, scheme: TimeScheme) -> Vec<Complex64> {
         let ones = vec![Complex64::ONE; self.rate.len()].into();
         let mut stepper = Stepper::new(self, scheme, ones);
-        stepper.step(Span {
-            start: 0.0,
-            length: scheme.intervals as f64,
-        });
+        stepper.step(Span::new(0.0, scheme.intervals as f64));
         stepper.state().to_vec()
     }
 }
@@ -174,7 +171,7 @@ impl Correctable for Modes {
 struct Decay(f64);
 
 impl StiffTerm<Box<[Complex64]>> for Decay {
-    fn evaluate(&mut self, state: &Box<[Complex64]>, _: f64, rate: &mut Box<[Complex64]>) {
+    fn evaluate(&mut self, state: &Box<[Complex64]>, _: Span, rate: &mut Box<[Complex64]>) {
         rate.combine(0.0, &[(-self.0, state)]);
     }
 

@@ -17,61 +17,45 @@ const MOST_GROWTH: f64 = 2.0;
 /// The search for a safe step moves in these strides of phase.
 const STRIDE: f64 = 0.05;
 
-/// If steps of `phase` radians make an oscillation grow over `duration` radians: the largest phase
-/// that is safe.
+/// If steps of `phase` radians make an oscillation grow over `duration` radians: a phase that is
+/// safe, and accurate too.
 pub fn safe_phase(scheme: TimeScheme, phase: f64, duration: f64) -> Option<f64> {
+    /// Of the errors of all steps, as a root sum of squares.
+    const MOST_ERROR: f64 = 1e-3;
     let grows = |phase: f64| {
         let growth = amplification(scheme, phase).powf(duration / phase);
         // From half a period on, sweeps resonate with the oscillation, in bands that a real plasma
         // widens.
         phase >= PI * scheme.intervals as f64 || growth > MOST_GROWTH
     };
-    (phase > STRIDE && grows(phase)).then(|| {
-        let trials = (1..).map(|strides| STRIDE * f64::from(strides));
-        trials
-            .take_while(|&trial| trial < phase && !grows(trial))
-            .last()
-            .unwrap_or(STRIDE)
-    })
-}
-
-/// The longest step, in radians, up to which a scheme keeps an oscillation's amplitude and
-/// frequency.
-pub fn accurate_phase(scheme: TimeScheme) -> f64 {
-    /// Growth or damping over the frequency, and the relative error of the frequency.
-    const MOST_RATE: f64 = 5e-5;
-    const MOST_DETUNING: f64 = 2e-3;
-    /// A history needs this to show the peaks, however good the scheme is.
-    const MOST_PHASE: f64 = 0.5;
-    let is_accurate = |phase: f64| {
-        let (half_trace, determinant) = invariants(scheme, phase);
-        let turn = (half_trace / determinant.sqrt()).acos();
-        (0.5 * determinant.ln()).abs() < MOST_RATE * phase
-            && (turn / phase - 1.0).abs() < MOST_DETUNING
+    let is_accurate = |&phase: &f64| {
+        let ([x, v], turn) = (step(scheme, phase), Complex64::cis(-phase));
+        let error = (x - turn).norm().max((v - Complex64::I * turn).norm());
+        !grows(phase) && error * (duration / phase).sqrt() < MOST_ERROR
     };
-    let trials = (1..=100).map(|hundredths| MOST_PHASE * f64::from(hundredths) / 100.0);
-    trials
-        .take_while(|&phase| is_accurate(phase))
-        .last()
-        .unwrap_or(MOST_PHASE / 100.0)
+    let mut trials = (0..100).map(|trial| 0.9f64.powi(trial));
+    (phase > STRIDE && grows(phase)).then(|| trials.find(is_accurate).unwrap_or(STRIDE))
 }
 
-/// Half the trace, and the determinant, of the matrix of a step.
-fn invariants(scheme: TimeScheme, phase: f64) -> (f64, f64) {
-    let starts = [Complex64::new(1.0, 0.0), Complex64::new(0.0, 1.0)];
-    let mut stepper = Stepper::new(Oscillator, scheme, starts.into());
-    stepper.step(Span {
-        start: 0.0,
-        length: phase,
-    });
-    let [Complex64 { re: xx, im: vx }, Complex64 { re: xv, im: vv }] =
-        [stepper.state()[0], stepper.state()[1]];
-    (0.5 * (xx + vv), xx * vv - xv * vx)
+/// What a step makes of `x + iv`, from 1 and from `i`.
+fn step(scheme: TimeScheme, phase: f64) -> [Complex64; 2] {
+    let mut stepper = Stepper::new(Oscillator, scheme, [Complex64::ONE, Complex64::I].into());
+    stepper.step(Span::new(0.0, phase));
+    [stepper.state()[0], stepper.state()[1]]
+}
+
+/// The longest step, in radians, that keeps an oscillation stable with a margin.
+pub fn stable_phase(scheme: TimeScheme) -> f64 {
+    const MARGIN: f64 = 0.75;
+    let trials = (1..).map(|strides| STRIDE * f64::from(strides));
+    let stable = trials.take_while(|&phase| phase < PI && amplification(scheme, phase) < 1.01);
+    MARGIN * stable.last().unwrap_or(STRIDE)
 }
 
 /// The spectral radius of a step.
 fn amplification(scheme: TimeScheme, phase: f64) -> f64 {
-    let (half_trace, determinant) = invariants(scheme, phase);
+    let [x, v] = step(scheme, phase);
+    let (half_trace, determinant) = (0.5 * (x.re + v.im), x.re * v.im - v.re * x.im);
     let discriminant = half_trace * half_trace - determinant;
     if discriminant > 0.0 {
         half_trace.abs() + discriminant.sqrt()

@@ -36,6 +36,11 @@ impl<M: Correctable> Stepper<M> {
         &self.model
     }
 
+    /// The model and its state, whose field may be out of date.
+    pub fn parts(&mut self) -> (&mut M, &M::State) {
+        (&mut self.model, &self.current.state)
+    }
+
     /// The model and its state, with the field up to date.
     pub fn solved(&mut self) -> (&mut M, &Node<M>) {
         if !std::mem::replace(&mut self.is_solved, true) {
@@ -97,6 +102,6 @@ impl<M: Correctable> Advance<M::State> for Stepper<M> {
                 self.split_step(step.part(m, self.scheme.intervals));
             }
         }
-        self.model.book_totals(&mut self.current.state);
+        self.model.book_totals(&mut self.current.state, step);
     }
 }

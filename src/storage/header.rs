@@ -1,6 +1,6 @@
 //! What a snapshot holds besides its meshes.
 
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 /// The group of what is not openPMD.
 pub(super) const OWN_GROUP: &str = "vlasov_idc";
 
@@ -28,7 +28,11 @@ pub struct Header {
     pub clock: Clock,
     pub origin: Origin,
     /// For each species, what it has lost at the left wall and at the right. Empty without walls.
-    pub totals: Vec<f64>,
+    pub losses: Vec<f64>,
+    /// Two norms for each unknown. This and the next are empty in format 1.
+    pub budgets: Vec<f64>,
+    /// What the choice of steps has learnt, as JSON.
+    pub control: String,
     pub case_text: String,
     pub checksum: u64,
 }

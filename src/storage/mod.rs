@@ -23,7 +23,7 @@ pub use input::InputArray;
 pub use lock::Lock;
 pub use reader::DataFile;
 pub use snapshot::write_snapshot;
-pub use summary::{Status, Summary};
+pub use summary::{Accuracy, Causes, Status, Summary};
 pub use xdmf::write_indexes;
 
 /// Turns off HDF5's file locks, which fail on some file systems and let a viewer block a reader.

@@ -93,15 +93,11 @@ impl DataFile {
                 },
                 origin: Origin {
                     amplitudes: own.dataset("initial_peaks")?.read_raw()?,
-                    input_checksums: own
-                        .dataset("input_checksums")
-                        .and_then(|sums| sums.read_raw())
-                        .unwrap_or_default(),
+                    input_checksums: if_present(&own, "input_checksums")?,
                 },
-                totals: own
-                    .dataset("wall_losses")
-                    .and_then(|losses| losses.read_raw())
-                    .unwrap_or_default(),
+                losses: if_present(&own, "wall_losses")?,
+                budgets: if_present(&own, "budgets")?,
+                control: String::from_utf8_lossy(&if_present(&own, "control")?).into_owned(),
                 case_text: String::from_utf8_lossy(&own.dataset("case")?.read_raw()?).into_owned(),
                 checksum: own.attr("checksum")?.read_scalar()?,
             })
@@ -188,6 +184,15 @@ impl DataFile {
                 .map(axis)
                 .collect()
         })
+    }
+}
+
+/// The values of a dataset that not every file has.
+fn if_present<T: hdf5::H5Type>(group: &Group, name: &str) -> hdf5::Result<Vec<T>> {
+    if group.member_names()?.iter().any(|member| member == name) {
+        group.dataset(name)?.read_raw()
+    } else {
+        Ok(Vec::new())
     }
 }
 

@@ -39,22 +39,21 @@ pub fn write_snapshot(
             openpmd::set_scalar(&group, "checksum", header.checksum)?;
             openpmd::set_scalar(&group, "time_carry", header.clock.time_carry)?;
             // Datasets, because an attribute holds 64 kB at most.
-            group
-                .new_dataset_builder()
+            let dataset = || group.new_dataset_builder();
+            dataset()
                 .with_data(&header.origin.amplitudes)
                 .create("initial_peaks")?;
-            group
-                .new_dataset_builder()
+            dataset()
                 .with_data(&header.origin.input_checksums)
                 .create("input_checksums")?;
-            if !header.totals.is_empty() {
-                group
-                    .new_dataset_builder()
-                    .with_data(&header.totals)
-                    .create("wall_losses")?;
+            if !header.losses.is_empty() {
+                dataset().with_data(&header.losses).create("wall_losses")?;
             }
-            group
-                .new_dataset_builder()
+            dataset().with_data(&header.budgets).create("budgets")?;
+            dataset()
+                .with_data(header.control.as_bytes())
+                .create("control")?;
+            dataset()
                 .with_data(header.case_text.as_bytes())
                 .create("case")
                 .map(drop)

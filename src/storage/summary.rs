@@ -20,6 +20,25 @@ pub enum Status {
     Failed,
 }
 
+/// An error, by its cause.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Causes {
+    pub time: f64,
+    pub space: f64,
+}
+
+/// What the probes have found since time 0. It is all `None` if there were none.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Accuracy {
+    /// The largest of one step.
+    pub step_error: Option<Causes>,
+    /// The sum over all steps.
+    pub estimated_error: Option<Causes>,
+    /// When the error of space passed 1%, and the axis that gave the most of it.
+    pub resolved_until: Option<f64>,
+    pub coarsest_axis: Option<String>,
+}
+
 #[derive(Clone, Debug, Serialize)]
 pub struct Summary {
     pub status: Status,
@@ -47,6 +66,8 @@ pub struct Summary {
     /// The change of each invariant since time 0, relative to its first value; absolute for a
     /// flow's mass.
     pub drift: IndexMap<String, f64>,
+    #[serde(flatten)]
+    pub accuracy: Accuracy,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
 }

@@ -254,7 +254,7 @@ pub struct SchemeTable {
     /// Keeps f from falling below zero. Only for schemes without corrections.
     pub positive: bool,
     /// WENO's epsilon, absolute. The default, auto, is 1e-6, times the square of an unknown's
-    /// initial peak where that is outside 0.01 to 100.
+    /// peak where that is outside 0.01 to 100.
     pub epsilon: Option<Number>,
 }
 
@@ -269,19 +269,22 @@ impl Default for SchemeTable {
     }
 }
 
-/// The end time, and one of cfl and dt.
+/// The end time, and at most one of tolerance, cfl and dt.
 #[derive(Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub struct TimeTable {
     pub end: Number,
-    /// Of one sub-interval, summed over the axes. The default is 0.6, or less if the scheme's
-    /// stability needs it.
+    /// The error of one step, relative to the waves that the solution has had. With none of the three
+    /// it is 1e-5, and the CFL number is at most 0.6.
+    pub tolerance: Option<Number>,
+    /// Of one sub-interval, summed over the axes.
     pub cfl: Option<Number>,
     /// A whole step.
     pub dt: Option<Number>,
-    /// Caps a whole step. If neither cfl nor dt is given, the default follows from the case's
-    /// frequencies.
+    /// Caps a whole step.
     pub max_dt: Option<Number>,
+    /// With cfl or dt, false drops the probes of the error, and their copy of the state.
+    pub monitor: Option<bool>,
 }
 
 /// What is written, and how often.

@@ -250,11 +250,13 @@ fn apply(table: &mut Table, setting: &str) -> Result<(), &'static str> {
             "the key leads through a value that is not a table; set that value as a whole",
         )?;
     }
-    match path[..] {
-        ["time", "dt"] => table.remove("cfl").or(table.remove("max_dt")),
-        ["time", "cfl"] => table.remove("dt"),
-        _ => None,
+    let replaced: &[&str] = match path[..] {
+        ["time", "dt"] => &["cfl", "tolerance", "max_dt"],
+        ["time", "cfl"] => &["dt", "tolerance"],
+        ["time", "tolerance"] => &["cfl", "dt"],
+        _ => &[],
     };
+    table.retain(|key, _| !replaced.contains(&key));
     table.insert((*last).to_owned(), value);
     Ok(())
 }

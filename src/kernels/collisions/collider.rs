@@ -24,10 +24,10 @@ impl Operator {
 }
 
 /// What becomes of `f`, with `K` the operator at a frequency of 1.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub enum Action {
-    /// `strength·K f`.
-    Evaluate,
+    /// `strength·K f`, for use over a `duration`.
+    Evaluate { duration: f64 },
     /// The `y` of `y - strength·K y = f`.
     Relax,
     /// `exp(strength·K) f`, in so many steps of order 2.
@@ -115,6 +115,12 @@ impl<const D: usize> Kernel for OnAxes<'_, '_, D> {
             if let Operator::LenardBernstein { thermal_speed } = collider.operator {
                 gas = gas.in_bath(velocities, thermal_speed);
             }
+            // Diffusion that must keep such moments would grow without bound.
+            let strength = if collider.operator == Operator::Bgk {
+                strength
+            } else {
+                strength * gas.reality
+            };
             let lanes = Lanes {
                 math,
                 velocities,
@@ -124,19 +130,42 @@ impl<const D: usize> Kernel for OnAxes<'_, '_, D> {
             };
             match (collider.operator, action) {
                 (Operator::Bgk, _) => lanes.bgk(action, f, result, spare),
-                (_, Action::Evaluate) => {
+                (_, Action::Evaluate { .. }) => {
                     result.fill(0.0.into());
                     lanes.add_diffusion(f, result);
                 }
                 (_, Action::Relax) => lanes.relax(collider.passes, f, result, spare, factors),
                 (_, Action::Advance { steps }) => lanes.advance(steps, f, result, spare, factors),
             }
-            if action == Action::Evaluate {
+            if let Action::Evaluate { .. } = action {
                 gas.restore(math, velocities, Outcome::Rate, f, result);
             } else if collider.operator != Operator::Bgk {
                 gas.restore(math, velocities, Outcome::State, f, result);
             }
             bundle.merge_lines(first, 0, 1, result, Merge::Replace);
+
+            // Where the grid cannot hold the gas, the formula and a relaxation disagree, and a high
+            // frequency would magnify that. The rate is then taken from a relaxation.
+            let (Action::Evaluate { duration }, false) =
+                (action, collider.operator == Operator::Bgk)
+            else {
+                continue;
+            };
+            let is_wild = gas.is_outrun(f, result, duration);
+            if is_wild.is_between(0.0, 0.0) {
+                continue;
+            }
+            let lanes = Lanes {
+                strength: strength * duration.into(),
+                ..lanes
+            };
+            lanes.relax(collider.passes, f, result, spare, factors);
+            gas.restore(math, velocities, Outcome::State, f, result);
+            bundle.read_lines(first, 0, 1, spare);
+            for ((rate, &y), &f) in spare.iter_mut().zip(&*result).zip(&*f) {
+                *rate = is_wild.if_above(0.0, (y - f) / duration.into(), *rate);
+            }
+            bundle.merge_lines(first, 0, 1, spare, Merge::Replace);
         }
     }
 }
@@ -158,7 +187,7 @@ impl<V: Vector, const D: usize> Lanes<'_, V, D> {
         self.gas
             .restore(self.math, self.velocities, Outcome::State, f, result);
         let (of_maxwellian, of_departure) = match action {
-            Action::Evaluate => (zero, self.strength.negated()),
+            Action::Evaluate { .. } => (zero, self.strength.negated()),
             Action::Relax => (one, one / (one + self.strength)),
             Action::Advance { steps } => {
                 let left = decay(self.strength / V::from(steps as f64))[0];

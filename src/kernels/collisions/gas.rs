@@ -76,6 +76,8 @@ pub struct Gas<V, const D: usize> {
     pub temperature: V,
     /// 1 where those had to be forced into range, and else 0.
     is_forced: V,
+    /// From 1 for a gas, down to 0 for ripples whose moments no gas could have.
+    pub reality: V,
     keeps_mass_only: bool,
 }
 
@@ -105,7 +107,7 @@ fn inverse_above<V: Vector>(value: V, least: V) -> V {
 
 impl<V: Vector, const D: usize> Gas<V, D> {
     /// Round-off in an empty region has moments that no gas on this grid could have. They are
-    /// forced into range, so that collisions damp it like anything else.
+    /// forced into range.
     #[inline(always)]
     pub fn of(math: Math, velocities: &Velocities, f: &[V]) -> Self {
         let zero = V::from(0.0);
@@ -127,6 +129,7 @@ impl<V: Vector, const D: usize> Gas<V, D> {
             drift,
             temperature: squares * inverse,
             is_forced: zero,
+            reality: zero,
             keeps_mass_only: false,
         };
         for (index, axis) in velocities.axes[..D].iter().enumerate() {
@@ -135,6 +138,9 @@ impl<V: Vector, const D: usize> Gas<V, D> {
             gas.drift[index] = gas.within(drift, axis.first, -axis.first - axis.spacing);
         }
         let temperature = gas.temperature / V::from(D as f64);
+        let warmth = temperature * (4.0 / velocities.coldest).into();
+        let reality = warmth.if_above(1.0, 1.0.into(), warmth.if_above(0.0, warmth, zero));
+        gas.reality = temperature.if_above(0.25, zero, reality);
         gas.temperature = gas.within(temperature, velocities.coldest, 0.25);
         gas
     }
@@ -146,6 +152,16 @@ impl<V: Vector, const D: usize> Gas<V, D> {
         value.if_above(high, high.into(), value.if_above(low, value, low.into()))
     }
 
+    /// 1 where its moments were forced, or a `rate` would change much of `f` in a `duration`; else 0.
+    #[inline(always)]
+    pub fn is_outrun(&self, f: &[V], rate: &[V], duration: f64) -> V {
+        let mut excess = V::from(0.0);
+        for (&f, &rate) in f.iter().zip(rate) {
+            excess = excess + magnitude(rate) * duration.into() - magnitude(f) * 0.5.into();
+        }
+        excess.if_above(0.0, 1.0.into(), self.is_forced)
+    }
+
     /// The gas in a bath at rest, which takes its momentum and energy.
     #[inline(always)]
     pub fn in_bath(mut self, velocities: &Velocities, thermal_speed: f64) -> Self {
@@ -153,6 +169,7 @@ impl<V: Vector, const D: usize> Gas<V, D> {
         Self {
             temperature: (thermal_speed / velocities.unit).powi(2).into(),
             is_forced: 0.0.into(),
+            reality: 1.0.into(),
             keeps_mass_only: true,
             ..self
         }

@@ -50,6 +50,19 @@ pub fn sum_of_magnitudes(simd: Simd, line: &[f64]) -> f64 {
     )
 }
 
+/// The sums of `|value - level|` and of its square.
+pub fn departures(simd: Simd, line: &[f64], level: f64) -> [f64; 2] {
+    simd.run(
+        #[inline(always)]
+        |_| {
+            [
+                sum_of(line, |value| (value - level).abs()),
+                sum_of(line, |value| (value - level) * (value - level)),
+            ]
+        },
+    )
+}
+
 pub fn sum_of_squares(simd: Simd, line: &[f64]) -> f64 {
     simd.run(
         #[inline(always)]

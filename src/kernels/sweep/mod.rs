@@ -16,6 +16,6 @@ pub mod walls;
 mod window;
 
 pub use job::Term;
-pub use method::SweepMethod;
+pub use method::{AxisMethods, SweepMethod};
 pub use reconstruction::Reconstruction;
 pub use sweeper::Sweeper;

@@ -40,6 +40,10 @@ impl Remapper {
         }
     }
 
+    pub fn set_method(&mut self, method: SweepMethod) {
+        self.method = method;
+    }
+
     /// Advances `line` by the `speeds` at its points, where `scale` is the time step over the
     /// spacing. Only the departure from `level` moves.
     pub fn remap(&mut self, line: &mut [f64], level: f64, speeds: &[f64], scale: f64) {

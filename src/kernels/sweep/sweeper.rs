@@ -36,9 +36,9 @@ impl Sweeper {
         }
     }
 
-    /// For data of another scale than the method's.
-    pub fn set_epsilon(&mut self, epsilon: f64) {
-        self.scratch.epsilon = epsilon;
+    /// Only a sweeper that was planned for `fourier` can take that.
+    pub fn set_method(&mut self, method: SweepMethod) {
+        (self.method, self.scratch.epsilon) = (method, method.epsilon);
     }
 
     /// Has the next sweep or derivative fetch the first few of `rows`, which the work after it will

@@ -21,6 +21,9 @@ const FROM_WALL: [f64; KNOWN] = [128.0 / 35.0, -4.0, 2.0, -0.8, 1.0 / 7.0];
 const ONWARDS: [f64; KNOWN] = [5.0, -10.0, 10.0, -5.0, 1.0];
 const FOURTH_DIFFERENCE: [f64; KNOWN] = [1.0, -4.0, 6.0, -4.0, 1.0];
 
+/// Ghosts on a polynomial through an inflow are unstable in a longer shift, in cells.
+const LONGEST_SMOOTH_SHIFT: f64 = 0.6;
+
 /// What lies beyond a wall.
 #[derive(Clone, Copy)]
 pub enum Outside<'a> {
@@ -34,6 +37,8 @@ pub enum Outside<'a> {
 /// One thread's scratch space.
 pub struct WallSweeper {
     reach: usize,
+    /// Whether all ghosts lie on a polynomial. Otherwise the last accurate one is repeated.
+    is_accurate: bool,
     is_positive: bool,
     /// WENO's `ε`, if ghosts must not ring at a jump.
     epsilon: Option<f64>,
@@ -60,6 +65,30 @@ fn near(line: &[f64], side: usize) -> [f64; KNOWN] {
     })
 }
 
+/// The square of the fourth difference, over `floor` and those of the first. It is 1 or more at a
+/// jump, and of order 4 or more in smooth data.
+fn roughness(cells: [f64; KNOWN], floor: f64) -> f64 {
+    let slopes: f64 = cells
+        .windows(2)
+        .map(|pair| (pair[1] - pair[0]).powi(2))
+        .sum();
+    weighted(FOURTH_DIFFERENCE, cells).powi(2) / (floor + slopes + f64::MIN_POSITIVE)
+}
+
+fn before(first: f64, rest: [f64; KNOWN]) -> [f64; KNOWN] {
+    [first, rest[0], rest[1], rest[2], rest[3]]
+}
+
+/// Where a line comes in, and how much must.
+#[derive(Clone, Copy)]
+struct Entrance {
+    side: usize,
+    /// The mean value that passes the wall.
+    inflow: f64,
+    /// How far that overrules the stencil, which is only right for smooth data.
+    weight: f64,
+}
+
 impl WallSweeper {
     /// The cells beyond its foot that a sweep or a derivative looks at.
     pub fn reach(method: SweepMethod) -> usize {
@@ -80,6 +109,7 @@ impl WallSweeper {
         let is_limited = method.positive || method.sweep != method.sweep.linearised();
         Self {
             reach: Self::reach(method),
+            is_accurate: Self::reach(method) <= ACCURATE_GHOSTS,
             is_positive: method.positive,
             epsilon: is_limited.then_some(method.epsilon),
             line: room(),
@@ -87,27 +117,22 @@ impl WallSweeper {
         }
     }
 
-    pub fn set_epsilon(&mut self, epsilon: f64) {
-        self.epsilon = self.epsilon.and(Some(epsilon));
+    /// The ghosts stay of the kind that the first method has, so that two can be compared.
+    pub fn set_method(&mut self, method: SweepMethod) {
+        (self.reach, self.is_positive) = (Self::reach(method), method.positive);
+        self.epsilon = self.epsilon.and(Some(method.epsilon));
     }
 
     /// The nearest ghosts, on the polynomial through the `near` cells and any `inflow`. At a jump
     /// they fall back to a constant.
-    fn extrapolated(&self, near: [f64; KNOWN], inflow: Option<f64>) -> [f64; ACCURATE_GHOSTS] {
-        let before = |first: f64, rest: [f64; KNOWN]| [first, rest[0], rest[1], rest[2], rest[3]];
+    fn extrapolated(&self, near: [f64; KNOWN], inflow: Option<f64>) -> [f64; KNOWN] {
         let first = inflow.map_or(weighted(ONWARDS, near), |value| {
             weighted(FROM_WALL, before(value, near))
         });
         let mut known = before(first, near);
         let trust = self.epsilon.map_or(1.0, |epsilon| {
             let cells = if inflow.is_some() { known } else { near };
-            let slopes: f64 = cells
-                .windows(2)
-                .map(|pair| (pair[1] - pair[0]).powi(2))
-                .sum();
-            // It is 1 or more at a jump, and of order 4 or more in smooth data.
-            let roughness = weighted(FOURTH_DIFFERENCE, cells).powi(2) / (epsilon + slopes);
-            1.0 / (1.0 + (10.0 * roughness).powi(4))
+            1.0 / (1.0 + (10.0 * roughness(cells, epsilon)).powi(4))
         });
         let flat = inflow.unwrap_or(near[0]);
         std::array::from_fn(|_| {
@@ -126,12 +151,36 @@ impl WallSweeper {
         let near = near(line, side);
         let ghosts = self.extrapolated(near, None);
         let midway =
-            |cells: [f64; 3]| (150.0 * cells[0] - 25.0 * cells[1] + 3.0 * cells[2]) / 256.0;
-        let value = midway(ghosts) + midway([near[0], near[1], near[2]]);
+            |cells: [f64; KNOWN]| (150.0 * cells[0] - 25.0 * cells[1] + 3.0 * cells[2]) / 256.0;
+        let value = midway(ghosts) + midway(near);
         if self.is_positive {
             value.max(0.0)
         } else {
             value
+        }
+    }
+
+    fn has_smooth_inflow(&self, cells: f64) -> bool {
+        self.is_accurate && cells.abs() <= LONGEST_SMOOTH_SHIFT
+    }
+
+    fn entrance(&self, line: &[f64], cells: f64, outside: [Outside; 2]) -> Entrance {
+        let side = usize::from(cells < 0.0);
+        let (inflow, weight) = match outside[side] {
+            Outside::Mirror(_) => (0.0, 0.0),
+            Outside::Nothing => (0.0, 1.0),
+            Outside::Inflow([now, later]) if self.has_smooth_inflow(cells) => {
+                let near = near(line, side);
+                let ghost = weighted(FROM_WALL, before(now, near));
+                let smoothness = 1.0 / (1.0 + (1e3 * roughness(before(ghost, near), 0.0)).powi(2));
+                (0.5 * (now + later), 1.0 - smoothness)
+            }
+            Outside::Inflow([now, later]) => (0.5 * (now + later), 1.0),
+        };
+        Entrance {
+            side,
+            inflow,
+            weight,
         }
     }
 
@@ -152,11 +201,11 @@ impl WallSweeper {
         self.line[inside.end..length].fill(0.0);
         for (side, outside) in outside.into_iter().enumerate() {
             let enters = (cells > 0.0) == (side == 0);
-            let is_accurate = whole == 0 && self.reach <= ACCURATE_GHOSTS;
+
             let smooth = match (outside, enters) {
                 (Outside::Mirror(_), _) => None,
                 (_, false) => Some(self.extrapolated(near(line, side), None)),
-                (Outside::Inflow([now, _]), true) if is_accurate => {
+                (Outside::Inflow([now, _]), true) if self.has_smooth_inflow(cells) => {
                     Some(self.extrapolated(near(line, side), Some(now)))
                 }
                 _ => None,
@@ -168,6 +217,7 @@ impl WallSweeper {
                     inside.end + ghost
                 };
                 self.line[place] = match (smooth, outside) {
+                    (Some(ghosts), _) if self.is_accurate => ghosts[ghost],
                     (Some(ghosts), _) => ghosts[ghost.min(ACCURATE_GHOSTS - 1)],
                     (_, Outside::Mirror(opposite)) => opposite[ghost],
                     // Each ghost is what comes in at the time that it takes to reach the wall.
@@ -193,6 +243,7 @@ impl WallSweeper {
         if cells == 0.0 {
             return [0.0; 2];
         }
+        let entrance = self.entrance(line, cells, outside);
         let (inside, length) = self.surround(line, cells, outside);
         let whole = &mut self.line[..length];
         let before = beside(whole, &inside);
@@ -200,13 +251,13 @@ impl WallSweeper {
         sweeper.shift(&mut [whole], Lines::periodic(length), &[cells]);
         line.copy_from_slice(&whole[inside.clone()]);
         let after = beside(whole, &inside);
-        sealed(
-            line,
-            [0, 1].map(|side| after[side] - before[side]),
-            cells,
-            outside,
-            1.0,
-        )
+        let lowest = if self.is_positive {
+            0.0
+        } else {
+            f64::NEG_INFINITY
+        };
+        let left = [0, 1].map(|side| after[side] - before[side]);
+        unless_mirrored(entrance.enforce(line, left, cells, 1.0, lowest), outside)
     }
 
     /// `rate = speed·∂line` in cells. Gives the rate at which that takes from each side.
@@ -218,6 +269,7 @@ impl WallSweeper {
         speed: f64,
         outside: [Outside; 2],
     ) -> [f64; 2] {
+        let entrance = self.entrance(line, 0.5f64.copysign(speed), outside);
         let (inside, length) = self.surround(line, 0.5f64.copysign(speed), outside);
         let whole = &mut self.rate[..length];
         let term = Term {
@@ -233,12 +285,10 @@ impl WallSweeper {
             term,
         );
         rate.copy_from_slice(&whole[inside.clone()]);
-        sealed(
-            rate,
-            beside(whole, &inside).map(|sum| -sum),
-            speed,
+        let left = beside(whole, &inside).map(|sum| -sum);
+        unless_mirrored(
+            entrance.enforce(rate, left, speed, -1.0, f64::NEG_INFINITY),
             outside,
-            -1.0,
         )
     }
 }
@@ -255,23 +305,28 @@ fn beside(whole: &[f64], inside: &Range<usize>) -> [f64; 2] {
     ]
 }
 
-/// What has `left` through each wall. A stencil reaches upstream too, so what it has moved through
-/// a wall that sends nothing in goes back to the first cell, with this `sign`.
-fn sealed(
-    line: &mut [f64],
-    mut left: [f64; 2],
-    speed: f64,
-    outside: [Outside; 2],
-    sign: f64,
-) -> [f64; 2] {
-    let (side, cell) = if speed > 0.0 {
-        (0, 0)
-    } else {
-        (1, line.len() - 1)
-    };
-    if matches!(outside[side], Outside::Nothing) {
-        line[cell] += sign * std::mem::take(&mut left[side]);
+impl Entrance {
+    /// What has `left` through each wall. A stencil reaches both ways, so what it has moved through
+    /// the entrance beyond the inflow goes back to the first cell. That gets it with this `sign`, and
+    /// stays above `lowest`.
+    fn enforce(
+        self,
+        line: &mut [f64],
+        mut left: [f64; 2],
+        cells: f64,
+        sign: f64,
+        lowest: f64,
+    ) -> [f64; 2] {
+        let first = &mut line[self.side * (line.len() - 1)];
+        let excess =
+            (self.weight * (left[self.side] + cells.abs() * self.inflow)).max(lowest - *first);
+        *first += sign * excess;
+        left[self.side] -= excess;
+        left
     }
+}
+
+fn unless_mirrored(left: [f64; 2], outside: [Outside; 2]) -> [f64; 2] {
     [0, 1].map(|side| {
         if matches!(outside[side], Outside::Mirror(_)) {
             0.0

@@ -4,63 +4,42 @@ use super::system::Flow;
 use super::terms::BUDGET_COLUMNS;
 use crate::case::{Case, Physics, PlanarFlow};
 use crate::error::Result;
-use crate::kernels::simd::Simd;
-use crate::kernels::sums::integrals;
 use crate::models::sampler::Driven;
-use crate::models::survey::Surveyed;
-use crate::models::{Equations, Invariant, Legend, Row, Solver, State};
-use crate::parallel::{RowTotals, Slab, World};
-use crate::stepping::{Splitting, Stepper};
+use crate::models::validity::Checked;
+use crate::models::{Equations, Gauge, Invariant, Legend, Row, Solver, State};
+use crate::parallel::{Slab, World};
+use crate::stepping::{Splitting, Stepper, TimeScheme};
 
 /// Variations below this part of a flow's mean are taken for round-off.
 const ROUND_OFF: f64 = 1e-13;
 
-fn forcing(world: &World, case: &Case, flow: &PlanarFlow) -> Option<Driven> {
-    let formula = flow.forcing.as_ref()?;
-    Some(Driven::new(world, case, &flow.unknown, formula))
-}
-
 impl Equations for PlanarFlow {
     fn check(&self, world: &World, case: &Case) -> Result<()> {
-        forcing(world, case, self).map_or(Ok(()), |mut forcing| {
-            forcing.check_finite(case, "flow.forcing")
+        self.forcing.as_ref().map_or(Ok(()), |forcing| {
+            Driven::new(world, case, &self.unknown, forcing).check_finite(case, "flow.forcing")
         })
     }
 
-    /// The largest departure from the mean, since a constant takes no part in the flow. A forcing
-    /// `F` brings a fluid at rest to about `√F`.
-    fn amplitudes(&self, world: &World, case: &Case, state: &[Slab]) -> Vec<f64> {
-        let (simd, unknown) = (Simd::chosen(), &self.unknown);
-        let ([sum, _], [negated_low, high]) =
-            RowTotals::new(world, unknown.rows.points(), unknown.columns.points()).reduce(|row| {
-                let (low, high) = integrals::extremes(simd, state[0].row(row));
-                ([integrals::sum(simd, state[0].row(row)), 0.0], [-low, high])
-            });
-        let mean = sum / unknown.points() as f64;
-        let own = (high - mean)
-            .max(mean + negated_low)
-            .max(ROUND_OFF * mean.abs());
-        let forced = forcing(world, case, self)
-            .map_or(0.0, |mut forcing| forcing.typical(case.end).1.sqrt());
-        vec![if own < 0.01 * forced { forced } else { own }]
+    /// A constant takes no part in the flow.
+    fn level(&self, gauge: &mut Gauge, unknown: &Slab) -> Option<f64> {
+        Some(gauge.mean(unknown))
     }
 
-    fn solver(
-        &self,
-        world: &World,
-        case: &Case,
-        state: State,
-        amplitudes: &[f64],
-    ) -> Box<dyn Solver> {
+    /// A steady flow has no error at any step, but its small perturbations have.
+    fn stable_phase(&self, _: TimeScheme) -> f64 {
+        1.0
+    }
+
+    fn solver(&self, world: &World, case: &Case, state: State) -> Box<dyn Solver> {
         Box::new(Stepper::new(
-            Flow::new(world, case, self, &state, amplitudes[0]),
+            Flow::new(world, case, self, &state),
             case.scheme,
             state,
         ))
     }
 
     fn size(&self, low: f64, high: f64) -> f64 {
-        0.5 * (high - low)
+        (0.5 * (high - low)).max(ROUND_OFF * high.abs())
     }
 
     fn cell_speeds(&self, field_peaks: &[f64]) -> [f64; 2] {

@@ -7,6 +7,7 @@
 //! A row of the state runs along y, and a column along x.
 
 mod correction;
+mod digest;
 mod equations;
 mod operators;
 mod solver;

@@ -7,7 +7,7 @@ use crate::kernels::memory::bundle::Merge;
 use crate::kernels::memory::lines::Lines;
 use crate::kernels::simd::Simd;
 use crate::kernels::sweep::remap::Remapper;
-use crate::kernels::sweep::{SweepMethod, Sweeper, Term};
+use crate::kernels::sweep::{AxisMethods, Sweeper, Term};
 use crate::models::layout;
 use crate::parallel::{Columns, Operand, Phase, Slab, World};
 use crate::stepping::{Splitting, Stage};
@@ -77,10 +77,12 @@ pub struct Operators {
     space: Block,
     columns: Columns,
     workers: Vec<Worker>,
+    pub methods: AxisMethods,
 }
 
 impl Operators {
-    pub fn new(world: &World, case: &Case, method: SweepMethod) -> Self {
+    pub fn new(world: &World, case: &Case) -> Self {
+        let method = case.method;
         let [rows, columns] = [0, 1].map(|axis| case.space.axes[axis].points);
         let workers = world.workers(world.partition(rows).largest() * columns, || Worker {
             remapper: Remapper::new(Simd::chosen(), method, rows.max(columns)),
@@ -92,6 +94,14 @@ impl Operators {
             space: case.space.clone(),
             columns: layout::new_columns(world, case.first_unknown()),
             workers,
+            methods: [method; _],
+        }
+    }
+
+    fn turn_to(&mut self, axis: usize) {
+        for worker in &mut self.workers {
+            worker.remapper.set_method(self.methods[axis]);
+            worker.sweeper.set_method(self.methods[axis]);
         }
     }
 
@@ -108,6 +118,7 @@ impl Operators {
         let scale = duration / self.space.axes[axis].spacing();
         // Tracing the feet makes it as costly as three at a constant speed.
         state.count_sweeps(3);
+        self.turn_to(axis);
         if axis == 0 {
             self.world.timed(Phase::ColumnSweeps, || {
                 self.columns.pass(
@@ -168,6 +179,7 @@ impl Operators {
             weight: weight / self.space.axes[axis].spacing(),
             merge: Merge::of_term(axis),
         });
+        self.turn_to(0);
         self.world.timed(Phase::ColumnSweeps, || {
             let operands = &mut [
                 Operand::write(out),
@@ -182,6 +194,7 @@ impl Operators {
                     worker.flux_derivative(out, flux(0), [w, u], along_x);
                 });
         });
+        self.turn_to(1);
         self.world.timed(Phase::RowSweeps, || {
             out.update_rows(&mut self.workers, |worker, row, out| {
                 worker.flux_derivative(out, flux(1), [state.row(row), u_y.row(row)], along_y);

@@ -3,37 +3,63 @@
 use num_complex::Complex64;
 
 use super::system::Flow;
-use super::terms::{BUDGET_COLUMNS, Terms};
+use super::terms::BUDGET_COLUMNS;
 use crate::case::MeshKind;
 use crate::grid::PerAxis;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
+use crate::kernels::sweep::AxisMethods;
 use crate::mesh::Mesh;
-use crate::models::{Solver, layout};
+use crate::models::{Parts, Solver, layout};
 use crate::poisson::Output;
-use crate::stepping::{Node, Stepper, Vector};
+use crate::stepping::{Node, Span, Stepper, Vector};
 
 impl Solver for Stepper<Flow> {
-    fn field_peaks(&mut self, _: f64) -> PerAxis<f64> {
+    fn field_peaks(&mut self, time: f64) -> PerAxis<f64> {
         let (model, node) = self.solved();
-        let least = model
-            .terms
-            .as_ref()
-            .map_or([0.0; 2], |terms| terms.least_speeds);
+        let least = model.least_speeds(time);
         let peaks = node.field.peaks(&model.world);
         (0..2).map(|axis| peaks[axis].max(least[axis])).collect()
     }
 
-    fn damping_rate(&mut self, _: f64) -> f64 {
+    /// The largest vorticity.
+    fn frequency(&mut self, _: f64) -> f64 {
         let (model, Node { state, field }) = self.solved();
+        let (low, high) = state[0].bounds();
         model
-            .terms
-            .as_mut()
-            .map_or(0.0, |terms| terms.damping_rate(&state[0], field.level))
+            .world
+            .max([(high - field.level).max(field.level - low) + 0.0])[0]
     }
 
-    fn reachable_size(&self, _: usize, size: f64, duration: f64) -> f64 {
-        size + duration * self.model().terms.as_ref().map_or(0.0, Terms::forcing_peak)
+    fn influx(&mut self, _: usize, span: Span, harmless: f64) -> f64 {
+        let (model, state) = self.parts();
+        let Some(forcing) = model.forcing() else {
+            return 0.0;
+        };
+        if span.length * forcing.bound(span) <= harmless {
+            return 0.0;
+        }
+        let peaks = [0.0, 0.5, 1.0].map(|part| forcing.at(span.at(part)).peak());
+        span.length * state[0].world().max(peaks).into_iter().fold(0.0, f64::max)
+    }
+
+    fn adopt(&mut self, _: usize, _: f64, methods: AxisMethods) {
+        self.parts().0.operators.methods = methods;
+    }
+
+    fn digest(&mut self, slot: usize) {
+        let (model, state) = self.parts();
+        model
+            .digests
+            .keep(slot, &state[0], &mut model.induction.poisson);
+    }
+
+    fn digest_sizes(&mut self, _: usize, weights: [f64; 2]) -> Parts {
+        self.parts().0.digests.parts(weights)
+    }
+
+    fn drop_digests(&mut self) {
+        self.parts().0.digests.free();
     }
 
     fn column_names(&self) -> Vec<String> {

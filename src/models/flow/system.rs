@@ -1,11 +1,14 @@
 //! The parts of the model, and its split step.
 
+use super::digest::Digests;
 use super::operators::Operators;
 use super::terms::Terms;
 use super::velocity::{Induction, Velocity};
 use crate::case::{Case, PlanarFlow, Unknown};
 use crate::models::State;
 use crate::models::modes::Modes;
+use crate::models::sampler::Driven;
+use crate::models::validity::Checked;
 use crate::parallel::{RowTotals, Slab, World};
 use crate::stepping::{Model, Node, Span, Splitting, StiffTerm, Vector};
 
@@ -26,33 +29,28 @@ pub struct Flow {
     pub operators: Operators,
     pub terms: Option<Terms>,
     mean_velocity: [f64; 2],
+    least_speeds: Option<[f64; 2]>,
     /// Along x, and along y.
     pub modes: [Modes; 2],
     pub totals: RowTotals<4, 2>,
     /// Scratch space. What a scheme does not touch takes no memory.
     pub halfway: Node<Self>,
     pub source: State,
+    pub digests: Digests,
 }
 
 impl Flow {
-    pub fn new(
-        world: &World,
-        case: &Case,
-        given: &PlanarFlow,
-        like: &State,
-        amplitude: f64,
-    ) -> Self {
+    pub fn new(world: &World, case: &Case, given: &PlanarFlow, like: &State) -> Self {
         let unknown = given.unknown.clone();
         let sense = if given.is_guiding_center { -1.0 } else { 1.0 };
-        let mut induction = Induction::new(world, &case.space, sense);
+        let induction = Induction::new(world, &case.space, sense);
         Self {
             world: world.clone(),
-            terms: given
-                .is_stiff()
-                .then(|| Terms::new(world, case, given, &mut induction)),
+            terms: given.is_stiff().then(|| Terms::new(world, case, given)),
             mean_velocity: given.mean_velocity,
+            least_speeds: None,
             induction,
-            operators: Operators::new(world, case, case.method_for(amplitude)),
+            operators: Operators::new(world, case),
             modes: [0, 1].map(|axis| Modes::new(case, &case.space.axes[axis], &[])),
             totals: RowTotals::new(world, unknown.rows.points(), unknown.columns.points()),
             halfway: Node {
@@ -60,8 +58,33 @@ impl Flow {
                 field: Velocity::new(world, &unknown),
             },
             source: like.zeros_like(),
+            digests: Digests::new(world, &unknown),
             unknown,
         }
+    }
+
+    pub fn forcing(&mut self) -> Option<&mut Driven> {
+        self.terms.as_mut()?.forcing.as_mut()
+    }
+
+    /// For each axis, the speed that the forcing gives a fluid while that crosses its first cell.
+    /// A flow that starts from rest has no other to take a step from.
+    pub fn least_speeds(&mut self, time: f64) -> [f64; 2] {
+        let Some(forcing) = self.terms.as_mut().and_then(|terms| terms.forcing.as_mut()) else {
+            return [0.0; 2];
+        };
+        if let Some(speeds) = self.least_speeds.filter(|_| !forcing.changes()) {
+            return speeds;
+        }
+        let acceleration = &mut self.halfway.field;
+        self.induction.solve(forcing.at(time), acceleration);
+        let (peaks, axes) = (
+            acceleration.peaks(&self.world),
+            [&self.unknown.rows, &self.unknown.columns],
+        );
+        *self
+            .least_speeds
+            .insert([0, 1].map(|axis| (2.0 * peaks[axis] * axes[axis].cell_volume()).sqrt()))
     }
 
     /// The sweeps freeze the velocity, so order 2 needs the one at the middle of the step.
@@ -132,6 +155,12 @@ impl Model for Flow {
                 .split(splitting, w, velocity.level, velocity, h),
             Splitting::Strang => self.midpoint_step(w, velocity, h),
             _ => self.step_on_two_copies(w, velocity, h),
+        }
+    }
+
+    fn book_totals(&mut self, state: &mut State, step: Span) {
+        if let Some(forcing) = self.forcing() {
+            forcing.book(&mut state.budgets[0], step.length);
         }
     }
 

@@ -1,11 +1,9 @@
 //! Viscosity, drag and forcing. Each Fourier mode is damped on its own, so no step is too long.
 
-use super::velocity::{Induction, Velocity};
 use crate::case::{Case, PlanarFlow};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 use crate::models::sampler::Driven;
-use crate::models::survey::Surveyed;
 use crate::models::{State, layout};
 use crate::parallel::{Phase, RowTotals, Slab, World};
 use crate::poisson::Poisson;
@@ -72,53 +70,29 @@ impl Filter {
         self.apply(|square| viscosity.rate(square) * inverse(square), w);
         self.product_with(w, level)
     }
-
-    /// The rate at which `viscosity` damps the modes that hold the energy of `w`.
-    fn viscous_rate(&mut self, viscosity: Viscosity, w: &Slab, level: f64) -> f64 {
-        let loss = self.viscous_loss(viscosity, w, level);
-        self.apply(inverse, w);
-        Some(loss / self.product_with(w, level))
-            .filter(|rate| rate.is_finite())
-            .unwrap_or(0.0)
-    }
 }
 
 pub struct Terms {
     viscosity: Option<Viscosity>,
     drag: f64,
-    forcing: Option<Driven>,
-    /// When the forcing has its usual size.
-    typical_time: f64,
-    /// For each axis, the speed that the forcing gives a fluid while that crosses its first cell.
-    /// A flow that starts from rest has no other to take a step from.
-    pub least_speeds: [f64; 2],
+    pub forcing: Option<Driven>,
     filter: Filter,
 }
 
 impl Terms {
-    pub fn new(world: &World, case: &Case, given: &PlanarFlow, induction: &mut Induction) -> Self {
+    pub fn new(world: &World, case: &Case, given: &PlanarFlow) -> Self {
         let unknown = &given.unknown;
-        let mut forcing = given
+        let forcing = given
             .forcing
             .as_ref()
             .map(|formula| Driven::new(world, case, unknown, formula));
-        let (mut typical_time, mut least_speeds) = (0.0, [0.0; 2]);
-        if let Some(forcing) = &mut forcing {
-            typical_time = forcing.typical(case.end).0;
-            let mut acceleration = Velocity::new(world, unknown);
-            induction.solve(forcing.at(typical_time), &mut acceleration);
-            let peaks = acceleration.peaks(world);
-            least_speeds =
-                [0, 1].map(|axis| (2.0 * peaks[axis] * case.space.axes[axis].spacing()).sqrt());
-        }
         let order = given.viscosity_order;
         let root = given.viscosity.powf(1.0 / f64::from(order));
         Self {
             viscosity: (root > 0.0).then_some(Viscosity { root, order }),
             drag: given.drag,
             forcing,
-            typical_time,
-            least_speeds,
+
             filter: Filter {
                 poisson: Poisson::new(world, &case.space),
                 result: layout::new_slab(world, unknown),
@@ -141,35 +115,16 @@ impl Terms {
         [viscous, 2.0 * self.drag * energy, forced]
     }
 
-    /// Of the state or of what the forcing makes, whichever is higher.
-    pub fn damping_rate(&mut self, w: &Slab, level: f64) -> f64 {
-        let viscous = self.viscosity.map_or(0.0, |viscosity| {
-            let forcing = self
-                .forcing
-                .as_mut()
-                .map(|forcing| forcing.at(self.typical_time));
-            let forced = forcing.map_or(0.0, |forcing| {
-                self.filter.viscous_rate(viscosity, forcing, 0.0)
-            });
-            forced.max(self.filter.viscous_rate(viscosity, w, level))
-        });
-        self.drag + viscous
-    }
-
-    pub fn forcing_peak(&self) -> f64 {
-        self.forcing.as_ref().map_or(0.0, Driven::peak)
-    }
-
     fn add_forcing(&mut self, w: &mut Slab, time: f64, weight: f64) {
         if let Some(forcing) = &mut self.forcing {
-            let values = w.world().timed(Phase::StiffTerms, || forcing.at(time));
+            let values = w.world().timed(Phase::StiffTerms, || forcing.feed(time));
             w.combine(1.0, [(weight, values)].into_iter());
         }
     }
 }
 
 impl StiffTerm<State> for Terms {
-    fn evaluate(&mut self, state: &State, time: f64, rate: &mut State) {
+    fn evaluate(&mut self, state: &State, span: Span, rate: &mut State) {
         let (w, rate) = (&state[0], &mut rate[0]);
         let viscous = self
             .viscosity
@@ -180,7 +135,7 @@ impl StiffTerm<State> for Terms {
                 .into_iter()
                 .chain(viscous.map(|slab| (-1.0, slab))),
         );
-        self.add_forcing(rate, time, 1.0);
+        self.add_forcing(rate, span.start, 1.0);
     }
 
     fn relax(&mut self, state: &mut State, span: Span) {

@@ -1,6 +1,5 @@
 //! What the Vlasov-Poisson model knows of a case.
 
-use super::growth;
 use super::measures::edges::{self, SIGNIFICANT_AT_EDGE, WIDEN};
 use super::measures::invariants::gross_mass;
 use super::system::Vlasov;
@@ -11,10 +10,10 @@ use crate::error::Result;
 use crate::formula::Formula;
 use crate::grid::{Block, Boundary};
 use crate::models::sampler::OnSpace;
-use crate::models::survey::Surveyed;
+use crate::models::validity::Checked;
 use crate::models::{Equations, Row, Solver, State};
 use crate::parallel::{Slab, World};
-use crate::stepping::Stepper;
+use crate::stepping::{Stepper, TimeScheme, oscillation};
 
 impl Equations for Plasma {
     fn check(&self, world: &World, case: &Case) -> Result<()> {
@@ -42,8 +41,13 @@ impl Equations for Plasma {
             f64::NEG_INFINITY
         };
         for species in &self.species {
-            for (side, mut inflow) in growth::inflows(species) {
-                inflow.check_above(case, &format!("walls.{side}.inflow"), least_gain)?;
+            for (side, inflow) in SIDES.iter().zip(&species.inflows) {
+                let Some(inflow) = inflow else { continue };
+                OnSpace::new(species.velocity(), inflow).check_above(
+                    case,
+                    &format!("walls.{side}.inflow"),
+                    least_gain,
+                )?;
             }
             if let Some(collisions) = &species.collisions {
                 on_space(&collisions.frequency).check_above(
@@ -67,17 +71,20 @@ impl Equations for Plasma {
         Ok(())
     }
 
-    fn amplitudes(&self, world: &World, case: &Case, state: &[Slab]) -> Vec<f64> {
-        state
+    fn gyration(&self) -> f64 {
+        self.species
             .iter()
-            .zip(&self.species)
-            .map(|(f, species)| growth::amplitude(world, case, species, world.max([f.peak()])[0]))
-            .collect()
+            .map(|species| gyration::peak_frequency(self, species))
+            .fold(0.0, f64::max)
     }
 
-    fn solver(&self, world: &World, case: &Case, state: State, peaks: &[f64]) -> Box<dyn Solver> {
+    fn stable_phase(&self, scheme: TimeScheme) -> f64 {
+        oscillation::stable_phase(scheme)
+    }
+
+    fn solver(&self, world: &World, case: &Case, state: State) -> Box<dyn Solver> {
         Box::new(Stepper::new(
-            Vlasov::new(world, case, self, peaks),
+            Vlasov::new(world, case, self),
             case.scheme,
             state,
         ))
@@ -156,9 +163,9 @@ impl Equations for Plasma {
         }
     }
 
-    fn edge_warning(&self, case: &Case, state: &[Slab], peaks: &[f64]) -> Option<String> {
-        let mut all = self.species.iter().zip(state).zip(peaks);
-        all.find_map(|((species, f), &initial)| edges::warning(self, case.end, species, f, initial))
+    fn edge_warning(&self, case: &Case, state: &[Slab], scales: &[f64]) -> Option<String> {
+        let mut all = self.species.iter().zip(state).zip(scales);
+        all.find_map(|((species, f), &scale)| edges::warning(self, case.end, species, f, scale))
     }
 
     fn loss_warning(&self, first: Row, last: Row) -> Option<String> {

@@ -7,7 +7,7 @@
 mod correction;
 mod equations;
 mod fields;
-mod growth;
+
 mod measures;
 mod population;
 mod solver;

@@ -1,49 +1,18 @@
 //! What a run asks of a plasma.
 
-use super::growth;
+use super::measures::digest::Digests;
 use super::population::Population;
 use super::system::Vlasov;
-use crate::case::{MeshKind, Species};
+use crate::case::MeshKind;
 use crate::figures::significant;
 use crate::grid::PerAxis;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
+use crate::kernels::sweep::AxisMethods;
 use crate::mesh::Mesh;
-use crate::models::Solver;
-use crate::models::layout::{self, shared_mesh};
-use crate::models::sampler::Driven;
-use crate::models::survey::Surveyed;
-use crate::stepping::{Advance, Stepper};
-
-impl Stepper<Vlasov> {
-    /// Each species, with its density at every point of space.
-    fn densities(&self) -> impl Iterator<Item = (&Species, Vec<f64>)> {
-        self.model()
-            .species
-            .iter()
-            .zip(self.state().iter())
-            .map(|(species, f)| (&species.given, species.moment(f, 1.0, &[])))
-    }
-}
-
-impl Vlasov {
-    /// `(Σ q²n/mε)^½`, where it is highest. Under gravity it is the Jeans rate.
-    fn plasma_frequency<'a>(
-        &self,
-        densities: impl Iterator<Item = (&'a Species, Vec<f64>)>,
-    ) -> f64 {
-        let mut squares = vec![0.0; self.space.points()];
-        for (species, density) in densities {
-            let weight = species.charge * (species.charge / species.mass);
-            squares
-                .iter_mut()
-                .zip(density)
-                .for_each(|(square, density)| *square += weight * density);
-        }
-        (squares.into_iter().fold(0.0, f64::max) / self.field_solver.law().permittivity.abs())
-            .sqrt()
-    }
-}
+use crate::models::layout::shared_mesh;
+use crate::models::{Parts, Solver};
+use crate::stepping::{Advance, Span, Stepper};
 
 impl Solver for Stepper<Vlasov> {
     fn field_peaks(&mut self, time: f64) -> PerAxis<f64> {
@@ -56,81 +25,63 @@ impl Solver for Stepper<Vlasov> {
             .collect()
     }
 
-    fn natural_frequency(&mut self) -> f64 {
-        self.model().plasma_frequency(self.densities())
-    }
+    /// `(Σ q²n/mε)^½`, where it is highest. Under gravity it is the Jeans rate.
+    fn frequency(&mut self, harmless: f64) -> f64 {
+        let (model, state) = self.parts();
 
-    /// The upper hybrid frequency, with all that sources and inflows can have added by then.
-    fn frequency_by(&mut self, end: f64) -> f64 {
-        let mut densities: Vec<_> = self
-            .densities()
-            .map(|(species, density)| (species.clone(), density))
-            .collect();
-        let (model, _) = self.solved();
-        for species in &mut model.species {
-            let Some(source) = &mut species.terms.source else {
-                continue;
-            };
-            let time = source.gain.as_mut().map_or(0.0, |gain| gain.typical(end).0);
-            let mut gained = layout::new_slab(&model.world, &species.given.unknown);
-            source.update(&mut gained, None, time, |at| {
-                at.gain * end / (at.loss * end).max(1.0)
-            });
-            densities.push((species.given.clone(), species.moment(&gained, 1.0, &[])));
+        let permittivity = model.field_solver.law().permittivity.abs();
+        let of_sum = |sum: f64| (sum / permittivity).sqrt();
+        let weight =
+            |one: &Population| one.stream.charge_weight * (one.given.charge / one.given.mass);
+
+        let if_full =
+            |one: &Population| weight(one) * 8.0 * one.scale * one.given.velocity().points() as f64;
+        let most = of_sum(model.species.iter().map(if_full).sum());
+        if permittivity.is_infinite()
+            || most <= harmless && !model.species.iter().any(Population::is_fed)
+        {
+            return most;
         }
-        for species in &mut model.species {
-            let Some(walls) = &mut species.stream.walls else {
-                continue;
-            };
-            let density = walls.inflow_density(end) * species.given.velocity().cell_volume();
-            densities.push((species.given.clone(), vec![density; model.space.points()]));
+        let sums = model.streaming.sum_rows(&model.species, state, weight);
+        model.world.sum(&mut sums.0);
+        of_sum(sums.totals().fold(0.0, f64::max))
+    }
+
+    fn influx(&mut self, unknown: usize, span: Span, harmless: f64) -> f64 {
+        self.parts().0.species[unknown].influx(span, harmless)
+    }
+
+    fn adopt(&mut self, unknown: usize, scale: f64, methods: AxisMethods) {
+        if self.model().species[unknown].scale != scale {
+            // The last bits of the field depend on the scale of its sums.
+            self.state_mut();
         }
-        let gyrations = model
-            .species
-            .iter()
-            .filter_map(|species| species.acceleration.motion.gyration.as_ref());
-        let turning = gyrations.map(|gyration| gyration.peak).fold(0.0, f64::max);
-        model
-            .plasma_frequency(
-                densities
-                    .iter()
-                    .map(|(species, density)| (species, density.clone())),
-            )
-            .hypot(turning)
+        self.parts().0.species[unknown].adopt(scale, methods);
     }
 
-    /// Diffusion in velocity damps the heat flux at three times the collision frequency.
-    fn damping_rate(&mut self, end: f64) -> f64 {
-        let rates = self
-            .solved()
-            .0
-            .species
-            .iter_mut()
-            .map(|Population { terms, .. }| {
-                let loss = terms
-                    .source
-                    .as_mut()
-                    .and_then(|source| source.loss.as_mut());
-                let collisions = terms
-                    .collisions
-                    .as_mut()
-                    .map_or(0.0, |collisions| collisions.frequency.typical(end).1);
-                3.0 * collisions + loss.map_or(0.0, |loss| loss.typical(end).1)
-            });
-        rates.fold(0.0, f64::max)
+    fn begin_digests(&mut self) {
+        let (model, state) = self.parts();
+        for (one, f) in model.species.iter_mut().zip(state.iter()) {
+            one.digests
+                .get_or_insert_with(|| Digests::new(f.world(), &one.given))
+                .set_frame(f);
+        }
     }
 
-    fn reachable_size(&self, unknown: usize, size: f64, duration: f64) -> f64 {
-        /// The watchdog allows some multiple of the answer, which must still be summed exactly.
-        const MARGIN: f64 = 64.0;
-        let species = &self.model().species[unknown];
-        let source = species.terms.source.as_ref();
-        let gain = source
-            .and_then(|source| source.gain.as_ref())
-            .map_or(0.0, Driven::peak);
-        let walls = species.stream.walls.as_ref();
-        let size = size.max(walls.map_or(0.0, |walls| walls.inflow_peak));
-        ((size + duration * gain) * growth::by_cooling(&species.given)).min(species.bound / MARGIN)
+    fn digest(&mut self, slot: usize) {
+        let (model, state) = self.parts();
+        for (one, f) in model.species.iter_mut().zip(state.iter()) {
+            let bound = one.bound();
+            one.digests.as_mut().expect("begun").keep(slot, f, bound);
+        }
+    }
+
+    fn digest_sizes(&mut self, unknown: usize, weights: [f64; 2]) -> Parts {
+        self.parts().0.species[unknown]
+            .digests
+            .as_mut()
+            .expect("begun")
+            .parts(weights)
     }
 
     fn notes(&mut self) -> Vec<String> {
@@ -143,7 +94,8 @@ impl Solver for Stepper<Vlasov> {
         }
         let fixed = solver.background_density().unwrap_or(&[0.0]);
         let (mut net, mut gross) = (fixed.iter().sum::<f64>() / fixed.len() as f64, 0.0);
-        for (species, density) in self.densities() {
+        for (one, f) in self.model().species.iter().zip(self.state().iter()) {
+            let (species, density) = (&one.given, one.moment(f, 1.0, &[]));
             net += species.charge * density.iter().sum::<f64>() / density.len() as f64;
             gross += species.charge.abs() * integrals::peak(Simd::chosen(), &density);
         }

@@ -25,16 +25,13 @@ pub struct Vlasov {
 }
 
 impl Vlasov {
-    /// `peaks` are the largest magnitudes of the initial data, one for each species.
-    pub fn new(world: &World, case: &Case, plasma: &Plasma, peaks: &[f64]) -> Self {
-        let all = plasma.species.iter().zip(peaks);
-        let species: Vec<_> = all
-            .map(|(given, &peak)| Population::new(world, case, plasma, given, peak))
-            .collect();
+    pub fn new(world: &World, case: &Case, plasma: &Plasma) -> Self {
+        let populate = |given| Population::new(world, case, plasma, given);
+        let species: Vec<_> = plasma.species.iter().map(populate).collect();
         Self {
             world: world.clone(),
             space: case.space.clone(),
-            streaming: Streaming::new(world, case, plasma, &species),
+            streaming: Streaming::new(world, case, plasma),
             species,
             is_stiff: plasma.is_stiff(),
             field_solver: FieldSolver::new(world, plasma),
@@ -77,9 +74,21 @@ impl Model for Vlasov {
         matches!(splitting.stages(0.0).next(), Some(Stage::Kick(_)))
     }
 
-    fn book_totals(&mut self, state: &mut State) {
-        for (species, lost) in self.species.iter_mut().zip(state.totals.as_chunks_mut().0) {
-            species.stream.walls().book(lost);
+    fn book_totals(&mut self, state: &mut State, step: Span) {
+        for (index, (species, budget)) in
+            self.species.iter_mut().zip(&mut state.budgets).enumerate()
+        {
+            if let Some(walls) = &mut species.stream.walls {
+                walls.book(&mut state.losses[index], budget, step.length);
+            }
+            if let Some(gain) = species
+                .terms
+                .source
+                .as_mut()
+                .and_then(|source| source.gain.as_mut())
+            {
+                gain.book(budget, step.length);
+            }
         }
     }
 
@@ -125,7 +134,7 @@ impl Model for Vlasov {
 }
 
 impl StiffTerm<State> for Vlasov {
-    fn evaluate(&mut self, state: &State, time: f64, rate: &mut State) {
+    fn evaluate(&mut self, state: &State, span: Span, rate: &mut State) {
         for ((species, f), rate) in self
             .species
             .iter_mut()
@@ -134,7 +143,7 @@ impl StiffTerm<State> for Vlasov {
         {
             species
                 .terms
-                .evaluate(&mut species.acceleration, f, time, rate);
+                .evaluate(&mut species.acceleration, f, span, rate);
         }
     }
 

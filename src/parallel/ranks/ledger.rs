@@ -19,9 +19,11 @@ pub enum Phase {
     Communication,
     Diagnostics,
     Output,
+    /// All that a probe of the error does, whatever phases it has.
+    Probes,
 }
 
-const NAMES: [&str; 9] = [
+const NAMES: [&str; 10] = [
     "other",
     "row_sweeps",
     "column_sweeps",
@@ -31,6 +33,7 @@ const NAMES: [&str; 9] = [
     "communication",
     "diagnostics",
     "output",
+    "probes",
 ];
 
 #[derive(Clone, Copy)]

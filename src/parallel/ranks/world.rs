@@ -188,6 +188,16 @@ impl World {
         result
     }
 
+    /// [`Self::timed`] for a probe, whose own phases and messages are no part of the steps'.
+    pub fn aside<T>(&self, work: impl FnOnce() -> T) -> T {
+        let outer = self.ledger().switch_to(Phase::Probes);
+        let before = *self.ledger();
+        let result = work();
+        *self.ledger() = before;
+        self.ledger().switch_to(outer);
+        result
+    }
+
     /// Counts so many values of a matrix, and the messages that they take.
     pub(in crate::parallel) fn count_message(&self, values: usize) {
         let (sent, messages) = (&mut self.ledger().sent, values.div_ceil(message_limit()));

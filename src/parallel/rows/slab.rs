@@ -198,6 +198,17 @@ impl Slab {
         });
     }
 
+    /// [`Self::update_rows`] for a job that only reads.
+    pub fn visit_rows<W: Send>(
+        &self,
+        workers: &mut [W],
+        job: impl Fn(&mut W, usize, &[f64]) + Sync,
+    ) {
+        in_batches(&self.world, self.rows(), workers, |worker, batch| {
+            batch.for_each(|row| job(worker, row, self.row(row)))
+        });
+    }
+
     pub fn batch(&self, rows: Range<usize>) -> ArrayVec<&[f64], BATCH> {
         rows.map(|row| self.row(row)).collect()
     }

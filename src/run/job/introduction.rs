@@ -13,7 +13,7 @@ pub fn introduce(
     reporter: &mut dyn Reporter,
 ) -> Result<()> {
     let peaks = simulation.field_peaks();
-    simulation.step_length()?;
+    simulation.cap()?;
     description(simulation)
         .iter()
         .for_each(|line| reporter.note(line));
@@ -30,15 +30,9 @@ pub fn introduce(
             exact(simulation.time())
         ));
     }
-    if simulation.world.is_root() {
-        warnings::about_the_step(
-            &simulation.case,
-            simulation.watchdog.natural_frequency,
-            &peaks,
-        )
-        .iter()
-        .for_each(|warning| reporter.warn(warning));
-    }
+    let of_step = warnings::about_the_step(&simulation.case, simulation.watchdog.frequency, &peaks);
+    simulation.controller.has_warned = !of_step.is_empty();
+    of_step.iter().for_each(|warning| reporter.warn(warning));
     if !is_resumed {
         let Simulation {
             world,

@@ -9,7 +9,7 @@ use crate::case::{Case, MeshKind};
 use crate::error::Result;
 use crate::models::{self, Row};
 use crate::parallel::Phase;
-use crate::run::simulation::{Simulation, schedule, stored};
+use crate::run::simulation::{Simulation, schedule};
 use crate::storage::{
     History, HistoryWriter, RunFolder, Series, StoredFile, write_indexes, write_snapshot,
 };
@@ -155,12 +155,15 @@ impl Recorder {
         let (start, world, clock) = (Instant::now(), &simulation.world.clone(), simulation.clock);
         world.timed(Phase::Output, || {
             world.agree(self.sync_history())?;
+            if kinds.contains(&MeshKind::State) {
+                simulation.free_probes();
+            }
             let meshes: Vec<_> = kinds
                 .iter()
                 .flat_map(|&kind| simulation.meshes(kind))
                 .collect();
             let case = &simulation.case;
-            let header = stored::header(world, case, simulation.state(), clock, &simulation.origin);
+            let header = simulation.header();
             write_snapshot(
                 world,
                 &self.folder.file(StoredFile {
@@ -196,13 +199,17 @@ impl Recorder {
         drift::by_name(&simulation.case, first, last)
     }
 
-    /// A warning if those rows show that something has left the grid, or that an invariant has
-    /// drifted grossly.
+    /// A warning if those rows show that something has left the grid.
+    pub fn loss_warning(&self, simulation: &Simulation) -> Option<String> {
+        let [first, last] = self.first_and_last(simulation);
+        models::of(&simulation.case).loss_warning(first, last)
+    }
+
+    /// That, or a warning that an invariant has drifted grossly.
     pub fn drift_warning(&self, simulation: &Simulation) -> Option<String> {
-        let (case, [first, last]) = (&simulation.case, self.first_and_last(simulation));
-        models::of(case)
-            .loss_warning(first, last)
-            .or_else(|| drift::warning(case, first, last))
+        let [first, last] = self.first_and_last(simulation);
+        self.loss_warning(simulation)
+            .or_else(|| drift::warning(&simulation.case, first, last))
     }
 }
 

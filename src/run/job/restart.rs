@@ -9,7 +9,7 @@ use crate::parallel::World;
 use crate::run::simulation::schedule::is_finished;
 use crate::run::simulation::stored::{self, fingerprint};
 use crate::run::simulation::watchdog::BLOW_UP;
-use crate::run::simulation::{Simulation, footprint, initial, step_size};
+use crate::run::simulation::{Simulation, footprint, initial};
 use crate::storage::{
     DataFile, FORMAT_VERSION, Header, History, Origin, RunFolder, Series, Status, StoredFile,
     Summary, is_generated_case,
@@ -171,9 +171,16 @@ fn load(world: &World, case: &Case, folder: &RunFolder, file: StoredFile) -> Res
         }
         let (mut case, mut origin) = (case.clone(), header.origin);
         case.inherit_epsilon(&stored)?;
-        step_size::inherit(&mut case, &stored);
+
         check_inputs(world, &case, folder, &mut origin)?;
-        let simulation = Box::new(Simulation::at(world, case, state, header.clock, origin));
+        let simulation = Box::new(Simulation::at(
+            world,
+            case,
+            state,
+            header.clock,
+            origin,
+            &header.control,
+        ));
         return Ok(Content::State(simulation, stored.output.history_every));
     }
     // This case fits in memory, so the stored one is another.

@@ -8,7 +8,7 @@ use super::options::Options;
 use super::recorder::Recorder;
 use crate::error::{Error, Result};
 use crate::kernels::simd::Simd;
-use crate::parallel::Traffic;
+use crate::parallel::{Phase, Traffic};
 use crate::run::simulation::{Simulation, footprint};
 use crate::storage::{Status, Summary};
 
@@ -62,31 +62,37 @@ impl<'a> Job<'a> {
             case.output.checkpoint_seconds,
             8.0 * case.points() as f64,
         );
-        let mut has_warned_of_edge = false;
+
         loop {
             reporter.progress(simulation.clock, end);
-            if !has_warned_of_edge {
-                has_warned_of_edge = simulation
-                    .edge_warning()
-                    .inspect(|warning| reporter.warn(warning))
-                    .is_some();
-            }
+            simulation
+                .edge_warning()
+                .inspect(|warning| reporter.warn(warning));
             if simulation.is_finished() {
                 // What crosses an edge explains a drift, and has had its warning.
                 recorder
                     .drift_warning(simulation)
-                    .filter(|_| !has_warned_of_edge)
+                    .filter(|_| !simulation.controller.is_at_edge)
                     .inspect(|warning| reporter.warn(warning));
                 return Ok(Status::Finished);
             }
             let (start, sent_before) = (Instant::now(), simulation.world.ledger().sent);
+            let probing =
+                |simulation: &Simulation| simulation.world.ledger().seconds_in(Phase::Probes);
+            let probed = probing(simulation);
             simulation.step()?;
             self.steps += 1;
-            self.stepping += start.elapsed();
+            self.stepping += start
+                .elapsed()
+                .saturating_sub(Duration::from_secs_f64(probing(simulation) - probed));
             self.sent = self
                 .sent
                 .plus(1, simulation.world.ledger().sent.since(sent_before));
             recorder.record(simulation)?;
+            let of_step = simulation.controller.warning.take();
+            of_step
+                .filter(|_| recorder.loss_warning(simulation).is_none())
+                .inspect(|warning| reporter.warn(warning));
 
             let Some(interrupt) = interrupts
                 .poll(&simulation.world, recorder.write_seconds)
@@ -169,6 +175,7 @@ impl<'a> Job<'a> {
                 .as_ref()
                 .map(|recorder| recorder.drift(simulation))
                 .unwrap_or_default(),
+            accuracy: simulation.accuracy(),
             error: None,
         }
     }

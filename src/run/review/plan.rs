@@ -4,20 +4,23 @@ use serde::Serialize;
 
 use super::scaling::Scaling;
 use super::warnings;
-use crate::case::{Case, Initial, MeshKind, Unknown};
+use crate::case::{Case, Initial, MeshKind, StepSize, Unknown};
 use crate::error::Result;
 use crate::models;
 use crate::parallel::World;
-use crate::run::simulation::{Simulation, footprint, initial, schedule, step_size};
+use crate::run::simulation::control::{Formulas, limits};
+use crate::run::simulation::{Simulation, footprint, initial, schedule};
 use crate::stepping::{Splitting, TimeScheme};
 
 /// A larger grid is checked on a sample of its points.
 const MOST_POINTS_CHECKED: usize = 1 << 26;
+const MOST_POINTS_PROBED: usize = 1 << 22;
 
 #[derive(Debug, Serialize)]
 pub struct Plan {
     pub points: usize,
-    /// The first step and its CFL number. Later ones follow the field.
+    /// The first step and its CFL number. Later ones follow the solution, so their number is an
+    /// estimate.
     pub dt: f64,
     pub cfl: f64,
     pub steps: u64,
@@ -42,14 +45,18 @@ impl Plan {
                 initial::open_input(case, unknown, source)?;
             }
         }
-        let mut probe = Simulation::start(&World::alone(), &sample(case))?;
-        let mut case = case.clone();
-        let peaks = probe.field_peaks();
-        let frequency = probe.watchdog.natural_frequency;
-        step_size::settle(&mut case, &mut *probe.solver);
-        let (case, model) = (&case, models::of(&case));
-        let dt = step_size::step_length(case, &peaks);
-        probe.watchdog.check_step(case, probe.clock, dt)?;
+        let mut unswept = sample(case, MOST_POINTS_CHECKED);
+        // This needs no memory for corrections.
+        unswept.scheme = TimeScheme::plain(Splitting::Lie);
+        let mut probe = Simulation::start(&World::alone(), &unswept)?;
+        let (model, peaks, frequency) = (
+            models::of(case),
+            probe.field_peaks(),
+            probe.watchdog.frequency,
+        );
+        let cap = limits::cap(case, &peaks);
+        probe.watchdog.check_step(case, probe.clock, cap)?;
+        let dt = first_step(case, cap)?;
         let steps = schedule::estimated_steps(case, dt);
 
         let count = |interval: Option<f64>| {
@@ -66,6 +73,7 @@ impl Plan {
             (2.0 + steps / case.output.history_every as f64) * 22.0 * probe.columns.len() as f64;
         let warnings = [
             warnings::about_the_step(case, frequency, &peaks),
+            warnings::about_the_formulas(case).into_iter().collect(),
             warnings::about_the_data(
                 &World::alone(),
                 case,
@@ -100,12 +108,29 @@ impl Plan {
     }
 }
 
-/// The case with no memory for corrections, and with fewer points if they are too many.
-fn sample(case: &Case) -> Case {
+/// The first step of a run, if no snapshot is in its way. The keys of the case allow `cap`.
+fn first_step(case: &Case, cap: f64) -> Result<f64> {
+    let is_steady = Formulas::new(case).are_steady();
+    if matches!(
+        (case.step, is_steady),
+        (StepSize::Fixed(_), _) | (StepSize::Cfl(_), true)
+    ) || case.end == 0.0
+    {
+        return Ok(cap);
+    }
+    let mut sample = sample(case, MOST_POINTS_PROBED);
+    (sample.max_step, sample.is_monitored) = (Some(cap), false);
+    sample.output.meshes.clear();
+    Ok(Simulation::start(&World::alone(), &sample)?
+        .next_step()?
+        .1
+        .last_step)
+}
+
+/// The case, with fewer points if it has more than the `most`.
+fn sample(case: &Case, most: usize) -> Case {
     let mut sample = case.clone();
-    sample.scheme = TimeScheme::plain(Splitting::Lie);
-    sample.is_step_open = false;
-    while sample.points() > MOST_POINTS_CHECKED {
+    while sample.points() > most {
         let longest = sample
             .unknowns()
             .flat_map(Unknown::axes)

@@ -4,8 +4,8 @@
 
 use crate::case::{Initial, Unknown};
 use crate::formula::Formula;
-use crate::formula::frequency::scattered;
 use crate::grid::{Axis, Block};
+use crate::hash::scattered;
 use crate::models::layout;
 use crate::parallel::{Operand, Slab, World};
 

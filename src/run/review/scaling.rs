@@ -49,16 +49,11 @@ impl Scaling {
 fn rehearse(case: &Case, field_peaks: &[f64], step: f64) -> Vec<Work> {
     let (world, mut imitation) = (World::rehearsal(), case.clone());
     models::of(case).imitate(&mut imitation, field_peaks);
-    let state = State::zero(&world, case);
-    let amplitudes = vec![1.0; case.unknowns().count()];
-    let mut solver = models::of(&imitation).solver(&world, &imitation, state, &amplitudes);
+    let mut solver = models::of(&imitation).solver(&world, &imitation, State::zero(&world, case));
     // A run has solved for the field of its last row of history.
     solver.field_peaks(0.0);
     world.take_script();
-    solver.step(Span {
-        start: 0.0,
-        length: step,
-    });
+    solver.step(Span::new(0.0, step));
     world.take_script()
 }
 

@@ -1,8 +1,8 @@
 //! Finds data that jump or bend where a space axis wraps around.
 
 use crate::case::{Case, Driver, Unknown};
-use crate::formula::frequency::scattered;
 use crate::grid::{Block, Boundary};
+use crate::hash::scattered;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 use crate::models::layout;

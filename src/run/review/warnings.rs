@@ -1,29 +1,26 @@
 //! What looks wrong with a valid case, before its first step.
 
 use super::{resolution, seams};
-use crate::case::{Case, Initial, Unknown};
-use crate::figures::significant;
+use crate::case::{Case, Initial, StepSize, Unknown};
 use crate::grid::Axis;
 use crate::kernels::sweep::Reconstruction;
 use crate::models;
 use crate::parallel::{Slab, World};
+use crate::run::simulation::control::Formulas;
+use crate::run::simulation::control::limits::{cap, plasma_instability};
 use crate::run::simulation::schedule;
-use crate::run::simulation::step_size::{
-    fastest_driver, plasma_instability, resolving_step, step_length,
-};
 use crate::stepping::stability::Analysis;
-use crate::storage::DataFile;
+use crate::storage::{Clock, DataFile};
 
 /// The warnings about a step that the user chose, in a field of these peaks.
-pub fn about_the_step(case: &Case, natural_frequency: f64, field_peaks: &[f64]) -> Vec<String> {
-    if case.is_step_open {
+pub fn about_the_step(case: &Case, frequency: f64, field_peaks: &[f64]) -> Vec<String> {
+    if matches!(case.step, StepSize::Measured { .. }) {
         return Vec::new();
     }
-    let step = schedule::usual_step(case, step_length(case, field_peaks));
+    let step = schedule::usual_step(case, cap(case, field_peaks)).min(case.end);
     let all = [
         cfl_instability(case, field_peaks),
-        plasma_instability(case, natural_frequency, step),
-        missed_driver(case, step),
+        plasma_instability(case, frequency, step),
     ];
     all.into_iter().flatten().collect()
 }
@@ -64,7 +61,7 @@ pub fn about_the_data(
 fn cfl_instability(case: &Case, field_peaks: &[f64]) -> Option<String> {
     let speeds = models::of(case).cell_speeds(field_peaks);
     let intervals = case.scheme.intervals as f64;
-    let cfl = speeds.map(|speed| speed * step_length(case, field_peaks) / intervals);
+    let cfl = speeds.map(|speed| speed * cap(case, field_peaks) / intervals);
     let total = Some(cfl[0] + cfl[1]).filter(|total| total.is_finite())?;
     let analysis = Analysis::new(case.scheme, case.method.sweep);
     let (factor, limit) = analysis.growth_at(cfl)?;
@@ -80,18 +77,21 @@ fn cfl_instability(case: &Case, field_peaks: &[f64]) -> Option<String> {
     ))
 }
 
-/// A warning if steps of this length cannot follow a driver.
-fn missed_driver(case: &Case, step: f64) -> Option<String> {
-    /// Radians a step for each order of the scheme, from which on the response is off by about 5%.
-    const MOST_PHASE: f64 = 0.55;
-    let (driver, frequency) = fastest_driver(case)?;
-    let safe = resolving_step(case, frequency)
-        .filter(|_| frequency * step > MOST_PHASE * case.time_order().max(2) as f64)?;
-    Some(format!(
-        "a step of {step:.3e} is too long for {}, which changes at a frequency of about {}; time.dt = {safe:.3e} resolves it",
-        driver.key,
-        significant(frequency, 2)
-    ))
+/// The warning that a run would give among its first steps, if a fixed step misses what a formula does.
+pub fn about_the_formulas(case: &Case) -> Option<String> {
+    const MOST_STEPS: u64 = 10_000;
+    let (mut formulas, mut clock) = (Formulas::new(case), Clock::default());
+    while matches!(case.step, StepSize::Fixed(_))
+        && clock.step < MOST_STEPS
+        && !schedule::is_finished(case, clock)
+    {
+        let next = schedule::advanced(case, clock, cap(case, &[]), None);
+        if let Some(warning) = formulas.oversight(clock.time, next.last_step) {
+            return Some(warning);
+        }
+        clock = next;
+    }
+    None
 }
 
 /// A warning if an input array is empty, or comes from a snapshot on another domain.

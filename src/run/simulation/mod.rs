@@ -1,11 +1,11 @@
 //! A case in progress. It prints nothing, and writes no file.
 
+pub mod control;
 pub mod footprint;
 pub mod initial;
 mod resample;
 pub mod schedule;
 mod state;
-pub mod step_size;
 pub mod stored;
 #[cfg(test)]
 mod tests;

@@ -4,16 +4,16 @@ use crate::case::{Case, MeshKind};
 use crate::storage::Clock;
 
 /// A step stretches by up to this part of itself rather than leave a sliver.
-const SLIVER: f64 = 1e-6;
+pub const SLIVER: f64 = 1e-6;
 /// Times that differ by less than this, relatively, are one time that was rounded in two ways.
-const ROUND_OFF: f64 = 1e-13;
+pub const ROUND_OFF: f64 = 1e-13;
 
 fn is_multiple(time: f64, interval: f64) -> bool {
     (time - (time / interval).round() * interval).abs() <= ROUND_OFF * time
 }
 
 /// The first snapshot time after `time`, or the end.
-fn next_landing(case: &Case, time: f64, step: f64) -> f64 {
+pub fn next_landing(case: &Case, time: f64, step: f64) -> f64 {
     let after =
         |interval: f64| ((time * (1.0 + 2.0 * ROUND_OFF) / interval).floor() + 1.0) * interval;
     let is_before_end = |&(landing, interval): &(f64, f64)| {
@@ -32,10 +32,14 @@ fn next_landing(case: &Case, time: f64, step: f64) -> f64 {
 }
 
 /// The clock after a step of `step`, shortened if need be to land on a snapshot time or the end.
-pub fn advanced(case: &Case, clock: Clock, step: f64) -> Clock {
+/// It may end on the `switch` of a formula.
+pub fn advanced(case: &Case, clock: Clock, step: f64, switch: Option<f64>) -> Clock {
     let landing = next_landing(case, clock.time, step);
+    let landing = switch
+        .filter(|switch| switch * (1.0 + ROUND_OFF) < landing)
+        .unwrap_or(landing);
     let remaining = (landing - clock.time) - clock.time_carry;
-    if remaining <= step * (1.0 + SLIVER) {
+    if switch.is_some() || remaining <= step * (1.0 + SLIVER) {
         // A step that lands but for round-off is left as it is, so snapshots do not disturb a fixed
         // dt.
         let last_step = if (remaining - step).abs() <= 8.0 * f64::EPSILON * landing {
@@ -90,7 +94,7 @@ fn shortest_interval(case: &Case) -> f64 {
 
 /// `step`, or the time between two landings if that is less.
 pub fn usual_step(case: &Case, step: f64) -> f64 {
-    step.min(shortest_interval(case)).min(case.end)
+    step.min(shortest_interval(case))
 }
 
 /// About how many steps of `step` the run takes.
@@ -124,8 +128,9 @@ mod tests {
     /// The clocks of all steps, and the times of the snapshots.
     fn walk(step: f64, overrides: &[&str]) -> (Vec<Clock>, Vec<f64>) {
         let case = Case::parse(examples::find("weak-landau").unwrap(), overrides).unwrap();
-        let next =
-            |&clock: &Clock| (!is_finished(&case, clock)).then(|| advanced(&case, clock, step));
+        let next = |&clock: &Clock| {
+            (!is_finished(&case, clock)).then(|| advanced(&case, clock, step, None))
+        };
         let clocks: Vec<_> = std::iter::successors(Some(Clock::default()), next).collect();
         let snapshots = clocks
             .iter()

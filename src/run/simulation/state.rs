@@ -2,10 +2,11 @@
 
 use ndarray::ArrayD;
 
+use super::control::{Controller, Now, following};
 use super::stored::fingerprint;
 use super::watchdog::{STEPS_BETWEEN_CHECKS, Watchdog};
-use super::{footprint, initial, schedule, step_size};
-use crate::case::{Case, Initial, MeshKind, StepSize, Unknown};
+use super::{footprint, initial, schedule, stored};
+use crate::case::{Case, Initial, MeshKind, Unknown};
 use crate::error::{Error, Result};
 use crate::figures::rounded;
 use crate::grid::PerAxis;
@@ -13,10 +14,10 @@ use crate::mesh::Mesh;
 use crate::models::{self, Solver, State, layout};
 use crate::parallel::{Phase, Slab, World};
 use crate::stepping::Span;
-use crate::storage::{Clock, Origin};
+use crate::storage::{Accuracy, Clock, Header, Origin};
 use crate::suggest::did_you_mean;
 
-/// Values below this part of an unknown's initial amplitude are set to zero every so many steps.
+/// Values below this part of an unknown's scale are set to zero every so many steps.
 /// The far tails of a Maxwellian would otherwise be subnormal numbers, for each of which many
 /// processors need a hundred times as long.
 const NEGLIGIBLE: f64 = 1e-100;
@@ -35,6 +36,7 @@ pub struct Simulation {
     /// The columns of the history.
     pub(crate) columns: Vec<String>,
     pub(in crate::run) solver: Box<dyn Solver>,
+    pub(crate) controller: Controller,
     row: Vec<f64>,
 }
 
@@ -63,8 +65,10 @@ impl Simulation {
             Initial::Array(_) => fingerprint(world, unknown, slab),
             Initial::Formula(_) => 0,
         };
+        let mut watchdog = Watchdog::new(world, case);
+        let amplitude = |(index, slab)| watchdog.amplitude(case, index, slab);
         let origin = Origin {
-            amplitudes: models::of(case).amplitudes(world, case, &state),
+            amplitudes: state.iter().enumerate().map(amplitude).collect(),
             input_checksums: case.unknowns().zip(state.iter()).map(of_input).collect(),
         };
         Ok(Self::at(
@@ -73,40 +77,48 @@ impl Simulation {
             state,
             Clock::default(),
             origin,
+            "",
         ))
     }
 
+    /// With no stored `control`, the totals and the scales start from the state as it is.
     pub(in crate::run) fn at(
         world: &World,
-        mut case: Case,
-        state: State,
+        case: Case,
+        mut state: State,
         clock: Clock,
         origin: Origin,
+        control: &str,
     ) -> Self {
-        let model = models::of(&case);
-        // What sources and the like did before this job is in the state already.
-        let is_fed = clock.step > 0 && !case.drivers.is_empty();
-        let now = if is_fed {
-            model.amplitudes(world, &case, &state)
-        } else {
-            origin.amplitudes.clone()
-        };
-        let mut solver = model.solver(world, &case, state, &origin.amplitudes);
-        let watchdog = Watchdog {
-            amplitudes: origin
-                .amplitudes
-                .iter()
-                .zip(now)
-                .map(|(first, now)| first.max(now))
-                .collect(),
-            start: clock.time,
-            natural_frequency: solver.natural_frequency(),
-            cell_speed: model
-                .cell_speeds(&solver.field_peaks(clock.time))
-                .iter()
-                .sum(),
-        };
-        step_size::settle(&mut case, &mut *solver);
+        let (model, mut watchdog) = (models::of(&case), Watchdog::new(world, &case));
+        let mut scales = origin.amplitudes.clone();
+        if control.is_empty() {
+            let all = || state.iter().enumerate();
+            scales = all()
+                .map(|(index, slab)| {
+                    following(scales[index], watchdog.amplitude(&case, index, slab))
+                })
+                .collect();
+            state.budgets = all()
+                .map(|(index, slab)| watchdog.norms(&case, index, slab))
+                .collect();
+        }
+        let mut solver = model.solver(world, &case, state);
+        let controller = Controller::new(
+            &mut Now {
+                world,
+                case: &case,
+                solver: &mut *solver,
+                clock,
+            },
+            &scales,
+            control,
+        );
+        watchdog.frequency = solver.frequency(0.0);
+        watchdog.cell_speed = model
+            .cell_speeds(&solver.field_peaks(clock.time))
+            .iter()
+            .sum();
         let columns = [
             ["step", "time", "dt"].map(String::from).into(),
             solver.column_names(),
@@ -121,6 +133,7 @@ impl Simulation {
             row: Vec::with_capacity(columns.len()),
             columns,
             solver,
+            controller,
         }
     }
 
@@ -145,54 +158,101 @@ impl Simulation {
         if self.is_finished() {
             return Ok(());
         }
-        let length = self.step_length()?;
-        let next = schedule::advanced(&self.case, self.clock, length);
-        self.solver.step(Span {
-            start: self.clock.time,
-            length: next.last_step,
-        });
+        let (span, next) = self.next_step()?;
+        self.solver.step(span);
         self.clock = next;
         if next.step.is_multiple_of(STEPS_BETWEEN_TRIMS) {
             let unknowns = self
                 .solver
                 .state_mut()
                 .iter_mut()
-                .zip(&self.origin.amplitudes);
-            unknowns.for_each(|(slab, amplitude)| slab.drop_below(NEGLIGIBLE * amplitude));
+                .zip(self.controller.scales());
+            unknowns.for_each(|(slab, scale)| slab.drop_below(NEGLIGIBLE * scale));
         }
-        if self.is_finished() || next.step.is_multiple_of(STEPS_BETWEEN_CHECKS) {
-            self.check_state()
-        } else {
-            Ok(())
+        let is_due = next.step.is_multiple_of(STEPS_BETWEEN_CHECKS);
+        if is_due || self.is_finished() {
+            self.check_state()?;
         }
+        if is_due {
+            let (controller, watchdog, now) = &mut self.parts();
+            controller.follow(now, &watchdog.sizes);
+        }
+        Ok(())
     }
 
-    /// The step that is due now, unless a snapshot or the end cuts it short.
-    pub(crate) fn step_length(&mut self) -> Result<f64> {
-        // A fixed step needs no field solve.
-        let peaks = if let StepSize::Cfl(_) = self.case.step {
-            self.field_peaks()
-        } else {
-            PerAxis::new()
+    fn parts(&mut self) -> (&mut Controller, &Watchdog, Now<'_>) {
+        let now = Now {
+            world: &self.world,
+            case: &self.case,
+            solver: &mut *self.solver,
+            clock: self.clock,
         };
-        let length = step_size::step_length(&self.case, &peaks);
-        let verdict = self.watchdog.check_step(&self.case, self.clock, length);
+        (&mut self.controller, &self.watchdog, now)
+    }
+
+    /// The longest step that the keys of the case allow now.
+    pub(crate) fn cap(&mut self) -> Result<f64> {
+        let (controller, watchdog, now) = &mut self.parts();
+        let cap = controller.cap(now);
+        let verdict = watchdog.check_step(now.case, now.clock, cap);
         verdict
             .or_else(|error| self.check_state().and(Err(error)))
-            .map(|()| length)
+            .map(|()| cap)
     }
 
-    pub(in crate::run) fn check_state(&self) -> Result<()> {
-        self.watchdog
-            .check_state(&self.world, &self.case, self.clock, &*self.solver)
+    /// Settles the step that is then to be taken.
+    pub(in crate::run) fn next_step(&mut self) -> Result<(Span, Clock)> {
+        let cap = self.cap()?;
+        let (controller, watchdog, now) = &mut self.parts();
+        let (span, next) = controller.next_step(now, cap)?;
+        if next.time > now.clock.time {
+            return Ok((span, next));
+        }
+        let error = watchdog.blow_up(now.case, now.clock, "no step is short enough to go on");
+        self.check_state().and(Err(error))
     }
 
-    pub(crate) fn edge_warning(&self) -> Option<String> {
+    pub(in crate::run) fn check_state(&mut self) -> Result<()> {
+        self.watchdog.check_state(
+            &self.case,
+            self.clock,
+            self.solver.state(),
+            &self.origin.amplitudes,
+        )
+    }
+
+    pub(crate) fn accuracy(&self) -> Accuracy {
+        self.controller.accuracy(&self.case, self.clock)
+    }
+
+    /// Makes way for the copy of the state that a file needs.
+    pub(in crate::run) fn free_probes(&mut self) {
+        let (controller, _, now) = &mut self.parts();
+        controller.free_memory(now);
+    }
+
+    pub(in crate::run) fn header(&self) -> Header {
+        stored::header(
+            &self.world,
+            &self.case,
+            self.state(),
+            self.clock,
+            &self.origin,
+            self.controller.stored(),
+        )
+    }
+
+    /// It is given only once.
+    pub(crate) fn edge_warning(&mut self) -> Option<String> {
+        if self.controller.is_at_edge {
+            return None;
+        }
         let warning = models::of(&self.case).edge_warning(
             &self.case,
             self.state(),
-            &self.origin.amplitudes,
+            self.controller.scales(),
         )?;
+        self.controller.is_at_edge = true;
         Some(format!("at t = {}, {warning}", rounded(self.clock.time, 4)))
     }
 

@@ -56,24 +56,40 @@ fn checksum(world: &World, case: &Case, state: &[Slab], header: &Header) -> u64 
                 .origin
                 .amplitudes
                 .iter()
-                .chain(&header.totals)
+                .chain(&header.losses)
+                .chain(&header.budgets)
                 .copied(),
         );
     let words = [clock.step]
         .into_iter()
         .chain(reals.map(f64::to_bits))
-        .chain(header.case_text.bytes().map(u64::from));
+        .chain(
+            header
+                .case_text
+                .bytes()
+                .chain(header.control.bytes())
+                .map(u64::from),
+        );
     words
         .zip(first..)
         .fold(world.xor(sum), |sum, (word, place)| sum ^ mix(place, word))
 }
 
 /// All of a state but its matrices, which a file holds as meshes.
-pub fn header(world: &World, case: &Case, state: &State, clock: Clock, origin: &Origin) -> Header {
+pub fn header(
+    world: &World,
+    case: &Case,
+    state: &State,
+    clock: Clock,
+    origin: &Origin,
+    control: String,
+) -> Header {
     let mut header = Header {
         clock,
         origin: origin.clone(),
-        totals: state.totals.clone(),
+        losses: state.losses.concat(),
+        budgets: state.budgets.concat(),
+        control,
         case_text: case.text.clone(),
         checksum: 0,
     };
@@ -90,6 +106,7 @@ pub fn read(world: &World, case: &Case, path: &Path, header: &Header) -> Result<
     if checksum(world, case, &state, header) != header.checksum {
         return Err(Error::storage("it is corrupt: its checksum does not match"));
     }
-    state.totals.clone_from(&header.totals);
+    state.losses = header.losses.as_chunks().0.into();
+    state.budgets = header.budgets.as_chunks().0.into();
     Ok(state)
 }

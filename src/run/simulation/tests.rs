@@ -16,9 +16,9 @@ fn a_trial_step_on_a_copy_leaves_no_trace() {
                 let (start, length) = (tried.time(), 0.013);
                 copy.combine(0.0, &[(1.0, tried.state())]);
                 std::mem::swap(tried.solver.state_mut(), &mut copy);
-                tried.solver.step(Span { start, length });
+                tried.solver.step(Span::new(start, length));
                 std::mem::swap(tried.solver.state_mut(), &mut copy);
-                assert!(copy.totals[1] > tried.state().totals[1]);
+                assert!(copy.losses[0][1] > tried.state().losses[0][1]);
 
                 tried.step().unwrap();
                 undisturbed.step().unwrap();

@@ -1,61 +1,91 @@
 //! Stops a run that is computing nonsense.
 
-use super::step_size::plasma_instability;
+use super::control::limits::plasma_instability;
 use crate::case::{Case, StepSize};
 use crate::error::{Error, ErrorKind, Result};
 use crate::figures::rounded;
-use crate::models::{self, Solver};
-use crate::parallel::{Phase, World};
+use crate::models::{self, Gauge, Norms, State};
+use crate::parallel::{Phase, Slab, World};
 use crate::stepping::stability::Analysis;
 use crate::storage::Clock;
 
 pub const STEPS_BETWEEN_CHECKS: u64 = 4;
 /// How the message of a blow-up begins.
 pub const BLOW_UP: &str = "the solution blew up";
-/// Of the size that the exact solution can reach. Ringing at sharp edges stays far below this.
-const RUNAWAY_GROWTH: f64 = 20.0;
+/// Of both norms, over their budgets. Ringing raises only the first, and collisions only the second.
+const RUNAWAY_GROWTH: f64 = 3.0;
 /// Of the end time. With a smaller step the run would never end.
 const SHORTEST_STEP: f64 = 1e-13;
 
-/// What a sound state looked like, to judge later ones by.
 pub struct Watchdog {
-    /// When this job began. The rest is from then.
-    pub start: f64,
-    pub amplitudes: Vec<f64>,
-    pub natural_frequency: f64,
-    /// In cells a unit of time.
+    gauges: Vec<Gauge>,
+    /// Of each unknown, when it was last checked.
+    pub sizes: Vec<f64>,
+    /// These two are from the start of the job. The speed is in cells a unit of time.
+    pub frequency: f64,
     pub cell_speed: f64,
 }
 
+fn bounds(slab: &Slab) -> (f64, f64) {
+    let (low, high) = slab.world().timed(Phase::Diagnostics, || slab.bounds());
+    let [negated_low, high] = slab.world().max([-low, high]);
+    (-negated_low, high)
+}
+
 impl Watchdog {
-    /// Fails if the state is not finite or has run away.
+    pub fn new(world: &World, case: &Case) -> Self {
+        let gauges: Vec<_> = case
+            .unknowns()
+            .map(|unknown| Gauge::new(world, unknown))
+            .collect();
+        Self {
+            sizes: vec![0.0; gauges.len()],
+            gauges,
+            frequency: 0.0,
+            cell_speed: 0.0,
+        }
+    }
+
+    /// The largest magnitude of an unknown, from its level if it has one.
+    pub fn amplitude(&mut self, case: &Case, index: usize, slab: &Slab) -> f64 {
+        let (model, (low, high)) = (models::of(case), bounds(slab));
+        let level = model.level(&mut self.gauges[index], slab).unwrap_or(0.0);
+        (high - level).max(level - low).max(model.size(low, high)) + 0.0
+    }
+
+    pub fn norms(&mut self, case: &Case, index: usize, slab: &Slab) -> Norms {
+        let gauge = &mut self.gauges[index];
+        let level = models::of(case).level(gauge, slab).unwrap_or(0.0);
+        let least = models::of(case).size(level, level);
+        gauge.norms(slab, level).map(|norm| norm.max(least))
+    }
+
+    /// Fails if the state is not finite or has run away. A high peak is no sign of that, but a state
+    /// whose peaks are still near their `first` is spared a closer look.
     pub fn check_state(
-        &self,
-        world: &World,
+        &mut self,
         case: &Case,
         clock: Clock,
-        solver: &dyn Solver,
+        state: &State,
+        first: &[f64],
     ) -> Result<()> {
-        for (index, (unknown, slab)) in case.unknowns().zip(solver.state().iter()).enumerate() {
-            let initial = self.amplitudes[index];
-            let (low, high) = world.timed(Phase::Diagnostics, || slab.bounds());
-            let [negated_low, high] = world.max([-low, high]);
-            let size = models::of(case).size(-negated_low, high);
-            if !size.is_finite() {
+        for (index, (unknown, slab)) in case.unknowns().zip(state.iter()).enumerate() {
+            let (low, high) = bounds(slab);
+            self.sizes[index] = models::of(case).size(low, high);
+            if !(low.is_finite() && high.is_finite()) {
                 return Err(self.blow_up(case, clock, &format!("{} is not finite", unknown.mesh)));
             }
-            if size
-                > RUNAWAY_GROWTH * solver.reachable_size(index, initial, clock.time - self.start)
-            {
-                return Err(self.blow_up(
-                    case,
-                    clock,
-                    &format!(
-                        "{} has grown to {:.1e} times its initial peak",
-                        unknown.mesh,
-                        size / initial
-                    ),
-                ));
+            if self.sizes[index] <= 1.5 * first[index] {
+                continue;
+            }
+            let (norms, budget) = (self.norms(case, index, slab), state.budgets[index]);
+            let growth = (norms[0] / budget[0]).min(norms[1] / budget[1]);
+            if growth > RUNAWAY_GROWTH {
+                let symptom = format!(
+                    "{} has grown to {growth:.1e} times what it began with and has taken in",
+                    unknown.mesh
+                );
+                return Err(self.blow_up(case, clock, &symptom));
             }
         }
         Ok(())
@@ -87,12 +117,12 @@ impl Watchdog {
         ))
     }
 
-    fn blow_up(&self, case: &Case, clock: Clock, symptom: &str) -> Error {
-        let cfl = match case.step {
-            StepSize::Cfl(cfl) => cfl,
-            StepSize::Fixed(step) => self.cell_speed * step / case.scheme.intervals as f64,
-        };
-        let oscillation = plasma_instability(case, self.natural_frequency, clock.last_step);
+    pub fn blow_up(&self, case: &Case, clock: Clock, symptom: &str) -> Error {
+        let cfl = case
+            .step
+            .cfl()
+            .unwrap_or(self.cell_speed * clock.last_step / case.scheme.intervals as f64);
+        let oscillation = plasma_instability(case, self.frequency, clock.last_step);
         let limit = Analysis::new(case.scheme, case.method.sweep).cfl_limit();
         let mut cause = match (oscillation, limit, case.step) {
             (Some(cause), ..) => cause,

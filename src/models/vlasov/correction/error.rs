@@ -63,7 +63,7 @@ impl Correctable for Vlasov {
             };
         residuals
             .iter_mut()
-            .for_each(|residual| residual.totals.fill(0.0));
+            .for_each(|residual| residual.combine_totals(0.0, &[]));
         for (index, (species, of_species)) in
             self.species.iter_mut().zip(&mut rates.species).enumerate()
         {

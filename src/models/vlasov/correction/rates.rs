@@ -141,10 +141,7 @@ impl Residuals<'_> {
         } = self;
         if let Some(walls) = &mut stream.walls {
             for (l, state) in states.iter().enumerate().skip(first_new) {
-                let moment = Span {
-                    length: 0.0,
-                    ..step.part(l, weights.len())
-                };
+                let moment = step.part(l, weights.len()).first_moment();
                 walls.prepare(l, state, moment, Role::State);
             }
         }

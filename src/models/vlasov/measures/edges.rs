@@ -8,7 +8,7 @@ use crate::models::sampler::OnSpace;
 use crate::models::vlasov::transport::gyration::peak_frequency;
 use crate::parallel::Slab;
 
-/// Of the initial peak, or of the particles.
+/// Of the peak, or of the particles.
 pub const SIGNIFICANT_AT_EDGE: f64 = 1e-3;
 pub const WIDEN: &str = "widen the velocity range";
 /// A run that turns `f` by fewer radians cannot bring much to an edge.
@@ -38,7 +38,7 @@ pub fn warning(
     end: f64,
     species: &Species,
     f: &Slab,
-    initial_peak: f64,
+    scale: f64,
 ) -> Option<String> {
     let (velocity, mesh) = (species.velocity(), &species.unknown.mesh);
     let significant_where = |is_far: &dyn Fn(usize) -> bool| {
@@ -47,8 +47,12 @@ pub fn warning(
             .filter(|&row| is_far(row))
             .map(|row| integrals::peak(Simd::chosen(), f.row(row)));
         let [peak] = f.world().max([peaks.fold(0.0, f64::max)]);
-        (peak > SIGNIFICANT_AT_EDGE * initial_peak)
-            .then(|| format!("{mesh} is {:.1e} of its initial peak", peak / initial_peak))
+        // Only a value that comes near is worth a look at all of f.
+        let [whole] = f
+            .world()
+            .max([(peak > 0.25 * SIGNIFICANT_AT_EDGE * scale).then(|| f.peak())?]);
+        (peak > SIGNIFICANT_AT_EDGE * whole)
+            .then(|| format!("{mesh} is {:.1e} of its peak", peak / whole))
     };
     let is_edge = |row| {
         let mut places = velocity.indices(row).into_iter().zip(&velocity.axes);

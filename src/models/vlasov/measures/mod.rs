@@ -1,6 +1,7 @@
 //! What is read off a state.
 
 pub mod diagnostics;
+pub mod digest;
 pub mod edges;
 pub mod integrals;
 pub mod invariants;

@@ -65,7 +65,7 @@ impl Population {
             .iter()
             .map(|&axis| velocity.axes[axis].largest_magnitude())
             .product();
-        let limbs = Limbs::new(scale.abs() * largest * self.bound, velocity.points());
+        let limbs = Limbs::new(scale.abs() * largest * self.bound(), velocity.points());
         let mut sums = Sums::new(self.space().points());
         for row in f.rows() {
             let v = velocity.coordinates(row);
@@ -103,7 +103,7 @@ impl Population {
 
         let weight = unknown.rows.cell_volume() * self.space().cell_volume() / plane.cell_volume();
         let limbs = Limbs::new(
-            weight * self.bound * (self.space().points() / targets.len()) as f64,
+            weight * self.bound() * (self.space().points() / targets.len()) as f64,
             unknown.rows.points(),
         );
         let (mut sums, mut of_row) = (Sums::new(plane.points()), vec![0.0; plane.points()]);

@@ -51,8 +51,8 @@ impl Source {
     ) {
         let world = slab.world().clone();
         world.timed(Phase::StiffTerms, || {
-            let [gain, loss] =
-                [&mut self.gain, &mut self.loss].map(|part| Some(part.as_mut()?.at(time)));
+            let gain = self.gain.as_mut().map(|gain| gain.feed(time));
+            let loss = self.loss.as_mut().map(|loss| loss.at(time));
             let mut workers = world.plain_workers(slab.rows().len() * self.zeros.len());
             slab.update_rows(&mut workers, |(), row, line| {
                 let [other, gain, loss] = [other, gain, loss]
@@ -74,6 +74,34 @@ impl Source {
                 );
             });
         });
+    }
+
+    /// The most that it adds to a value in a `span`, or zero if that is surely `harmless`.
+    pub fn influx(&mut self, span: Span, harmless: f64) -> f64 {
+        let (Some(gain), h) = (&mut self.gain, span.length) else {
+            return 0.0;
+        };
+        if h * gain.bound(span) <= harmless {
+            return 0.0;
+        }
+        let at = |time| {
+            let (gain, loss) = (gain.at(time), self.loss.as_mut().map(|loss| loss.at(time)));
+            let of_row = |row| {
+                gain.row(row)
+                    .iter()
+                    .zip(loss.map_or(&self.zeros[..], |loss| loss.row(row)))
+            };
+            let added = gain
+                .rows()
+                .flat_map(of_row)
+                .map(|(gain, loss)| h * gain.abs() / (1.0 + h * loss));
+            gain.world().max([added.fold(0.0, f64::max)])[0]
+        };
+        [0.0, 0.5, 1.0]
+            .map(|part| span.at(part))
+            .map(at)
+            .into_iter()
+            .fold(0.0, f64::max)
     }
 
     pub fn add_rate(&mut self, rate: &mut Slab, f: &Slab, time: f64) {

@@ -137,10 +137,11 @@ impl Terms {
         }
     }
 
-    pub fn evaluate(&mut self, species: &mut Acceleration, f: &Slab, time: f64, rate: &mut Slab) {
+    pub fn evaluate(&mut self, species: &mut Acceleration, f: &Slab, span: Span, rate: &mut Slab) {
+        let (time, duration) = (span.start, span.length);
         rate.combine(0.0, self.collisions.iter().map(|_| (1.0, f)));
         if let Some(collisions) = &mut self.collisions {
-            collisions.apply(species, rate, Action::Evaluate, time, |_| 1.0);
+            collisions.apply(species, rate, Action::Evaluate { duration }, time, |_| 1.0);
         }
         if let Some(source) = &mut self.source {
             source.add_rate(rate, f, time);

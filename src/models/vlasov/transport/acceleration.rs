@@ -36,17 +36,13 @@ pub struct Acceleration {
 }
 
 impl Acceleration {
-    pub fn new(world: &World, case: &Case, plasma: &Plasma, species: &Species, peak: f64) -> Self {
+    pub fn new(world: &World, case: &Case, plasma: &Plasma, species: &Species) -> Self {
         let points = world.partition(species.velocity().points()).largest() * case.space.points();
         Self {
             motion: Motion::new(case, plasma, species),
             columns: layout::new_columns(world, &species.unknown).with_exchange(case.exchange),
             workers: world.workers(points, || Worker {
-                sweeper: Sweeper::new(
-                    Simd::chosen(),
-                    case.method_for(peak),
-                    &[species.velocity().shape()],
-                ),
+                sweeper: Sweeper::new(Simd::chosen(), case.method, &[species.velocity().shape()]),
                 collider: species.collisions.as_ref().map(|collisions| {
                     Collider::new(
                         Simd::chosen(),

@@ -11,7 +11,7 @@ use crate::kernels::memory::bundle::{Bundle, MOST_COLUMNS};
 use crate::kernels::memory::lines::Lines;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::weighted::PerColumn;
-use crate::kernels::sweep::Sweeper;
+use crate::kernels::sweep::{SweepMethod, Sweeper};
 use crate::models::sampler::OnSpace;
 use crate::stepping::MAX_NODES;
 
@@ -21,7 +21,7 @@ const LARGEST_TURN: f64 = FRAC_PI_4;
 pub struct Gyration {
     /// `Ω` at each point of space, and its largest magnitude.
     frequencies: Vec<f64>,
-    pub peak: f64,
+    peak: f64,
     lines: [Lines; 2],
     /// For each of the two axes, the speed along it of each row at `Ω = 1`, in cells.
     levers: [Vec<f64>; 2],
@@ -94,6 +94,7 @@ impl Gyration {
     pub fn turn(
         &self,
         sweeper: &mut Sweeper,
+        methods: &[SweepMethod],
         speeds: &[PerColumn; 2],
         points: &Range<usize>,
         f: &mut Bundle,
@@ -124,6 +125,7 @@ impl Gyration {
                 }),
                 of_lever: factors[axis].map(|factor| times * factor),
             };
+            sweeper.set_method(methods[axis]);
             self.each_line(axis, &shear, f, |line, cells| {
                 sweeper.meanwhile_fetch([line.upcoming_from(self.next_line(axis))]);
                 sweeper.shift_columns(line, self.lines[axis], cells)

@@ -15,7 +15,8 @@ use crate::parallel::Extent;
 pub struct Motion {
     pub velocity: Block,
     charge_to_mass: f64,
-    method: SweepMethod,
+    /// For each velocity axis.
+    pub methods: PerAxis<SweepMethod>,
     /// For each axis, whether any force acts along it.
     is_forced: PerAxis<bool>,
     pub gyration: Option<Gyration>,
@@ -34,7 +35,7 @@ impl Motion {
             gyration,
             velocity: species.velocity().clone(),
             charge_to_mass: species.charge / species.mass,
-            method: case.method,
+            methods: plasma.external.iter().map(|_| case.method).collect(),
         }
     }
 
@@ -90,13 +91,13 @@ impl Motion {
         // The margin covers a shift that rounds up to a whole number.
         let cells = (self.scale(0, duration) * peak).abs() * (1.0 + 1e-12);
         Some(
-            self.within_planes(self.method.sweep.reach())?
+            self.within_planes(self.methods[0].sweep.reach())?
                 .saturating_add(cells as usize),
         )
     }
 
     pub fn derivative_reach(&self) -> Option<usize> {
-        self.within_planes(self.method.derivative.reach())
+        self.within_planes(self.methods[0].derivative.reach())
     }
 
     pub fn extent(&self, reach: Option<usize>) -> Option<Extent> {
@@ -124,10 +125,11 @@ impl Motion {
         let mut straight = 0..self.axes();
         if let Some(gyration) = &self.gyration {
             let speeds = [0, 1].map(|axis| self.cells(field, axis, points, 1.0));
-            gyration.turn(sweeper, &speeds, points, f, duration);
+            gyration.turn(sweeper, &self.methods, &speeds, points, f, duration);
             straight.start = 2;
         }
         for axis in straight.filter(|&axis| self.is_forced[axis]) {
+            sweeper.set_method(self.methods[axis]);
             sweeper.shift_columns(
                 f,
                 self.lines(axis, f),
@@ -147,6 +149,7 @@ impl Motion {
     ) {
         for (axis, slope) in slopes.iter_mut().enumerate() {
             let speeds = self.cells(field, axis, points, 1.0);
+            sweeper.set_method(self.methods[axis]);
             match self.gyration.as_ref().filter(|_| axis < 2) {
                 Some(gyration) => gyration.differentiate(sweeper, axis, &speeds, points, f, slope),
                 None => sweeper.differentiate_columns(

@@ -9,7 +9,7 @@ use crate::kernels::memory::bundle::Merge;
 use crate::kernels::memory::lines::Lines;
 use crate::kernels::simd::Simd;
 use crate::kernels::sweep::walls::WallSweeper;
-use crate::kernels::sweep::{Sweeper, Term};
+use crate::kernels::sweep::{AxisMethods, SweepMethod, Sweeper, Term};
 use crate::parallel::BATCH;
 
 /// How the rows of one species move, and what charge they carry.
@@ -18,12 +18,17 @@ pub struct Stream {
     /// unit of time.
     pub axes: Vec<(Lines, Vec<f64>)>,
     pub charge_weight: f64,
-    pub epsilon: f64,
+    pub methods: AxisMethods,
     pub walls: Option<Walls>,
 }
 
 impl Stream {
-    pub fn new(space: &Block, species: &Species, epsilon: f64, walls: Option<Walls>) -> Self {
+    pub fn new(
+        space: &Block,
+        species: &Species,
+        method: SweepMethod,
+        walls: Option<Walls>,
+    ) -> Self {
         let velocity = species.velocity();
         let speeds = |axis: usize| {
             (0..velocity.points())
@@ -35,7 +40,7 @@ impl Stream {
                 .map(|axis| (Lines::along(space, axis), speeds(axis)))
                 .collect(),
             charge_weight: species.charge * velocity.cell_volume(),
-            epsilon,
+            methods: [method; _],
             walls,
         }
     }
@@ -51,7 +56,7 @@ impl Stream {
         rows: &mut [&mut [f64]],
         duration: f64,
     ) {
-        let (sweeper, bounded) = sweepers.at_scale(self.epsilon);
+        let (sweeper, bounded) = sweepers.with_method(self.methods[0]);
         if let Some((walls, bounded)) = self.walls.as_ref().zip(bounded) {
             for (row, line) in (first..).zip(rows) {
                 let cells = walls.speeds[row] * duration;
@@ -61,7 +66,8 @@ impl Stream {
             }
             return;
         }
-        for (lines, speeds) in &self.axes {
+        for ((lines, speeds), &method) in self.axes.iter().zip(&self.methods) {
+            sweeper.set_method(method);
             let cells: ArrayVec<_, BATCH> = speeds[first..][..rows.len()]
                 .iter()
                 .map(|speed| speed * duration)
@@ -79,7 +85,7 @@ impl Stream {
         rate: &mut [&mut [f64]],
         f: &[&[f64]],
     ) {
-        let (sweeper, bounded) = sweepers.at_scale(self.epsilon);
+        let (sweeper, bounded) = sweepers.with_method(self.methods[0]);
         if let Some((walls, bounded)) = self.walls.as_ref().zip(bounded) {
             for (row, (rate, line)) in (first..).zip(rate.iter_mut().zip(f)) {
                 walls.with_row(node, row, |outside| {
@@ -89,6 +95,7 @@ impl Stream {
             return;
         }
         for (axis, (lines, speeds)) in self.axes.iter().enumerate() {
+            sweeper.set_method(self.methods[axis]);
             sweeper.transport(
                 rate,
                 f,
@@ -126,11 +133,11 @@ impl Sweepers {
         }
     }
 
-    pub fn at_scale(&mut self, epsilon: f64) -> (&mut Sweeper, Option<&mut WallSweeper>) {
-        self.plain.set_epsilon(epsilon);
+    pub fn with_method(&mut self, method: SweepMethod) -> (&mut Sweeper, Option<&mut WallSweeper>) {
+        self.plain.set_method(method);
         self.bounded
             .iter_mut()
-            .for_each(|bounded| bounded.set_epsilon(epsilon));
+            .for_each(|bounded| bounded.set_method(method));
         (&mut self.plain, self.bounded.as_mut())
     }
 }

@@ -53,19 +53,26 @@ impl<'a> RowPass<'a> {
     }
 }
 
+fn charge_weight(species: &Population) -> f64 {
+    species.stream.charge_weight
+}
+
+/// The scales of a sum over the rows of all species.
+fn limbs_for(species: &[Population], weight: fn(&Population) -> f64) -> Limbs {
+    let terms = species.iter().map(|one| weight(one).abs() * one.bound());
+    let rows = species.iter().map(|one| one.given.velocity().points());
+    Limbs::new(terms.fold(0.0, f64::max), rows.sum())
+}
+
 pub struct Streaming {
     pub workers: Vec<Worker>,
-    charge_limbs: Limbs,
 }
 
 impl Streaming {
-    pub fn new(world: &World, case: &Case, plasma: &Plasma, species: &[Population]) -> Self {
+    pub fn new(world: &World, case: &Case, plasma: &Plasma) -> Self {
         let space = &case.space;
         let rows = || plasma.species.iter().map(|one| one.velocity().points());
-        let largest_term = species
-            .iter()
-            .map(|one| one.stream.charge_weight.abs() * one.bound)
-            .fold(0.0, f64::max);
+
         let most_rows = world.partition(rows().max().unwrap_or(0)).largest();
         let scratch_rows = if case.scheme.corrections > 0 {
             case.scheme.intervals * BATCH.min(most_rows)
@@ -77,10 +84,7 @@ impl Streaming {
             scratch: vec![0.0; scratch_rows * space.points()],
             charge: Sums::new(space.points()),
         });
-        Self {
-            workers,
-            charge_limbs: Limbs::new(largest_term, rows().sum()),
-        }
+        Self { workers }
     }
 
     pub fn pass(&mut self, species: &mut [Population], f: &mut State, stages: RowPass) {
@@ -95,7 +99,7 @@ impl Streaming {
         stages: RowPass,
     ) -> &Sums {
         self.workers[0].charge.0.fill(0.0);
-        self.run(species, f, stages, Some(self.charge_limbs));
+        self.run(species, f, stages, Some(limbs_for(species, charge_weight)));
         self.collect_charge()
     }
 
@@ -162,12 +166,8 @@ impl Streaming {
         time: f64,
         row: &mut Vec<f64>,
     ) {
-        for ((one, f), lost) in species
-            .iter_mut()
-            .zip(state.iter())
-            .zip(state.totals.chunks(2))
-        {
-            let (_, bounded) = self.workers[0].sweepers.at_scale(one.stream.epsilon);
+        for ((one, f), lost) in species.iter_mut().zip(state.iter()).zip(&state.losses) {
+            let (_, bounded) = self.workers[0].sweepers.with_method(one.stream.methods[0]);
             row.extend(one.stream.walls().fluxes(bounded.expect("walls"), f, time));
             row.extend(lost);
         }
@@ -219,16 +219,21 @@ impl Streaming {
 
     /// The charge of this rank's rows.
     pub fn deposit(&mut self, species: &[Population], f: &[Slab]) -> &Sums {
+        self.sum_rows(species, f, charge_weight)
+    }
+
+    /// The sum of this rank's rows, with a `weight` for each species.
+    pub fn sum_rows(
+        &mut self,
+        species: &[Population],
+        f: &[Slab],
+        weight: fn(&Population) -> f64,
+    ) -> &mut Sums {
         self.workers[0].charge.0.fill(0.0);
-        let limbs = self.charge_limbs;
-        for (Population { stream, .. }, slab) in species.iter().zip(f) {
+        let limbs = limbs_for(species, weight);
+        for (weight, slab) in species.iter().map(weight).zip(f) {
             let job = |worker: &mut Worker, rows: &[&[f64]]| {
-                limbs.accumulate(
-                    Simd::chosen(),
-                    &mut worker.charge,
-                    stream.charge_weight,
-                    rows,
-                )
+                limbs.accumulate(Simd::chosen(), &mut worker.charge, weight, rows)
             };
             slab.world().timed(Phase::FieldSolve, || {
                 slab.visit_batches(&mut self.workers, job)
@@ -238,11 +243,11 @@ impl Streaming {
     }
 
     /// Moves the sums of all threads to the first.
-    fn collect_charge(&mut self) -> &Sums {
+    fn collect_charge(&mut self) -> &mut Sums {
         let (first, others) = self.workers.split_first_mut().expect("at least one worker");
         others
             .iter_mut()
             .for_each(|other| first.charge.absorb(&mut other.charge));
-        &first.charge
+        &mut first.charge
     }
 }

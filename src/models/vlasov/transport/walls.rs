@@ -4,9 +4,11 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::case::{Case, Plasma, Species};
+use crate::kernels::simd::Simd;
+use crate::kernels::sums::integrals;
 use crate::kernels::sweep::walls::{Outside, WallSweeper};
+use crate::models::Norms;
 use crate::models::sampler::OnSpace;
-use crate::models::survey::Surveyed;
 use crate::parallel::{Counts, Partition, RowTotals, Slab, World};
 use crate::stepping::Span;
 
@@ -27,14 +29,13 @@ pub struct Walls {
     rows: Partition,
     reflects: [bool; 2],
     inflows: [Option<OnSpace>; 2],
-    /// The largest inflow so far.
-    pub inflow_peak: f64,
+    /// The largest `Σ|speed|·|f|` and `Σ|speed|·f²` of an inflow in this step.
+    intake: [f64; 2],
+    points: usize,
     /// For each row: its speed in cells, and the row of the opposite `v_x`.
     pub speeds: Vec<f64>,
     opposites: Vec<usize>,
-    reach: usize,
-    /// The time in which the fastest row moves as far as one sweep can take it.
-    longest_drift: f64,
+    pub reach: usize,
     fastest: f64,
     /// One for each node of IDC, and a last for drifts.
     slots: Vec<Surroundings>,
@@ -86,11 +87,12 @@ impl Walls {
                 .inflows
                 .each_ref()
                 .map(|inflow| Some(OnSpace::new(velocity, inflow.as_ref()?))),
-            inflow_peak: 0.0,
+            intake: [0.0; 2],
+            points: x.points,
             speeds: (0..velocity.points()).map(speed).collect(),
             opposites: (0..velocity.points()).map(opposite).collect(),
             reach,
-            longest_drift: (x.points - reach - 1) as f64 / fastest,
+
             fastest,
             slots: (0..case.scheme.intervals + 2).map(slot).collect(),
             own_edges: Vec::new(),
@@ -112,7 +114,8 @@ impl Walls {
 
     /// The sweeps that a drift is cut into, so that no particle meets both walls in one.
     pub fn pieces(&self, duration: f64) -> usize {
-        (duration.abs() / self.longest_drift).ceil().max(1.0) as usize
+        let longest = (self.points - self.reach - 1) as f64 / self.fastest;
+        (duration.abs() / longest).ceil().max(1.0) as usize
     }
 
     /// Gets a `slot` ready for `f` to move over `span`. An error has no inflow.
@@ -131,9 +134,17 @@ impl Walls {
                     Role::State => values.extend_from_slice(formula.at(time)),
                     Role::Error => values.resize(self.speeds.len(), 0.0),
                 }
-                self.inflow_peak = values
-                    .iter()
-                    .fold(self.inflow_peak, |peak, value| peak.max(value.abs()));
+                let carried = |power| {
+                    values
+                        .iter()
+                        .zip(&self.speeds)
+                        .map(|(f, speed)| speed.abs() * f.abs().powi(power))
+                        .sum::<f64>()
+                };
+                self.intake = [
+                    self.intake[0].max(carried(1)),
+                    self.intake[1].max(carried(2)),
+                ];
             }
         }
         if !self.reflects.contains(&true) {
@@ -189,25 +200,26 @@ impl Walls {
         self.pending.fill([0.0; 2]);
     }
 
-    /// Adds the losses of a whole step to those `lost` before.
-    pub fn book(&mut self, lost: &mut [f64; 2]) {
+    /// Adds the losses of a whole step to those `lost` before, and the most that came in to a
+    /// `budget`.
+    pub fn book(&mut self, lost: &mut [f64; 2], budget: &mut Norms, duration: f64) {
         let first = self.rows.share(self.world.rank).start;
         let (sums, []) = self.totals.reduce(|row| (self.pending[row - first], []));
         *lost = [0, 1].map(|side| lost[side] + self.cell * sums[side]);
         self.recount();
+        let share = duration / (self.points * self.speeds.len()) as f64;
+        let [mean, square] = std::mem::take(&mut self.intake).map(|sum| share * sum);
+        *budget = [budget[0] + mean, budget[1] + square.sqrt()];
     }
 
-    /// The sum over the rows of the larger inflow, at its usual size in a run to `end`.
-    pub fn inflow_density(&mut self, end: f64) -> f64 {
-        let sum = |formula: &mut OnSpace| {
-            let (time, _) = formula.typical(end);
-            formula.at(time).iter().sum()
-        };
-        self.inflows
+    /// The largest inflow at a time.
+    pub fn largest_inflow(&mut self, time: f64) -> f64 {
+        let peaks = self
+            .inflows
             .iter_mut()
             .flatten()
-            .map(sum)
-            .fold(0.0, f64::max)
+            .map(|inflow| integrals::peak(Simd::chosen(), inflow.at(time)));
+        peaks.fold(0.0, f64::max)
     }
 
     /// The net particles that leave through each wall in a unit of time.

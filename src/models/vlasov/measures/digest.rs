@@ -1,0 +1,164 @@
+//! What a probe keeps of a species. Filaments would swamp a norm of `f`, and change nothing that
+//! users look at, so it keeps the moments `1`, `c` and `c²/2`, with `c` the velocity about the
+//! species' mean, in units of its spread.
+
+use std::f64::consts::TAU;
+
+use crate::case::Species;
+use crate::grid::{Block, PerAxis};
+use crate::kernels::memory::lines::Lines;
+use crate::kernels::simd::Simd;
+use crate::kernels::sums::exact::{Limbs, Sums};
+use crate::kernels::sums::integrals;
+use crate::models::Parts;
+use crate::parallel::{RowTotals, Slab, World};
+
+struct Digest {
+    /// Each on all of space, as a mean over velocity.
+    moments: Vec<f64>,
+    /// The sum of each own row. The moments cannot see `f` relax.
+    shape: Vec<f64>,
+}
+
+pub struct Digests {
+    space: Block,
+    velocity: Block,
+    is_stiff: bool,
+    /// The mean and the spread along each axis.
+    frame: PerAxis<[f64; 2]>,
+    slots: [Digest; 2],
+    /// For each thread, the sum of each moment.
+    workers: Vec<Vec<Sums>>,
+    totals: RowTotals<7, 0>,
+    first_row: usize,
+}
+
+impl Digests {
+    pub fn new(world: &World, species: &Species) -> Self {
+        let (space, velocity) = (&species.unknown.columns, species.velocity());
+        let (rows, moments) = (
+            world.partition(velocity.points()),
+            velocity.dimensions() + 2,
+        );
+        let empty = |()| Digest {
+            moments: vec![0.0; moments * space.points()],
+            shape: Vec::with_capacity(rows.largest()),
+        };
+        Self {
+            space: space.clone(),
+            velocity: velocity.clone(),
+            is_stiff: species.is_stiff(),
+            frame: PerAxis::new(),
+            slots: [(); 2].map(empty),
+            workers: world.workers(rows.largest() * space.points(), || {
+                vec![Sums::new(space.points()); moments]
+            }),
+            totals: RowTotals::new(world, velocity.points(), space.points()),
+            first_row: rows.share(world.rank).start,
+        }
+    }
+
+    /// Takes the mean and the spread of `f`, or those of the grid if it is empty.
+    pub fn set_frame(&mut self, f: &Slab) {
+        let (sums, []) = self.totals.reduce(|row| {
+            let mut terms = [integrals::sum_of_magnitudes(Simd::chosen(), f.row(row)); 7];
+            for (axis, v) in self.velocity.coordinates(row).into_iter().enumerate() {
+                terms[1 + axis] *= v;
+                terms[4 + axis] *= v * v;
+            }
+            (terms, [])
+        });
+        let along = self.velocity.axes.iter().enumerate().map(|(index, axis)| {
+            let (mean, square) = (sums[1 + index] / sums[0], sums[4 + index] / sums[0]);
+            if sums[0] > 0.0 {
+                [mean, (square - mean * mean).sqrt().max(axis.spacing())]
+            } else {
+                [axis.middle(), 0.25 * axis.length()]
+            }
+        });
+        self.frame = along.collect();
+    }
+
+    /// `|f|` is at most `bound`.
+    pub fn keep(&mut self, slot: usize, f: &Slab, bound: f64) {
+        let (simd, share) = (Simd::chosen(), 1.0 / self.velocity.points() as f64);
+        let widths = self
+            .velocity
+            .axes
+            .iter()
+            .zip(&self.frame)
+            .map(|(axis, [_, spread])| (axis.length() / spread).powi(2));
+        let limbs = Limbs::new(share * bound * widths.sum::<f64>(), self.velocity.points());
+        f.visit_rows(&mut self.workers, |sums, row, values| {
+            let pairs = self.velocity.coordinates(row).into_iter().zip(&self.frame);
+            let c: PerAxis<f64> = pairs
+                .map(|(v, [mean, spread])| (v - mean) / spread)
+                .collect();
+            let energy = 0.5 * c.iter().map(|c| c * c).sum::<f64>();
+            for (sums, weight) in sums.iter_mut().zip([1.0, energy].into_iter().chain(c)) {
+                limbs.accumulate(simd, sums, share * weight, &[values]);
+            }
+        });
+        let Digest { moments, shape } = &mut self.slots[slot];
+        let (first, others) = self.workers.split_first_mut().expect("at least one worker");
+        for (index, (sums, values)) in first
+            .iter_mut()
+            .zip(moments.chunks_mut(self.space.points()))
+            .enumerate()
+        {
+            others
+                .iter_mut()
+                .for_each(|other| sums.absorb(&mut other[index]));
+            f.world().sum(&mut sums.0);
+            values
+                .iter_mut()
+                .zip(sums.totals())
+                .for_each(|(value, total)| *value = total);
+            sums.0.fill(0.0);
+        }
+        shape.clear();
+        shape.extend(
+            f.rows()
+                .filter(|_| self.is_stiff)
+                .map(|row| integrals::sum(simd, f.row(row))),
+        );
+    }
+
+    pub fn parts(&mut self, [a, b]: [f64; 2]) -> Parts {
+        let ([first, second], points) = (&self.slots, self.space.points());
+        let (mut waves, mut means) = (0.0, 0.0);
+        for start in (0..first.moments.len()).step_by(points) {
+            let value =
+                |point: usize| a * first.moments[start + point] + b * second.moments[start + point];
+            means += ((0..points).map(value).sum::<f64>() / points as f64).powi(2);
+            for lines in (0..self.space.dimensions()).map(|axis| Lines::along(&self.space, axis)) {
+                let of_line =
+                    |start| wave_squares(lines.points, |cell| value(start + cell * lines.stride));
+                waves += lines.starts(points).map(of_line).sum::<f64>() / points as f64;
+            }
+        }
+        let shape = self.is_stiff.then(|| {
+            let of_row = |row: usize| (a * first.shape[row] + b * second.shape[row]).abs();
+            let ([sum, ..], []) = self
+                .totals
+                .reduce(|row| ([of_row(row - self.first_row); 7], []));
+            sum / (points * self.velocity.points()) as f64
+        });
+        [waves.sqrt(), means.sqrt(), shape.unwrap_or(0.0)]
+    }
+}
+
+/// The sum of the squares of a line, with each mode divided by its number. Integration does that,
+/// and serves between walls too.
+fn wave_squares(points: usize, value: impl Fn(usize) -> f64) -> f64 {
+    let count = points as f64;
+    // From the first value, a uniform line gives exactly nothing.
+    let departure = |cell| value(cell) - value(0);
+    let mean = (0..points).map(departure).sum::<f64>() / count;
+    let (mut integral, mut sum, mut squares) = (0.0, 0.0, 0.0);
+    for cell in 0..points {
+        integral += (departure(cell) - mean) * TAU / count;
+        (sum, squares) = (sum + integral, squares + integral * integral);
+    }
+    (squares - sum * sum / count).abs()
+}

@@ -1,0 +1,49 @@
+//! The size of each unknown, to within a power of two. It sets the exact sums and WENO's `ε`.
+
+use super::limits::Now;
+use crate::kernels::sweep::SweepMethod;
+use crate::stepping::Span;
+
+/// Sums and weights bear this much more than they expect, for the few steps until the next look.
+const SURPRISE: f64 = 1024.0;
+
+/// The scale for an unknown that has come to this `size`.
+pub fn following(scale: f64, size: f64) -> f64 {
+    if scale == 0.0 {
+        size
+    } else if size == 0.0 || (0.25 * scale..=2.0 * scale).contains(&size) {
+        scale
+    } else {
+        libm::ldexp(scale, (size.log2() - scale.log2()).round() as i32)
+    }
+}
+
+impl Now<'_> {
+    /// Raises the `scales` for what comes in during a step.
+    pub fn make_room(&mut self, scales: &mut [f64], span: Span) {
+        for (unknown, scale) in scales.iter_mut().enumerate() {
+            let influx = self.solver.influx(unknown, span, SURPRISE * *scale);
+            if influx > SURPRISE * *scale && influx.is_finite() {
+                *scale = influx;
+            }
+        }
+    }
+
+    /// Has the solver work at these `scales`, with the method that `along` gives for each axis.
+    pub fn adopt(&mut self, scales: &[f64], along: impl Fn(usize) -> SweepMethod) {
+        for (unknown, &scale) in scales.iter().enumerate() {
+            let epsilon = self.case.epsilon.at(scale);
+            let methods = std::array::from_fn(|axis| SweepMethod {
+                epsilon,
+                ..along(axis)
+            });
+            self.solver.adopt(unknown, scale, methods);
+        }
+    }
+
+    /// The same, with the case's own method.
+    pub fn adopt_own(&mut self, scales: &[f64]) {
+        let own = self.case.method;
+        self.adopt(scales, |_| own);
+    }
+}
