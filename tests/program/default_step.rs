@@ -1,6 +1,6 @@
 //! With neither `cfl` nor `dt`, the step resolves every frequency of the case.
 
-use crate::support::{largest, *};
+use crate::support::*;
 
 const WAVE: &str = r#"
 model = "vlasov-poisson"
@@ -54,17 +54,13 @@ fn a_fast_driver_gets_the_response_of_a_cold_fluid() {
         let planned = sandbox
             .call(0, &format!("check {DRIVEN} scheme.time={scheme} --json"))
             .json();
-        assert_eq!(planned["steps"], run.summary()["steps"]);
+        assert_eq!(planned["dt"], run.column("dt")[1]);
     }
 }
 
 #[test]
 fn a_step_that_the_user_chose_is_kept_with_a_warning() {
-    for (setting, step) in [
-        ("time.dt=0.25", 0.25),
-        ("time.max_dt=0.2", 0.2),
-        ("time.cfl=0.6 time.max_dt=0.3", 0.3),
-    ] {
+    for (setting, step) in [("time.dt=0.25", 0.25), ("time.dt=0.4 time.max_dt=0.3", 0.3)] {
         let sandbox = sandbox();
         let outcome = sandbox
             .call(0, &format!("run {DRIVEN} {setting} -o run"))
@@ -109,7 +105,11 @@ fn the_derived_step_is_the_same_on_any_ranks_after_a_resume_and_from_the_stored_
         "case.toml constants.alpha=0.3 constants.k=0.05 scheme.time=strang grid.v.min=-16 grid.v.max=16 grid.x.points=8 output.snapshot_interval=1",
     );
     let unbroken = sandbox.run(0, "unbroken", &format!("{line} time.end=3"));
-    assert!(sandbox.read("unbroken/case.toml").contains("max_dt = "));
+    assert!(
+        !["max_dt", "cfl"]
+            .iter()
+            .any(|key| sandbox.read("unbroken/case.toml").contains(key))
+    );
     sandbox.run(3, "resumed", &format!("{line} time.end=1"));
     sandbox
         .run(2, "resumed", &format!("{line} time.end=3 --resume"))

@@ -351,7 +351,7 @@ fn a_newer_format_is_refused_and_left_alone() {
         .unwrap()
         .attr("format_version")
         .unwrap()
-        .write_scalar(&2u32)
+        .write_scalar(&3u32)
         .unwrap();
     sandbox
         .call(0, &format!("run {VLASOV} time.end=2 -o run --resume"))

@@ -32,6 +32,28 @@ pub fn bundled() -> Vec<String> {
     names
 }
 
+/// A Maxwellian at rest in a long box, for overrides to act on. `*M` in those stands for it.
+pub const GAS: &str = r#"
+model = "vlasov-poisson"
+grid.x = { min = 0, max = 200, points = 16 }
+grid.v = { min = -8, max = 8, points = 64 }
+initial.f = "exp(-v^2/2)/sqrt(2*pi)"
+time.end = 20
+"#;
+
+/// A fluid at rest.
+pub const FLUID: &str = r#"
+model = "euler"
+grid.x = { min = 0, max = "2*pi", points = 16 }
+grid.y = { min = 0, max = "2*pi", points = 16 }
+initial.omega = 0
+time.end = 10
+"#;
+
+fn with_maxwellian(line: &str) -> String {
+    line.replace("*M", "*exp(-v^2/2)/sqrt(2*pi)")
+}
+
 pub fn config(name: &str) -> String {
     format!("{ROOT}/configs/{name}.toml")
 }
@@ -44,7 +66,10 @@ pub fn words(line: &str) -> Vec<String> {
         None if word.contains('=') && !word.starts_with('-') => vec!["--set".into(), word.into()],
         None => vec![word.into()],
     };
-    line.split_whitespace().flat_map(expand).collect()
+    with_maxwellian(line)
+        .split_whitespace()
+        .flat_map(expand)
+        .collect()
 }
 
 pub struct Sandbox(tempfile::TempDir);
@@ -52,6 +77,14 @@ pub struct Sandbox(tempfile::TempDir);
 impl Sandbox {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
+    }
+
+    /// With [`GAS`] and [`FLUID`] as gas.toml and fluid.toml.
+    pub fn with_cases() -> Self {
+        let sandbox = Self::new();
+        sandbox.write("gas.toml", GAS);
+        sandbox.write("fluid.toml", FLUID);
+        sandbox
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -213,6 +246,10 @@ impl Run {
         column(&self.history(), name)
     }
 
+    pub fn last(&self, column: &str) -> f64 {
+        *self.column(column).last().unwrap()
+    }
+
     /// The files in `snapshots` or `checkpoints`, oldest first.
     pub fn series(&self, name: &str) -> Vec<PathBuf> {
         let mut files: Vec<_> = fs::read_dir(self.0.join(name))
@@ -294,6 +331,7 @@ pub fn meshes(snapshot: &Path) -> BTreeMap<String, ArrayD<f64>> {
 
 /// A bundled case, or the text of one, at time 0. The overrides are separated by spaces.
 pub fn start(case: &str, overrides: &str) -> Simulation {
+    let overrides = with_maxwellian(overrides);
     let overrides: Vec<_> = overrides.split_whitespace().collect();
     let case = if case.contains('\n') {
         Case::parse(case, &overrides)
@@ -309,6 +347,10 @@ pub fn finish(case: &str, overrides: &str) -> Simulation {
         simulation.step().unwrap();
     }
     simulation
+}
+
+pub fn mean_velocity(simulation: &mut Simulation) -> f64 {
+    simulation.diagnostic("momentum").unwrap() / simulation.diagnostic("mass").unwrap()
 }
 
 /// The paper's "L1 error".
