@@ -141,8 +141,9 @@ mod tests {
             let scheme = TimeScheme::plain(splitting);
             assert_eq!(safe_phase(scheme, 1.99, 1e6), None);
             for phase in [2.01, 30.0, 1e200] {
-                assert!((1.94..=2.0).contains(&safe_phase(scheme, phase, 1e3 * phase).unwrap()));
+                assert!(safe_phase(scheme, phase, 1e3 * phase).unwrap() < 0.1);
             }
+            assert!((1.45..=1.5).contains(&stable_phase(scheme)));
             assert!((amplification(scheme, 2.5) - 4.0).abs() < 1e-14);
         }
     }

@@ -3,7 +3,7 @@
 //! A jump is no such thing: the data are flat on one side of it.
 
 use crate::case::{Initial, Unknown};
-use crate::formula::Formula;
+use crate::formula::{Formula, Scratch, Table};
 use crate::grid::{Axis, Block};
 use crate::hash::scattered;
 use crate::models::layout;
@@ -62,35 +62,44 @@ impl Tally {
 }
 
 fn has_spike(line: &[f64], cell: usize, sign: f64, least: f64) -> bool {
-    (cell..line.len().saturating_sub(cell)).any(|at| {
-        let falls = |cells: usize| {
-            [
-                at.saturating_sub(cells * cell),
-                (at + cells * cell).min(line.len() - 1),
-            ]
-            .map(|to| sign * (line[at] - line[to]))
-        };
-        let [near, middle, far] = [1, 2, 3].map(falls);
-        let heights = [0, 1].map(|side| near[side].max(middle[side]).max(far[side]));
-        let fall = near[0].min(near[1]);
-        fall > least && fall > STEEP * heights[0].min(heights[1])
-    })
+    let is_peak = |at: &usize| {
+        sign * (line[*at] - line[at - cell]) > least && sign * (line[*at] - line[at + cell]) > least
+    };
+    (cell..line.len().saturating_sub(cell))
+        .filter(is_peak)
+        .any(|at| {
+            let falls = |cells: usize| {
+                [
+                    at.saturating_sub(cells * cell),
+                    (at + cells * cell).min(line.len() - 1),
+                ]
+                .map(|to| sign * (line[at] - line[to]))
+            };
+            let [near, middle, far] = [1, 2, 3].map(falls);
+            let heights = [0, 1].map(|side| near[side].max(middle[side]).max(far[side]));
+            let fall = near[0].min(near[1]);
+            fall > STEEP * heights[0].min(heights[1])
+        })
 }
 
 fn along_formula(formula: &Formula, axes: &[Axis], along: usize) -> Tally {
-    let (axis, mut tally, mut stack) = (&axes[along], Tally::default(), Vec::new());
+    let (axis, mut tally, mut scratch) = (&axes[along], Tally::default(), Scratch::default());
     let samples = axis.points * SAMPLES_A_CELL;
     let all_lines =
         axes.iter().map(|axis| axis.points as f64).product::<f64>() / axis.points as f64;
+    let coordinate = |sample: usize, _| axis.min + sample as f64 / samples as f64 * axis.length();
+    let (mut table, mut values) = (
+        Table::new(formula, along..along + 1, axes.len(), samples, coordinate),
+        vec![0.0; samples],
+    );
+    table.set_time(0.0);
     for line in 0..(SAMPLES_AN_AXIS / samples).clamp(2, 2 * all_lines.min(1e6) as usize) {
         let place = |variable: usize| {
-            axes[variable].min + scattered(line, variable) * axes[variable].length()
+            axes.get(variable).map_or(0.0, |axis| {
+                axis.min + scattered(line, variable) * axis.length()
+            })
         };
-        let on_line = formula.with_fixed(|variable| (variable != along).then(|| place(variable)));
-        let coordinate = |sample: usize| axis.min + sample as f64 / samples as f64 * axis.length();
-        let values: Vec<f64> = (0..samples)
-            .map(|sample| on_line.evaluate(&[coordinate(sample); 6], &mut stack))
-            .collect();
+        table.fill(&mut values, std::array::from_fn(place), &mut scratch);
         tally.add(&values, SAMPLES_A_CELL, FORMULA_FLOOR);
     }
     tally

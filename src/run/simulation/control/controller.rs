@@ -1,5 +1,6 @@
 //! Chooses each step, and says when a step that the user chose is too long.
 
+use super::search::Search;
 use serde::{Deserialize, Serialize};
 
 use super::errors::{Errors, NOTICEABLE};
@@ -32,8 +33,8 @@ struct Memory {
     rule: StepSize,
     /// The length that the tolerance allows.
     length: Option<f64>,
-    /// Whether the last probe would have allowed a longer one.
-    was_roomy: bool,
+    /// How many times as long the last probe would have allowed it to be.
+    headroom: Option<f64>,
     /// The largest that each part of each unknown has been.
     sizes: Vec<f64>,
     next_probe: u64,
@@ -66,7 +67,7 @@ impl Controller {
             scales: scales.into(),
             rule: case.step,
             length: None,
-            was_roomy: false,
+            headroom: None,
             sizes: vec![0.0; parts],
             next_probe: 0,
             is_stale: false,
@@ -238,85 +239,76 @@ impl Controller {
         cap: f64,
         tolerance: f64,
     ) -> Result<(Stride, Option<f64>)> {
-        let (case, clock, order) = (now.case, now.clock, now.case.time_order());
-        let frequency = now
-            .solver
-            .frequency(0.7 * self.phase / cap)
-            .hypot(models::of(case).gyration());
-        let cap = cap.min(self.phase / frequency);
-        let mut first = || {
+        let (case, clock) = (now.case, now.clock);
+        let frequency = now.solver.frequency(0.7 * self.phase / cap);
+        let cap = cap.min(self.phase / frequency.hypot(models::of(case).gyration()));
+        let first = || {
             cfl_step(
                 case,
                 FIRST_CFL,
                 &now.solver.field_peaks(self.formulas.just_after(clock.time)),
             )
         };
-        let mut length = self.memory.length.unwrap_or_else(&mut first);
-        let mut stride = self.within_formulas(now, length.min(cap))?;
+        let length = self.memory.length.unwrap_or_else(first);
         // The long steps of a composition are few, and each is dear beside the sums of a probe.
-        let interval = if order > 2 && case.scheme.corrections == 0 {
+        let interval = if case.time_order() > 2 && case.scheme.corrections == 0 {
             20
         } else {
             36
         };
         if !self.is_due(clock, interval) {
-            return Ok((stride, None));
+            return Ok((self.within_formulas(now, length.min(cap))?, None));
         }
-
+        let is_fresh = self.memory.is_stale || self.memory.length.is_none();
+        let mut search = Search::new(
+            case,
+            tolerance,
+            length,
+            self.memory.headroom.filter(|_| !is_fresh),
+        );
         let to_landing = schedule::next_landing(case, clock.time, 0.0) - clock.time;
-        let is_fresh = self.memory.is_stale || clock.step < 8 || self.memory.length.is_none();
-        let was_roomy = self.memory.was_roomy;
-        let (mut probed, mut may_grow) = (0.0, true);
+        let mut probed = 0.0;
         for _ in 0..MOST_TRIES {
-            probed = schedule::usual_step(case, stride.length);
-            let span = self.formulas.span(clock.time, probed);
-            now.world
-                .aside(|| self.probe.measure_time(now, &self.memory.scales, span));
-            let most = if length.is_finite() {
-                length.max(4.0 * probed)
-            } else {
-                4.0 * probed
-            };
-            let most = if is_fresh || was_roomy { most } else { length };
-            let allowed = |room: f64| (probed * factor(room, order, is_fresh)).min(most);
-            let room = self.probe.found.room(tolerance, &self.memory.sizes);
-
-            let longer = self.within_formulas(now, allowed(room).min(cap))?;
-            if may_grow
-                && probed < to_landing
-                && schedule::usual_step(case, longer.length) >= 2.0 * probed
-            {
-                (length, stride) = (allowed(room), longer);
+            let usual = schedule::usual_step(
+                case,
+                self.within_formulas(now, search.length.min(cap))?.length,
+            );
+            // What was found for a step of about this length stands.
+            let has_grown = usual >= 2.0 * probed && probed < to_landing;
+            if has_grown || !search.may_grow {
+                probed = usual;
+                let span = self.formulas.span(clock.time, probed);
+                now.world
+                    .aside(|| self.probe.measure_time(now, &self.memory.scales, span));
+            }
+            if has_grown && search.may_grow {
+                search.grow(probed, &self.probe.found, &self.memory.sizes);
                 continue;
             }
             now.world.aside(|| self.probe.measure_floor(now));
-            let floor = self.probe.found.relative_floor(&self.memory.sizes);
-            // An error as large as the solution is no floor to rest on.
-            let goal = tolerance.max((2.0 * floor).min(NOTICEABLE));
-            let room = self.probe.found.room(goal, &self.memory.sizes);
             // A formula need not hold beyond the end.
-            if room == 0.0 && probed > case.end - clock.time && clock.step > 0 {
-                break;
-            }
-            length = allowed(room);
-            stride = self.within_formulas(now, length.min(cap))?;
-            may_grow = false;
-            if room >= 0.25 {
-                self.memory.was_roomy = factor(room, order, false) > 1.0;
-                let sizes = self.memory.sizes.iter_mut().zip(&self.probe.found.sizes);
-                sizes.for_each(|(size, now)| *size = size.max(*now));
+            let is_beyond = probed > case.end - clock.time;
+            if search.settle(probed, &self.probe.found, &self.memory.sizes, is_beyond) {
                 break;
             }
         }
-        self.memory.length = Some(length).filter(|length| length.is_finite());
+        let sizes = self.memory.sizes.iter_mut().zip(&self.probe.found.sizes);
+        sizes
+            .filter(|(_, now)| now.is_finite())
+            .for_each(|(size, now)| *size = size.max(*now));
+        self.memory.length = Some(search.length).filter(|length| length.is_finite());
+        self.memory.headroom = Some(search.headroom.min(f64::MAX));
         // Far below the tolerance the probes only watch the grid.
-        let interval = if length >= 2.0 * cap {
+        let interval = if search.length >= 2.0 * cap {
             4 * interval
         } else {
             interval
         };
-        self.plan_probe(clock, clock.step.clamp(2, interval));
-        Ok((stride, Some(probed)))
+        self.plan_probe(clock, (2 * clock.step).clamp(4, interval));
+        Ok((
+            self.within_formulas(now, search.length.min(cap))?,
+            Some(probed),
+        ))
     }
 
     /// Completes a probe, and books it for a step that is so many times as long.
@@ -359,23 +351,4 @@ impl Controller {
             significant(clock.time, 4)
         ))
     }
-}
-
-/// What to multiply a step by if its error may be so many times as large. The factors lie on a ladder,
-/// so that the last bits of an error, which differ between units and processors, seldom reach a step.
-fn factor(room: f64, order: usize, is_fresh: bool) -> f64 {
-    const RUNGS: f64 = 8.0;
-    let exact = 0.85 * room.powf(1.0 / (order + 1) as f64);
-    // The error of a wave passes through zero, and each change of step disturbs it. So a step that
-    // has settled grows warily, after two probes, and stays as it is while it nearly fits.
-    let exact = if is_fresh {
-        exact
-    } else {
-        exact.min(exact.powf(0.4))
-    };
-    if !is_fresh && room > 0.5 && exact < 1.3 {
-        return 1.0;
-    }
-
-    ((RUNGS * exact.log2()).floor() / RUNGS).exp2().max(0.2)
 }

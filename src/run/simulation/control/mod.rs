@@ -8,6 +8,7 @@ pub mod limits;
 mod probe;
 mod pulses;
 mod scales;
+mod search;
 mod switches;
 mod term;
 
