@@ -5,6 +5,7 @@ mod feet;
 mod fourier;
 mod job;
 mod method;
+mod monotone;
 #[cfg(test)]
 mod naive;
 pub mod reconstruction;

@@ -106,6 +106,44 @@ fn flux(cells: &[f64], fraction: f64, is_weno: bool) -> f64 {
     blend / total
 }
 
+fn minmod(values: [f64; 4]) -> f64 {
+    let least = values
+        .into_iter()
+        .min_by(|a, b| a.abs().total_cmp(&b.abs()))
+        .unwrap();
+    if values.iter().all(|value| value * least > 0.0) {
+        least
+    } else {
+        0.0
+    }
+}
+
+/// The `flux`, within Suresh and Huynh's bounds.
+fn limited(flux: f64, cells: &[f64], fraction: f64) -> f64 {
+    let i = cells.len() / 2;
+    let (f, alpha) = (
+        cells,
+        if fraction > 0.0 {
+            (1.0 - fraction) / fraction
+        } else {
+            4.0
+        },
+    );
+    let d = |i: usize| f[i - 1] - 2.0 * f[i] + f[i + 1];
+    let m = |i: usize| minmod([4.0 * d(i) - d(i + 1), 4.0 * d(i + 1) - d(i), d(i), d(i + 1)]);
+    let upper_limit = f[i] + alpha * (f[i] - f[i - 1]);
+    let median = (f[i] + f[i + 1] - m(i)) / 2.0;
+    let large_curvature = f[i] + alpha * (f[i] - f[i - 1] + m(i - 1)) / 2.0;
+    flux.clamp(
+        f[i].min(f[i + 1])
+            .min(median)
+            .max(f[i].min(upper_limit).min(large_curvature)),
+        f[i].max(f[i + 1])
+            .max(median)
+            .min(f[i].max(upper_limit).max(large_curvature)),
+    )
+}
+
 /// `F_{i+½} - F_{i-½}` and `f_i` for each `i`, after a move by `whole` cells.
 fn flux_differences(
     line: &[f64],
@@ -123,13 +161,17 @@ fn flux_differences(
             0.0
         }
     };
-    let is_weno = method != method.linearised();
     let edge = |i: i64| {
-        flux(
-            &(i + 1 - reach..i + reach).map(cell).collect::<Vec<_>>(),
+        let cells: Vec<_> = (i + 1 - reach..i + reach).map(cell).collect();
+        let flux = flux(
+            &cells,
             fraction,
-            is_weno,
-        )
+            matches!(method, Reconstruction::Weno { .. }),
+        );
+        match method {
+            Reconstruction::Monotone { .. } => limited(flux, &cells, fraction),
+            _ => flux,
+        }
     };
     (0..points)
         .map(|i| [edge(i) - edge(i - 1), cell(i)])

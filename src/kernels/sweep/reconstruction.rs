@@ -8,13 +8,21 @@
 
 use std::fmt;
 
-use crate::kernels::simd::{Math, Real, unrolled};
+use crate::kernels::simd::{Math, Vector, unrolled};
 
 /// How a sweep interpolates between grid points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reconstruction {
-    Weno { order: usize },
-    Linear { order: usize },
+    Weno {
+        order: usize,
+    },
+    Linear {
+        order: usize,
+    },
+    /// Linear, but limited where it would make a new extremum.
+    Monotone {
+        order: usize,
+    },
     Fourier,
 }
 
@@ -23,6 +31,7 @@ impl Reconstruction {
         let orders = || (3..=MAX_CELLS).step_by(2);
         (orders().map(|order| Self::Weno { order }))
             .chain(orders().map(|order| Self::Linear { order }))
+            .chain(orders().skip(1).map(|order| Self::Monotone { order }))
             .chain([Self::Fourier])
     }
 
@@ -47,7 +56,7 @@ impl Reconstruction {
     /// What this reconstruction is for smooth data.
     pub fn linearised(self) -> Self {
         match self {
-            Self::Weno { order } => Self::Linear { order },
+            Self::Weno { order } | Self::Monotone { order } => Self::Linear { order },
             other => other,
         }
     }
@@ -56,7 +65,9 @@ impl Reconstruction {
     /// line.
     pub fn reach(self) -> Option<usize> {
         match self {
-            Self::Weno { order } | Self::Linear { order } => Some(order.div_ceil(2)),
+            Self::Weno { order } | Self::Linear { order } | Self::Monotone { order } => {
+                Some(order.div_ceil(2))
+            }
             Self::Fourier => None,
         }
     }
@@ -72,6 +83,7 @@ impl fmt::Display for Reconstruction {
         match self {
             Self::Weno { order } => write!(formatter, "weno{order}"),
             Self::Linear { order } => write!(formatter, "linear{order}"),
+            Self::Monotone { order } => write!(formatter, "monotone{order}"),
             Self::Fourier => formatter.write_str("fourier"),
         }
     }
@@ -81,6 +93,7 @@ impl fmt::Display for Reconstruction {
 macro_rules! with_stencil {
     ($reconstruction:expr, $function:ident $arguments:tt) => {{
         use $crate::kernels::sweep::reconstruction::{Linear, Reconstruction, Weno};
+        use $crate::kernels::sweep::monotone::Monotone;
         match $reconstruction {
             Reconstruction::Weno { order: 3 } => $function::<Weno<2>> $arguments,
             Reconstruction::Weno { order: 5 } => $function::<Weno<3>> $arguments,
@@ -90,6 +103,9 @@ macro_rules! with_stencil {
             Reconstruction::Linear { order: 5 } => $function::<Linear<3>> $arguments,
             Reconstruction::Linear { order: 7 } => $function::<Linear<4>> $arguments,
             Reconstruction::Linear { order: 9 } => $function::<Linear<5>> $arguments,
+            Reconstruction::Monotone { order: 5 } => $function::<Monotone<3>> $arguments,
+            Reconstruction::Monotone { order: 7 } => $function::<Monotone<4>> $arguments,
+            Reconstruction::Monotone { order: 9 } => $function::<Monotone<5>> $arguments,
             other => unreachable!("{other} has no stencil"),
         }
     }};
@@ -111,30 +127,50 @@ pub trait Stencil {
     const CELLS: usize = 2 * Self::REACH - 1;
     const IS_LINEAR: bool;
     /// All that depends on the fraction `ξ`, and on WENO's `ε`, alone.
-    type Coefficients<T: Real>: Copy;
+    type Coefficients<T: Vector>: Copy;
 
-    fn at<T: Real>(fraction: T, epsilon: f64) -> Self::Coefficients<T>;
+    fn at<T: Vector>(fraction: T, epsilon: f64) -> Self::Coefficients<T>;
 
-    fn slope<T: Real>(math: Math, coefficients: &Self::Coefficients<T>, cells: Cells<T>) -> T;
+    fn slope<T: Vector>(math: Math, coefficients: &Self::Coefficients<T>, cells: Cells<T>) -> T;
 }
 
 /// Replaces the first `count` values by their forward differences.
 #[inline(always)]
-fn difference<T: Real>(values: &mut Cells<T>, count: usize) {
+fn difference<T: Vector>(values: &mut Cells<T>, count: usize) {
     unrolled!(for cell in 0..count => values[cell] = values[cell + 1] - values[cell]);
 }
 
 /// The polynomial through all `2R - 1` cells, in Gauss's central form.
 pub struct Linear<const R: usize>;
 
+impl<const R: usize> Linear<R> {
+    /// The slope as weights of the first differences, which is quicker where they serve many cells.
+    #[inline(always)]
+    pub fn weights<T: Vector>(fraction: T) -> Cells<T> {
+        let (factors, mut weights) = (Self::at(fraction, 0.0), [T::from(0.0); MAX_CELLS]);
+        weights[0] = factors[Self::CELLS - 1];
+        // Each turn spreads the weights of one degree onto the differences of the degree below.
+        unrolled!(for count in 1..Self::CELLS - 1 => {
+            let (degree, higher) = (Self::CELLS - 1 - count, weights);
+            (weights[0], weights[count]) = (higher[0].negated(), higher[count - 1]);
+            unrolled!(for cell in 1..Self::CELLS - 2 => if cell < count {
+                weights[cell] = higher[cell - 1] - higher[cell];
+            });
+            let centre = R - 1 - degree.div_ceil(2);
+            weights[centre] = weights[centre] + factors[degree];
+        });
+        weights
+    }
+}
+
 impl<const R: usize> Stencil for Linear<R> {
     const REACH: usize = R;
     const IS_LINEAR: bool = true;
     /// The factor of the central difference of each degree.
-    type Coefficients<T: Real> = Cells<T>;
+    type Coefficients<T: Vector> = Cells<T>;
 
     #[inline(always)]
-    fn at<T: Real>(fraction: T, _: f64) -> Cells<T> {
+    fn at<T: Vector>(fraction: T, _: f64) -> Cells<T> {
         let mut factors = [T::from(1.0); MAX_CELLS];
         unrolled!(for degree in 2..Self::CELLS => {
             let half = (degree / 2) as f64;
@@ -146,7 +182,7 @@ impl<const R: usize> Stencil for Linear<R> {
     }
 
     #[inline(always)]
-    fn slope<T: Real>(math: Math, factors: &Cells<T>, mut cells: Cells<T>) -> T {
+    fn slope<T: Vector>(math: Math, factors: &Cells<T>, mut cells: Cells<T>) -> T {
         difference(&mut cells, Self::CELLS - 1);
         let mut slope = cells[R - 2];
         unrolled!(for degree in 2..Self::CELLS => {
@@ -197,10 +233,10 @@ pub struct WenoCoefficients<T, const R: usize> {
 impl<const R: usize> Stencil for Weno<R> {
     const REACH: usize = R;
     const IS_LINEAR: bool = false;
-    type Coefficients<T: Real> = WenoCoefficients<T, R>;
+    type Coefficients<T: Vector> = WenoCoefficients<T, R>;
 
     #[inline(always)]
-    fn at<T: Real>(fraction: T, epsilon: f64) -> WenoCoefficients<T, R> {
+    fn at<T: Vector>(fraction: T, epsilon: f64) -> WenoCoefficients<T, R> {
         let one = T::from(1.0);
         let (mut mode_factors, mut newton_factor) = ([one; R], one);
         unrolled!(for mode in 1..R - 1 => {
@@ -235,7 +271,11 @@ impl<const R: usize> Stencil for Weno<R> {
     }
 
     #[inline(always)]
-    fn slope<T: Real>(math: Math, coefficients: &WenoCoefficients<T, R>, mut cells: Cells<T>) -> T {
+    fn slope<T: Vector>(
+        math: Math,
+        coefficients: &WenoCoefficients<T, R>,
+        mut cells: Cells<T>,
+    ) -> T {
         let (one, mut differences) = (T::from(1.0), [cells; R]);
         unrolled!(for degree in 0..R - 1 => {
             difference(&mut cells, Self::CELLS - 1 - degree);
@@ -261,7 +301,7 @@ impl<const R: usize> Stencil for Weno<R> {
     }
 }
 
-impl<T: Real, const R: usize> WenoCoefficients<T, R> {
+impl<T: Vector, const R: usize> WenoCoefficients<T, R> {
     /// The slope of one candidate, and its `(ε + β)²`.
     #[inline(always)]
     fn candidate(&self, math: Math, differences: &[Cells<T>; R], candidate: usize) -> (T, T) {

@@ -293,7 +293,8 @@ fn a_travelling_sine_shows_each_order() {
             Reconstruction::Fourier => {
                 assert!(error(method, 1.0, 15) < 1e-14 && error(method, 1.0, 16) < 1e-14)
             }
-            Reconstruction::Linear { order: nominal } => {
+            Reconstruction::Linear { order: nominal }
+            | Reconstruction::Monotone { order: nominal } => {
                 assert!((order(1.0) - nominal as f64).abs() < 0.2, "{method}")
             }
             Reconstruction::Weno { order: nominal } => {
@@ -341,5 +342,43 @@ fn clipped_sweeps_stay_positive_and_keep_the_mass() {
             assert!(line.iter().all(|&value| value >= 0.0), "{method}");
         }
         assert!((line.iter().sum::<f64>() - 10.0).abs() < 1e-13, "{method}");
+    }
+}
+
+#[test]
+fn monotone_sweeps_keep_their_order_at_a_sharp_peak_and_make_no_new_extremum_on_a_hat() {
+    let mut rng = Rng::with_seed(23);
+    for order in [5, 7, 9] {
+        let method = Reconstruction::Monotone { order };
+        for cells in [0.05, 0.3, -1.5, 2.95] {
+            let error = |points: usize| {
+                let at = |shift: f64| {
+                    (0..points).map(move |i| {
+                        (3.0 * (TAU * (i as f64 / points as f64 - shift)).cos()).exp()
+                    })
+                };
+                let moved = (0..points).fold(at(0.0).collect(), |line: Vec<_>, _| {
+                    shifted(&line, method, cells)
+                });
+                distance(&moved, &at(cells).collect::<Vec<_>>())
+            };
+            let found = (error(80) / error(160)).log2();
+            assert!(
+                (found - order as f64).abs() < 0.3,
+                "{method} {cells}: {found}"
+            );
+        }
+        for _ in 0..60 {
+            let (width, cells) = (rng.usize(15..40), 6.0 * rng.f64() - 3.0);
+            let mut line: Vec<f64> = (0..100).map(|i| f64::from(i < width)).collect();
+            for _ in 0..300 {
+                line = shifted(&line, method, cells);
+                assert!(
+                    line.iter()
+                        .all(|value| (-1e-12..1.0 + 1e-12).contains(value)),
+                    "{method} {width} {cells}"
+                );
+            }
+        }
     }
 }
