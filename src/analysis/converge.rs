@@ -81,6 +81,8 @@ pub struct Table {
 
 impl Study {
     pub fn run(&self, world: &World, case: &Case, reporter: &mut dyn Reporter) -> Result<Table> {
+        // All runs must have the same scheme, whatever their tolerance or grid.
+        let case = &case.choosing_as(case)?;
         let schemes = if self.schemes.is_empty() {
             vec![case.scheme.to_string()]
         } else {

@@ -1,5 +1,6 @@
 //! A case file in, a validated [`Case`] out. Nothing later checks it again.
 
+mod auto;
 pub mod examples;
 mod input;
 

@@ -30,7 +30,8 @@ pub fn velocity_slots(axes: [&mut Option<AxisTable>; 4]) -> AxisSlots<'_> {
 pub struct Reader<'a> {
     pub equation: Equation,
 
-    pub reconstruction: Reconstruction,
+    /// None for `auto`, which takes one that fits.
+    pub reconstruction: Option<Reconstruction>,
     pub constants: &'a Constants<'a>,
     /// What paths are relative to.
     pub folder: &'a Path,
@@ -131,7 +132,10 @@ impl Reader<'_> {
             boundary: choose(&boundary_key, &boundary_name, &options)?,
         };
 
-        let (method, fewest) = (self.reconstruction, self.reconstruction.fewest_points());
+        let method = self
+            .reconstruction
+            .unwrap_or(Reconstruction::Weno { order: 3 });
+        let fewest = method.fewest_points();
         if max <= min {
             return Err(Problem::new(
                 &max_key,

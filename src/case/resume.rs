@@ -1,10 +1,35 @@
 //! What a resumed run must share with the stored one.
 
+use super::StepSize;
 use super::{Case, Epsilon};
 use crate::error::{Error, Result};
 use crate::kernels::sweep::reconstruction::USUAL_EPSILON;
 
 impl Case {
+    /// The same case, with the choices of another in place of each `auto`.
+    pub(crate) fn choosing_as(&self, other: &Self) -> Result<Self> {
+        let choices = [
+            format!("scheme.time={}", other.scheme),
+            format!("scheme.space={}", other.method.sweep),
+        ];
+        let open = choices
+            .into_iter()
+            .zip(self.is_automatic)
+            .filter(|(_, is_open)| *is_open);
+        let mut settings: Vec<_> = open.map(|(choice, _)| choice).collect();
+        if let (
+            [true, _],
+            StepSize::Measured {
+                tolerance, phase, ..
+            },
+        ) = (self.is_automatic, self.step)
+        {
+            settings.push(format!("time.tolerance={tolerance:e}"));
+            settings.extend(phase.map(|phase| format!("time.max_phase={phase:e}")));
+        }
+        self.with(&settings)
+    }
+
     /// Takes the `ε` of the run to resume, unless this case asks for another.
     pub(crate) fn inherit_epsilon(&mut self, earlier: &Self) -> Result<()> {
         // Only a run from before the key existed has not stated it.

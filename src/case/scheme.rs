@@ -1,5 +1,6 @@
 //! Checks the numerical method and the step size.
 
+use super::auto;
 use std::fmt;
 
 use super::StepSize;
@@ -18,21 +19,50 @@ const TOLERANCES: std::ops::RangeInclusive<f64> = 1e-14..=0.1;
 /// A history needs a row for every so many radians to show the peaks of a wave.
 const HISTORY_PHASE: f64 = 0.5;
 
-pub fn methods(table: &mut SchemeTable) -> Checked<(TimeScheme, SweepMethod)> {
-    let unknown =
-        |key, name: &str, help| Problem::new(key, format!("unknown value `{name}`"), help);
-    let scheme = TimeScheme::from_name(&table.time)
-        .map_err(|help| unknown("scheme.time", &table.time, help))?;
-    let reconstruction = Reconstruction::from_name(&table.space)
-        .map_err(|help| unknown("scheme.space", &table.space, help))?;
-    (table.time, table.space) = (scheme.to_string(), reconstruction.to_string());
+/// The scheme and the reconstruction, as far as they are not `auto`.
+pub fn given(table: &SchemeTable) -> Checked<(Option<TimeScheme>, Option<Reconstruction>)> {
+    fn read<T>(
+        key: &str,
+        name: &str,
+        from_name: fn(&str) -> Result<T, String>,
+    ) -> Checked<Option<T>> {
+        if name.trim().eq_ignore_ascii_case(auto::NAME) {
+            return Ok(None);
+        }
+        let unknown = |help| {
+            Problem::new(
+                key,
+                format!("unknown value `{name}`"),
+                format!("{help}; or leave it to auto"),
+            )
+        };
+        from_name(name).map(Some).map_err(unknown)
+    }
     Ok((
-        scheme,
-        SweepMethod {
-            positive: table.positive,
-            ..SweepMethod::new(reconstruction)
-        },
+        read("scheme.time", &table.time, TimeScheme::from_name)?,
+        read("scheme.space", &table.space, Reconstruction::from_name)?,
     ))
+}
+
+/// The tolerance of a case, if it has one. With `auto` and no step, the table gets the usual keys.
+pub fn tolerance(
+    table: &mut TimeTable,
+    constants: &Constants,
+    is_auto: bool,
+) -> Checked<Option<f64>> {
+    if is_auto
+        && [&table.tolerance, &table.cfl, &table.dt]
+            .iter()
+            .all(|key| key.is_none())
+    {
+        table.tolerance = Some(Number::Real(auto::TOLERANCE));
+        table.max_phase.get_or_insert(Number::Real(HISTORY_PHASE));
+    }
+    table
+        .tolerance
+        .as_ref()
+        .map(|number| constants.positive("time.tolerance", number))
+        .transpose()
 }
 
 /// Why a scheme cannot take stiff `terms`, if it cannot.
@@ -143,6 +173,11 @@ pub fn step_size(
     let value = first
         .map(|(key, number)| Ok((key, constants.positive(key, number)?)))
         .transpose()?;
+    let phase = table
+        .max_phase
+        .as_ref()
+        .map(|number| constants.positive("time.max_phase", number))
+        .transpose()?;
     let step = match value {
         Some(("time.cfl", cfl)) => StepSize::Cfl(cfl),
         Some(("time.dt", dt)) if end / dt <= MOST_STEPS => StepSize::Fixed(dt),
@@ -153,7 +188,7 @@ pub fn step_size(
         Some((_, tolerance)) if TOLERANCES.contains(&tolerance) => StepSize::Measured {
             tolerance,
             cfl: (scheme.corrections > 0).then(stable_cfl),
-            phase: None,
+            phase,
         },
         Some((key, tolerance)) => {
             let help =
@@ -167,7 +202,7 @@ pub fn step_size(
         None => StepSize::Measured {
             tolerance: if order > 1 { 1e-5 } else { 1e-3 },
             cfl: Some(stable_cfl()),
-            phase: Some(HISTORY_PHASE),
+            phase: phase.or(Some(HISTORY_PHASE)),
         },
     };
     if table.monitor == Some(false) && matches!(step, StepSize::Measured { .. }) {
@@ -176,6 +211,13 @@ pub fn step_size(
             "time.monitor",
             what,
             "give time.dt or time.cfl too, or remove this key",
+        ));
+    }
+    if phase.is_some() && !matches!(step, StepSize::Measured { .. }) {
+        return Err(Problem::new(
+            "time.max_phase",
+            "it caps only a step that the program chooses",
+            "remove it, or give time.tolerance",
         ));
     }
     Ok(step)

@@ -26,6 +26,9 @@ pub struct Case {
     pub(crate) drivers: Vec<Driver>,
     pub(crate) scheme: TimeScheme,
     pub(crate) method: SweepMethod,
+    /// Whether `auto` chose the scheme, and the reconstruction; and what it says of that.
+    pub(super) is_automatic: [bool; 2],
+    pub(crate) reasons: Option<String>,
     pub(crate) epsilon: Epsilon,
     pub(crate) end: f64,
     pub(crate) step: StepSize,

@@ -1,5 +1,6 @@
 //! From the tables of a case file to a [`Case`].
 
+use super::auto;
 use std::path::Path;
 
 use super::input::constants::Constants;
@@ -18,7 +19,7 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
     file.model = equation.name().into();
     let definitions = file.constants.clone();
     let constants = Constants::new(&definitions)?;
-    let (mut scheme, method) = scheme::methods(&mut file.scheme)?;
+    let given = scheme::given(&file.scheme)?;
 
     let folder = source
         .path
@@ -28,7 +29,7 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
 
     let mut reader = Reader {
         equation,
-        reconstruction: method.sweep,
+        reconstruction: given.1,
         constants: &constants,
         folder,
         identity: Vec::new(),
@@ -41,6 +42,10 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         let (space, flow, meshes) = flow::keys::read(&mut reader, &mut file)?;
         (space, Physics::Flow(Box::new(flow)), meshes)
     };
+    let tolerance = scheme::tolerance(&mut file.time, &constants, given.0.is_none())?;
+    let (mut scheme, method, reasons) =
+        auto::choose(&physics, given, file.scheme.positive, tolerance);
+    (file.scheme.time, file.scheme.space) = (scheme.to_string(), method.sweep.to_string());
     physics.refusal(scheme, method).map_or(Ok(()), Err)?;
     if matches!(&physics, Physics::Plasma(plasma) if plasma.magnetic.is_some())
         && scheme.splitting == Splitting::Split6
@@ -125,6 +130,8 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         is_monitored: file.time.monitor != Some(false),
         scheme,
         method,
+        is_automatic: [given.0.is_none(), given.1.is_none()],
+        reasons,
         end,
         step,
         output,

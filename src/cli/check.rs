@@ -63,6 +63,12 @@ pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
             plan.snapshots
         ),
     ];
+    lines.splice(
+        2..2,
+        case.reasons
+            .iter()
+            .map(|reasons| format!("{:17}{reasons}", "")),
+    );
     if let Some(time) = plan.recurrence_time {
         lines.push(format!(
             "recurrence time  {}{}",

@@ -246,10 +246,11 @@ pub struct FlowTable {
 #[derive(Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, default, expecting = "a table")]
 pub struct SchemeTable {
-    /// IDC3J3 has 3 nodes and 3 corrections. Also IDC-Strang3J1 and the like, lie, strang, split4,
-    /// split6, split6-vp.
+    /// auto takes the fastest sound scheme. IDC3J3 has 3 nodes and 3 corrections. Also IDC-Strang3J1
+    /// and the like, lie, strang, split4, split6, split6-vp.
     pub time: String,
-    /// weno3, weno5, weno7, weno9, linear3, linear5, linear7, linear9 or fourier.
+    /// auto; weno or linear of order 3, 5, 7 or 9, as in weno5; monotone5, monotone7, monotone9; or
+    /// fourier.
     pub space: String,
     /// Keeps f from falling below zero. Only for schemes without corrections.
     pub positive: bool,
@@ -283,6 +284,8 @@ pub struct TimeTable {
     pub dt: Option<Number>,
     /// Caps a whole step.
     pub max_dt: Option<Number>,
+    /// Caps a step that the program chooses, in radians of the plasma frequency or of the gyration.
+    pub max_phase: Option<Number>,
     /// With cfl or dt, false drops the probes of the error, and their copy of the state.
     pub monitor: Option<bool>,
 }

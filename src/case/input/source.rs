@@ -251,8 +251,8 @@ fn apply(table: &mut Table, setting: &str) -> Result<(), &'static str> {
         )?;
     }
     let replaced: &[&str] = match path[..] {
-        ["time", "dt"] => &["cfl", "tolerance", "max_dt"],
-        ["time", "cfl"] => &["dt", "tolerance"],
+        ["time", "dt"] => &["cfl", "tolerance", "max_dt", "max_phase"],
+        ["time", "cfl"] => &["dt", "tolerance", "max_phase"],
         ["time", "tolerance"] => &["cfl", "dt"],
         _ => &[],
     };

@@ -24,6 +24,23 @@ impl Plasma {
         self.species.iter().any(Species::is_stiff)
     }
 
+    /// Whether the walls add a field of their own.
+    pub fn is_biased(&self) -> bool {
+        self.walls
+            .iter()
+            .flatten()
+            .any(|wall| !wall.value.is_zero())
+    }
+
+    /// Whether an electric field from outside works on the particles.
+    pub fn is_driven(&self) -> bool {
+        self.is_biased() || self.external.iter().flatten().any(|field| !field.is_zero())
+    }
+
+    pub fn has_forces(&self) -> bool {
+        !self.field.is_absent() || self.is_driven() || self.magnetic.is_some()
+    }
+
     /// Whether particles can leave or enter through a wall.
     pub fn is_open(&self) -> bool {
         self.walls.iter().flatten().any(|wall| !wall.reflects)

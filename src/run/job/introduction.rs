@@ -66,6 +66,7 @@ fn description(simulation: &mut Simulation) -> Vec<String> {
         case.method.sweep,
         exact(case.end)
     )];
+    lines.extend(case.reasons.clone());
     lines.extend(simulation.solver.notes());
     lines
 }

@@ -1,5 +1,6 @@
 //! The job around a simulation: its folder, its files, and what stops it.
 
+mod advice;
 mod drift;
 mod interrupts;
 mod introduction;

@@ -146,6 +146,8 @@ fn load(world: &World, case: &Case, folder: &RunFolder, file: StoredFile) -> Res
         Err(error) if error.kind() == ErrorKind::Storage => return Ok(Content::Damaged(error)),
         described => described?,
     };
+    // If the stored scheme does not even hold for this case, a key that has changed is to blame.
+    let case = &case.choosing_as(&stored).unwrap_or_else(|_| case.clone());
     if !has_state {
         return case.check_continues(&stored).map(|()| Content::NoState);
     }

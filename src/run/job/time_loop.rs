@@ -1,5 +1,6 @@
 //! Steps until the end or an interrupt, and says how it went.
 
+use super::advice;
 use std::time::{Duration, Instant};
 
 use super::Reporter;
@@ -112,16 +113,13 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// What to set for a faster run, if transposes took over a third of this one and halos would
-    /// have served.
-    pub fn advice(&self) -> Option<String> {
-        let share = self.simulation.world.ledger().avoidable_seconds / self.stepping.as_secs_f64();
-        (self.steps > 0 && share > 1.0 / 3.0).then(|| {
-            format!(
-                "transposes took {:.0}% of the steps' time; --set parallel.exchange=halo gives the same results and moves less",
-                100.0 * share
-            )
-        })
+    /// What to set for a faster run.
+    pub fn advice(&mut self) -> impl Iterator<Item = String> {
+        let of_exchange = advice::on_the_exchange(self.simulation, self.stepping.as_secs_f64());
+        of_exchange.into_iter().chain(advice::on_the_scheme(
+            self.simulation,
+            self.options.job_start.elapsed().as_secs_f64(),
+        ))
     }
 
     fn write_summary(&self) -> Result<()> {

@@ -1,0 +1,45 @@
+//! What would make a run faster.
+
+use crate::kernels::sweep::Reconstruction;
+use crate::models;
+use crate::run::simulation::Simulation;
+use crate::run::simulation::control::limits::cap;
+use crate::stepping::{Splitting, TimeScheme};
+
+/// If transposes took over a third of the `seconds` of the steps, and halos would have served.
+pub fn on_the_exchange(simulation: &Simulation, seconds: f64) -> Option<String> {
+    let share = simulation.world.ledger().avoidable_seconds / seconds;
+    (share > 1.0 / 3.0).then(|| format!("transposes took {:.0}% of the steps' time; --set parallel.exchange=halo gives the same results and moves less", 100.0 * share))
+}
+
+/// If the default scheme took long, and `auto` would be several times as fast.
+pub fn on_the_scheme(simulation: &mut Simulation, seconds: f64) -> Option<String> {
+    const LONG: f64 = 10.0;
+    const SEVERAL: f64 = 3.0;
+    let (peaks, frequency) = (simulation.field_peaks(), simulation.solver.frequency(0.0));
+    let case = &simulation.case;
+    let is_default = case.scheme == TimeScheme::idc(Splitting::Lie, 3, 3)
+        && case.method.sweep == Reconstruction::Weno { order: 5 };
+    let auto = (is_default && seconds > LONG)
+        .then(|| case.with(&["scheme.time=auto", "scheme.space=auto"]))?
+        .ok()?;
+    // The radians of a step at the usual tolerance, and how many such steps cost one of IDC3J3.
+    let (phase, cheapness) = match (auto.scheme.splitting, case.plasma()) {
+        (Splitting::Strang, _) => (0.03, 8.0),
+        (_, Some(_)) => (0.3, 2.5),
+        (_, None) => (0.3, 0.7),
+    };
+    let ours = simulation.time() / simulation.steps() as f64;
+    // A step that the CFL number did not set would be no longer with auto.
+    let longest = if ours < 0.5 * cap(case, &peaks) {
+        ours
+    } else {
+        case.max_step.unwrap_or(f64::INFINITY)
+    };
+    let theirs = Some(phase / frequency.hypot(models::of(case).gyration()))
+        .filter(|step| step.is_finite())
+        .unwrap_or(ours);
+    (cheapness * theirs.min(longest) / ours >= SEVERAL).then(|| {
+        "--set scheme.time=auto --set scheme.space=auto --set time.tolerance=1e-6 is likely to be several times as fast".into()
+    })
+}
