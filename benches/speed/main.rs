@@ -292,6 +292,7 @@ fn main() {
     physics::large_steps();
     physics::further_terms();
     physics::probes();
+    physics::monotone();
     physics::rotation();
     yardsticks::python();
     on_two_cores();

@@ -154,3 +154,15 @@ pub fn probes() {
         );
     }
 }
+
+pub fn monotone() {
+    for (space, most) in [("monotone5", 1.0), ("monotone7", 1.2)] {
+        let [work, weno] = [space, "weno5"].map(|space| Work::landau(1024, "lie", space));
+        cost_row(
+            &format!("`{space}` over `weno5`, `lie`, 1024²: relative time"),
+            AtMost(most),
+            &work,
+            &weno,
+        );
+    }
+}

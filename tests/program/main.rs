@@ -5,6 +5,7 @@ mod support;
 
 mod accuracy;
 mod allocation;
+mod auto;
 mod bad_input;
 mod changing_formulas;
 mod collisions;

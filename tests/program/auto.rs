@@ -1,0 +1,167 @@
+//! `auto`, and the monotone sweeps that it takes.
+
+use crate::ranks::assert_same_in_every_way;
+use crate::support::{GAS, Run, Sandbox, assert_near, bundled, finish, largest, start, time_order};
+
+const AUTO: &str = "scheme.time=auto scheme.space=auto";
+const LANDAU: &str = "grid.x.max=4*pi grid.x.points=64 grid.v={min='-2*pi',max='2*pi',points=256} initial.f=(1+cos(x/2)/2)*M";
+
+/// Gkeyll and a spectral solver agree on these energies.
+#[test]
+fn strong_landau_damping_is_right_with_no_step_given() {
+    let exact = [
+        0.664094795,
+        0.376069517,
+        0.304341821,
+        0.074072003,
+        0.114314744,
+        4.27414553e-3,
+        2.03332962e-2,
+        1.46525845e-3,
+        2.21116622e-4,
+        5.71879846e-3,
+    ];
+    let mut simulation = start(
+        GAS,
+        &format!("{LANDAU} {AUTO} time.end=10 output.snapshot_interval=1"),
+    );
+    for (time, energy) in (1..).zip(exact) {
+        while simulation.time() < f64::from(time) {
+            simulation.step().unwrap();
+        }
+        assert_near(
+            simulation.diagnostic("field_energy").unwrap(),
+            energy,
+            3e-5 * exact[9].max(energy),
+        );
+    }
+    assert!(simulation.steps() <= 40);
+}
+
+#[test]
+fn auto_says_what_it_takes_and_is_never_refused() {
+    let sandbox = Sandbox::with_cases();
+    for (settings, choice) in [
+        ("", "split6-vp with monotone7"),
+        (
+            "scheme.positive=true external.Ex=1",
+            "split4 with monotone7",
+        ),
+        (
+            "grid.x.boundary=walls time.tolerance=1e-10 source.loss=1",
+            "strang with monotone5",
+        ),
+        (
+            "grid.x.boundary=walls walls.left.reflect=true walls.right.reflect=true",
+            "split4 with monotone5",
+        ),
+        ("collisions.frequency=1", "strang with monotone7"),
+        ("collisions.frequency=1e-3", "split4 with monotone7"),
+        (
+            "collisions.frequency=1 time.tolerance=1e-9",
+            "IDC3J3 with monotone7",
+        ),
+        (
+            "source.loss=1 time.tolerance=1e-9 scheme.positive=true",
+            "split4 with monotone7",
+        ),
+        ("grid.x.points=4", "split6-vp with weno3"),
+    ] {
+        sandbox
+            .call(0, &format!("check gas.toml {AUTO} {settings}"))
+            .expect(0)
+            .says(&[choice, "auto took", ", since "]);
+    }
+    for case in bundled() {
+        sandbox
+            .call(0, &format!("check @{case} {AUTO} time.dt=0.01"))
+            .expect(0);
+    }
+}
+
+#[test]
+fn a_run_keeps_and_records_its_choice() {
+    let (sandbox, line) = (
+        Sandbox::with_cases(),
+        format!("gas.toml {LANDAU} {AUTO} collisions.frequency=1 output.snapshot_interval=1"),
+    );
+    let unbroken = sandbox.run(0, "unbroken", &format!("{line} time.end=2"));
+    sandbox.run(2, "run", &format!("{line} time.end=1"));
+    sandbox
+        .run(3, "run", &format!("{line} time.end=2 --resume"))
+        .assert_same_bits(&unbroken);
+    sandbox
+        .run(0, "again", "unbroken/case.toml")
+        .assert_same_bits(&unbroken);
+    sandbox.run(
+        0,
+        "run",
+        &format!("{line} time.end=2.01 time.tolerance=1e-9 --resume"),
+    );
+    assert!(sandbox.read("run/case.toml").contains("time = \"strang\""));
+}
+
+#[test]
+fn a_long_run_with_the_default_scheme_points_to_auto() {
+    let sandbox = Sandbox::new();
+    let advice = |settings: &str, code| {
+        let outcome = sandbox.call(
+            0,
+            &format!("run @strong-landau {settings} --threads 1 -o run --overwrite"),
+        );
+        outcome.expect(code).stderr.contains("scheme.time=auto")
+    };
+    assert!(advice("time.end=1e4 --wall-limit 15s", 75));
+    assert!(Run(sandbox.path("run")).summary()["wall_seconds"].as_f64() > Some(10.0));
+    assert!(!advice("time.end=0.1", 0));
+}
+
+#[test]
+fn monotone_sweeps_keep_the_order_of_corrections_and_stay_bounded_with_them() {
+    let coarse = "grid.x.points=32 grid.v.points=64";
+    for space in ["monotone5", "monotone7", "monotone9"] {
+        let order = time_order(
+            "strong-landau",
+            &format!("grid.x.points=48 grid.v.points=128 time.end=0.48 scheme.space={space}"),
+            "f",
+            0.016,
+        );
+        assert_near(order, 4.0, 0.2);
+        let f = finish(
+            "strong-landau",
+            &format!("{coarse} scheme.space={space} time.cfl=0.55 time.end=100"),
+        )
+        .mesh("f")
+        .unwrap();
+        assert!(largest(f.clone()) < 0.6 && largest(-f) < 0.02, "{space}");
+    }
+}
+
+#[test]
+fn monotone_sweeps_serve_walls_positivity_flows_and_six_dimensions() {
+    for (line, end) in [
+        (
+            "@diode grid.x.points=24 grid.v.points=40 scheme.space=monotone5",
+            1.0,
+        ),
+        (
+            "@diode grid.x.points=24 grid.v.points=40 scheme.space=monotone9 scheme.time=strang scheme.positive=true",
+            1.0,
+        ),
+        (
+            "@vortex-patch grid.x.points=40 grid.y.points=37 scheme.space=monotone7 scheme.time=split4 time.dt=0.25",
+            1.0,
+        ),
+        (
+            "@landau-3d3v grid.vx.points=9 grid.vy.points=8 grid.vz.points=8 scheme.space=monotone7 scheme.time=strang time.dt=0.1",
+            0.2,
+        ),
+    ] {
+        assert_same_in_every_way(line, end);
+    }
+    let mut positive = finish(
+        "strong-landau",
+        "grid.x.points=32 grid.v.points=64 scheme.time=split4 time.dt=0.5 scheme.space=monotone7 scheme.positive=true",
+    );
+    assert!(positive.diagnostic("min").unwrap() >= 0.0);
+}
