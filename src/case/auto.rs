@@ -69,7 +69,7 @@ fn spaces(physics: &Physics) -> Vec<Choice<Reconstruction>> {
     let monotone = |order| Reconstruction::Monotone { order };
     let best = match physics {
         Physics::Flow(_) => (monotone(5), "a flow gains nothing from a higher order"),
-        Physics::Plasma(plasma) if plasma.is_open() => {
+        Physics::Plasma(plasma) if plasma.walls.is_some() => {
             (monotone(5), "a wall gains nothing from a higher order")
         }
         Physics::Plasma(_) => (monotone(7), "it is accurate and does not ring"),

@@ -117,7 +117,7 @@ fn sixteen_to_the_sixth_runs_on_two_ranks() {
     let run = sandbox.run(
         2,
         "run",
-        "@landau-3d3v grid.x.points=16 grid.y.points=16 grid.z.points=16 time.end=0.2",
+        "@landau-3d3v grid.x.points=16 grid.y.points=16 grid.z.points=16 scheme.time=strang scheme.space=linear7 time.dt=0.1 time.end=0.2",
     );
     assert_eq!(run.summary()["points"], 1 << 24);
     // Early on, each of the three waves rings at the plasma frequency.
@@ -201,7 +201,7 @@ fn check_plans_a_grid_that_only_a_cluster_can_hold() {
     let plan = Sandbox::new()
         .call(
             0,
-            &format!("check @landau-3d3v {sizes} --ranks 4096 --json"),
+            &format!("check @landau-3d3v {sizes} time.dt=0.1 --ranks 4096 --json"),
         )
         .json();
     assert_eq!(

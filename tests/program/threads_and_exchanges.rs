@@ -199,7 +199,7 @@ fn check_knows_the_traffic_of_every_bundled_case() {
                 .call(0, &format!("check {line} --ranks 3 --json"))
                 .json();
             let line = format!(
-                "{line} time.end={} output.meshes=[\"phi\"] --overwrite",
+                "{line} time.end={} output.meshes=[\"phi\"] output.mesh_intervals={{}} --overwrite",
                 plan["dt"]
             );
             let sent = sandbox.run(3, "run", &line).summary();

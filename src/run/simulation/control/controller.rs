@@ -273,6 +273,9 @@ impl Controller {
                 case,
                 self.within_formulas(now, search.length.min(cap))?.length,
             );
+            // A long step may leap over a relaxation that a landing would end in the middle of.
+            let may_leap = is_fresh && case.physics.is_stiff() && usual > to_landing;
+            let usual = if may_leap { to_landing } else { usual };
             // What was found for a step of about this length stands.
             let has_grown = usual >= 2.0 * probed && probed < to_landing;
             if has_grown || !search.may_grow {

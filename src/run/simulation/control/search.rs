@@ -25,6 +25,8 @@ pub struct Search {
     earlier: Option<f64>,
     /// The last try that failed by an error that was small, and that error.
     failed: Option<[f64; 2]>,
+    /// The try before that, if the last has gained nothing on it.
+    unimproved: Option<f64>,
 }
 
 impl Search {
@@ -38,6 +40,7 @@ impl Search {
             first: length,
             earlier,
             failed: None,
+            unimproved: None,
         }
     }
 
@@ -85,14 +88,16 @@ impl Search {
             .max((2.0 * found.relative_floor(sizes)).min(NOTICEABLE));
         let room = found.room(goal, sizes);
         let error = goal / room;
-        // Near a vacuum an error may be noise, which a shorter step only makes more often.
+        // Near a vacuum an error may be noise, which a shorter step only makes more often. It takes
+        // two such tries to tell that from the hump in the error of a stiff relaxation.
         let futile = self
             .failed
             .filter(|[longer, before]| room < 1.0 && error / probed > 0.8 * before / longer);
-        if let Some([longer, _]) = futile {
+        if let Some(longer) = futile.and(self.unimproved) {
             self.length = longer;
             return true;
         }
+        self.unimproved = futile.map(|[longer, _]| longer);
         if room == 0.0 && may_be_undefined {
             self.length = self.first;
             return true;
