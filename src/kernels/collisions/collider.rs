@@ -36,13 +36,13 @@ pub enum Action {
 
 /// One thread's scratch space.
 pub struct Collider {
-    simd: Simd,
-    operator: Operator,
-    velocities: Velocities,
-    diffusions: Vec<Diffusion>,
-    passes: usize,
-    /// Three copies of as many columns as there are lanes, and the factors of each axis.
-    room: Aligned,
+    pub(super) simd: Simd,
+    pub(super) operator: Operator,
+    pub(super) velocities: Velocities,
+    pub(super) diffusions: Vec<Diffusion>,
+    pub(super) passes: usize,
+    /// Four copies of as many columns as there are lanes, and the factors of each axis.
+    pub(super) room: Aligned,
 }
 
 impl Collider {
@@ -59,7 +59,7 @@ impl Collider {
                 .map(|axis| Diffusion::new(axis.lines))
                 .collect(),
             passes: order / 2 + 1,
-            room: Aligned::zeros((3 * velocity.points() + FACTORS * cells) * simd.lanes()),
+            room: Aligned::zeros((4 * velocity.points() + FACTORS * cells) * simd.lanes()),
             velocities,
         }
     }
@@ -111,23 +111,15 @@ impl<const D: usize> Kernel for OnAxes<'_, '_, D> {
         for first in (0..strengths.len()).step_by(V::LANES) {
             bundle.read_lines(first, 0, 1, f);
             let strength = V::from_first_lanes(&strengths[first..]);
-            let mut gas = Gas::<V, D>::of(math, velocities, f);
-            if let Operator::LenardBernstein { thermal_speed } = collider.operator {
-                gas = gas.in_bath(velocities, thermal_speed);
-            }
-            // Diffusion that must keep such moments would grow without bound.
-            let strength = if collider.operator == Operator::Bgk {
-                strength
-            } else {
-                strength * gas.reality
-            };
-            let lanes = Lanes {
+            let lanes = Lanes::<V, D>::new(
                 math,
+                collider.operator,
                 velocities,
-                diffusions: &collider.diffusions,
-                gas,
+                &collider.diffusions,
+                f,
                 strength,
-            };
+            );
+            let Lanes { gas, strength, .. } = lanes;
             match (collider.operator, action) {
                 (Operator::Bgk, _) => lanes.bgk(action, f, result, spare),
                 (_, Action::Evaluate { .. }) => {
@@ -171,21 +163,55 @@ impl<const D: usize> Kernel for OnAxes<'_, '_, D> {
 }
 
 /// The operator for the columns that are in the lanes.
-struct Lanes<'a, V, const D: usize> {
+pub(super) struct Lanes<'a, V, const D: usize> {
     math: Math,
     velocities: &'a Velocities,
     diffusions: &'a [Diffusion],
-    gas: Gas<V, D>,
-    strength: V,
+    pub gas: Gas<V, D>,
+    pub strength: V,
 }
 
-impl<V: Vector, const D: usize> Lanes<'_, V, D> {
+impl<'a, V: Vector, const D: usize> Lanes<'a, V, D> {
     #[inline(always)]
-    fn bgk(&self, action: Action, f: &[V], result: &mut [V], spare: &mut [V]) {
-        let (one, zero) = (V::from(1.0), V::from(0.0));
+    pub fn new(
+        math: Math,
+        operator: Operator,
+        velocities: &'a Velocities,
+        diffusions: &'a [Diffusion],
+        f: &[V],
+        strength: V,
+    ) -> Self {
+        let mut gas = Gas::of(math, velocities, f);
+        if let Operator::LenardBernstein { thermal_speed } = operator {
+            gas = gas.in_bath(velocities, thermal_speed);
+        }
+        // Diffusion that must keep the moments of mere ripples would grow without bound.
+        let strength = if operator == Operator::Bgk {
+            strength
+        } else {
+            strength * gas.reality
+        };
+        Self {
+            math,
+            velocities,
+            diffusions,
+            gas,
+            strength,
+        }
+    }
+
+    /// The Maxwellian with the moments of `f`.
+    #[inline(always)]
+    pub fn maxwellian(&self, f: &[V], result: &mut [V], spare: &mut [V]) {
         maxwellian::sample(self.math, self.velocities, &self.gas, result, spare);
         self.gas
             .restore(self.math, self.velocities, Outcome::State, f, result);
+    }
+
+    #[inline(always)]
+    fn bgk(&self, action: Action, f: &[V], result: &mut [V], spare: &mut [V]) {
+        let (one, zero) = (V::from(1.0), V::from(0.0));
+        self.maxwellian(f, result, spare);
         let (of_maxwellian, of_departure) = match action {
             Action::Evaluate { .. } => (zero, self.strength.negated()),
             Action::Relax => (one, one / (one + self.strength)),
@@ -209,7 +235,7 @@ impl<V: Vector, const D: usize> Lanes<'_, V, D> {
     }
 
     #[inline(always)]
-    fn drive(&self, axis: usize, strength: V) -> Drive<V> {
+    pub fn drive(&self, axis: usize, strength: V) -> Drive<V> {
         Drive::new(
             &self.velocities.axes[axis],
             strength,
@@ -219,7 +245,7 @@ impl<V: Vector, const D: usize> Lanes<'_, V, D> {
     }
 
     #[inline(always)]
-    fn add_diffusion(&self, f: &[V], out: &mut [V]) {
+    pub fn add_diffusion(&self, f: &[V], out: &mut [V]) {
         for (axis, diffusion) in self.diffusions.iter().enumerate() {
             diffusion.add(self.math, self.drive(axis, self.strength), f, out);
         }

@@ -117,6 +117,24 @@ impl Diffusion {
     /// and two entries of `-U` over the pivot.
     #[inline(always)]
     pub fn factorise<V: Vector>(&self, math: Math, drive: Drive<V>, factors: &mut [V]) {
+        self.factorise_with(
+            math,
+            drive,
+            #[inline(always)]
+            |_| 1.0.into(),
+            factors,
+        );
+    }
+
+    /// The same with a `diagonal` in place of the 1.
+    #[inline(always)]
+    fn factorise_with<V: Vector>(
+        &self,
+        math: Math,
+        drive: Drive<V>,
+        diagonal: impl Fn(usize) -> V,
+        factors: &mut [V],
+    ) {
         // For the two rows above: the inverse pivot, and the negated entries to its right.
         let [mut second, mut first] = [[V::from(0.0); 3]; 2];
         let mut flux = [V::from(0.0); 4];
@@ -124,7 +142,7 @@ impl Diffusion {
             let [a, b, c, d, e] = self.row(math, drive, cell, &mut flux);
             let far = a * second[0];
             let near = math.mul_add(far, second[1], b) * first[0];
-            let diagonal = math.mul_add(far, second[2], c - 1.0.into());
+            let diagonal = math.mul_add(far, second[2], c - diagonal(cell));
             let inverse = V::from(-1.0) / math.mul_add(near, first[1], diagonal);
             let right = math.mul_add(near, first[2], d);
             factors.copy_from_slice(&[far, near, inverse, right * inverse, e * inverse]);
@@ -135,20 +153,48 @@ impl Diffusion {
     /// Solves `y - strength·K y = f` in place.
     #[inline(always)]
     pub fn solve<V: Vector>(&self, math: Math, factors: &[V], f: &mut [V]) {
-        let (stride, factors) = (self.lines.stride, factors.as_chunks::<FACTORS>().0);
         for start in self.lines.starts(f.len()) {
-            let [mut second, mut first] = [V::from(0.0); 2];
-            for (cell, &[far, near, ..]) in factors.iter().enumerate() {
-                let value = &mut f[start + cell * stride];
-                *value = math.mul_add(near, first, math.mul_add(far, second, *value));
-                (second, first) = (first, *value);
-            }
-            [second, first] = [V::from(0.0); 2];
-            for (cell, &[_, _, inverse, near, far]) in factors.iter().enumerate().rev() {
-                let value = &mut f[start + cell * stride];
-                *value = math.mul_add(near, first, math.mul_add(far, second, *value * inverse));
-                (second, first) = (first, *value);
-            }
+            self.solve_line(math, factors, &mut f[start..]);
+        }
+    }
+
+    /// Solves `diagonal·y - strength·K y = f` in place. Each line has a matrix of its own.
+    #[inline(always)]
+    pub fn solve_with<V: Vector>(
+        &self,
+        math: Math,
+        drive: Drive<V>,
+        diagonal: &[V],
+        factors: &mut [V],
+        f: &mut [V],
+    ) {
+        let factors = &mut factors[..FACTORS * self.lines.points];
+        for start in self.lines.starts(f.len()) {
+            self.factorise_with(
+                math,
+                drive,
+                #[inline(always)]
+                |cell| diagonal[start + cell * self.lines.stride],
+                factors,
+            );
+            self.solve_line(math, factors, &mut f[start..]);
+        }
+    }
+
+    #[inline(always)]
+    fn solve_line<V: Vector>(&self, math: Math, factors: &[V], f: &mut [V]) {
+        let (stride, factors) = (self.lines.stride, factors.as_chunks::<FACTORS>().0);
+        let [mut second, mut first] = [V::from(0.0); 2];
+        for (cell, &[far, near, ..]) in factors.iter().enumerate() {
+            let value = &mut f[cell * stride];
+            *value = math.mul_add(near, first, math.mul_add(far, second, *value));
+            (second, first) = (first, *value);
+        }
+        [second, first] = [V::from(0.0); 2];
+        for (cell, &[_, _, inverse, near, far]) in factors.iter().enumerate().rev() {
+            let value = &mut f[cell * stride];
+            *value = math.mul_add(near, first, math.mul_add(far, second, *value * inverse));
+            (second, first) = (first, *value);
         }
     }
 }

@@ -4,6 +4,7 @@ mod collider;
 mod fokker_planck;
 mod gas;
 mod maxwellian;
+mod with_loss;
 
 pub use collider::{Action, Collider, Operator};
 pub use gas::NARROWEST;

@@ -3,15 +3,12 @@
 use super::source::Source;
 use crate::case::{Case, Species};
 use crate::kernels::collisions::Action;
-use crate::models::layout;
+
 use crate::models::sampler::OnSpace;
 use crate::models::vlasov::fields::Components;
 use crate::models::vlasov::transport::Acceleration;
 use crate::parallel::{Operand, Phase, Slab, World};
 use crate::stepping::Span;
-
-/// How closely collisions and a loss that depends on the velocity are solved together.
-const TOLERANCE: f64 = 1e-14;
 
 pub struct Collisions {
     pub frequency: OnSpace,
@@ -44,7 +41,9 @@ impl Collisions {
             None,
             &mut [Operand::update(f)],
             |_, worker, points, bundles| {
-                worker.collide(action, &mut bundles[0], &self.strengths[points.clone()]);
+                worker
+                    .collider()
+                    .apply(action, &mut bundles[0], &self.strengths[points.clone()]);
             },
         );
     }
@@ -67,10 +66,14 @@ impl Collisions {
             |motion, worker, points, bundles| {
                 let (strengths, f) = (&self.strengths[points.clone()], &mut bundles[0]);
                 if !self.follows_the_drift {
-                    worker.collide(Action::Advance { steps }, f, strengths);
+                    worker
+                        .collider()
+                        .apply(Action::Advance { steps }, f, strengths);
                 }
                 motion.kick(&mut worker.sweeper, field, points, f, span.length);
-                worker.collide(Action::Advance { steps }, f, strengths);
+                worker
+                    .collider()
+                    .apply(Action::Advance { steps }, f, strengths);
             },
         );
     }
@@ -81,8 +84,8 @@ enum Coupling {
     None,
     /// A loss that is the same at all velocities only shortens their step.
     Uniform(OnSpace),
-    /// Any other calls for iteration, and for room to keep the right-hand side.
-    Iterated(Slab),
+    /// Any other is solved for with them.
+    Joint,
 }
 
 /// Those of one species.
@@ -111,9 +114,7 @@ impl Terms {
             source: Source::of(world, case, species),
             coupling: match loss {
                 None => Coupling::None,
-                Some(loss) if velocities.clone().any(|axis| loss.uses(axis)) => {
-                    Coupling::Iterated(layout::new_slab(world, &species.unknown))
-                }
+                Some(loss) if velocities.clone().any(|axis| loss.uses(axis)) => Coupling::Joint,
                 Some(loss) => {
                     Coupling::Uniform(OnSpace::with_time_at(&case.space, loss, velocities.end))
                 }
@@ -150,28 +151,31 @@ impl Terms {
 
     pub fn relax(&mut self, species: &mut Acceleration, f: &mut Slab, span: Span) {
         let (time, h) = (span.at(1.0), span.length);
-        if let (Coupling::Iterated(given), Some(source), Some(collisions)) =
-            (&mut self.coupling, &mut self.source, &mut self.collisions)
+        if let (Coupling::Joint, Some(source), Some(collisions)) =
+            (&self.coupling, &mut self.source, &mut self.collisions)
         {
-            // The middle of the loss's range is solved for, and the rest lags by one pass.
-            let middle = 0.5
-                * h
-                * f.world().max([source
-                    .loss
-                    .as_mut()
-                    .map_or(0.0, |loss| loss.at(time).peak())])[0];
-            let passes = (TOLERANCE.ln() / (middle / (1.0 + middle)).ln())
-                .ceil()
-                .max(1.0);
-            std::mem::swap(f, given);
-            f.combine(0.0, std::iter::empty());
-            for _ in 0..passes as usize {
-                source.update(f, Some(given), time, |at| {
-                    (at.other + h * at.gain + (middle - h * at.loss) * at.own) / (1.0 + middle)
-                });
-                collisions.apply(species, f, Action::Relax, time, |_| h / (1.0 + middle));
+            if source.gain.is_some() {
+                source.update(f, None, time, |at| at.own + h * at.gain);
             }
-            return;
+            collisions.set_strengths(time, |_| h);
+            let loss = source.loss.as_mut().expect("a loss").at(time);
+            let operands = &mut [Operand::update(f), Operand::read(loss)];
+            return species.pass_with_workers(
+                Phase::StiffTerms,
+                None,
+                operands,
+                |_, worker, points, bundles| {
+                    let [f, loss] = bundles else {
+                        unreachable!("two operands")
+                    };
+                    worker.collider().relax_with_loss(
+                        f,
+                        loss,
+                        h,
+                        &collisions.strengths[points.clone()],
+                    );
+                },
+            );
         }
         if let Some(source) = &mut self.source {
             source.relax(f, span);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::motion::Motion;
 use crate::case::{Case, Plasma, Species};
 use crate::grid::PerAxis;
-use crate::kernels::collisions::{Action, Collider};
+use crate::kernels::collisions::Collider;
 use crate::kernels::memory::bundle::Bundle;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
@@ -20,11 +20,8 @@ pub struct Worker {
 }
 
 impl Worker {
-    pub fn collide(&mut self, action: Action, f: &mut Bundle, strengths: &[f64]) {
-        self.collider
-            .as_mut()
-            .expect("a species that collides")
-            .apply(action, f, strengths);
+    pub fn collider(&mut self) -> &mut Collider {
+        self.collider.as_mut().expect("a species that collides")
     }
 }
 
