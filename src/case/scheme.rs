@@ -94,8 +94,9 @@ pub enum Epsilon {
 }
 
 impl Epsilon {
-    /// The weights hold its fourth power.
-    const RANGE: std::ops::RangeInclusive<f64> = 1e-72..=1e60;
+    const RANGE: std::ops::RangeInclusive<f64> = 1e-290..=1e290;
+    /// The least, over the square of the data. The weights hold the sixth power of that ratio.
+    const LEAST: f64 = 1e-42;
     /// The amplitudes that the paper's value is meant for.
     const ORDINARY: std::ops::RangeInclusive<f64> = 0.01..=100.0;
 
@@ -123,15 +124,10 @@ impl Epsilon {
     /// For an unknown of this size.
     pub fn at(self, amplitude: f64) -> f64 {
         match self {
-            Self::Absolute(value) => value,
+            Self::Absolute(value) => value.max(Self::LEAST * amplitude * amplitude),
             _ if amplitude == 0.0 || Self::ORDINARY.contains(&amplitude) => USUAL_EPSILON,
             _ => (USUAL_EPSILON * amplitude * amplitude).max(*Self::RANGE.start()),
         }
-    }
-
-    /// Whether an unknown of this size is too small for the default to follow it.
-    pub fn is_too_large_for(self, amplitude: f64) -> bool {
-        !matches!(self, Self::Absolute(_)) && self.at(amplitude) == *Self::RANGE.start()
     }
 }
 

@@ -43,7 +43,7 @@ pub fn read(reader: &mut Reader, table: &FieldTable, space: &Block) -> Checked<F
             return Err(foreign(key, owner.0));
         }
         let value = reader.constants.positive(key, number)?;
-        if !(1e-100..1e100).contains(&value) {
+        if !(1e-250..1e250).contains(&value) {
             return Err(Problem::new(
                 key,
                 format!("{value:e} cannot be computed with"),

@@ -227,6 +227,9 @@ pub struct WenoCoefficients<T, const R: usize> {
     mode_factors: [T; R],
     /// The weights that give the linear reconstruction, relative to the first.
     linear_weights: [T; R],
+    /// Those of the roughness, which is in units that bring `ε` near its usual value. Its powers
+    /// then stay in range for data of any size.
+    mode_weights: [T; R],
     epsilon: T,
 }
 
@@ -263,10 +266,15 @@ impl<const R: usize> Stencil for Weno<R> {
             }
             linear_weights[R - from_last] = linear_weights[R - from_last] * scale;
         });
+        // A power of two changes no bit of the result.
+        let exponent = |value: f64| f64::from_bits(value.to_bits() & f64::INFINITY.to_bits());
+        let (unit, mut mode_weights) = (exponent(USUAL_EPSILON) / exponent(epsilon), [one; R]);
+        unrolled!(for mode in 0..R - 1 => mode_weights[mode] = (MODE_WEIGHTS[mode] * unit).into());
         WenoCoefficients {
             mode_factors,
             linear_weights,
-            epsilon: epsilon.into(),
+            mode_weights,
+            epsilon: (epsilon * unit).into(),
         }
     }
 
@@ -317,7 +325,7 @@ impl<T: Vector, const R: usize> WenoCoefficients<T, R> {
         let (mut slope, mut roughness) = (amplitudes[0], self.epsilon);
         unrolled!(for from_top in 0..R - 1 => {
             let mode = R - 2 - from_top;
-            let weighted = amplitudes[mode] * MODE_WEIGHTS[mode].into();
+            let weighted = amplitudes[mode] * self.mode_weights[mode];
             roughness = math.mul_add(weighted, amplitudes[mode], roughness);
             if mode > 0 {
                 slope = math.mul_add(self.mode_factors[mode], amplitudes[mode], slope);

@@ -3,7 +3,7 @@
 use super::{resolution, seams};
 use crate::case::{Case, Initial, StepSize, Unknown};
 use crate::grid::Axis;
-use crate::kernels::sweep::Reconstruction;
+
 use crate::models;
 use crate::parallel::{Slab, World};
 use crate::run::simulation::control::Formulas;
@@ -44,7 +44,6 @@ pub fn about_the_data(
         warnings.extend(resolution::warnings(world, unknown, slab));
         if world.is_root() {
             warnings.extend(odd_array(unknown, amplitudes[index]));
-            warnings.extend(tiny_for_weno(case, unknown, amplitudes[index]));
         }
     }
     warnings.extend(
@@ -119,15 +118,4 @@ fn odd_array(unknown: &Unknown, amplitude: f64) -> Option<String> {
     Some(format!(
         "{name} has {then}, but the grid has {now}; its values are taken point by point"
     ))
-}
-
-fn tiny_for_weno(case: &Case, unknown: &Unknown, amplitude: f64) -> Option<String> {
-    let is_weno = matches!(case.method.sweep, Reconstruction::Weno { .. });
-    (is_weno && case.epsilon.is_too_large_for(amplitude)).then(|| {
-        format!(
-            "{} is at most {amplitude:.1e}, too small for WENO's weights, so it will ring at \
-             sharp edges; use other units",
-            unknown.key
-        )
-    })
 }

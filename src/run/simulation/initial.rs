@@ -9,8 +9,10 @@ use crate::models::{self, State, layout};
 use crate::parallel::{Slab, World};
 use crate::storage::{DataFile, InputArray};
 
-/// WENO's weights hold the eighth power of the data.
-const LARGEST_VALUE: f64 = 1e33;
+/// Norms and errors hold the squares of the data, and of a small part of them.
+const LARGEST_VALUE: f64 = 1e100;
+const LEAST_PEAK: f64 = 1e-120;
+const MOST_DIGITS: f64 = 300.0;
 
 pub fn state(world: &World, case: &Case, arrays: &[Option<Vec<f64>>]) -> Result<State> {
     let load = |(index, unknown): (usize, &Unknown)| {
@@ -19,12 +21,29 @@ pub fn state(world: &World, case: &Case, arrays: &[Option<Vec<f64>>]) -> Result<
             (Initial::Formula(formula), _) => models::sample(world, unknown, formula, 0.0),
             (Initial::Array(source), _) => read_input(world, case, unknown, source)?,
         };
-        world
-            .agree(check_values(case, unknown, &slab))
-            .map(|()| slab)
+        world.agree(check_values(case, unknown, &slab))?;
+        check_size(case, unknown, world.max([slab.peak()])[0]).map(|()| slab)
     };
     let matrices = case.unknowns().enumerate().map(load);
     Ok(State::new(case, matrices.collect::<Result<_>>()?))
+}
+
+fn check_size(case: &Case, unknown: &Unknown, peak: f64) -> Result<()> {
+    let digits: f64 = unknown
+        .axes()
+        .iter()
+        .map(|axis| axis.length().log10())
+        .sum();
+    let what = if peak == 0.0 {
+        return Ok(());
+    } else if peak < LEAST_PEAK {
+        format!("it is at most {peak:.1e}, too small to compute with")
+    } else if (2.0 * peak.log10() + digits).abs() > MOST_DIGITS {
+        "the integral of its square is beyond the range of a float".into()
+    } else {
+        return Ok(());
+    };
+    Err(case.error_at(&unknown.key, what, "use other units"))
 }
 
 /// Each rank reads its share of an input array.
