@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::case::{Case, Plasma, StepSize, Unknown};
+use crate::case::{Case, StepSize, Unknown};
 use crate::error::{Error, ErrorKind, Result};
 use crate::figures::exact;
 use crate::grid::{Block, Boundary};
@@ -173,6 +173,16 @@ impl Study {
             .1;
         let shortest =
             self.values.iter().copied().fold(f64::INFINITY, f64::min) / REFERENCE_REFINEMENT;
+        let scheme = [
+            TimeScheme::idc(Splitting::Lie, 3, 3),
+            TimeScheme::plain(Splitting::Split4),
+        ]
+        .into_iter()
+        .find(|&scheme| {
+            best.physics.refusal(scheme, best.method).is_none()
+                && !(best.method.positive && scheme.corrections > 0)
+        })
+        .unwrap_or(TimeScheme::plain(Splitting::Strang));
         let overrides = if self.parameter == Parameter::Points {
             self.parameter
                 .overrides(best, self.reference_points()? as f64)
@@ -181,21 +191,13 @@ impl Study {
                 .overrides(best, (shortest / 128.0).max(1e-14))
         } else if best.time_order() >= 4 {
             self.parameter.overrides(best, shortest)
-        } else if best.method.positive {
+        } else if scheme.corrections == 0 {
             [
-                vec![format!(
-                    "scheme.time={}",
-                    if best.plasma().is_some_and(Plasma::is_open) {
-                        "strang"
-                    } else {
-                        "split4"
-                    }
-                )],
+                vec![format!("scheme.time={scheme}")],
                 self.parameter.overrides(best, shortest),
             ]
             .concat()
         } else {
-            let scheme = TimeScheme::idc(Splitting::Lie, 3, 3);
             let speed = || {
                 Simulation::start(world, best).map(|mut start| {
                     models::of(best)

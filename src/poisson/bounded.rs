@@ -68,6 +68,15 @@ impl BoundedPoisson {
         sum + weighted(HALF_CELL, padded.iter().rev()) * spacing / 46080.0
     }
 
+    /// The integral of `values` from wall to wall, as [`Self::solve`] takes it.
+    pub fn integral(axis: &Axis, values: &[f64]) -> f64 {
+        let end = End {
+            fixes_slope: false,
+            is_mirror: false,
+        };
+        Self::new(axis, [end; 2]).integrate(values, [false; 2], &mut vec![0.0; values.len()])
+    }
+
     /// Gives `factor` times `ψ'` and times `ψ`.
     pub fn solve(&mut self, source: &[f64], factor: f64, slope: &mut [f64], value: &mut [f64]) {
         let last_slope = self.integrate(source, self.ends.map(|end| end.is_mirror), slope);

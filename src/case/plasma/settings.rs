@@ -41,6 +41,17 @@ impl Plasma {
         !self.field.is_absent() || self.is_driven() || self.magnetic.is_some()
     }
 
+    /// Whether a force may act at the wall on one `side`. Otherwise the plasma and its image in a
+    /// mirror join smoothly.
+    pub fn has_force_at(&self, side: usize) -> bool {
+        let is_unfielded = self
+            .walls
+            .as_ref()
+            .is_some_and(|walls| walls[side].is_unfielded);
+        let has_field = !is_unfielded && (self.is_biased() || !self.field.is_absent());
+        has_field || self.magnetic.is_some() || self.external[0].is_some()
+    }
+
     /// Whether particles can leave or enter through a wall.
     pub fn is_open(&self) -> bool {
         self.walls.iter().flatten().any(|wall| !wall.reflects)
@@ -118,6 +129,8 @@ pub struct Wall {
     /// Whether `value`, a formula of time, is the field at the wall. Otherwise it is the potential.
     pub fixes_field: bool,
     pub value: Formula,
+    /// Whether the field is known to be zero there.
+    pub is_unfielded: bool,
 }
 
 /// The names of the walls, in their order.

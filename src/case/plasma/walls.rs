@@ -118,6 +118,7 @@ fn wall(
     Ok(Wall {
         reflects,
         fixes_field: table.field.is_some(),
+        is_unfielded: table.field.is_some() && value.is_zero(),
         value,
     })
 }

@@ -15,6 +15,40 @@ use crate::models::{Equations, Row, Solver, State};
 use crate::parallel::{Slab, World};
 use crate::stepping::{Stepper, TimeScheme, oscillation};
 
+/// If a neutral plasma is shut in and has no field at one wall, it has none at the other.
+fn with_field_at_mirrors(world: &World, plasma: &Plasma, state: &State) -> Plasma {
+    let mut plasma = plasma.clone();
+    let is_shut_in = !plasma.is_open() && plasma.species.iter().all(|one| one.source.is_none());
+    if is_shut_in && plasma.walls.iter().flatten().any(|wall| wall.is_unfielded) {
+        let charge = |(one, f): (&Species, &Slab)| {
+            let mut sum = [f.rows().flat_map(|row| f.row(row)).sum::<f64>()];
+            world.sum(&mut sum);
+            one.charge * one.velocity().cell_volume() * sum[0]
+        };
+        let fixed = plasma
+            .field
+            .background
+            .iter()
+            .map(|formula| OnSpace::new(plasma.space(), formula).at(0.0).iter().sum());
+        let charges: Vec<f64> = plasma
+            .species
+            .iter()
+            .zip(state.iter())
+            .map(charge)
+            .chain(fixed)
+            .collect();
+        let gross: f64 = charges.iter().map(|charge| charge.abs()).sum();
+        if charges.iter().sum::<f64>().abs() < 1e-7 * gross {
+            plasma
+                .walls
+                .iter_mut()
+                .flatten()
+                .for_each(|wall| wall.is_unfielded = true);
+        }
+    }
+    plasma
+}
+
 impl Equations for Plasma {
     fn check(&self, world: &World, case: &Case) -> Result<()> {
         let on_space = |formula| OnSpace::new(&case.space, formula);
@@ -84,7 +118,7 @@ impl Equations for Plasma {
 
     fn solver(&self, world: &World, case: &Case, state: State) -> Box<dyn Solver> {
         Box::new(Stepper::new(
-            Vlasov::new(world, case, self),
+            Vlasov::new(world, case, &with_field_at_mirrors(world, self, &state)),
             case.scheme,
             state,
         ))
@@ -171,7 +205,6 @@ impl Equations for Plasma {
     fn loss_warning(&self, first: Row, last: Row) -> Option<String> {
         let mut leaky = self.species.iter().filter(|species| {
             species.source.is_none()
-                && !self.is_open()
                 && species
                     .velocity()
                     .axes
@@ -180,7 +213,14 @@ impl Equations for Plasma {
         });
         leaky.find_map(|species| {
             let column = format!("mass{}", species.unknown.suffix);
-            let loss = (first.get(&column)? - last.get(&column)?) / gross_mass(species, first)?;
+            let accounted = |row: Row| {
+                let lost = SIDES
+                    .iter()
+                    .filter_map(|side| row.get(&format!("lost_{side}{}", species.unknown.suffix)));
+                Some(row.get(&column)? + species.mass * lost.sum::<f64>())
+            };
+            let gross = gross_mass(species, first)?.max(gross_mass(species, last)?);
+            let loss = (accounted(first)? - accounted(last)?) / gross;
             (loss > SIGNIFICANT_AT_EDGE).then(|| {
                 format!("{loss:.1e} of the {column} has left through the velocity edge; {WIDEN}")
             })

@@ -6,6 +6,7 @@ use crate::grid::{Axis, Block, Boundary};
 use crate::kernels::memory::lines::Lines;
 use crate::models::layout;
 use crate::parallel::{Slab, World};
+use crate::poisson::bounded::BoundedPoisson;
 use crate::storage::DataFile;
 
 /// The points of the polynomial that interpolates.
@@ -109,6 +110,15 @@ fn weights(old: &Axis, new: &Axis) -> Vec<Vec<(usize, f64)>> {
     (0..new.points).map(of_point).collect()
 }
 
+/// Between walls a plain sum has order 2 only, and keeping it would change the net charge.
+fn integral(axis: &Axis, line: &[f64]) -> f64 {
+    if axis.boundary == Boundary::Walls {
+        BoundedPoisson::integral(axis, line)
+    } else {
+        line.iter().sum::<f64>() * axis.spacing()
+    }
+}
+
 /// `values` are blocks of the shape `old`, one after the other.
 fn interpolate(mut values: Vec<f64>, old: &Block, new: &Block, lowest: f64) -> Vec<f64> {
     let mut shape = old.clone();
@@ -130,14 +140,17 @@ fn interpolate(mut values: Vec<f64>, old: &Block, new: &Block, lowest: f64) -> V
                     .max(lowest);
             }
             // What the interpolation has missed of the integral is spread in proportion to the values.
-            let lack = (0..old.points).map(cell).sum::<f64>() * old.spacing() / new.spacing()
-                - line.iter().sum::<f64>();
-            let size: f64 = line.iter().map(|value| value.abs()).sum();
+            let given: Vec<_> = (0..old.points).map(cell).collect();
+            let sizes: Vec<_> = line.iter().map(|value| value.abs()).collect();
+            let (lack, size) = (
+                integral(old, &given) - integral(new, &line),
+                integral(new, &sizes),
+            );
             for (cell, value) in line.iter().enumerate() {
                 let share = if size > 0.0 {
                     value.abs() / size
                 } else {
-                    1.0 / new.points as f64
+                    1.0 / new.length()
                 };
                 result[target + cell * from.stride] = value + lack * share;
             }

@@ -66,9 +66,9 @@ impl FieldSolver {
                 law.screening,
             ))),
             Some(walls) => {
-                let ends = walls.each_ref().map(|wall| End {
-                    fixes_slope: wall.fixes_field,
-                    is_mirror: wall.reflects,
+                let ends = [0, 1].map(|side| End {
+                    fixes_slope: walls[side].fixes_field,
+                    is_mirror: walls[side].reflects && !plasma.has_force_at(side),
                 });
                 Poisson::Bounded(
                     BoundedPoisson::new(&space.axes[0], ends),

@@ -70,7 +70,7 @@ fn invariants(case: Option<&Case>, first: Row) -> Vec<Invariant> {
         .filter(is_kept)
         .map(|name| Invariant::new(name, size(name)));
     let mass = (!is_fed).then(|| Invariant::new("mass", mass));
-    let energy = (!is_fed && !is_heated)
+    let energy = (!is_fed && !is_heated && !plasma.is_some_and(Plasma::is_driven))
         .then(|| Invariant::new("total_energy", energy).telling(is_undriven));
     mass.into_iter().chain(energy).chain(norms).collect()
 }

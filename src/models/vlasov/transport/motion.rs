@@ -26,7 +26,8 @@ impl Motion {
     pub fn new(case: &Case, plasma: &Plasma, species: &Species) -> Self {
         let gyration = Gyration::of(plasma, species);
         let is_forced = |(axis, external): (usize, &Option<_>)| {
-            let is_induced = axis < case.space.dimensions() && !plasma.field.is_absent();
+            let is_induced =
+                axis < case.space.dimensions() && (!plasma.field.is_absent() || plasma.is_biased());
             let is_turned = axis < 2 && gyration.is_some();
             species.charge != 0.0 && (is_induced || is_turned || external.is_some())
         };

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use crate::case::{Case, Plasma, Species};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
-use crate::kernels::sweep::walls::{Outside, WallSweeper};
+use crate::kernels::sweep::walls::{KNOWN, Outside, WallSweeper};
 use crate::models::Norms;
 use crate::models::sampler::OnSpace;
 use crate::parallel::{Counts, Partition, RowTotals, Slab, World};
@@ -28,6 +28,7 @@ pub struct Walls {
     world: World,
     rows: Partition,
     reflects: [bool; 2],
+    is_kinked: [bool; 2],
     inflows: [Option<OnSpace>; 2],
     /// The largest `Σ|speed|·|f|` and `Σ|speed|·f²` of an inflow in this step.
     intake: [f64; 2],
@@ -83,6 +84,7 @@ impl Walls {
             world: world.clone(),
             rows,
             reflects,
+            is_kinked: [0, 1].map(|side| species.charge != 0.0 && plasma.has_force_at(side)),
             inflows: species
                 .inflows
                 .each_ref()
@@ -151,7 +153,8 @@ impl Walls {
             return;
         }
         // The margin covers a shift that rounds up to a whole number.
-        *width = self.reach + (self.fastest * span.length.abs() * (1.0 + 1e-12)) as usize;
+        *width =
+            KNOWN.max(self.reach + (self.fastest * span.length.abs() * (1.0 + 1e-12)) as usize);
         self.own_edges.clear();
         for row in f.rows().map(|row| f.row(row)) {
             self.own_edges
@@ -174,7 +177,12 @@ impl Walls {
         } = &self.slots[slot];
         let outside = [0, 1].map(|side| match &inflows[side] {
             _ if self.reflects[side] => {
-                Outside::Mirror(&edges[(2 * self.opposites[row] + side) * width..][..*width])
+                let opposite = &edges[(2 * self.opposites[row] + side) * width..][..*width];
+                if self.is_kinked[side] {
+                    Outside::KinkedMirror(opposite)
+                } else {
+                    Outside::Mirror(opposite)
+                }
             }
             [start, end] if !start.is_empty() => Outside::Inflow([start[row], end[row]]),
             _ => Outside::Nothing,
