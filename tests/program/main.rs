@@ -20,6 +20,8 @@ mod flows;
 mod magnetic_field;
 mod manual;
 mod measured_errors;
+mod mixed;
+mod pairings;
 mod pictures;
 mod plasma_physics;
 mod ranks;

@@ -1,0 +1,382 @@
+//! Small random cases that mix all features, and what must hold for any case.
+//!
+//! `VLASOV_IDC_MIXED_CASES` gives the range of seeds, such as `0..500`.
+
+use fastrand::Rng;
+use ndarray::ArrayD;
+use vlasov_idc::{Case, Simulation};
+
+use crate::support::{Sandbox, largest, largest_distance, mean_distance};
+
+/// A case in units of time `T`, length `L` and of its unknown, `F`.
+struct Drawn {
+    text: String,
+    meshes: Vec<&'static str>,
+    /// Whether `mass` and what walls have lost add up to a constant.
+    is_balanced: bool,
+    is_flow: bool,
+}
+
+fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
+    choices[rng.usize(..choices.len())]
+}
+
+fn sometimes(rng: &mut Rng, chance: f64, lines: &[&str]) -> String {
+    if rng.f64() < chance {
+        format!("{}\n", pick(rng, lines))
+    } else {
+        String::new()
+    }
+}
+
+fn draw_scheme(rng: &mut Rng) -> String {
+    let times = [
+        "IDC3J3",
+        "IDC2J1",
+        "IDC-Strang3J1",
+        "lie",
+        "strang",
+        "split4",
+        "split6",
+        "auto",
+    ];
+    let spaces = [
+        "weno3",
+        "weno5",
+        "weno7",
+        "linear5",
+        "linear7",
+        "monotone5",
+        "monotone7",
+        "monotone9",
+        "fourier",
+        "auto",
+    ];
+    let steps = [
+        "time.cfl = 0.3",
+        "time.tolerance = 1e-4",
+        "time.dt = '0.013*T'",
+    ];
+    format!(
+        "scheme.time = '{}'\nscheme.space = '{}'\nscheme.epsilon = '1e-6*F^2'\ntime.end = '0.5*T'\n{}{}{}",
+        pick(rng, &times),
+        pick(rng, &spaces),
+        sometimes(rng, 0.1, &["scheme.positive = true"]),
+        sometimes(rng, 0.6, &steps),
+        sometimes(rng, 0.3, &["parallel.exchange = 'halo'"]),
+    )
+}
+
+fn draw_flow(rng: &mut Rng) -> Drawn {
+    let mut text = "model = 'euler'
+constants = { T = 1, L = 1, F = '1/T' }
+grid.x = { min = 0, max = '2*pi*L', points = 24 }
+grid.y = { min = 0, max = '2*pi*L', points = 20 }
+initial.omega = 'F*(sin(x/L + 0.3)*cos(y/L + 0.1) + 0.4*cos(2*y/L + x/L + 1))'
+"
+    .to_owned();
+    text += &draw_scheme(rng);
+    text += &sometimes(
+        rng,
+        0.4,
+        &[
+            "flow.viscosity = '0.05*L^2/T'",
+            "flow.viscosity = '1e-3*L^4/T'\nflow.viscosity_order = 2",
+        ],
+    );
+    text += &sometimes(rng, 0.3, &["flow.drag = '0.5/T'"]);
+    text += &sometimes(
+        rng,
+        0.4,
+        &[
+            "flow.forcing = 'F/T*sin(y/L)*cos(3*t/T)'",
+            "flow.forcing = 'F/T*sin(x/L)*(t > 0.21*T)'",
+        ],
+    );
+    text += &sometimes(rng, 0.2, &["flow.mean_velocity = ['0.5*L/T', '-L/T']"]);
+    Drawn {
+        text,
+        meshes: vec!["omega"],
+        is_balanced: false,
+        is_flow: true,
+    }
+}
+
+fn draw_plasma(rng: &mut Rng) -> Drawn {
+    let (has_walls, has_two_axes) = (rng.bool(), rng.f64() < 0.2);
+    let mut text = format!(
+        "model = 'vlasov-poisson'
+constants = {{ T = 1, L = 1, F = 1, V = 'L/T', N = 'F*V^{}' }}
+grid.x = {{ min = 0, max = '4*pi*L', points = {}{} }}
+",
+        1 + u8::from(has_two_axes),
+        pick(rng, &[24, 27, 32]),
+        if has_walls {
+            ", boundary = 'walls'"
+        } else {
+            ""
+        },
+    );
+    text += &draw_scheme(rng);
+    let (axes, v, bell): (&[_], _, _) = if has_two_axes {
+        (&["vx", "vy"], "vx", "F*exp(-(vx^2 + vy^2)/V^2/2)/(2*pi)")
+    } else {
+        (&["v"], "v", "F*exp(-(v/V)^2/2)/sqrt(2*pi)")
+    };
+    text += pick(
+        rng,
+        &[
+            "field.permittivity = '3*N*T^2'\n",
+            "field.permittivity = '3*N*T^2'\n",
+            "field.kind = 'none'\n",
+            "field.kind = 'gravity'\nfield.G = '0.02/(N*T^2)'\n",
+        ],
+    );
+    text += &sometimes(
+        rng,
+        0.3,
+        &[
+            "external.Ex = '0.3*V/T*sin(x/L/2 - t/T)'",
+            "external.Ex = '0.5*V/T*(t > 0.21*T)'",
+        ],
+    );
+    if has_two_axes {
+        text += &sometimes(
+            rng,
+            0.7,
+            &[
+                "external.Bz = '1/T'",
+                "external.Bz = '(1 + 0.3*cos(x/L/2))/T'",
+            ],
+        );
+    }
+    if has_walls {
+        text += &sometimes(
+            rng,
+            0.4,
+            &[
+                "walls.left.field = 0",
+                "walls.left.potential = '2*V^2'",
+                "walls.right.potential = 'V^2*sin(t/T)'",
+            ],
+        );
+        for side in ["left", "right"] {
+            let inflow = format!("walls.{side}.inflow = {{ e = '{bell}*(1 + 0.5*sin(t/T))' }}");
+            text += &sometimes(
+                rng,
+                0.75,
+                &[
+                    &inflow,
+                    &format!("walls.{side}.reflect = true"),
+                    &format!("walls.{side}.reflect = true"),
+                ],
+            );
+        }
+    }
+    let (count, mut is_balanced) = (1 + usize::from(rng.f64() < 0.3), true);
+    for (name, charge, mass) in [("e", -1, 1), ("i", 1, 4)].into_iter().take(count) {
+        text += &format!("[species.{name}]\nmass = {mass}\n");
+        if !text.contains("gravity") {
+            text += &format!("charge = {charge}\n");
+        }
+        for axis in axes {
+            text += &format!(
+                "{axis} = {{ min = '-7*V', max = '7*V', points = {} }}\n",
+                if has_two_axes { 24 } else { 40 }
+            );
+        }
+        let shapes = [
+            "(1 + 0.3*cos(x/L/2))",
+            "exp(-(x/L - 6)^2/4)",
+            "(1 + 0.2*sin(x/L/2)*tanh(W))",
+        ];
+        text += &format!("f = '{bell}*{}'\n", pick(rng, &shapes));
+        if rng.f64() < 0.4 {
+            text += &format!(
+                "collisions.frequency = '{}/T'\n",
+                pick(rng, &["0.1", "(2 + cos(x/L/2))", "1e3"])
+            );
+            text += &sometimes(
+                rng,
+                0.6,
+                &[
+                    "collisions.operator = 'bgk'",
+                    "collisions.operator = 'lenard-bernstein'\ncollisions.thermal_speed = 'V'",
+                ],
+            );
+        }
+        let gain = format!("source.gain = '{bell}*exp(-(x/L - 6)^2/2)*(1 + sin(t/T))/T'");
+        let source = sometimes(rng, 0.2, &[&gain])
+            + &sometimes(
+                rng,
+                0.25,
+                &[
+                    "source.loss = '0.5/T'",
+                    "source.loss = '0.2*W^2/T'",
+                    "source.loss = '1e8*(abs(W) > 4.1)/T'",
+                ],
+            );
+        is_balanced &= source.is_empty();
+        text += &source;
+    }
+    Drawn {
+        text: text.replace('W', &format!("({v}/V)")),
+        meshes: ["f_e", "f_i"][..count].to_vec(),
+        is_balanced,
+        is_flow: false,
+    }
+}
+
+/// A pairing that is refused is drawn anew.
+fn draw(rng: &mut Rng) -> Drawn {
+    loop {
+        let drawn = if rng.f64() < 0.15 {
+            draw_flow(rng)
+        } else {
+            draw_plasma(rng)
+        };
+        match Case::parse(&drawn.text, &[]) {
+            Ok(_) => return drawn,
+            Err(error) => assert!(error.to_string().contains("help: "), "{error}"),
+        }
+    }
+}
+
+fn require(holds: bool, fault: impl FnOnce() -> String) -> Result<(), String> {
+    if holds { Ok(()) } else { Err(fault()) }
+}
+
+impl Drawn {
+    /// The mass of each species with what it has lost, or none where that may change.
+    fn masses(&self, run: &mut Simulation) -> Vec<f64> {
+        let species = self
+            .meshes
+            .iter()
+            .zip([1.0, 4.0])
+            .filter(|_| self.is_balanced);
+        let total = |(mesh, mass): (&&str, f64)| {
+            let [inside, left, right] = ["mass", "lost_left", "lost_right"]
+                .map(|name| run.diagnostic(&format!("{name}{}", &mesh[1..])));
+            inside.unwrap() + mass * (left.unwrap_or(0.0) + right.unwrap_or(0.0))
+        };
+        species.map(total).collect()
+    }
+
+    /// The unknowns at the end, if the run gets there with its mass.
+    fn solve(&self, settings: &[String]) -> Result<Vec<ArrayD<f64>>, String> {
+        let fault = |error| format!("with {settings:?}: {error}");
+        let overrides: Vec<_> = settings.iter().map(String::as_str).collect();
+        let mut run =
+            Simulation::new(&Case::parse(&self.text, &overrides).map_err(fault)?).map_err(fault)?;
+        let first = self.masses(&mut run);
+        while !run.is_finished() {
+            run.step().map_err(fault)?;
+        }
+        for (first, last) in first.iter().zip(self.masses(&mut run)) {
+            require((last / first - 1.0).abs() < 1e-11, || {
+                format!("with {settings:?} the mass goes from {first} to {last}")
+            })?;
+        }
+        Ok(self
+            .meshes
+            .iter()
+            .map(|name| run.mesh(name).unwrap())
+            .collect())
+    }
+
+    fn holds_in_other_units(&self, rng: &mut Rng) -> Result<(), String> {
+        let (time, length) = (rng.i32(-20..=20), rng.i32(-20..=20));
+        let size = if self.is_flow {
+            -time
+        } else {
+            rng.i32(-79..=80)
+        };
+        let units = [("T", time), ("L", length), ("F", size)]
+            .map(|(name, power)| format!("constants.{name}=1e{power}"));
+        for (plain, scaled) in self.solve(&[])?.iter().zip(self.solve(&units)?) {
+            let error = largest_distance(plain, &(scaled / 10f64.powi(size)))
+                / largest(plain.iter().copied());
+            require(error < 1e-10, || {
+                format!("{units:?} change it by {error:e}")
+            })?;
+        }
+        Ok(())
+    }
+
+    /// The case's scheme and another come closer as the step shrinks, until the grid parts them.
+    fn agrees_with_another_scheme(&self) -> Result<(), String> {
+        let other = if self.text.contains("'strang'") {
+            "lie"
+        } else {
+            "strang"
+        };
+        let distance = |dt: f64, lines: [&str; 2]| {
+            let [ours, theirs] = lines.map(|line| {
+                let settings: Vec<_> = format!("time.dt={dt} {line}")
+                    .split_whitespace()
+                    .map(String::from)
+                    .collect();
+                self.solve(&settings)
+            });
+            let relative = |(a, b): (&ArrayD<f64>, ArrayD<f64>)| {
+                mean_distance(a, &b) / a.abs().mean().unwrap()
+            };
+            Ok::<_, String>(largest(ours?.iter().zip(theirs?).map(relative)))
+        };
+        let theirs = format!("scheme.time={other}");
+        let [long, short] = [
+            distance(0.03, ["", &theirs])?,
+            distance(0.0075, ["", &theirs])?,
+        ];
+        let sharper = if self.text.contains("'linear7'") {
+            "linear9"
+        } else {
+            "linear7"
+        };
+        let grid = distance(
+            0.0075,
+            [&theirs, &format!("{theirs} scheme.space={sharper}")],
+        )?;
+        // In a flow the speed varies along a line, and sweeps and derivatives treat that differently.
+        let least = if self.is_flow { 1e-3 } else { 1e-4 };
+        require(
+            short < (0.6 * long).min(0.01).max(5.0 * grid).max(least),
+            || {
+                format!(
+                    "it is {long:e} and then {short:e} from {other}, and the grid errs by {grid:e}"
+                )
+            },
+        )
+    }
+
+    fn has_the_same_bits_on(&self, ranks: usize) {
+        let sandbox = Sandbox::new();
+        sandbox.write("mixed.toml", &self.text);
+        sandbox
+            .run(1, "one", "mixed.toml")
+            .assert_same_bits(&sandbox.run(ranks, "several", "mixed.toml"));
+    }
+}
+
+#[test]
+fn any_mix_of_features_keeps_its_mass_its_bits_and_its_result_in_other_units() {
+    let seeds = std::env::var("VLASOV_IDC_MIXED_CASES").unwrap_or("0..40".into());
+    let (first, end) = seeds.split_once("..").expect("a range such as 0..500");
+    let mut faults = 0;
+    for seed in first.parse::<u64>().unwrap()..end.parse().unwrap() {
+        let mut rng = Rng::with_seed(seed);
+        let drawn = draw(&mut rng);
+        let outcome = drawn
+            .holds_in_other_units(&mut rng)
+            .and_then(|()| drawn.agrees_with_another_scheme())
+            .and_then(|()| {
+                std::panic::catch_unwind(|| drawn.has_the_same_bits_on(2 + seed as usize % 2))
+                    .map_err(|_| "its bits depend on the ranks".into())
+            });
+        if let Err(fault) = outcome {
+            println!("# seed {seed}: {fault}\n{}", drawn.text);
+            faults += 1;
+        }
+    }
+    assert_eq!(faults, 0);
+}
