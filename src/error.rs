@@ -61,6 +61,11 @@ impl Error {
         self.kind
     }
 
+    /// Whether it quotes an error of the operating system, which says nothing about a file's contents.
+    pub(crate) fn is_of_the_system(&self) -> bool {
+        self.message.contains("(os error ")
+    }
+
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         Self {
             kind,

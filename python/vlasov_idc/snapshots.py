@@ -35,7 +35,8 @@ class Snapshot(Mapping[str, xr.DataArray]):
                     record.attrs[key] for key in ("axisLabels", "gridGlobalOffset", "gridSpacing")
                 )
                 for mesh, dataset in parts.items():
-                    axes = zip(labels, starts, spacings, dataset.shape, strict=True)
+                    firsts = starts + spacings * dataset.attrs["position"]
+                    axes = zip(labels, firsts, spacings, dataset.shape, strict=True)
                     self._axes[mesh] = {
                         label.decode(): start + spacing * np.arange(count)
                         for label, start, spacing, count in axes

@@ -1,5 +1,7 @@
 //! The difference between two snapshots, read in pieces.
 
+use crate::parallel::World;
+use crate::run::verify;
 use std::path::Path;
 
 use serde::Serialize;
@@ -24,6 +26,9 @@ pub struct Difference {
 /// file.
 pub fn difference(paths: [&Path; 2], mesh: Option<&str>) -> Result<Difference> {
     let [first, second] = [DataFile::open(paths[0])?, DataFile::open(paths[1])?];
+    paths
+        .iter()
+        .try_for_each(|path| verify(&World::alone(), path))?;
     let meshes = match (first.mesh_names(), mesh) {
         (Ok(names), _) => select(&first, names, mesh, paths[0])?,
         (Err(_), Some(dataset)) => vec![dataset.to_owned()],

@@ -20,7 +20,13 @@ pub(super) fn failed_write(error: hdf5::Error) -> io::Error {
 /// The system's own error, where HDF5 quotes one.
 pub(super) fn plain_cause(error: hdf5::Error) -> io::Error {
     let text = error.to_string();
-    let number = text
+    let frames = error.stack();
+    let details: String = frames
+        .iter()
+        .flat_map(|frames| frames.iter().map(|frame| frame.desc()))
+        .chain([&*text])
+        .collect();
+    let number = details
         .split("errno = ")
         .nth(1)
         .and_then(|rest| rest.split(',').next()?.parse().ok());

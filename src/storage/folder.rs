@@ -14,6 +14,8 @@ use crate::error::{FileContext, Result};
 const PARTIAL: &str = ".partial";
 /// Marks a damaged file that a resumed run has passed over.
 const DAMAGED: &str = ".damaged";
+/// Marks results that lie beyond the state from which a run went on, and that it may not compute again.
+const SUPERSEDED: &str = ".superseded";
 const CHECKPOINTS_KEPT: usize = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -103,7 +105,10 @@ impl RunFolder {
         });
         for series in [Series::Snapshots, Series::Checkpoints] {
             let is_own = |suffix: &str| {
-                suffix.is_empty() || suffix == DAMAGED || suffix.starts_with(PARTIAL)
+                suffix.is_empty()
+                    || suffix == DAMAGED
+                    || suffix.starts_with(SUPERSEDED)
+                    || suffix.starts_with(PARTIAL)
             };
             files.extend(
                 entries(&self.series(series))?
@@ -161,6 +166,25 @@ impl RunFolder {
     pub fn set_aside(&self, file: StoredFile) -> Result<()> {
         let path = self.file(file);
         fs::rename(&path, with_suffix(&path, DAMAGED)).cannot("rename", &path)
+    }
+
+    /// Moves sound snapshots out of the series, and keeps a copy of the history that goes with them.
+    pub fn supersede(&self, files: &[StoredFile]) -> Result<()> {
+        let free_name = |path: &Path| {
+            let names = (1..).map(|count| with_suffix(path, &format!("{SUPERSEDED}-{count}")));
+            names
+                .into_iter()
+                .find(|name| !name.exists())
+                .expect("endless")
+        };
+        let history = self.history();
+        if !files.is_empty() && history.exists() {
+            fs::copy(&history, free_name(&history)).cannot("copy", &history)?;
+        }
+        files
+            .iter()
+            .map(|&file| self.file(file))
+            .try_for_each(|path| fs::rename(&path, free_name(&path)).cannot("rename", &path))
     }
 
     pub fn remove_old_checkpoints(&self) -> Result<()> {

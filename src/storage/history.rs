@@ -79,7 +79,8 @@ impl HistoryWriter {
     /// Goes on after `step`, dropping later rows. Also gives the rows that are kept.
     pub fn resume(path: &Path, columns: &[String], step: u64) -> Result<(Self, Vec<Vec<f64>>)> {
         let Some(mut history) = path
-            .exists()
+            .try_exists()
+            .cannot("read", path)?
             .then(|| History::read(path))
             .transpose()?
             .filter(|history| !history.columns.is_empty())

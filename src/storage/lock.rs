@@ -4,6 +4,7 @@
 use std::fs::{File, TryLockError};
 use std::io;
 use std::os::fd::AsRawFd;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::RunFolder;
@@ -14,7 +15,7 @@ const PATIENCE: Duration = Duration::from_secs(2);
 
 pub struct Lock {
     _file: File,
-    /// Why the folder could not be locked, if its file system has no locks.
+    /// Why the folder could not be locked, if its file system has no locks that all nodes see.
     pub unsupported: Option<io::Error>,
 }
 
@@ -57,6 +58,35 @@ fn try_lock(file: &File) -> Result<(), TryLockError> {
     )
 }
 
+fn holds_on_one_node(folder: &Path) -> Option<io::Error> {
+    let mounts = std::fs::read_to_string("/proc/self/mounts").ok()?;
+    let cause = local_locks(&mounts, &folder.canonicalize().ok()?)?;
+    Some(io::Error::other(format!(
+        "with {cause}, a lock may hold on one node only"
+    )))
+}
+
+/// What in a table of `mounts` keeps the locks of a `folder` from other nodes.
+fn local_locks<'a>(mounts: &'a str, folder: &Path) -> Option<&'a str> {
+    let entries = mounts
+        .lines()
+        .map(|line| line.split(' ').collect::<Vec<_>>());
+    let mount = entries
+        .filter(|entry| entry.len() > 3 && folder.starts_with(entry[1]))
+        .max_by_key(|entry| entry[1].len())?;
+    let is_local = |word: &&str| {
+        [
+            "beegfs",
+            "localflock",
+            "nolock",
+            "local_lock=all",
+            "local_lock=posix",
+        ]
+        .contains(word)
+    };
+    mount[3].split(',').chain([mount[2]]).find(is_local)
+}
+
 impl Lock {
     pub fn acquire(folder: &RunFolder) -> Result<Self> {
         let path = folder.path.join(".lock");
@@ -72,7 +102,7 @@ impl Lock {
                 Ok(()) => {
                     return Ok(Self {
                         _file: file,
-                        unsupported: None,
+                        unsupported: holds_on_one_node(&folder.path),
                     });
                 }
                 Err(TryLockError::Error(cause)) => {
@@ -93,5 +123,28 @@ impl Lock {
                 }
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn mounts_whose_locks_stay_on_a_node_are_known() {
+        let mounts = "disk / ext4 rw 0 0\nmgs:/a /work lustre rw,localflock 0 0\n\
+                      mgs:/b /work/safe lustre rw,flock 0 0\nbeegfs_nodev /scratch beegfs rw 0 0";
+        let causes = [
+            "/home",
+            "/work/run",
+            "/work/safe/run",
+            "/workshop",
+            "/scratch/run",
+        ]
+        .map(|folder| local_locks(mounts, Path::new(folder)));
+        assert_eq!(
+            causes,
+            [None, Some("localflock"), None, None, Some("beegfs")]
+        );
     }
 }

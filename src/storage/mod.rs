@@ -1,5 +1,6 @@
 //! Files. This is the only module that names HDF5.
 
+mod cache;
 mod cause;
 mod folder;
 mod gallery;
@@ -14,6 +15,7 @@ mod snapshot;
 mod summary;
 mod xdmf;
 
+pub use cache::refresh;
 pub use cause::has_failed_write;
 pub use folder::{RunFolder, Series, StoredFile, is_generated_case};
 pub use gallery::Gallery;

@@ -1,5 +1,6 @@
 //! The groups, attributes and empty datasets of an openPMD 1.1 file.
 
+use crate::grid::{Axis, Boundary};
 use std::time::SystemTime;
 
 use hdf5::dataset::{AllocTime, FillTime};
@@ -130,7 +131,18 @@ fn lay_out_mesh(meshes: &Group, mesh: &Mesh) -> hdf5::Result<()> {
         describe_grid(&dataset, mesh)?;
     }
     set_scalar(&dataset, "unitSI", 1.0)?;
-    set_array(&dataset, "position", &vec![0.0; mesh.axes.len()])
+    let position = |axis: &Axis| {
+        if axis.boundary == Boundary::Walls {
+            0.5
+        } else {
+            0.0
+        }
+    };
+    set_array(
+        &dataset,
+        "position",
+        &mesh.axes.iter().map(position).collect::<Vec<_>>(),
+    )
 }
 
 fn describe_grid(record: &Location, mesh: &Mesh) -> hdf5::Result<()> {
@@ -151,7 +163,7 @@ fn describe_grid(record: &Location, mesh: &Mesh) -> hdf5::Result<()> {
     set_array(
         record,
         "gridGlobalOffset",
-        &axes().map(|axis| axis.coordinate(0)).collect::<Vec<_>>(),
+        &axes().map(|axis| axis.min).collect::<Vec<_>>(),
     )?;
     set_array(record, "unitDimension", &[0.0; 7])?;
     set_scalar(record, "gridUnitSI", 1.0)?;

@@ -44,7 +44,10 @@ impl DataFile {
         }
         std::fs::File::open(path).cannot("read", path)?;
         let file = File::open(path)
-            .map_err(|cause| format!("it is not a whole HDF5 file ({cause})"))
+            .map_err(|cause| match plain_cause(cause) {
+                cause if cause.raw_os_error().is_some() => cause.to_string(),
+                cause => format!("it is not a whole HDF5 file ({cause})"),
+            })
             .cannot("read", path)?;
         Ok(Self {
             path: path.to_owned(),
@@ -58,11 +61,11 @@ impl DataFile {
 
     /// The step of the file's one iteration, and the group of its meshes.
     fn iteration(&self) -> hdf5::Result<(u64, Group)> {
-        let names = self
-            .file
-            .group("data")
-            .and_then(|data| data.member_names())
-            .unwrap_or_default();
+        let names = if self.file.member_names()?.iter().any(|name| name == "data") {
+            self.file.group("data")?.member_names()?
+        } else {
+            Vec::new()
+        };
         let step = names
             .first()
             .and_then(|name| name.parse().ok())
@@ -77,6 +80,14 @@ impl DataFile {
                 .attr("format_version")?
                 .read_scalar()
         })
+    }
+
+    /// Whether the program wrote this file, and nobody has taken its checksum away.
+    pub fn has_checksum(&self) -> bool {
+        self.file
+            .group(OWN_GROUP)
+            .and_then(|own| own.attr("checksum"))
+            .is_ok()
     }
 
     pub fn header(&self) -> Result<Header> {
@@ -124,7 +135,7 @@ impl DataFile {
             )));
         };
         let dataset = group.dataset(name).map_err(|cause| {
-            let (major, minor, _) = hdf5::library_version();
+            let (cause, (major, minor, _)) = (plain_cause(cause), hdf5::library_version());
             Error::storage(format!(
                 "cannot open `{name}` in {} ({cause}); it may be damaged, a broken link, or in a newer format than \
                  HDF5 {major}.{minor} reads, as from h5py's libver=\"latest\"",
@@ -161,9 +172,19 @@ impl DataFile {
                 meshes.group(record_name)?.as_location()?
             };
             let numbers = |name| record.attr(name)?.read_raw::<f64>();
+            let (spacings, positions) = (
+                numbers("gridSpacing")?,
+                dataset.attr("position")?.read_raw::<f64>()?,
+            );
+            let within_cells = spacings
+                .iter()
+                .zip(positions)
+                .map(|(spacing, position)| spacing * position);
             let extents = numbers("gridGlobalOffset")?
                 .into_iter()
-                .zip(numbers("gridSpacing")?)
+                .zip(within_cells)
+                .map(|(offset, within)| offset + within)
+                .zip(spacings.clone())
                 .zip(dataset.shape());
             let axis = |(label, ((min, spacing), points)): (String, ((f64, f64), usize))| {
                 let name = AXIS_NAMES

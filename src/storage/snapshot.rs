@@ -5,6 +5,7 @@
 //! parallel HDF5, and each writes and syncs its own contiguous share with independent calls, whose
 //! failures it can see.
 
+use super::cache::forget_cached_pages;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -206,5 +207,10 @@ fn fill(
         give_up,
     );
     written.and(closed)?;
-    world.agree(plain.sync_all().cannot(&verb, path))
+    world.agree(plain.sync_all().cannot(&verb, path))?;
+    if world.size > 1 {
+        forget_cached_pages(&plain);
+    }
+    // No rank names the file before all have forgotten it.
+    world.agree(Ok(()))
 }

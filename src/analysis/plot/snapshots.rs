@@ -1,5 +1,7 @@
 //! Pictures of the snapshots: one for each, an animation of all, and cuts through the last.
 
+use crate::parallel::World;
+use crate::run::verify;
 use std::path::PathBuf;
 
 use indexmap::IndexMap;
@@ -31,8 +33,18 @@ fn stills(run: &Results, reporter: &mut dyn Reporter) -> Result<IndexMap<String,
     let mut stills: IndexMap<_, Vec<_>> = IndexMap::new();
     for file in run.folder.list(Series::Snapshots)? {
         let path = run.folder.file(file);
+        // Of a larger file a picture reads only a small part.
+        const MOST_BYTES_VERIFIED: u64 = 1 << 28;
+        let is_small = path
+            .metadata()
+            .is_ok_and(|file| file.len() <= MOST_BYTES_VERIFIED);
+        let verified = if is_small {
+            verify(&World::alone(), &path)
+        } else {
+            Ok(())
+        };
         for subject in passing_over(
-            DataFile::open(&path).and_then(|opened| Subject::all_in(&opened)),
+            verified.and_then(|()| Subject::all_in(&DataFile::open(&path)?)),
             reporter,
         )
         .unwrap_or_default()

@@ -10,10 +10,12 @@ use crate::run::simulation::schedule::is_finished;
 use crate::run::simulation::stored::{self, fingerprint};
 use crate::run::simulation::watchdog::BLOW_UP;
 use crate::run::simulation::{Simulation, footprint, initial};
+use crate::storage::refresh;
 use crate::storage::{
     DataFile, FORMAT_VERSION, Header, History, Origin, RunFolder, Series, Status, StoredFile,
     Summary, is_generated_case,
 };
+use std::time::Duration;
 
 /// What a folder offers a resumed run.
 #[derive(Default)]
@@ -23,13 +25,16 @@ pub struct Restart {
     /// The `history_every` with which the state was saved.
     pub history_every: u64,
     damaged: Vec<StoredFile>,
-    /// Snapshots without the state that are newer than it. The run will write them again.
+    /// Snapshots without the state that are newer than it.
     superseded: Vec<StoredFile>,
+    /// Whether the run might not write all of those again.
+    must_keep_superseded: bool,
 }
 
 enum Content {
     State(Box<Simulation>, u64),
-    NoState,
+    /// With whether the run would write this very snapshot again.
+    NoState(bool),
     Damaged(Error),
 }
 
@@ -53,7 +58,7 @@ impl Restart {
         files.sort();
         let mut restart = Self::default();
         for file in files.into_iter().rev() {
-            match load(world, case, folder, file)? {
+            match examine(world, case, folder, file)? {
                 Content::State(simulation, history_every) => {
                     if world.is_root()
                         && Summary::error_in(&folder.summary())
@@ -71,7 +76,10 @@ impl Restart {
                         ..restart
                     });
                 }
-                Content::NoState => restart.superseded.push(file),
+                Content::NoState(will_recur) => {
+                    restart.must_keep_superseded |= !will_recur;
+                    restart.superseded.push(file);
+                }
                 Content::Damaged(cause) => {
                     reporter.warn(&format!(
                         "passing over {}: {cause}",
@@ -106,6 +114,9 @@ impl Restart {
         self.damaged
             .iter()
             .try_for_each(|&file| folder.set_aside(file))?;
+        if self.must_keep_superseded || !self.damaged.is_empty() {
+            return folder.supersede(&self.superseded);
+        }
         self.superseded
             .iter()
             .try_for_each(|&file| folder.remove(file))
@@ -120,6 +131,57 @@ fn has_lost_its_state(folder: &RunFolder, snapshots: &[StoredFile]) -> bool {
         Some(Status::Finished | Status::Stopped)
     ) || snapshots.iter().any(|file| file.step > 0)
         || History::read(&folder.history()).is_ok_and(|history| history.rows.len() > 1)
+}
+
+/// A file is passed over only if it is found wanting twice, read afresh, with no error of the
+/// system. If such errors persist, the run stops before it has changed anything.
+fn examine(world: &World, case: &Case, folder: &RunFolder, file: StoredFile) -> Result<Content> {
+    const TRIES: u32 = 4;
+    let mut verdict = None;
+    for tries in 1.. {
+        let content = match load(world, case, folder, file) {
+            Err(error) if error.is_of_the_system() => Content::Damaged(error),
+            content => content?,
+        };
+        let found = match &content {
+            Content::State(..) => return Ok(content),
+            Content::NoState(_) => Some(String::new()),
+            Content::Damaged(error) => (!error.is_of_the_system()).then(|| error.to_string()),
+        };
+        if found.is_some() && found == verdict {
+            return Ok(content);
+        }
+        if tries == TRIES {
+            let cause = match content {
+                Content::Damaged(error) => error.to_string(),
+                _ => format!(
+                    "{} reads differently each time",
+                    folder.file(file).display()
+                ),
+            };
+            return Err(Error::storage(format!(
+                "{cause}\nhelp: nothing was changed; resume when the file system is well again"
+            )));
+        }
+        if found.is_none() {
+            std::thread::sleep(Duration::from_millis(50) * tries * tries);
+        }
+        // A failure here shows again in the next try.
+        drop(refresh(&folder.file(file)));
+        verdict = found;
+    }
+    unreachable!("the last try returns")
+}
+
+/// Whether a `case` computes again what the `stored` one had at this `time`.
+fn repeats(case: &Case, stored: &Case, time: f64) -> bool {
+    let is_setting = |line: &&str| !line.starts_with("end =");
+    time <= case.end
+        && case
+            .text
+            .lines()
+            .filter(is_setting)
+            .eq(stored.text.lines().filter(is_setting))
 }
 
 /// Fails if the file is sound but cannot be continued with this case.
@@ -149,7 +211,9 @@ fn load(world: &World, case: &Case, folder: &RunFolder, file: StoredFile) -> Res
     // If the stored scheme does not even hold for this case, a key that has changed is to blame.
     let case = &case.choosing_as(&stored).unwrap_or_else(|_| case.clone());
     if !has_state {
-        return case.check_continues(&stored).map(|()| Content::NoState);
+        return case
+            .check_continues(&stored)
+            .map(|()| Content::NoState(repeats(case, &stored, header.clock.time)));
     }
     // The checksum covers the case text, so it is verified before a difference is blamed on the
     // user.
@@ -186,7 +250,8 @@ fn load(world: &World, case: &Case, folder: &RunFolder, file: StoredFile) -> Res
         return Ok(Content::State(simulation, stored.output.history_every));
     }
     // This case fits in memory, so the stored one is another.
-    case.check_continues(&stored).map(|()| Content::NoState)
+    case.check_continues(&stored)
+        .map(|()| Content::NoState(false))
 }
 
 /// Refuses an input array that is not the one from which the run started. One that is gone is not

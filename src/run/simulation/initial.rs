@@ -1,5 +1,6 @@
 //! The state at time 0, from formulas or files.
 
+use super::stored;
 use std::path::Path;
 
 use super::resample;
@@ -53,6 +54,10 @@ pub fn read_input(
     unknown: &Unknown,
     source: &ArraySource,
 ) -> Result<Slab> {
+    // `check` reads only a sample of a large array.
+    if source.thinning.iter().all(|&every| every == 1) {
+        stored::verify(world, &source.file)?;
+    }
     if source.is_resampled {
         let stored = world.agree(resample::stored_grid(case, unknown, source))?;
         let slab = read_stored(world, &stored, &source.file)?;

@@ -1,6 +1,7 @@
 //! A state on its way to and from a file. Its checksum is part of the file format, and does not
 //! depend on the number of ranks.
 
+use crate::storage::DataFile;
 use std::path::Path;
 
 use super::initial::read_stored;
@@ -48,6 +49,10 @@ fn checksum(world: &World, case: &Case, state: &[Slab], header: &Header) -> u64 
         sum ^= mix_values(unknown, slab, first);
         first += unknown.points();
     }
+    world.xor(sum) ^ mix_header(header, first)
+}
+
+fn mix_header(header: &Header, first: usize) -> u64 {
     let clock = header.clock;
     let reals = [clock.time, clock.time_carry, clock.last_step]
         .into_iter()
@@ -72,7 +77,7 @@ fn checksum(world: &World, case: &Case, state: &[Slab], header: &Header) -> u64 
         );
     words
         .zip(first..)
-        .fold(world.xor(sum), |sum, (word, place)| sum ^ mix(place, word))
+        .fold(0, |sum, (word, place)| sum ^ mix(place, word))
 }
 
 /// All of a state but its matrices, which a file holds as meshes.
@@ -109,4 +114,46 @@ pub fn read(world: &World, case: &Case, path: &Path, header: &Header) -> Result<
     state.losses = header.losses.as_chunks().0.into();
     state.budgets = header.budgets.as_chunks().0.into();
     Ok(state)
+}
+
+/// Fails if the file is one of ours, and holds a state that is not the one that was written. It reads
+/// in pieces, each rank some.
+pub fn verify(world: &World, path: &Path) -> Result<()> {
+    let departure = || -> Result<u64> {
+        let Some(file) = DataFile::open(path).ok().filter(DataFile::has_checksum) else {
+            return Ok(0);
+        };
+        let (header, names) = (file.header()?, file.mesh_names()?);
+        // A later release may know keys that this one does not.
+        let case = Case::parse(&header.case_text, &[]).ok();
+        let Some(case) =
+            case.filter(|case| case.unknowns().all(|unknown| names.contains(&unknown.mesh)))
+        else {
+            return Ok(0);
+        };
+        let (mut sum, mut first) = (0, 0);
+        for unknown in case.unknowns() {
+            let array = file.array(&unknown.mesh)?;
+            for piece in array.pieces().skip(world.rank).step_by(world.size) {
+                let places = array
+                    .read(piece.clone())?
+                    .into_iter()
+                    .zip(first + piece.start..);
+                sum = places.fold(sum, |sum, (value, place)| sum ^ mix(place, value.to_bits()));
+            }
+            first += array.size();
+        }
+        Ok(if world.is_root() {
+            sum ^ mix_header(&header, first) ^ header.checksum
+        } else {
+            sum
+        })
+    };
+    if world.xor(world.agree(departure())?) == 0 {
+        return Ok(());
+    }
+    Err(Error::storage(format!(
+        "{} is corrupt: its checksum does not match\nhelp: if you changed it on purpose, delete the attribute `checksum` of its group `vlasov_idc`",
+        path.display()
+    )))
 }
