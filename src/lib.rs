@@ -18,6 +18,9 @@
 //! # Ok::<(), vlasov_idc::Error>(())
 //! ```
 
+#[cfg(not(unix))]
+compile_error!("vlasov-idc needs Linux, macOS or another Unix; on Windows, use WSL");
+
 mod analysis;
 mod case;
 mod cli;

@@ -30,7 +30,19 @@ impl Case {
         overrides: &[impl AsRef<str>],
     ) -> Result<Self> {
         let text = world.on_root(|| text::read(path))?;
-        world.agree(Self::from_source(Source::new(Some(path), text), overrides))
+        // A rank need not see the file, as long as it means the same one.
+        let first_path = world.share(0, Some(path.to_string_lossy().into_owned()));
+        let is_readable =
+            !world.is_root() && (path.is_file() || first_path != path.to_string_lossy());
+        let own = world.agree(is_readable.then(|| text::read(path)).transpose())?;
+        world.require_same("contents of the case file", own.as_deref().unwrap_or(&text))?;
+        let case = world.agree(Self::from_source(Source::new(Some(path), text), overrides))?;
+        let mut settings: Vec<_> = overrides.iter().map(AsRef::as_ref).collect();
+        // The order of the settings of one key matters, and is kept.
+        settings.sort_by_key(|setting| setting.split(['.', '=']).next());
+        world
+            .require_same("overrides", &settings.join("\n"))
+            .map(|()| case)
     }
 
     /// The same case with further overrides.

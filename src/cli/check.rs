@@ -7,7 +7,7 @@ use super::stdout::to_json;
 use crate::error::Result;
 use crate::figures::rounded;
 use crate::parallel::World;
-use crate::run::{Plan, Prediction, Reporter};
+use crate::run::{Machine, Plan, Prediction, Reporter};
 
 /// Validate a case, and say what it will cost
 #[derive(Args)]
@@ -20,14 +20,35 @@ pub struct Arguments {
     /// The number of ranks to plan for
     #[arg(long, value_name = "P", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
     ranks: u32,
+    /// What the network carries for one rank, in gigabytes a second each way
+    #[arg(long, value_name = "GB/S", default_value_t = 5.0, value_parser = positive)]
+    network_speed: f64,
+    /// The time that a message takes to start, in microseconds
+    #[arg(long, value_name = "MICROSECONDS", default_value_t = 2.0, value_parser = positive)]
+    network_latency: f64,
+    /// The figure of that name in the summary.json of a run on one rank [default: 1 for each sweep]
+    #[arg(long, value_name = "NANOSECONDS", value_parser = positive)]
+    point_step_nanoseconds: Option<f64>,
     /// Print JSON
     #[arg(long)]
     json: bool,
 }
 
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|number: &f64| number.is_finite() && *number > 0.0)
+        .ok_or("give a number above 0")
+}
+
 pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
     let case = arguments.case.load(&World::alone())?;
-    let plan = Plan::new(&case, arguments.ranks as usize)?;
+    let machine = Machine {
+        bytes_a_second: 1e9 * arguments.network_speed,
+        message_seconds: 1e-6 * arguments.network_latency,
+        point_step_seconds: arguments.point_step_nanoseconds.map(|time| 1e-9 * time),
+    };
+    let plan = Plan::new(&case, arguments.ranks as usize, machine)?;
     plan.warnings
         .iter()
         .for_each(|warning| console.warn(warning));

@@ -39,6 +39,14 @@ impl Console {
         }
     }
 
+    /// For a command that this process runs on its own.
+    pub fn alone() -> Self {
+        Self {
+            speaks: true,
+            ..Self::new(&World::alone())
+        }
+    }
+
     /// Reports an error, and gives its exit code.
     pub fn fail(&mut self, error: &Error) -> u8 {
         self.end_progress();

@@ -13,6 +13,7 @@ mod run;
 mod stability;
 mod stdout;
 
+use crate::run::Reporter;
 use std::ffi::OsString;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
@@ -22,7 +23,7 @@ use console::Console;
 use stdout::print;
 
 use crate::error::{ErrorKind, Result};
-use crate::parallel::{World, announced_rank};
+use crate::parallel::{World, follower_rank};
 use crate::run::Signals;
 use crate::storage::has_failed_write;
 
@@ -76,7 +77,7 @@ pub unsafe fn main_with(arguments: Vec<OsString>) -> u8 {
     // SAFETY: the caller's promise.
     unsafe {
         crate::storage::disable_file_locks();
-        crate::parallel::isolate_lone_processes();
+        crate::parallel::configure_mpi();
     }
     std::panic::catch_unwind(|| run_command_line(arguments))
         .unwrap_or(ErrorKind::Internal.exit_code())
@@ -88,11 +89,11 @@ fn wait_for_the_speaker() {
 }
 
 fn run_command_line(arguments: Vec<OsString>) -> u8 {
-    let (job_start, is_first) = (Instant::now(), announced_rank() == 0);
+    let (job_start, follower) = (Instant::now(), follower_rank());
     let command = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli.command,
         Err(usage) => {
-            if is_first {
+            if follower.is_none() {
                 let _ = usage.print();
             } else if usage.use_stderr() {
                 wait_for_the_speaker();
@@ -101,11 +102,12 @@ fn run_command_line(arguments: Vec<OsString>) -> u8 {
         }
     };
     let alone = |command: &dyn Fn(&mut Console) -> Result<String>| {
-        let mut console = Console::new(&World::alone());
-        let outcome = if is_first {
-            command(&mut console).and_then(|text| print(&text))
-        } else {
+        let mut console = Console::alone();
+        let outcome = if let Some(rank) = follower {
+            console.warn(&format!("rank {rank} leaves this command to rank 0; set VLASOV_IDC_EVERY_TASK=1 if each task has its own"));
             Ok(())
+        } else {
+            command(&mut console).and_then(|text| print(&text))
         };
         outcome.map_or_else(|error| console.fail(&error), |()| 0)
     };

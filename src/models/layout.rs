@@ -70,9 +70,15 @@ pub fn from_file_order(world: &World, unknown: &Unknown, values: &[f64]) -> Slab
     slab
 }
 
-/// A mesh of which every rank knows all values, and writes a share.
+/// A mesh of which every rank knows all values, and writes a share. A small one is left to
+/// rank 0, since slivers from many hosts fight over the same blocks of a file.
 pub fn shared_mesh(world: &World, name: String, block: &Block, values: &[f64]) -> Mesh {
-    let share = world.partition(values.len()).share(world.rank);
+    const MOST_OF_ONE_RANK: usize = 1 << 17;
+    let share = match world.rank {
+        rank if values.len() > MOST_OF_ONE_RANK => world.partition(values.len()).share(rank),
+        0 => 0..values.len(),
+        _ => 0..0,
+    };
     Mesh {
         name,
         axes: block.axes.clone(),

@@ -14,7 +14,7 @@ mod threads;
 pub use columns::access::{Access, Extent};
 pub use columns::operand::{Operand, Operands, Resident};
 pub use columns::passes::{Columns, Exchange};
-pub use ranks::launcher::{announced_rank, is_launched, isolate_lone_processes};
+pub use ranks::launcher::{configure_mpi, follower_rank, is_launched};
 pub use ranks::ledger::Phase;
 pub use ranks::messages::Traffic;
 pub use ranks::shares::Counts;

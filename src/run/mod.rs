@@ -8,5 +8,6 @@ mod simulation;
 #[cfg(feature = "python")]
 pub use job::introduce;
 pub use job::{Options, Reporter, Signals, Start, run};
-pub use review::{Plan, Prediction};
+pub use review::{Machine, Plan, Prediction};
 pub use simulation::Simulation;
+pub use simulation::stored::verify;

@@ -139,15 +139,21 @@ impl Columns {
         (accesses, halos_serve, takes_halos)
     }
 
-    /// What rank 0 of `world` would send in a rehearsed pass.
-    pub fn traffic(world: &World, exchange: Exchange, pass: &Pass) -> Traffic {
+    /// What rank 0 of `world` would send in a rehearsed pass, and in how many rounds.
+    pub fn traffic(world: &World, exchange: Exchange, pass: &Pass) -> (Traffic, usize) {
         let [rows, columns, entry_size] = pass.shape;
         let plan = Self::new(world, rows, columns, entry_size).with_exchange(exchange);
         let (accesses, _, takes_halos) = plan.route(pass.extent, pass.operands.iter().copied());
         let matrices = accesses.iter().filter(|access| access.needs_halo()).count();
         match pass.extent.filter(|_| takes_halos) {
-            Some(extent) => Traffic::default().plus(matrices, plan.halos.traffic(extent)),
-            None => plan.by_transposes(&accesses),
+            Some(extent) => (
+                Traffic::default().plus(matrices, plan.halos.traffic(extent)),
+                1,
+            ),
+            None => (
+                plan.by_transposes(&accesses),
+                plan.transposes.rounds(accesses.len()),
+            ),
         }
     }
 
@@ -155,7 +161,7 @@ impl Columns {
     pub fn count_sweeps(&self, sweeps: usize) {
         let Transposes { rows, columns, .. } = self.transposes;
         self.world()
-            .rehearses(|| Work::Sweeps((sweeps * rows.total * columns.total) as f64));
+            .rehearses(|| Work::ColumnSweeps((sweeps * rows.total * columns.total) as f64));
     }
 
     /// Checks the shapes of the operands. A rehearsal only records the pass.

@@ -71,6 +71,12 @@ impl Transposes {
             .min(self.columns.largest())
     }
 
+    pub fn rounds(&self, travellers: usize) -> usize {
+        self.columns
+            .largest()
+            .div_ceil(self.round_width(travellers))
+    }
+
     /// What rank 0 sends of one among so many travellers, on the way out and on the way home.
     pub fn traffic(&self, travellers: usize) -> [Traffic; 2] {
         let Self {
@@ -124,7 +130,10 @@ impl Transposes {
             for round in 0..pass.rounds {
                 self.world
                     .timed(Phase::Communication, || pass.await_round(round));
-                visit(&pass.views(round), pass.columns(self.world.rank, round));
+                self.world
+                    .driving_messages(pass.has_far_ranks && pass.rounds > 1, || {
+                        visit(&pass.views(round), pass.columns(self.world.rank, round))
+                    });
                 self.world
                     .timed(Phase::Communication, || pass.finish_round(round));
             }
@@ -140,6 +149,7 @@ struct Pass<'a> {
     travellers: usize,
     width: usize,
     rounds: usize,
+    has_far_ranks: bool,
     parcels: Strided,
 }
 
@@ -164,7 +174,7 @@ impl<'a> Pass<'a> {
     fn begin(plan: &'a Transposes, operands: &'a [Operand], post: &'a mut Post) -> Self {
         let travellers = travelling(operands).count();
         let width = plan.round_width(travellers);
-        let rounds = plan.columns.largest().div_ceil(width);
+        let rounds = plan.rounds(travellers);
         let lanes = rounds.min(SLOTS) * travellers;
         post.inboxes.reserve(lanes * plan.column_size() * width);
         let has_far_ranks = (0..plan.world.size).any(|rank| post.inboxes.of(rank).is_none());
@@ -179,6 +189,7 @@ impl<'a> Pass<'a> {
             travellers,
             width,
             rounds,
+            has_far_ranks,
             parcels,
         };
         pass.send_out(0);

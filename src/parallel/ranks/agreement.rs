@@ -54,6 +54,19 @@ impl World {
         self.agree(result)
     }
 
+    /// Refuses ranks that were given different things.
+    pub fn require_same(&self, what: &str, own: &str) -> Result<()> {
+        let first = self.share(0, Some(own.to_owned()));
+        self.agree(if own == first { Ok(()) } else {
+                let pair = own.lines().zip(first.lines()).find(|(own, first)| own != first);
+                let example = pair.map_or(String::new(), |(own, first)| format!(": `{own}` in place of `{first}`"));
+                Err(Error::input(format!(
+                    "rank {} was given other {what} than rank 0{example}\nhelp: give all ranks one command line; for a scan, start a job for each case",
+                    self.rank
+                )))
+            })
+    }
+
     /// Ends the process once all ranks are here, without the clean-up of any library.
     pub fn exit_at_once(&self, code: u8) -> ! {
         self.min(0);

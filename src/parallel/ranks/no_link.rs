@@ -23,6 +23,12 @@ pub trait Datum: Copy + Default {}
 
 impl<T: Copy + Default> Datum for T {}
 
+pub fn allows_threads() -> bool {
+    true
+}
+
+pub fn drive_messages() {}
+
 pub fn abort(_: u8) -> ! {
     no_other_rank()
 }

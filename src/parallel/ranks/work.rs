@@ -5,6 +5,8 @@ use crate::parallel::columns::access::{Access, Extent, Home};
 pub enum Work {
     /// Points times the sweeps of each, in units of a `weno5` sweep at a constant speed.
     Sweeps(f64),
+    /// The same for the next pass, whose messages travel meanwhile.
+    ColumnSweeps(f64),
     /// The values that each rank gives to, or gets from, a collective operation.
     Collective(usize),
     Pass(Pass),

@@ -1,5 +1,6 @@
 //! The ranks and threads of a run, and how this process joins them.
 
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -45,6 +46,7 @@ struct Own {
     team: Team,
     ledger: Mutex<Ledger>,
     slabs: AtomicUsize,
+    has_messages_under_way: AtomicBool,
     points_a_thread: usize,
     /// What a rehearsal has been asked to do.
     script: Option<Mutex<Vec<Work>>>,
@@ -63,6 +65,7 @@ impl World {
                 team,
                 ledger,
                 slabs,
+                has_messages_under_way: AtomicBool::new(false),
                 points_a_thread,
                 script: is_rehearsal.then(Mutex::default),
             }),
@@ -123,6 +126,11 @@ impl World {
 
     /// The same ranks, for a new run with so many threads in each.
     pub fn with_threads(&self, threads: usize) -> Result<Self> {
+        if threads > 1 && self.size > 1 && !link::allows_threads() {
+            return Err(Error::input(
+                "this MPI does not allow threads\nhelp: give --threads 1",
+            ));
+        }
         Ok(Self::new(
             [self.rank, self.size],
             Team::new(threads)?,
@@ -165,8 +173,24 @@ impl World {
             *most = workers.len().min(count).max(*most);
         }
         if !self.is_rehearsal() {
-            self.own.team.share_out(workers, count, job);
+            let must_drive = self.own.has_messages_under_way.load(Relaxed);
+            self.own
+                .team
+                .share_out(workers, count, |thread, worker, item| {
+                    job(thread, worker, item);
+                    if must_drive && thread == 0 {
+                        link::drive_messages();
+                    }
+                });
         }
+    }
+
+    /// Runs `work`, and keeps messages moving between its items if any are `under_way`. Most
+    /// libraries move a large message only during a call.
+    pub(in crate::parallel) fn driving_messages(&self, under_way: bool, work: impl FnOnce()) {
+        self.own.has_messages_under_way.store(under_way, Relaxed);
+        work();
+        self.own.has_messages_under_way.store(false, Relaxed);
     }
 
     pub(in crate::parallel) fn count_slab(&self) -> usize {

@@ -21,6 +21,7 @@ pub fn run(
     reporter: &mut dyn Reporter,
 ) -> Result<Summary> {
     let (folder, mut lock) = (&options.folder, None);
+    world.require_same("options", &format!("{:?}", options.start))?;
     // Nothing is written until the input has proved good, so the lock on a new folder comes last.
     let holds_run = world.on_root(|| claim(case, options, &mut lock))?;
     let mut restart = if holds_run && options.start == Start::Resume {

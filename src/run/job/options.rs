@@ -7,7 +7,7 @@ use super::interrupts::Signals;
 use crate::storage::RunFolder;
 
 /// What to do about an earlier run in the folder.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Start {
     Refuse,
     Resume,

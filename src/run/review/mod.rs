@@ -7,4 +7,4 @@ mod seams;
 pub mod warnings;
 
 pub use plan::Plan;
-pub use scaling::Prediction;
+pub use scaling::{Machine, Prediction};

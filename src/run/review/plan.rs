@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::scaling::Scaling;
+use super::scaling::{Machine, Scaling};
 use super::warnings;
 use crate::case::{Case, Initial, MeshKind, StepSize, Unknown};
 use crate::error::Result;
@@ -36,7 +36,7 @@ pub struct Plan {
 
 impl Plan {
     /// Sets the case up on this process alone, to plan for a run on `ranks`.
-    pub fn new(case: &Case, ranks: usize) -> Result<Self> {
+    pub fn new(case: &Case, ranks: usize, machine: Machine) -> Result<Self> {
         footprint::check_fits(case, ranks, 1, 1)?;
         for unknown in case.unknowns() {
             if let Initial::Array(source) = &unknown.initial
@@ -101,7 +101,7 @@ impl Plan {
             // Two checkpoints are kept, and a third is being written.
             disk_bytes: (mesh_bytes + history_bytes + 3.0 * state_bytes) as u64,
             recurrence_time: model.recurrence_time(),
-            scaling: Scaling::new(case, ranks, &peaks, dt),
+            scaling: Scaling::new(case, ranks, machine, &peaks, dt),
             is_sampled: probe.case.points() < case.points(),
             warnings: warnings.into_iter().chain(probe.edge_warning()).collect(),
         })

@@ -8,14 +8,20 @@ use crate::models::State;
 use crate::parallel::{Columns, Exchange, Traffic, Work, World};
 use crate::stepping::Span;
 
-/// The machine that is assumed: a core's time for one point of a `weno5` sweep, and the network of
-/// one rank.
+/// A core's time for one point of a `weno5` sweep, unless a measured step is given.
 const POINT_SWEEP_SECONDS: f64 = 1e-9;
-const BYTES_A_SECOND: f64 = 5e9;
-const MESSAGE_SECONDS: f64 = 2e-6;
 /// Twice the ranks are used well if they make a step this much faster.
 const GOOD_DOUBLING: f64 = 1.5;
 const MOST_DOUBLINGS: u32 = 17;
+
+/// What one rank has.
+#[derive(Clone, Copy)]
+pub struct Machine {
+    pub bytes_a_second: f64,
+    pub message_seconds: f64,
+    /// For one point and one step of this case, on a single rank.
+    pub point_step_seconds: Option<f64>,
+}
 
 /// Of one rank in one step.
 #[derive(Debug, Serialize)]
@@ -35,9 +41,15 @@ pub struct Scaling {
 }
 
 impl Scaling {
-    pub fn new(case: &Case, ranks: usize, field_peaks: &[f64], step: f64) -> Self {
+    pub fn new(
+        case: &Case,
+        ranks: usize,
+        machine: Machine,
+        field_peaks: &[f64],
+        step: f64,
+    ) -> Self {
         let script = rehearse(case, field_peaks, step);
-        let predict = |exchange| Prediction::new(case, &script, ranks, exchange);
+        let predict = |exchange| Prediction::new(case, &script, ranks, machine, exchange);
         Self {
             transpose: predict(Exchange::Transpose),
             halo: predict(Exchange::Halo),
@@ -58,7 +70,22 @@ fn rehearse(case: &Case, field_peaks: &[f64], step: f64) -> Vec<Work> {
 }
 
 impl Prediction {
-    fn new(case: &Case, script: &[Work], ranks: usize, exchange: Exchange) -> Self {
+    fn new(
+        case: &Case,
+        script: &[Work],
+        ranks: usize,
+        machine: Machine,
+        exchange: Exchange,
+    ) -> Self {
+        let sweeps = script.iter().map(|work| match work {
+            Work::Sweeps(sweeps) | Work::ColumnSweeps(sweeps) => *sweeps,
+            _ => 0.0,
+        });
+        let sweep_seconds = machine
+            .point_step_seconds
+            .map_or(POINT_SWEEP_SECONDS, |seconds| {
+                seconds * case.points() as f64 / sweeps.sum::<f64>()
+            });
         let rows = case
             .unknowns()
             .map(|unknown| unknown.rows.points())
@@ -69,22 +96,32 @@ impl Prediction {
                 (World::imagined(ranks), Traffic::default(), 0.0);
             let share = world.partition(rows).largest() as f64 / rows as f64;
             let transfer = |Traffic { messages, values }| {
-                8.0 * values as f64 / BYTES_A_SECOND + messages as f64 * MESSAGE_SECONDS
+                8.0 * values as f64 / machine.bytes_a_second
+                    + messages as f64 * machine.message_seconds
             };
+            let mut meanwhile = 0.0;
             for work in script {
                 match work {
-                    Work::Sweeps(sweeps) => seconds += share * sweeps * POINT_SWEEP_SECONDS,
+                    Work::Sweeps(sweeps) => seconds += share * sweeps * sweep_seconds,
+                    Work::ColumnSweeps(sweeps) => {
+                        meanwhile = share * sweeps * sweep_seconds;
+                        seconds += meanwhile;
+                    }
                     _ if ranks == 1 => {}
                     &Work::Collective(values) => {
                         let messages = ranks.next_power_of_two().ilog2() as usize;
                         seconds += transfer(Traffic { messages, values });
                     }
                     Work::Pass(pass) => {
-                        traffic = traffic.plus(1, Columns::traffic(&world, exchange, pass))
+                        let (sent, rounds) = Columns::traffic(&world, exchange, pass);
+                        let hidden = transfer(sent).min(std::mem::take(&mut meanwhile))
+                            * (1.0 - 1.0 / rounds as f64);
+                        (traffic, seconds) =
+                            (traffic.plus(1, sent), seconds + transfer(sent) - hidden);
                     }
                 }
             }
-            (traffic, seconds + transfer(traffic))
+            (traffic, seconds)
         };
         let seconds_on = |ranks| cost_on(ranks).1;
         let doubled = (1..=MOST_DOUBLINGS)

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use mpi::collective::SystemOperation;
 use mpi::datatype::PartitionMut;
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{AsRaw, Communicator, CommunicatorCollectives, Equivalence, Root};
+use mpi::traits::{AsRaw, Communicator, CommunicatorCollectives, Equivalence, Root, Source};
 use mpi::{Threading, ffi};
 
 use crate::error::ErrorKind;
@@ -37,11 +37,14 @@ pub fn join() -> [usize; 2] {
         MUST_FINALISE.store(true, Relaxed);
         // SAFETY: the handler is a plain function that lives as long as the process.
         unsafe { libc::atexit(finalise) };
-        let report = std::panic::take_hook();
+        let (report, main) = (std::panic::take_hook(), std::thread::current().id());
         std::panic::set_hook(Box::new(move |panic| {
             report(panic);
-            MUST_FINALISE.store(false, Relaxed);
-            abort(ErrorKind::Internal.exit_code());
+            // Only this thread may call MPI. It panics in turn when a helper has.
+            if std::thread::current().id() == main {
+                MUST_FINALISE.store(false, Relaxed);
+                abort(ErrorKind::Internal.exit_code());
+            }
         }));
     }
     [everyone().rank(), everyone().size()].map(|number| number as usize)
@@ -60,6 +63,15 @@ pub fn cause_of_isolation() -> String {
          was built with {name}; use that MPI's mpirun, or srun with --mpi=pmix (Open MPI) or \
          --mpi=pmi2 (MPICH)"
     )
+}
+
+pub fn allows_threads() -> bool {
+    mpi::environment::threading_support() >= Threading::Funneled
+}
+
+/// Gives the library a turn.
+pub fn drive_messages() {
+    everyone().any_process().immediate_probe();
 }
 
 pub fn abort(code: u8) -> ! {

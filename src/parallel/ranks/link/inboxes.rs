@@ -1,7 +1,10 @@
 //! The memory in which a rank works on other ranks' rows. Ranks on one node share it through an
 //! MPI-3 window, and copy to and from it directly.
 
+use crate::error::ErrorKind;
+
 use std::mem::{ManuallyDrop, MaybeUninit};
+use std::time::{Duration, Instant};
 
 use mpi::collective::SystemOperation;
 use mpi::ffi;
@@ -16,6 +19,8 @@ use crate::parallel::rows::buffer::Buffer;
 /// Caps the ranks that share memory. With 1, all data go in messages, as they do between nodes.
 const GROUP_VARIABLE: &str = "VLASOV_IDC_SHARING_RANKS";
 const CACHE_LINE: usize = 64;
+/// Bytes of shared memory that MPI may want for itself, for each rank.
+const OVERHEAD: usize = 1 << 16;
 
 pub struct Inboxes {
     world: World,
@@ -66,13 +71,18 @@ impl Inboxes {
 
     /// Waits until no rank uses the inboxes any more, and makes room for `values` numbers in each.
     pub fn reserve(&mut self, values: usize) {
+        self.synchronise();
         self.group.barrier();
+        self.synchronise();
         if values <= self.capacity {
             return;
         }
         if let Some(mut window) = self.window.take() {
             // SAFETY: all ranks of the group free it here, and none is using it.
-            unsafe { ffi::MPI_Win_free(&mut window) };
+            unsafe {
+                ffi::MPI_Win_unlock_all(window);
+                ffi::MPI_Win_free(&mut window)
+            };
         }
         self.capacity = values;
         self.addresses.fill(None);
@@ -81,10 +91,35 @@ impl Inboxes {
         }
     }
 
+    /// Orders this rank's use of the window with respect to a barrier.
+    fn synchronise(&self) {
+        if let Some(window) = self.window {
+            // SAFETY: the window is locked for as long as it exists.
+            unsafe { ffi::MPI_Win_sync(window) };
+        }
+    }
+
+    /// A rank that got no window may have left the others stuck in the call. It then ends the job.
+    fn meet_after_allocation(&self, has_failed: bool) {
+        const PATIENCE: Duration = Duration::from_secs(3);
+        let (start, mut meeting) = (Instant::now(), self.group.immediate_barrier());
+        while let Err(pending) = meeting.test() {
+            if has_failed && start.elapsed() > PATIENCE {
+                eprintln!(
+                    "error: MPI cannot make a window of shared memory\nhelp: set {GROUP_VARIABLE}=1 to send messages instead"
+                );
+                super::abort(ErrorKind::Internal.exit_code());
+            }
+            meeting = pending;
+        }
+    }
+
     /// Whether the whole group got a window.
     fn share(&mut self) -> bool {
         let bytes = self.capacity * size_of::<f64>() + CACHE_LINE;
-        if !self.holds_for_all(has_shared_memory_for(bytes * self.members.len())) {
+        if !self.holds_for_all(launcher::has_shared_memory_for(
+            (bytes + OVERHEAD) * self.members.len(),
+        )) {
             return false;
         }
         let (mut window, mut base) = (MaybeUninit::uninit(), std::ptr::null_mut::<u8>());
@@ -101,11 +136,14 @@ impl Inboxes {
                 window.as_mut_ptr(),
             )
         });
+        self.meet_after_allocation(status != ffi::MPI_SUCCESS as i32);
         if !self.holds_for_all(status == ffi::MPI_SUCCESS as i32) {
             return false;
         }
         // SAFETY: the call succeeded.
         let window = *self.window.insert(unsafe { window.assume_init() });
+        // SAFETY: the window is valid, and no rank ever locks it exclusively.
+        unsafe { ffi::MPI_Win_lock_all(0, window) };
         for (member, &rank) in self.members.iter().enumerate() {
             // SAFETY: the window has that member, and MPI writes to the three variables.
             unsafe {
@@ -129,16 +167,5 @@ impl Inboxes {
         self.group
             .all_reduce_into(&i32::from(holds), &mut least, SystemOperation::min());
         least == 1
-    }
-}
-
-/// Containers often have a tiny /dev/shm, and a process that overfills it is killed.
-fn has_shared_memory_for(bytes: usize) -> bool {
-    let mut status = MaybeUninit::<libc::statvfs>::uninit();
-    // SAFETY: the name ends in NUL, and the status is read only if it was written.
-    unsafe {
-        libc::statvfs(c"/dev/shm".as_ptr(), status.as_mut_ptr()) != 0
-            || status.assume_init().f_bavail as f64 * status.assume_init().f_frsize as f64
-                > 4.0 * bytes as f64
     }
 }
