@@ -8,6 +8,7 @@ mod allocation;
 mod auto;
 mod bad_input;
 mod changing_formulas;
+mod cluster_faults;
 mod collisions;
 mod commands;
 mod default_step;

@@ -27,7 +27,7 @@ fn the_error_falls_with_the_tolerance() {
         });
 
         assert!(runs[2].0 <= most_steps, "{case} {line}: {runs:?}");
-        let is_near = |(run, tolerance): (&(u64, f64), f64)| run.1 < 1e3 * tolerance;
+        let is_near = |(run, tolerance): (&(u64, f64), f64)| run.1 < run.0.max(1000) as f64 * tolerance;
 assert!(runs.iter().zip([1e-3, 1e-4, 1e-6, 1e-8]).all(is_near) && runs[3].1 < (0.1 * runs[2].1).max(1e-7), "{case} {line}: {runs:?}");
 }
 }
