@@ -12,6 +12,9 @@ pub struct Mesh {
     pub values: Vec<f64>,
 }
 
+/// Takes a run of a mesh's flattened values, and the index of its first.
+pub type Sink<'a> = &'a mut (dyn FnMut(usize, &[f64]) + Send);
+
 impl Mesh {
     pub fn shape(&self) -> Vec<usize> {
         self.axes.iter().map(|axis| axis.points).collect()

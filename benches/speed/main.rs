@@ -293,6 +293,7 @@ fn main() {
     physics::further_terms();
     physics::probes();
     physics::monotone();
+    physics::whole_runs();
     physics::rotation();
     yardsticks::python();
     on_two_cores();

@@ -166,3 +166,52 @@ pub fn monotone() {
         );
     }
 }
+
+pub fn whole_runs() {
+    let plain = Work::landau(512, "strang", "weno5");
+    for (name, setting, most) in [
+        (
+            "a gain that pulsates",
+            "source.gain=exp(-(x-6)^2-v^2/2)*(1+sin(t))",
+            1.5,
+        ),
+        (
+            "a gain that moves",
+            "source.gain=exp(-(x-6-sin(t))^2-v^2/2)",
+            3.0,
+        ),
+        ("a steady gain", "source.gain=exp(-(x-6)^2-v^2/2)", 1.3),
+        ("Dougherty collisions", "collisions.frequency=0.1", 1.8),
+    ] {
+        let plain = plain.with("time.end=10");
+        cost_row(
+            &format!("Whole runs: `strang`, 512², with {name}"),
+            AtMost(most),
+            &plain.with(setting),
+            &plain,
+        );
+    }
+    let grid = "grid.x.points=16 grid.y.points=16 grid.z.points=16 grid.vx.points=32 grid.vy.points=32 grid.vz.points=32";
+    let large = Work::new(
+        "landau-3d3v",
+        &format!("{grid} scheme.time=strang scheme.space=linear5 output.mesh_intervals={{}}"),
+        0.1,
+        2,
+    );
+    row(
+        "Whole runs: 16³ × 32³, all but steps and writing, in steps",
+        AtMost(2.5),
+        || {
+            let measured = large.run();
+            let (step, writing) = (measured.get("step_seconds"), measured.phase("output"));
+            let copies = measured.get("peak_memory_bytes") / (8.0 * measured.get("points"));
+            (
+                (measured.get("wall_seconds") - writing) / step - 2.0,
+                format!(
+                    "{copies:.2} copies of f at the peak; {}",
+                    measured.profile()
+                ),
+            )
+        },
+    );
+}

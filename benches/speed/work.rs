@@ -154,6 +154,10 @@ impl Measured {
         self.0[key].as_f64().expect("a number")
     }
 
+    pub fn phase(&self, name: &str) -> f64 {
+        self.0["phase_seconds"][name].as_f64().expect("a phase")
+    }
+
     /// The seconds in each phase but the writing of files.
     pub fn phases(&self) -> Vec<(&str, f64)> {
         let all = self.0["phase_seconds"]

@@ -1,5 +1,6 @@
 //! The built-in functions and operators. All pass a NaN on, so that none can hide in a comparison.
 
+use super::exponential::exp;
 use std::f64::consts::FRAC_PI_2;
 
 use crate::hash::{GOLDEN, scramble};
@@ -66,10 +67,16 @@ pub enum Shape {
 pub struct Unary {
     pub apply: fn(f64) -> f64,
     pub shape: Shape,
+    /// Whether it is [`exp`], which can take many values at once.
+    pub is_exponential: bool,
 }
 
 const fn unary(apply: fn(f64) -> f64, shape: Shape) -> Unary {
-    Unary { apply, shape }
+    Unary {
+        apply,
+        shape,
+        is_exponential: false,
+    }
 }
 
 pub const NEGATE: Unary = unary(|x| -x, Shape::Negation);
@@ -94,7 +101,13 @@ pub const UNARY: &[(&str, Unary)] = &[
         unary(libm::acosh, Shape::Monotone(1.0, f64::INFINITY)),
     ),
     ("atanh", unary(libm::atanh, UP_TO_ONE)),
-    ("exp", unary(f64::exp, MONOTONE)),
+    (
+        "exp",
+        Unary {
+            is_exponential: true,
+            ..unary(exp, MONOTONE)
+        },
+    ),
     ("ln", unary(f64::ln, FROM_ZERO)),
     ("log", unary(f64::ln, FROM_ZERO)),
     ("log2", unary(f64::log2, FROM_ZERO)),

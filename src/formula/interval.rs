@@ -81,7 +81,7 @@ impl Interval {
         Self::new(f64::from(!self.has(0.0)), f64::from(self != Self::ZERO))
     }
 
-    fn of_unary(self, Unary { apply, shape }: Unary) -> Self {
+    fn of_unary(self, Unary { apply, shape, .. }: Unary) -> Self {
         let ends = || Self::around([self.low, self.high].map(apply));
         let with = |inner: f64| Self::around([self.low, self.nearest(inner), self.high].map(apply));
         match shape {

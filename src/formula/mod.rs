@@ -1,5 +1,6 @@
 //! Formulas, read as mathematics and compiled to a list of operations.
 
+mod exponential;
 mod functions;
 mod interval;
 mod parser;

@@ -3,6 +3,7 @@
 //! What rests on the points alone is evaluated once, what also rests on the time once for each
 //! time, and only the rest for each line. A value has the bits that [`Formula::evaluate`] gives.
 
+use super::exponential::exp;
 use std::ops::Range;
 
 use super::functions::{Binary, Shape};
@@ -231,10 +232,11 @@ fn combine(out: &mut [f64], a: Values, b: Values, function: impl Fn(f64, f64) ->
                 .iter_mut()
                 .zip(a.iter().zip(b))
                 .for_each(|(out, (&a, &b))| *out = function(a, b)),
-            (Each(a), Same(b)) => out
-                .iter_mut()
-                .zip(a)
-                .for_each(|(out, &a)| *out = function(a, b)),
+            (Each(a), Same(b)) => {
+                for (out, &a) in out.iter_mut().zip(a) {
+                    *out = function(a, b);
+                }
+            }
             (Same(a), Each(b)) => out
                 .iter_mut()
                 .zip(b)
@@ -244,7 +246,7 @@ fn combine(out: &mut [f64], a: Values, b: Values, function: impl Fn(f64, f64) ->
     );
 }
 
-/// Arithmetic runs on the vector unit, and anything else a point at a time.
+/// Arithmetic and `exp` run on the vector unit, and anything else a point at a time.
 fn apply<'a>(node: &Node, out: &mut [f64], of: impl Fn(usize) -> Values<'a>) {
     let [a, b] = [0, 1].map(|place| {
         node.arguments
@@ -261,6 +263,13 @@ fn apply<'a>(node: &Node, out: &mut [f64], of: impl Fn(usize) -> Values<'a>) {
         (Operation::Unary(function), _) if function.shape == Shape::Negation => {
             combine(out, a, b, |a, _| -a)
         }
+        (Operation::Unary(function), _) if function.is_exponential => combine(
+            out,
+            a,
+            b,
+            #[inline(always)]
+            |a, _| exp(a),
+        ),
         (Operation::Unary(function), _) => combine(out, a, b, |a, _| (function.apply)(a)),
         _ => {
             let otherwise = of(node.arguments[2]);

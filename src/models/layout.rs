@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::case::Unknown;
 use crate::grid::Block;
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Sink};
 use crate::parallel::{Columns, Operand, Slab, World};
 
 pub fn new_slab(world: &World, unknown: &Unknown) -> Slab {
@@ -27,20 +27,38 @@ pub fn file_share(world: &World, unknown: &Unknown) -> Range<usize> {
     share.start * length..share.end * length
 }
 
+/// Hands this rank's [`file_share`] of `slab` to `take` in runs, in order, each with its place.
+pub fn each_run(world: &World, unknown: &Unknown, slab: &Slab, take: Sink) {
+    const SHORTEST_RUN: usize = 1 << 19;
+    let (share, mut run) = (file_share(world, unknown), Vec::new());
+    let mut first = share.start;
+    let mut append = |line: &[f64]| {
+        run.extend_from_slice(line);
+        if run.len() >= SHORTEST_RUN || first + run.len() == share.end {
+            take(first, &run);
+            first += run.len();
+            run.clear();
+        }
+    };
+    if unknown.columns_first {
+        // A single worker gets the columns in order.
+        new_columns(world, unknown).pass(
+            &mut [Operand::read(slab)],
+            &mut [append],
+            |append, _, lines| append(lines[0]),
+        );
+    } else {
+        slab.rows().for_each(|row| append(slab.row(row)));
+    }
+}
+
 /// `slab` as a mesh on the unknown's axes.
 pub fn to_mesh(world: &World, unknown: &Unknown, slab: &Slab, name: &str) -> Mesh {
     let share = file_share(world, unknown);
     let mut values = Vec::with_capacity(share.len());
-    if unknown.columns_first {
-        // A single worker gets the columns in order.
-        let append = |values: &mut &mut Vec<f64>, _, lines: &mut [&mut [f64]]| {
-            values.extend_from_slice(lines[0])
-        };
-        new_columns(world, unknown).pass(&mut [Operand::read(slab)], &mut [&mut values], append);
-    } else {
-        slab.rows()
-            .for_each(|row| values.extend_from_slice(slab.row(row)));
-    }
+    each_run(world, unknown, slab, &mut |_, run| {
+        values.extend_from_slice(run)
+    });
     Mesh {
         name: name.to_owned(),
         axes: unknown.axes(),

@@ -24,7 +24,7 @@ pub use history::{History, HistoryWriter};
 pub use input::InputArray;
 pub use lock::Lock;
 pub use reader::DataFile;
-pub use snapshot::write_snapshot;
+pub use snapshot::{Contents, write_snapshot};
 pub use summary::{Accuracy, Causes, Status, Summary};
 pub use xdmf::write_indexes;
 

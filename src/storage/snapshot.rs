@@ -17,24 +17,32 @@ use super::folder::{partial_name, publish};
 use super::header::{FORMAT_VERSION, Header, OWN_GROUP};
 use super::{hyperslab, openpmd};
 use crate::error::{FileContext, Result};
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Sink};
 use crate::parallel::World;
+
+/// The meshes of a file.
+pub struct Contents<'a> {
+    pub meshes: &'a [Mesh],
+    /// Gives the values of the mesh with an index, if it does not hold them itself. The state is too
+    /// large to copy. All ranks call this together.
+    pub pour: &'a dyn Fn(usize, Sink),
+}
 
 pub fn write_snapshot(
     world: &World,
     path: &Path,
     header: &Header,
-    meshes: &[Mesh],
+    contents: &Contents,
     hints: &[(String, String)],
 ) -> Result<()> {
     write_hdf5(
         world,
         path,
         &openpmd::meshes_path(header.clock.step),
-        meshes,
+        contents,
         hints,
         |file| {
-            openpmd::lay_out(file, header.clock, meshes)?;
+            openpmd::lay_out(file, header.clock, contents.meshes)?;
             let group = file.create_group(OWN_GROUP)?;
             openpmd::set_scalar(&group, "format_version", FORMAT_VERSION)?;
             openpmd::set_scalar(&group, "checksum", header.checksum)?;
@@ -62,12 +70,12 @@ pub fn write_snapshot(
     )
 }
 
-/// Writes `meshes` into the datasets that `lay_out` creates for them in `group`.
+/// Writes `contents` into the datasets that `lay_out` creates for them in `group`.
 fn write_hdf5(
     world: &World,
     path: &Path,
     group: &str,
-    meshes: &[Mesh],
+    contents: &Contents,
     hints: &[(String, String)],
     lay_out: impl FnOnce(&File) -> hdf5::Result<()>,
 ) -> Result<()> {
@@ -83,7 +91,7 @@ fn write_hdf5(
             from_its_folder(world, &partial, |name| world.create_with_hints(name, hints))?;
         }
         world.on_root(|| create(&partial, lay_out).cannot("write", path))?;
-        fill(world, &partial, group, meshes, hints, path)?;
+        fill(world, &partial, group, contents, hints, path)?;
         world.on_root(|| publish(&partial, path).cannot("write", path))
     };
     write().inspect_err(|_| drop(world.is_root().then(|| fs::remove_file(&partial))))
@@ -169,7 +177,7 @@ fn fill(
     world: &World,
     partial: &Path,
     group: &str,
-    meshes: &[Mesh],
+    contents: &Contents,
     hints: &[(String, String)],
     path: &Path,
 ) -> Result<()> {
@@ -188,20 +196,21 @@ fn fill(
     let give_up = || drop(fs::remove_file(partial));
     let opened = from_its_folder(world, partial, |name| open_together(world, name, hints))?;
     let file = world.agree_or_abort(opened.map_err(failed_write).cannot(&verb, path), give_up)?;
-    let write = |mesh: &Mesh| {
-        hyperslab::write(
-            &file.dataset(&format!("{group}/{}", mesh.name))?,
-            mesh.first,
-            &mesh.values,
-        )
-    };
-    let written = world.agree(
-        meshes
-            .iter()
-            .try_for_each(write)
-            .map_err(failed_write)
-            .cannot(&verb, path),
-    );
+    let mut outcome = Ok(());
+    for (index, mesh) in contents.meshes.iter().enumerate() {
+        let dataset = file.dataset(&format!("{group}/{}", mesh.name));
+        // A rank that has failed still takes part in the pouring.
+        let mut write = |first, values: &[f64]| {
+            if outcome.is_ok() {
+                outcome = dataset
+                    .clone()
+                    .and_then(|dataset| hyperslab::write(&dataset, first, values));
+            }
+        };
+        write(mesh.first, &mesh.values);
+        (contents.pour)(index, &mut write);
+    }
+    let written = world.agree(outcome.map_err(failed_write).cannot(&verb, path));
     let closed = world.agree_or_abort(
         file.close().map_err(failed_write).cannot(&verb, path),
         give_up,

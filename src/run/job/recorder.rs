@@ -1,5 +1,9 @@
 //! Writes the history, the snapshots and the checkpoints of a run.
 
+use crate::case::Unknown;
+use crate::mesh::{Mesh, Sink};
+use crate::models::layout;
+use crate::storage::Contents;
 use std::time::Instant;
 
 use indexmap::IndexMap;
@@ -158,10 +162,28 @@ impl Recorder {
             if kinds.contains(&MeshKind::State) {
                 simulation.free_probes();
             }
-            let meshes: Vec<_> = kinds
-                .iter()
-                .flat_map(|&kind| simulation.meshes(kind))
+            let unknowns: Vec<_> = simulation
+                .case
+                .unknowns()
+                .filter(|_| kinds.contains(&MeshKind::State))
+                .cloned()
                 .collect();
+            let outline = |unknown: &Unknown| Mesh {
+                name: unknown.mesh.clone(),
+                axes: unknown.axes(),
+                first: 0,
+                values: Vec::new(),
+            };
+            let others = kinds
+                .iter()
+                .filter(|&&kind| kind != MeshKind::State)
+                .flat_map(|&kind| simulation.meshes(kind));
+            let meshes: Vec<_> = unknowns.iter().map(outline).chain(others).collect();
+            let pour = |index: usize, sink: Sink| {
+                if let Some(unknown) = unknowns.get(index) {
+                    layout::each_run(world, unknown, &simulation.state()[index], sink);
+                }
+            };
             let case = &simulation.case;
             let header = simulation.header();
             write_snapshot(
@@ -171,7 +193,10 @@ impl Recorder {
                     series,
                 }),
                 &header,
-                &meshes,
+                &Contents {
+                    meshes: &meshes,
+                    pour: &pour,
+                },
                 &case.io_hints,
             )
         })?;

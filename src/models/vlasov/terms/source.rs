@@ -120,6 +120,9 @@ impl Source {
     /// It keeps `f` from falling below zero, if the gain does not.
     pub fn advance(&mut self, f: &mut Slab, span: Span) {
         let h = span.length;
+        if self.loss.is_none() {
+            return self.update(f, None, span.at(0.5), |at| at.own + h * at.gain);
+        }
         self.update(f, None, span.at(0.5), |at| {
             let [left, gained] = decay(h * at.loss);
             left * at.own + gained * h * at.gain
