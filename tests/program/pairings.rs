@@ -194,3 +194,12 @@ fn mass_that_leaves_by_the_velocity_edge_is_told_from_what_walls_take() {
     };
     assert!(leaks("external.Ex=3") && !leaks(""));
 }
+
+#[test]
+fn collisions_beside_a_vacuum_keep_f_in_its_range() {
+    let cloud = "grid.x.min=0 grid.x.max=10 grid.x.points=64 grid.v.min=-8 grid.v.max=8 grid.v.points=128 initial.f=exp(-4*(x-5)^2)*exp(-v^2/2)/sqrt(2*pi) field.kind=none collisions.frequency=1000 time.end=4";
+    assert!(finish(GAS, &format!("{cloud} scheme.time=auto scheme.space=auto")).steps() < 2000);
+    let mut run = finish(GAS, cloud);
+    let [low, high] = ["min", "max"].map(|name| run.diagnostic(name).unwrap());
+    assert!(low > -0.02 && high < 0.4, "{low} {high}");
+}

@@ -110,14 +110,14 @@ impl<const D: usize> Kernel for OnAxes<'_, '_, D> {
         let (spare, factors) = room.split_at_mut(f.len());
         for first in (0..strengths.len()).step_by(V::LANES) {
             bundle.read_lines(first, 0, 1, f);
-            let strength = V::from_first_lanes(&strengths[first..]);
+            let asked = V::from_first_lanes(&strengths[first..]);
             let lanes = Lanes::<V, D>::new(
                 math,
                 collider.operator,
                 velocities,
                 &collider.diffusions,
                 f,
-                strength,
+                asked,
             );
             let Lanes { gas, strength, .. } = lanes;
             match (collider.operator, action) {
@@ -133,6 +133,7 @@ impl<const D: usize> Kernel for OnAxes<'_, '_, D> {
                 gas.restore(math, velocities, Outcome::Rate, f, result);
             } else if collider.operator != Operator::Bgk {
                 gas.restore(math, velocities, Outcome::State, f, result);
+                lanes.make_up(action, asked, result, spare, factors);
             }
             bundle.merge_lines(first, 0, 1, result, Merge::Replace);
 
@@ -153,6 +154,13 @@ impl<const D: usize> Kernel for OnAxes<'_, '_, D> {
             };
             lanes.relax(collider.passes, f, result, spare, factors);
             gas.restore(math, velocities, Outcome::State, f, result);
+            lanes.make_up(
+                Action::Relax,
+                asked * duration.into(),
+                result,
+                spare,
+                factors,
+            );
             bundle.read_lines(first, 0, 1, spare);
             for ((rate, &y), &f) in spare.iter_mut().zip(&*result).zip(&*f) {
                 *rate = is_wild.if_above(0.0, (y - f) / duration.into(), *rate);
@@ -197,6 +205,23 @@ impl<'a, V: Vector, const D: usize> Lanes<'a, V, D> {
             diffusions,
             gas,
             strength,
+        }
+    }
+
+    /// Lets BGK do the part of the strength that was `asked` for and that diffusion could not do.
+    #[inline(always)]
+    fn make_up(&self, action: Action, asked: V, y: &mut [V], relaxed: &mut [V], spare: &mut [V]) {
+        let unreality = V::from(1.0) - self.gas.reality;
+        if unreality.is_between(0.0, 0.0) {
+            return;
+        }
+        Self {
+            strength: asked * unreality,
+            ..*self
+        }
+        .bgk(action, y, relaxed, spare);
+        for (y, &relaxed) in y.iter_mut().zip(&*relaxed) {
+            *y = unreality.if_above(0.0, relaxed, *y);
         }
     }
 

@@ -88,12 +88,16 @@ impl Search {
             .max((2.0 * found.relative_floor(sizes)).min(NOTICEABLE));
         let room = found.room(goal, sizes);
         let error = goal / room;
-        // Near a vacuum an error may be noise, which a shorter step only makes more often. It takes
-        // two such tries to tell that from the hump in the error of a stiff relaxation.
+        // Near a vacuum an error may be noise, which a shorter step only makes more often. Unless
+        // the grid errs alike, it takes two such tries to tell that from the hump in the error of a stiff
+        // relaxation.
         let futile = self
             .failed
             .filter(|[longer, before]| room < 1.0 && error / probed > 0.8 * before / longer);
-        if let Some(longer) = futile.and(self.unimproved) {
+        let is_noisy = found.relative_floor(sizes) > 0.01 * error;
+        if let Some(longer) =
+            futile.and_then(|[longer, _]| self.unimproved.or(is_noisy.then_some(longer)))
+        {
             self.length = longer;
             return true;
         }
