@@ -130,6 +130,28 @@ impl Formula {
         })
     }
 
+    /// A part without a `variable` and a part of that alone, if the formula is their product.
+    pub fn separated(&self, variable: usize) -> Option<[Self; 2]> {
+        let (mut factors, mut pending) = (Vec::new(), vec![self.root()]);
+        while let Some(index) = pending.pop() {
+            let node = &self.nodes[index];
+            match node.operation {
+                _ if node.uses == 1 << variable => factors.push(index),
+                Operation::Binary(Binary::Multiply) => pending.extend(&node.arguments),
+                Operation::Binary(Binary::Divide) => pending.push(node.arguments[0]),
+                _ => {}
+            }
+        }
+        let is_factor = |node: &Node| {
+            factors
+                .iter()
+                .any(|&factor| std::ptr::eq(node, &self.nodes[factor]))
+        };
+        let rest = self.replacing(|node| is_factor(node).then_some(1.0));
+        (!factors.is_empty() && !rest.uses(variable))
+            .then(|| [rest, self.extract(&factors, |_| None)])
+    }
+
     /// The formula with zero for the noise that varies from point to point.
     pub fn without_noise(&self) -> Self {
         self.replacing(|node| {

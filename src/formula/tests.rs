@@ -243,3 +243,17 @@ fn a_table_has_the_bits_of_single_values_and_bounds_hold_them() {
         }
     }
 }
+
+#[test]
+fn a_factor_of_one_variable_is_told_from_the_rest() {
+    let of = |text| parse(text, &["x", "t"], &Default::default()).expect("a formula");
+    let value = |formula: &Formula| formula.evaluate(&[0.7, 1.3], &mut Vec::new());
+    for text in ["x*sin(t)", "t*exp(-x)*(1 + t)/(2 + x)", "cos(t)"] {
+        let [rest, factor] = of(text).separated(1).expect(text);
+        assert!(!rest.uses(1) && !factor.uses(0));
+        assert!((value(&rest) * value(&factor) - value(&of(text))).abs() < 1e-15);
+    }
+    for text in ["x", "x + t", "t*sin(x - t)", "x/t"] {
+        assert!(of(text).separated(1).is_none(), "{text}");
+    }
+}

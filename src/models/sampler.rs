@@ -79,6 +79,8 @@ pub struct Driven {
     time_variable: usize,
     enclosure: Enclosure,
     sampler: Sampler,
+    /// A factor of time alone that the samples leave out, and room to evaluate it.
+    factor: Option<(Formula, Vec<f64>)>,
     /// The newest last.
     kept: Vec<Sample>,
     gauge: Gauge,
@@ -105,10 +107,29 @@ impl Driven {
             time_variable: axes.len(),
             enclosure: Enclosure::default(),
             sampler,
+            factor: None,
             kept: (0..count).map(empty).collect(),
             gauge: Gauge::new(world, unknown),
             intake: [0.0; 2],
         }
+    }
+
+    /// Likewise, but its samples lack [`Self::factor_at`], so that one may serve for all time.
+    pub fn separated(world: &World, case: &Case, unknown: &Unknown, formula: &Formula) -> Self {
+        let Some([steady, factor]) = formula.separated(unknown.axes().len()) else {
+            return Self::new(world, case, unknown, formula);
+        };
+        Self {
+            formula: formula.clone(),
+            factor: Some((factor, Vec::new())),
+            ..Self::new(world, case, unknown, &steady)
+        }
+    }
+
+    pub fn factor_at(&mut self, time: f64) -> f64 {
+        self.factor.as_mut().map_or(1.0, |(factor, room)| {
+            factor.evaluate(&[time; size_of::<Variables<u8>>()], room)
+        })
     }
 
     /// The place of its sample at a time.
@@ -131,10 +152,10 @@ impl Driven {
 
     /// [`Self::at`], for a stage that adds the values to the state.
     pub fn feed(&mut self, time: f64) -> &Slab {
-        let place = self.sample(time);
+        let (place, factor) = (self.sample(time), self.factor_at(time).abs());
         let Sample { values, norms, .. } = &mut self.kept[place];
         let norms = norms.get_or_insert_with(|| self.gauge.norms(values, 0.0));
-        self.intake = [0, 1].map(|norm| self.intake[norm].max(norms[norm]));
+        self.intake = [0, 1].map(|norm| self.intake[norm].max(factor * norms[norm]));
         values
     }
 

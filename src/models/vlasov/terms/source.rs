@@ -27,17 +27,15 @@ pub struct Point {
 impl Source {
     pub fn of(world: &World, case: &Case, species: &Species) -> Option<Self> {
         let given = species.source.as_ref()?;
-        let [gain, loss] = [&given.gain, &given.loss].map(|formula| {
-            Some(Driven::new(
-                world,
-                case,
-                &species.unknown,
-                formula.as_ref()?,
-            ))
-        });
         Some(Self {
-            gain,
-            loss,
+            gain: given
+                .gain
+                .as_ref()
+                .map(|gain| Driven::separated(world, case, &species.unknown, gain)),
+            loss: given
+                .loss
+                .as_ref()
+                .map(|loss| Driven::new(world, case, &species.unknown, loss)),
             zeros: vec![0.0; species.unknown.columns.points()],
         })
     }
@@ -51,6 +49,7 @@ impl Source {
     ) {
         let world = slab.world().clone();
         world.timed(Phase::StiffTerms, || {
+            let factor = self.gain.as_mut().map_or(1.0, |gain| gain.factor_at(time));
             let gain = self.gain.as_mut().map(|gain| gain.feed(time));
             let loss = self.loss.as_mut().map(|loss| loss.at(time));
             let mut workers = world.plain_workers(slab.rows().len() * self.zeros.len());
@@ -66,7 +65,7 @@ impl Source {
                             *own = rule(Point {
                                 own: *own,
                                 other,
-                                gain,
+                                gain: factor * gain,
                                 loss,
                             });
                         }
@@ -85,6 +84,7 @@ impl Source {
             return 0.0;
         }
         let at = |time| {
+            let factor = gain.factor_at(time);
             let (gain, loss) = (gain.at(time), self.loss.as_mut().map(|loss| loss.at(time)));
             let of_row = |row| {
                 gain.row(row)
@@ -94,7 +94,7 @@ impl Source {
             let added = gain
                 .rows()
                 .flat_map(of_row)
-                .map(|(gain, loss)| h * gain.abs() / (1.0 + h * loss));
+                .map(|(gain, loss)| h * (factor * gain).abs() / (1.0 + h * loss));
             gain.world().max([added.fold(0.0, f64::max)])[0]
         };
         [0.0, 0.5, 1.0]
