@@ -47,6 +47,11 @@ impl Console {
         }
     }
 
+    /// A line on standard error that is no warning about the case.
+    pub fn remark(&self, text: &str) {
+        self.say(format_args!("note: {text}"));
+    }
+
     /// Reports an error, and gives its exit code.
     pub fn fail(&mut self, error: &Error) -> u8 {
         self.end_progress();

@@ -13,7 +13,6 @@ mod run;
 mod stability;
 mod stdout;
 
-use crate::run::Reporter;
 use std::ffi::OsString;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
@@ -104,7 +103,7 @@ fn run_command_line(arguments: Vec<OsString>) -> u8 {
     let alone = |command: &dyn Fn(&mut Console) -> Result<String>| {
         let mut console = Console::alone();
         let outcome = if let Some(rank) = follower {
-            console.warn(&format!("rank {rank} leaves this command to rank 0; set VLASOV_IDC_EVERY_TASK=1 if each task has its own"));
+            console.remark(&format!("rank {rank} leaves this command to rank 0; set VLASOV_IDC_EVERY_TASK=1 if each task has its own"));
             Ok(())
         } else {
             command(&mut console).and_then(|text| print(&text))

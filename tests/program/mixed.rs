@@ -70,8 +70,8 @@ fn draw_scheme(rng: &mut Rng) -> String {
 fn draw_flow(rng: &mut Rng) -> Drawn {
     let mut text = "model = 'euler'
 constants = { T = 1, L = 1, F = '1/T' }
-grid.x = { min = 0, max = '2*pi*L', points = 24 }
-grid.y = { min = 0, max = '2*pi*L', points = 20 }
+grid.x = { min = 0, max = '2*pi*L', points = 40 }
+grid.y = { min = 0, max = '2*pi*L', points = 36 }
 initial.omega = 'F*(sin(x/L + 0.3)*cos(y/L + 0.1) + 0.4*cos(2*y/L + x/L + 1))'
 "
     .to_owned();

@@ -357,3 +357,25 @@ fn a_newer_format_is_refused_and_left_alone() {
         .call(0, &format!("run {VLASOV} time.end=2 -o run --resume"))
         .fails(2, &["newer format"]);
 }
+
+/// Each folder was written in its format, and must never be regenerated.
+#[test]
+fn a_run_between_walls_resumes_from_every_format() {
+    for format in ["format-1-walls", "format-2"] {
+        let sandbox = Sandbox::new();
+        sandbox.copy(format!("{ROOT}/tests/data/{format}").as_ref(), "run");
+        let rows = sandbox.read("run/history.csv");
+        sandbox
+            .call(2, "run run/case.toml -o run --resume")
+            .expect(0)
+            .says(&["resuming from step 1 "]);
+        let (run, unbroken) = (
+            Run(sandbox.path("run")),
+            sandbox.run(0, "unbroken", "run/case.toml"),
+        );
+        assert!(run.history().starts_with(&rows));
+        for column in ["mass", "lost_left", "field_energy"] {
+            assert_near(run.last(column) / unbroken.last(column), 1.0, 2e-3);
+        }
+    }
+}

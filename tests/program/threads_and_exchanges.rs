@@ -257,7 +257,7 @@ fn slow_transposes_are_pointed_out_once_where_halos_would_serve() {
         command.envs([
             ("TRANSPORT", "tcp"),
             ("VLASOV_IDC_SHARING_RANKS", "1"),
-            ("VLASOV_IDC_MAX_MESSAGE_BYTES", "200"),
+            ("VLASOV_IDC_MAX_MESSAGE_BYTES", "64"),
         ]);
         assert_eq!(
             Outcome::of(&mut command)

@@ -179,7 +179,7 @@ impl World {
                 .share_out(workers, count, |thread, worker, item| {
                     job(thread, worker, item);
                     if must_drive && thread == 0 {
-                        link::drive_messages();
+                        self.timed(Phase::Communication, link::drive_messages);
                     }
                 });
         }
