@@ -20,16 +20,19 @@ solve() {
 
 value_of() { sed -n "s/^  \"$1\": \([^,]*\).*/\1/p"; }
 
-# row SCHEME STEP...: the time is the best of three runs.
+work_seconds() { awk -F '[:,]' '/"job_steps"/ { n = $2 } /"step_seconds"/ { s = $2 } /"probes"/ { p = $2 } END { print n * s + p }'; }
+
+# row SCHEME STEP...: the time is the best of three runs, with the probes if they choose the step.
 row() {
-    local step steps seconds ours reference=("$scratch"/reference/snapshots/*)
+    local step monitor steps seconds ours reference=("$scratch"/reference/snapshots/*)
     for step in "${@:2}"; do
-        seconds=$(for _ in 1 2 3; do solve run "scheme.time=$1" "time.$step" | value_of step_seconds; done | sort -g | sed -n 1p)
+        [[ $step == tolerance* ]] && monitor=true || monitor=false
+        seconds=$(for _ in 1 2 3; do solve run "scheme.time=$1" "time.$step" "time.monitor=$monitor" | work_seconds; done | sort -g | sed -n 1p)
         steps=$(value_of steps <"$scratch/run/summary.json")
         ours=("$scratch"/run/snapshots/*)
         "$program" diff "${ours[-1]}" "${reference[-1]}" --json | value_of mean |
             awk -v name="$1" -v step="${step/=/ }" -v steps="$steps" -v seconds="$seconds" \
-                '{ printf "| `%s` | %s | %d | %.1e | %.3f |\n", name, step, steps, $1, steps * seconds }'
+                '{ printf "| `%s` | %s | %d | %.1e | %.3f |\n", name, step, steps, $1, seconds }'
     done
 }
 
@@ -39,6 +42,7 @@ header "Strong Landau damping"
 case_file=configs/strong-landau.toml
 grid=(grid.x.points=128 grid.v.points=1024 grid.v.min=-9 grid.v.max=9 scheme.space=linear9)
 solve reference scheme.time=split6 scheme.space=fourier time.dt=0.05 >/dev/null
+row auto tolerance=1e-4 tolerance=1e-6
 row lie dt=0.01
 row strang dt=0.1 dt=0.01
 row split4 dt=0.5 dt=0.1
@@ -50,6 +54,7 @@ header "Landau damping with collisions"
 case_file=configs/collisional-landau.toml
 grid=(constants.alpha=0.5 constants.nu=1 grid.x.points=64 grid.v.points=256 scheme.space=linear9)
 solve reference scheme.time=IDC3J3 time.cfl=0.1 >/dev/null
+row auto tolerance=1e-6 tolerance=1e-9
 row strang dt=0.1 dt=0.01 dt=0.001
 row split4 dt=0.1 dt=0.01
 for scheme in IDC3J2 IDC3J3; do row "$scheme" cfl=0.6; done
@@ -58,6 +63,7 @@ header "Kelvin-Helmholtz"
 case_file=configs/kelvin-helmholtz.toml
 grid=(scheme.space=linear7 grid.x.points=256 grid.y.points=256)
 solve reference scheme.time=IDC3J3 time.cfl=0.3 >/dev/null
+row auto tolerance=1e-6
 row lie cfl=0.6 cfl=0.06
 row strang cfl=6 cfl=0.6 cfl=0.06
 row split4 dt=2 dt=1 dt=0.5

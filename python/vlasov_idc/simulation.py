@@ -82,7 +82,7 @@ class Simulation:
 
     @property
     def accuracy(self) -> dict[str, Any]:
-        """The keys of summary.json on the error: step_error, estimated_error, resolved_until and coarsest_axis."""
+        """As in summary.json: step_error, estimated_error, resolved_until and coarsest_axis."""
         found: dict[str, Any] = json.loads(self._native.accuracy())
         return found
 

@@ -22,7 +22,7 @@ impl Span {
     }
 
     /// The same, but no stage sees a formula within `margin` of either end, where it may switch.
-    pub fn from_inside(self, margin: f64) -> Self {
+    pub fn seen_within(self, margin: f64) -> Self {
         let margin = margin.min(0.25 * self.length);
         Self {
             start: self.start + margin,

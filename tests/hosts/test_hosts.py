@@ -71,7 +71,9 @@ def test_a_host_that_dies_in_a_write_ends_the_job_and_loses_nothing(tmp_path):
         "output.snapshot_interval=0.125"
     )
     folder = VOLUME / "killed"
-    with subprocess.Popen(command(8, line, folder), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as job:
+    with subprocess.Popen(
+        command(8, line, folder), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    ) as job:
         victims = []
         while not list(folder.glob("snapshots/data_0000000[2-8].h5.partial*")):
             assert job.poll() is None

@@ -30,7 +30,12 @@ def main():
         alone = summary(1, line)
         sweeps = alone["step_seconds"] / 2
         planned = [PROGRAM, "check", *arguments(line), "--json", "--ranks", "2"]
-        planned += ["--point-step-nanoseconds", str(alone["point_step_nanoseconds"]), "--network-latency", "30"]
+        planned += [
+            "--point-step-nanoseconds",
+            str(alone["point_step_nanoseconds"]),
+            "--network-latency",
+            "30",
+        ]
         sent = json.loads(output_of(planned))["scaling"]["transpose"]["sent_bytes"]
         for transfers in [sweeps, 4 * sweeps]:
             speed = sent / transfers

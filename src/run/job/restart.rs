@@ -290,7 +290,7 @@ fn check_inputs(world: &World, case: &Case, folder: &RunFolder, origin: &mut Ori
 /// For a run whose files do not record their input.
 fn first_state_fingerprint(world: &World, folder: &RunFolder, unknown: &Unknown) -> Option<u64> {
     let read = |series| {
-        initial::read_stored(world, unknown, &folder.file(StoredFile { step: 0, series })).ok()
+        stored::read_stored(world, unknown, &folder.file(StoredFile { step: 0, series })).ok()
     };
     Some(fingerprint(
         world,

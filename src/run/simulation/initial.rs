@@ -1,14 +1,12 @@
 //! The state at time 0, from formulas or files.
 
-use super::stored;
-use std::path::Path;
-
 use super::resample;
+use super::stored::{self, read_stored};
 use crate::case::{ArraySource, Case, Initial, Unknown};
 use crate::error::{Error, Result};
 use crate::models::{self, State, layout};
 use crate::parallel::{Slab, World};
-use crate::storage::{DataFile, InputArray};
+use crate::storage::InputArray;
 
 /// Norms and errors hold the squares of the data, and of a small part of them.
 const LARGEST_VALUE: f64 = 1e100;
@@ -185,26 +183,6 @@ fn order_by<T>(
     order
         .collect::<Option<Vec<_>>>()
         .filter(|order| order.len() == axes.len())
-}
-
-/// Each rank reads its share of an unknown from a snapshot.
-pub fn read_stored(world: &World, unknown: &Unknown, file: &Path) -> Result<Slab> {
-    let share = DataFile::open(file)
-        .and_then(|opened| opened.array(&unknown.mesh))
-        .and_then(|array| {
-            if array.shape != unknown.shape() {
-                return Err(Error::storage(format!(
-                    "`{}` does not have the shape of its grid",
-                    unknown.mesh
-                )));
-            }
-            array.read(layout::file_share(world, unknown))
-        });
-    Ok(layout::from_file_order(
-        world,
-        unknown,
-        &world.agree(share)?,
-    ))
 }
 
 fn check_values(case: &Case, unknown: &Unknown, slab: &Slab) -> Result<()> {

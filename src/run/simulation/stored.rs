@@ -1,10 +1,10 @@
 //! A state on its way to and from a file. Its checksum is part of the file format, and does not
 //! depend on the number of ranks.
 
+use crate::models::layout;
 use crate::storage::DataFile;
 use std::path::Path;
 
-use super::initial::read_stored;
 use crate::case::{Case, Unknown};
 use crate::error::{Error, Result};
 use crate::hash::{GOLDEN, scramble};
@@ -156,4 +156,24 @@ pub fn verify(world: &World, path: &Path) -> Result<()> {
         "{} is corrupt: its checksum does not match\nhelp: if you changed it on purpose, delete the attribute `checksum` of its group `vlasov_idc`",
         path.display()
     )))
+}
+
+/// Each rank reads its share of an unknown from a snapshot.
+pub fn read_stored(world: &World, unknown: &Unknown, file: &Path) -> Result<Slab> {
+    let share = DataFile::open(file)
+        .and_then(|opened| opened.array(&unknown.mesh))
+        .and_then(|array| {
+            if array.shape != unknown.shape() {
+                return Err(Error::storage(format!(
+                    "`{}` does not have the shape of its grid",
+                    unknown.mesh
+                )));
+            }
+            array.read(layout::file_share(world, unknown))
+        });
+    Ok(layout::from_file_order(
+        world,
+        unknown,
+        &world.agree(share)?,
+    ))
 }

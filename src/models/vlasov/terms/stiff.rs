@@ -83,7 +83,7 @@ impl Collisions {
 enum Coupling {
     None,
     /// A loss that is the same at all velocities only shortens their step.
-    Uniform(OnSpace),
+    Uniform(Box<OnSpace>),
     /// Any other is solved for with them.
     Joint,
 }
@@ -115,9 +115,11 @@ impl Terms {
             coupling: match loss {
                 None => Coupling::None,
                 Some(loss) if velocities.clone().any(|axis| loss.uses(axis)) => Coupling::Joint,
-                Some(loss) => {
-                    Coupling::Uniform(OnSpace::with_time_at(&case.space, loss, velocities.end))
-                }
+                Some(loss) => Coupling::Uniform(Box::new(OnSpace::with_time_at(
+                    &case.space,
+                    loss,
+                    velocities.end,
+                ))),
             },
             is_in_kick: case.scheme.corrections == 0 && case.scheme.splitting.order() <= 2,
         }

@@ -128,7 +128,7 @@ impl Streaming {
             };
             match stages.drift.filter(|_| stream.walls.is_some()) {
                 Some(drift) => self.run_between_walls(stream, slab, stages, drift, charge_limbs),
-                None => self.run_species(&stream, slab, stages, charge_limbs),
+                None => self.run_species(stream, slab, stages, charge_limbs),
             }
         }
     }

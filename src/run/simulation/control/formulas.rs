@@ -69,7 +69,7 @@ impl Formulas {
     pub fn span(&self, start: f64, length: f64) -> Span {
         let span = Span::new(start, length);
         if self.can_switch {
-            span.from_inside(margin(start + length, length))
+            span.seen_within(margin(start + length, length))
         } else {
             span
         }
