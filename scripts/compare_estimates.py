@@ -1,6 +1,6 @@
 """Prints the table of docs/steps.md: the errors that runs estimate, beside their true ones.
 
-It needs the Python module, and takes about five minutes.
+It needs the Python module, and takes a few minutes.
 """
 
 import tempfile
