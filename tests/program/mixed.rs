@@ -328,7 +328,7 @@ impl Drawn {
             distance(0.03, ["", &theirs])?,
             distance(0.0075, ["", &theirs])?,
         ];
-        let sharper = if self.text.contains("'linear7'") {
+        let sharper = if self.text.contains("7'\nscheme.epsilon") {
             "linear9"
         } else {
             "linear7"
