@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use arrayvec::ArrayVec;
+use glam::DVec3;
 
 use crate::figures::{exact, rounded};
 
@@ -162,5 +163,13 @@ impl Block {
             .zip(&self.axes)
             .map(|(index, axis)| axis.coordinate(index))
             .collect()
+    }
+
+    /// The coordinates, with zeros for the axes that it lacks.
+    pub fn vector(&self, flat: usize) -> DVec3 {
+        let coordinates = self.coordinates(flat);
+        [0, 1, 2]
+            .map(|axis| coordinates.get(axis).copied().unwrap_or(0.0))
+            .into()
     }
 }

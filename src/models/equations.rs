@@ -23,11 +23,6 @@ pub trait Equations {
         None
     }
 
-    /// The highest frequency at which a magnetic field turns the velocities.
-    fn gyration(&self) -> f64 {
-        0.0
-    }
-
     /// The most radians of [`Solver::frequency`] that a step of a scheme may take.
     fn stable_phase(&self, scheme: TimeScheme) -> f64;
 
@@ -49,7 +44,7 @@ pub trait Equations {
     fn imitate(&self, _case: &mut Case, _field_peaks: &[f64]) {}
 
     /// A warning if the state is significant at an edge of the grid that stands for infinity.
-    fn edge_warning(&self, _case: &Case, _state: &[Slab], _scales: &[f64]) -> Option<String> {
+    fn edge_warning(&self, _case: &Case, _state: &State, _scales: &[f64]) -> Option<String> {
         None
     }
 
@@ -74,6 +69,11 @@ pub trait Solver: Advance<State> {
     /// The fastest oscillation that the CFL number does not bound, as an angular frequency. Any
     /// bound that is `harmless` may stand for it.
     fn frequency(&mut self, harmless: f64) -> f64;
+
+    /// The highest frequency at which a magnetic field turns the velocities.
+    fn gyration(&self) -> f64 {
+        0.0
+    }
 
     /// The largest value that sources, inflows or a forcing can bring to an unknown in a `span`.
     /// Zero may stand for anything `harmless`.

@@ -190,9 +190,15 @@ pub struct ExternalTable {
     pub y: Option<Number>,
     #[serde(rename = "Ez")]
     pub z: Option<Number>,
-    /// A magnetic field along z, as a formula of x and y.
+    /// A fixed magnetic field, as a formula of space. Bx and By need the axis vz.
+    #[serde(rename = "Bx")]
+    pub magnetic_x: Option<Number>,
+    /// As Bx.
+    #[serde(rename = "By")]
+    pub magnetic_y: Option<Number>,
+    /// As Bx. It needs the axes vx and vy.
     #[serde(rename = "Bz")]
-    pub magnetic: Option<Number>,
+    pub magnetic_z: Option<Number>,
 }
 
 /// The two ends of an x with boundary = "walls". By default each absorbs, at potential 0.

@@ -1,5 +1,7 @@
 //! The checked settings of Vlasov-Poisson.
 
+use glam::DVec3;
+
 use crate::case::Unknown;
 use crate::formula::Formula;
 use crate::grid::Block;
@@ -41,6 +43,20 @@ impl Plasma {
         !self.field.is_absent() || self.is_driven() || self.magnetic.is_some()
     }
 
+    /// The axis along which the magnetic field lies everywhere, if there is one.
+    pub fn pivot(&self) -> Option<usize> {
+        let peaks = self.magnetic.as_ref()?.peaks;
+        (0..3).find(|&axis| peaks[(axis + 1) % 3] == 0.0 && peaks[(axis + 2) % 3] == 0.0)
+    }
+
+    /// The largest `|q/m|`.
+    pub fn charge_to_mass(&self) -> f64 {
+        self.species
+            .iter()
+            .map(|one| (one.charge / one.mass).abs())
+            .fold(0.0, f64::max)
+    }
+
     /// Whether a force may act at the wall on one `side`. Otherwise the plasma and its image in a
     /// mirror join smoothly.
     pub fn has_force_at(&self, side: usize) -> bool {
@@ -72,6 +88,21 @@ pub struct Species {
 impl Species {
     pub fn velocity(&self) -> &Block {
         &self.unknown.rows
+    }
+
+    /// The largest magnitude of each component of `v × B`, in a field of these `peaks`.
+    pub fn largest_turning(&self, peaks: DVec3) -> DVec3 {
+        let fastest = |axis: usize| {
+            self.velocity()
+                .axes
+                .get(axis)
+                .map_or(0.0, |axis| axis.largest_magnitude())
+        };
+        let along = |axis: usize| {
+            let [next, last] = [1, 2].map(|ahead| (axis + ahead) % 3);
+            fastest(next) * peaks[last] + fastest(last) * peaks[next]
+        };
+        [0, 1, 2].map(along).into()
     }
 
     pub fn is_stiff(&self) -> bool {
@@ -115,12 +146,28 @@ impl FieldLaw {
     }
 }
 
-/// `B_z`, as a formula of space.
+/// A fixed magnetic field.
 #[derive(Clone, Debug)]
 pub struct Magnetic {
-    pub formula: Formula,
-    /// Its largest magnitude on the grid.
+    /// Of space.
+    pub components: [Formula; 3],
+    /// The largest magnitude on the grid of each component, and of the whole.
+    pub peaks: DVec3,
     pub peak: f64,
+    pub mean: DVec3,
+}
+
+impl Magnetic {
+    pub fn on<'a>(&'a self, space: &'a Block) -> impl Iterator<Item = DVec3> + 'a {
+        let mut stack = Vec::new();
+        (0..space.points()).map(move |point| {
+            let place = space.coordinates(point);
+            self.components
+                .each_ref()
+                .map(|formula| formula.evaluate(&place, &mut stack))
+                .into()
+        })
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -1,10 +1,12 @@
 //! What the Vlasov-Poisson model knows of a case.
 
-use super::measures::edges::{self, SIGNIFICANT_AT_EDGE, WIDEN};
+use glam::DVec3;
+
+use super::measures::edges::{self, Magnet, SIGNIFICANT_AT_EDGE, WIDEN};
 use super::measures::invariants::gross_mass;
 use super::system::Vlasov;
 use super::terms::source::Source;
-use super::transport::gyration;
+
 use crate::case::{Case, Physics, Plasma, SIDES, Species};
 use crate::error::Result;
 use crate::formula::Formula;
@@ -105,13 +107,6 @@ impl Equations for Plasma {
         Ok(())
     }
 
-    fn gyration(&self) -> f64 {
-        self.species
-            .iter()
-            .map(|species| gyration::peak_frequency(self, species))
-            .fold(0.0, f64::max)
-    }
-
     fn stable_phase(&self, scheme: TimeScheme) -> f64 {
         oscillation::stable_phase(scheme)
     }
@@ -137,22 +132,21 @@ impl Equations for Plasma {
                 .zip(&self.space().axes)
                 .map(|(v, x)| v.largest_magnitude() / x.spacing())
                 .sum();
+            let turning = species.largest_turning(
+                self.magnetic
+                    .as_ref()
+                    .map_or(DVec3::ZERO, |field| field.peaks),
+            );
+            let forces = field_peaks
+                .iter()
+                .zip(turning.to_array())
+                .map(|(electric, magnetic)| electric + magnetic);
             let kick: f64 = velocity
                 .iter()
-                .zip(field_peaks)
-                .map(|(v, peak)| peak / v.spacing())
+                .zip(forces)
+                .map(|(v, force)| force / v.spacing())
                 .sum();
-            let turning = match &velocity[..] {
-                [vx, vy, ..] => {
-                    vy.largest_magnitude() / vx.spacing() + vx.largest_magnitude() / vy.spacing()
-                }
-                _ => 0.0,
-            };
-            [
-                drift,
-                (species.charge / species.mass).abs() * kick
-                    + gyration::peak_frequency(self, species) * turning,
-            ]
+            [drift, (species.charge / species.mass).abs() * kick]
         });
         of_species
             .max_by(|a: &[f64; 2], b| (a[0] + a[1]).total_cmp(&(b[0] + b[1])))
@@ -197,9 +191,12 @@ impl Equations for Plasma {
         }
     }
 
-    fn edge_warning(&self, case: &Case, state: &[Slab], scales: &[f64]) -> Option<String> {
-        let mut all = self.species.iter().zip(state).zip(scales);
-        all.find_map(|((species, f), &scale)| edges::warning(self, case.end, species, f, scale))
+    fn edge_warning(&self, case: &Case, state: &State, scales: &[f64]) -> Option<String> {
+        let mut all = self.species.iter().zip(state.iter()).zip(scales);
+        let magnet = Magnet::of(self);
+        all.find_map(|((species, f), &scale)| {
+            edges::warning(magnet.as_ref(), case.end, species, f, scale)
+        })
     }
 
     fn loss_warning(&self, first: Row, last: Row) -> Option<String> {

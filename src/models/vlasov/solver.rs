@@ -47,6 +47,11 @@ impl Solver for Stepper<Vlasov> {
         of_sum(sums.totals().fold(0.0, f64::max))
     }
 
+    fn gyration(&self) -> f64 {
+        let plasma = &self.model().plasma;
+        plasma.charge_to_mass() * plasma.magnetic.as_ref().map_or(0.0, |field| field.peak)
+    }
+
     fn influx(&mut self, unknown: usize, span: Span, harmless: f64) -> f64 {
         self.parts().0.species[unknown].influx(span, harmless)
     }

@@ -13,6 +13,7 @@ use crate::stepping::{Model, Span, Splitting, Stage, StiffTerm};
 pub struct Vlasov {
     pub world: World,
     pub space: Block,
+    pub plasma: Plasma,
     pub species: Vec<Population>,
     pub streaming: Streaming,
     /// Whether any species has collisions or a source.
@@ -31,6 +32,7 @@ impl Vlasov {
         Self {
             world: world.clone(),
             space: case.space.clone(),
+            plasma: plasma.clone(),
             streaming: Streaming::new(world, case, plasma),
             species,
             is_stiff: plasma.is_stiff(),

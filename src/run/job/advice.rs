@@ -1,7 +1,7 @@
 //! What would make a run faster.
 
 use crate::kernels::sweep::Reconstruction;
-use crate::models;
+
 use crate::run::simulation::Simulation;
 use crate::run::simulation::control::limits::cap;
 use crate::stepping::{Splitting, TimeScheme};
@@ -36,7 +36,7 @@ pub fn on_the_scheme(simulation: &mut Simulation, seconds: f64) -> Option<String
     } else {
         case.max_step.unwrap_or(f64::INFINITY)
     };
-    let theirs = Some(phase / frequency.hypot(models::of(case).gyration()))
+    let theirs = Some(phase / frequency.hypot(simulation.solver.gyration()))
         .filter(|step| step.is_finite())
         .unwrap_or(ours);
     (cheapness * theirs.min(longest) / ours >= SEVERAL).then(|| {

@@ -271,9 +271,7 @@ impl ErrorKick<'_> {
                         .for_each(|(weight, source)| *weight += source);
                 }
                 error.sum(Simd::chosen(), &terms, Merge::Add);
-                if let Some(gyration) = &motion.gyration {
-                    gyration.add_rates(error, points, slopes, &weights);
-                }
+                motion.add_gyration(error, points, slopes, &weights);
             });
         }
     }

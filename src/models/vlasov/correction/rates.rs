@@ -116,9 +116,7 @@ impl Residuals<'_> {
                 let integral =
                     slope_terms(motion, points, slopes, weights.iter().copied().zip(applied));
                 residual.sum(Simd::chosen(), &integral, Merge::Replace);
-                if let Some(gyration) = &motion.gyration {
-                    gyration.add_rates(residual, points, slopes, weights);
-                }
+                motion.add_gyration(residual, points, slopes, weights);
             }
         });
     }

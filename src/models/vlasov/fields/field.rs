@@ -1,5 +1,7 @@
 //! The field of the particles: electric, or of gravity.
 
+use glam::DVec3;
+
 use crate::case::{FieldLaw, Plasma};
 use crate::grid::{Block, PerAxis};
 use crate::kernels::simd::Simd;
@@ -13,6 +15,13 @@ use crate::poisson::replicated::ReplicatedPoisson;
 
 /// For each axis, a value at every point of space.
 pub type Components = Vec<Vec<f64>>;
+
+/// With zeros for the components that it lacks.
+pub fn vector_at(components: &Components, point: usize) -> DVec3 {
+    [0, 1, 2]
+        .map(|axis| components.get(axis).map_or(0.0, |values| values[point]))
+        .into()
+}
 
 /// Every rank has it on all of space.
 #[derive(Clone)]

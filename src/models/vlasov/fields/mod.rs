@@ -5,4 +5,4 @@ mod bias;
 mod field;
 
 pub use applied::AppliedField;
-pub use field::{Components, Field, FieldSolver};
+pub use field::{Components, Field, FieldSolver, vector_at};

@@ -1,11 +1,13 @@
 //! Whether `f` reaches the edges of velocity, which stand for infinity.
 
+use glam::DVec3;
+
 use crate::case::{Plasma, Species};
-use crate::formula::Formula;
+
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 use crate::models::sampler::OnSpace;
-use crate::models::vlasov::transport::gyration::peak_frequency;
+
 use crate::parallel::Slab;
 
 /// Of the peak, or of the particles.
@@ -14,68 +16,104 @@ pub const WIDEN: &str = "widen the velocity range";
 /// A run that turns `f` by fewer radians cannot bring much to an edge.
 const NOTICEABLE_TURN: f64 = 0.2;
 
-/// The drift `E × B/B²` of the mean applied fields, about which the velocities turn.
-fn centre_of_gyration(plasma: &Plasma) -> [f64; 2] {
-    let mean = |formula: Option<&Formula>| {
-        let steady = formula.filter(|formula| !formula.uses(plasma.space().dimensions()));
-        let sum = steady.map_or(0.0, |formula| {
-            OnSpace::new(plasma.space(), formula).at(0.0).iter().sum()
-        });
-        sum / plasma.space().points() as f64
-    };
-    let [along_x, along_y] = [0, 1].map(|axis| mean(plasma.external[axis].as_ref()));
-    let strong = plasma
-        .magnetic
-        .as_ref()
-        .map(|field| (mean(Some(&field.formula)), field.peak));
-    strong
-        .filter(|(mean, peak)| mean.abs() > 0.5 * peak)
-        .map_or([0.0; 2], |(mean, _)| [along_y / mean, -along_x / mean])
+/// How a magnetic field turns the velocities, as far as that is the same everywhere.
+pub struct Magnet {
+    name: &'static str,
+    peak: f64,
+    /// Its direction, if it has one.
+    axis: Option<DVec3>,
+    /// The drift `E × B/B²` of the mean applied fields, about which the velocities turn.
+    centre: DVec3,
+}
+
+impl Magnet {
+    pub fn of(plasma: &Plasma) -> Option<Self> {
+        let (space, fixed) = (plasma.space(), plasma.magnetic.as_ref()?);
+        let (mean, peak) = (fixed.mean, fixed.peak);
+        let mean_electric = |axis: usize| {
+            let given = plasma.external.get(axis).and_then(Option::as_ref);
+            let steady = given.filter(|formula| !formula.uses(space.dimensions()));
+            steady.map_or(0.0, |formula| {
+                OnSpace::new(space, formula).at(0.0).iter().sum()
+            }) / space.points() as f64
+        };
+        let is_strong = mean.length() > 0.5 * peak;
+        let drift =
+            || DVec3::from([0, 1, 2].map(mean_electric)).cross(mean) / mean.length_squared();
+        Some(Self {
+            name: plasma.pivot().map_or("B", |axis| ["Bx", "By", "Bz"][axis]),
+            peak,
+            axis: plasma
+                .pivot()
+                .map(|axis| DVec3::AXES[axis])
+                .or(is_strong.then(|| mean.normalize())),
+            centre: if is_strong { drift() } else { DVec3::ZERO },
+        })
+    }
+
+    /// The middle of the orbit through `v`, and how far that reaches along each axis.
+    fn orbit(&self, v: DVec3) -> [DVec3; 2] {
+        let axis = self.axis.unwrap_or(DVec3::ZERO);
+        let middle = self.centre + axis * axis.dot(v - self.centre);
+        [
+            middle,
+            (1.0 - axis * axis).abs().map(f64::sqrt) * v.distance(middle),
+        ]
+    }
+}
+
+/// In words, how large `f` is in the rows that are far, if that is significant.
+fn significant_where(
+    species: &Species,
+    f: &Slab,
+    scale: f64,
+    is_far: impl Fn(usize) -> bool,
+) -> Option<String> {
+    let peaks = f
+        .rows()
+        .filter(|&row| is_far(row))
+        .map(|row| integrals::peak(Simd::chosen(), f.row(row)));
+    let [peak] = f.world().max([peaks.fold(0.0, f64::max)]);
+    // Only a value that comes near is worth a look at all of f.
+    let [whole] = f
+        .world()
+        .max([(peak > 0.25 * SIGNIFICANT_AT_EDGE * scale).then(|| f.peak())?]);
+    (peak > SIGNIFICANT_AT_EDGE * whole).then(|| {
+        format!(
+            "{} is {:.1e} of its peak",
+            species.unknown.mesh,
+            peak / whole
+        )
+    })
 }
 
 pub fn warning(
-    plasma: &Plasma,
+    magnet: Option<&Magnet>,
     end: f64,
     species: &Species,
     f: &Slab,
     scale: f64,
 ) -> Option<String> {
-    let (velocity, mesh) = (species.velocity(), &species.unknown.mesh);
-    let significant_where = |is_far: &dyn Fn(usize) -> bool| {
-        let peaks = f
-            .rows()
-            .filter(|&row| is_far(row))
-            .map(|row| integrals::peak(Simd::chosen(), f.row(row)));
-        let [peak] = f.world().max([peaks.fold(0.0, f64::max)]);
-        // Only a value that comes near is worth a look at all of f.
-        let [whole] = f
-            .world()
-            .max([(peak > 0.25 * SIGNIFICANT_AT_EDGE * scale).then(|| f.peak())?]);
-        (peak > SIGNIFICANT_AT_EDGE * whole)
-            .then(|| format!("{mesh} is {:.1e} of its peak", peak / whole))
-    };
+    let velocity = species.velocity();
     let is_edge = |row| {
         let mut places = velocity.indices(row).into_iter().zip(&velocity.axes);
         places.any(|(index, axis)| index == 0 || index + 1 == axis.points)
     };
-    if let Some(share) = significant_where(&is_edge) {
+    if let Some(share) = significant_where(species, f, scale, is_edge) {
         return Some(format!("{share} at the velocity edge; {WIDEN}"));
     }
-    if peak_frequency(plasma, species) * end < NOTICEABLE_TURN {
-        return None;
-    }
-    let centre = centre_of_gyration(plasma);
-    let room = velocity
-        .axes
-        .iter()
-        .zip(centre)
-        .map(|(axis, centre)| (centre - axis.min).min(axis.max - axis.spacing() - centre));
-    let radius = room.fold(f64::INFINITY, f64::min);
-    let share = significant_where(&|row| {
-        let v = velocity.coordinates(row);
-        (v[0] - centre[0]).hypot(v[1] - centre[1]) >= radius
+    let magnet = magnet.filter(|magnet| {
+        (species.charge / species.mass).abs() * magnet.peak * end >= NOTICEABLE_TURN
+    })?;
+    let share = significant_where(species, f, scale, |row| {
+        let [middle, reach] = magnet.orbit(velocity.vector(row));
+        velocity.axes.iter().enumerate().any(|(index, axis)| {
+            reach[index]
+                >= (middle[index] - axis.min).min(axis.max - axis.spacing() - middle[index])
+        })
     })?;
     Some(format!(
-        "{share} at speeds that Bz turns into the velocity edge; {WIDEN}, in both vx and vy"
+        "{share} at speeds that {} turns into the velocity edge; {WIDEN}, along every axis across the field",
+        magnet.name
     ))
 }

@@ -24,9 +24,9 @@ impl Integrals {
         let simd = Simd::chosen();
         let (velocity, mass) = (species.velocity(), species.mass);
         let (sums, [negated_min, max]) = totals.reduce(|index| {
-            let (row, v) = (f.row(index), velocity.coordinates(index));
+            let (row, [vx, vy, vz]) = (f.row(index), velocity.vector(index).to_array());
             let (count, (min, max)) = (integrals::sum(simd, row), integrals::extremes(simd, row));
-            let [vx, vy, vz] = [0, 1, 2].map(|axis| v.get(axis).copied().unwrap_or(0.0));
+
             let magnitudes = if min >= 0.0 {
                 count
             } else {

@@ -95,7 +95,7 @@ impl Acceleration {
             columns,
             workers,
         } = self;
-        columns.count_sweeps(motion.axes() + usize::from(motion.gyration.is_some()));
+        columns.count_sweeps(motion.sweeps());
         columns.world().clone().timed(phase, || {
             columns.pass_bundles(
                 motion.extent(reach),

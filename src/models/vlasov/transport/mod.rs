@@ -1,8 +1,10 @@
 //! What moves `f`: free streaming along the rows, and forces along the columns.
 
 mod acceleration;
-pub mod gyration;
+mod gyration;
 mod motion;
+mod rigid;
+mod shears;
 mod stream;
 mod streaming;
 mod walls;

@@ -3,13 +3,15 @@
 use std::ops::Range;
 
 use super::gyration::Gyration;
+use super::rigid::{Rigid, pieces_for};
+use super::shears::Shears;
 use crate::case::{Case, Plasma, Species};
 use crate::grid::{Block, PerAxis};
 use crate::kernels::memory::bundle::{Bundle, MOST_COLUMNS};
 use crate::kernels::memory::lines::Lines;
 use crate::kernels::sums::weighted::PerColumn;
 use crate::kernels::sweep::{SweepMethod, Sweeper};
-use crate::models::vlasov::fields::Components;
+use crate::models::vlasov::fields::{Components, vector_at};
 use crate::parallel::Extent;
 
 pub struct Motion {
@@ -19,21 +21,25 @@ pub struct Motion {
     pub methods: PerAxis<SweepMethod>,
     /// For each axis, whether any force acts along it.
     is_forced: PerAxis<bool>,
-    pub gyration: Option<Gyration>,
+    gyration: Option<Gyration>,
+    /// If any magnetic field acts.
+    shears: Option<Shears>,
 }
 
 impl Motion {
     pub fn new(case: &Case, plasma: &Plasma, species: &Species) -> Self {
-        let gyration = Gyration::of(plasma, species);
+        let is_turned = species.charge != 0.0 && plasma.magnetic.is_some();
+        let shears = is_turned.then(|| Shears::new(species.velocity(), plasma.pivot()));
         let is_forced = |(axis, external): (usize, &Option<_>)| {
             let is_induced =
                 axis < case.space.dimensions() && (!plasma.field.is_absent() || plasma.is_biased());
-            let is_turned = axis < 2 && gyration.is_some();
+            let is_turned = is_turned && plasma.pivot() != Some(axis);
             species.charge != 0.0 && (is_induced || is_turned || external.is_some())
         };
         Self {
             is_forced: plasma.external.iter().enumerate().map(is_forced).collect(),
-            gyration,
+            gyration: Gyration::of(plasma, species),
+            shears,
             velocity: species.velocity().clone(),
             charge_to_mass: species.charge / species.mass,
             methods: plasma.external.iter().map(|_| case.method).collect(),
@@ -48,9 +54,23 @@ impl Motion {
             .map_or(1, |last| last + 1)
     }
 
+    /// Those of a kick.
+    pub fn sweeps(&self) -> usize {
+        match &self.shears {
+            Some(Shears { pivot: None, .. }) => 6,
+            shears => self.axes() + usize::from(shears.is_some()),
+        }
+    }
+
+    fn is_turned(&self, axis: usize) -> bool {
+        self.shears
+            .as_ref()
+            .is_some_and(|shears| shears.pivot != Some(axis))
+    }
+
     /// A rotation needs whole columns.
     fn within_planes(&self, reach: Option<usize>) -> Option<usize> {
-        reach.filter(|_| self.gyration.is_none())
+        reach.filter(|_| self.shears.is_none())
     }
 
     /// The cells along `axis` that a field of 1 moves a particle in `duration`.
@@ -123,13 +143,20 @@ impl Motion {
         f: &mut Bundle,
         duration: f64,
     ) {
-        let mut straight = 0..self.axes();
-        if let Some(gyration) = &self.gyration {
-            let speeds = [0, 1].map(|axis| self.cells(field, axis, points, 1.0));
-            gyration.turn(sweeper, &self.methods, &speeds, points, f, duration);
-            straight.start = 2;
+        if let Some((gyration, shears)) = self.gyration.as_ref().zip(self.shears.as_ref()) {
+            let motions = points.clone().map(|point| {
+                let acceleration = vector_at(field, point) * self.charge_to_mass;
+                Rigid::in_steady_fields(acceleration, gyration.frequencies[point], duration)
+            });
+            shears.apply(
+                sweeper,
+                &self.methods,
+                f,
+                motions,
+                pieces_for(gyration.peak * duration),
+            );
         }
-        for axis in straight.filter(|&axis| self.is_forced[axis]) {
+        for axis in (0..self.axes()).filter(|&axis| self.is_forced[axis] && !self.is_turned(axis)) {
             sweeper.set_method(self.methods[axis]);
             sweeper.shift_columns(
                 f,
@@ -151,8 +178,18 @@ impl Motion {
         for (axis, slope) in slopes.iter_mut().enumerate() {
             let speeds = self.cells(field, axis, points, 1.0);
             sweeper.set_method(self.methods[axis]);
-            match self.gyration.as_ref().filter(|_| axis < 2) {
-                Some(gyration) => gyration.differentiate(sweeper, axis, &speeds, points, f, slope),
+            match self
+                .gyration
+                .as_ref()
+                .zip(self.shears.as_ref())
+                .filter(|_| self.is_turned(axis))
+            {
+                Some((gyration, shears)) => shears.each_line(
+                    axis,
+                    &gyration.force(axis, speeds, points),
+                    slope,
+                    |line, lines, speeds| sweeper.differentiate_columns(line, f, lines, speeds),
+                ),
                 None => sweeper.differentiate_columns(
                     slope,
                     f,
@@ -160,6 +197,19 @@ impl Motion {
                     &speeds[..points.len()],
                 ),
             }
+        }
+    }
+
+    /// Adds the magnetic part of `Σ_l weight_l·g(η_l)`, from the `slopes` of each node.
+    pub fn add_gyration(
+        &self,
+        out: &mut Bundle,
+        points: &Range<usize>,
+        slopes: &[Bundle],
+        weights: &[f64],
+    ) {
+        if let Some((gyration, shears)) = self.gyration.as_ref().zip(self.shears.as_ref()) {
+            gyration.add_rates(shears, out, points, slopes, weights);
         }
     }
 }

@@ -241,7 +241,7 @@ impl Controller {
     ) -> Result<(Stride, Option<f64>)> {
         let (case, clock) = (now.case, now.clock);
         let frequency = now.solver.frequency(0.7 * self.phase / cap);
-        let cap = cap.min(self.phase / frequency.hypot(models::of(case).gyration()));
+        let cap = cap.min(self.phase / frequency.hypot(now.solver.gyration()));
         let first = || {
             cfl_step(
                 case,
@@ -341,8 +341,15 @@ impl Controller {
         let error = self.memory.errors.of_long_steps(clock.step)?;
         let by_the_end = error * case.end / clock.time;
         let shorter = length * (0.1 * NOTICEABLE / by_the_end).powf(1.0 / case.time_order() as f64);
-        let cause = if models::of(case).gyration() * length > 1.0 {
-            " for Bz"
+        let cause = if now.solver.gyration() * length > 1.0 {
+            if case
+                .plasma()
+                .is_some_and(|plasma| plasma.pivot() == Some(2))
+            {
+                " for Bz"
+            } else {
+                " for B"
+            }
         } else if case.plasma().is_some() && now.solver.frequency(0.0) * length > 0.5 {
             " for the plasma frequency"
         } else {
