@@ -42,20 +42,32 @@ impl Limbs {
 
     /// Adds `weight` times each of `rows` to a vector of sums.
     pub fn accumulate(self, simd: Simd, sums: &mut Sums, weight: f64, rows: &[impl AsRef<[f64]>]) {
+        self.accumulate_each(simd, sums, |_| weight, rows);
+    }
+
+    /// The same with a weight for each place among the `rows`.
+    pub fn accumulate_each(
+        self,
+        simd: Simd,
+        sums: &mut Sums,
+        weight: impl Fn(usize) -> f64,
+        rows: &[impl AsRef<[f64]>],
+    ) {
         let (batches, rest) = rows.as_chunks::<BATCH>();
-        for rows in batches {
+        for (first, rows) in (0..).step_by(BATCH).zip(batches) {
+            let weights = std::array::from_fn(|place| weight(first + place));
             simd.run_kernel(Addition {
                 limbs: self,
                 sums,
-                weight,
+                weights,
                 rows: rows.each_ref().map(AsRef::as_ref),
             });
         }
-        for row in rest {
+        for (place, row) in (batches.len() * BATCH..).zip(rest) {
             simd.run_kernel(Addition {
                 limbs: self,
                 sums,
-                weight,
+                weights: [weight(place)],
                 rows: [row.as_ref()],
             });
         }
@@ -65,7 +77,7 @@ impl Limbs {
 struct Addition<'a, const N: usize> {
     limbs: Limbs,
     sums: &'a mut Sums,
-    weight: f64,
+    weights: [f64; N],
     rows: [&'a [f64]; N],
 }
 
@@ -77,13 +89,13 @@ impl<const N: usize> Kernel for Addition<'_, N> {
         let Self {
             limbs,
             sums,
-            weight,
+            weights,
             rows,
         } = self;
         let (highs, lows) = sums.limbs_mut();
         let (count, in_vectors) = (highs.len(), highs.len() - highs.len() % V::LANES);
-        limbs.add::<V, N>(math, [highs, lows], weight, rows, 0..in_vectors);
-        limbs.add::<f64, N>(math, [highs, lows], weight, rows, in_vectors..count);
+        limbs.add::<V, N>(math, [highs, lows], weights, rows, 0..in_vectors);
+        limbs.add::<f64, N>(math, [highs, lows], weights, rows, in_vectors..count);
     }
 }
 
@@ -94,11 +106,10 @@ impl Limbs {
         self,
         math: Math,
         [highs, lows]: [&mut [f64]; 2],
-        weight: f64,
+        weights: [f64; N],
         rows: [&[f64]; N],
         places: Range<usize>,
     ) {
-        let weight = V::from(weight);
         let high_anchor = V::from(self.high_anchor);
         let low_anchor = V::from(self.low_anchor);
         assert!(
@@ -107,7 +118,8 @@ impl Limbs {
         for place in places.step_by(V::LANES) {
             let mut high_sum = V::from_slice(&highs[place..]);
             let mut low_sum = V::from_slice(&lows[place..]);
-            for row in rows {
+            for (row, weight) in rows.into_iter().zip(weights) {
+                let weight = V::from(weight);
                 // SAFETY: the lengths were just checked.
                 let value = unsafe { V::load(row.as_ptr().add(place)) };
                 let high = math.mul_add(weight, value, high_anchor) - high_anchor;

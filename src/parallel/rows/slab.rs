@@ -191,21 +191,10 @@ impl Slab {
     pub fn visit_batches<W: Send>(
         &self,
         workers: &mut [W],
-        job: impl Fn(&mut W, &[&[f64]]) + Sync,
+        job: impl Fn(&mut W, usize, &[&[f64]]) + Sync,
     ) {
         in_batches(&self.world, self.rows(), workers, |worker, batch| {
-            job(worker, &self.batch(batch))
-        });
-    }
-
-    /// [`Self::update_rows`] for a job that only reads.
-    pub fn visit_rows<W: Send>(
-        &self,
-        workers: &mut [W],
-        job: impl Fn(&mut W, usize, &[f64]) + Sync,
-    ) {
-        in_batches(&self.world, self.rows(), workers, |worker, batch| {
-            batch.for_each(|row| job(worker, row, self.row(row)))
+            job(worker, batch.start, &self.batch(batch))
         });
     }
 
@@ -246,7 +235,7 @@ impl Slab {
             .plain_workers(self.rows.len() * self.columns)
             .len()
             .min(parts.len());
-        self.visit_batches(&mut parts[..threads], |part, rows| {
+        self.visit_batches(&mut parts[..threads], |part, _, rows| {
             **part = rows
                 .iter()
                 .map(|row| integrals::bounds(Simd::chosen(), row))

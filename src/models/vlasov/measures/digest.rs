@@ -4,11 +4,14 @@
 
 use std::f64::consts::TAU;
 
+use glam::DVec3;
+
+use super::sums::VelocitySums;
 use crate::case::Species;
 use crate::grid::{Block, PerAxis};
 use crate::kernels::memory::lines::Lines;
 use crate::kernels::simd::Simd;
-use crate::kernels::sums::exact::{Limbs, Sums};
+
 use crate::kernels::sums::integrals;
 use crate::models::Parts;
 use crate::parallel::{RowTotals, Slab, World};
@@ -27,8 +30,7 @@ pub struct Digests {
     /// The mean and the spread along each axis.
     frame: PerAxis<[f64; 2]>,
     slots: [Digest; 2],
-    /// For each thread, the sum of each moment.
-    workers: Vec<Vec<Sums>>,
+    sums: VelocitySums,
     totals: RowTotals<7, 0>,
     first_row: usize,
 }
@@ -50,9 +52,7 @@ impl Digests {
             is_stiff: species.is_stiff(),
             frame: PerAxis::new(),
             slots: [(); 2].map(empty),
-            workers: world.workers(rows.largest() * space.points(), || {
-                vec![Sums::new(space.points()); moments]
-            }),
+            sums: VelocitySums::new(world, species, moments),
             totals: RowTotals::new(world, velocity.points(), space.points()),
             first_row: rows.share(world.rank).start,
         }
@@ -88,33 +88,20 @@ impl Digests {
             .iter()
             .zip(&self.frame)
             .map(|(axis, [_, spread])| (axis.length() / spread).powi(2));
-        let limbs = Limbs::new(share * bound * widths.sum::<f64>(), self.velocity.points());
-        f.visit_rows(&mut self.workers, |sums, row, values| {
-            let pairs = self.velocity.coordinates(row).into_iter().zip(&self.frame);
-            let c: PerAxis<f64> = pairs
-                .map(|(v, [mean, spread])| (v - mean) / spread)
-                .collect();
-            let energy = 0.5 * c.iter().map(|c| c * c).sum::<f64>();
-            for (sums, weight) in sums.iter_mut().zip([1.0, energy].into_iter().chain(c)) {
-                limbs.accumulate(simd, sums, share * weight, &[values]);
-            }
+        let [mean, spread] = [0, 1].map(|part| {
+            DVec3::from([0, 1, 2].map(|axis| self.frame.get(axis).unwrap_or(&[0.0, 1.0])[part]))
         });
+        self.sums
+            .take(f, [share * bound * widths.sum::<f64>(); _], |v| {
+                let c = (v - mean) / spread;
+                [1.0, 0.5 * c.length_squared(), c.x, c.y, c.z].map(|weight| share * weight)
+            });
         let Digest { moments, shape } = &mut self.slots[slot];
-        let (first, others) = self.workers.split_first_mut().expect("at least one worker");
-        for (index, (sums, values)) in first
-            .iter_mut()
-            .zip(moments.chunks_mut(self.space.points()))
-            .enumerate()
+        for (kept, totals) in moments
+            .chunks_mut(self.space.points())
+            .zip(&self.sums.totals)
         {
-            others
-                .iter_mut()
-                .for_each(|other| sums.absorb(&mut other[index]));
-            f.world().sum(&mut sums.0);
-            values
-                .iter_mut()
-                .zip(sums.totals())
-                .for_each(|(value, total)| *value = total);
-            sums.0.fill(0.0);
+            kept.copy_from_slice(totals);
         }
         shape.clear();
         shape.extend(

@@ -6,3 +6,4 @@ pub mod edges;
 pub mod integrals;
 pub mod invariants;
 pub mod moments;
+pub mod sums;

@@ -232,7 +232,7 @@ impl Streaming {
         self.workers[0].charge.0.fill(0.0);
         let limbs = limbs_for(species, weight);
         for (weight, slab) in species.iter().map(weight).zip(f) {
-            let job = |worker: &mut Worker, rows: &[&[f64]]| {
+            let job = |worker: &mut Worker, _, rows: &[&[f64]]| {
                 limbs.accumulate(Simd::chosen(), &mut worker.charge, weight, rows)
             };
             slab.world().timed(Phase::FieldSolve, || {
