@@ -30,7 +30,13 @@ pub fn difference(paths: [&Path; 2], mesh: Option<&str>) -> Result<Difference> {
         .iter()
         .try_for_each(|path| verify(&World::alone(), path))?;
     let meshes = match (first.mesh_names(), mesh) {
-        (Ok(names), _) => select(&first, names, mesh, paths[0])?,
+        (Ok(names), _) => select(
+            &first,
+            names,
+            &second.mesh_names().unwrap_or_default(),
+            mesh,
+            paths[0],
+        )?,
         (Err(_), Some(dataset)) => vec![dataset.to_owned()],
         (Err(error), None) => return Err(error),
     };
@@ -78,6 +84,7 @@ pub fn difference(paths: [&Path; 2], mesh: Option<&str>) -> Result<Difference> {
 fn select(
     file: &DataFile,
     names: Vec<String>,
+    in_the_other: &[String],
     mesh: Option<&str>,
     path: &Path,
 ) -> Result<Vec<String>> {
@@ -85,12 +92,17 @@ fn select(
         let case = file
             .header()
             .and_then(|header| Case::parse(&header.case_text, &[]));
-        let state: Vec<_> = case
-            .into_iter()
-            .flat_map(|case| case.unknowns().cloned().collect::<Vec<_>>())
-            .map(|unknown| unknown.mesh)
-            .filter(|name| names.contains(name))
-            .collect();
+        let unknowns = case
+            .iter()
+            .flat_map(Case::unknowns)
+            .map(|unknown| unknown.mesh.clone());
+        let mut state: Vec<_> = unknowns.filter(|name| names.contains(name)).collect();
+        if !state.is_empty() && case.is_ok_and(|case| case.maxwell().is_some()) {
+            let is_field = |name: &&String| {
+                (name.starts_with("E/") || name.starts_with("B/")) && in_the_other.contains(name)
+            };
+            state.extend(names.iter().filter(is_field).cloned());
+        }
         return Ok(if state.is_empty() { names } else { state });
     };
     let chosen: Vec<_> = names

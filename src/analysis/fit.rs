@@ -104,6 +104,17 @@ impl Fit {
                 rounded(time, 1)
             ));
         }
+        let spacing = (fit.to - fit.from) / (fit.samples - 1) as f64;
+        if let Some(frequency) = results
+            .slowest_light()
+            .filter(|frequency| frequency * spacing > 0.5 * PI)
+        {
+            fit.warnings.push(format!(
+                "light turns by over {} radians between two samples, so a wave of light would be mistaken for a slower one; to measure that, set time.max_dt = {:.1e}",
+                rounded(frequency * spacing, 1),
+                0.4 / frequency
+            ));
+        }
         Ok(fit)
     }
 

@@ -23,6 +23,6 @@ pub use input::file::json_schema;
 pub use output::{MeshKind, Output};
 pub use parts::{ArraySource, Driver, Equation, Initial, StepSize, Unknown};
 pub use physics::Physics;
-pub use plasma::{FieldLaw, Plasma, SIDES, Species, Wall};
+pub use plasma::{FieldLaw, FieldPart, Maxwell, Plasma, SIDES, Species, Wall};
 pub use scheme::Epsilon;
 pub use settings::{Case, GENERATED_HEADER};

@@ -17,6 +17,7 @@ pub enum MeshKind {
     Potential,
     /// The electric field, or the velocity of a flow.
     Field,
+    Magnetic,
     Density,
     Current,
     Pressure,

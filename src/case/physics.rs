@@ -30,13 +30,17 @@ impl Physics {
         species.iter().map(|one| &one.unknown).chain(scalar)
     }
 
-    pub fn unknowns_mut(&mut self) -> Vec<&mut Unknown> {
+    /// All that has initial data: those, and then the parts of an electromagnetic field.
+    pub fn inputs_mut(&mut self) -> Vec<&mut Unknown> {
         match self {
-            Self::Plasma(plasma) => plasma
-                .species
-                .iter_mut()
-                .map(|one| &mut one.unknown)
-                .collect(),
+            Self::Plasma(plasma) => {
+                let parts = plasma
+                    .maxwell
+                    .iter_mut()
+                    .flat_map(|maxwell| &mut maxwell.parts);
+                let species = plasma.species.iter_mut().map(|one| &mut one.unknown);
+                species.chain(parts.map(|part| &mut part.unknown)).collect()
+            }
             Self::Flow(flow) => vec![&mut flow.unknown],
         }
     }

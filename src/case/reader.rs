@@ -245,19 +245,26 @@ impl Reader<'_> {
             initial,
             key,
         };
-        let variables: Vec<_> = unknown.axes().iter().map(|axis| axis.name).collect();
-        unknown.initial = match value {
-            Value::Table(table) => self.dataset(&unknown, table)?,
-            other => {
-                let help = "give a formula in quotes, or { file = \"f0.h5\", dataset = \"f\" }";
-                let number = other
-                    .clone()
-                    .try_into()
-                    .map_err(|_| Problem::new(&unknown.key, "wrong kind of value", help))?;
-                Initial::Formula(self.formula(&unknown.key, &number, &variables)?)
-            }
-        };
+        unknown.initial = self.initial(&unknown, value)?;
         Ok(unknown)
+    }
+
+    /// A formula of an unknown's axes, or an array.
+    pub fn initial(&mut self, unknown: &Unknown, value: &mut Value) -> Checked<Initial> {
+        if let Value::Table(table) = value {
+            return self.dataset(unknown, table);
+        }
+        let help = "give a formula in quotes, or { file = \"f0.h5\", dataset = \"f\" }";
+        let number = value
+            .clone()
+            .try_into()
+            .map_err(|_| Problem::new(&unknown.key, "wrong kind of value", help))?;
+        let variables: Vec<_> = unknown.axes().iter().map(|axis| axis.name).collect();
+        Ok(Initial::Formula(self.formula(
+            &unknown.key,
+            &number,
+            &variables,
+        )?))
     }
 
     fn dataset(&mut self, unknown: &Unknown, table: &mut toml::Table) -> Checked<Initial> {
@@ -329,6 +336,19 @@ impl Reader<'_> {
         self.drivers.push(Driver {
             key: key.into(),
             axes: axes.into(),
+            formula: formula.clone(),
+            is_periodic: true,
+        });
+        Ok(formula)
+    }
+
+    /// A formula of `space` alone, which should be periodic.
+    pub fn profile(&mut self, key: &str, number: &Number, space: &Block) -> Checked<Formula> {
+        let variables: Vec<_> = space.axes.iter().map(|axis| axis.name).collect();
+        let formula = self.formula(key, number, &variables)?;
+        self.drivers.push(Driver {
+            key: key.into(),
+            axes: space.axes.clone(),
             formula: formula.clone(),
             is_periodic: true,
         });

@@ -20,7 +20,10 @@ const TOLERANCES: std::ops::RangeInclusive<f64> = 1e-14..=0.1;
 const HISTORY_PHASE: f64 = 0.5;
 
 /// The scheme and the reconstruction, as far as they are not `auto`.
-pub fn given(table: &SchemeTable) -> Checked<(Option<TimeScheme>, Option<Reconstruction>)> {
+pub fn given(
+    table: &SchemeTable,
+    is_electromagnetic: bool,
+) -> Checked<(Option<TimeScheme>, Option<Reconstruction>)> {
     fn read<T>(
         key: &str,
         name: &str,
@@ -38,8 +41,17 @@ pub fn given(table: &SchemeTable) -> Checked<(Option<TimeScheme>, Option<Reconst
         };
         from_name(name).map(Some).map_err(unknown)
     }
+    let usual = if is_electromagnetic {
+        auto::NAME
+    } else {
+        "IDC3J3"
+    };
     Ok((
-        read("scheme.time", &table.time, TimeScheme::from_name)?,
+        read(
+            "scheme.time",
+            table.time.as_deref().unwrap_or(usual),
+            TimeScheme::from_name,
+        )?,
         read("scheme.space", &table.space, Reconstruction::from_name)?,
     ))
 }

@@ -5,7 +5,9 @@ use std::path::Path;
 use indexmap::IndexMap;
 
 use super::input::source::{Problem, Source};
-use super::{Driver, Epsilon, MeshKind, Output, Physics, Plasma, StepSize, Unknown};
+use super::{
+    Driver, Epsilon, FieldPart, Maxwell, MeshKind, Output, Physics, Plasma, StepSize, Unknown,
+};
 use crate::error::{Error, Result};
 use crate::formula::{self, Formula, Mistake};
 use crate::grid::Block;
@@ -79,6 +81,26 @@ impl Case {
     /// The matrices of the state.
     pub(crate) fn unknowns(&self) -> impl Iterator<Item = &Unknown> + Clone {
         self.physics.unknowns()
+    }
+
+    pub(crate) fn maxwell(&self) -> Option<&Maxwell> {
+        self.plasma()?.maxwell.as_deref()
+    }
+
+    /// Those of an electromagnetic field.
+    pub(crate) fn field_parts(&self) -> &[FieldPart] {
+        self.maxwell().map_or(&[], |maxwell| &maxwell.parts)
+    }
+
+    /// All that has initial data: the unknowns, and then those parts.
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = &Unknown> {
+        self.unknowns()
+            .chain(self.field_parts().iter().map(|part| &part.unknown))
+    }
+
+    /// Whether one of those may never be negative. A field has no velocity axes, and may be.
+    pub(crate) fn keeps_positive(&self, input: &Unknown) -> bool {
+        self.method.positive && input.rows.dimensions() > 0
     }
 
     /// The first, whose axes have the names of all.

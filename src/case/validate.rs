@@ -11,7 +11,7 @@ use super::reader::Reader;
 use super::{Case, Epsilon, Equation, GENERATED_HEADER, flow, output, plasma, scheme};
 use crate::figures::exact;
 use crate::parallel::Exchange;
-use crate::stepping::Splitting;
+
 use crate::suggest::did_you_mean;
 
 pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
@@ -19,7 +19,7 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
     file.model = equation.name().into();
     let definitions = file.constants.clone();
     let constants = Constants::new(&definitions)?;
-    let given = scheme::given(&file.scheme)?;
+    let given = scheme::given(&file.scheme, plasma::is_electromagnetic(&file))?;
 
     let folder = source
         .path
@@ -45,12 +45,10 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
     let tolerance = scheme::tolerance(&mut file.time, &constants, given.0.is_none())?;
     let (mut scheme, method, reasons) =
         auto::choose(&physics, given, file.scheme.positive, tolerance);
-    (file.scheme.time, file.scheme.space) = (scheme.to_string(), method.sweep.to_string());
+    (file.scheme.time, file.scheme.space) = (Some(scheme.to_string()), method.sweep.to_string());
     physics.refusal(scheme, method).map_or(Ok(()), Err)?;
-    if matches!(&physics, Physics::Plasma(plasma) if plasma.magnetic.is_some())
-        && scheme.splitting == Splitting::Split6
-    {
-        scheme.splitting = Splitting::Split6General;
+    if let Physics::Plasma(plasma) = &physics {
+        scheme.splitting = plasma.weights_for(scheme.splitting);
     }
 
     let mut identity = vec![("model".to_owned(), file.model.clone())];

@@ -1,6 +1,6 @@
 //! What the rest of the program asks of a model.
 
-use super::{Gauge, Row, State};
+use super::{Gauge, Light, Row, State};
 use crate::case::{Case, MeshKind};
 use crate::error::Result;
 use crate::grid::PerAxis;
@@ -17,6 +17,22 @@ pub type Parts = [f64; 3];
 pub trait Equations {
     /// Refuses what shows only once the case's formulas are evaluated.
     fn check(&self, world: &World, case: &Case) -> Result<()>;
+
+    /// Takes any divergence out of an initial `E` and `B`. Unless it `is_trusted`, one that has more than
+    /// a trace of that is refused.
+    fn admit_fields(
+        &self,
+        _case: &Case,
+        _fields: &mut [Light],
+        _is_trusted: [bool; 2],
+    ) -> Result<()> {
+        Ok(())
+    }
+
+    /// A warning if an initial state is unlikely to be what was meant.
+    fn start_warning(&self, _state: &State) -> Option<String> {
+        None
+    }
 
     /// The value from which the size of an unknown is measured, if not from zero.
     fn level(&self, _gauge: &mut Gauge, _unknown: &Slab) -> Option<f64> {
@@ -45,6 +61,11 @@ pub trait Equations {
 
     /// A warning if the state is significant at an edge of the grid that stands for infinity.
     fn edge_warning(&self, _case: &Case, _state: &State, _scales: &[f64]) -> Option<String> {
+        None
+    }
+
+    /// A warning if the state is significant at speeds for which the model does not hold.
+    fn speed_warning(&self, _state: &State, _scales: &[f64]) -> Option<String> {
         None
     }
 

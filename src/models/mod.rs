@@ -16,7 +16,7 @@ pub use equations::{Equations, Parts, Solver};
 pub use invariant::{Invariant, Legend, Row};
 pub use norms::{Gauge, Norms};
 pub use sampler::sample;
-pub use state::State;
+pub use state::{Light, State};
 
 use crate::case::{Case, Physics};
 

@@ -1,5 +1,7 @@
 //! Formulas on the grid of an unknown.
 
+use std::ops::Range;
+
 use super::layout;
 use super::norms::{Gauge, Norms};
 use super::validity::Checked;
@@ -205,6 +207,23 @@ impl OnSpace {
             space: space.clone(),
             time: None,
             values: vec![0.0; space.points()],
+        }
+    }
+
+    /// At only some `points`.
+    pub fn on_points(space: &Block, formula: &Formula, points: Range<usize>) -> Self {
+        let coordinate = |point, axis: usize| space.coordinates(points.start + point)[axis];
+        Self {
+            table: Table::new(
+                formula,
+                0..space.dimensions(),
+                space.dimensions(),
+                points.len(),
+                coordinate,
+            ),
+            space: space.clone(),
+            time: None,
+            values: vec![0.0; points.len()],
         }
     }
 

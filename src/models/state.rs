@@ -2,16 +2,26 @@
 
 use std::ops::{Deref, DerefMut};
 
+use arrayvec::ArrayVec;
+use glam::DVec3;
+
 use super::layout;
 use super::norms::Norms;
 use crate::case::Case;
+use crate::kernels::simd::Simd;
+use crate::kernels::sums::elementwise;
 use crate::parallel::{Slab, World};
-use crate::stepping::{Sum, Vector};
+use crate::stepping::{MAX_NODES, Sum, Vector};
+
+/// `E` and `B` at a point.
+pub type Light = [DVec3; 2];
 
 /// It stands for the list of its matrices.
 pub struct State {
     /// The distribution of each species, or the scalar of a flow.
     matrices: Vec<Slab>,
+    /// At each point of space, an electromagnetic field less that of the charges. Every rank has all.
+    pub fields: Vec<Light>,
     /// What each species has lost at each wall. This and the next are running totals, and the same
     /// on all ranks.
     pub losses: Vec<[f64; 2]>,
@@ -24,6 +34,7 @@ impl State {
     pub fn new(case: &Case, matrices: Vec<Slab>) -> Self {
         let walls = case.plasma().and_then(|plasma| plasma.walls.as_ref());
         Self {
+            fields: vec![Light::default(); case.maxwell().map_or(0, |_| case.space.points())],
             losses: vec![[0.0; 2]; walls.map_or(0, |_| matrices.len())],
             budgets: vec![[0.0; 2]; matrices.len()],
             matrices,
@@ -68,6 +79,7 @@ impl Vector for State {
     fn zeros_like(&self) -> Self {
         Self {
             matrices: self.iter().map(Slab::zeros_like).collect(),
+            fields: vec![Light::default(); self.fields.len()],
             losses: vec![[0.0; 2]; self.losses.len()],
             budgets: vec![[0.0; 2]; self.len()],
         }
@@ -80,6 +92,17 @@ impl Vector for State {
                 terms.iter().map(|(weight, term)| (*weight, &term[part])),
             );
         }
+        let fields: ArrayVec<_, MAX_NODES> = terms
+            .iter()
+            .filter(|_| !self.fields.is_empty())
+            .map(|(weight, term)| (*weight, bytemuck::cast_slice(&term.fields)))
+            .collect();
+        elementwise::combine(
+            Simd::chosen(),
+            bytemuck::cast_slice_mut(&mut self.fields),
+            keep,
+            &fields,
+        );
         self.combine_totals(keep, terms);
     }
 }

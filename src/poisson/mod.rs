@@ -9,6 +9,7 @@ mod folded;
 mod output;
 pub mod replicated;
 mod separable;
+pub mod vector;
 
 pub use output::Output;
 pub use separable::Poisson;

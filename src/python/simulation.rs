@@ -57,9 +57,9 @@ impl Simulation {
             self.advance(listener)?;
             listener.progress(self.inner.clock, self.inner.case.end);
         }
-        self.inner
-            .edge_warning()
-            .inspect(|warning| listener.warn(warning));
+        while let Some(warning) = self.inner.edge_warning() {
+            listener.warn(&warning);
+        }
         Ok(())
     }
 }

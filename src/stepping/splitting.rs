@@ -6,6 +6,8 @@ pub enum Splitting {
     Strang,
     /// Blanes and Moan (2002), order 4.
     Split4,
+    /// Their general method of order 4, which stands in for that under the same name.
+    Split4General,
     /// Blanes and Moan (2002), order 6 if the force does not depend on the velocity.
     Split6,
     /// Their general method of order 6, which stands in for that under the same name.
@@ -35,6 +37,16 @@ const SPLIT4: [Stage; 7] = [
     Drift(-0.350_171_622_895_351),
     Kick(0.119_524_194_013_150_8),
 ];
+const SPLIT4_GENERAL: [Stage; 7] = [
+    Kick(0.079_203_696_431_195_7),
+    Drift(0.209_515_106_613_362),
+    Kick(0.353_172_906_049_774),
+    Drift(-0.143_851_773_179_818),
+    Kick(-0.042_065_080_357_719_5),
+    Drift(0.434_336_666_566_456),
+    Kick(0.219_376_955_753_499_6),
+];
+
 const SPLIT6: [Stage; 12] = [
     Kick(0.041_464_998_518_262_4),
     Drift(0.123_229_775_946_271),
@@ -94,7 +106,7 @@ impl Splitting {
         match self {
             Self::Lie => "lie",
             Self::Strang => "strang",
-            Self::Split4 => "split4",
+            Self::Split4 | Self::Split4General => "split4",
             Self::Split6 | Self::Split6General => "split6",
             Self::Split6Vp => "split6-vp",
         }
@@ -104,7 +116,7 @@ impl Splitting {
         match self {
             Self::Lie => 1,
             Self::Strang => 2,
-            Self::Split4 => 4,
+            Self::Split4 | Self::Split4General => 4,
             Self::Split6 | Self::Split6General | Self::Split6Vp => 6,
         }
     }
@@ -116,6 +128,7 @@ impl Splitting {
             Self::Lie => &[Drift(1.0), Kick(1.0)],
             Self::Strang => &STRANG,
             Self::Split4 => &SPLIT4,
+            Self::Split4General => &SPLIT4_GENERAL,
             Self::Split6 => &SPLIT6,
             Self::Split6General => &SPLIT6_GENERAL,
             Self::Split6Vp => &SPLIT6_VP,

@@ -31,6 +31,9 @@ pub struct Header {
     pub losses: Vec<f64>,
     /// Two norms for each unknown. This and the next are empty in format 1.
     pub budgets: Vec<f64>,
+    /// For each point of space, the six components of an electromagnetic field less that of the charges.
+    /// Empty in any other field, and in a file without the state.
+    pub fields: Vec<f64>,
     /// What the choice of steps has learnt, as JSON.
     pub control: String,
     pub case_text: String,

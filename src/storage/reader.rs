@@ -108,11 +108,17 @@ impl DataFile {
                 },
                 losses: if_present(&own, "wall_losses")?,
                 budgets: if_present(&own, "budgets")?,
+                fields: if_present(&own, "fields")?,
                 control: String::from_utf8_lossy(&if_present(&own, "control")?).into_owned(),
                 case_text: String::from_utf8_lossy(&own.dataset("case")?.read_raw()?).into_owned(),
                 checksum: own.attr("checksum")?.read_scalar()?,
             })
         })
+    }
+
+    /// [`Header::fields`], also of a file whose checksum has been taken away.
+    pub fn fields(&self) -> Result<Vec<f64>> {
+        self.reading(|| if_present(&self.file.group(OWN_GROUP)?, "fields"))
     }
 
     /// The names of a snapshot's meshes, with a name such as `E/x` for each component.

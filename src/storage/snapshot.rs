@@ -58,6 +58,9 @@ pub fn write_snapshot(
             if !header.losses.is_empty() {
                 dataset().with_data(&header.losses).create("wall_losses")?;
             }
+            if !header.fields.is_empty() {
+                dataset().with_data(&header.fields).create("fields")?;
+            }
             dataset().with_data(&header.budgets).create("budgets")?;
             dataset()
                 .with_data(header.control.as_bytes())

@@ -37,6 +37,13 @@ pub fn draw(runs: Runs, fit: Option<&Fit>, gallery: &mut Gallery) -> Result<()> 
         ("field_energy.png", energy_name, energies),
         ("modes.png", "amplitude", modes),
     ];
+    if columns.iter().any(|column| column == "magnetic_energy") {
+        charts.push((
+            "energies.png",
+            "energy",
+            named(&["kinetic_energy", "electric_energy", "magnetic_energy"]),
+        ));
+    }
     charts.extend(other_fitted.map(|column| ("fit.png", column, vec![column])));
     for (file, y_name, columns) in charts.into_iter().filter(|chart| !chart.2.is_empty()) {
         // The energy of gravity is negative.

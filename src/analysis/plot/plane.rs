@@ -23,7 +23,7 @@ pub struct Subject {
 
 impl Subject {
     /// What is worth a picture in a snapshot: the state and its projections, and a two-dimensional
-    /// `rho`. Failing those, any plane will do.
+    /// `rho` or electromagnetic field. Failing those, any plane will do.
     pub fn all_in(file: &DataFile) -> Result<Vec<Self>> {
         let (mut planes, mut projections) = (Vec::new(), Vec::new());
         for mesh in file.mesh_names()? {
@@ -54,7 +54,11 @@ impl Subject {
         if !planes.iter().any(is_state) {
             planes.append(&mut projections);
         }
-        let is_chief = |plane: &Self| is_state(plane) || ["rho", "omega"].contains(&&*plane.name);
+        let is_electromagnetic = planes.iter().any(|plane| plane.mesh.starts_with("B/"));
+        let is_chief = |plane: &Self| {
+            let is_field = is_electromagnetic && plane.mesh.starts_with(['E', 'B']);
+            is_state(plane) || is_field || ["rho", "omega"].contains(&&*plane.name)
+        };
         if planes.iter().any(is_chief) {
             planes.retain(is_chief);
         }

@@ -8,6 +8,7 @@ use super::heatmap::{ColourMap, heatmap};
 use super::plane::SIZE;
 use super::spectrum::Waves;
 use crate::analysis::results::Results;
+use crate::case::Case;
 use crate::error::Result;
 use crate::figures::significant;
 use crate::grid::{Axis, Boundary};
@@ -18,6 +19,7 @@ const FIELD: &str = "E/x";
 const FEWEST_TIMES: usize = 8;
 
 /// A mesh at one time.
+#[derive(Clone)]
 struct Profile {
     time: f64,
     axis: Axis,
@@ -43,15 +45,25 @@ fn read(file: &DataFile) -> Result<Vec<(String, Profile)>> {
 }
 
 pub fn draw(run: &Results, gallery: &mut Gallery) -> Result<()> {
-    let (mut last, mut fields) = (IndexMap::new(), Vec::new());
+    let (mut last, mut fields) = (IndexMap::new(), IndexMap::<String, Vec<Profile>>::new());
+    let is_electromagnetic = run
+        .history
+        .columns
+        .iter()
+        .any(|column| column == "magnetic_energy");
     for file in run.folder.list(Series::Snapshots)? {
         // The pictures of phase space have already warned of a damaged file.
         let profiles = DataFile::open(&run.folder.file(file)).and_then(|file| read(&file));
         for (mesh, profile) in profiles.unwrap_or_default() {
-            if mesh == FIELD {
-                fields.push(profile)
-            } else {
-                drop(last.insert(mesh, profile))
+            let is_field = mesh.starts_with(['E', 'B']);
+            if is_field {
+                fields
+                    .entry(mesh.clone())
+                    .or_default()
+                    .push(profile.clone());
+            }
+            if is_electromagnetic || !is_field {
+                last.insert(mesh, profile);
             }
         }
     }
@@ -59,20 +71,50 @@ pub fn draw(run: &Results, gallery: &mut Gallery) -> Result<()> {
     if !panels.is_empty() {
         gallery.save("profiles.png", &chart(&panels).to_png())?;
     }
-    if fields.len() >= FEWEST_TIMES {
-        gallery.save("space_time.png", &space_time(&fields))?;
+    for (mesh, series) in &fields {
+        let name = mesh.replace('/', "");
+        let suffix = if mesh == FIELD {
+            String::new()
+        } else {
+            format!("_{name}")
+        };
+        if series.len() >= FEWEST_TIMES {
+            gallery.save(
+                &format!("space_time{suffix}.png"),
+                &space_time(if is_electromagnetic { &name } else { "E" }, series),
+            )?;
+        }
     }
-    let from_snapshots = || {
-        let samples: Vec<_> = fields
-            .iter()
-            .map(|field| (field.time, &field.values[..]))
-            .collect();
-        Waves::of_profiles(&fields.first()?.axis, &samples)
-    };
-    let waves = Waves::of_history(run).or_else(from_snapshots);
-    waves
-        .and_then(|waves| waves.diagram())
-        .map_or(Ok(()), |picture| gallery.save("omega_k.png", &picture))
+    let parts = run
+        .case
+        .iter()
+        .flat_map(Case::field_parts)
+        .filter(|part| part.axis > 0);
+    for name in ["Ex"]
+        .into_iter()
+        .chain(parts.map(|part| part.unknown.mesh.as_str()))
+    {
+        let suffix = if name == "Ex" {
+            String::new()
+        } else {
+            format!("_{name}")
+        };
+        let from_snapshots = || {
+            let series = fields.get(&format!("{}/{}", &name[..1], &name[1..]))?;
+            let samples: Vec<_> = series
+                .iter()
+                .map(|field| (field.time, &field.values[..]))
+                .collect();
+            Waves::of_profiles(&series[0].axis, &samples)
+        };
+        if let Some(picture) = Waves::of_history(run, &suffix)
+            .or_else(from_snapshots)
+            .and_then(|waves| waves.diagram())
+        {
+            gallery.save(&format!("omega_k{suffix}.png"), &picture)?;
+        }
+    }
+    Ok(())
 }
 
 /// One for each kind of mesh, with a curve for each species and component.
@@ -102,14 +144,14 @@ fn panels(last: &IndexMap<String, Profile>) -> Vec<Panel> {
             curves: meshes.iter().map(curve).collect(),
         })
     };
-    ["phi", "rho", "density", "current", "pressure"]
+    ["E", "B", "phi", "rho", "density", "current", "pressure"]
         .into_iter()
         .filter_map(panel)
         .collect()
 }
 
 /// Each row of pixels shows the snapshot that is nearest in time.
-fn space_time(fields: &[Profile]) -> Vec<u8> {
+fn space_time(name: &str, fields: &[Profile]) -> Vec<u8> {
     let space = &fields[0].axis;
     let start = fields[0].time;
     let end = fields[fields.len() - 1].time;
@@ -135,7 +177,7 @@ fn space_time(fields: &[Profile]) -> Vec<u8> {
     let map = ColourMap::spanning(-size, size, 0.0);
     heatmap(
         "the field in space and time",
-        "E",
+        name,
         &[space.clone(), times],
         &image,
         &map,

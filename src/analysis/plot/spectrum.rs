@@ -25,12 +25,13 @@ pub struct Waves {
 }
 
 impl Waves {
-    pub fn of_history(run: &Results) -> Option<Self> {
+    /// From the columns with this `suffix`, which is empty for `E` along x.
+    pub fn of_history(run: &Results, suffix: &str) -> Option<Self> {
         let case = run.case.as_ref()?;
         let column = |part: &str, mode: usize| {
             ["", "_x"]
                 .iter()
-                .find_map(|suffix| run.history.column(&format!("{part}_{mode}{suffix}")))
+                .find_map(|axis| run.history.column(&format!("{part}_{mode}{axis}{suffix}")))
         };
         let series = |&mode: &usize| {
             let parts = column("mode", mode)?

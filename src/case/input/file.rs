@@ -145,9 +145,14 @@ pub struct SpeciesTable {
 #[derive(Debug, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub struct FieldTable {
-    /// electric (the default), gravity or none.
-    #[schemars(extend("examples" = ["electric", "gravity", "none"]))]
+    /// electric (the default), electromagnetic, gravity or none.
+    #[schemars(extend("examples" = ["electric", "electromagnetic", "gravity", "none"]))]
     pub kind: Option<String>,
+    /// An electromagnetic field needs it.
+    pub light_speed: Option<Number>,
+    /// A formula of space. It absorbs light.
+    pub conductivity: Option<Number>,
+    pub initial: Option<InitialFieldTable>,
     /// The default is 1.
     pub permittivity: Option<Number>,
     /// The Debye length of electrons that are not simulated.
@@ -157,6 +162,30 @@ pub struct FieldTable {
     /// The constant of gravity. The default is 1.
     #[serde(rename = "G")]
     pub gravity: Option<Number>,
+}
+
+/// An electromagnetic field at time 0, beside that of the charges. E and B must have no divergence.
+#[derive(Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct InitialFieldTable {
+    #[serde(rename = "Ex")]
+    #[schemars(with = "Option<InitialData>")]
+    pub electric_x: Option<toml::Value>,
+    #[serde(rename = "Ey")]
+    #[schemars(with = "Option<InitialData>")]
+    pub electric_y: Option<toml::Value>,
+    #[serde(rename = "Ez")]
+    #[schemars(with = "Option<InitialData>")]
+    pub electric_z: Option<toml::Value>,
+    #[serde(rename = "Bx")]
+    #[schemars(with = "Option<InitialData>")]
+    pub magnetic_x: Option<toml::Value>,
+    #[serde(rename = "By")]
+    #[schemars(with = "Option<InitialData>")]
+    pub magnetic_y: Option<toml::Value>,
+    #[serde(rename = "Bz")]
+    #[schemars(with = "Option<InitialData>")]
+    pub magnetic_z: Option<toml::Value>,
 }
 
 /// Collisions within one species.
@@ -199,6 +228,15 @@ pub struct ExternalTable {
     /// As Bx. It needs the axes vx and vy.
     #[serde(rename = "Bz")]
     pub magnetic_z: Option<Number>,
+    /// The current of an antenna in an electromagnetic field, as a formula of space and t.
+    #[serde(rename = "Jx")]
+    pub current_x: Option<Number>,
+    /// As Jx.
+    #[serde(rename = "Jy")]
+    pub current_y: Option<Number>,
+    /// As Jx.
+    #[serde(rename = "Jz")]
+    pub current_z: Option<Number>,
 }
 
 /// The two ends of an x with boundary = "walls". By default each absorbs, at potential 0.
@@ -253,8 +291,8 @@ pub struct FlowTable {
 #[serde(deny_unknown_fields, default, expecting = "a table")]
 pub struct SchemeTable {
     /// auto takes the fastest sound scheme. IDC3J3 has 3 nodes and 3 corrections. Also IDC-Strang3J1
-    /// and the like, lie, strang, split4, split6, split6-vp.
-    pub time: String,
+    /// and the like, lie, strang, split4, split6, split6-vp. The default is IDC3J3, or auto in an electromagnetic field.
+    pub time: Option<String>,
     /// auto; weno or linear of order 3, 5, 7 or 9, as in weno5; monotone5, monotone7, monotone9; or
     /// fourier.
     pub space: String,
@@ -268,7 +306,7 @@ pub struct SchemeTable {
 impl Default for SchemeTable {
     fn default() -> Self {
         Self {
-            time: "IDC3J3".into(),
+            time: None,
             space: "weno5".into(),
             positive: false,
             epsilon: None,

@@ -1,8 +1,8 @@
 //! The keys of the field that the particles make.
 
 use super::FieldLaw;
-use crate::case::Driver;
-use crate::case::input::file::{FieldTable, Number};
+
+use crate::case::input::file::{CaseFile, FieldTable, Number};
 use crate::case::input::source::{Checked, Problem, choose};
 use crate::case::reader::Reader;
 use crate::figures::exact;
@@ -11,8 +11,16 @@ use crate::grid::Block;
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Electric,
+    Electromagnetic,
     Gravity,
     None,
+}
+
+pub const ELECTROMAGNETIC: &str = "electromagnetic";
+
+pub fn is_electromagnetic(file: &CaseFile) -> bool {
+    let kind = file.field.as_ref().and_then(|table| table.kind.as_deref());
+    kind.is_some_and(|kind| kind.trim().eq_ignore_ascii_case(ELECTROMAGNETIC))
 }
 
 pub fn read(reader: &mut Reader, table: &FieldTable, space: &Block) -> Checked<FieldLaw> {
@@ -26,6 +34,7 @@ pub fn read(reader: &mut Reader, table: &FieldTable, space: &Block) -> Checked<F
         ("electric", Kind::Electric),
         ("gravity", Kind::Gravity),
         ("none", Kind::None),
+        (ELECTROMAGNETIC, Kind::Electromagnetic),
     ];
     let kind = choose("field.kind", &name, &kinds)?;
     if kind != Kind::Electric {
@@ -55,7 +64,8 @@ pub fn read(reader: &mut Reader, table: &FieldTable, space: &Block) -> Checked<F
         }
         Ok(value)
     };
-    let permittivity = constant("field.permittivity", &table.permittivity, kinds[0], 1.0)?;
+    let charged = kinds[if kind == Kind::Electromagnetic { 3 } else { 0 }];
+    let permittivity = constant("field.permittivity", &table.permittivity, charged, 1.0)?;
     let length = constant(
         "field.screening_length",
         &table.screening_length,
@@ -68,21 +78,11 @@ pub fn read(reader: &mut Reader, table: &FieldTable, space: &Block) -> Checked<F
     let background = match &table.background {
         None => None,
         Some(_) if kind == Kind::None => return Err(foreign(key, "electric")),
-        Some(number) => {
-            let variables: Vec<_> = space.axes.iter().map(|axis| axis.name).collect();
-            let formula = reader.formula(key, number, &variables)?;
-            reader.drivers.push(Driver {
-                key: key.into(),
-                axes: space.axes.clone(),
-                formula: formula.clone(),
-                is_periodic: true,
-            });
-            Some(formula)
-        }
+        Some(number) => Some(reader.profile(key, number, space)?),
     };
     Ok(FieldLaw {
         permittivity: match kind {
-            Kind::Electric => permittivity,
+            Kind::Electric | Kind::Electromagnetic => permittivity,
             Kind::Gravity => -1.0 / (4.0 * std::f64::consts::PI * gravity),
             Kind::None => f64::INFINITY,
         },

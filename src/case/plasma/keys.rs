@@ -1,6 +1,6 @@
 //! The keys of Vlasov-Poisson, and the schemes that it allows.
 
-use super::{FieldLaw, Plasma, Species, external, field, terms, walls};
+use super::{FieldLaw, Plasma, Species, external, field, maxwell, terms, walls};
 use crate::case::input::file::{CaseFile, FieldTable, GridTable, Number, SpeciesTable};
 use crate::case::input::source::{Checked, Problem};
 use crate::case::output::{Offer, named};
@@ -97,6 +97,7 @@ pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Plasma,
     }
     let external = external::electric(reader, file, &space, velocity)?;
     let magnetic = external::magnetic(reader, file, &space, velocity)?;
+    let maxwell = maxwell::read(reader, file, &space, velocity)?;
     let walls = walls::read(reader, file.walls.as_ref(), &space, &mut species)?;
     use MeshKind::{ChargeDensity, Current, Density, Field, Potential, Pressure, State};
     let moments = named([
@@ -111,12 +112,18 @@ pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Plasma,
         ("E", Field),
     ]);
     let unusual = usual_meshes.split_off(if field.is_absent() { 2 } else { 4 });
+    usual_meshes.extend(
+        maxwell
+            .iter()
+            .flat_map(|_| named([("B", MeshKind::Magnetic)])),
+    );
     let others = [unusual, moments, projections(&species[0].unknown)].concat();
     let plasma = Plasma {
         species,
         field,
         external,
         magnetic,
+        maxwell,
         walls,
     };
     Ok((space, plasma, [usual_meshes, others]))
@@ -243,7 +250,9 @@ fn charge(
 }
 
 pub fn refusal(plasma: &Plasma, scheme: TimeScheme, method: SweepMethod) -> Option<Problem> {
-    if let Some(problem) = walls::refusal(plasma, scheme, method) {
+    if let Some(problem) =
+        walls::refusal(plasma, scheme, method).or_else(|| maxwell::refusal(plasma, scheme))
+    {
         return Some(problem);
     }
     let is_simplest = plasma.species.len() == 1 && matches!(plasma.external[..], [None]);

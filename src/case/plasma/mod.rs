@@ -3,8 +3,12 @@
 mod external;
 mod field;
 pub mod keys;
+mod maxwell;
 mod settings;
 mod terms;
 mod walls;
 
-pub use settings::{Collisions, FieldLaw, Magnetic, Plasma, SIDES, Source, Species, Wall};
+pub use field::is_electromagnetic;
+pub use settings::{
+    Collisions, FieldLaw, FieldPart, Magnetic, Maxwell, Plasma, SIDES, Source, Species, Wall,
+};

@@ -1,5 +1,6 @@
 //! The checked settings of Vlasov-Poisson.
 
+use crate::stepping::Splitting;
 use glam::DVec3;
 
 use crate::case::Unknown;
@@ -14,6 +15,7 @@ pub struct Plasma {
     /// For each velocity axis, a formula of space and then time.
     pub external: Vec<Option<Formula>>,
     pub magnetic: Option<Magnetic>,
+    pub maxwell: Option<Box<Maxwell>>,
     pub walls: Option<[Wall; 2]>,
 }
 
@@ -34,17 +36,38 @@ impl Plasma {
             .any(|wall| !wall.value.is_zero())
     }
 
-    /// Whether an electric field from outside works on the particles.
+    /// Whether anything outside works on the particles or on their field.
     pub fn is_driven(&self) -> bool {
-        self.is_biased() || self.external.iter().flatten().any(|field| !field.is_zero())
+        let is_open = |maxwell: &Maxwell| {
+            maxwell.conductivity.is_some() || maxwell.antenna.iter().any(Option::is_some)
+        };
+        self.is_biased()
+            || self.external.iter().flatten().any(|field| !field.is_zero())
+            || self.maxwell.as_deref().is_some_and(is_open)
     }
 
     pub fn has_forces(&self) -> bool {
         !self.field.is_absent() || self.is_driven() || self.magnetic.is_some()
     }
 
+    pub fn is_magnetic(&self) -> bool {
+        self.magnetic.is_some() || self.maxwell.is_some()
+    }
+
+    /// The usual weights of a composition suit a force that does not depend on the velocity.
+    pub fn weights_for(&self, splitting: Splitting) -> Splitting {
+        match splitting {
+            Splitting::Split4 if self.maxwell.is_some() => Splitting::Split4General,
+            Splitting::Split6 if self.is_magnetic() => Splitting::Split6General,
+            other => other,
+        }
+    }
+
     /// The axis along which the magnetic field lies everywhere, if there is one.
     pub fn pivot(&self) -> Option<usize> {
+        if self.maxwell.is_some() {
+            return (self.external.len() == 2).then_some(2);
+        }
         let peaks = self.magnetic.as_ref()?.peaks;
         (0..3).find(|&axis| peaks[(axis + 1) % 3] == 0.0 && peaks[(axis + 2) % 3] == 0.0)
     }
@@ -144,6 +167,29 @@ impl FieldLaw {
     pub fn is_absent(&self) -> bool {
         self.permittivity.is_infinite()
     }
+}
+
+/// What an electromagnetic field has beyond an electric one.
+#[derive(Clone, Debug)]
+pub struct Maxwell {
+    pub light_speed: f64,
+    /// Of space.
+    pub conductivity: Option<Formula>,
+    /// Each component of a current, of space and time.
+    pub antenna: [Option<Formula>; 3],
+    /// The components that the velocity axes allow.
+    pub parts: Vec<FieldPart>,
+}
+
+/// A component of `E` or of `B`.
+#[derive(Clone, Debug)]
+pub struct FieldPart {
+    pub is_magnetic: bool,
+    pub axis: usize,
+    /// It has the axes of space alone.
+    pub unknown: Unknown,
+    /// Whether the case has initial data for it. They are zero otherwise.
+    pub is_given: bool,
 }
 
 /// A fixed magnetic field.

@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::maxwell;
 use super::measures::edges::{self, Magnet, SIGNIFICANT_AT_EDGE, WIDEN};
 use super::measures::invariants::gross_mass;
 use super::system::Vlasov;
@@ -13,7 +14,7 @@ use crate::formula::Formula;
 use crate::grid::{Block, Boundary};
 use crate::models::sampler::OnSpace;
 use crate::models::validity::Checked;
-use crate::models::{Equations, Row, Solver, State};
+use crate::models::{Equations, Light, Row, Solver, State};
 use crate::parallel::{Slab, World};
 use crate::stepping::{Stepper, TimeScheme, oscillation};
 
@@ -62,6 +63,9 @@ impl Equations for Plasma {
         if let Some(formula) = &self.field.background {
             on_space(formula).check_finite(case, "field.background")?;
         }
+        if let Some(given) = &self.maxwell {
+            maxwell::check(case, self, given)?;
+        }
         for (side, wall) in SIDES.iter().zip(self.walls.iter().flatten()) {
             let name = if wall.fixes_field {
                 "field"
@@ -105,6 +109,14 @@ impl Equations for Plasma {
             }
         }
         Ok(())
+    }
+
+    fn admit_fields(&self, case: &Case, fields: &mut [Light], is_trusted: [bool; 2]) -> Result<()> {
+        maxwell::admit(case, fields, is_trusted)
+    }
+
+    fn start_warning(&self, state: &State) -> Option<String> {
+        maxwell::mean_current_warning(self, self.maxwell.as_ref()?, state)
     }
 
     fn stable_phase(&self, scheme: TimeScheme) -> f64 {
@@ -182,7 +194,12 @@ impl Equations for Plasma {
                 2 + correcting + usize::from(is_stiff) * (intervals + 1) + kept.sum::<usize>();
             copies * species.velocity().points().div_ceil(ranks)
         });
-        (rows.sum::<usize>() + (2 * intervals + 7) * (axes + 1)) as f64 * case.space.points() as f64
+        // An electromagnetic field with its copies, and the sums and the motions of each species.
+        let of_maxwell = self.maxwell.as_ref().map_or(0, |_| {
+            30 + 20 * self.species.len() + (40 + 28 * self.species.len()) / ranks
+        });
+        (rows.sum::<usize>() + of_maxwell + (2 * intervals + 7) * (axes + 1)) as f64
+            * case.space.points() as f64
     }
 
     fn imitate(&self, case: &mut Case, field_peaks: &[f64]) {
@@ -193,10 +210,16 @@ impl Equations for Plasma {
 
     fn edge_warning(&self, case: &Case, state: &State, scales: &[f64]) -> Option<String> {
         let mut all = self.species.iter().zip(state.iter()).zip(scales);
-        let magnet = Magnet::of(self);
+        let magnet = Magnet::of(self, &state.fields);
         all.find_map(|((species, f), &scale)| {
             edges::warning(magnet.as_ref(), case.end, species, f, scale)
         })
+    }
+
+    fn speed_warning(&self, state: &State, scales: &[f64]) -> Option<String> {
+        let light_speed = self.maxwell.as_ref()?.light_speed;
+        let mut all = self.species.iter().zip(state.iter()).zip(scales);
+        all.find_map(|((species, f), &scale)| edges::speed_warning(light_speed, species, f, scale))
     }
 
     fn loss_warning(&self, first: Row, last: Row) -> Option<String> {

@@ -1,5 +1,6 @@
 //! The Vlasov-Poisson system, for any number of species in one, two or three dimensions:
 //! `f_t + v·∇_x f + (q/m)(E + E_ext)·∇_v f = 0`, with `∇·E = ρ - mean(ρ)` and `ρ = Σ q ∫ f dv`.
+//! A magnetic field, fixed or of Maxwell's equations, adds `v × B` to `E`.
 //!
 //! A row of the state is all of space at one velocity, and a column all of velocity at one point of
 //! space.
@@ -8,6 +9,7 @@ mod correction;
 mod equations;
 mod fields;
 
+mod maxwell;
 mod measures;
 mod population;
 mod solver;

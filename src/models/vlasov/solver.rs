@@ -1,9 +1,12 @@
 //! What a run asks of a plasma.
 
+use glam::DVec3;
+
+use super::fields::vector_at;
 use super::measures::digest::Digests;
 use super::population::Population;
 use super::system::Vlasov;
-use crate::case::MeshKind;
+use crate::case::{FieldPart, MeshKind};
 use crate::figures::significant;
 use crate::grid::PerAxis;
 use crate::kernels::simd::Simd;
@@ -11,17 +14,33 @@ use crate::kernels::sums::integrals;
 use crate::kernels::sweep::AxisMethods;
 use crate::mesh::Mesh;
 use crate::models::layout::shared_mesh;
-use crate::models::{Parts, Solver};
+use crate::models::{Light, Parts, Solver};
 use crate::stepping::{Advance, Span, Stepper};
 
 impl Solver for Stepper<Vlasov> {
+    /// Of a magnetic field that evolves, it includes the largest `v × B`.
     fn field_peaks(&mut self, time: f64) -> PerAxis<f64> {
         let (model, node) = self.solved();
-        model
+        let own = |kind: usize| {
+            node.state
+                .fields
+                .iter()
+                .fold(DVec3::ZERO, |most, light| most.max(light[kind].abs()))
+        };
+        let (electric, magnetic) = (own(0), own(1));
+        let turning = model
+            .plasma
+            .species
+            .iter()
+            .map(|one| one.largest_turning(magnetic))
+            .fold(DVec3::ZERO, DVec3::max);
+        let applied = model
             .applied
             .at(time, &[(1.0, &node.field)])
             .iter()
-            .map(|component| integrals::peak(Simd::chosen(), component))
+            .zip((electric + turning).to_array());
+        applied
+            .map(|(component, further)| integrals::peak(Simd::chosen(), component) + further)
             .collect()
     }
 
@@ -48,8 +67,14 @@ impl Solver for Stepper<Vlasov> {
     }
 
     fn gyration(&self) -> f64 {
-        let plasma = &self.model().plasma;
-        plasma.charge_to_mass() * plasma.magnetic.as_ref().map_or(0.0, |field| field.peak)
+        let Vlasov {
+            plasma, maxwell, ..
+        } = self.model();
+        let fixed = plasma.magnetic.as_ref().map_or(0.0, |field| field.peak);
+        plasma.charge_to_mass()
+            * maxwell
+                .as_ref()
+                .map_or(fixed, |maxwell| maxwell.magnetic_peak(&self.state().fields))
     }
 
     fn influx(&mut self, unknown: usize, span: Span, harmless: f64) -> f64 {
@@ -156,6 +181,33 @@ impl Solver for Stepper<Vlasov> {
                     .iter_mut()
                     .for_each(|bias| bias.add_potential(time, &mut potential));
                 vec![on_space("phi".into(), &potential)]
+            }
+            MeshKind::Field | MeshKind::Magnetic if model.maxwell.is_some() => {
+                let (is_magnetic, parts) = (
+                    kind == MeshKind::Magnetic,
+                    model.plasma.maxwell.iter().flat_map(|given| &given.parts),
+                );
+                let mesh = |part: &FieldPart| {
+                    let value = |(point, [electric, magnetic]): (usize, &Light)| match is_magnetic {
+                        true => magnetic[part.axis],
+                        false => (electric + vector_at(&node.field.electric, point))[part.axis],
+                    };
+                    let (vector, component) = part.unknown.mesh.split_at(1);
+                    on_space(
+                        format!("{vector}/{component}"),
+                        &node
+                            .state
+                            .fields
+                            .iter()
+                            .enumerate()
+                            .map(value)
+                            .collect::<Vec<_>>(),
+                    )
+                };
+                parts
+                    .filter(|part| part.is_magnetic == is_magnetic)
+                    .map(mesh)
+                    .collect()
             }
             MeshKind::Field => {
                 let field = model

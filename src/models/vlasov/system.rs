@@ -1,9 +1,10 @@
 //! The parts of the model, and its split step.
 
 use super::fields::{AppliedField, Field, FieldSolver};
+use super::maxwell::FieldStage;
 use super::measures::diagnostics::Diagnostics;
 use super::population::Population;
-use super::transport::{Role, RowPass, Streaming};
+use super::transport::{Push, Role, RowPass, Streaming};
 use crate::case::{Case, Plasma, Species};
 use crate::grid::{Block, Boundary};
 use crate::models::State;
@@ -22,6 +23,7 @@ pub struct Vlasov {
     /// Room for the field in the middle of a step.
     pub stage_field: Field,
     pub applied: AppliedField,
+    pub maxwell: Option<FieldStage>,
     pub diagnostics: Diagnostics,
 }
 
@@ -39,6 +41,9 @@ impl Vlasov {
             field_solver: FieldSolver::new(world, plasma),
             stage_field: Field::zero(&case.space),
             applied: AppliedField::new(plasma),
+            maxwell: case
+                .maxwell()
+                .map(|given| FieldStage::new(world, plasma, given)),
             diagnostics: Diagnostics::new(case, plasma),
         }
     }
@@ -106,6 +111,8 @@ impl Model for Vlasov {
             0.0
         };
         let (mut stages, mut elapsed, mut field) = (splitting.stages(w).peekable(), 0.0, field);
+        // The kicks keep a clock of their own: where it stands, and the furthest that it has been.
+        let (mut kicked, mut furthest) = (0.0, 0.0f64);
         while let Some(stage) = stages.next() {
             match stage {
                 Stage::Drift(fraction) if stages.peek().is_none() => self.streaming.pass(
@@ -124,10 +131,26 @@ impl Model for Vlasov {
                 }
                 Stage::Kick(fraction) => {
                     let applied = self.applied.at(span.at(elapsed), &[(1.0, field)]);
-                    for (species, f) in self.species.iter_mut().zip(f.iter_mut()) {
-                        species
-                            .terms
-                            .kick(&mut species.acceleration, f, applied, span, fraction);
+                    if let Some(maxwell) = &mut self.maxwell {
+                        let new = (kicked + fraction - furthest).max(0.0);
+                        maxwell.advance(
+                            &self.species,
+                            f,
+                            applied,
+                            span.stage(kicked, fraction),
+                            new * span.length,
+                        );
+                        (kicked, furthest) = (kicked + fraction, furthest.max(kicked + fraction));
+                    }
+                    for (index, (species, f)) in
+                        self.species.iter_mut().zip(f.iter_mut()).enumerate()
+                    {
+                        let by_field = Push::Field(applied, fraction * span.length);
+                        let push = self
+                            .maxwell
+                            .as_ref()
+                            .map_or(by_field, |maxwell| maxwell.push(index));
+                        species.terms.kick(&mut species.acceleration, f, push, span);
                     }
                 }
             }

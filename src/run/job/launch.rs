@@ -104,12 +104,10 @@ fn claim(case: &Case, options: &Options, lock: &mut Option<Lock>) -> Result<bool
         return Ok(false);
     }
 
-    let datasets = case
-        .unknowns()
-        .filter_map(|unknown| match &unknown.initial {
-            Initial::Array(source) => Some(source.file.as_path()),
-            Initial::Formula(_) => None,
-        });
+    let datasets = case.inputs().filter_map(|unknown| match &unknown.initial {
+        Initial::Array(source) => Some(source.file.as_path()),
+        Initial::Formula(_) => None,
+    });
     for input in case
         .path()
         .filter(|path| !is_generated_case(path))

@@ -185,7 +185,10 @@ impl Recorder {
                 }
             };
             let case = &simulation.case;
-            let header = simulation.header();
+            let mut header = simulation.header();
+            if unknowns.is_empty() {
+                header.fields.clear();
+            }
             write_snapshot(
                 world,
                 &self.folder.file(StoredFile {

@@ -66,9 +66,9 @@ impl<'a> Job<'a> {
 
         loop {
             reporter.progress(simulation.clock, end);
-            simulation
-                .edge_warning()
-                .inspect(|warning| reporter.warn(warning));
+            while let Some(warning) = simulation.edge_warning() {
+                reporter.warn(&warning);
+            }
             if simulation.is_finished() {
                 // What crosses an edge explains a drift, and has had its warning.
                 recorder

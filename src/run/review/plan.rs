@@ -38,7 +38,7 @@ impl Plan {
     /// Sets the case up on this process alone, to plan for a run on `ranks`.
     pub fn new(case: &Case, ranks: usize, machine: Machine) -> Result<Self> {
         footprint::check_fits(case, ranks, 1, 1)?;
-        for unknown in case.unknowns() {
+        for unknown in case.inputs() {
             if let Initial::Array(source) = &unknown.initial
                 && !source.is_resampled
             {
@@ -103,7 +103,10 @@ impl Plan {
             recurrence_time: model.recurrence_time(),
             scaling: Scaling::new(case, ranks, machine, &peaks, dt),
             is_sampled: probe.case.points() < case.points(),
-            warnings: warnings.into_iter().chain(probe.edge_warning()).collect(),
+            warnings: warnings
+                .into_iter()
+                .chain(std::iter::from_fn(|| probe.edge_warning()))
+                .collect(),
         })
     }
 }
@@ -136,7 +139,7 @@ fn sample(case: &Case, most: usize) -> Case {
             .flat_map(Unknown::axes)
             .max_by_key(|axis| axis.points)
             .expect("at least one axis");
-        for unknown in sample.physics.unknowns_mut() {
+        for unknown in sample.physics.inputs_mut() {
             let place = unknown.axes().iter().position(|axis| *axis == longest);
             if let (Initial::Array(source), Some(place)) = (&mut unknown.initial, place) {
                 source.thinning[place] *= 2;
@@ -144,7 +147,7 @@ fn sample(case: &Case, most: usize) -> Case {
         }
         let blocks = sample
             .physics
-            .unknowns_mut()
+            .inputs_mut()
             .into_iter()
             .flat_map(|unknown| [&mut unknown.rows, &mut unknown.columns])
             .chain([&mut sample.space]);
@@ -164,7 +167,9 @@ fn mesh_points(case: &Case, kind: MeshKind) -> usize {
     match kind {
         MeshKind::State => case.points(),
         MeshKind::ChargeDensity | MeshKind::Potential => space,
+        MeshKind::Field if case.maxwell().is_some() => space * velocities,
         MeshKind::Field => space * dimensions,
+        MeshKind::Magnetic => space * (case.field_parts().len() - velocities),
         MeshKind::Density => space * species,
         MeshKind::Current => space * species * velocities,
         MeshKind::Pressure => space * species * velocities * (velocities + 1) / 2,

@@ -1,11 +1,11 @@
 //! What looks wrong with a valid case, before its first step.
 
 use super::{resolution, seams};
-use crate::case::{Case, Initial, StepSize, Unknown};
+use crate::case::{Case, Driver, Initial, StepSize, Unknown};
 use crate::grid::Axis;
 
-use crate::models;
-use crate::parallel::{Slab, World};
+use crate::models::{self, State};
+use crate::parallel::World;
 use crate::run::simulation::control::Formulas;
 use crate::run::simulation::control::limits::{cap, plasma_instability};
 use crate::run::simulation::schedule;
@@ -31,7 +31,7 @@ pub fn about_the_data(
     world: &World,
     case: &Case,
     sample: &Case,
-    state: &[Slab],
+    state: &State,
     amplitudes: &[f64],
 ) -> Vec<String> {
     let mut warnings = Vec::new();
@@ -46,6 +46,23 @@ pub fn about_the_data(
             warnings.extend(odd_array(unknown, amplitudes[index]));
         }
     }
+    for part in sample.field_parts().iter().filter(|_| world.is_root()) {
+        warnings.extend(resolution::warnings(world, &part.unknown, None));
+        if let Initial::Formula(formula) = &part.unknown.initial {
+            let (key, axes) = (part.unknown.key.clone(), sample.space.axes.clone());
+            warnings.extend(seams::in_driver(
+                sample,
+                &Driver {
+                    key,
+                    axes,
+                    formula: formula.clone(),
+                    is_periodic: true,
+                },
+            ));
+        }
+    }
+    warnings.extend(unused_fields(case).filter(|_| world.is_root()));
+    warnings.extend(models::of(sample).start_warning(state));
     warnings.extend(
         sample
             .drivers
@@ -118,4 +135,18 @@ fn odd_array(unknown: &Unknown, amplitude: f64) -> Option<String> {
     Some(format!(
         "{name} has {then}, but the grid has {now}; its values are taken point by point"
     ))
+}
+
+/// A warning if a run starts from the `f` of an electromagnetic run, but not from its field.
+fn unused_fields(case: &Case) -> Option<String> {
+    let unknown = case.first_unknown();
+    let Initial::Array(source) = &unknown.initial else {
+        return None;
+    };
+    let is_settled = source.is_resampled || case.field_parts().iter().any(|part| part.is_given);
+    case.maxwell().filter(|_| !is_settled)?;
+    let is_stored = !DataFile::open(&source.file).ok()?.fields().ok()?.is_empty();
+    is_stored.then(|| {
+        format!("{} also holds E and B, which this run does not start from; add resample = true to {} to take them", source.file.display(), unknown.key)
+    })
 }

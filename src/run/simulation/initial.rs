@@ -4,9 +4,9 @@ use super::resample;
 use super::stored::{self, read_stored};
 use crate::case::{ArraySource, Case, Initial, Unknown};
 use crate::error::{Error, Result};
-use crate::models::{self, State, layout};
+use crate::models::{self, Light, State, layout};
 use crate::parallel::{Slab, World};
-use crate::storage::InputArray;
+use crate::storage::{DataFile, InputArray};
 
 /// Norms and errors hold the squares of the data, and of a small part of them.
 const LARGEST_VALUE: f64 = 1e100;
@@ -21,10 +21,86 @@ pub fn state(world: &World, case: &Case, arrays: &[Option<Vec<f64>>]) -> Result<
             (Initial::Array(source), _) => read_input(world, case, unknown, source)?,
         };
         world.agree(check_values(case, unknown, &slab))?;
-        check_size(case, unknown, world.max([slab.peak()])[0]).map(|()| slab)
+        Ok(slab)
     };
-    let matrices = case.unknowns().enumerate().map(load);
-    Ok(State::new(case, matrices.collect::<Result<_>>()?))
+    let mut matrices = case
+        .inputs()
+        .enumerate()
+        .map(load)
+        .collect::<Result<Vec<_>>>()?;
+    let parts = matrices.split_off(case.unknowns().count());
+    for (unknown, slab) in case.unknowns().zip(&matrices) {
+        check_size(case, unknown, world.max([slab.peak()])[0])?;
+    }
+    let mut state = State::new(case, matrices);
+    if !parts.is_empty() {
+        let is_replaced = |part: usize| matches!(arrays.get(state.len() + part), Some(Some(_)));
+        state.fields = fields(world, case, &parts, is_replaced)?;
+    }
+    Ok(state)
+}
+
+/// An electromagnetic field of these `parts`. What the case leaves open comes from a resampled snapshot.
+fn fields(
+    world: &World,
+    case: &Case,
+    parts: &[Slab],
+    is_replaced: impl Fn(usize) -> bool,
+) -> Result<Vec<Light>> {
+    let mut fields = world.agree(resampled_fields(case))?;
+    let mut is_trusted = [true; 2];
+    for (index, (part, slab)) in case.field_parts().iter().zip(parts).enumerate() {
+        if !part.is_given && !is_replaced(index) {
+            continue;
+        }
+        let mut values = vec![0.0; fields.len()];
+        slab.rows()
+            .for_each(|row| values.copy_from_slice(slab.row(row)));
+        world.sum(&mut values);
+        let kind = usize::from(part.is_magnetic);
+        fields
+            .iter_mut()
+            .zip(values)
+            .for_each(|(light, value)| light[kind][part.axis] = value);
+        // The `E` of our own snapshots includes that of the charges, which is computed anew.
+        let is_ours = |source: &ArraySource| {
+            DataFile::open(&source.file).is_ok_and(|file| file.has_checksum())
+        };
+        is_trusted[kind] &=
+            matches!(&part.unknown.initial, Initial::Array(source) if is_ours(source));
+    }
+    world.agree(models::of(case).admit_fields(case, &mut fields, is_trusted))?;
+    Ok(fields)
+}
+
+/// That of the first snapshot from which a species is resampled, or else none.
+fn resampled_fields(case: &Case) -> Result<Vec<Light>> {
+    let mut fields = vec![Light::default(); case.space.points()];
+    for unknown in case.unknowns() {
+        let Initial::Array(
+            source @ ArraySource {
+                is_resampled: true, ..
+            },
+        ) = &unknown.initial
+        else {
+            continue;
+        };
+        let stored = DataFile::open(&source.file)?.fields()?;
+        let space = resample::stored_grid(case, unknown, source)?.columns;
+        if stored.len() != 6 * space.points() {
+            continue;
+        }
+        for place in 0..6 {
+            let values = stored.iter().skip(place).step_by(6).copied().collect();
+            let values = resample::interpolate(values, &space, &case.space, f64::NEG_INFINITY);
+            fields
+                .iter_mut()
+                .zip(values)
+                .for_each(|(light, value)| light[place / 3][place % 3] = value);
+        }
+        break;
+    }
+    Ok(fields)
 }
 
 fn check_size(case: &Case, unknown: &Unknown, peak: f64) -> Result<()> {
@@ -186,7 +262,7 @@ fn order_by<T>(
 }
 
 fn check_values(case: &Case, unknown: &Unknown, slab: &Slab) -> Result<()> {
-    let lowest = if case.method.positive {
+    let lowest = if case.keeps_positive(unknown) {
         0.0
     } else {
         -LARGEST_VALUE

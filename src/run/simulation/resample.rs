@@ -120,7 +120,7 @@ fn integral(axis: &Axis, line: &[f64]) -> f64 {
 }
 
 /// `values` are blocks of the shape `old`, one after the other.
-fn interpolate(mut values: Vec<f64>, old: &Block, new: &Block, lowest: f64) -> Vec<f64> {
+pub fn interpolate(mut values: Vec<f64>, old: &Block, new: &Block, lowest: f64) -> Vec<f64> {
     let mut shape = old.clone();
     for (index, (old, new)) in old.axes.iter().zip(&new.axes).enumerate() {
         let (from, weights) = (Lines::along(&shape, index), weights(old, new));
@@ -162,7 +162,7 @@ fn interpolate(mut values: Vec<f64>, old: &Block, new: &Block, lowest: f64) -> V
 
 /// Each rank does its own rows, and then its own columns.
 pub fn onto(world: &World, case: &Case, stored: &Unknown, slab: Slab, unknown: &Unknown) -> Slab {
-    let lowest = if case.method.positive {
+    let lowest = if case.keeps_positive(unknown) {
         0.0
     } else {
         f64::NEG_INFINITY

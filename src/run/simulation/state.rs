@@ -37,6 +37,7 @@ pub struct Simulation {
     pub(crate) columns: Vec<String>,
     pub(in crate::run) solver: Box<dyn Solver>,
     pub(crate) controller: Controller,
+    has_warned_of_speed: bool,
     row: Vec<f64>,
 }
 
@@ -130,6 +131,7 @@ impl Simulation {
             clock,
             origin,
             watchdog,
+            has_warned_of_speed: false,
             row: Vec::with_capacity(columns.len()),
             columns,
             solver,
@@ -242,17 +244,26 @@ impl Simulation {
         )
     }
 
-    /// It is given only once.
+    /// A warning that `f` reaches where the model does not hold. Each is given only once.
     pub(crate) fn edge_warning(&mut self) -> Option<String> {
-        if self.controller.is_at_edge {
-            return None;
-        }
-        let warning = models::of(&self.case).edge_warning(
-            &self.case,
-            self.state(),
+        let (model, state, scales) = (
+            models::of(&self.case),
+            self.solver.state(),
             self.controller.scales(),
-        )?;
-        self.controller.is_at_edge = true;
+        );
+        let of_speed = (!self.has_warned_of_speed)
+            .then(|| model.speed_warning(state, scales))
+            .flatten();
+        self.has_warned_of_speed |= of_speed.is_some();
+        let warning = match of_speed {
+            Some(warning) => warning,
+            None if self.controller.is_at_edge => return None,
+            None => {
+                let warning = model.edge_warning(&self.case, state, scales)?;
+                self.controller.is_at_edge = true;
+                warning
+            }
+        };
         Some(format!("at t = {}, {warning}", rounded(self.clock.time, 4)))
     }
 

@@ -63,6 +63,7 @@ fn mix_header(header: &Header, first: usize) -> u64 {
                 .iter()
                 .chain(&header.losses)
                 .chain(&header.budgets)
+                .chain(&header.fields)
                 .copied(),
         );
     let words = [clock.step]
@@ -94,6 +95,7 @@ pub fn header(
         origin: origin.clone(),
         losses: state.losses.concat(),
         budgets: state.budgets.concat(),
+        fields: bytemuck::cast_slice(&state.fields).into(),
         control,
         case_text: case.text.clone(),
         checksum: 0,
@@ -113,6 +115,7 @@ pub fn read(world: &World, case: &Case, path: &Path, header: &Header) -> Result<
     }
     state.losses = header.losses.as_chunks().0.into();
     state.budgets = header.budgets.as_chunks().0.into();
+    state.fields = bytemuck::cast_slice(&header.fields).into();
     Ok(state)
 }
 

@@ -7,7 +7,7 @@ use crate::models::State;
 use crate::models::vlasov::fields::{AppliedField, Field};
 use crate::models::vlasov::population::Population;
 use crate::models::vlasov::system::Vlasov;
-use crate::models::vlasov::transport::{Role, RowPass};
+use crate::models::vlasov::transport::{Push, Role, RowPass};
 use crate::parallel::{Access, Operand, Operands, Resident, Slab};
 use crate::stepping::{Correctable, Iterate, Node, Round, Span, Splitting, Sum, TimeScheme};
 
@@ -167,7 +167,7 @@ impl Vlasov {
         {
             // A stiff term is about to change the node, so its slopes must wait.
             if self.is_stiff {
-                species.kick(f, applied, span.length);
+                species.push(f, Push::Field(applied, span.length));
                 continue;
             }
             let further = species.motion.derivative_reach();
@@ -201,7 +201,7 @@ impl Vlasov {
             .map(|one| &mut one.acceleration)
             .zip(to.state.iter_mut())
         {
-            species.kick(f, applied, span.length);
+            species.push(f, Push::Field(applied, span.length));
         }
         let charge = self.streaming.pass_and_deposit(
             &mut self.species,

@@ -6,6 +6,7 @@ use crate::case::{Plasma, Species};
 
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
+use crate::models::Light;
 use crate::models::sampler::OnSpace;
 
 use crate::parallel::Slab;
@@ -27,9 +28,20 @@ pub struct Magnet {
 }
 
 impl Magnet {
-    pub fn of(plasma: &Plasma) -> Option<Self> {
-        let (space, fixed) = (plasma.space(), plasma.magnetic.as_ref()?);
-        let (mean, peak) = (fixed.mean, fixed.peak);
+    /// Of the fixed field together with any that evolves.
+    pub fn of(plasma: &Plasma, fields: &[Light]) -> Option<Self> {
+        let space = plasma.is_magnetic().then(|| plasma.space())?;
+        let (mean, peak) = plasma
+            .magnetic
+            .as_ref()
+            .map_or((DVec3::ZERO, 0.0), |fixed| (fixed.mean, fixed.peak));
+        let mean = mean + fields.iter().map(|[_, own]| own).sum::<DVec3>() / space.points() as f64;
+        let peak = peak
+            + fields
+                .iter()
+                .map(|[_, own]| own.length_squared())
+                .fold(0.0, f64::max)
+                .sqrt();
         let mean_electric = |axis: usize| {
             let given = plasma.external.get(axis).and_then(Option::as_ref);
             let steady = given.filter(|formula| !formula.uses(space.dimensions()));
@@ -115,5 +127,23 @@ pub fn warning(
     Some(format!(
         "{share} at speeds that {} turns into the velocity edge; {WIDEN}, along every axis across the field",
         magnet.name
+    ))
+}
+
+pub fn speed_warning(light_speed: f64, species: &Species, f: &Slab, scale: f64) -> Option<String> {
+    let corner = species
+        .velocity()
+        .axes
+        .iter()
+        .map(|axis| axis.largest_magnitude())
+        .fold(0.0, f64::hypot);
+    if corner <= light_speed || species.charge == 0.0 {
+        return None;
+    }
+    let share = significant_where(species, f, scale, |row| {
+        species.velocity().vector(row).length() > light_speed
+    })?;
+    Some(format!(
+        "{share} above the speed of light, where this model is wrong, since it is not relativistic; check field.light_speed"
     ))
 }

@@ -5,8 +5,8 @@ use crate::case::{Case, Species};
 use crate::kernels::collisions::Action;
 
 use crate::models::sampler::OnSpace;
-use crate::models::vlasov::fields::Components;
-use crate::models::vlasov::transport::Acceleration;
+
+use crate::models::vlasov::transport::{Acceleration, Push};
 use crate::parallel::{Operand, Phase, Slab, World};
 use crate::stepping::Span;
 
@@ -49,13 +49,7 @@ impl Collisions {
     }
 
     /// A kick with two half steps of the collisions, in one pass. They leave the field as it is.
-    pub fn with_kick(
-        &mut self,
-        species: &mut Acceleration,
-        f: &mut Slab,
-        field: &Components,
-        span: Span,
-    ) {
+    pub fn with_kick(&mut self, species: &mut Acceleration, f: &mut Slab, push: Push, span: Span) {
         // Halves that commute with the kick can share their work.
         let steps = if self.follows_the_drift { 2 } else { 1 };
         self.set_strengths(span.at(0.5), |_| 0.5 * steps as f64 * span.length);
@@ -70,7 +64,7 @@ impl Collisions {
                         .collider()
                         .apply(Action::Advance { steps }, f, strengths);
                 }
-                motion.kick(&mut worker.sweeper, field, points, f, span.length);
+                motion.push(&mut worker.sweeper, push, points, f);
                 worker
                     .collider()
                     .apply(Action::Advance { steps }, f, strengths);
@@ -105,6 +99,12 @@ impl Terms {
             .as_ref()
             .and(species.source.as_ref())
             .and_then(|source| source.loss.as_ref());
+        // An electromagnetic field has taken the current before a kick begins.
+        let changes_the_current = case.maxwell().is_some()
+            && species
+                .collisions
+                .iter()
+                .any(|given| !given.operator.keeps_energy());
         Self {
             collisions: species.collisions.as_ref().map(|given| Collisions {
                 frequency: OnSpace::new(&case.space, &given.frequency),
@@ -121,22 +121,17 @@ impl Terms {
                     velocities.end,
                 ))),
             },
-            is_in_kick: case.scheme.corrections == 0 && case.scheme.splitting.order() <= 2,
+            is_in_kick: case.scheme.corrections == 0
+                && case.scheme.splitting.order() <= 2
+                && !changes_the_current,
         }
     }
 
-    /// `V` over a `fraction` of a step, with the collisions of the whole step if it has one kick.
-    pub fn kick(
-        &mut self,
-        species: &mut Acceleration,
-        f: &mut Slab,
-        field: &Components,
-        step: Span,
-        fraction: f64,
-    ) {
+    /// `V`, with the collisions of the whole `step` if it has one kick.
+    pub fn kick(&mut self, species: &mut Acceleration, f: &mut Slab, push: Push, step: Span) {
         match self.collisions.as_mut().filter(|_| self.is_in_kick) {
-            Some(collisions) => collisions.with_kick(species, f, field, step),
-            None => species.kick(f, field, fraction * step.length),
+            Some(collisions) => collisions.with_kick(species, f, push, step),
+            None => species.push(f, push),
         }
     }
 

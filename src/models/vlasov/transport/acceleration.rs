@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::motion::Motion;
+use super::motion::{Motion, Push};
 use crate::case::{Case, Plasma, Species};
 use crate::grid::PerAxis;
 use crate::kernels::collisions::Collider;
@@ -107,13 +107,16 @@ impl Acceleration {
     }
 
     /// `V`.
-    pub fn kick(&mut self, f: &mut Slab, field: &Components, duration: f64) {
-        let reach = self.kick_reach(field, duration);
+    pub fn push(&mut self, f: &mut Slab, push: Push) {
+        let reach = match push {
+            Push::Field(field, duration) => self.kick_reach(field, duration),
+            Push::Rigid(..) => None,
+        };
         self.pass(
             reach,
             &mut [Operand::update(f)],
             |motion, sweeper, points, bundles| {
-                motion.kick(sweeper, field, points, &mut bundles[0], duration);
+                motion.push(sweeper, push, points, &mut bundles[0]);
             },
         );
     }

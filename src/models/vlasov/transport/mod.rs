@@ -10,7 +10,8 @@ mod streaming;
 mod walls;
 
 pub use acceleration::Acceleration;
-pub use motion::Motion;
+pub use motion::{Motion, Push};
+pub use rigid::{Rigid, pieces_for};
 pub use stream::Stream;
 pub use streaming::{RowPass, Streaming, Worker};
 pub use walls::{Role, Walls};

@@ -14,6 +14,15 @@ use crate::kernels::sweep::{SweepMethod, Sweeper};
 use crate::models::vlasov::fields::{Components, vector_at};
 use crate::parallel::Extent;
 
+/// What a velocity stage does.
+#[derive(Clone, Copy)]
+pub enum Push<'a> {
+    /// An electric field acts, with any fixed magnetic one, for a duration.
+    Field(&'a Components, f64),
+    /// Each point of space has its motion, which is made in so many pieces.
+    Rigid(&'a [Rigid], usize),
+}
+
 pub struct Motion {
     pub velocity: Block,
     charge_to_mass: f64,
@@ -28,7 +37,7 @@ pub struct Motion {
 
 impl Motion {
     pub fn new(case: &Case, plasma: &Plasma, species: &Species) -> Self {
-        let is_turned = species.charge != 0.0 && plasma.magnetic.is_some();
+        let is_turned = species.charge != 0.0 && plasma.is_magnetic();
         let shears = is_turned.then(|| Shears::new(species.velocity(), plasma.pivot()));
         let is_forced = |(axis, external): (usize, &Option<_>)| {
             let is_induced =
@@ -135,6 +144,21 @@ impl Motion {
     }
 
     /// `V`, for the columns at `points`.
+    pub fn push(&self, sweeper: &mut Sweeper, push: Push, points: &Range<usize>, f: &mut Bundle) {
+        match (push, &self.shears) {
+            (Push::Field(field, duration), _) => self.kick(sweeper, field, points, f, duration),
+            (Push::Rigid(motions, pieces), Some(shears)) => shears.apply(
+                sweeper,
+                &self.methods,
+                f,
+                motions[points.clone()].iter().copied(),
+                pieces,
+            ),
+            (Push::Rigid(..), None) => {}
+        }
+    }
+
+    /// The same for [`Push::Field`].
     pub fn kick(
         &self,
         sweeper: &mut Sweeper,

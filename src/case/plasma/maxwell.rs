@@ -1,0 +1,178 @@
+//! The keys of an electromagnetic field, and what it rules out.
+
+use super::external::require_turned_axes;
+use super::field::{ELECTROMAGNETIC, is_electromagnetic};
+use super::{FieldPart, Maxwell, Plasma};
+use crate::case::input::file::{CaseFile, InitialFieldTable};
+use crate::case::input::source::{Checked, Problem};
+use crate::case::reader::Reader;
+use crate::case::{Initial, Unknown};
+use crate::figures::exact;
+use crate::formula::Formula;
+use crate::grid::{Block, Boundary};
+use crate::stepping::TimeScheme;
+
+const AXES: [&str; 3] = ["x", "y", "z"];
+
+pub fn read(
+    reader: &mut Reader,
+    file: &mut CaseFile,
+    space: &Block,
+    velocity: &Block,
+) -> Checked<Option<Box<Maxwell>>> {
+    let is_wanted = is_electromagnetic(file);
+    let currents = file.external.as_ref().map_or([&None; 3], |table| {
+        [&table.current_x, &table.current_y, &table.current_z]
+    });
+    let current_key = |axis: usize| format!("external.J{}", AXES[axis]);
+    let Some(table) = file.field.as_mut().filter(|_| is_wanted) else {
+        let own = file.field.iter().flat_map(|table| {
+            [
+                ("light_speed", table.light_speed.is_some()),
+                ("conductivity", table.conductivity.is_some()),
+                ("initial", table.initial.is_some()),
+            ]
+        });
+        let own = own.map(|(name, is_given)| (format!("field.{name}"), is_given));
+        let mut keys = own.chain((0..3).map(|axis| (current_key(axis), currents[axis].is_some())));
+        let help = format!("remove it, or set field.kind = \"{ELECTROMAGNETIC}\"");
+        return match keys.find(|(_, is_given)| *is_given) {
+            Some((key, _)) => Err(Problem::new(
+                &key,
+                "it has a meaning only in an electromagnetic field",
+                help,
+            )),
+            None => Ok(None),
+        };
+    };
+    if velocity.dimensions() < 2 {
+        let what = "light has a current across its path, and the grid has only v";
+        return Err(Problem::new(
+            "field.kind",
+            what,
+            "replace the axis v by the two axes vx and vy",
+        ));
+    }
+    if space.axes[0].boundary == Boundary::Walls {
+        let what = "an electromagnetic field is solved in Fourier modes, which need periodic space";
+        return Err(Problem::new(
+            "grid.x.boundary",
+            what,
+            "remove the walls; field.conductivity and source.loss make absorbing layers",
+        ));
+    }
+    let key = "field.light_speed";
+    let missing = || {
+        Problem::new(
+            key,
+            "this key is missing",
+            "add the speed of light, in the units of the velocity axes",
+        )
+    };
+    let light_speed = reader
+        .constants
+        .positive(key, table.light_speed.as_ref().ok_or_else(missing)?)?;
+    reader.note(key, exact(light_speed));
+
+    let variables: Vec<_> = space.axes.iter().map(|axis| axis.name).collect();
+    let conductivity = table
+        .conductivity
+        .as_ref()
+        .map(|number| reader.formula("field.conductivity", number, &variables));
+    let conductivity = conductivity
+        .transpose()?
+        .filter(|formula| !formula.is_zero());
+    let mut antenna = [None, None, None];
+    for (axis, number) in currents.into_iter().enumerate() {
+        let Some(number) = number else { continue };
+        require_axis(&current_key(axis), axis, velocity)?;
+        antenna[axis] = Some(reader.driver(&current_key(axis), number, &space.axes)?);
+    }
+    let parts = parts(
+        reader,
+        table
+            .initial
+            .as_mut()
+            .unwrap_or(&mut InitialFieldTable::default()),
+        space,
+        velocity,
+    )?;
+    Ok(Some(Box::new(Maxwell {
+        light_speed,
+        conductivity,
+        antenna,
+        parts,
+    })))
+}
+
+fn require_axis(key: &str, axis: usize, velocity: &Block) -> Checked<()> {
+    if axis < velocity.dimensions() {
+        return Ok(());
+    }
+    Err(Problem::new(
+        key,
+        format!("the grid has no axis v{}", AXES[axis]),
+        "remove this component, or add the axis",
+    ))
+}
+
+fn parts(
+    reader: &mut Reader,
+    table: &mut InitialFieldTable,
+    space: &Block,
+    velocity: &Block,
+) -> Checked<Vec<FieldPart>> {
+    let InitialFieldTable {
+        electric_x,
+        electric_y,
+        electric_z,
+        magnetic_x,
+        magnetic_y,
+        magnetic_z,
+    } = table;
+    let mut parts = Vec::new();
+    for (place, value) in [
+        electric_x, electric_y, electric_z, magnetic_x, magnetic_y, magnetic_z,
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        let (is_magnetic, axis) = (place >= 3, place % 3);
+        let mesh = format!("{}{}", if is_magnetic { "B" } else { "E" }, AXES[axis]);
+        let key = format!("field.initial.{mesh}");
+        match if is_magnetic {
+            require_turned_axes(&key, axis, velocity)
+        } else {
+            require_axis(&key, axis, velocity)
+        } {
+            Err(_) if value.is_none() => continue,
+            allowed => allowed?,
+        }
+        let mut unknown = Unknown {
+            mesh,
+            suffix: String::new(),
+            rows: Block { axes: Vec::new() },
+            columns: space.clone(),
+            columns_first: true,
+            initial: Initial::Formula(Formula::constant(0.0)),
+            key,
+        };
+        if let Some(value) = value {
+            unknown.initial = reader.initial(&unknown, value)?;
+        }
+        parts.push(FieldPart {
+            is_magnetic,
+            axis,
+            unknown,
+            is_given: value.is_some(),
+        });
+    }
+    Ok(parts)
+}
+
+pub fn refusal(plasma: &Plasma, scheme: TimeScheme) -> Option<Problem> {
+    (plasma.maxwell.is_some() && scheme.corrections > 0).then(|| {
+        let what = format!("the corrections of {scheme} would tie the step to the speed of light, and are not built for an electromagnetic field");
+        Problem::new("scheme.time", what, "use auto, split4 or strang")
+    })
+}
