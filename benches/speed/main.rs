@@ -295,6 +295,7 @@ fn main() {
     physics::monotone();
     physics::whole_runs();
     physics::rotation();
+    physics::maxwell();
     yardsticks::python();
     on_two_cores();
     growth_and_memory();

@@ -127,6 +127,22 @@ pub fn rotation() {
     );
 }
 
+pub fn maxwell() {
+    let evolving = Work::new(
+        "weibel",
+        "scheme.time=split4 scheme.space=monotone7",
+        1.0,
+        30,
+    );
+    let fixed = evolving.with("field={} external.Bz=0.01");
+    cost_row(
+        "Maxwell's equations over a fixed `Bz`, `split4`, 64³: relative time",
+        AtMost(1.5),
+        &evolving,
+        &fixed,
+    );
+}
+
 pub fn probes() {
     for (time, space, step, end, most) in [
         ("strang", "linear5", "tolerance=1e-5", 10, 1.0 / 3.0),

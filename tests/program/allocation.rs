@@ -65,6 +65,10 @@ fn the_time_loop_does_not_allocate() {
         ),
         ("ion-acoustic", ""),
         ("sheath", ""),
+        (
+            "light-pulse",
+            "grid.x.points=2048 species.electrons.vx.points=8 species.electrons.vy.points=8",
+        ),
         ("diode", "walls.right.reflect=true"),
         ("bernstein", "scheme.time=IDC3J3 time.cfl=0.2"),
         (

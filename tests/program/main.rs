@@ -20,6 +20,7 @@ mod flow_terms;
 mod flows;
 mod magnetic_field;
 mod manual;
+mod maxwell;
 mod measured_errors;
 mod mixed;
 mod pairings;

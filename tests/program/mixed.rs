@@ -102,14 +102,52 @@ initial.omega = 'F*(sin(x/L + 0.3)*cos(y/L + 0.1) + 0.4*cos(2*y/L + x/L + 1))'
     }
 }
 
+fn draw_light(rng: &mut Rng, axes: usize) -> String {
+    let mut text = "field.kind = 'electromagnetic'\nfield.light_speed = '9*V'\nfield.permittivity = '3*N*T^2'\n".to_owned();
+    text += &sometimes(
+        rng,
+        0.7,
+        &[
+            "field.initial.Bz = '0.5*sin(x/L/2 + 0.2)/T'",
+            "field.initial.Ey = 'V/T*cos(x/L + 0.3)'",
+        ],
+    );
+    text += &sometimes(
+        rng,
+        0.4,
+        &[
+            "external.Jy = 'N*V*sin(x/L/2 - 3*t/T)'",
+            "external.Jx = 'N*V*(t > 0.21*T)'",
+        ],
+    );
+    text += &sometimes(rng, 0.3, &["field.conductivity = '2*N*T*(1 + cos(x/L/2))'"]);
+    if axes > 2 {
+        text += &sometimes(
+            rng,
+            0.5,
+            &[
+                "field.initial.By = '0.3*cos(x/L/2)/T'",
+                "external.Jz = 'N*V*cos(x/L/2)*t/T'",
+            ],
+        );
+    }
+    text
+}
+
 fn draw_plasma(rng: &mut Rng) -> Drawn {
-    let (has_walls, has_two_axes) = (rng.bool(), rng.f64() < 0.2);
+    let (axes, points): (&[_], _) = match rng.f64() {
+        ..0.62 => (&["v"], 40),
+        ..0.9 => (&["vx", "vy"], 24),
+        _ => (&["vx", "vy", "vz"], 14),
+    };
+    let has_light = axes.len() > 1 && rng.bool();
+    let has_walls = !has_light && rng.bool();
     let mut text = format!(
         "model = 'vlasov-poisson'
 constants = {{ T = 1, L = 1, F = 1, V = 'L/T', N = 'F*V^{}' }}
 grid.x = {{ min = 0, max = '4*pi*L', points = {}{} }}
 ",
-        1 + u8::from(has_two_axes),
+        axes.len(),
         pick(rng, &[24, 27, 32]),
         if has_walls {
             ", boundary = 'walls'"
@@ -118,20 +156,28 @@ grid.x = {{ min = 0, max = '4*pi*L', points = {}{} }}
         },
     );
     text += &draw_scheme(rng);
-    let (axes, v, bell): (&[_], _, _) = if has_two_axes {
-        (&["vx", "vy"], "vx", "F*exp(-(vx^2 + vy^2)/V^2/2)/(2*pi)")
+    let (v, squares) = (
+        axes[0],
+        axes.iter()
+            .map(|axis| format!("({axis}/V)^2"))
+            .collect::<Vec<_>>(),
+    );
+    let bell = &format!(
+        "F*exp(-({})/2)/(2*pi)^({}/2)",
+        squares.join(" + "),
+        axes.len()
+    );
+    text += &if has_light {
+        draw_light(rng, axes.len())
     } else {
-        (&["v"], "v", "F*exp(-(v/V)^2/2)/sqrt(2*pi)")
-    };
-    text += pick(
-        rng,
-        &[
+        let kinds = [
             "field.permittivity = '3*N*T^2'\n",
             "field.permittivity = '3*N*T^2'\n",
             "field.kind = 'none'\n",
             "field.kind = 'gravity'\nfield.G = '0.02/(N*T^2)'\n",
-        ],
-    );
+        ];
+        pick(rng, &kinds).into()
+    };
     text += &sometimes(
         rng,
         0.3,
@@ -140,7 +186,18 @@ grid.x = {{ min = 0, max = '4*pi*L', points = {}{} }}
             "external.Ex = '0.5*V/T*(t > 0.21*T)'",
         ],
     );
-    if has_two_axes {
+    if axes.len() > 2 {
+        text += &sometimes(
+            rng,
+            0.7,
+            &[
+                "external.Bx = '0.7/T'",
+                "external.By = '0.6*sin(x/L/2 + 1)/T'",
+                "external.Bx = '0.4/T'\nexternal.By = '-0.5/T'",
+            ],
+        );
+    }
+    if axes.len() > 1 {
         text += &sometimes(
             rng,
             0.7,
@@ -180,10 +237,7 @@ grid.x = {{ min = 0, max = '4*pi*L', points = {}{} }}
             text += &format!("charge = {charge}\n");
         }
         for axis in axes {
-            text += &format!(
-                "{axis} = {{ min = '-7*V', max = '7*V', points = {} }}\n",
-                if has_two_axes { 24 } else { 40 }
-            );
+            text += &format!("{axis} = {{ min = '-7*V', max = '7*V', points = {points} }}\n");
         }
         let shapes = [
             "(1 + 0.3*cos(x/L/2))",

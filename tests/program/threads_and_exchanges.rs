@@ -193,6 +193,14 @@ fn check_knows_the_traffic_of_every_bundled_case() {
             (splitting, "transpose"),
             (splitting, "halo"),
         ] {
+            let is_electromagnetic = std::fs::read_to_string(config(case))
+                .unwrap()
+                .contains("light_speed");
+            let scheme = if is_electromagnetic && scheme != *splitting {
+                "split4"
+            } else {
+                scheme
+            };
             let line =
                 format!("@{case} scheme.time={scheme} time.cfl=0.2 parallel.exchange={exchange}");
             let plan = sandbox

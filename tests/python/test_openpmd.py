@@ -14,6 +14,7 @@ SMALL = ["grid.x.points=24", "grid.v.points=64", "time.end=0.2", "output.snapsho
         ("strong-landau", SMALL),
         ("shear-layer", ["time.end=0.01"]),
         ("ion-acoustic", ["time.end=1"]),
+        ("whistler", ["time.end=0.1"]),
         ("two-stream-2d2v", ["time.end=0.1"]),
         ("landau-3d3v", ["time.end=0.1", "output.meshes=['f', 'E']"]),
     ],
@@ -44,3 +45,10 @@ def test_the_viewer_reads_a_time_series(run):
     assert np.array_equal(f, mesh(snapshots(folder)[-1], "f"))
     assert info.axes == {0: "x", 1: "v"} and np.allclose([info.v[0], info.x[1]], [-2 * np.pi, np.pi / 6])
     assert np.array_equal(series.get_field("E", "x", t=0)[0], mesh(snapshots(folder)[0], "E/x"))
+
+
+def test_the_viewer_reads_an_electromagnetic_field(run):
+    series = OpenPMDTimeSeries(str(run("weibel", "time.end=1") / "snapshots"), backend="h5py")
+    field, info = series.get_field("B", "z", t=0)
+    assert np.allclose(field, 1e-3 * np.sin(0.4 * info.x), 0, 1e-17)
+    assert abs(series.get_field("E", "y", t=1)[0]).max() > 1e-4

@@ -38,10 +38,15 @@ pub fn draw(runs: Runs, fit: Option<&Fit>, gallery: &mut Gallery) -> Result<()> 
         ("modes.png", "amplitude", modes),
     ];
     if columns.iter().any(|column| column == "magnetic_energy") {
+        let kinetic = if named(&["kinetic_energy_"]).is_empty() {
+            "kinetic_energy"
+        } else {
+            "kinetic_energy_"
+        };
         charts.push((
             "energies.png",
             "energy",
-            named(&["kinetic_energy", "electric_energy", "magnetic_energy"]),
+            named(&[kinetic, "electric_energy", "magnetic_energy"]),
         ));
     }
     charts.extend(other_fitted.map(|column| ("fit.png", column, vec![column])));
