@@ -22,7 +22,7 @@ pub enum Parameter {
     Cfl,
     Dt,
     Tolerance,
-    /// Of every axis.
+    /// Of every axis that has more than one.
     Points,
 }
 
@@ -41,6 +41,7 @@ impl Parameter {
             unknown
                 .axes()
                 .iter()
+                .filter(|axis| axis.points > 1)
                 .map(|axis| format!("{}.points={value}", unknown.axis_key(axis)))
                 .collect::<Vec<_>>()
         };

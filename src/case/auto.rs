@@ -76,7 +76,11 @@ fn spaces(physics: &Physics) -> Vec<Choice<Reconstruction>> {
     };
     let narrow = [monotone(5), Reconstruction::Weno { order: 3 }];
     let axes = physics.unknowns().flat_map(|unknown| unknown.axes());
-    let points = axes.map(|axis| axis.points).min().unwrap_or(0);
+    let points = axes
+        .map(|axis| axis.points)
+        .filter(|&points| points > 1)
+        .min()
+        .unwrap_or(0);
     let all = [best]
         .into_iter()
         .chain(narrow.map(|space| (space, "an axis is too short for a higher order")));

@@ -150,7 +150,9 @@ impl Reader<'_> {
                 "use normalised units",
             ));
         }
-        if points < fewest {
+        // Nothing varies along a space axis of one point, so nothing is swept there.
+        let may_be_single = self.equation == Equation::VlasovPoisson && !name.starts_with('v');
+        if points < fewest && !(points == 1 && may_be_single) {
             let what = format!("{points} points are too few for the stencil of {method}");
             return Err(Problem::new(
                 &points_key,

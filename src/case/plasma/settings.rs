@@ -47,7 +47,9 @@ impl Plasma {
     }
 
     pub fn has_forces(&self) -> bool {
-        !self.field.is_absent() || self.is_driven() || self.magnetic.is_some()
+        !self.field.is_absent() && self.space().points() > 1
+            || self.is_driven()
+            || self.is_magnetic()
     }
 
     pub fn is_magnetic(&self) -> bool {

@@ -142,6 +142,7 @@ impl Equations for Plasma {
             let drift = velocity
                 .iter()
                 .zip(&self.space().axes)
+                .filter(|(_, x)| x.points > 1)
                 .map(|(v, x)| v.largest_magnitude() / x.spacing())
                 .sum();
             let turning = species.largest_turning(
@@ -255,7 +256,7 @@ impl Equations for Plasma {
             .iter()
             .flat_map(|species| self.space().axes.iter().zip(&species.velocity().axes));
         pairs
-            .filter(|_| !self.is_open())
+            .filter(|(space, _)| space.points > 1 && !self.is_open())
             // Two mirrors make a periodic box of twice the length.
             .map(|(space, velocity)| {
                 f64::from(1 + u8::from(self.walls.is_some())) * space.length() / velocity.spacing()

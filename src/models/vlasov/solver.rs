@@ -48,6 +48,10 @@ impl Solver for Stepper<Vlasov> {
     fn frequency(&mut self, harmless: f64) -> f64 {
         let (model, state) = self.parts();
 
+        // A single point has no room for a wave, and only an electromagnetic field has a mean.
+        if model.space.points() == 1 && model.maxwell.is_none() {
+            return 0.0;
+        }
         let permittivity = model.field_solver.law().permittivity.abs();
         let of_sum = |sum: f64| (sum / permittivity).sqrt();
         let weight =

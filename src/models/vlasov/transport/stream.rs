@@ -45,6 +45,13 @@ impl Stream {
         }
     }
 
+    fn swept_axes(&self) -> impl Iterator<Item = (usize, &(Lines, Vec<f64>))> {
+        self.axes
+            .iter()
+            .enumerate()
+            .filter(|(_, (lines, _))| lines.points > 1)
+    }
+
     pub fn walls(&mut self) -> &mut Walls {
         self.walls.as_mut().expect("a case with walls")
     }
@@ -66,8 +73,8 @@ impl Stream {
             }
             return;
         }
-        for ((lines, speeds), &method) in self.axes.iter().zip(&self.methods) {
-            sweeper.set_method(method);
+        for (axis, (lines, speeds)) in self.swept_axes() {
+            sweeper.set_method(self.methods[axis]);
             let cells: ArrayVec<_, BATCH> = speeds[first..][..rows.len()]
                 .iter()
                 .map(|speed| speed * duration)
@@ -94,7 +101,10 @@ impl Stream {
             }
             return;
         }
-        for (axis, (lines, speeds)) in self.axes.iter().enumerate() {
+        if self.swept_axes().next().is_none() {
+            rate.iter_mut().for_each(|rate| rate.fill(0.0));
+        }
+        for (term, (axis, (lines, speeds))) in self.swept_axes().enumerate() {
             sweeper.set_method(self.methods[axis]);
             sweeper.transport(
                 rate,
@@ -103,7 +113,7 @@ impl Stream {
                 &speeds[first..][..f.len()],
                 Term {
                     weight: 1.0,
-                    merge: Merge::of_term(axis),
+                    merge: Merge::of_term(term),
                 },
             );
         }
@@ -125,7 +135,11 @@ impl Sweepers {
         let shape = if bounded.is_some() {
             vec![WallSweeper::longest_line(points)]
         } else {
-            case.space.shape()
+            case.space
+                .shape()
+                .into_iter()
+                .filter(|&points| points > 1)
+                .collect()
         };
         Self {
             plain: Sweeper::new(Simd::chosen(), case.method, &[shape]),
