@@ -18,7 +18,7 @@ mod settings;
 
 mod validate;
 
-pub use flow::PlanarFlow;
+pub use flow::{PlanarFlow, RandomForcing};
 pub use input::file::json_schema;
 pub use output::{MeshKind, Output};
 pub use parts::{ArraySource, Driver, Equation, Initial, StepSize, Unknown};

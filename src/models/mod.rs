@@ -7,6 +7,7 @@ mod invariant;
 pub mod layout;
 mod modes;
 mod norms;
+mod ring;
 mod sampler;
 mod state;
 mod validity;

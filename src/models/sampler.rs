@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::layout;
 use super::norms::{Gauge, Norms};
+use super::ring::Ring;
 use super::validity::Checked;
 use crate::case::{Case, Unknown};
 use crate::formula::{Enclosure, Formula, Interval, Scratch, Table, Variables};
@@ -68,7 +69,8 @@ pub fn sample(world: &World, unknown: &Unknown, formula: &Formula, time: f64) ->
 }
 
 struct Sample {
-    time: Option<f64>,
+    /// The time, or whatever else tells one sample from another.
+    key: Option<f64>,
     values: Slab,
     norms: Option<Norms>,
 }
@@ -81,6 +83,8 @@ pub struct Driven {
     time_variable: usize,
     enclosure: Enclosure,
     sampler: Sampler,
+    /// A random force that the samples include.
+    pub ring: Option<Ring>,
     /// A factor of time alone that the samples leave out, and room to evaluate it.
     factor: Option<(Formula, Vec<f64>)>,
     /// The newest last.
@@ -99,7 +103,7 @@ impl Driven {
             1
         };
         let empty = |_| Sample {
-            time: None,
+            key: None,
             values: layout::new_slab(world, unknown),
             norms: None,
         };
@@ -109,6 +113,7 @@ impl Driven {
             time_variable: axes.len(),
             enclosure: Enclosure::default(),
             sampler,
+            ring: None,
             factor: None,
             kept: (0..count).map(empty).collect(),
             gauge: Gauge::new(world, unknown),
@@ -136,13 +141,19 @@ impl Driven {
 
     /// The place of its sample at a time.
     fn sample(&mut self, time: f64) -> usize {
-        let time = if self.changes() { time } else { 0.0 };
-        let known = self.kept.iter().position(|kept| kept.time == Some(time));
+        let key = match &self.ring {
+            _ if self.sampler.table.changes() => time,
+            ring => ring.as_ref().map_or(0.0, |ring| ring.draw_at(time)),
+        };
+        let known = self.kept.iter().position(|kept| kept.key == Some(key));
         known.unwrap_or_else(|| {
             self.kept.rotate_left(1);
             let sample = self.kept.last_mut().expect("at least one");
             self.sampler.fill(&mut sample.values, time);
-            (sample.time, sample.norms) = (Some(time), None);
+            self.ring
+                .iter_mut()
+                .for_each(|ring| ring.add_to(&mut sample.values, time));
+            (sample.key, sample.norms) = (Some(key), None);
             self.kept.len() - 1
         })
     }
@@ -171,12 +182,13 @@ impl Driven {
     pub fn bound(&mut self, span: Span) -> f64 {
         self.domain[self.time_variable] = Interval::new(span.start, span.at(1.0));
         self.enclosure.set(&self.formula, &self.domain).magnitude()
+            + self.ring.as_ref().map_or(0.0, Ring::bound)
     }
 }
 
 impl Checked for Driven {
     fn changes(&self) -> bool {
-        self.sampler.table.changes()
+        self.sampler.table.changes() || self.ring.is_some()
     }
 
     fn bounds(&mut self, time: f64) -> [f64; 2] {

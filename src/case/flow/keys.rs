@@ -1,6 +1,6 @@
 //! The keys of the planar flows, and the schemes that they allow.
 
-use super::PlanarFlow;
+use super::{PlanarFlow, ring};
 use crate::case::input::file::{CaseFile, FlowTable, GridTable, Number};
 use crate::case::input::source::{Checked, Problem};
 use crate::case::output::{Offer, named};
@@ -65,6 +65,7 @@ fn terms(reader: &mut Reader, table: &FlowTable, unknown: Unknown) -> Checked<Pl
         viscosity_order: viscosity_order(reader, &table.viscosity_order)?,
         drag: reader.rate("flow.drag", &table.drag)?,
         forcing: None,
+        random_forcing: None,
         mean_velocity: [0.0; 2],
     };
     if table.viscosity_order.is_some() && table.viscosity.is_none() {
@@ -79,6 +80,9 @@ fn terms(reader: &mut Reader, table: &FlowTable, unknown: Unknown) -> Checked<Pl
     }
     if let Some(forcing) = &table.forcing {
         terms.forcing = Some(reader.driver("flow.forcing", forcing, &terms.unknown.axes())?);
+    }
+    if let Some(table) = &table.random_forcing {
+        terms.random_forcing = ring::read(reader, table, &terms.unknown.axes())?;
     }
     let key = "flow.mean_velocity";
     match table.mean_velocity.as_deref() {

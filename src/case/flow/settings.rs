@@ -15,6 +15,7 @@ pub struct PlanarFlow {
     pub drag: f64,
     /// Of x, y and time.
     pub forcing: Option<Formula>,
+    pub random_forcing: Option<RandomForcing>,
     pub mean_velocity: [f64; 2],
 }
 
@@ -22,6 +23,19 @@ impl PlanarFlow {
     pub const HIGHEST_ORDER: u32 = 15;
 
     pub fn is_stiff(&self) -> bool {
-        self.viscosity > 0.0 || self.drag > 0.0 || self.forcing.is_some()
+        self.viscosity > 0.0 || self.drag > 0.0 || self.is_forced()
     }
+
+    pub fn is_forced(&self) -> bool {
+        self.forcing.is_some() || self.random_forcing.is_some()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct RandomForcing {
+    /// Along x and along y, one of each pair of opposite modes.
+    pub modes: Vec<[i64; 2]>,
+    pub power: f64,
+    pub interval: f64,
+    pub seed: f64,
 }

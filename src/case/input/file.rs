@@ -284,6 +284,23 @@ pub struct FlowTable {
     pub forcing: Option<Number>,
     /// A uniform velocity, along x and along y.
     pub mean_velocity: Option<Vec<Number>>,
+    pub random_forcing: Option<RandomForcingTable>,
+}
+
+/// A force on a ring of Fourier modes, with random phases.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct RandomForcingTable {
+    /// The radius of the ring.
+    pub wavenumber: Number,
+    /// The ring reaches half of this to either side. The default is two of the box's longest waves.
+    pub width: Option<Number>,
+    /// The mean energy that it gives in a unit of time.
+    pub power: Number,
+    /// The phases are drawn anew this often.
+    pub interval: Number,
+    /// The default is 1.
+    pub seed: Option<Number>,
 }
 
 /// The numerical method.

@@ -67,7 +67,7 @@ impl Equations for PlanarFlow {
             };
         // A filtered state, a spare one or the changes at the nodes, and the values of the forcing.
         let stiff = usize::from(self.is_stiff()) * (2 + intervals)
-            + usize::from(self.forcing.is_some()) * intervals;
+            + usize::from(self.is_forced()) * intervals;
         let unknown = &self.unknown;
         ((copies + stiff) * unknown.rows.points().div_ceil(ranks)) as f64
             * unknown.columns.points() as f64

@@ -1,8 +1,10 @@
 //! Viscosity, drag and forcing. Each Fourier mode is damped on its own, so no step is too long.
 
 use crate::case::{Case, PlanarFlow};
+use crate::formula::Formula;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
+use crate::models::ring::Ring;
 use crate::models::sampler::Driven;
 use crate::models::{State, layout};
 use crate::parallel::{Phase, RowTotals, Slab, World};
@@ -82,10 +84,19 @@ pub struct Terms {
 impl Terms {
     pub fn new(world: &World, case: &Case, given: &PlanarFlow) -> Self {
         let unknown = &given.unknown;
-        let forcing = given
-            .forcing
-            .as_ref()
-            .map(|formula| Driven::new(world, case, unknown, formula));
+        let forcing = given.is_forced().then(|| {
+            let mut forcing = Driven::new(
+                world,
+                case,
+                unknown,
+                given.forcing.as_ref().unwrap_or(&Formula::constant(0.0)),
+            );
+            forcing.ring = given
+                .random_forcing
+                .as_ref()
+                .map(|ring| Ring::new(world, unknown, ring));
+            forcing
+        });
         let order = given.viscosity_order;
         let root = given.viscosity.powf(1.0 / f64::from(order));
         Self {
@@ -109,8 +120,17 @@ impl Terms {
             .viscosity
             .map_or(0.0, |viscosity| filter.viscous_loss(viscosity, w, level));
         let forced = self.forcing.as_mut().map_or(0.0, |forcing| {
-            filter.apply(inverse, forcing.at(time));
-            filter.product_with(w, level)
+            // A random force works not at all as it is drawn, and at twice its power before the next draw.
+            let sides = if forcing.ring.is_some() {
+                &[1.0 - 1e-12, 1.0 + 1e-12][..]
+            } else {
+                &[1.0]
+            };
+            let power = |side: &f64| {
+                filter.apply(inverse, forcing.at(time * side));
+                filter.product_with(w, level)
+            };
+            sides.iter().map(power).sum::<f64>() / sides.len() as f64
         });
         [viscous, 2.0 * self.drag * energy, forced]
     }
