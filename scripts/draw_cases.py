@@ -26,11 +26,13 @@ PICTURES: dict[str, tuple[str, float | None]] = {
     "ion-acoustic": ("delta_f_ions", None),
     "plasma-echo": ("modes", None),
     "collisional-landau": ("field_energy", None),
+    "two-temperatures": ("energies", None),
     "shock-tube": ("profiles", None),
     "wave-packet": ("space_time", None),
     "jeans": ("f", None),
     "diode": ("f", None),
     "sheath": ("profiles", None),
+    "recycling-sheath": ("wall_fluxes", None),
     "bernstein": ("omega_k", None),
     "dory-guest-harris": ("f_x_vx", None),
     "weibel": ("energies", None),
@@ -45,6 +47,7 @@ PICTURES: dict[str, tuple[str, float | None]] = {
     "vortex-patch": ("omega", None),
     "kolmogorov": ("omega", None),
     "decaying-turbulence": ("omega", None),
+    "forced-turbulence": ("spectrum", None),
 }
 
 

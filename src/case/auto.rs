@@ -19,12 +19,14 @@ pub type Choice<T> = (T, &'static str);
 fn is_collisional(species: &Species) -> bool {
     let (space, mut enclosure) = (&species.unknown.columns, Enclosure::default());
     let mut domain = Interval::of_axes(&space.axes);
-    domain[space.dimensions()].high = f64::INFINITY;
+    // Neither the time nor what a formula reads of the plasma is known here.
+    domain[space.dimensions()..]
+        .iter_mut()
+        .for_each(|range| range.high = f64::INFINITY);
     let crossing = space.axes[0].length() / species.velocity().axes[0].largest_magnitude();
-    species
-        .collisions
-        .iter()
-        .any(|given| enclosure.set(&given.frequency, &domain).high * crossing > 0.3)
+    species.collisions.iter().any(|given| {
+        given.is_mixed || enclosure.set(&given.frequency.formula, &domain).high * crossing > 0.3
+    })
 }
 
 /// The schemes for a case, the fastest first, each with the reason for it. The last is never refused.

@@ -20,11 +20,13 @@ pub const EXAMPLES: &[(&str, &str)] = bundle![
     "ion-acoustic",
     "plasma-echo",
     "collisional-landau",
+    "two-temperatures",
     "shock-tube",
     "wave-packet",
     "jeans",
     "diode",
     "sheath",
+    "recycling-sheath",
     "bernstein",
     "dory-guest-harris",
     "weibel",
@@ -39,6 +41,7 @@ pub const EXAMPLES: &[(&str, &str)] = bundle![
     "vortex-patch",
     "kolmogorov",
     "decaying-turbulence",
+    "forced-turbulence",
 ];
 
 pub fn find(name: &str) -> Result<&'static str> {

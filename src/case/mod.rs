@@ -23,6 +23,8 @@ pub use input::file::json_schema;
 pub use output::{MeshKind, Output};
 pub use parts::{ArraySource, Driver, Equation, Initial, StepSize, Unknown};
 pub use physics::Physics;
-pub use plasma::{FieldLaw, FieldPart, Maxwell, Plasma, SIDES, Species, Wall};
+pub use plasma::{
+    FieldLaw, FieldPart, Maxwell, Pair, Plasma, Quantity, Reading, Rule, SIDES, Species, Wall,
+};
 pub use scheme::Epsilon;
 pub use settings::{Case, GENERATED_HEADER};

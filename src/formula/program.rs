@@ -8,8 +8,11 @@ use arrayvec::ArrayVec;
 use super::functions::{self, Binary, Unary};
 use crate::grid::MAX_DIMENSIONS;
 
-/// Room for the axes of space and of velocity, and for time.
-pub type Variables<T> = [T; 2 * MAX_DIMENSIONS + 1];
+/// The variables after time. They are readings of the state, and have a value at each point.
+pub const MOST_READINGS: usize = 17;
+
+/// Room for the axes of space and of velocity, for time, and for those.
+pub type Variables<T> = [T; 2 * MAX_DIMENSIONS + 1 + MOST_READINGS];
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Operation {
@@ -25,7 +28,7 @@ pub(super) struct Node {
     pub operation: Operation,
     pub arguments: ArrayVec<usize, 3>,
     /// A bit for each variable.
-    pub uses: u8,
+    pub uses: u32,
 }
 
 impl Node {

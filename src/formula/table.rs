@@ -23,8 +23,8 @@ enum Level {
 
 pub struct Table {
     formula: Formula,
-    /// A bit for each variable of the points.
-    of_points: u8,
+    /// A bit for each variable of the points, and for each reading.
+    of_points: u32,
     time_variable: usize,
     levels: Vec<Level>,
     /// The values at all points of each node that a later level needs. The others have none.
@@ -43,7 +43,7 @@ pub struct Scratch {
 
 impl Table {
     /// The variables `of_points` have the values that `coordinate` gives for a point and a variable.
-    /// Any other but time belongs to a line.
+    /// Any other before time belongs to a line.
     pub fn new(
         formula: &Formula,
         of_points: Range<usize>,
@@ -51,10 +51,11 @@ impl Table {
         points: usize,
         coordinate: impl Fn(usize, usize) -> f64,
     ) -> Self {
-        let of_points = of_points.fold(0, |bits, variable| bits | 1 << variable);
-        let level = |node: &Node| match node.uses & !of_points {
+        let coordinates = of_points.fold(0, |bits, variable| bits | 1 << variable);
+        let of_points = coordinates | u32::MAX << (time_variable + 1);
+        let level = |node: &Node| match node.uses & !coordinates {
             0 => Level::Never,
-            others if others == 1 << time_variable => Level::WithTime,
+            others if others.trailing_zeros() as usize >= time_variable => Level::WithTime,
             _ => Level::WithLine,
         };
         let (nodes, levels): (_, Vec<_>) =
@@ -66,9 +67,14 @@ impl Table {
             .filter(|(_, node)| node.uses & of_points != 0)
         {
             if let Operation::Variable(variable) = node.operation {
-                kept[index] = (0..points)
-                    .map(|point| coordinate(point, variable))
-                    .collect();
+                let value = |point| {
+                    if variable < time_variable {
+                        coordinate(point, variable)
+                    } else {
+                        0.0
+                    }
+                };
+                kept[index] = (0..points).map(value).collect();
             }
             let slower = node
                 .arguments
@@ -99,7 +105,20 @@ impl Table {
     }
 
     pub fn changes(&self) -> bool {
-        self.formula.uses(self.time_variable)
+        self.formula.nodes[self.formula.root()].uses >> self.time_variable != 0
+    }
+
+    /// Gives a reading its value at each point, or one value at all.
+    pub fn read(&mut self, reading: usize, values: &[f64]) {
+        for (node, kept) in self.formula.nodes.iter().zip(&mut self.kept) {
+            if matches!(node.operation, Operation::Variable(variable) if variable == self.time_variable + 1 + reading)
+            {
+                kept.iter_mut()
+                    .zip(values.iter().cycle())
+                    .for_each(|(kept, value)| *kept = *value);
+            }
+        }
+        self.time = None;
     }
 
     pub fn set_time(&mut self, time: f64) {

@@ -224,7 +224,7 @@ fn a_table_has_the_bits_of_single_values_and_bounds_hold_them() {
             [0.0; 300],
         );
         table.set_time(time);
-        table.fill(&mut line, [v; 7], &mut Scratch::default());
+        table.fill(&mut line, [v; _], &mut Scratch::default());
         for (x, tabled) in points
             .into_iter()
             .zip(line)

@@ -100,6 +100,11 @@ pub trait Solver: Advance<State> {
     /// Zero may stand for anything `harmless`.
     fn influx(&mut self, unknown: usize, span: Span, harmless: f64) -> f64;
 
+    /// Refuses a formula that reads the state, if it is now negative or not finite.
+    fn check_formulas(&mut self, _case: &Case, _time: f64) -> Result<()> {
+        Ok(())
+    }
+
     /// Sets the size that the exact sums expect of an unknown, and how it is swept.
     fn adopt(&mut self, unknown: usize, scale: f64, methods: AxisMethods);
 

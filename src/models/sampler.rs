@@ -97,7 +97,7 @@ pub struct Driven {
 impl Driven {
     pub fn new(world: &World, case: &Case, unknown: &Unknown, formula: &Formula) -> Self {
         let (sampler, axes) = (Sampler::new(world, unknown, formula), unknown.axes());
-        let count = if sampler.table.changes() {
+        let count = if formula.uses(axes.len()) {
             case.scheme.intervals
         } else {
             1
@@ -131,6 +131,14 @@ impl Driven {
             factor: Some((factor, Vec::new())),
             ..Self::new(world, case, unknown, &steady)
         }
+    }
+
+    /// See [`Table::read`].
+    pub fn read(&mut self, reading: usize, values: &[f64]) {
+        let (low, high) = integrals::bounds(Simd::chosen(), values);
+        self.domain[self.time_variable + 1 + reading] = Interval::new(low, high);
+        self.sampler.table.read(reading, values);
+        self.kept.iter_mut().for_each(|sample| sample.key = None);
     }
 
     pub fn factor_at(&mut self, time: f64) -> f64 {
@@ -237,6 +245,12 @@ impl OnSpace {
             time: None,
             values: vec![0.0; points.len()],
         }
+    }
+
+    /// See [`Table::read`].
+    pub fn read(&mut self, reading: usize, values: &[f64]) {
+        self.table.read(reading, values);
+        self.time = None;
     }
 
     pub fn at(&mut self, time: f64) -> &[f64] {

@@ -30,19 +30,23 @@ pub trait Checked {
             .map(|moment| case.end * scattered(moment, 0))
             .chain([case.end]);
         let changes = self.changes();
-        for time in [0.0].into_iter().chain(later.filter(|_| changes)) {
-            let ([low, high], when) = (self.bounds(time), exact(time));
-            if !(low.is_finite() && high.is_finite()) {
-                let place = self
-                    .place_of_gap(time)
-                    .unwrap_or("on some of the grid".into());
-                let what = format!("the formula is not finite at t = {when}, {place}");
-                return Err(case.error_at(key, what, "guard the point with if(condition, a, b)"));
-            }
-            if low < least {
-                let what = format!("it is negative, down to {low:.3e} at t = {when}");
-                return Err(case.error_at(key, what, "keep it at 0 or more, as with max(0, ...)"));
-            }
+        let mut times = [0.0].into_iter().chain(later.filter(|_| changes));
+        times.try_for_each(|time| self.check_at(case, key, least, time))
+    }
+
+    /// The same at one time.
+    fn check_at(&mut self, case: &Case, key: &str, least: f64, time: f64) -> Result<()> {
+        let ([low, high], when) = (self.bounds(time), exact(time));
+        if !(low.is_finite() && high.is_finite()) {
+            let place = self
+                .place_of_gap(time)
+                .unwrap_or("on some of the grid".into());
+            let what = format!("the formula is not finite at t = {when}, {place}");
+            return Err(case.error_at(key, what, "guard the point with if(condition, a, b)"));
+        }
+        if low < least {
+            let what = format!("it is negative, down to {low:.3e} at t = {when}");
+            return Err(case.error_at(key, what, "keep it at 0 or more, as with max(0, ...)"));
         }
         Ok(())
     }

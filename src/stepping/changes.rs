@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 
 use super::{Correctable, Iterate, MAX_NODES, Span, StiffTerm, Vector};
 
-/// `h·C(η_l)` at the nodes of IDC. Only the first is evaluated: a relaxation gives the others for
+/// `h·C(η_l)` at the nodes of IDC. As a rule only the first is evaluated: a relaxation gives the others for
 /// nothing, and free of the round-off that a stiff term would magnify.
 pub(super) struct Changes<State>(Vec<State>);
 
@@ -13,9 +13,31 @@ impl<State: Vector> Changes<State> {
         Self((0..nodes).map(|_| like.zeros_like()).collect())
     }
 
-    pub fn begin(&mut self, term: &mut dyn StiffTerm<State>, start: &State, first: Span) {
-        term.evaluate(start, first, &mut self.0[0]);
-        self.0[0].combine(first.length, &[]);
+    /// Evaluates the term at node `l`, from which the sub-interval `span` starts.
+    pub fn evaluate(
+        &mut self,
+        term: &mut dyn StiffTerm<State>,
+        node: &State,
+        l: usize,
+        span: Span,
+    ) {
+        term.read(node);
+        term.evaluate(node, span, &mut self.0[l]);
+        self.0[l].combine(span.length, &[]);
+    }
+
+    /// A relaxation has had the coefficients of an earlier iterate. Its change would cost the order, so
+    /// a term that reads the state is evaluated at each node.
+    pub fn renew<M: Correctable<State = State>>(
+        &mut self,
+        term: &mut dyn StiffTerm<State>,
+        iterate: &Iterate<M>,
+    ) {
+        if term.reads_state() {
+            for (l, node) in iterate.nodes.iter().enumerate().skip(1) {
+                self.evaluate(term, &node.state, l, iterate.interval(l));
+            }
+        }
     }
 
     /// Relaxes `state` over sub-interval `m`, which makes it the next node.

@@ -42,7 +42,8 @@ impl<M: Correctable> Idc<M> {
         }
         for round in Round::all(self.corrections) {
             model.residuals(&mut self.iterate, round, &mut self.errors);
-            if let Some(changes) = &self.changes {
+            if let Some((changes, term)) = self.changes.as_mut().zip(model.stiff_term()) {
+                changes.renew(term, &self.iterate);
                 changes.add_to(&self.iterate, &mut self.errors);
             }
             for m in 0..intervals {
@@ -83,8 +84,9 @@ impl<M: Correctable> Idc<M> {
         };
         let (span, nodes) = (self.iterate.interval(m), &mut self.iterate.nodes);
         if m == 0 {
-            changes.begin(term, &nodes[0].state, span);
+            changes.evaluate(term, &nodes[0].state, 0, span);
         }
+        term.read(&nodes[m + 1].state);
         changes.relax(term, &mut nodes[m + 1].state, m, span);
         nodes[m + 1].solve(model);
     }
@@ -100,6 +102,7 @@ impl<M: Correctable> Idc<M> {
         error.combine(1.0, &terms[..1 + m.min(1)]);
         let stiff = self.changes.as_mut().zip(model.stiff_term());
         let (changes, term) = stiff.expect("a stiff term");
+        term.read(&node.state);
         changes.relax(term, error, m, span);
         if is_last {
             std::mem::swap(&mut node.state, error);

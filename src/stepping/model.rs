@@ -98,6 +98,15 @@ pub trait Model {
 
 /// The term `C` of `η' + g(η) = C(η, t)`, such as viscosity or collisions. It cannot run backwards.
 pub trait StiffTerm<State: Vector> {
+    /// Whether the term has coefficients that depend on the state, other than those that
+    /// [`Self::relax`] solves for.
+    fn reads_state(&self) -> bool {
+        false
+    }
+
+    /// Takes such coefficients from a `state`, for the calls that follow.
+    fn read(&mut self, _state: &State) {}
+
     /// `rate = C(state)` at the start of a `span`, for use within that.
     fn evaluate(&mut self, state: &State, span: Span, rate: &mut State);
 

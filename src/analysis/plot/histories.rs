@@ -37,7 +37,7 @@ pub fn draw(runs: Runs, fit: Option<&Fit>, gallery: &mut Gallery) -> Result<()> 
         ("field_energy.png", energy_name, energies),
         ("modes.png", "amplitude", modes),
     ];
-    if columns.iter().any(|column| column == "magnetic_energy") {
+    if !named(&["magnetic_energy"]).is_empty() || named(&["kinetic_energy_"]).len() > 1 {
         let kinetic = if named(&["kinetic_energy_"]).is_empty() {
             "kinetic_energy"
         } else {

@@ -1,6 +1,7 @@
 //! Pictures of a run, drawn with no display and no system font.
 
 mod canvas;
+mod cascade;
 mod chart;
 mod heatmap;
 mod histories;
@@ -31,6 +32,7 @@ pub fn plot(
     histories::draw(&labelled, fit, &mut gallery)?;
     snapshots::draw(&labelled, &mut gallery, reporter)?;
     profiles::draw(&runs[0], &mut gallery)?;
+    cascade::draw(&runs[0], &mut gallery)?;
     Ok(gallery.written)
 }
 

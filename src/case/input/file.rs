@@ -188,20 +188,24 @@ pub struct InitialFieldTable {
     pub magnetic_z: Option<toml::Value>,
 }
 
-/// Collisions within one species.
+/// The collisions of one species.
 #[derive(Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub struct CollisionsTable {
     /// dougherty (the default), bgk or lenard-bernstein.
     #[schemars(extend("examples" = ["dougherty", "bgk", "lenard-bernstein"]))]
     pub operator: Option<String>,
-    /// A formula of space and t.
-    pub frequency: Number,
+    /// Of the collisions with itself. A formula of space, t, density and temperature.
+    pub frequency: Option<Number>,
+    /// Other species by name. Such a formula, times the density of the other, is the frequency.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub with: IndexMap<String, Number>,
     /// Of the Maxwellian at rest that lenard-bernstein relaxes to.
     pub thermal_speed: Option<Number>,
 }
 
-/// Adds gain - loss*f to the rate of change of f. Both are formulas of space, velocity and t.
+/// Adds gain - loss*f to the rate of change of f. Both are formulas of space, velocity, t, density,
+/// temperature, outflow_left and outflow_right.
 #[derive(Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub struct SourceTable {
@@ -254,20 +258,28 @@ pub struct WallTable {
     pub potential: Option<Number>,
     /// E at the wall, as a formula of t, in place of a potential.
     pub field: Option<Number>,
-    /// The f that comes in, as a formula of velocity and t; with species, a table of them by name.
-    pub inflow: Option<Inflow>,
-    /// Whether the wall is a mirror.
-    pub reflect: Option<bool>,
+    /// The f that comes in, as a formula of velocity, t, outflow_left and outflow_right; with species, a
+    /// table of them by name.
+    pub inflow: Option<BySpecies<Number>>,
+    /// The share of what strikes the wall that comes back, or a table of them by species. true is 1.
+    pub reflect: Option<BySpecies<Share>>,
+}
+
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(untagged)]
+pub enum Share {
+    Switch(bool),
+    Part(Number),
 }
 
 #[derive(Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(
     untagged,
-    expecting = "expected a formula in quotes, or a table of them by species"
+    expecting = "expected a number or a formula in quotes, or a table of them by species"
 )]
-pub enum Inflow {
-    Sole(Number),
-    BySpecies(IndexMap<String, Number>),
+pub enum BySpecies<T> {
+    Sole(T),
+    Named(IndexMap<String, T>),
 }
 
 /// What damps, drives or carries a flow.

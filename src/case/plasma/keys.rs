@@ -1,5 +1,6 @@
 //! The keys of Vlasov-Poisson, and the schemes that it allows.
 
+use super::rules::Roster;
 use super::{FieldLaw, Plasma, Species, external, field, maxwell, terms, walls};
 use crate::case::input::file::{CaseFile, FieldTable, GridTable, Number, SpeciesTable};
 use crate::case::input::source::{Checked, Problem};
@@ -8,7 +9,7 @@ use crate::case::reader::{AxisSlots, Reader, velocity_slots};
 use crate::case::scheme::stiff_refusal;
 use crate::case::{MeshKind, Unknown};
 use crate::figures::exact;
-use crate::grid::Block;
+use crate::grid::{Block, Boundary};
 use crate::kernels::sweep::{Reconstruction, SweepMethod};
 use crate::stepping::{Splitting, TimeScheme};
 
@@ -45,13 +46,7 @@ pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Plasma,
         let names = velocity_names(dimensions, &velocity);
         let velocity = reader.block("grid", velocity, names)?;
         let sole = reader.sole_unknown(&mut file.initial, velocity, space.clone())?;
-        vec![terms::read(
-            reader,
-            sole,
-            [1.0; 2],
-            &file.collisions,
-            &file.source,
-        )?]
+        vec![Species::new(sole, 1.0, 1.0)]
     } else {
         reader.refuse_axes(
             "grid",
@@ -83,6 +78,29 @@ pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Plasma,
             .map(|(name, table)| species(reader, name, table, &space, forces))
             .collect::<Checked<_>>()?
     };
+    let names = species.iter().map(|one| {
+        one.unknown
+            .suffix
+            .strip_prefix('_')
+            .unwrap_or_default()
+            .into()
+    });
+    let roster = Roster {
+        names: names.collect(),
+        has_walls: space.axes[0].boundary == Boundary::Walls,
+    };
+    let own_tables = file
+        .species
+        .values()
+        .map(|table| (&table.collisions, &table.source));
+    let (collisions, sources): (Vec<_>, Vec<_>) = own_tables
+        .chain([(&file.collisions, &file.source)])
+        .take(species.len())
+        .unzip();
+    for (own, one) in species.iter_mut().enumerate() {
+        terms::read(reader, (&roster, own), one, collisions[own], sources[own])?;
+    }
+    let pairs = terms::pairs(reader, &roster, &mut species, &collisions)?;
     let velocity = species[0].velocity();
     if let Some(odd) = species
         .iter()
@@ -98,7 +116,7 @@ pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Plasma,
     let external = external::electric(reader, file, &space, velocity)?;
     let magnetic = external::magnetic(reader, file, &space, velocity)?;
     let maxwell = maxwell::read(reader, file, &space, velocity)?;
-    let walls = walls::read(reader, file.walls.as_ref(), &space, &mut species)?;
+    let walls = walls::read(reader, &roster, file.walls.as_ref(), &space, &mut species)?;
     use MeshKind::{ChargeDensity, Current, Density, Field, Potential, Pressure, State};
     let moments = named([
         ("density", Density),
@@ -120,6 +138,7 @@ pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Plasma,
     let others = [unusual, moments, projections(&species[0].unknown)].concat();
     let plasma = Plasma {
         species,
+        pairs,
         field,
         external,
         magnetic,
@@ -200,13 +219,7 @@ fn species(
         &mut table.f,
         [velocity, space.clone()],
     )?;
-    terms::read(
-        reader,
-        unknown,
-        [charge, mass],
-        &table.collisions,
-        &table.source,
-    )
+    Ok(Species::new(unknown, charge, mass))
 }
 
 /// What acts on a charge.
@@ -292,6 +305,16 @@ pub fn refusal(plasma: &Plasma, scheme: TimeScheme, method: SweepMethod) -> Opti
             what,
             "set scheme.time to lie, strang, split4 or split6",
         )
+    } else if scheme.corrections > 0
+        && plasma
+            .species
+            .iter()
+            .any(|one| one.has_uneven_loss() && one.collisions.iter().any(|given| given.is_mixed))
+    {
+        let what = format!(
+            "{scheme} cannot solve for a loss that depends on the velocity together with collisions between species"
+        );
+        Problem::new("scheme.time", what, "use auto or strang")
     } else if is_stiff {
         return stiff_refusal(scheme, "collisions or a source");
     } else {

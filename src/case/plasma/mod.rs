@@ -4,11 +4,13 @@ mod external;
 mod field;
 pub mod keys;
 mod maxwell;
+mod rules;
 mod settings;
 mod terms;
 mod walls;
 
 pub use field::is_electromagnetic;
+pub use rules::{Quantity, Reading, Rule};
 pub use settings::{
-    Collisions, FieldLaw, FieldPart, Magnetic, Maxwell, Plasma, SIDES, Source, Species, Wall,
+    Collisions, FieldLaw, FieldPart, Magnetic, Maxwell, Pair, Plasma, SIDES, Source, Species, Wall,
 };

@@ -3,6 +3,7 @@
 use crate::stepping::Splitting;
 use glam::DVec3;
 
+use super::rules::{Quantity, Reading, Rule};
 use crate::case::Unknown;
 use crate::formula::Formula;
 use crate::grid::Block;
@@ -11,6 +12,8 @@ use crate::kernels::collisions::Operator;
 #[derive(Clone, Debug)]
 pub struct Plasma {
     pub species: Vec<Species>,
+    /// The species that collide with one another.
+    pub pairs: Vec<Pair>,
     pub field: FieldLaw,
     /// For each velocity axis, a formula of space and then time.
     pub external: Vec<Option<Formula>>,
@@ -26,6 +29,21 @@ impl Plasma {
 
     pub fn is_stiff(&self) -> bool {
         self.species.iter().any(Species::is_stiff)
+    }
+
+    /// All that its formulas read of the state.
+    pub fn readings(&self) -> impl Iterator<Item = &Reading> {
+        let rules = self
+            .species
+            .iter()
+            .flat_map(Species::rules)
+            .chain(self.pairs.iter().map(|pair| &pair.rate));
+        rules.flat_map(|rule| &rule.readings)
+    }
+
+    pub fn reads_outflows(&self) -> bool {
+        self.readings()
+            .any(|reading| Quantity::OUTFLOWS.contains(&reading.quantity))
     }
 
     /// Whether the walls add a field of their own.
@@ -106,13 +124,47 @@ pub struct Species {
     pub mass: f64,
     pub collisions: Option<Collisions>,
     pub source: Option<Source>,
-    /// At each wall, a formula of the velocity and time.
-    pub inflows: [Option<Formula>; 2],
+    /// At each wall, a formula of the velocity and time, and the share that comes back.
+    pub inflows: [Option<Rule>; 2],
+    pub reflections: [f64; 2],
 }
 
 impl Species {
+    /// With no collisions, no source, and walls that absorb it.
+    pub fn new(unknown: Unknown, charge: f64, mass: f64) -> Self {
+        Self {
+            unknown,
+            charge,
+            mass,
+            collisions: None,
+            source: None,
+            inflows: [None, None],
+            reflections: [0.0; 2],
+        }
+    }
+
     pub fn velocity(&self) -> &Block {
         &self.unknown.rows
+    }
+
+    pub fn rules(&self) -> impl Iterator<Item = &Rule> {
+        let of_source = self
+            .source
+            .iter()
+            .flat_map(|source| [&source.gain, &source.loss]);
+        of_source
+            .chain(&self.inflows)
+            .flatten()
+            .chain(self.collisions.iter().map(|given| &given.frequency))
+    }
+
+    /// Whether it has a loss that depends on the velocity.
+    pub fn has_uneven_loss(&self) -> bool {
+        let mut velocities = self.unknown.columns.dimensions()..self.unknown.axes().len();
+        self.source
+            .iter()
+            .flat_map(|source| &source.loss)
+            .any(|loss| velocities.any(|axis| loss.formula.uses(axis)))
     }
 
     /// The largest magnitude of each component of `v × B`, in a field of these `peaks`.
@@ -139,14 +191,30 @@ impl Species {
 pub struct Collisions {
     pub operator: Operator,
     /// Of space and time.
-    pub frequency: Formula,
+    pub frequency: Rule,
+    /// Whether it collides with other species too.
+    pub is_mixed: bool,
+}
+
+impl Collisions {
+    /// And its momentum.
+    pub fn keeps_own_energy(&self) -> bool {
+        self.operator.keeps_energy() && !self.is_mixed
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Pair {
+    pub species: [usize; 2],
+    /// Of space and time. Times the density of the second, it is the frequency that the first feels.
+    pub rate: Rule,
 }
 
 /// `f_t = gain - loss·f`, with formulas of the unknown's axes and time.
 #[derive(Clone, Debug)]
 pub struct Source {
-    pub gain: Option<Formula>,
-    pub loss: Option<Formula>,
+    pub gain: Option<Rule>,
+    pub loss: Option<Rule>,
 }
 
 /// `-Δφ + screening·φ = (ρ + background)/permittivity`, less the mean.
@@ -220,6 +288,7 @@ impl Magnetic {
 
 #[derive(Clone, Debug)]
 pub struct Wall {
+    /// Whether it is a whole mirror for every species.
     pub reflects: bool,
     /// Whether `value`, a formula of time, is the field at the wall. Otherwise it is the potential.
     pub fixes_field: bool,

@@ -1,65 +1,149 @@
 //! The keys of a species' collisions and source.
 
-use super::{Collisions, Source, Species};
+use super::rules::{Quantity, Roster, Rule};
+use super::{Collisions, Pair, Source, Species};
 use crate::case::Unknown;
-use crate::case::input::file::{CollisionsTable, SourceTable};
+use crate::case::input::file::{CollisionsTable, Number, SourceTable};
 use crate::case::input::source::{Checked, Problem, choose};
 use crate::case::reader::Reader;
 use crate::figures::{exact, significant};
+use crate::formula::Formula;
 use crate::kernels::collisions::{NARROWEST, Operator};
 
-/// The species of an unknown, with those two.
+/// Gives a species, the `own` of the roster, its collisions with itself and its source.
 pub fn read(
     reader: &mut Reader,
-    unknown: Unknown,
-    [charge, mass]: [f64; 2],
+    (roster, own): (&Roster, usize),
+    species: &mut Species,
     collisions: &Option<CollisionsTable>,
     source: &Option<SourceTable>,
-) -> Checked<Species> {
-    let mut species = Species {
-        unknown,
-        charge,
-        mass,
-        collisions: None,
-        source: None,
-        inflows: [None, None],
-    };
+) -> Checked<()> {
     let unknown = &species.unknown;
     if let Some(table) = collisions {
         let key = unknown.key_of("collisions.frequency");
+        let number = table
+            .frequency
+            .as_ref()
+            .or((!table.with.is_empty()).then_some(&Number::Whole(0)));
+        let number = number.ok_or_else(|| {
+            Problem::new(&key, "this key is missing", "add it, as in frequency = 1")
+        })?;
         species.collisions = Some(Collisions {
             operator: operator(reader, unknown, table)?,
-            frequency: reader.local_driver(&key, &table.frequency, &unknown.columns.axes)?,
+            frequency: roster.rule(
+                reader,
+                &key,
+                number,
+                &unknown.columns.axes,
+                own,
+                &Quantity::MOMENTS,
+            )?,
+            is_mixed: false,
         });
     }
     if let Some(table) = source
         .as_ref()
         .filter(|table| table.gain.is_some() || table.loss.is_some())
     {
-        let ([gain, loss], axes) = (
-            ["source.gain", "source.loss"].map(|name| unknown.key_of(name)),
-            unknown.axes(),
-        );
-        // The gain of an absorbing layer has the shape of its loss.
-        let read_gain = if table.loss.is_some() {
-            Reader::local_driver
-        } else {
-            Reader::driver
+        let mut read = |name: &str, number: &Option<Number>| {
+            let rule = |number| {
+                roster.rule(
+                    reader,
+                    &unknown.key_of(name),
+                    number,
+                    &unknown.axes(),
+                    own,
+                    &Quantity::ALL,
+                )
+            };
+            number.as_ref().map(rule).transpose()
         };
-        let gain = table
-            .gain
-            .as_ref()
-            .map(|number| read_gain(reader, &gain, number, &axes));
-        let loss = table
-            .loss
-            .as_ref()
-            .map(|number| reader.local_driver(&loss, number, &axes));
-        species.source = Some(Source {
-            gain: gain.transpose()?,
-            loss: loss.transpose()?,
-        });
+        let (gain, loss) = (
+            read("source.gain", &table.gain)?,
+            read("source.loss", &table.loss)?,
+        );
+        // The gain of an absorbing layer has the shape of its loss, and may jump where space wraps around.
+        if loss.is_none() {
+            reader.drivers.last_mut().expect("the gain").is_periodic = true;
+        }
+        species.source = Some(Source { gain, loss });
     }
-    Ok(species)
+    Ok(())
+}
+
+/// The pairs that the `tables` of all species name.
+pub fn pairs(
+    reader: &mut Reader,
+    roster: &Roster,
+    species: &mut [Species],
+    tables: &[&Option<CollisionsTable>],
+) -> Checked<Vec<Pair>> {
+    let mut pairs: Vec<Pair> = Vec::new();
+    for (own, table) in tables.iter().enumerate() {
+        for (name, number) in table.iter().flat_map(|table| &table.with) {
+            let key = species[own]
+                .unknown
+                .key_of(&format!("collisions.with.{name}"));
+            let other = roster.find(&key, name)?;
+            if other == own {
+                return Err(Problem::new(
+                    &key,
+                    "it names the species itself",
+                    "give collisions.frequency for those collisions",
+                ));
+            }
+            if let Some(earlier) = pairs.iter().find(|pair| pair.species == [other, own]) {
+                let what = format!("this pair is named twice: {} has it too", earlier.rate.key);
+                return Err(Problem::new(
+                    &key,
+                    what,
+                    "remove one; the reverse frequency follows from the conservation of momentum",
+                ));
+            }
+            let rate = roster.rule(
+                reader,
+                &key,
+                number,
+                &species[own].unknown.columns.axes,
+                own,
+                &Quantity::MOMENTS,
+            )?;
+            for member in [own, other] {
+                join_mixture(&mut species[member], &key)?;
+            }
+            pairs.push(Pair {
+                species: [own, other],
+                rate,
+            });
+        }
+    }
+    Ok(pairs)
+}
+
+fn join_mixture(species: &mut Species, key: &str) -> Checked<()> {
+    let never = Rule {
+        key: species.unknown.key_of("collisions.frequency"),
+        formula: Formula::constant(0.0),
+        readings: Vec::new(),
+    };
+    let collisions = species.collisions.get_or_insert(Collisions {
+        operator: Operator::Dougherty,
+        frequency: never,
+        is_mixed: true,
+    });
+    collisions.is_mixed = true;
+    if collisions.operator == Operator::Dougherty {
+        return Ok(());
+    }
+    let help = format!(
+        "set {} to dougherty",
+        species.unknown.key_of("collisions.operator")
+    );
+    Err(Problem::new(
+        key,
+        "collisions between species are built only for Dougherty's operator",
+        help,
+    ))
 }
 
 fn operator(reader: &mut Reader, species: &Unknown, table: &CollisionsTable) -> Checked<Operator> {

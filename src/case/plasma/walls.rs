@@ -1,20 +1,22 @@
 //! The keys of the walls, and what they rule out.
 
+use super::rules::{Quantity, Roster};
 use super::{Plasma, SIDES, Species, Wall};
-use crate::case::input::file::{Inflow, Number, WallTable, WallsTable};
+use crate::case::input::file::{BySpecies, Number, Share, WallTable, WallsTable};
 use crate::case::input::source::{Checked, Problem};
 use crate::case::reader::Reader;
+use crate::figures::exact;
 use crate::grid::{Block, Boundary};
 use crate::kernels::sweep::SweepMethod;
 use crate::kernels::sweep::walls::{ACCURATE_GHOSTS, WallSweeper};
 use crate::stepping::{Splitting, TimeScheme};
-use crate::suggest::did_you_mean;
 
 /// The ghosts and the quadrature of the field need this many.
 const FEWEST_POINTS: usize = 8;
 
 pub fn read(
     reader: &mut Reader,
+    roster: &Roster,
     table: Option<&WallsTable>,
     space: &Block,
     species: &mut [Species],
@@ -51,6 +53,7 @@ pub fn read(
     let [left, right] = [0, 1].map(|side| {
         wall(
             reader,
+            roster,
             side,
             tables[side].unwrap_or(&WallTable::default()),
             species,
@@ -64,10 +67,7 @@ pub fn read(
             "give a potential at one wall",
         );
     }
-    for species in species
-        .iter()
-        .filter(|_| walls.iter().any(|wall| wall.reflects))
-    {
+    for species in species.iter().filter(|one| one.reflections != [0.0; 2]) {
         let axis = &species.velocity().axes[0];
         if (axis.min + axis.max).abs() > 1e-12 * axis.length() {
             return refuse(
@@ -82,13 +82,14 @@ pub fn read(
 
 fn wall(
     reader: &mut Reader,
+    roster: &Roster,
     side: usize,
     table: &WallTable,
     species: &mut [Species],
 ) -> Checked<Wall> {
     let key = |name: &str| format!("walls.{}.{name}", SIDES[side]);
-    let reflects = table.reflect.unwrap_or(false);
-    reader.note(&key("reflect"), reflects);
+    read_reflections(reader, roster, side, table.reflect.as_ref(), species)?;
+    let reflects = species.iter().all(|one| one.reflections[side] == 1.0);
     if table.potential.is_some() && table.field.is_some() {
         return Err(Problem::new(
             &key("field"),
@@ -96,13 +97,7 @@ fn wall(
             "give one of the two",
         ));
     }
-    if reflects && table.inflow.is_some() {
-        return Err(Problem::new(
-            &key("inflow"),
-            "a mirror lets nothing in",
-            "remove it, or reflect",
-        ));
-    }
+
     let name = if table.field.is_some() {
         "field"
     } else {
@@ -114,7 +109,7 @@ fn wall(
         .or(table.potential.as_ref())
         .unwrap_or(&Number::Whole(0));
     let value = reader.local_driver(&key(name), number, &[])?;
-    read_inflows(reader, side, table.inflow.as_ref(), species)?;
+    read_inflows(reader, roster, side, table.inflow.as_ref(), species)?;
     Ok(Wall {
         reflects,
         fixes_field: table.field.is_some(),
@@ -123,30 +118,88 @@ fn wall(
     })
 }
 
+fn read_reflections(
+    reader: &mut Reader,
+    roster: &Roster,
+    side: usize,
+    given: Option<&BySpecies<Share>>,
+    species: &mut [Species],
+) -> Checked<()> {
+    let key = format!("walls.{}.reflect", SIDES[side]);
+    let mut read = |key: &str, share: &Share| {
+        let share = match share {
+            Share::Switch(reflects) => f64::from(*reflects),
+            Share::Part(number) => reader.constants.real(key, number)?,
+        };
+        if !(0.0..=1.0).contains(&share) {
+            return Err(Problem::new(
+                key,
+                format!("{} is no share", exact(share)),
+                "give true, false, or a number from 0 to 1",
+            ));
+        }
+        reader.note(
+            key,
+            if share.fract() == 0.0 {
+                (share == 1.0).to_string()
+            } else {
+                exact(share)
+            },
+        );
+        Ok(share)
+    };
+    match given.unwrap_or(&BySpecies::Sole(Share::Switch(false))) {
+        BySpecies::Sole(share) => {
+            let share = read(&key, share)?;
+            species
+                .iter_mut()
+                .for_each(|one| one.reflections[side] = share);
+        }
+        BySpecies::Named(table) => {
+            for (name, share) in table {
+                let key = format!("{key}.{name}");
+                species[roster.find(&key, name)?].reflections[side] = read(&key, share)?;
+            }
+        }
+    }
+    Ok(())
+}
+
 fn read_inflows(
     reader: &mut Reader,
+    roster: &Roster,
     side: usize,
-    given: Option<&Inflow>,
+    given: Option<&BySpecies<Number>>,
     species: &mut [Species],
 ) -> Checked<()> {
     let (key, count) = (&format!("walls.{}.inflow", SIDES[side]), species.len());
-    let named = species
-        .iter()
-        .filter_map(|one| one.unknown.suffix.strip_prefix('_'));
-    let names: Vec<_> = named.map(String::from).collect();
-    let mut read = |key: &str, index: usize, number: &Number| {
-        let formula = reader.local_driver(key, number, &species[index].velocity().axes)?;
-        species[index].inflows[side] = Some(formula).filter(|formula| !formula.is_zero());
+    let mut read = |key: &str, own: usize, number: &Number| {
+        if species[own].reflections[side] == 1.0 {
+            return Err(Problem::new(
+                key,
+                "a mirror lets nothing in",
+                "remove it, or reflect",
+            ));
+        }
+        let rule = roster.rule(
+            reader,
+            key,
+            number,
+            &species[own].velocity().axes,
+            own,
+            &Quantity::OUTFLOWS,
+        )?;
+        species[own].inflows[side] = Some(rule).filter(|rule| !rule.formula.is_zero());
         Ok(())
     };
     match given {
         None => {}
-        Some(Inflow::Sole(number)) if count == 1 => read(key, 0, number)?,
-        Some(Inflow::Sole(Number::Whole(0))) => {}
-        Some(Inflow::Sole(_)) => {
+        Some(BySpecies::Sole(number)) if count == 1 => read(key, 0, number)?,
+        Some(BySpecies::Sole(Number::Whole(0))) => {}
+        Some(BySpecies::Sole(_)) => {
             let help = format!(
                 "give a table by species, as in {{ {} = \"a formula\" }}",
-                names[0]
+                roster.names[0]
             );
             return Err(Problem::new(
                 key,
@@ -154,18 +207,10 @@ fn read_inflows(
                 help,
             ));
         }
-        Some(Inflow::BySpecies(table)) => {
+        Some(BySpecies::Named(table)) => {
             for (name, number) in table {
                 let key = format!("{key}.{name}");
-                let unknown = || {
-                    Problem::new(
-                        &key,
-                        "the case has no such species",
-                        did_you_mean(name, &names),
-                    )
-                };
-                let index = names.iter().position(|own| own == name);
-                read(&key, index.ok_or_else(unknown)?, number)?;
+                read(&key, roster.find(&key, name)?, number)?;
             }
         }
     }
@@ -175,11 +220,13 @@ fn read_inflows(
 pub fn refusal(plasma: &Plasma, scheme: TimeScheme, method: SweepMethod) -> Option<Problem> {
     plasma.walls.as_ref()?;
     let is_open = plasma.is_open();
+    let comes_in = |one: &Species, side: usize| {
+        one.inflows[side].is_some() || one.reflections[side].fract() != 0.0
+    };
     let has_inflow = plasma
         .species
         .iter()
-        .flat_map(|one| &one.inflows)
-        .any(Option::is_some);
+        .any(|one| comes_in(one, 0) || comes_in(one, 1));
     Some(if plasma.field.screening > 0.0 {
         Problem::new(
             "field.screening_length",

@@ -171,6 +171,7 @@ impl<const D: usize> Kernel for OnAxes<'_, '_, D> {
 }
 
 /// The operator for the columns that are in the lanes.
+#[derive(Clone, Copy)]
 pub(super) struct Lanes<'a, V, const D: usize> {
     math: Math,
     velocities: &'a Velocities,
@@ -208,9 +209,25 @@ impl<'a, V: Vector, const D: usize> Lanes<'a, V, D> {
         }
     }
 
+    #[inline(always)]
+    pub fn with(self, gas: Gas<V, D>, strength: V) -> Self {
+        Self {
+            gas,
+            strength,
+            ..self
+        }
+    }
+
     /// Lets BGK do the part of the strength that was `asked` for and that diffusion could not do.
     #[inline(always)]
-    fn make_up(&self, action: Action, asked: V, y: &mut [V], relaxed: &mut [V], spare: &mut [V]) {
+    pub fn make_up(
+        &self,
+        action: Action,
+        asked: V,
+        y: &mut [V],
+        relaxed: &mut [V],
+        spare: &mut [V],
+    ) {
         let unreality = V::from(1.0) - self.gas.reality;
         if unreality.is_between(0.0, 0.0) {
             return;
@@ -279,7 +296,7 @@ impl<'a, V: Vector, const D: usize> Lanes<'a, V, D> {
     /// Solving axis by axis errs by the square of the strength, and so does each further pass on
     /// what the earlier ones have left.
     #[inline(always)]
-    fn relax(&self, passes: usize, f: &[V], y: &mut [V], rest: &mut [V], factors: &mut [V]) {
+    pub fn relax(&self, passes: usize, f: &[V], y: &mut [V], rest: &mut [V], factors: &mut [V]) {
         y.copy_from_slice(f);
         for pass in 0..if D == 1 { 1 } else { passes } {
             if pass > 0 {
@@ -315,15 +332,41 @@ impl<'a, V: Vector, const D: usize> Lanes<'a, V, D> {
             let factors = &mut factors[..FACTORS * self.velocities.axes[axis].lines.points];
             diffusion.factorise(self.math, self.drive(axis, strength), factors);
             for _ in 0..steps {
-                stage.copy_from_slice(y);
-                diffusion.solve(self.math, factors, stage);
-                for (y, &stage) in y.iter_mut().zip(&*stage) {
-                    *y = self
-                        .math
-                        .mul_add(stage - *y, ((1.0 - GAMMA) / GAMMA).into(), *y);
-                }
+                self.first_stage(diffusion, factors, y, stage);
                 diffusion.solve(self.math, factors, y);
             }
+        }
+    }
+
+    /// One such step whose coefficients change: these are of its first stage, and `last` of its second.
+    #[inline(always)]
+    pub fn advance_to(
+        &self,
+        last: &Self,
+        f: &[V],
+        y: &mut [V],
+        stage: &mut [V],
+        factors: &mut [V],
+    ) {
+        y.copy_from_slice(f);
+        for (axis, diffusion) in self.diffusions.iter().enumerate() {
+            let factors = &mut factors[..FACTORS * self.velocities.axes[axis].lines.points];
+            diffusion.factorise(self.math, self.drive(axis, self.strength), factors);
+            self.first_stage(diffusion, factors, y, stage);
+            diffusion.factorise(self.math, last.drive(axis, last.strength), factors);
+            diffusion.solve(self.math, factors, y);
+        }
+    }
+
+    /// Makes `y` the input of the second stage.
+    #[inline(always)]
+    fn first_stage(&self, diffusion: &Diffusion, factors: &[V], y: &mut [V], stage: &mut [V]) {
+        stage.copy_from_slice(y);
+        diffusion.solve(self.math, factors, stage);
+        for (y, &stage) in y.iter_mut().zip(&*stage) {
+            *y = self
+                .math
+                .mul_add(stage - *y, ((1.0 - GAMMA) / GAMMA).into(), *y);
         }
     }
 }

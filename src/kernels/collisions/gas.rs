@@ -121,6 +121,40 @@ impl<V: Vector, const D: usize> Gas<V, D> {
             density = density + value;
             squares = math.mul_add(value, square.into(), squares);
         }
+        Self::of_sums(velocities, density, drift, squares)
+    }
+
+    /// The sums of a `push` and a `heat`, as an exchange with other species has them.
+    #[inline(always)]
+    pub fn change(mut self, push: [V; D], heat: V) -> Self {
+        self.squares = self.density * heat;
+        unrolled!(for axis in 0..D => {
+            self.squares = self.squares + (self.momentum[axis] + self.momentum[axis]) * push[axis];
+            self.momentum[axis] = self.density * push[axis];
+        });
+        Self {
+            density: 0.0.into(),
+            is_forced: 1.0.into(),
+            ..self
+        }
+    }
+
+    /// The gas after so many `times` that change.
+    #[inline(always)]
+    pub fn after(self, velocities: &Velocities, push: [V; D], heat: V, times: f64) -> Self {
+        let (change, mut momentum) = (self.change(push, heat), self.momentum);
+        unrolled!(for axis in 0..D => momentum[axis] = momentum[axis] + change.momentum[axis] * times.into());
+        Self::of_sums(
+            velocities,
+            self.density,
+            momentum,
+            self.squares + change.squares * times.into(),
+        )
+    }
+
+    #[inline(always)]
+    fn of_sums(velocities: &Velocities, density: V, drift: [V; D], squares: V) -> Self {
+        let zero = V::from(0.0);
         let inverse = inverse_above(density, zero);
         let mut gas = Self {
             density,

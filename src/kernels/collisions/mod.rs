@@ -1,10 +1,13 @@
-//! Collisions within one species. Neighbouring points of space are the lanes of a vector.
+//! Collisions, within a species and between several. Neighbouring points of space are the lanes of a vector.
 
 mod collider;
 mod fokker_planck;
 mod gas;
 mod maxwellian;
+mod mixing;
+mod mixture;
 mod with_loss;
 
 pub use collider::{Action, Collider, Operator};
 pub use gas::NARROWEST;
+pub use mixture::{Mixture, Moments};

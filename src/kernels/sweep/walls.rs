@@ -353,7 +353,7 @@ impl WallSweeper {
         line.copy_from_slice(&whole[layout.inside.clone()]);
         let after = layout.beside(whole);
         let left = [0, 1, 2].map(|side| after[side] - before[side]);
-        unless_mirrored(entrance.enforce(line, left, cells, 1.0, lowest), outside)
+        entrance.enforce(line, left, cells, 1.0, lowest)
     }
 
     /// `rate = speed·∂line` in cells. Gives the rate at which that takes from each side.
@@ -383,10 +383,7 @@ impl WallSweeper {
         );
         rate.copy_from_slice(&whole[layout.inside.clone()]);
         let left = layout.beside(whole).map(|sum| -sum);
-        unless_mirrored(
-            entrance.enforce(rate, left, speed, -1.0, f64::NEG_INFINITY),
-            outside,
-        )
+        entrance.enforce(rate, left, speed, -1.0, f64::NEG_INFINITY)
     }
 }
 
@@ -415,16 +412,6 @@ impl Entrance {
         left[self.side] -= excess;
         left
     }
-}
-
-fn unless_mirrored(left: [f64; 2], outside: [Outside; 2]) -> [f64; 2] {
-    [0, 1].map(|side| {
-        if matches!(outside[side], Outside::Mirror(_) | Outside::KinkedMirror(_)) {
-            0.0
-        } else {
-            left[side]
-        }
-    })
 }
 
 #[cfg(test)]

@@ -6,13 +6,12 @@ use super::maxwell;
 use super::measures::edges::{self, Magnet, SIGNIFICANT_AT_EDGE, WIDEN};
 use super::measures::invariants::gross_mass;
 use super::system::Vlasov;
-use super::terms::source::Source;
 
-use crate::case::{Case, Physics, Plasma, SIDES, Species};
+use crate::case::{Case, Physics, Plasma, Rule, SIDES, Species};
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::grid::{Block, Boundary};
-use crate::models::sampler::OnSpace;
+use crate::models::sampler::{Driven, OnSpace};
 use crate::models::validity::Checked;
 use crate::models::{Equations, Light, Row, Solver, State};
 use crate::parallel::{Slab, World};
@@ -80,32 +79,42 @@ impl Equations for Plasma {
         } else {
             f64::NEG_INFINITY
         };
+        // What reads the plasma is checked with a state.
+        let check = |formula: &mut dyn Checked, rule: &Rule, least| match rule.readings[..] {
+            [] => formula.check_above(case, &rule.key, least),
+            _ => Ok(()),
+        };
+        let frequencies = self
+            .species
+            .iter()
+            .flat_map(|one| &one.collisions)
+            .map(|given| &given.frequency);
+        for rule in frequencies.chain(self.pairs.iter().map(|pair| &pair.rate)) {
+            check(&mut on_space(&rule.formula), rule, 0.0)?;
+        }
         for species in &self.species {
-            for (side, inflow) in SIDES.iter().zip(&species.inflows) {
-                let Some(inflow) = inflow else { continue };
-                OnSpace::new(species.velocity(), inflow).check_above(
-                    case,
-                    &format!("walls.{side}.inflow"),
+            for rule in species.inflows.iter().flatten() {
+                check(
+                    &mut OnSpace::new(species.velocity(), &rule.formula),
+                    rule,
                     least_gain,
                 )?;
             }
-            if let Some(collisions) = &species.collisions {
-                on_space(&collisions.frequency).check_above(
-                    case,
-                    &species.unknown.key_of("collisions.frequency"),
-                    0.0,
+            let parts = species
+                .source
+                .iter()
+                .flat_map(|source| [(&source.gain, least_gain), (&source.loss, 0.0)]);
+            for (rule, least) in parts.filter_map(|(rule, least)| Some((rule.as_ref()?, least))) {
+                let sampler = if least == 0.0 {
+                    Driven::new
+                } else {
+                    Driven::separated
+                };
+                check(
+                    &mut sampler(world, case, &species.unknown, &rule.formula),
+                    rule,
+                    least,
                 )?;
-            }
-            let Some(source) = Source::of(world, case, species) else {
-                continue;
-            };
-            for (part, name, least) in [
-                (source.gain, "source.gain", least_gain),
-                (source.loss, "source.loss", 0.0),
-            ] {
-                part.map_or(Ok(()), |mut part| {
-                    part.check_above(case, &species.unknown.key_of(name), least)
-                })?;
             }
         }
         Ok(())
@@ -182,8 +191,8 @@ impl Equations for Plasma {
                 .iter()
                 .flat_map(|source| [&source.gain, &source.loss])
                 .flatten();
-            let kept = formulas.map(|formula| {
-                if formula.uses(species.unknown.axes().len()) {
+            let kept = formulas.map(|rule| {
+                if rule.formula.uses(species.unknown.axes().len()) {
                     intervals
                 } else {
                     1
@@ -191,8 +200,11 @@ impl Equations for Plasma {
             });
             // The state, its copy in a snapshot, the stiff term at each node, and a source's
             // values.
-            let copies =
-                2 + correcting + usize::from(is_stiff) * (intervals + 1) + kept.sum::<usize>();
+            let copies = 2
+                + usize::from(self.readings().next().is_some())
+                + correcting
+                + usize::from(is_stiff) * (intervals + 1)
+                + kept.sum::<usize>();
             copies * species.velocity().points().div_ceil(ranks)
         });
         // An electromagnetic field with its copies, and the sums and the motions of each species.

@@ -13,6 +13,7 @@ mod maxwell;
 mod measures;
 mod population;
 mod solver;
+mod stiff_term;
 mod system;
 mod terms;
 mod transport;

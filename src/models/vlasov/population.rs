@@ -1,11 +1,14 @@
 //! One species in a run.
 
 use super::measures::digest::Digests;
+use super::terms::readings::Readings;
 use super::terms::stiff::Terms;
 use super::transport::{Acceleration, Stream, Walls};
-use crate::case::{Case, Plasma, Species};
+use crate::case::{Case, Plasma, Rule, Species};
+use crate::error::Result;
 use crate::kernels::sweep::AxisMethods;
 use crate::kernels::sweep::walls::WallSweeper;
+use crate::models::validity::Checked;
 use crate::parallel::{RowTotals, World};
 use crate::stepping::Span;
 
@@ -50,7 +53,7 @@ impl Population {
             .given
             .collisions
             .iter()
-            .any(|given| !given.operator.keeps_energy());
+            .any(|given| !given.keeps_own_energy());
         self.scale
             * f64::from(if self.is_fed() || cools {
                 1 << 26
@@ -69,6 +72,68 @@ impl Population {
         if let Some(walls) = &mut self.stream.walls {
             walls.reach = WallSweeper::reach(methods[0]);
         }
+    }
+
+    /// Gives its inflows the outflows that they read.
+    pub fn hear_at_walls(&mut self, readings: &Readings) {
+        let inflows = self
+            .stream
+            .walls
+            .iter_mut()
+            .flat_map(|walls| walls.inflows.iter_mut().flatten());
+        for (inflow, rule) in inflows.zip(self.given.inflows.iter().flatten()) {
+            readings.tell(rule, |place, values| inflow.read(place, values));
+        }
+    }
+
+    /// Refuses a formula that reads the plasma, and that is now negative or not finite.
+    pub fn check_at(&mut self, case: &Case, time: f64) -> Result<()> {
+        let least_gain = if case.method.positive {
+            0.0
+        } else {
+            f64::NEG_INFINITY
+        };
+        let check = |formula: Option<&mut dyn Checked>, rule: Option<&Rule>, least| match formula
+            .zip(rule)
+        {
+            Some((formula, rule)) if !rule.readings.is_empty() => {
+                formula.check_at(case, &rule.key, least, time)
+            }
+            _ => Ok(()),
+        };
+        let Terms {
+            collisions, source, ..
+        } = &mut self.terms;
+        check(
+            collisions.as_mut().map(|own| &mut own.frequency as _),
+            self.given.collisions.as_ref().map(|given| &given.frequency),
+            0.0,
+        )?;
+        if let Some((own, given)) = source.as_mut().zip(self.given.source.as_ref()) {
+            check(
+                own.gain.as_mut().map(|gain| gain as _),
+                given.gain.as_ref(),
+                least_gain,
+            )?;
+            check(
+                own.loss.as_mut().map(|loss| loss as _),
+                given.loss.as_ref(),
+                0.0,
+            )?;
+        }
+        let mut inflows = self
+            .stream
+            .walls
+            .iter_mut()
+            .flat_map(|walls| &mut walls.inflows)
+            .zip(&self.given.inflows);
+        inflows.try_for_each(|(own, given)| {
+            check(
+                own.as_mut().map(|inflow| inflow as _),
+                given.as_ref(),
+                least_gain,
+            )
+        })
     }
 
     /// See [`crate::models::Solver::influx`].

@@ -6,7 +6,8 @@ use super::fields::vector_at;
 use super::measures::digest::Digests;
 use super::population::Population;
 use super::system::Vlasov;
-use crate::case::{FieldPart, MeshKind};
+use crate::case::{Case, FieldPart, MeshKind};
+use crate::error::Result;
 use crate::figures::significant;
 use crate::grid::PerAxis;
 use crate::kernels::simd::Simd;
@@ -15,7 +16,7 @@ use crate::kernels::sweep::AxisMethods;
 use crate::mesh::Mesh;
 use crate::models::layout::shared_mesh;
 use crate::models::{Light, Parts, Solver};
-use crate::stepping::{Advance, Span, Stepper};
+use crate::stepping::{Advance, Span, Stepper, StiffTerm};
 
 impl Solver for Stepper<Vlasov> {
     /// Of a magnetic field that evolves, it includes the largest `v × B`.
@@ -82,7 +83,17 @@ impl Solver for Stepper<Vlasov> {
     }
 
     fn influx(&mut self, unknown: usize, span: Span, harmless: f64) -> f64 {
-        self.parts().0.species[unknown].influx(span, harmless)
+        let (model, state) = self.parts();
+        // They are asked in turn.
+        if unknown == 0 && model.has_readings && model.species.iter().any(Population::is_fed) {
+            model.read(state);
+        }
+        model.species[unknown].influx(span, harmless)
+    }
+
+    fn check_formulas(&mut self, case: &Case, time: f64) -> Result<()> {
+        let (model, state) = self.parts();
+        model.check_formulas(case, state, time)
     }
 
     fn adopt(&mut self, unknown: usize, scale: f64, methods: AxisMethods) {

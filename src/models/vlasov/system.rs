@@ -4,6 +4,7 @@ use super::fields::{AppliedField, Field, FieldSolver};
 use super::maxwell::FieldStage;
 use super::measures::diagnostics::Diagnostics;
 use super::population::Population;
+use super::terms::pairs::Pairs;
 use super::transport::{Push, Role, RowPass, Streaming};
 use crate::case::{Case, Plasma, Species};
 use crate::grid::{Block, Boundary};
@@ -19,6 +20,9 @@ pub struct Vlasov {
     pub streaming: Streaming,
     /// Whether any species has collisions or a source.
     pub is_stiff: bool,
+    /// Whether any formula reads the plasma.
+    pub has_readings: bool,
+    pub pairs: Option<Pairs>,
     pub field_solver: FieldSolver,
     /// Room for the field in the middle of a step.
     pub stage_field: Field,
@@ -38,6 +42,8 @@ impl Vlasov {
             streaming: Streaming::new(world, case, plasma),
             species,
             is_stiff: plasma.is_stiff(),
+            has_readings: plasma.readings().next().is_some(),
+            pairs: Pairs::of(plasma),
             field_solver: FieldSolver::new(world, plasma),
             stage_field: Field::zero(&case.space),
             applied: AppliedField::new(plasma),
@@ -154,33 +160,6 @@ impl Model for Vlasov {
                     }
                 }
             }
-        }
-    }
-}
-
-impl StiffTerm<State> for Vlasov {
-    fn evaluate(&mut self, state: &State, span: Span, rate: &mut State) {
-        for ((species, f), rate) in self
-            .species
-            .iter_mut()
-            .zip(state.iter())
-            .zip(rate.iter_mut())
-        {
-            species
-                .terms
-                .evaluate(&mut species.acceleration, f, span, rate);
-        }
-    }
-
-    fn relax(&mut self, state: &mut State, span: Span) {
-        for (species, f) in self.species.iter_mut().zip(state.iter_mut()) {
-            species.terms.relax(&mut species.acceleration, f, span);
-        }
-    }
-
-    fn advance(&mut self, state: &mut State, _: &mut State, span: Span) {
-        for (species, f) in self.species.iter_mut().zip(state.iter_mut()) {
-            species.terms.advance(&mut species.acceleration, f, span);
         }
     }
 }

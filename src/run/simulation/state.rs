@@ -7,7 +7,7 @@ use super::stored::fingerprint;
 use super::watchdog::{STEPS_BETWEEN_CHECKS, Watchdog};
 use super::{footprint, initial, schedule, stored};
 use crate::case::{Case, Initial, MeshKind, Unknown};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::figures::rounded;
 use crate::grid::PerAxis;
 use crate::mesh::Mesh;
@@ -72,14 +72,11 @@ impl Simulation {
             amplitudes: state.iter().enumerate().map(amplitude).collect(),
             input_checksums: case.unknowns().zip(state.iter()).map(of_input).collect(),
         };
-        Ok(Self::at(
-            world,
-            case.clone(),
-            state,
-            Clock::default(),
-            origin,
-            "",
-        ))
+        let mut simulation = Self::at(world, case.clone(), state, Clock::default(), origin, "");
+        simulation
+            .solver
+            .check_formulas(case, 0.0)
+            .map(|()| simulation)
     }
 
     /// With no stored `control`, the totals and the scales start from the state as it is.
@@ -178,6 +175,8 @@ impl Simulation {
         if is_due {
             let (controller, watchdog, now) = &mut self.parts();
             controller.follow(now, &watchdog.sizes);
+            let verdict = now.solver.check_formulas(now.case, next.time);
+            verdict.map_err(|error| Error::new(ErrorKind::BlowUp, error.to_string()))?;
         }
         Ok(())
     }

@@ -43,6 +43,14 @@ impl Correctable for Vlasov {
                 .applied
                 .at(iterate.interval(l).start, &[(1.0, &iterate.nodes[l].field)]);
             iterate.rates.applied[l].clone_from(applied);
+            let (state, moment) = (&iterate.nodes[l].state, iterate.interval(l).first_moment());
+            self.streaming.listen(&mut self.species, state, 0.0);
+            for (one, f) in self.species.iter_mut().zip(state.iter()) {
+                one.stream
+                    .walls
+                    .iter_mut()
+                    .for_each(|walls| walls.prepare(l, f, moment, Role::State));
+            }
         }
         let Iterate {
             splitting,
@@ -86,7 +94,6 @@ impl Correctable for Vlasov {
                 &mut self.streaming,
                 &mut species.stream,
                 round.first_new_node(),
-                *step,
             );
         }
     }

@@ -13,9 +13,9 @@ use crate::kernels::simd::Simd;
 use crate::kernels::sums::elementwise;
 use crate::kernels::sums::weighted::{MOST_TERMS, PerColumn};
 use crate::models::vlasov::fields::Components;
-use crate::models::vlasov::transport::{Acceleration, Motion, Role, Stream, Streaming, Worker};
+use crate::models::vlasov::transport::{Acceleration, Motion, Stream, Streaming, Worker};
 use crate::parallel::{Access, BATCH, Batch, Operand, Operands, Phase, Resident, Slab};
-use crate::stepping::{MAX_NODES, Span};
+use crate::stepping::MAX_NODES;
 
 /// One for each node, or for each sub-interval.
 pub type PerNode<T> = ArrayVec<T, MAX_NODES>;
@@ -123,13 +123,7 @@ impl Residuals<'_> {
 
     /// Adds `η_m - η_{m+1} - Σ_l α_{m,l} v·∇_x η_l`, of which the nodes from `first_new` on are
     /// new.
-    pub fn add_streaming(
-        self,
-        streaming: &mut Streaming,
-        stream: &mut Stream,
-        first_new: usize,
-        step: Span,
-    ) {
+    pub fn add_streaming(self, streaming: &mut Streaming, stream: &mut Stream, first_new: usize) {
         let Self {
             states,
             weights,
@@ -137,12 +131,7 @@ impl Residuals<'_> {
             rates,
             whole,
         } = self;
-        if let Some(walls) = &mut stream.walls {
-            for (l, state) in states.iter().enumerate().skip(first_new) {
-                let moment = step.part(l, weights.len()).first_moment();
-                walls.prepare(l, state, moment, Role::State);
-            }
-        }
+
         states[0].count_sweeps((states.len() - first_new) * stream.axes.len());
         let pass = StreamingPass {
             stream,

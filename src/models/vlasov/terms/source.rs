@@ -31,11 +31,11 @@ impl Source {
             gain: given
                 .gain
                 .as_ref()
-                .map(|gain| Driven::separated(world, case, &species.unknown, gain)),
+                .map(|gain| Driven::separated(world, case, &species.unknown, &gain.formula)),
             loss: given
                 .loss
                 .as_ref()
-                .map(|loss| Driven::new(world, case, &species.unknown, loss)),
+                .map(|loss| Driven::new(world, case, &species.unknown, &loss.formula)),
             zeros: vec![0.0; species.unknown.columns.points()],
         })
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::motion::{Motion, Push};
 use crate::case::{Case, Plasma, Species};
 use crate::grid::PerAxis;
-use crate::kernels::collisions::Collider;
+use crate::kernels::collisions::{Collider, Mixture};
 use crate::kernels::memory::bundle::Bundle;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
@@ -17,6 +17,7 @@ use crate::parallel::{Columns, Operand, Phase, Resident, Slab, World};
 pub struct Worker {
     pub sweeper: Sweeper,
     collider: Option<Collider>,
+    pub mixture: Mixture,
 }
 
 impl Worker {
@@ -40,6 +41,7 @@ impl Acceleration {
             columns: layout::new_columns(world, &species.unknown).with_exchange(case.exchange),
             workers: world.workers(points, || Worker {
                 sweeper: Sweeper::new(Simd::chosen(), case.method, &[species.velocity().shape()]),
+                mixture: Mixture::default(),
                 collider: species.collisions.as_ref().map(|collisions| {
                     Collider::new(
                         Simd::chosen(),

@@ -7,6 +7,7 @@ mod rigid;
 mod shears;
 mod stream;
 mod streaming;
+mod tally;
 mod walls;
 
 pub use acceleration::Acceleration;

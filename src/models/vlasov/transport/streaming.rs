@@ -5,14 +5,16 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use super::stream::{Stream, Sweepers};
+use super::tally::Tally;
 use super::walls::Role;
 use crate::case::{Case, Plasma};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::exact::{Limbs, Sums};
 use crate::models::State;
 use crate::models::vlasov::population::Population;
+use crate::models::vlasov::terms::readings::Readings;
 use crate::parallel::{BATCH, Batch, Phase, Slab, World};
-use crate::stepping::{MAX_NODES, Span, Sum};
+use crate::stepping::{MAX_NODES, Span, Sum, Vector};
 
 pub struct Worker {
     pub sweepers: Sweepers,
@@ -66,6 +68,9 @@ fn limbs_for(species: &[Population], weight: fn(&Population) -> f64) -> Limbs {
 
 pub struct Streaming {
     pub workers: Vec<Worker>,
+    pub readings: Readings,
+    /// If any formula reads an outflow.
+    pub tally: Option<Tally>,
 }
 
 impl Streaming {
@@ -84,7 +89,13 @@ impl Streaming {
             scratch: vec![0.0; scratch_rows * space.points()],
             charge: Sums::new(space.points()),
         });
-        Self { workers }
+        Self {
+            workers,
+            readings: Readings::new(world, plasma),
+            tally: plasma
+                .reads_outflows()
+                .then(|| Tally::new(plasma.species.len())),
+        }
     }
 
     pub fn pass(&mut self, species: &mut [Population], f: &mut State, stages: RowPass) {
@@ -110,6 +121,12 @@ impl Streaming {
         stages: RowPass,
         charge_limbs: Option<Limbs>,
     ) {
+        if let (Some((span, Role::State)), Some(_)) = (stages.drift, &self.tally) {
+            if !stages.sum.is_empty() {
+                f.combine(stages.keep, stages.sum);
+            }
+            return self.drift_listening(species, f, span, charge_limbs);
+        }
         if !stages.sum.is_empty() {
             f.combine_totals(stages.keep, stages.sum);
         }
@@ -129,6 +146,56 @@ impl Streaming {
             match stages.drift.filter(|_| stream.walls.is_some()) {
                 Some(drift) => self.run_between_walls(stream, slab, stages, drift, charge_limbs),
                 None => self.run_species(stream, slab, stages, charge_limbs),
+            }
+        }
+    }
+
+    /// Measures the mean outflows of the coming `duration`, if any formula reads them, and tells the inflows.
+    pub fn listen(&mut self, species: &mut [Population], f: &[Slab], duration: f64) {
+        if self.tally.is_none() {
+            return;
+        }
+        for ((one, f), outflows) in species.iter_mut().zip(f).zip(&mut self.readings.outflows) {
+            let (sweeper, bounded) = self.workers[0].sweepers.with_method(one.stream.methods[0]);
+            *outflows = one
+                .stream
+                .walls()
+                .outflows(sweeper, bounded.expect("walls"), f, duration);
+        }
+        species
+            .iter_mut()
+            .for_each(|one| one.hear_at_walls(&self.readings));
+    }
+
+    /// A drift in which all species keep pace, since each may read what strikes the walls of another.
+    fn drift_listening(
+        &mut self,
+        species: &mut [Population],
+        f: &mut State,
+        span: Span,
+        charge_limbs: Option<Limbs>,
+    ) {
+        let pieces = species
+            .iter_mut()
+            .map(|one| one.stream.walls().pieces(span.length))
+            .max()
+            .unwrap_or(1);
+        for piece in 0..pieces {
+            let span = span.part(piece, pieces);
+            self.listen(species, f, span.length);
+            self.tally
+                .iter_mut()
+                .for_each(|tally| tally.add(&self.readings.outflows, span.length));
+            for (one, slab) in species.iter_mut().zip(f.iter_mut()) {
+                let (stages, limbs) = (
+                    RowPass {
+                        sum: &[],
+                        keep: 0.0,
+                        drift: None,
+                    },
+                    charge_limbs.filter(|_| piece + 1 == pieces),
+                );
+                self.run_between_walls(&mut one.stream, slab, stages, (span, Role::State), limbs);
             }
         }
     }
@@ -166,6 +233,7 @@ impl Streaming {
         time: f64,
         row: &mut Vec<f64>,
     ) {
+        self.listen(species, state, 0.0);
         for ((one, f), lost) in species.iter_mut().zip(state.iter()).zip(&state.losses) {
             let (_, bounded) = self.workers[0].sweepers.with_method(one.stream.methods[0]);
             row.extend(one.stream.walls().fluxes(bounded.expect("walls"), f, time));

@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use crate::case::{Case, Plasma, Species};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
+use crate::kernels::sweep::Sweeper;
 use crate::kernels::sweep::walls::{KNOWN, Outside, WallSweeper};
 use crate::models::Norms;
 use crate::models::sampler::OnSpace;
@@ -27,9 +28,10 @@ struct Surroundings {
 pub struct Walls {
     world: World,
     rows: Partition,
-    reflects: [bool; 2],
+    /// The share that comes back from each wall.
+    reflections: [f64; 2],
     is_kinked: [bool; 2],
-    inflows: [Option<OnSpace>; 2],
+    pub inflows: [Option<OnSpace>; 2],
     /// The largest `Σ|speed|·|f|` and `Σ|speed|·f²` of an inflow in this step.
     intake: [f64; 2],
     points: usize,
@@ -46,19 +48,27 @@ pub struct Walls {
     cell: f64,
     /// What each own row has lost in this step.
     pending: Vec<[f64; 2]>,
+    /// Room for the end of a line with its rate, and for what each own row brings to its wall.
+    stub: Vec<f64>,
+    strikes: Vec<f64>,
 
     totals: RowTotals<2, 0>,
 }
 
+/// Whether a row of this speed comes in through the wall on a `side`.
+fn enters(speed: f64, side: usize) -> bool {
+    [speed, -speed][side] > 0.0
+}
+
 impl Walls {
     pub fn of(world: &World, case: &Case, plasma: &Plasma, species: &Species) -> Option<Self> {
-        let walls = plasma.walls.as_ref()?;
+        plasma.walls.as_ref()?;
         let (velocity, x) = (species.velocity(), &case.space.axes[0]);
-        let reflects = walls.each_ref().map(|wall| wall.reflects);
+        let reflections = species.reflections;
         let plane = velocity.stride(0);
         let speed = |row: usize| {
             let (axis, cell) = (&velocity.axes[0], row / plane);
-            if !reflects.contains(&true) {
+            if reflections == [0.0; 2] {
                 return axis.coordinate(cell) / x.spacing();
             }
             // Opposite speeds must be so to the last bit. The lowest has no opposite, and rests.
@@ -83,12 +93,12 @@ impl Walls {
         Some(Self {
             world: world.clone(),
             rows,
-            reflects,
+            reflections,
             is_kinked: [0, 1].map(|side| species.charge != 0.0 && plasma.has_force_at(side)),
             inflows: species
                 .inflows
                 .each_ref()
-                .map(|inflow| Some(OnSpace::new(velocity, inflow.as_ref()?))),
+                .map(|inflow| Some(OnSpace::new(velocity, &inflow.as_ref()?.formula))),
             intake: [0.0; 2],
             points: x.points,
             speeds: (0..velocity.points()).map(speed).collect(),
@@ -101,13 +111,15 @@ impl Walls {
             counts: Counts::new(world.size),
             cell: velocity.cell_volume() * x.spacing(),
             pending: vec![[0.0; 2]; own],
+            stub: vec![0.0; 2 * x.points],
+            strikes: vec![0.0; own],
 
             totals: RowTotals::new(world, velocity.points(), 1),
         })
     }
 
     pub fn has_mirror(&self) -> bool {
-        self.reflects.contains(&true)
+        self.reflections != [0.0; 2]
     }
 
     pub fn drift_slot(&self) -> usize {
@@ -128,7 +140,7 @@ impl Walls {
             inflows,
             ..
         } = &mut self.slots[slot];
-        for (formula, values) in self.inflows.iter_mut().zip(inflows) {
+        for (formula, values) in self.inflows.iter_mut().zip(&mut *inflows) {
             let Some(formula) = formula else { continue };
             for (values, time) in values.iter_mut().zip([span.start, span.at(1.0)]) {
                 values.clear();
@@ -149,7 +161,7 @@ impl Walls {
                 ];
             }
         }
-        if !self.reflects.contains(&true) {
+        if self.reflections == [0.0; 2] {
             return;
         }
         // The margin covers a shift that rounds up to a whole number.
@@ -165,6 +177,55 @@ impl Walls {
             |rank| 2 * *width * self.rows.share(rank).start..2 * *width * self.rows.share(rank).end;
         self.world
             .gather(&self.own_edges, edges, &mut self.counts, part_of);
+        // A partial mirror is a whole one that shows a dimmed image, with any inflow added.
+        for side in (0..2).filter(|&side| self.reflections[side].fract() != 0.0) {
+            for row in (0..self.speeds.len()).filter(|&row| enters(self.speeds[row], side)) {
+                let inflow = inflows[side]
+                    .iter()
+                    .filter_map(|values| values.get(row))
+                    .sum::<f64>()
+                    / 2.0;
+                let image = &mut edges[(2 * self.opposites[row] + side) * *width..][..*width];
+                image
+                    .iter_mut()
+                    .for_each(|value| *value = self.reflections[side] * *value + inflow);
+            }
+        }
+    }
+
+    /// The mean number of particles that strike each wall in a unit of time, in a drift of this `duration`.
+    /// It sweeps the end of each line as the drift would. With no duration it takes IDC's derivative.
+    pub fn outflows(
+        &mut self,
+        sweeper: &mut Sweeper,
+        bounded: &mut WallSweeper,
+        f: &Slab,
+        duration: f64,
+    ) -> [f64; 2] {
+        for (row, strike) in f.rows().zip(&mut self.strikes) {
+            let (speed, open) = (self.speeds[row], [Outside::Nothing; 2]);
+            let length = self
+                .points
+                .min((speed * duration).abs() as usize + 2 * self.reach + KNOWN);
+            let (side, (end, rate)) = (
+                usize::from(speed > 0.0),
+                self.stub[..2 * length].split_at_mut(length),
+            );
+            end.copy_from_slice(&f.row(row)[side * (self.points - length)..][..length]);
+            *strike = match duration > 0.0 {
+                true => bounded.shift(sweeper, end, speed * duration, open)[side] / duration,
+                false => bounded.transport(sweeper, rate, end, speed, open)[side],
+            };
+        }
+        let of_row = |row: usize| {
+            [1, 0].map(|far| {
+                f64::from(enters(self.speeds[row], far)) * self.strikes[row - f.rows().start]
+            })
+        };
+        self.totals
+            .reduce(|row| (of_row(row), []))
+            .0
+            .map(|sum| (self.cell * sum).max(0.0))
     }
 
     /// Runs `work` with what lies beyond the walls of `row`, and notes the losses that it gives.
@@ -176,22 +237,24 @@ impl Walls {
             losses,
         } = &self.slots[slot];
         let outside = [0, 1].map(|side| match &inflows[side] {
-            _ if self.reflects[side] => {
+            _ if self.reflections[side] == 1.0
+                || self.reflections[side] > 0.0 && enters(self.speeds[row], side) =>
+            {
                 let opposite = &edges[(2 * self.opposites[row] + side) * width..][..*width];
-                if self.is_kinked[side] {
+                if self.is_kinked[side] || self.reflections[side] < 1.0 {
                     Outside::KinkedMirror(opposite)
                 } else {
                     Outside::Mirror(opposite)
                 }
             }
-            [start, end] if !start.is_empty() => Outside::Inflow([start[row], end[row]]),
+            [start, end] if !start.is_empty() && self.reflections[side] == 0.0 => {
+                Outside::Inflow([start[row], end[row]])
+            }
             _ => Outside::Nothing,
         });
-        for (loss, value) in losses[row - self.rows.share(self.world.rank).start]
-            .iter()
-            .zip(work(outside))
-        {
-            loss.store(value.to_bits(), Relaxed);
+        let own = &losses[row - self.rows.share(self.world.rank).start];
+        for ((loss, value), share) in own.iter().zip(work(outside)).zip(self.reflections) {
+            loss.store(if share == 1.0 { 0 } else { value.to_bits() }, Relaxed);
         }
     }
 
@@ -238,10 +301,10 @@ impl Walls {
             .map(|formula| Some(formula.as_mut()?.at(time)));
         let flux = |row: usize, side: usize| {
             let outwards = [-1.0, 1.0][side] * self.speeds[row];
-            if self.reflects[side] {
+            if self.reflections[side] == 1.0 {
                 0.0
             } else if outwards > 0.0 {
-                outwards * sweeper.leaving_value(f.row(row), side)
+                (1.0 - self.reflections[side]) * outwards * sweeper.leaving_value(f.row(row), side)
             } else {
                 outwards * inflows[side].map_or(0.0, |values| values[row])
             }

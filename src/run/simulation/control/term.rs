@@ -26,7 +26,13 @@ pub struct Term {
 impl Term {
     pub fn all_of(driver: &Driver) -> impl Iterator<Item = Self> {
         let terms = driver.formula.changing_terms(driver.axes.len());
-        terms.into_iter().map(|formula| Self::new(driver, formula))
+        // What a term reads of the state is left to the probes.
+        let unread = |formula: Formula| {
+            formula.with_fixed(|variable| (variable > driver.axes.len()).then_some(1.0))
+        };
+        terms
+            .into_iter()
+            .map(move |formula| Self::new(driver, unread(formula)))
     }
 
     fn new(driver: &Driver, formula: Formula) -> Self {

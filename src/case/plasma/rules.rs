@@ -1,0 +1,158 @@
+//! Formulas that may name the local moments of a species, and its flux to a wall.
+
+use super::SIDES;
+use crate::case::Driver;
+use crate::case::input::file::Number;
+use crate::case::input::source::{Checked, Problem};
+use crate::case::reader::Reader;
+use crate::formula::{self, Formula, MOST_READINGS};
+use crate::grid::Axis;
+use crate::suggest::did_you_mean;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quantity {
+    Density,
+    Temperature,
+    /// The particles that strike the wall on this side in a unit of time.
+    Outflow(usize),
+}
+
+impl Quantity {
+    pub const MOMENTS: [Self; 2] = [Self::Density, Self::Temperature];
+    pub const OUTFLOWS: [Self; 2] = [Self::Outflow(0), Self::Outflow(1)];
+    pub const ALL: [Self; 4] = [
+        Self::Density,
+        Self::Temperature,
+        Self::Outflow(0),
+        Self::Outflow(1),
+    ];
+
+    fn name(self) -> String {
+        match self {
+            Self::Density => "density".into(),
+            Self::Temperature => "temperature".into(),
+            Self::Outflow(side) => format!("outflow_{}", SIDES[side]),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Reading {
+    pub quantity: Quantity,
+    pub species: usize,
+}
+
+/// A formula of some axes, then of time, and then of its `readings`.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub key: String,
+    pub formula: Formula,
+    pub readings: Vec<Reading>,
+}
+
+/// What the formulas of a case can read.
+pub struct Roster {
+    /// Of the species. A sole one that has no name has the empty one.
+    pub names: Vec<String>,
+    pub has_walls: bool,
+}
+
+impl Roster {
+    pub fn find(&self, key: &str, name: &str) -> Checked<usize> {
+        let found = self
+            .names
+            .iter()
+            .position(|own| own == name && !name.is_empty());
+        found.ok_or_else(|| {
+            let help = if self.names[0].is_empty() {
+                "give each species a table [species.NAME]".into()
+            } else {
+                did_you_mean(name, &self.names)
+            };
+            Problem::new(
+                key,
+                format!("the case has no such species as `{name}`"),
+                help,
+            )
+        })
+    }
+
+    fn reading(
+        &self,
+        key: &str,
+        name: &str,
+        own: usize,
+        allowed: &[Quantity],
+    ) -> Checked<Option<Reading>> {
+        for quantity in Quantity::ALL {
+            let species = match name
+                .strip_prefix(&quantity.name())
+                .map(|rest| (rest, rest.strip_prefix('_')))
+            {
+                Some(("", _)) => own,
+                Some((_, Some(species))) => self.find(key, species)?,
+                _ => continue,
+            };
+            let help = if !allowed.contains(&quantity) {
+                "collisions and sources may use density and temperature, and sources and inflows the outflows"
+            } else if Quantity::OUTFLOWS.contains(&quantity) && !self.has_walls {
+                "an outflow needs boundary = \"walls\" on grid.x"
+            } else {
+                return Ok(Some(Reading { quantity, species }));
+            };
+            return Err(Problem::new(
+                key,
+                format!("`{name}` has no meaning here"),
+                help,
+            ));
+        }
+        Ok(None)
+    }
+
+    /// A formula of `axes`, of `t` and of the `allowed` quantities, for the species `own`.
+    pub fn rule(
+        &self,
+        reader: &mut Reader,
+        key: &str,
+        number: &Number,
+        axes: &[Axis],
+        own: usize,
+        allowed: &[Quantity],
+    ) -> Checked<Rule> {
+        let (mut names, mut readings) = (Vec::new(), Vec::new());
+        for name in formula::names_in(&number.text()) {
+            if !names.contains(&name)
+                && !reader.constants.values.contains_key(&name)
+                && let Some(reading) = self.reading(key, &name, own, allowed)?
+            {
+                names.push(name);
+                readings.push(reading);
+            }
+        }
+        if names.len() > MOST_READINGS {
+            return Err(Problem::new(
+                key,
+                format!("it reads more than {MOST_READINGS} quantities of the plasma"),
+                "leave some out",
+            ));
+        }
+        let variables: Vec<&str> = axes
+            .iter()
+            .map(|axis| axis.name)
+            .chain(["t"])
+            .chain(names.iter().map(String::as_str))
+            .collect();
+        let formula = reader.formula(key, number, &variables)?;
+        reader.drivers.push(Driver {
+            key: key.into(),
+            axes: axes.into(),
+            formula: formula.clone(),
+            is_periodic: false,
+        });
+        Ok(Rule {
+            key: key.into(),
+            formula,
+            readings,
+        })
+    }
+}

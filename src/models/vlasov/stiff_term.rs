@@ -1,0 +1,155 @@
+//! The collisions and sources of all species, as one stiff term.
+
+use super::system::Vlasov;
+use super::terms::readings::LEAST_DENSITY;
+use crate::case::{Case, Species};
+use crate::error::Result;
+use crate::kernels::collisions::Action;
+use crate::models::State;
+use crate::parallel::Phase;
+use crate::stepping::{Span, StiffTerm, Vector};
+
+impl Vlasov {
+    fn take_moments(&mut self, state: &State) {
+        let full = self.species.iter().map(|one| {
+            let velocity = one.given.velocity();
+            one.scale * velocity.cell_volume() * velocity.points() as f64
+        });
+        let least = LEAST_DENSITY * full.fold(0.0, f64::max);
+        self.world.clone().timed(Phase::StiffTerms, || {
+            for ((locals, one), f) in self
+                .streaming
+                .readings
+                .locals
+                .iter_mut()
+                .zip(&self.species)
+                .zip(state.iter())
+            {
+                locals
+                    .iter_mut()
+                    .for_each(|locals| locals.take(&one.given, f, [one.scale, one.bound()], least));
+            }
+        });
+    }
+
+    fn tell_formulas(&mut self) {
+        self.species
+            .iter_mut()
+            .for_each(|one| one.terms.hear(&one.given, &self.streaming.readings));
+        self.pairs
+            .iter_mut()
+            .for_each(|pairs| pairs.hear(&self.streaming.readings));
+    }
+
+    /// Refuses a formula that reads the plasma, and that is negative or not finite in this `state`.
+    pub fn check_formulas(&mut self, case: &Case, state: &State, time: f64) -> Result<()> {
+        // An empty box has no scale yet to keep a density from zero.
+        if !self.has_readings || self.species.iter().all(|one| one.scale == 0.0) {
+            return Ok(());
+        }
+        self.read(state);
+        self.species
+            .iter_mut()
+            .try_for_each(|one| one.check_at(case, time))?;
+        self.pairs
+            .as_mut()
+            .map_or(Ok(()), |pairs| pairs.check_at(case, time))
+    }
+
+    /// An action with the coefficients that were last read. An evaluation leaves the sources out.
+    fn act(&mut self, action: Action, state: &mut State, span: Span) {
+        let time = span.at(match action {
+            Action::Evaluate { .. } => 0.0,
+            Action::Advance { .. } => 0.5,
+            Action::Relax => 1.0,
+        });
+        for (index, (one, f)) in self.species.iter_mut().zip(state.iter_mut()).enumerate() {
+            one.terms.begin(action, f, span);
+            if let Some((durations, pairs)) = one
+                .terms
+                .set_durations(action, span)
+                .zip(self.pairs.as_mut())
+            {
+                pairs.durations[index].copy_from_slice(durations);
+            }
+        }
+        if let Some(pairs) = &mut self.pairs {
+            pairs.set_time(time);
+            self.take_moments(state);
+        }
+        for (index, (one, f)) in self.species.iter_mut().zip(state.iter_mut()).enumerate() {
+            let partners = self
+                .pairs
+                .as_ref()
+                .map(|pairs| (pairs, &self.streaming.readings, index));
+            one.terms
+                .finish(&mut one.acceleration, action, f, (span, time), partners);
+        }
+    }
+}
+
+impl StiffTerm<State> for Vlasov {
+    fn reads_state(&self) -> bool {
+        self.has_readings
+    }
+
+    fn read(&mut self, state: &State) {
+        if self.has_readings || self.pairs.is_some() {
+            self.take_moments(state);
+            self.streaming.listen(&mut self.species, state, 0.0);
+            self.tell_formulas();
+        }
+    }
+
+    fn evaluate(&mut self, state: &State, span: Span, rate: &mut State) {
+        // The collisions turn a copy of `f` into their rate.
+        for (one, (f, rate)) in self.species.iter().zip(state.iter().zip(rate.iter_mut())) {
+            rate.combine(0.0, one.terms.collisions.iter().map(|_| (1.0, f)));
+        }
+        self.act(
+            Action::Evaluate {
+                duration: span.length,
+            },
+            rate,
+            span,
+        );
+        for ((one, f), rate) in self
+            .species
+            .iter_mut()
+            .zip(state.iter())
+            .zip(rate.iter_mut())
+        {
+            one.terms
+                .source
+                .iter_mut()
+                .for_each(|source| source.add_rate(rate, f, span.start));
+        }
+    }
+
+    fn relax(&mut self, state: &mut State, span: Span) {
+        self.act(Action::Relax, state, span);
+    }
+
+    /// What the formulas read comes from a prediction of the middle of the span.
+    fn advance(&mut self, state: &mut State, spare: &mut State, span: Span) {
+        let action = Action::Advance { steps: 1 };
+        self.read(state);
+        let keeps_moments = |one: &Species| {
+            one.source.is_none() && one.collisions.iter().all(|given| given.keeps_own_energy())
+        };
+        if self.has_readings && !self.plasma.species.iter().all(keeps_moments) {
+            spare.combine(0.0, &[(1.0, state)]);
+            self.act(action, spare, span.part(0, 2));
+            self.read(spare);
+            if self
+                .streaming
+                .tally
+                .as_mut()
+                .is_some_and(|tally| tally.balance(&mut self.streaming.readings.outflows))
+            {
+                self.tell_formulas();
+            }
+        }
+        self.act(action, state, span);
+    }
+}

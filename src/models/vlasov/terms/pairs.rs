@@ -1,0 +1,99 @@
+//! The species that collide with one another, and how often.
+
+use super::readings::Readings;
+use crate::case::{Case, Pair, Plasma};
+use crate::error::Result;
+use crate::kernels::collisions::Mixture;
+use crate::models::sampler::OnSpace;
+use crate::models::validity::Checked;
+
+struct Coupling {
+    given: Pair,
+    formula: OnSpace,
+    /// Both are on all of space: how far the two are gases, and the rate with that factor.
+    realities: Vec<f64>,
+    rates: Vec<f64>,
+}
+
+pub struct Pairs {
+    couplings: Vec<Coupling>,
+    masses: Vec<f64>,
+    axes: usize,
+    /// For each species, how long its collisions act at each point.
+    pub durations: Vec<Vec<f64>>,
+}
+
+impl Pairs {
+    pub fn of(plasma: &Plasma) -> Option<Self> {
+        let zeros = || vec![0.0; plasma.space().points()];
+        let coupling = |given: &Pair| Coupling {
+            given: given.clone(),
+            formula: OnSpace::new(plasma.space(), &given.rate.formula),
+            realities: zeros(),
+            rates: zeros(),
+        };
+        (!plasma.pairs.is_empty()).then(|| Self {
+            couplings: plasma.pairs.iter().map(coupling).collect(),
+            masses: plasma.species.iter().map(|one| one.mass).collect(),
+            axes: plasma.external.len(),
+            durations: plasma.species.iter().map(|_| zeros()).collect(),
+        })
+    }
+
+    pub fn hear(&mut self, readings: &Readings) {
+        for Coupling {
+            given,
+            formula,
+            realities,
+            ..
+        } in &mut self.couplings
+        {
+            readings.tell(&given.rate, |place, values| formula.read(place, values));
+            let [first, second] = given.species.map(|species| &readings.of(species).realities);
+            realities
+                .iter_mut()
+                .zip(first.iter().zip(second))
+                .for_each(|(both, (first, second))| *both = first * second);
+        }
+    }
+
+    pub fn check_at(&mut self, case: &Case, time: f64) -> Result<()> {
+        self.couplings
+            .iter_mut()
+            .try_for_each(|one| one.formula.check_at(case, &one.given.rate.key, 0.0, time))
+    }
+
+    pub fn set_time(&mut self, time: f64) {
+        for Coupling {
+            formula,
+            realities,
+            rates,
+            ..
+        } in &mut self.couplings
+        {
+            let given = formula.at(time).iter().zip(&*realities);
+            rates
+                .iter_mut()
+                .zip(given)
+                .for_each(|(rate, (given, reality))| *rate = given.max(0.0) * reality);
+        }
+    }
+
+    /// Gives a `mixture` the species at a point, with the moments of these `readings`.
+    pub fn describe(&self, mixture: &mut Mixture, readings: &Readings, point: usize) {
+        let moments = readings.locals.iter().map(|locals| {
+            locals
+                .as_ref()
+                .map(|locals| locals.moments[point])
+                .unwrap_or_default()
+        });
+        mixture.begin(self.axes, self.masses.iter().copied().zip(moments));
+        for Coupling { given, rates, .. } in &self.couplings {
+            mixture.couple(
+                given.species,
+                rates[point],
+                given.species.map(|species| self.durations[species][point]),
+            );
+        }
+    }
+}
