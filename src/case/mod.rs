@@ -24,7 +24,7 @@ pub use output::{MeshKind, Output};
 pub use parts::{ArraySource, Driver, Equation, Initial, StepSize, Unknown};
 pub use physics::Physics;
 pub use plasma::{
-    FieldLaw, FieldPart, Maxwell, Pair, Plasma, Quantity, Reading, Rule, SIDES, Species, Wall,
+    FieldLaw, FieldPart, Maxwell, Pair, Plasma, Quantity, Rule, SIDES, Species, Wall,
 };
 pub use scheme::Epsilon;
 pub use settings::{Case, GENERATED_HEADER};

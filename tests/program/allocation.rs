@@ -66,6 +66,12 @@ fn the_time_loop_does_not_allocate() {
         ("ion-acoustic", ""),
         ("sheath", ""),
         (
+            "recycling-sheath",
+            "constants.emission=0.2 walls.right.reflect=0.1",
+        ),
+        ("two-temperatures", "scheme.time=IDC3J3"),
+        ("forced-turbulence", "grid.x.points=48 grid.y.points=48"),
+        (
             "light-pulse",
             "grid.x.points=2048 species.electrons.vx.points=8 species.electrons.vy.points=8",
         ),

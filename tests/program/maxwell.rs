@@ -177,17 +177,17 @@ fn split4_has_order_4_in_an_oblique_field_with_two_species_and_in_a_plane() {
     };
     let oblique = format!(
         "{} {} grid.x.points=15 external.Bx=0.4 external.By=0.3 external.Bz=0.2 field.initial.Bz=0.1*sin(k*x) \
-         field.initial.Ez=0.1*cos(k*x) time.end=1",
+         field.initial.Ez=0.1*cos(k*x) time.end=0.4",
         species("e", -1.0, 1.0, "0.1*cos(k*x)"),
         species("i", 1.0, 4.0, "0.1*sin(k*x)*tanh(vy/4)"),
     );
     let plane = "grid.x.points=15 grid.y={min=0,max='4*pi',points=15} species.e.vx.points=27 species.e.vy.points=27 \
         species.e.f=(1+0.1*cos(k*x)*sin(k*y))*exp(-(vx^2+vy^2)/2)/(2*pi) field.initial.Bz=0.2*sin(k*x+k*y) \
-        field.initial.Ex=0.1*cos(k*y) time.end=1";
+        field.initial.Ex=0.1*cos(k*y) time.end=0.4";
     for case in [&oblique, plane] {
-        let orders = orders(case, &["f_e", "B/z", "E/y"], 0.5);
+        let orders = orders(case, &["f_e", "B/z", "E/y"], 0.2);
         assert!(
-            orders.iter().all(|order| (3.6..5.2).contains(order)),
+            orders.iter().all(|order| (order - 4.0).abs() < 0.3),
             "{orders:?}"
         );
     }

@@ -93,6 +93,13 @@ initial.omega = 'F*(sin(x/L + 0.3)*cos(y/L + 0.1) + 0.4*cos(2*y/L + x/L + 1))'
             "flow.forcing = 'F/T*sin(x/L)*(t > 0.21*T)'",
         ],
     );
+    text += &sometimes(
+        rng,
+        0.3,
+        &[
+            "flow.random_forcing = { wavenumber = '2/L', power = '0.3*L^4/T^3', interval = '0.13*T' }",
+        ],
+    );
     text += &sometimes(rng, 0.2, &["flow.mean_velocity = ['0.5*L/T', '-L/T']"]);
     Drawn {
         text,
@@ -226,6 +233,8 @@ grid.x = {{ min = 0, max = '4*pi*L', points = {}{} }}
                     &inflow,
                     &format!("walls.{side}.reflect = true"),
                     &format!("walls.{side}.reflect = true"),
+                    &format!("walls.{side}.reflect = 0.4"),
+                    &format!("walls.{side}.inflow = {{ e = '{bell}*outflow_{side}/(N*V)' }}"),
                 ],
             );
         }
@@ -248,8 +257,26 @@ grid.x = {{ min = 0, max = '4*pi*L', points = {}{} }}
         if rng.f64() < 0.4 {
             text += &format!(
                 "collisions.frequency = '{}/T'\n",
-                pick(rng, &["0.1", "(2 + cos(x/L/2))", "1e3"])
+                pick(
+                    rng,
+                    &[
+                        "0.1",
+                        "(2 + cos(x/L/2))",
+                        "1e3",
+                        "density/N*(V^2/temperature)^1.5"
+                    ]
+                )
             );
+            if name == "e" && count == 2 {
+                text += &sometimes(
+                    rng,
+                    0.7,
+                    &[
+                        "collisions.with.i = '2/(N*T)'",
+                        "collisions.with.i = 'V^2/temperature_i/(N*T)'",
+                    ],
+                );
+            }
             text += &sometimes(
                 rng,
                 0.6,
@@ -260,16 +287,22 @@ grid.x = {{ min = 0, max = '4*pi*L', points = {}{} }}
             );
         }
         let gain = format!("source.gain = '{bell}*exp(-(x/L - 6)^2/2)*(1 + sin(t/T))/T'");
-        let source = sometimes(rng, 0.2, &[&gain])
-            + &sometimes(
-                rng,
-                0.25,
-                &[
-                    "source.loss = '0.5/T'",
-                    "source.loss = '0.2*W^2/T'",
-                    "source.loss = '1e8*(abs(W) > 4.1)/T'",
-                ],
-            );
+        let ionisation = format!("source.gain = '{bell}*density_e/(N*T)'");
+        let recycling = format!("source.gain = '{bell}*outflow_right/(N*L)'");
+        let source = sometimes(
+            rng,
+            0.3,
+            &[gain.as_str(), &ionisation, &recycling][..2 + usize::from(has_walls)],
+        ) + &sometimes(
+            rng,
+            0.25,
+            &[
+                "source.loss = '0.5/T'",
+                "source.loss = 'density/(N*T)'",
+                "source.loss = '0.2*W^2/T'",
+                "source.loss = '1e8*(abs(W) > 4.1)/T'",
+            ],
+        );
         is_balanced &= source.is_empty();
         text += &source;
     }

@@ -234,7 +234,7 @@ fn apply(table: &mut Table, setting: &str) -> Result<(), &'static str> {
     const FORM: &str = "write KEY=VALUE, as in --set time.end=80";
     let (key, text) = setting.split_once('=').ok_or(FORM)?;
     let (path, text): (Vec<&str>, _) = (key.split('.').map(str::trim).collect(), text.trim());
-    if path.len() > 4 || path.contains(&"") || text.is_empty() {
+    if path.len() > 5 || path.contains(&"") || text.is_empty() {
         return Err(FORM);
     }
     let value = match (text.parse(), &path[..]) {
