@@ -18,7 +18,7 @@ class StorageError(Error, OSError):
 
 
 class BusyError(StorageError):
-    """Another job is using the folder."""
+    """Another job is using the folder, or another thread the simulation."""
 
 
 class CaseWarning(UserWarning):

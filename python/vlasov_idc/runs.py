@@ -9,8 +9,8 @@ from typing import Any
 
 import xarray as xr
 
-from . import _native, history
-from .case import Case
+from . import _native, display, history
+from .case import Case, CaseLike, as_case
 from .errors import CaseWarning, InputError
 from .progress import Progress
 from .snapshots import Snapshots
@@ -74,6 +74,16 @@ class Run:
     def __repr__(self) -> str:
         return f"<run in {self.folder}>"
 
+    def _repr_html_(self) -> str:
+        summary, snapshots = self.summary, self.snapshots
+        rows = {name: summary[name] for name in ("status", "time", "steps", "wall_seconds", "drift")}
+        meshes = ", ".join(dict.fromkeys(mesh for snapshot in snapshots for mesh in snapshot))
+        contents = {
+            "snapshots": f"{len(snapshots)}, with {meshes}",
+            "history": ", ".join(map(str, self.history)),
+        }
+        return display.table(f"Run in {self.folder.name}", rows | display.accuracy_rows(summary) | contents)
+
 
 def open_run(folder: str | os.PathLike[str]) -> Run:
     """Opens the folder of a run, from this or any earlier release."""
@@ -81,7 +91,7 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
 
 
 def run(
-    case: Case,
+    case: CaseLike,
     output: str | os.PathLike[str] | None = None,
     *,
     resume: bool = False,
@@ -89,9 +99,13 @@ def run(
     threads: int | None = None,
     quiet: bool = False,
 ) -> Run:
-    """Does what the command `run` does. Ctrl-C leaves a checkpoint, from which `resume=True` goes on."""
+    """Does what the command `run` does, for a `Case`, its tables or the path of its file.
+
+    Ctrl-C leaves a checkpoint, from which `resume=True` goes on.
+    """
     if resume and overwrite:
         raise InputError("give either resume or overwrite, not both")
+    case = as_case(case)
     folder = Path(case._native.directory() if output is None else output)
     start = "resume" if resume else "overwrite" if overwrite else "refuse"
     with Progress(quiet) as progress:

@@ -1,6 +1,8 @@
 """The snapshots of a run. Values are read from the files only when, and as far as, they are used."""
 
+import math
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, overload
 
@@ -12,18 +14,33 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from . import _native
-from .errors import InputError
+from .errors import InputError, StorageError
 
 Coordinates = dict[str, NDArray[np.float64]]
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[h5py.File]:
+    # Given an open file, HDF5 neither locks it nor minds how else the process has it open.
+    try:
+        with path.open("rb") as stream, h5py.File(stream) as file:
+            yield file
+    except OSError as cause:
+        raise StorageError(f"cannot read {path}: {cause}") from cause
+
+
+def _identity(file: h5py.File) -> object:
+    return file["vlasov_idc"].attrs.get("checksum")
 
 
 class Snapshot(Mapping[str, xr.DataArray]):
     """The meshes of one file by name, with its `step` and `time`."""
 
     def __init__(self, path: Path) -> None:
-        self.path = path
+        self.path, self._is_verified = Path(path).absolute(), False
         self._axes: dict[str, Coordinates] = {}
-        with h5py.File(path, locking=False) as file:
+        with _opened(self.path) as file:
+            self._identity = _identity(file)
             if file["vlasov_idc"].attrs["format_version"] > _native.FORMAT_VERSION:
                 raise InputError(f"{path} has a newer format than this package reads; update it")
             ((step, iteration),) = file["data"].items()
@@ -41,6 +58,26 @@ class Snapshot(Mapping[str, xr.DataArray]):
                         label.decode(): start + spacing * np.arange(count)
                         for label, start, spacing, count in axes
                     }
+
+    def _read(self, mesh: str, key: tuple[Any, ...]) -> NDArray[np.float64]:
+        with _opened(self.path) as file:
+            is_same = _identity(file) == self._identity
+            if is_same:
+                values = np.asarray(file[f"data/{self.step}/meshes/{mesh}"][key])
+        if not is_same:
+            raise StorageError(
+                f"another run has replaced {self.path}\nhelp: ask the run for its snapshots again"
+            )
+        # The state has the most axes, so a look at a field, or at a part, never costs a pass over it.
+        is_largest = values.ndim == max(map(len, self._axes.values()))
+        if (
+            is_largest
+            and values.size == math.prod(map(len, self._axes[mesh].values()))
+            and not self._is_verified
+        ):
+            _native.verify(self.path)
+            self._is_verified = True
+        return values
 
     def __getitem__(self, mesh: str) -> xr.DataArray:
         return _over_time([self], mesh).isel(time=0)
@@ -72,9 +109,7 @@ class _Stored(BackendArray):
     def _read(self, key: tuple[Any, ...]) -> NDArray[np.float64]:
         values = np.empty(np.broadcast_to(0.0, self.shape)[key].shape)
         for place, index in np.ndenumerate(np.arange(len(self.snapshots))[key[0]]):
-            snapshot = self.snapshots[index]
-            with h5py.File(snapshot.path, locking=False) as file:
-                values[place] = file[f"data/{snapshot.step}/meshes/{self.mesh}"][key[1:]]
+            values[place] = self.snapshots[index]._read(self.mesh, key[1:])
         return values
 
 
@@ -85,7 +120,7 @@ def _over_time(snapshots: list[Snapshot], mesh: str) -> xr.DataArray:
         raise KeyError(f"no snapshot holds {mesh!r}; there are {', '.join(known) or 'none'}")
     coordinates = {"time": np.array([snapshot.time for snapshot in holders]), **holders[0]._axes[mesh]}
     values = xr.Variable(list(coordinates), indexing.LazilyIndexedArray(_Stored(holders, mesh)))
-    return xr.DataArray(values, coordinates, name=mesh)
+    return xr.DataArray(values, coordinates, name=mesh.replace("/", "_"))
 
 
 class Snapshots:

@@ -45,6 +45,19 @@ impl Case {
             .map(|()| case)
     }
 
+    /// The case of a `text`, or else of the file at `path`, with overrides whose tables are merged into its own.
+    #[cfg(feature = "python")]
+    pub(crate) fn merged(
+        path: Option<&Path>,
+        text: Option<String>,
+        overrides: &[String],
+    ) -> Result<Self> {
+        let text = text.map_or_else(|| text::read(path.expect("a text or a path")), Ok)?;
+        let mut source = Source::new(path, text);
+        source.merges = true;
+        Self::from_source(source, overrides)
+    }
+
     /// The same case with further overrides.
     pub(crate) fn with(&self, overrides: &[impl AsRef<str>]) -> Result<Self> {
         Self::from_source(self.source.clone(), overrides)

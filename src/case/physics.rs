@@ -9,7 +9,7 @@ use crate::stepping::TimeScheme;
 
 #[derive(Clone, Debug)]
 pub enum Physics {
-    Plasma(Plasma),
+    Plasma(Box<Plasma>),
     Flow(Box<PlanarFlow>),
 }
 

@@ -40,8 +40,8 @@ pub struct Case {
     pub(crate) output: Output,
     /// The Fourier modes that the case asks the history for.
     pub(crate) modes: Option<Vec<usize>>,
-    /// All that a snapshot could hold.
-    pub(crate) mesh_kinds: Vec<MeshKind>,
+    /// All that a snapshot could hold, by the names that `output.meshes` has for it.
+    pub(crate) mesh_kinds: Vec<(String, MeshKind)>,
     pub(crate) exchange: Exchange,
     pub(crate) io_hints: Vec<(String, String)>,
     /// The case as run.

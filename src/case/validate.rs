@@ -37,7 +37,7 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
     };
     let (space, physics, [usual_meshes, other_meshes]) = if equation == Equation::VlasovPoisson {
         let (space, plasma, meshes) = plasma::keys::read(&mut reader, &mut file)?;
-        (space, Physics::Plasma(plasma), meshes)
+        (space, Physics::Plasma(Box::new(plasma)), meshes)
     } else {
         let (space, flow, meshes) = flow::keys::read(&mut reader, &mut file)?;
         (space, Physics::Flow(Box::new(flow)), meshes)
@@ -122,7 +122,7 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         physics,
         space,
         drivers: reader.drivers,
-        mesh_kinds: offered.into_iter().map(|(_, kind)| kind).collect(),
+        mesh_kinds: offered,
         epsilon,
         max_step,
         is_monitored: file.time.monitor != Some(false),

@@ -24,7 +24,7 @@ use crate::case::{Case, Physics};
 /// The one place that chooses a model.
 pub fn of(case: &Case) -> &dyn Equations {
     match &case.physics {
-        Physics::Plasma(plasma) => plasma,
+        Physics::Plasma(plasma) => &**plasma,
         Physics::Flow(flow) => &**flow,
     }
 }

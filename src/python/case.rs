@@ -6,12 +6,28 @@ use pyo3::prelude::*;
 
 use crate::case::{self, examples};
 use crate::error::{Error, Result};
-use crate::parallel::World;
+use crate::grid::Axis;
 
 #[pyclass(frozen)]
 pub struct Case(pub case::Case);
 
-fn from_json<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {
+/// The name of an axis, and its points.
+pub type Coordinates = (&'static str, Vec<f64>);
+
+pub fn coordinates(axes: &[Axis]) -> Vec<Coordinates> {
+    axes.iter()
+        .map(|axis| {
+            (
+                axis.name,
+                (0..axis.points)
+                    .map(|point| axis.coordinate(point))
+                    .collect(),
+            )
+        })
+        .collect()
+}
+
+pub fn from_json<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {
     serde_json::from_str(text)
         .map_err(|cause| Error::input(format!("a case cannot hold this value: {cause}")))
 }
@@ -26,14 +42,7 @@ fn settings(overrides: &str) -> Result<Vec<String>> {
 }
 
 fn parse(text: &str, overrides: &str) -> Result<Case> {
-    case::Case::parse(
-        text,
-        &settings(overrides)?
-            .iter()
-            .map(String::as_str)
-            .collect::<Vec<_>>(),
-    )
-    .map(Case)
+    case::Case::merged(None, Some(text.into()), &settings(overrides)?).map(Case)
 }
 
 #[pymethods]
@@ -45,7 +54,7 @@ impl Case {
 
     #[staticmethod]
     fn load(path: PathBuf, overrides: &str) -> Result<Self> {
-        case::Case::load_on(&World::alone(), &path, &settings(overrides)?).map(Self)
+        case::Case::merged(Some(&path), None, &settings(overrides)?).map(Self)
     }
 
     #[staticmethod]
@@ -66,15 +75,11 @@ impl Case {
         self.0.output.directory.clone()
     }
 
-    /// The mesh of each unknown, with the names and the lengths of its axes.
-    fn unknowns(&self) -> Vec<(String, Vec<&'static str>, Vec<usize>)> {
-        let describe = |unknown: &case::Unknown| {
-            (
-                unknown.mesh.clone(),
-                unknown.axes().iter().map(|axis| axis.name).collect(),
-                unknown.shape(),
-            )
-        };
-        self.0.unknowns().map(describe).collect()
+    /// The mesh of each unknown and then of each part of an electromagnetic field, with its axes.
+    fn inputs(&self) -> Vec<(String, Vec<Coordinates>)> {
+        self.0
+            .inputs()
+            .map(|unknown| (unknown.mesh.clone(), coordinates(&unknown.axes())))
+            .collect()
     }
 }

@@ -11,6 +11,7 @@ use super::new_world;
 use crate::analysis::fit::Fit;
 use crate::analysis::results::Results;
 use crate::error::Result;
+use crate::parallel::World;
 use crate::run::{Options, Start};
 use crate::storage::RunFolder;
 
@@ -60,4 +61,10 @@ pub fn plot(py: Python, folder: PathBuf, progress: Py<PyAny>) -> PyResult<Vec<Pa
     let outcome =
         py.detach(|| crate::analysis::plot::plot(&[Results::open(&folder)?], None, &mut listener));
     listener.close(outcome)
+}
+
+/// Fails if a file holds a state that does not match its checksum.
+#[pyfunction]
+pub fn verify(py: Python, path: PathBuf) -> Result<()> {
+    py.detach(|| crate::run::verify(&World::alone(), &path))
 }

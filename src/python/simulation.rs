@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
-use super::case::Case;
+use super::case::{Case, Coordinates, coordinates, from_json};
 use super::listener::Listener;
 use super::new_world;
 use crate::error::Result;
@@ -22,8 +22,29 @@ unsafe impl Send for Simulation {}
 unsafe impl Sync for Simulation {}
 
 type Bytes<'py> = Bound<'py, PyByteArray>;
-/// The name of an axis, and its points.
-type Coordinates = (&'static str, Vec<f64>);
+
+fn doubles(bytes: &[u8]) -> Vec<f64> {
+    bytes
+        .as_chunks()
+        .0
+        .iter()
+        .copied()
+        .map(f64::from_ne_bytes)
+        .collect()
+}
+
+/// Each has the native doubles of one of the case's inputs, in the order of a file.
+type Arrays = Vec<Option<Vec<u8>>>;
+
+fn arrays_of(arrays: Arrays) -> Vec<Option<Vec<f64>>> {
+    arrays
+        .into_iter()
+        .map(|bytes| bytes.as_deref().map(doubles))
+        .collect()
+}
+
+/// The header as JSON, the end time, each unknown, and the history.
+type Saved = (String, f64, Vec<Vec<u8>>, Vec<u8>);
 
 impl Simulation {
     fn record(&mut self) {
@@ -41,6 +62,9 @@ impl Simulation {
             .take()
             .inspect(|warning| listener.warn(warning));
         outcome?;
+        while let Some(warning) = self.inner.edge_warning() {
+            listener.warn(&warning);
+        }
         if self.inner.is_finished()
             || self
                 .inner
@@ -57,37 +81,24 @@ impl Simulation {
             self.advance(listener)?;
             listener.progress(self.inner.clock, self.inner.case.end);
         }
-        while let Some(warning) = self.inner.edge_warning() {
-            listener.warn(&warning);
-        }
+
         Ok(())
     }
 }
 
 #[pymethods]
 impl Simulation {
-    /// Each of `arrays` has the native doubles of an unknown, in the order of a file.
     #[new]
     fn new(
         py: Python,
         case: &Case,
-        arrays: Vec<Option<Vec<u8>>>,
+        arrays: Arrays,
         threads: Option<usize>,
         progress: Py<PyAny>,
     ) -> PyResult<Self> {
         let (world, mut listener) = (new_world(threads)?, Listener::new(progress));
         let outcome = py.detach(|| {
-            let doubles = |bytes: Vec<u8>| {
-                bytes
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .copied()
-                    .map(f64::from_ne_bytes)
-                    .collect()
-            };
-            let arrays: Vec<_> = arrays.into_iter().map(|bytes| bytes.map(doubles)).collect();
-            let mut inner = run::Simulation::start_from(&world, &case.0, &arrays)?;
+            let mut inner = run::Simulation::start_from(&world, &case.0, &arrays_of(arrays))?;
             introduce(&mut inner, false, &mut listener)?;
             let mut simulation = Self {
                 inner,
@@ -97,6 +108,36 @@ impl Simulation {
             Ok(simulation)
         });
         listener.close(outcome)
+    }
+
+    fn save(&self) -> Saved {
+        let ((header, arrays), bytes) = (self.inner.save(), |values: &Vec<f64>| {
+            bytemuck::cast_slice(values).to_vec()
+        });
+        let header = serde_json::to_string(&header).expect("plain data");
+        (
+            header,
+            self.inner.case.end,
+            arrays.iter().map(bytes).collect(),
+            bytes(&self.history),
+        )
+    }
+
+    #[staticmethod]
+    fn restore(case: &Case, saved: Saved, threads: Option<usize>) -> Result<Self> {
+        let ((header, end, arrays, history), mut case) = (saved, case.0.clone());
+        case.end = end;
+        let arrays: Vec<_> = arrays.iter().map(|bytes| doubles(bytes)).collect();
+        let inner =
+            run::Simulation::restore(&new_world(threads)?, case, from_json(&header)?, &arrays)?;
+        Ok(Self {
+            inner,
+            history: doubles(&history),
+        })
+    }
+
+    fn replace(&mut self, arrays: Arrays) -> Result<()> {
+        self.inner.replace(&arrays_of(arrays))
     }
 
     fn time(&self) -> f64 {
@@ -138,17 +179,9 @@ impl Simulation {
 
     fn mesh<'py>(&mut self, py: Python<'py>, name: &str) -> Result<(Bytes<'py>, Vec<Coordinates>)> {
         let mesh = self.inner.named_mesh(name)?;
-        let axes = mesh.axes.iter().map(|axis| {
-            (
-                axis.name,
-                (0..axis.points)
-                    .map(|point| axis.coordinate(point))
-                    .collect(),
-            )
-        });
         Ok((
             PyByteArray::new(py, bytemuck::cast_slice(&mesh.values)),
-            axes.collect(),
+            coordinates(&mesh.axes),
         ))
     }
 

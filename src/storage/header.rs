@@ -1,11 +1,13 @@
 //! What a snapshot holds besides its meshes.
 
+use serde::{Deserialize, Serialize};
+
 pub const FORMAT_VERSION: u32 = 2;
 /// The group of what is not openPMD.
 pub(super) const OWN_GROUP: &str = "vlasov_idc";
 
 /// Where a run stands in time.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Clock {
     pub step: u64,
     pub time: f64,
@@ -15,7 +17,7 @@ pub struct Clock {
 }
 
 /// What a run keeps of each unknown at time 0.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Origin {
     pub amplitudes: Vec<f64>,
     /// Zero for a formula. Files of the first release have none.
@@ -23,7 +25,7 @@ pub struct Origin {
 }
 
 /// All that a restart needs besides the state.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Header {
     pub clock: Clock,
     pub origin: Origin,

@@ -13,6 +13,7 @@ mod openpmd;
 mod reader;
 mod snapshot;
 mod summary;
+mod unlocked;
 mod xdmf;
 
 pub use cache::refresh;
@@ -26,14 +27,5 @@ pub use lock::Lock;
 pub use reader::DataFile;
 pub use snapshot::{Contents, write_snapshot};
 pub use summary::{Accuracy, Causes, Status, Summary};
+pub use unlocked::disable_file_locks;
 pub use xdmf::write_indexes;
-
-/// Turns off HDF5's file locks, which fail on some file systems and let a viewer block a reader.
-/// Files here are never changed once they have their name, so no lock is needed.
-///
-/// # Safety
-/// No other thread may be running, because this sets an environment variable.
-pub unsafe fn disable_file_locks() {
-    // SAFETY: the caller's promise.
-    unsafe { std::env::set_var("HDF5_USE_FILE_LOCKING", "FALSE") };
-}

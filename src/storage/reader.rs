@@ -14,7 +14,7 @@ use ndarray::{ArrayD, Slice};
 
 use super::cause::plain_cause;
 use super::header::{Clock, Header, OWN_GROUP, Origin};
-use super::{hyperslab, openpmd};
+use super::{hyperslab, openpmd, unlocked};
 use crate::error::{Error, FileContext, Result};
 use crate::grid::{Axis, Boundary};
 use crate::suggest::did_you_mean;
@@ -43,7 +43,8 @@ impl DataFile {
             )));
         }
         std::fs::File::open(path).cannot("read", path)?;
-        let file = File::open(path)
+        let file = unlocked::options()
+            .open(path)
             .map_err(|cause| match plain_cause(cause) {
                 cause if cause.raw_os_error().is_some() => cause.to_string(),
                 cause => format!("it is not a whole HDF5 file ({cause})"),

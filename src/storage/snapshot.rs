@@ -15,7 +15,7 @@ use hdf5::file::LibraryVersion;
 use super::cause::failed_write;
 use super::folder::{partial_name, publish};
 use super::header::{FORMAT_VERSION, Header, OWN_GROUP};
-use super::{hyperslab, openpmd};
+use super::{hyperslab, openpmd, unlocked};
 use crate::error::{FileContext, Result};
 use crate::mesh::{Mesh, Sink};
 use crate::parallel::World;
@@ -105,7 +105,7 @@ fn create(path: &Path, lay_out: impl FnOnce(&File) -> hdf5::Result<()>) -> io::R
     const ROOM_FOR_METADATA: u64 = 1 << 16;
     reserve(&fs::File::create(path)?, ROOM_FOR_METADATA)?;
     // The metadata of this format version carry checksums.
-    let file = File::with_options()
+    let file = unlocked::options()
         .with_fapl(|access| access.libver_bounds(LibraryVersion::V18, LibraryVersion::latest()))
         .create(path);
     file.and_then(|file| lay_out(&file).and_then(|()| file.close()))
@@ -173,7 +173,7 @@ fn open_together(world: &World, path: &Path, hints: &[(String, String)]) -> hdf5
                 .open_rw(path)
         });
     }
-    File::open_rw(path)
+    unlocked::options().open_rw(path)
 }
 
 fn fill(

@@ -15,7 +15,7 @@ use miniz_oxide::deflate::compress_to_vec_zlib;
 
 use super::cause::failed_write;
 use super::folder::{partial_name, publish, write_whole};
-use super::{DataFile, RunFolder, Series, StoredFile, openpmd};
+use super::{DataFile, RunFolder, Series, StoredFile, openpmd, unlocked};
 use crate::case::{Case, Unknown};
 use crate::error::{FileContext, Result};
 use crate::grid::Axis;
@@ -100,7 +100,7 @@ fn write_grid(path: &Path, unknown: &Unknown) -> Result<()> {
     let (partial, axes) = (partial_name(path, std::process::id()), unknown.axes());
     let shape = [axes[0].points, axes[1].points];
     let write = || -> hdf5::Result<()> {
-        let file = hdf5::File::create(&partial)?;
+        let file = unlocked::options().create(&partial)?;
         for (side, axis) in axes.iter().enumerate() {
             let chunk = shape.map(|points| points.min(CHUNK));
             let builder = file.new_dataset::<f64>().chunk(chunk);

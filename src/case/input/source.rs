@@ -111,6 +111,8 @@ pub struct Source {
     text: String,
     /// `KEY=VALUE`, in the order of application.
     pub overrides: Vec<String>,
+    /// Whether a table among them keeps the other keys of the one in its place.
+    pub merges: bool,
 }
 
 impl Source {
@@ -119,6 +121,7 @@ impl Source {
             path: path.map(Path::to_owned),
             text,
             overrides: Vec::new(),
+            merges: false,
         }
     }
 
@@ -135,7 +138,7 @@ impl Source {
             ))
         })?;
         for setting in &self.overrides {
-            apply(&mut table, setting).map_err(|help| {
+            apply(&mut table, setting, self.merges).map_err(|help| {
                 Error::input(format!(
                     "cannot apply --set {}\nhelp: {help}",
                     brief(setting)
@@ -230,7 +233,7 @@ fn brief(text: &str) -> String {
         .map_or(text.to_owned(), |(end, _)| format!("{}...", &text[..end]))
 }
 
-fn apply(table: &mut Table, setting: &str) -> Result<(), &'static str> {
+fn apply(table: &mut Table, setting: &str, merges: bool) -> Result<(), &'static str> {
     const FORM: &str = "write KEY=VALUE, as in --set time.end=80";
     let (key, text) = setting.split_once('=').ok_or(FORM)?;
     let (path, text): (Vec<&str>, _) = (key.split('.').map(str::trim).collect(), text.trim());
@@ -250,13 +253,34 @@ fn apply(table: &mut Table, setting: &str) -> Result<(), &'static str> {
             "the key leads through a value that is not a table; set that value as a whole",
         )?;
     }
-    let replaced: &[&str] = match path[..] {
+    set(table, parents, last, value, merges);
+    Ok(())
+}
+
+/// Sets the key `last` of the table at `path`.
+fn set(table: &mut Table, path: &[&str], last: &str, value: Value, merges: bool) {
+    // An empty table clears the old one, and another file has nothing in common with the old array.
+    if let (Some(Value::Table(old)), Value::Table(new), true) =
+        (table.get_mut(last), &value, merges)
+        && !new.is_empty()
+        && !new.contains_key("file")
+    {
+        let path = [path, &[last]].concat();
+        // What a step replaces goes first, so that it spares the keys that come with it.
+        let (steps, others): (Vec<_>, Vec<_>) = new
+            .iter()
+            .partition(|(key, _)| ["dt", "cfl", "tolerance"].contains(&key.as_str()));
+        return steps
+            .into_iter()
+            .chain(others)
+            .for_each(|(key, value)| set(old, &path, key, value.clone(), true));
+    }
+    let replaced: &[&str] = match [path, &[last]].concat()[..] {
         ["time", "dt"] => &["cfl", "tolerance", "max_dt", "max_phase"],
         ["time", "cfl"] => &["dt", "tolerance", "max_phase"],
         ["time", "tolerance"] => &["cfl", "dt"],
         _ => &[],
     };
     table.retain(|key, _| !replaced.contains(&key));
-    table.insert((*last).to_owned(), value);
-    Ok(())
+    table.insert(last.to_owned(), value);
 }

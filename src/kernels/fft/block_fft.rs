@@ -9,9 +9,12 @@ use super::transform::Direction;
 use crate::grid::Block;
 use crate::kernels::memory::lines::Lines;
 
+/// Forwards, and backwards.
+type Plans = [Arc<dyn Fft<f64>>; 2];
+
 /// A transform and its inverse, unnormalised, with their scratch space.
 pub struct BlockFft {
-    axes: Vec<(Lines, [Arc<dyn Fft<f64>>; 2])>,
+    axes: Vec<(Lines, Plans)>,
     line: Vec<Complex64>,
     scratch: Vec<Complex64>,
 }

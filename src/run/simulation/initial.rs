@@ -261,7 +261,7 @@ fn order_by<T>(
         .filter(|order| order.len() == axes.len())
 }
 
-fn check_values(case: &Case, unknown: &Unknown, slab: &Slab) -> Result<()> {
+pub fn check_values(case: &Case, unknown: &Unknown, slab: &Slab) -> Result<()> {
     let lowest = if case.keeps_positive(unknown) {
         0.0
     } else {

@@ -2,6 +2,8 @@
 
 pub mod control;
 pub mod footprint;
+#[cfg(feature = "python")]
+mod in_memory;
 pub mod initial;
 mod resample;
 pub mod schedule;

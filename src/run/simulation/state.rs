@@ -181,7 +181,7 @@ impl Simulation {
         Ok(())
     }
 
-    fn parts(&mut self) -> (&mut Controller, &Watchdog, Now<'_>) {
+    pub(super) fn parts(&mut self) -> (&mut Controller, &Watchdog, Now<'_>) {
         let now = Now {
             world: &self.world,
             case: &self.case,
@@ -288,8 +288,27 @@ impl Simulation {
     }
 
     pub(crate) fn named_mesh(&mut self, name: &str) -> Result<Mesh> {
-        let mut names = Vec::new();
-        for kind in self.case.mesh_kinds.clone() {
+        if let Some((unknown, slab)) = self
+            .case
+            .unknowns()
+            .zip(self.state().iter())
+            .find(|(unknown, _)| unknown.mesh == name)
+        {
+            return Ok(layout::to_mesh(&self.world, unknown, slab, name));
+        }
+        let mut names: Vec<_> = self
+            .case
+            .unknowns()
+            .map(|unknown| unknown.mesh.clone())
+            .collect();
+        let mut kinds = self.case.mesh_kinds.clone();
+        kinds.retain(|(_, kind)| *kind != MeshKind::State);
+        // The others are computed only to list their names. That of a species stands within a projection's.
+        kinds.sort_by_key(|(own, _)| {
+            !own.strip_prefix('f')
+                .map_or(name.starts_with(own), |axes| name.ends_with(axes))
+        });
+        for (_, kind) in kinds {
             for mesh in self.meshes(kind) {
                 if mesh.name == name {
                     return Ok(mesh);

@@ -109,7 +109,12 @@ pub fn read(world: &World, case: &Case, path: &Path, header: &Header) -> Result<
     let matrices = case
         .unknowns()
         .map(|unknown| read_stored(world, unknown, path));
-    let mut state = State::new(case, matrices.collect::<Result<_>>()?);
+    assemble(world, case, matrices.collect::<Result<_>>()?, header)
+}
+
+/// The state of these `matrices` and of a `header`, if they belong together.
+pub fn assemble(world: &World, case: &Case, matrices: Vec<Slab>, header: &Header) -> Result<State> {
+    let mut state = State::new(case, matrices);
     if checksum(world, case, &state, header) != header.checksum {
         return Err(Error::storage("it is corrupt: its checksum does not match"));
     }

@@ -6,6 +6,8 @@ use hdf5::Dataset;
 use hdf5::dataset::Layout;
 use hdf5_sys::h5p::{H5Pget_virtual_count, H5Pget_virtual_dsetname, H5Pget_virtual_filename};
 
+use crate::storage::unlocked;
+
 /// Deeper sources are taken to refer to one another in a circle.
 const MOST_LEVELS: usize = 8;
 
@@ -24,7 +26,7 @@ fn check_to_depth(dataset: &Dataset, levels: usize) -> Result<(), String> {
         let [file, name] = names.each_ref().map(|name| name.replace("%%", "%"));
         let opened = places(&own_file, &file)
             .into_iter()
-            .find_map(|place| hdf5::File::open(place).ok());
+            .find_map(|place| unlocked::options().open(place).ok());
         let inner = opened
             .and_then(|opened| opened.dataset(&name).ok())
             .filter(|_| levels > 0);

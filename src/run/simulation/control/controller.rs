@@ -113,6 +113,12 @@ impl Controller {
         now.adopt_own(&self.memory.scales);
     }
 
+    /// What the probes have learnt may no longer hold.
+    #[cfg(feature = "python")]
+    pub fn doubt(&mut self) {
+        self.memory.is_stale = true;
+    }
+
     pub fn accuracy(&self, case: &Case, clock: Clock) -> Accuracy {
         self.memory.errors.accuracy(case, clock.step)
     }

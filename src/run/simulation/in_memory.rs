@@ -1,0 +1,85 @@
+//! A state that a script saves, restores or changes. Arrays are in the order of a file.
+
+use super::{Simulation, initial, stored};
+use crate::case::Case;
+use crate::error::Result;
+use crate::models::{self, layout};
+use crate::parallel::World;
+use crate::storage::Header;
+
+impl Simulation {
+    /// All that [`Self::restore`] needs beside the case.
+    pub(crate) fn save(&self) -> (Header, Vec<Vec<f64>>) {
+        let unknowns = self.case.unknowns().zip(self.state().iter());
+        (
+            self.header(),
+            unknowns
+                .map(|(unknown, slab)| layout::to_mesh(&self.world, unknown, slab, "").values)
+                .collect(),
+        )
+    }
+
+    pub(crate) fn restore(
+        world: &World,
+        case: Case,
+        header: Header,
+        arrays: &[Vec<f64>],
+    ) -> Result<Self> {
+        let matrices = case
+            .unknowns()
+            .zip(arrays)
+            .map(|(unknown, values)| layout::from_file_order(world, unknown, values));
+        let state = stored::assemble(world, &case, matrices.collect(), &header)?;
+        Ok(Self::at(
+            world,
+            case,
+            state,
+            header.clock,
+            header.origin,
+            &header.control,
+        ))
+    }
+
+    /// Replaces those of [`Case::inputs`] that have an array. It changes nothing if one is bad.
+    pub(crate) fn replace(&mut self, arrays: &[Option<Vec<f64>>]) -> Result<()> {
+        let (world, case, count) = (&self.world, &self.case, self.case.unknowns().count());
+        let mut slabs = Vec::new();
+        for (index, (unknown, values)) in case.inputs().zip(arrays).enumerate() {
+            let Some(values) = values else { continue };
+            let slab = layout::from_file_order(world, unknown, values);
+            initial::check_values(case, unknown, &slab)?;
+            slabs.extend((index < count).then_some((index, slab)));
+        }
+        let (mut fields, parts) = (
+            self.state().fields.clone(),
+            arrays.get(count..).unwrap_or_default(),
+        );
+        for (part, values) in case.field_parts().iter().zip(parts) {
+            let pairs = fields.iter_mut().zip(values.iter().flatten());
+            pairs.for_each(|(light, value)| {
+                light[usize::from(part.is_magnetic)][part.axis] = *value
+            });
+        }
+        if parts.iter().any(Option::is_some) {
+            // The mesh `E` includes the field of the charges, which is computed anew.
+            models::of(case).admit_fields(case, &mut fields, [true, false])?;
+        }
+
+        let state = self.solver.state_mut();
+        state.fields = fields;
+        let mut sizes = self.controller.scales().to_vec();
+        for (index, slab) in slabs {
+            sizes[index] = self.watchdog.amplitude(case, index, &slab);
+            let (norms, budget) = (
+                self.watchdog.norms(case, index, &slab),
+                state.budgets[index],
+            );
+            (state[index], state.budgets[index]) =
+                (slab, [0, 1].map(|norm| norms[norm].max(budget[norm])));
+        }
+        let (controller, _, now) = &mut self.parts();
+        controller.follow(now, &sizes);
+        controller.doubt();
+        Ok(())
+    }
+}
