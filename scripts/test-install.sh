@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Checks that the committed project installs in each way, by cargo and by pip, and works away from the checkout.
+# Checks that the committed project installs in each way, by cargo, by pip and as a wheel, and works away from the checkout.
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
@@ -23,10 +23,17 @@ for origin in folder git; do
         'import vlasov_idc as vi; vi.Simulation(vi.Case.example("weak-landau")).run(until=1)')
 done
 
+# The wheel gets a path with no compiler on it, and may build nothing.
+wheel=$(scripts/build-wheel.sh)
+python3 -m venv "$scratch/from-wheel"
+"$scratch/from-wheel/bin/pip" install --quiet --disable-pip-version-check --only-binary :all: "$wheel"
+sed -n '/^```python/,/^```$/{/^```/!p}' README.md >"$scratch/readme.py"
+(cd "$scratch" && env -i PATH="$scratch/from-wheel/bin" python readme.py) | grep '^0\.259'
+
 for root in "$scratch"/from-*; do
     cd "$root"
     bin/vlasov-idc example weak-landau >landau.toml
     bin/vlasov-idc run landau.toml --set time.end=1
     grep -q '"status": "finished"' runs/landau/summary.json
 done
-say "All four installations work"
+say "All five installations work"

@@ -148,13 +148,14 @@ fn emission_lowers_the_drop_of_a_floating_sheath() {
             run.mesh("phi").unwrap()[0],
             run.mesh("density_electrons").unwrap()[0],
         );
-        [
+        assert_near(
             potential,
             (density / TAU.sqrt() * (1.0 - share) / ions).ln(),
-        ]
+            0.03,
+        );
+        potential
     });
-    let (fall, theory) = (plain[0] - emitting[0], plain[1] - emitting[1]);
-    assert!((fall / theory - 1.0).abs() < 0.1, "{fall} {theory}");
+    assert_near(plain - emitting, -0.6f64.ln(), 0.02);
 }
 
 #[test]

@@ -1,8 +1,10 @@
 """Runs the program for tests that read its files, or write its input, with other people's libraries."""
 
+import faulthandler
 import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import h5py
@@ -28,6 +30,14 @@ def overrides(settings):
 def warnings(case, *settings):
     command = [PROGRAM, "check", case, "--json", *overrides(settings)]
     return json.loads(subprocess.check_output(command, timeout=120))["warnings"]
+
+
+@pytest.fixture(autouse=True)
+def time_limit():
+    """Ends the process if a test hangs, even within native code."""
+    faulthandler.dump_traceback_later(300, exit=True, file=sys.__stderr__)
+    yield
+    faulthandler.cancel_dump_traceback_later()
 
 
 @pytest.fixture

@@ -97,7 +97,15 @@ def test_failures_and_warnings_carry_the_programs_messages(tmp_path):
         vi.open_run(tmp_path).snapshots["E"]
 
 
-def test_ctrl_c_from_another_thread_leaves_the_state_whole(tmp_path):
+@pytest.fixture
+def ctrl_c_raises():
+    """A process under nohup, or in the background of a script, starts with SIGINT ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_from_another_thread_leaves_the_state_whole(tmp_path, ctrl_c_raises):
     case = vi.Case.example("weak-landau", {"time.end": 1e5, "output.snapshot_interval": 1e5})
     simulation = vi.Simulation(case)
     for work in [simulation.run, lambda: vi.run(case, tmp_path)]:
