@@ -149,6 +149,14 @@ fn equation(name: &str) -> Checked<Equation> {
         .to_lowercase()
         .replace("centre", "center")
         .replace(['_', '–'], "-");
+    if respelled.contains("maxwell") {
+        let help = "keep the model vlasov-poisson, and set field.kind = \"electromagnetic\"";
+        return Err(Problem::new(
+            "model",
+            format!("unknown value `{name}`"),
+            help,
+        ));
+    }
     choose("model", &respelled, &options).or_else(|_| choose("model", name, &options))
 }
 

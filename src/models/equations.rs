@@ -125,6 +125,11 @@ pub trait Solver: Advance<State> {
         Vec::new()
     }
 
+    /// A line on the result, for the end of a job.
+    fn closing_note(&mut self, _time: f64) -> Option<String> {
+        None
+    }
+
     /// The names of the history's columns after `step`, `time` and `dt`.
     fn column_names(&self) -> Vec<String>;
 

@@ -69,7 +69,6 @@ pub fn sample(world: &World, unknown: &Unknown, formula: &Formula, time: f64) ->
 }
 
 struct Sample {
-    /// The time, or whatever else tells one sample from another.
     key: Option<f64>,
     values: Slab,
     norms: Option<Norms>,
@@ -147,12 +146,17 @@ impl Driven {
         })
     }
 
-    /// The place of its sample at a time.
-    fn sample(&mut self, time: f64) -> usize {
-        let key = match &self.ring {
+    /// It has the same values at two times that have the same key.
+    pub fn key_at(&self, time: f64) -> f64 {
+        match &self.ring {
             _ if self.sampler.table.changes() => time,
             ring => ring.as_ref().map_or(0.0, |ring| ring.draw_at(time)),
-        };
+        }
+    }
+
+    /// The place of its sample at a time.
+    fn sample(&mut self, time: f64) -> usize {
+        let key = self.key_at(time);
         let known = self.kept.iter().position(|kept| kept.key == Some(key));
         known.unwrap_or_else(|| {
             self.kept.rotate_left(1);

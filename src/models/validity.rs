@@ -36,16 +36,16 @@ pub trait Checked {
 
     /// The same at one time.
     fn check_at(&mut self, case: &Case, key: &str, least: f64, time: f64) -> Result<()> {
-        let ([low, high], when) = (self.bounds(time), exact(time));
+        let [low, high] = self.bounds(time);
         if !(low.is_finite() && high.is_finite()) {
             let place = self
                 .place_of_gap(time)
                 .unwrap_or("on some of the grid".into());
-            let what = format!("the formula is not finite at t = {when}, {place}");
+            let what = format!("the formula is not finite at t = {}, {place}", exact(time));
             return Err(case.error_at(key, what, "guard the point with if(condition, a, b)"));
         }
         if low < least {
-            let what = format!("it is negative, down to {low:.3e} at t = {when}");
+            let what = format!("it is negative, down to {low:.3e} at t = {}", exact(time));
             return Err(case.error_at(key, what, "keep it at 0 or more, as with max(0, ...)"));
         }
         Ok(())

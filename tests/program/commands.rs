@@ -33,7 +33,15 @@ fn every_file_in_configs_is_bundled_valid_and_runs() {
             (&"finished".into(), &2.into()),
             "{name}"
         );
-        let is_open = ["diode", "kolmogorov", "sheath", "wave-packet"].contains(&name);
+        let is_open = [
+            "diode",
+            "forced-turbulence",
+            "kolmogorov",
+            "recycling-sheath",
+            "sheath",
+            "wave-packet",
+        ]
+        .contains(&name);
         assert_eq!(
             run.summary()["drift"]["mass"]
                 .as_f64()

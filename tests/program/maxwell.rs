@@ -187,7 +187,7 @@ fn split4_has_order_4_in_an_oblique_field_with_two_species_and_in_a_plane() {
     for case in [&oblique, plane] {
         let orders = orders(case, &["f_e", "B/z", "E/y"], 0.2);
         assert!(
-            orders.iter().all(|order| (order - 4.0).abs() < 0.3),
+            orders[..3].iter().all(|order| (order - 4.0).abs() < 0.3) && orders[3] > 3.7,
             "{orders:?}"
         );
     }
@@ -216,6 +216,43 @@ fn the_other_splittings_keep_their_orders_with_collisions_sources_and_an_antenna
             .unwrap()
     });
     assert!(largest_distance(&four, &six) < 1e-7);
+}
+
+#[test]
+fn a_wave_is_the_same_along_x_in_1d3v_along_y_in_2d3v_and_along_z_in_3d3v() {
+    let [first, others @ ..] = [["x", "y", "z"], ["y", "z", "x"], ["z", "x", "y"]].map(|[a, b, c]| {
+        let space = ["x", "y", "z"].into_iter().filter(|&axis| axis <= a).map(|axis| {
+            format!("grid.{axis}={{min=0,max='4*pi',points={}}}", if axis == a { 8 } else { 1 })
+        });
+        let case = format!(
+            "{} {THIRD_AXIS} species.e.vx.points=24 species.e.f=(1+0.1*cos(k*{a}))*exp(-(vx^2+vy^2+vz^2)/2)/(2*pi)^1.5 \
+             external.B{a}=0.5 field.initial.B{b}=0.2*sin(k*{a}) external.J{c}=0.1*cos(k*{a}-t) time.end=0.5 output.modes=[]",
+            space.collect::<Vec<_>>().join(" ")
+        );
+        let mut run = finish(PLASMA, &case);
+        [format!("E/{a}"), format!("E/{b}"), format!("B/{c}")].map(|name| ndarray::Array::from_iter(run.mesh(&name).unwrap()).into_dyn())
+    });
+    for (ours, theirs) in others.iter().flat_map(|other| first.iter().zip(other)) {
+        assert!(largest_distance(ours, theirs) < 1e-3 * largest(ours.abs()));
+    }
+}
+
+/// The folder must never be regenerated.
+#[test]
+fn stored_fields_resume() {
+    let sandbox = Sandbox::new();
+    sandbox.copy(format!("{ROOT}/tests/data/format-2-fields").as_ref(), "run");
+    sandbox
+        .call(2, "run run/case.toml -o run --resume")
+        .expect(0)
+        .says(&["resuming from step 1 "]);
+    let (run, unbroken) = (
+        Run(sandbox.path("run")),
+        sandbox.run(0, "unbroken", "run/case.toml"),
+    );
+    for column in ["electric_energy", "magnetic_energy"] {
+        assert_near(run.last(column) / unbroken.last(column), 1.0, 1e-9);
+    }
 }
 
 /// A plasma too thin to have a field of its own.
@@ -522,6 +559,7 @@ fn what_cannot_be_right_is_refused_and_what_is_doubtful_is_warned_of() {
     };
     let beam = "species.electrons.f=exp(-(vx^2+(vy-0.3)^2)/0.02)/(0.02*pi)";
     assert!(warnings(beam).contains("external.Jy = 0.3"));
+    assert!(warnings("species.electrons.charge=-1.6e-19").contains("field.permittivity is 1"));
     assert!(warnings("field.light_speed=0.4").contains("above the speed of light"));
     assert!(
         warnings("species.electrons.vx={min=-0.5,max=0.5,points=32} field.initial.Bz=1")

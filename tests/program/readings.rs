@@ -159,6 +159,16 @@ fn emission_lowers_the_drop_of_a_floating_sheath() {
 }
 
 #[test]
+fn a_run_states_the_potential_of_a_wall_with_a_given_field() {
+    let line =
+        format!("run gas.toml {WALLED} walls.right.field=0.5 walls.left.potential=3*t time.end=1");
+    Sandbox::with_cases()
+        .call(2, &line)
+        .expect(0)
+        .says(&["the potential is now 1 at the right wall, and 3 at the other"]);
+}
+
+#[test]
 fn the_bits_are_the_same_in_every_way() {
     for scheme in ["IDC3J3", "strang"] {
         assert_same_in_every_way(
@@ -203,6 +213,14 @@ fn a_reading_with_no_meaning_is_refused_and_so_is_a_rate_that_turns_negative() {
         (
             "@sheath walls.right.reflect=0.5 scheme.time=split4",
             ["backwards", "strang"],
+        ),
+        (
+            "@sheath walls.right.potential=floating",
+            ["walls.right.potential", "field = 0"],
+        ),
+        (
+            "gas.toml model=vlasov-maxwell",
+            ["unknown value", "electromagnetic"],
         ),
         ("gas.toml grid.v.points=1", ["grid.v.points", "too few"]),
     ] {

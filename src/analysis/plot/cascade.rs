@@ -73,30 +73,27 @@ pub fn draw(run: &Results, gallery: &mut Gallery) -> Result<()> {
     let forced = ((radii.sum::<f64>() / ring.modes.len() as f64 / width).round() as usize)
         .clamp(1, shells - 1);
     let place = |shell: usize| (shell as f64 * width).log10();
-    let guide = |label: &str, slope: f64, end: usize| Curve {
-        label: label.into(),
-        points: [forced, end]
-            .map(|shell| {
-                (
-                    place(shell),
-                    mean(forced) * (shell as f64 / forced as f64).powf(slope),
-                )
-            })
+    let onwards = |(shell, slope): (usize, f64)| {
+        (
+            place(shell),
+            mean(forced) * (shell as f64 / forced as f64).powf(slope),
+        )
+    };
+    let guide = Curve {
+        label: "slopes -5/3 and -3".into(),
+        points: [(1, -5.0 / 3.0), (forced, 0.0), (shells - 1, -3.0)]
+            .map(onwards)
             .into(),
         is_guide: true,
     };
     let measured = Curve {
-        label: String::new(),
+        label: "spectrum".into(),
         points: (1..shells)
             .map(|shell| (place(shell), mean(shell)))
             .collect(),
         is_guide: false,
     };
-    let curves = vec![
-        measured,
-        guide("slope -5/3", -5.0 / 3.0, 1),
-        guide("slope -3", -3.0, shells - 1),
-    ];
+    let curves = vec![measured, guide];
     let panel = Panel {
         x_name: "log10 k".into(),
         y_name: "energy for a unit of k".into(),

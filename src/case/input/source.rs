@@ -99,6 +99,7 @@ fn example_of(key: &str) -> String {
         "grid" | "x" => "[grid] x = { min = 0, max = \"4*pi\", points = 64 }".into(),
         "time" | "end" => "[time] end = 10".into(),
         "points" => "points = 64".into(),
+        "interval" => "interval = 0.05, short beside the time in which an eddy turns".into(),
         "f" => "f = \"exp(-v^2/2) / sqrt(2*pi)\"".into(),
         "file" => "file = \"f0.h5\"".into(),
         _ => format!("{key} = 1"),

@@ -10,7 +10,7 @@ mod terms;
 mod walls;
 
 pub use field::is_electromagnetic;
-pub use rules::{Quantity, Rule};
+pub use rules::{Quantity, Rule, SIDES};
 pub use settings::{
-    Collisions, FieldLaw, FieldPart, Magnetic, Maxwell, Pair, Plasma, SIDES, Source, Species, Wall,
+    Collisions, FieldLaw, FieldPart, Magnetic, Maxwell, Pair, Plasma, Source, Species, Wall,
 };

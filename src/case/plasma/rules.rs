@@ -1,6 +1,5 @@
 //! Formulas that may name the local moments of a species, and its flux to a wall.
 
-use super::SIDES;
 use crate::case::Driver;
 use crate::case::input::file::Number;
 use crate::case::input::source::{Checked, Problem};
@@ -8,6 +7,9 @@ use crate::case::reader::Reader;
 use crate::formula::{self, Formula, MOST_READINGS};
 use crate::grid::Axis;
 use crate::suggest::did_you_mean;
+
+/// The names of the walls, in their order.
+pub const SIDES: [&str; 2] = ["left", "right"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quantity {

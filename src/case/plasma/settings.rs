@@ -296,6 +296,3 @@ pub struct Wall {
     /// Whether the field is known to be zero there.
     pub is_unfielded: bool,
 }
-
-/// The names of the walls, in their order.
-pub const SIDES: [&str; 2] = ["left", "right"];

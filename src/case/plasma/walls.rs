@@ -108,6 +108,14 @@ fn wall(
         .as_ref()
         .or(table.potential.as_ref())
         .unwrap_or(&Number::Whole(0));
+    if number.text() == "floating" && !reader.constants.values.contains_key(&number.text()) {
+        let help = "a wall floats if the other is a mirror with field = 0; its own potential then only sets the zero";
+        return Err(Problem::new(
+            &key(name),
+            "it is a number or a formula of t",
+            help,
+        ));
+    }
     let value = reader.local_driver(&key(name), number, &[])?;
     read_inflows(reader, roster, side, table.inflow.as_ref(), species)?;
     Ok(Wall {

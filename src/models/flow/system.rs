@@ -8,7 +8,7 @@ use crate::case::{Case, PlanarFlow, Unknown};
 use crate::models::State;
 use crate::models::modes::Modes;
 use crate::models::sampler::Driven;
-use crate::models::validity::Checked;
+
 use crate::parallel::{RowTotals, Slab, World};
 use crate::stepping::{Model, Node, Span, Splitting, StiffTerm, Vector};
 
@@ -29,7 +29,8 @@ pub struct Flow {
     pub operators: Operators,
     pub terms: Option<Terms>,
     mean_velocity: [f64; 2],
-    least_speeds: Option<[f64; 2]>,
+    /// With the key of the forcing that they are for.
+    least_speeds: Option<(f64, [f64; 2])>,
     /// Along x, and along y.
     pub modes: [Modes; 2],
     pub totals: RowTotals<4, 2>,
@@ -73,7 +74,8 @@ impl Flow {
         let Some(forcing) = self.terms.as_mut().and_then(|terms| terms.forcing.as_mut()) else {
             return [0.0; 2];
         };
-        if let Some(speeds) = self.least_speeds.filter(|_| !forcing.changes()) {
+        let key = forcing.key_at(time);
+        if let Some((_, speeds)) = self.least_speeds.filter(|(known, _)| *known == key) {
             return speeds;
         }
         let acceleration = &mut self.halfway.field;
@@ -82,9 +84,8 @@ impl Flow {
             acceleration.peaks(&self.world),
             [&self.unknown.rows, &self.unknown.columns],
         );
-        *self
-            .least_speeds
-            .insert([0, 1].map(|axis| (2.0 * peaks[axis] * axes[axis].cell_volume()).sqrt()))
+        let speeds = [0, 1].map(|axis| (2.0 * peaks[axis] * axes[axis].cell_volume()).sqrt());
+        self.least_speeds.insert((key, speeds)).1
     }
 
     /// The sweeps freeze the velocity, so order 2 needs the one at the middle of the step.

@@ -6,7 +6,7 @@ use super::fields::vector_at;
 use super::measures::digest::Digests;
 use super::population::Population;
 use super::system::Vlasov;
-use crate::case::{Case, FieldPart, MeshKind};
+use crate::case::{Case, FieldPart, MeshKind, SIDES};
 use crate::error::Result;
 use crate::figures::significant;
 use crate::grid::PerAxis;
@@ -155,6 +155,37 @@ impl Solver for Stepper<Vlasov> {
         )]
     }
 
+    /// The potential of a wall that has a given field is what a floating sheath is run for.
+    fn closing_note(&mut self, time: f64) -> Option<String> {
+        /// The value at a wall, on the polynomial through the centres of the nearest cells.
+        const TO_THE_WALL: [f64; 5] = [
+            315.0 / 128.0,
+            -105.0 / 32.0,
+            189.0 / 64.0,
+            -45.0 / 32.0,
+            35.0 / 128.0,
+        ];
+        let walls = self.model().plasma.walls.as_ref()?;
+        let side = walls.iter().position(|wall| wall.fixes_field)?;
+        let other = walls[1 - side].value.evaluate(&[time], &mut Vec::new());
+        let (model, state) = self.parts();
+        let mut potential = model.potential(state, time);
+        if side == 1 {
+            potential.reverse();
+        }
+        let own: f64 = TO_THE_WALL
+            .iter()
+            .zip(potential)
+            .map(|(weight, value)| weight * value)
+            .sum();
+        Some(format!(
+            "the potential is now {} at the {} wall, and {} at the other",
+            significant(own, 5),
+            SIDES[side],
+            significant(other, 5)
+        ))
+    }
+
     fn column_names(&self) -> Vec<String> {
         self.model().diagnostics.column_names()
     }
@@ -186,16 +217,13 @@ impl Solver for Stepper<Vlasov> {
         match kind {
             MeshKind::ChargeDensity => vec![on_space("rho".into(), &node.field.charge_density)],
             MeshKind::Potential => {
-                let mut potential = model
-                    .field_solver
-                    .potential(model.streaming.deposit(&model.species, &node.state))
-                    .to_vec();
-                model
-                    .applied
-                    .bias
-                    .iter_mut()
-                    .for_each(|bias| bias.add_potential(time, &mut potential));
-                vec![on_space("phi".into(), &potential)]
+                let potential = model.potential(&node.state, time);
+                vec![shared_mesh(
+                    &model.world,
+                    "phi".into(),
+                    &model.space,
+                    &potential,
+                )]
             }
             MeshKind::Field | MeshKind::Magnetic if model.maxwell.is_some() => {
                 let (is_magnetic, parts) = (

@@ -62,6 +62,19 @@ impl Vlasov {
             / self.field_solver.law().permittivity
     }
 
+    /// With that of the walls.
+    pub fn potential(&mut self, state: &State, time: f64) -> Vec<f64> {
+        let mut potential = self
+            .field_solver
+            .potential(self.streaming.deposit(&self.species, state))
+            .to_vec();
+        self.applied
+            .bias
+            .iter_mut()
+            .for_each(|bias| bias.add_potential(time, &mut potential));
+        potential
+    }
+
     pub fn can_lose_particles(&self) -> bool {
         self.species
             .iter()

@@ -83,7 +83,7 @@ pub fn run(
     let mut job = Job::new(&mut simulation, options);
     let outcome = job.work(is_resumed.then_some(restart.history_every), reporter);
     if outcome.is_ok() {
-        job.advice().for_each(|advice| reporter.note(&advice));
+        job.closing_notes().for_each(|note| reporter.note(&note));
     }
     job.close(outcome)
 }

@@ -113,13 +113,20 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// What to set for a faster run.
-    pub fn advice(&mut self) -> impl Iterator<Item = String> {
+    /// What the model has to add, and what to set for a faster run.
+    pub fn closing_notes(&mut self) -> impl Iterator<Item = String> {
         let of_exchange = advice::on_the_exchange(self.simulation, self.stepping.as_secs_f64());
-        of_exchange.into_iter().chain(advice::on_the_scheme(
-            self.simulation,
-            self.options.job_start.elapsed().as_secs_f64(),
-        ))
+        let of_model = self
+            .simulation
+            .solver
+            .closing_note(self.simulation.clock.time);
+        of_model
+            .into_iter()
+            .chain(of_exchange)
+            .chain(advice::on_the_scheme(
+                self.simulation,
+                self.options.job_start.elapsed().as_secs_f64(),
+            ))
     }
 
     fn write_summary(&self) -> Result<()> {
