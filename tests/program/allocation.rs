@@ -67,7 +67,7 @@ fn the_time_loop_does_not_allocate() {
         ("sheath", ""),
         (
             "recycling-sheath",
-            "constants.emission=0.2 walls.right.reflect=0.1 time.dt=0.1",
+            "constants.emission=0.2 walls.right.reflect=0.1 time.dt=0.1 time.monitor=false",
         ),
         ("two-temperatures", "scheme.time=IDC3J3"),
         ("forced-turbulence", "grid.x.points=48 grid.y.points=48"),
