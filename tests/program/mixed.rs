@@ -6,7 +6,7 @@ use fastrand::Rng;
 use ndarray::ArrayD;
 use vlasov_idc::{Case, Simulation};
 
-use crate::support::{Sandbox, largest, largest_distance, mean_distance};
+use crate::support::{Sandbox, finish, largest, largest_distance, mean_distance};
 
 /// A case in units of time `T`, length `L` and of its unknown, `F`.
 struct Drawn {
@@ -415,7 +415,9 @@ impl Drawn {
             distance(0.03, ["", &theirs])?,
             distance(0.0075, ["", &theirs])?,
         ];
-        let sharper = if self.text.contains("7'\nscheme.epsilon") {
+        let sharper = if self.text.contains("7'\nscheme.epsilon")
+            || self.text.contains("'auto'\nscheme.epsilon")
+        {
             "linear9"
         } else {
             "linear7"
@@ -466,4 +468,17 @@ fn any_mix_of_features_keeps_its_mass_its_bits_and_its_result_in_other_units() {
         }
     }
     assert_eq!(faults, 0);
+}
+
+/// Short steps on a coarse grid keep the limiter at work.
+#[test]
+fn many_short_monotone_sweeps_do_not_amplify_round_off() {
+    let case = "grid.x.points=8 grid.vx.points=20 grid.vy.points=20 constants.alpha=0.3 scheme.time=lie \
+        scheme.space=monotone7 time.dt=0.005 time.end=2 time.monitor=false output.modes=[1]";
+    let [plain, nudged] = ["0.5", "0.5*(1+1e-15)"].map(|field| {
+        finish("bernstein", &format!("{case} external.Bz={field}"))
+            .mesh("f")
+            .unwrap()
+    });
+    assert!(largest_distance(&plain, &nudged) < 1e-13);
 }

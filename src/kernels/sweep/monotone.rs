@@ -13,7 +13,7 @@ pub struct Monotone<const R: usize>;
 pub struct Coefficients<T> {
     /// The linear slope, as weights of the differences between neighbours.
     linear: Cells<T>,
-    /// `2/ξ` and `2/(1 - ξ)`: how many times the difference to each neighbour a slope may be.
+    /// How many times the difference to each neighbour a slope may be.
     of_left: T,
     of_right: T,
 }
@@ -53,10 +53,11 @@ fn curvature<T: Vector>(math: Math, a: T, b: T) -> T {
     lesser(greater(least, 0.0.into()), most)
 }
 
-/// A derivative has no `part`, and takes Suresh and Huynh's `α = 4`.
+/// `2/part`, but at most what Suresh and Huynh's `α = 4` gives a derivative. With more, a limited
+/// flux would not shrink with the step, and many short steps would amplify round-off.
 #[inline(always)]
 fn allowance<T: Vector>(part: T) -> T {
-    part.if_above(0.0, T::from(2.0) / greater(part, 1e-9.into()), 8.0.into())
+    T::from(2.0) / greater(part, 0.25.into())
 }
 
 impl<const R: usize> Stencil for Monotone<R> {

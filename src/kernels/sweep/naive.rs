@@ -121,24 +121,19 @@ fn minmod(values: [f64; 4]) -> f64 {
 /// The `flux`, within Suresh and Huynh's bounds.
 fn limited(flux: f64, cells: &[f64], fraction: f64) -> f64 {
     let i = cells.len() / 2;
-    let (f, alpha) = (
-        cells,
-        if fraction > 0.0 {
-            (1.0 - fraction) / fraction
-        } else {
-            4.0
-        },
-    );
+    let f = cells;
+    let [alpha, beta] = [fraction, 1.0 - fraction].map(|part| (1.0 - fraction) / part.max(0.25));
+    let next = f[i] + beta * (f[i + 1] - f[i]);
     let d = |i: usize| f[i - 1] - 2.0 * f[i] + f[i + 1];
     let m = |i: usize| minmod([4.0 * d(i) - d(i + 1), 4.0 * d(i + 1) - d(i), d(i), d(i + 1)]);
     let upper_limit = f[i] + alpha * (f[i] - f[i - 1]);
-    let median = (f[i] + f[i + 1] - m(i)) / 2.0;
+    let median = (f[i] + next - beta * m(i)) / 2.0;
     let large_curvature = f[i] + alpha * (f[i] - f[i - 1] + m(i - 1)) / 2.0;
     flux.clamp(
-        f[i].min(f[i + 1])
+        f[i].min(next)
             .min(median)
             .max(f[i].min(upper_limit).min(large_curvature)),
-        f[i].max(f[i + 1])
+        f[i].max(next)
             .max(median)
             .min(f[i].max(upper_limit).max(large_curvature)),
     )
