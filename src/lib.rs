@@ -1,5 +1,5 @@
-//! Semi-Lagrangian WENO sweeps with integral deferred correction, for the Vlasov-Poisson system,
-//! the guiding-centre model and 2-D Euler flow.
+//! Semi-Lagrangian WENO sweeps with integral deferred correction, for Vlasov-Poisson and
+//! Vlasov-Maxwell, the guiding-centre model and 2-D Euler flow.
 //!
 //! Most people use the `vlasov-idc` program. The library loads a [`Case`], steps a [`Simulation`]
 //! and reads its state, alone or under an MPI launcher:

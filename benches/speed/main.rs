@@ -296,6 +296,7 @@ fn main() {
     physics::whole_runs();
     physics::rotation();
     physics::maxwell();
+    physics::mixtures();
     yardsticks::python();
     on_two_cores();
     growth_and_memory();

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::table::Target::{AtLeast, AtMost};
+use crate::table::Target::{AtLeast, AtMost, Unset};
 use crate::table::{cost_row, row};
 use crate::work::{Measured, PROGRAM, Work, output_of, scratch};
 
@@ -141,6 +141,36 @@ pub fn maxwell() {
         &evolving,
         &fixed,
     );
+    cost_row(
+        "A hundredfold speed of light, `split4`, 64³: relative time",
+        Unset,
+        &evolving.with("field.light_speed=100"),
+        &evolving,
+    );
+}
+
+pub fn mixtures() {
+    let grid =
+        "grid.x.points=512 grid.x.max=50 species.electrons.v.points=512 species.ions.v.points=512";
+    let reading = Work::new(
+        "two-temperatures",
+        &format!("{grid} scheme.time=strang scheme.space=weno5"),
+        0.02,
+        30,
+    );
+    let apart = reading
+        .with("species.electrons.collisions={frequency=1} species.ions.collisions.frequency=1");
+    for (name, work) in [
+        ("", reading.with("species.electrons.collisions.frequency=1")),
+        (" that read the plasma", reading),
+    ] {
+        cost_row(
+            &format!("Collisions between species{name}, over those within, 512²"),
+            Unset,
+            &work,
+            &apart,
+        );
+    }
 }
 
 pub fn probes() {

@@ -1,4 +1,4 @@
-"""Vlasov-Poisson, the guiding-centre model and 2-D Euler flow.
+"""Vlasov-Poisson, Vlasov-Maxwell, the guiding-centre model and 2-D Euler flow.
 
 Make a `Case`. Then step a `Simulation` of it in memory, or `run` it into a folder, which `open_run` reads.
 """

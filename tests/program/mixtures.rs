@@ -330,4 +330,9 @@ fn a_bad_pair_is_refused_and_a_narrow_grid_is_warned_of() {
         .call(0, narrow)
         .expect(0)
         .says(&["f_ions", "velocity edge"]);
+    let coarse = "run @two-temperatures species.electrons.v.points=20 species.ions.f=100*exp(-v^2/0.04) time.dt=0.01 time.end=1 --overwrite";
+    sandbox
+        .call(0, coarse)
+        .expect(0)
+        .says(&["f_electrons is colder", "species.electrons.v.points"]);
 }

@@ -1,9 +1,11 @@
-//! Whether `f` reaches the edges of velocity, which stand for infinity.
+//! Whether `f` outgrows its grid of velocity, whose edges stand for infinity.
 
 use glam::DVec3;
 
 use crate::case::{Plasma, Species};
 
+use crate::grid::MAX_DIMENSIONS;
+use crate::kernels::collisions::NARROWEST;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 use crate::models::Light;
@@ -99,6 +101,34 @@ fn significant_where(
     })
 }
 
+/// Other species can cool one until it falls between the points of its grid.
+fn cooling_warning(species: &Species, f: &Slab) -> Option<String> {
+    let (velocity, mut sums) = (species.velocity(), [[0.0; 3]; MAX_DIMENSIONS]);
+    for row in f.rows() {
+        let count = integrals::sum(Simd::chosen(), f.row(row));
+        for ([total, first, second], cell) in sums.iter_mut().zip(velocity.indices(row)) {
+            (*total, *first, *second) = (
+                *total + count,
+                *first + count * cell as f64,
+                *second + count * (cell * cell) as f64,
+            );
+        }
+    }
+    f.world().sum(sums.as_flattened_mut());
+    let is_narrow = |[total, first, second]: [f64; 3]| {
+        second / total - (first / total).powi(2) < NARROWEST * NARROWEST
+    };
+    let (axis, _) = velocity
+        .axes
+        .iter()
+        .zip(sums)
+        .find(|(_, sums)| is_narrow(*sums))?;
+    let (mesh, key) = (&species.unknown.mesh, species.unknown.axis_key(axis));
+    Some(format!(
+        "{mesh} is colder than its grid can hold, a thermal speed of {NARROWEST} cells; raise {key}.points, or narrow the range"
+    ))
+}
+
 pub fn warning(
     magnet: Option<&Magnet>,
     end: f64,
@@ -113,6 +143,14 @@ pub fn warning(
     };
     if let Some(share) = significant_where(species, f, scale, is_edge) {
         return Some(format!("{share} at the velocity edge; {WIDEN}"));
+    }
+    if let Some(warning) = species
+        .collisions
+        .iter()
+        .filter(|given| given.is_mixed)
+        .find_map(|_| cooling_warning(species, f))
+    {
+        return Some(warning);
     }
     let magnet = magnet.filter(|magnet| {
         (species.charge / species.mass).abs() * magnet.peak * end >= NOTICEABLE_TURN
