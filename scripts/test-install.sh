@@ -27,6 +27,7 @@ done
 wheel=$(scripts/build-wheel.sh)
 python3 -m venv "$scratch/from-wheel"
 "$scratch/from-wheel/bin/pip" install --quiet --disable-pip-version-check --only-binary :all: "$wheel"
+# shellcheck disable=SC2016  # The backticks are Markdown's fences.
 sed -n '/^```python/,/^```$/{/^```/!p}' README.md >"$scratch/readme.py"
 (cd "$scratch" && env -i PATH="$scratch/from-wheel/bin" python readme.py) | grep '^0\.259'
 
