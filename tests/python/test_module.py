@@ -161,7 +161,8 @@ def test_the_command_runs_alone_and_refuses_a_launcher(tmp_path):
 @pytest.mark.parametrize("page, rate", [("README.md", 0.25925), ("docs/python.md", -0.15336)])
 def test_the_manuals_snippets_run(page, rate, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)), {"__name__": "__main__"})
+    snippets = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    exec("\n".join(snippets), {"__name__": "__main__"})
     printed = re.findall(r"^-?[\d.]+$", capsys.readouterr().out, re.MULTILINE)
     assert any(abs(float(number) - rate) < 1e-4 for number in printed), printed
 
