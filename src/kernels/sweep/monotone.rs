@@ -53,11 +53,12 @@ fn curvature<T: Vector>(math: Math, a: T, b: T) -> T {
     lesser(greater(least, 0.0.into()), most)
 }
 
-/// `2/part`, but at most what Suresh and Huynh's `α = 4` gives a derivative. With more, a limited
-/// flux would not shrink with the step, and many short steps would amplify round-off.
+/// `2/part`, up to a limit. Without one, a limited flux would not shrink with the step, and many short
+/// steps would amplify round-off. Below 16, order 9 rounds a hat of 15 cells until it overshoots.
+/// A derivative has no `part`, and takes Suresh and Huynh's `α = 4`.
 #[inline(always)]
 fn allowance<T: Vector>(part: T) -> T {
-    T::from(2.0) / greater(part, 0.25.into())
+    part.if_above(0.0, T::from(2.0) / greater(part, 0.1.into()), 8.0.into())
 }
 
 impl<const R: usize> Stencil for Monotone<R> {

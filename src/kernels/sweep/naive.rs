@@ -122,7 +122,8 @@ fn minmod(values: [f64; 4]) -> f64 {
 fn limited(flux: f64, cells: &[f64], fraction: f64) -> f64 {
     let i = cells.len() / 2;
     let f = cells;
-    let [alpha, beta] = [fraction, 1.0 - fraction].map(|part| (1.0 - fraction) / part.max(0.25));
+    let least = if fraction > 0.0 { 0.1 } else { 0.25 };
+    let [alpha, beta] = [fraction, 1.0 - fraction].map(|part| (1.0 - fraction) / part.max(least));
     let next = f[i] + beta * (f[i + 1] - f[i]);
     let d = |i: usize| f[i - 1] - 2.0 * f[i] + f[i + 1];
     let m = |i: usize| minmod([4.0 * d(i) - d(i + 1), 4.0 * d(i + 1) - d(i), d(i), d(i + 1)]);
