@@ -207,7 +207,7 @@ fn check_knows_the_traffic_of_every_bundled_case() {
                 .call(0, &format!("check {line} --ranks 3 --json"))
                 .json();
             let line = format!(
-                "{line} time.end={} output.meshes=[\"phi\"] output.mesh_intervals={{}} --overwrite",
+                "{line} time.end={0} output.snapshot_interval={0} output.meshes=[\"phi\"] output.mesh_intervals={{}} --overwrite",
                 plan["dt"]
             );
             let sent = sandbox.run(3, "run", &line).summary();

@@ -109,6 +109,21 @@ fn a_rescaled_plasma_gives_the_rescaled_results_fits_and_warnings() {
 }
 
 #[test]
+fn an_electron_in_si_units_needs_their_permittivity() {
+    let sandbox = Sandbox::new();
+    sandbox.write("case.toml", PLASMA);
+    let warns = |more: &str| {
+        let line = format!("check case.toml species.e.charge=-1.6e-19 {more}");
+        wording(&sandbox.call(0, &line).expect(0)).contains("SIunits")
+    };
+    assert!(warns("species.e.mass=9.1e-31"));
+    assert!(!warns(
+        "species.e.mass=9.1e-31 field.permittivity=8.854e-12"
+    ));
+    assert!(!warns("species.e.mass=1"));
+}
+
+#[test]
 fn a_rescaled_flow_gives_the_rescaled_result() {
     let mut rng = fastrand::Rng::with_seed(31);
     for scheme in ["IDC3J3", "IDC-Strang3J1", "strang"] {

@@ -125,9 +125,11 @@ impl Equations for Plasma {
     }
 
     fn start_warning(&self, state: &State) -> Option<String> {
-        // The elementary charge is 1.6e-19 coulombs, and nobody means that beside a permittivity of 1.
-        let is_in_coulombs = |one: &Species| (1e-20..1e-16).contains(&one.charge.abs());
-        if self.field.permittivity == 1.0 && self.species.iter().all(is_in_coulombs) {
+        // Nobody means a particle's coulombs and kilograms beside a permittivity of 1.
+        let is_in_si = |one: &Species| {
+            (1e-20..1e-16).contains(&one.charge.abs()) && (1e-31..1e-24).contains(&one.mass)
+        };
+        if self.field.permittivity == 1.0 && self.species.iter().all(is_in_si) {
             return Some("the charges seem to be in SI units, but field.permittivity is 1; in those units it is 8.854e-12".into());
         }
         maxwell::mean_current_warning(self, self.maxwell.as_ref()?, state)
