@@ -559,7 +559,8 @@ fn what_cannot_be_right_is_refused_and_what_is_doubtful_is_warned_of() {
     };
     let beam = "species.electrons.f=exp(-(vx^2+(vy-0.3)^2)/0.02)/(0.02*pi)";
     assert!(warnings(beam).contains("external.Jy = 0.3"));
-    assert!(warnings("species.electrons.charge=-1.6e-19").contains("field.permittivity is 1"));
+    let electron = "species.electrons.charge=-1.6e-19 species.electrons.mass=9.1e-31";
+    assert!(warnings(electron).contains("field.permittivity is 1"));
     assert!(warnings("field.light_speed=0.4").contains("above the speed of light"));
     assert!(
         warnings("species.electrons.vx={min=-0.5,max=0.5,points=32} field.initial.Bz=1")
