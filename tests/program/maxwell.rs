@@ -1,8 +1,10 @@
-//! Electromagnetic fields, against dispersion relations, exact solutions and Gkeyll.
+//! Electromagnetic fields, against exact solutions and Gkeyll.
+
+mod dispersion;
+mod oblique;
 
 use std::f64::consts::TAU;
 
-use num_complex::Complex64;
 use vlasov_idc::Simulation;
 
 use crate::ranks::{assert_same_in_every_way, assert_same_on};
@@ -26,102 +28,6 @@ const THIRD_AXIS: &str = "species.e.vz={min=-7,max=7,points=24} species.e.vy.poi
 const VACUUM: &str = "species.e.f=0 species.e.vx.points=2 species.e.vy.points=2";
 const NONLINEAR: &str = "@weibel grid.x.points=24 species.electrons.vx.points=24 species.electrons.vy.points=26 \
     constants.temperature=0.02 constants.alpha=0.1";
-
-/// The `x` that minimises `|Σ x_j columns_j - target|`, by Gram and Schmidt.
-fn least_squares(columns: Vec<Vec<Complex64>>, target: Vec<Complex64>) -> Vec<Complex64> {
-    let (count, mut all) = (columns.len(), [columns, vec![target]].concat());
-    let mut upper = vec![vec![Complex64::ZERO; count + 1]; count];
-    for i in 0..count {
-        let pivot = all[i].clone();
-        for j in i + 1..=count {
-            let product: Complex64 = pivot.iter().zip(&all[j]).map(|(a, b)| a.conj() * b).sum();
-            upper[i][j] = product / pivot.iter().map(Complex64::norm_sqr).sum::<f64>();
-            all[j]
-                .iter_mut()
-                .zip(&pivot)
-                .for_each(|(b, a)| *b -= upper[i][j] * a);
-        }
-    }
-    let mut solution = vec![Complex64::ZERO; count];
-    for i in (0..count).rev() {
-        solution[i] = upper[i][count]
-            - (i + 1..count)
-                .map(|j| upper[i][j] * solution[j])
-                .sum::<Complex64>();
-    }
-    solution
-}
-
-/// Among the waves `e^(-iωt)` in the first mode of a field from the time `from` on, one has this
-/// `root`. Light rings beside every slower wave, so Prony's method tells them apart.
-#[track_caller]
-fn assert_wave(overrides: &str, part: &str, from: f64, root: Complex64) {
-    const WAVES: usize = 6;
-    let (mut run, mut series) = (start(PLASMA, overrides), Vec::new());
-    while !run.is_finished() {
-        run.step().unwrap();
-        let [size, phase] =
-            ["mode", "phase"].map(|name| run.diagnostic(&format!("{name}_1_{part}")).unwrap());
-        series.extend((run.time() >= from).then(|| Complex64::from_polar(size, phase)));
-    }
-    let shifted = |by: usize| series[by..][..series.len() - WAVES].to_vec();
-    let weights = least_squares((0..WAVES).map(shifted).collect(), shifted(WAVES));
-    let polynomial = |z: Complex64| {
-        weights
-            .iter()
-            .rfold(Complex64::ONE, |sum, weight| sum * z - weight)
-    };
-    let dt = run.diagnostic("dt").unwrap();
-    let mut z = (-Complex64::I * root * dt).exp();
-    for _ in 0..50 {
-        z -= polynomial(z) * 2e-6 / (polynomial(z + 1e-6) - polynomial(z - 1e-6));
-    }
-    let found = Complex64::I * z.ln() / dt;
-    assert!(
-        (found - root).norm() < 1e-4 * root.norm(),
-        "{found} is not {root}"
-    );
-}
-
-/// The roots here and below are those of the kinetic dispersion relation for waves along `B`.
-#[test]
-fn light_has_its_frequency_also_in_si_units() {
-    let (light, root) = (
-        "field.initial.Bz=1e-6*B*cos(k*x/L) time.end=12*T",
-        Complex64::new(2.699752, -6e-7),
-    );
-    assert_wave(light, "Bz", 0.0, root);
-    let time = (8.8541878e-12 * 9.1093837e-31 / (1e18 * 1.6021766e-19f64.powi(2))).sqrt();
-    let units = format!(
-        "constants.N=1e18 constants.q=-1.6021766e-19 constants.m=9.1093837e-31 constants.T={time:e} constants.L=T*299792458/5"
-    );
-    assert_wave(&format!("{light} {units}"), "Bz", 0.0, root / time);
-}
-
-#[test]
-fn an_anisotropy_grows_at_weibels_rate() {
-    let case = "constants.k=1.25 constants.a=0.02/sqrt(2) constants.b=a*sqrt(12) field.light_speed=1 \
-        species.e.vx={min='-7*a',max='7*a',points=96} species.e.vy={min='-7*b',max='7*b',points=28} \
-        species.e.f=exp(-(vx/a)^2/2-(vy/b)^2/2)/(2*pi*a*b) field.initial.Bz=1e-10*cos(k*x) time.dt=2 time.end=400";
-    assert_wave(case, "Bz", 240.0, Complex64::new(0.0, 0.0278371));
-}
-
-#[test]
-fn whistlers_are_damped_and_driven_at_their_rates() {
-    for (k, across, [from, end], root) in [
-        (0.25, 1.0f64, [24.0, 44.0], [0.719879, -0.203190]),
-        (0.2, 1.0, [20.0, 40.0], [0.675921, -0.090868]),
-        (0.15, 2.0, [24.0, 44.0], [0.674283, 0.018731]),
-    ] {
-        let axis = format!("{{min={},max={},points=20}}", -6.0 * across, 6.0 * across);
-        let case = format!(
-            "constants.k={k} grid.x.points=4 field.light_speed=10 external.Bx=1 species.e.vy={axis} species.e.vz={axis} \
-             species.e.vx.points=40 species.e.f=exp(-vx^2/2-(vy^2+vz^2)/(2*{across}^2))/((2*pi)^1.5*{across}^2) \
-             field.initial.By=1e-6*cos(k*x) field.initial.Bz=-1e-6*sin(k*x) time.dt=0.4 time.end={end}"
-        );
-        assert_wave(&case, "By", from, Complex64::new(root[0], root[1]));
-    }
-}
 
 /// Gkeyll (gkylzero 94664d7) gave these on 24 × 36 × 36 cells of order 2.
 #[test]
@@ -234,109 +140,6 @@ fn a_wave_is_the_same_along_x_in_1d3v_along_y_in_2d3v_and_along_z_in_3d3v() {
     });
     for (ours, theirs) in others.iter().flat_map(|other| first.iter().zip(other)) {
         assert!(largest_distance(ours, theirs) < 1e-3 * largest(ours.abs()));
-    }
-}
-
-/// The folder must never be regenerated.
-#[test]
-fn stored_fields_resume() {
-    let sandbox = Sandbox::new();
-    sandbox.copy(format!("{ROOT}/tests/data/format-2-fields").as_ref(), "run");
-    sandbox
-        .call(2, "run run/case.toml -o run --resume")
-        .expect(0)
-        .says(&["resuming from step 1 "]);
-    let (run, unbroken) = (
-        Run(sandbox.path("run")),
-        sandbox.run(0, "unbroken", "run/case.toml"),
-    );
-    for column in ["electric_energy", "magnetic_energy"] {
-        assert_near(run.last(column) / unbroken.last(column), 1.0, 1e-9);
-    }
-}
-
-/// A plasma too thin to have a field of its own.
-#[test]
-fn a_uniform_plasma_drifts_and_gyrates_in_oblique_fields() {
-    let (electric, magnetic, first) = (
-        glam::dvec3(0.1, -0.2, 0.05),
-        glam::dvec3(0.6, -0.3, 0.4),
-        glam::dvec3(0.5, 0.2, -0.3),
-    );
-    let (end, axis, centre) = (
-        6.0,
-        magnetic.normalize(),
-        electric.cross(magnetic) / magnetic.length_squared(),
-    );
-    let last = centre
-        + glam::DQuat::from_axis_angle(axis, magnetic.length() * end) * (first - centre)
-        - axis * axis.dot(electric) * end;
-    let fields = |table: &str| {
-        let of = |name: &str, vector: glam::DVec3| {
-            format!(
-                "{table}.{name}x={} {table}.{name}y={} {table}.{name}z={}",
-                vector.x, vector.y, vector.z
-            )
-        };
-        format!("{} {}", of("E", electric), of("B", magnetic))
-    };
-    let gas = |u: glam::DVec3| {
-        let axes = ["vx", "vy", "vz"]
-            .map(|name| format!("species.e.{name}={{min=-9,max=9,points=36}}"))
-            .join(" ");
-        format!(
-            "{axes} grid.x.points=2 output.modes=[] time.end={end} species.e.f=exp(-((vx-({}))^2+(vy-({}))^2+(vz-({}))^2)/2)",
-            u.x, u.y, u.z
-        )
-    };
-    let exact = start(PLASMA, &gas(last)).mesh("f_e").unwrap();
-    for settings in [
-        format!(
-            "{} field={{kind='none'}} scheme.time=strang time.dt=6",
-            fields("external")
-        ),
-        format!("{} field.permittivity=1e20 time.dt=3", fields("external")),
-        format!(
-            "{} field.permittivity=1e20 scheme.time=lie time.dt=2",
-            fields("field.initial")
-        ),
-    ] {
-        let error = largest_distance(
-            &finish(PLASMA, &format!("{} {settings}", gas(first)))
-                .mesh("f_e")
-                .unwrap(),
-            &exact,
-        );
-        assert!(error < 2e-6, "{settings}: {error:e}");
-    }
-}
-
-#[test]
-fn a_fixed_oblique_field_keeps_idcs_order_and_agrees_with_a_splitting() {
-    for field in [
-        "external.Bx=0.6 external.By=0.4*cos(k*x) external.Bz=-0.5",
-        "external.Bx=0.8",
-        "external.By=0.8",
-    ] {
-        let case = format!(
-            "{THIRD_AXIS} species.e.vx.points=25 field={{}} {field} time.end=0.1 \
-             species.e.f=(1+0.2*cos(k*x))*exp(-((vx-0.3)^2+(vy+0.2)^2+(vz-0.4)^2)/2)/(2*pi)^1.5"
-        );
-        let exact = finish(PLASMA, &format!("{case} time.dt=0.05"))
-            .mesh("f_e")
-            .unwrap();
-        let [long, short] = [0.05, 0.025].map(|dt| {
-            largest_distance(
-                &finish(PLASMA, &format!("{case} scheme.time=IDC3J2 time.dt={dt}"))
-                    .mesh("f_e")
-                    .unwrap(),
-                &exact,
-            )
-        });
-        assert!(
-            long < 1e-6 && long / short > 7.0,
-            "{field}: {long:e} {short:e}"
-        );
     }
 }
 

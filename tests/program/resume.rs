@@ -360,8 +360,17 @@ fn a_newer_format_is_refused_and_left_alone() {
 
 /// Each folder was written in its format, and must never be regenerated.
 #[test]
-fn a_run_between_walls_resumes_from_every_format() {
-    for format in ["format-1-walls", "format-2"] {
+fn walls_and_evolving_fields_resume_from_every_format() {
+    let at_walls = &["mass", "lost_left", "field_energy"][..];
+    for (format, columns, tolerance) in [
+        ("format-1-walls", at_walls, 2e-3),
+        ("format-2", at_walls, 2e-3),
+        (
+            "format-2-fields",
+            &["electric_energy", "magnetic_energy"],
+            1e-9,
+        ),
+    ] {
         let sandbox = Sandbox::new();
         sandbox.copy(format!("{ROOT}/tests/data/{format}").as_ref(), "run");
         let rows = sandbox.read("run/history.csv");
@@ -374,8 +383,8 @@ fn a_run_between_walls_resumes_from_every_format() {
             sandbox.run(0, "unbroken", "run/case.toml"),
         );
         assert!(run.history().starts_with(&rows));
-        for column in ["mass", "lost_left", "field_energy"] {
-            assert_near(run.last(column) / unbroken.last(column), 1.0, 2e-3);
+        for column in columns {
+            assert_near(run.last(column) / unbroken.last(column), 1.0, tolerance);
         }
     }
 }
