@@ -33,6 +33,29 @@ pub trait Kernel {
     fn run<V: Vector>(self, math: Math) -> Self::Output;
 }
 
+/// A kernel as it is compiled for each instruction set. The compiler puts a method with the module of
+/// its type, so all cores share the build; a plain function would put every kernel in one unit.
+trait Compiled: Kernel + Sized {
+    #[inline(never)]
+    fn with_baseline<V: Vector>(self) -> Self::Output {
+        self.run::<V>(Math::BASELINE)
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2,fma")]
+    unsafe fn with_avx2(self) -> Self::Output {
+        self.run::<x86::Avx2>(Math::FUSED)
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2,fma,avx512f,avx512dq,avx512vl")]
+    unsafe fn with_avx512(self) -> Self::Output {
+        self.run::<x86::Avx512>(Math::FUSED)
+    }
+}
+
+impl<K: Kernel> Compiled for K {}
+
 /// Plain loops, which the compiler vectorises.
 struct Loops<F>(F);
 
@@ -120,30 +143,16 @@ impl Simd {
 
     #[inline(always)]
     pub fn run_kernel<K: Kernel>(self, kernel: K) -> K::Output {
-        #[cfg(target_arch = "x86_64")]
-        #[target_feature(enable = "avx2,fma")]
-        fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
-            kernel.run::<x86::Avx2>(Math::FUSED)
-        }
-        #[cfg(target_arch = "x86_64")]
-        #[target_feature(enable = "avx2,fma,avx512f,avx512dq,avx512vl")]
-        fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
-            kernel.run::<x86::Avx512>(Math::FUSED)
-        }
-        #[inline(never)]
-        fn with_baseline<V: Vector, K: Kernel>(kernel: K) -> K::Output {
-            kernel.run::<V>(Math::BASELINE)
-        }
         match self.0 {
-            Level::Baseline => with_baseline::<portable::Narrow, K>(kernel),
+            Level::Baseline => kernel.with_baseline::<portable::Narrow>(),
             #[cfg(test)]
-            Level::EightLanes => with_baseline::<portable::Wide, K>(kernel),
+            Level::EightLanes => kernel.with_baseline::<portable::Wide>(),
             // SAFETY: only `available` makes this level, after it has detected the features.
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => unsafe { with_avx2(kernel) },
+            Level::Avx2 => unsafe { kernel.with_avx2() },
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => unsafe { with_avx512(kernel) },
+            Level::Avx512 => unsafe { kernel.with_avx512() },
         }
     }
 }
