@@ -137,9 +137,12 @@ pub fn warning(
     scale: f64,
 ) -> Option<String> {
     let velocity = species.velocity();
-    let is_edge = |row| {
-        let mut places = velocity.indices(row).into_iter().zip(&velocity.axes);
-        places.any(|(index, axis)| index == 0 || index + 1 == axis.points)
+    let is_edge = |mut row: usize| {
+        velocity.axes.iter().rev().any(|axis| {
+            let index = row % axis.points;
+            row /= axis.points;
+            index == 0 || index + 1 == axis.points
+        })
     };
     if let Some(share) = significant_where(species, f, scale, is_edge) {
         return Some(format!("{share} at the velocity edge; {WIDEN}"));
