@@ -6,10 +6,10 @@
 use std::ops::Range;
 
 use crate::kernels::memory::aligned::Aligned;
-use crate::kernels::simd::{Kernel, Math, Simd, Vector};
+use crate::kernels::simd::{Kernel, Math, Simd, Vector, unrolled};
 
 /// Rows that are best added at once, which saves loading and storing the sums.
-const BATCH: usize = 4;
+const BATCH: usize = 8;
 
 /// The two scales of a sum.
 #[derive(Clone, Copy, Debug)]
@@ -100,7 +100,8 @@ impl<const N: usize> Kernel for Addition<'_, N> {
 }
 
 impl Limbs {
-    /// As [`Self::split`], with the product inside the two roundings.
+    /// Like [`Self::split`], with the product inside the two roundings. The limbs of a term keep the
+    /// low anchor in them, with a sign that alternates, so that it drops out of the sum of a pair.
     #[inline(always)]
     fn add<V: Vector, const N: usize>(
         self,
@@ -110,22 +111,30 @@ impl Limbs {
         rows: [&[f64]; N],
         places: Range<usize>,
     ) {
-        let high_anchor = V::from(self.high_anchor);
-        let low_anchor = V::from(self.low_anchor);
+        let (high_anchor, low_anchor) = (V::from(self.high_anchor), V::from(self.low_anchor));
+        let both = [high_anchor + low_anchor, high_anchor - low_anchor];
         assert!(
             places.len().is_multiple_of(V::LANES) && rows.iter().all(|row| places.end <= row.len())
         );
         for place in places.step_by(V::LANES) {
             let mut high_sum = V::from_slice(&highs[place..]);
             let mut low_sum = V::from_slice(&lows[place..]);
-            for (row, weight) in rows.into_iter().zip(weights) {
-                let weight = V::from(weight);
+            let mut first = [low_anchor; 2];
+            unrolled!(for row in 0..N => {
                 // SAFETY: the lengths were just checked.
-                let value = unsafe { V::load(row.as_ptr().add(place)) };
-                let high = math.mul_add(weight, value, high_anchor) - high_anchor;
-                high_sum = high_sum + high;
-                low_sum = low_sum
-                    + ((math.mul_add(weight, value, high.negated()) + low_anchor) - low_anchor);
+                let (value, weight) = (unsafe { V::load(rows[row].as_ptr().add(place)) }, weights[row].into());
+                let negated_high = both[row % 2] - math.mul_add(weight, value, high_anchor);
+                let low = math.mul_add(weight, value, negated_high);
+                if row % 2 == 1 {
+                    (high_sum, low_sum) = (high_sum - (first[0] + negated_high), low_sum + (first[1] + low));
+                }
+                first = [negated_high, low];
+            });
+            if N % 2 == 1 {
+                (high_sum, low_sum) = (
+                    high_sum - (first[0] - low_anchor),
+                    low_sum + (first[1] - low_anchor),
+                );
             }
             high_sum.write_to(&mut highs[place..]);
             low_sum.write_to(&mut lows[place..]);
