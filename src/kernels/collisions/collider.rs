@@ -2,12 +2,13 @@
 
 use super::fokker_planck::{Diffusion, Drive, FACTORS};
 use super::gas::{Gas, Outcome, Velocities};
+use super::job::{COPIES, Job, Tools};
 use super::maxwellian;
 use crate::grid::Block;
 use crate::kernels::memory::aligned::Aligned;
 use crate::kernels::memory::bundle::{Bundle, Merge};
 use crate::kernels::relaxation::{GAMMA, decay};
-use crate::kernels::simd::{Kernel, Math, Simd, Vector};
+use crate::kernels::simd::{Math, Simd, Vector};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Operator {
@@ -41,7 +42,7 @@ pub struct Collider {
     pub(super) velocities: Velocities,
     pub(super) diffusions: Vec<Diffusion>,
     pub(super) passes: usize,
-    /// Four copies of as many columns as there are lanes, and the factors of each axis.
+    /// For the copies and the factors of [`Tools`].
     pub(super) room: Aligned,
 }
 
@@ -59,79 +60,61 @@ impl Collider {
                 .map(|axis| Diffusion::new(axis.lines))
                 .collect(),
             passes: order / 2 + 1,
-            room: Aligned::zeros((4 * velocity.points() + FACTORS * cells) * simd.lanes()),
+            room: Aligned::zeros((COPIES * velocity.points() + FACTORS * cells) * simd.lanes()),
             velocities,
         }
     }
 
     /// `strengths` has the frequency times the duration for each column.
     pub fn apply(&mut self, action: Action, f: &mut Bundle, strengths: &[f64]) {
-        let (simd, axes) = (self.simd, self.diffusions.len());
-        let job = Job {
-            collider: self,
+        self.run(Apply {
             action,
             f,
             strengths,
-        };
-        match axes {
-            1 => simd.run_kernel(OnAxes::<1>(job)),
-            2 => simd.run_kernel(OnAxes::<2>(job)),
-            _ => simd.run_kernel(OnAxes::<3>(job)),
-        }
+        });
     }
 }
 
-struct Job<'a, 'b> {
-    collider: &'a mut Collider,
+struct Apply<'a, 'b> {
     action: Action,
     f: &'a mut Bundle<'b>,
     strengths: &'a [f64],
 }
 
-struct OnAxes<'a, 'b, const D: usize>(Job<'a, 'b>);
-
-impl<const D: usize> Kernel for OnAxes<'_, '_, D> {
-    type Output = ();
-
+impl Job for Apply<'_, '_> {
     #[inline(always)]
-    fn run<V: Vector>(self, math: Math) {
-        let Job {
-            collider,
+    fn run<V: Vector, const D: usize>(self, tools: Tools<V>) {
+        let Self {
             action,
             f: bundle,
             strengths,
-        } = self.0;
-        let (velocities, count) = (&collider.velocities, collider.room.len() / V::LANES);
-        let (f, room) = collider
-            .room
-            .vectors::<V>(count)
-            .split_at_mut(velocities.points());
-        let (result, room) = room.split_at_mut(f.len());
-        let (spare, factors) = room.split_at_mut(f.len());
+        } = self;
+        let Tools {
+            math,
+            velocities,
+            diffusions,
+            operator,
+            passes,
+            copies: [f, result, _, spare],
+            factors,
+        } = tools;
         for first in (0..strengths.len()).step_by(V::LANES) {
             bundle.read_lines(first, 0, 1, f);
             let asked = V::from_first_lanes(&strengths[first..]);
-            let lanes = Lanes::<V, D>::new(
-                math,
-                collider.operator,
-                velocities,
-                &collider.diffusions,
-                f,
-                asked,
-            );
+            let lanes = Lanes::<V, D>::new(math, operator, velocities, diffusions, f, asked);
             let Lanes { gas, strength, .. } = lanes;
-            match (collider.operator, action) {
+            match (operator, action) {
                 (Operator::Bgk, _) => lanes.bgk(action, f, result, spare),
                 (_, Action::Evaluate { .. }) => {
                     result.fill(0.0.into());
                     lanes.add_diffusion(f, result);
                 }
-                (_, Action::Relax) => lanes.relax(collider.passes, f, result, spare, factors),
+                (_, Action::Relax) => lanes.relax(passes, f, result, spare, factors),
                 (_, Action::Advance { steps }) => lanes.advance(steps, f, result, spare, factors),
             }
             if let Action::Evaluate { .. } = action {
                 gas.restore(math, velocities, Outcome::Rate, f, result);
-            } else if collider.operator != Operator::Bgk {
+            } else if operator != Operator::Bgk {
                 gas.restore(math, velocities, Outcome::State, f, result);
                 lanes.make_up(action, asked, result, spare, factors);
             }
@@ -139,9 +122,7 @@ impl<const D: usize> Kernel for OnAxes<'_, '_, D> {
 
             // Where the grid cannot hold the gas, the formula and a relaxation disagree, and a high
             // frequency would magnify that. The rate is then taken from a relaxation.
-            let (Action::Evaluate { duration }, false) =
-                (action, collider.operator == Operator::Bgk)
-            else {
+            let (Action::Evaluate { duration }, false) = (action, operator == Operator::Bgk) else {
                 continue;
             };
             let is_wild = gas.is_outrun(f, result, duration);
@@ -152,7 +133,7 @@ impl<const D: usize> Kernel for OnAxes<'_, '_, D> {
                 strength: strength * duration.into(),
                 ..lanes
             };
-            lanes.relax(collider.passes, f, result, spare, factors);
+            lanes.relax(passes, f, result, spare, factors);
             gas.restore(math, velocities, Outcome::State, f, result);
             lanes.make_up(
                 Action::Relax,
@@ -332,7 +313,7 @@ impl<'a, V: Vector, const D: usize> Lanes<'a, V, D> {
             let factors = &mut factors[..FACTORS * self.velocities.axes[axis].lines.points];
             diffusion.factorise(self.math, self.drive(axis, strength), factors);
             for _ in 0..steps {
-                self.first_stage(diffusion, factors, y, stage);
+                diffusion.extrapolate(self.math, factors, (1.0 - GAMMA) / GAMMA, y, stage);
                 diffusion.solve(self.math, factors, y);
             }
         }
@@ -352,21 +333,9 @@ impl<'a, V: Vector, const D: usize> Lanes<'a, V, D> {
         for (axis, diffusion) in self.diffusions.iter().enumerate() {
             let factors = &mut factors[..FACTORS * self.velocities.axes[axis].lines.points];
             diffusion.factorise(self.math, self.drive(axis, self.strength), factors);
-            self.first_stage(diffusion, factors, y, stage);
+            diffusion.extrapolate(self.math, factors, (1.0 - GAMMA) / GAMMA, y, stage);
             diffusion.factorise(self.math, last.drive(axis, last.strength), factors);
             diffusion.solve(self.math, factors, y);
-        }
-    }
-
-    /// Makes `y` the input of the second stage.
-    #[inline(always)]
-    fn first_stage(&self, diffusion: &Diffusion, factors: &[V], y: &mut [V], stage: &mut [V]) {
-        stage.copy_from_slice(y);
-        diffusion.solve(self.math, factors, stage);
-        for (y, &stage) in y.iter_mut().zip(&*stage) {
-            *y = self
-                .math
-                .mul_add(stage - *y, ((1.0 - GAMMA) / GAMMA).into(), *y);
         }
     }
 }

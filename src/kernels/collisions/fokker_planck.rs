@@ -184,17 +184,81 @@ impl Diffusion {
     #[inline(always)]
     fn solve_line<V: Vector>(&self, math: Math, factors: &[V], f: &mut [V]) {
         let (stride, factors) = (self.lines.stride, factors.as_chunks::<FACTORS>().0);
-        let [mut second, mut first] = [V::from(0.0); 2];
-        for (cell, &[far, near, ..]) in factors.iter().enumerate() {
-            let value = &mut f[cell * stride];
-            *value = math.mul_add(near, first, math.mul_add(far, second, *value));
-            (second, first) = (first, *value);
+        let [mut forward, mut backward] = [Substitution::new(math); 2];
+        for (cell, factors) in factors.iter().enumerate() {
+            f[cell * stride] = forward.down(factors, f[cell * stride]);
         }
-        [second, first] = [V::from(0.0); 2];
-        for (cell, &[_, _, inverse, near, far]) in factors.iter().enumerate().rev() {
-            let value = &mut f[cell * stride];
-            *value = math.mul_add(near, first, math.mul_add(far, second, *value * inverse));
-            (second, first) = (first, *value);
+        for (cell, factors) in factors.iter().enumerate().rev() {
+            f[cell * stride] = backward.up(factors, f[cell * stride]);
         }
+    }
+
+    /// Adds to `f` so many `times` the change that [`Self::solve`] would make.
+    #[inline(always)]
+    pub fn extrapolate<V: Vector>(
+        &self,
+        math: Math,
+        factors: &[V],
+        times: f64,
+        f: &mut [V],
+        room: &mut [V],
+    ) {
+        let (stride, factors) = (self.lines.stride, factors.as_chunks::<FACTORS>().0);
+        let room = &mut room[..factors.len()];
+        for start in self.lines.starts(f.len()) {
+            let [mut forward, mut backward] = [Substitution::new(math); 2];
+            for (cell, factors) in factors.iter().enumerate() {
+                room[cell] = forward.down(factors, f[start + cell * stride]);
+            }
+            for (cell, factors) in factors.iter().enumerate().rev() {
+                let value = &mut f[start + cell * stride];
+                *value = math.mul_add(
+                    backward.up(factors, room[cell]) - *value,
+                    times.into(),
+                    *value,
+                );
+            }
+        }
+    }
+}
+
+/// The solution of a triangular system, cell by cell.
+#[derive(Clone, Copy)]
+struct Substitution<V> {
+    math: Math,
+    /// Of the last two cells, the nearer first.
+    latest: [V; 2],
+}
+
+impl<V: Vector> Substitution<V> {
+    #[inline(always)]
+    fn new(math: Math) -> Self {
+        Self {
+            math,
+            latest: [0.0.into(); 2],
+        }
+    }
+
+    #[inline(always)]
+    fn down(&mut self, &[far, near, ..]: &[V; FACTORS], value: V) -> V {
+        self.next([near, far], value)
+    }
+
+    #[inline(always)]
+    fn up(&mut self, &[.., inverse, near, far]: &[V; FACTORS], value: V) -> V {
+        self.next([near, far], value * inverse)
+    }
+
+    #[inline(always)]
+    fn next(&mut self, [near, far]: [V; 2], value: V) -> V {
+        let Self {
+            math,
+            latest: [first, second],
+        } = *self;
+        self.latest = [
+            math.mul_add(near, first, math.mul_add(far, second, value)),
+            first,
+        ];
+        self.latest[0]
     }
 }

@@ -3,10 +3,11 @@
 
 use super::collider::{Action, Collider, Lanes, Operator};
 use super::gas::{Gas, Outcome, Velocities};
+use super::job::{Job, Tools};
 use super::mixture::Exchange;
 use crate::kernels::memory::bundle::{Bundle, Merge};
 use crate::kernels::relaxation::GAMMA;
-use crate::kernels::simd::{Kernel, MOST_LANES, Math, Vector};
+use crate::kernels::simd::{MOST_LANES, Vector};
 
 impl Collider {
     /// [`Self::apply`] with what the other species do to each column, in each stage.
@@ -17,24 +18,16 @@ impl Collider {
         strengths: &[f64],
         exchanges: &[[Exchange; 2]],
     ) {
-        let (simd, axes) = (self.simd, self.diffusions.len());
-        let job = Job {
-            collider: self,
+        self.run(Mix {
             action,
             f,
             strengths,
             exchanges,
-        };
-        match axes {
-            1 => simd.run_kernel(OnAxes::<1>(job)),
-            2 => simd.run_kernel(OnAxes::<2>(job)),
-            _ => simd.run_kernel(OnAxes::<3>(job)),
-        }
+        });
     }
 }
 
-struct Job<'a, 'b> {
-    collider: &'a mut Collider,
+struct Mix<'a, 'b> {
     action: Action,
     f: &'a mut Bundle<'b>,
     strengths: &'a [f64],
@@ -95,32 +88,24 @@ impl<V: Vector, const D: usize> Pull<V, D> {
     }
 }
 
-struct OnAxes<'a, 'b, const D: usize>(Job<'a, 'b>);
-
-impl<const D: usize> Kernel for OnAxes<'_, '_, D> {
-    type Output = ();
-
+impl Job for Mix<'_, '_> {
     #[inline(always)]
-    fn run<V: Vector>(self, math: Math) {
-        let Job {
-            collider,
+    fn run<V: Vector, const D: usize>(self, tools: Tools<V>) {
+        let Self {
             action,
             f: bundle,
             strengths,
             exchanges,
-        } = self.0;
-        let Collider {
+        } = self;
+        let Tools {
+            math,
             velocities,
             diffusions,
             passes,
-            room,
+            copies: [f, result, rate, spare],
+            factors,
             ..
-        } = collider;
-        let count = room.len() / V::LANES;
-        let (f, room) = room.vectors::<V>(count).split_at_mut(velocities.points());
-        let (result, room) = room.split_at_mut(f.len());
-        let (rate, room) = room.split_at_mut(f.len());
-        let (spare, factors) = room.split_at_mut(f.len());
+        } = tools;
         for first in (0..strengths.len()).step_by(V::LANES) {
             bundle.read_lines(first, 0, 1, f);
             let own = V::from_first_lanes(&strengths[first..]);
@@ -160,7 +145,7 @@ impl<const D: usize> Kernel for OnAxes<'_, '_, D> {
                     action
                 } else {
                     pull.diffusion(lanes, target, own, duration)
-                        .relax(*passes, f, result, spare, factors);
+                        .relax(passes, f, result, spare, factors);
                     Action::Relax
                 };
                 target.restore(math, velocities, Outcome::State, f, result);

@@ -3,6 +3,7 @@
 mod collider;
 mod fokker_planck;
 mod gas;
+mod job;
 mod maxwellian;
 mod mixing;
 mod mixture;

@@ -5,8 +5,9 @@
 
 use super::collider::{Collider, Lanes, Operator};
 use super::gas::Outcome;
+use super::job::{Job, Tools};
 use crate::kernels::memory::bundle::{Bundle, Merge};
-use crate::kernels::simd::{Kernel, Math, Vector};
+use crate::kernels::simd::Vector;
 
 impl Collider {
     /// Makes `f` the `y` of `(1 + duration·loss)·y - strength·K y = f`.
@@ -17,57 +18,40 @@ impl Collider {
         duration: f64,
         strengths: &[f64],
     ) {
-        let (simd, axes) = (self.simd, self.diffusions.len());
-        let job = Job {
-            collider: self,
+        self.run(Relax {
             f,
             loss,
             duration,
             strengths,
-        };
-        match axes {
-            1 => simd.run_kernel(OnAxes::<1>(job)),
-            2 => simd.run_kernel(OnAxes::<2>(job)),
-            _ => simd.run_kernel(OnAxes::<3>(job)),
-        }
+        });
     }
 }
 
-struct Job<'a, 'b, 'c> {
-    collider: &'a mut Collider,
+struct Relax<'a, 'b, 'c> {
     f: &'a mut Bundle<'b>,
     loss: &'a Bundle<'c>,
     duration: f64,
     strengths: &'a [f64],
 }
 
-struct OnAxes<'a, 'b, 'c, const D: usize>(Job<'a, 'b, 'c>);
-
-impl<const D: usize> Kernel for OnAxes<'_, '_, '_, D> {
-    type Output = ();
-
+impl Job for Relax<'_, '_, '_> {
     #[inline(always)]
-    fn run<V: Vector>(self, math: Math) {
-        let Job {
-            collider,
+    fn run<V: Vector, const D: usize>(self, tools: Tools<V>) {
+        let Self {
             f: bundle,
             loss,
             duration,
             strengths,
-        } = self.0;
-        let Collider {
-            operator,
+        } = self;
+        let Tools {
+            math,
             velocities,
             diffusions,
+            operator,
             passes,
-            room,
-            ..
-        } = collider;
-        let count = room.len() / V::LANES;
-        let (f, room) = room.vectors::<V>(count).split_at_mut(velocities.points());
-        let (diagonal, room) = room.split_at_mut(f.len());
-        let (y, room) = room.split_at_mut(f.len());
-        let (spare, factors) = room.split_at_mut(f.len());
+            copies: [f, diagonal, y, spare],
+            factors,
+        } = tools;
         for first in (0..strengths.len()).step_by(V::LANES) {
             bundle.read_lines(first, 0, 1, f);
             loss.read_lines(first, 0, 1, diagonal);
@@ -76,12 +60,10 @@ impl<const D: usize> Kernel for OnAxes<'_, '_, '_, D> {
                 *y = f / *diagonal;
             }
             let strength = V::from_first_lanes(&strengths[first..]);
-            let given =
-                Lanes::<V, D>::new(math, *operator, velocities, diffusions, f, strength).gas;
-            for _ in 0..=*passes {
-                let lanes =
-                    Lanes::<V, D>::new(math, *operator, velocities, diffusions, y, strength);
-                if *operator == Operator::Bgk {
+            let given = Lanes::<V, D>::new(math, operator, velocities, diffusions, f, strength).gas;
+            for _ in 0..=passes {
+                let lanes = Lanes::<V, D>::new(math, operator, velocities, diffusions, y, strength);
+                if operator == Operator::Bgk {
                     lanes.maxwellian(y, spare, factors);
                     for cell in 0..f.len() {
                         y[cell] = math.mul_add(strength, spare[cell], f[cell])
