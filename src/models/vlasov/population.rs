@@ -31,7 +31,7 @@ impl Population {
             given: given.clone(),
             stream: Stream::new(&case.space, given, case.method, walls),
             acceleration: Acceleration::new(world, case, plasma, given),
-            terms: Terms::new(world, case, given),
+            terms: Terms::new(world, case, plasma, given),
             scale: 0.0,
             digests: None,
             totals: RowTotals::new(world, given.velocity().points(), case.space.points()),

@@ -5,7 +5,7 @@ use super::maxwell::FieldStage;
 use super::measures::diagnostics::Diagnostics;
 use super::population::Population;
 use super::terms::pairs::Pairs;
-use super::transport::{Push, Role, RowPass, Streaming};
+use super::transport::{Push, Role, RowPass, Streaming, Turn};
 use crate::case::{Case, Plasma, Species};
 use crate::grid::{Block, Boundary};
 use crate::models::State;
@@ -137,13 +137,15 @@ impl Model for Vlasov {
                 Stage::Drift(fraction) if stages.peek().is_none() => self.streaming.pass(
                     &mut self.species,
                     f,
-                    RowPass::drift(span.stage(elapsed, fraction), Role::State),
+                    RowPass::drift(span.stage(elapsed, fraction), Role::State)
+                        .with_source(Turn::After),
                 ),
                 Stage::Drift(fraction) => {
                     let charge = self.streaming.pass_and_deposit(
                         &mut self.species,
                         f,
-                        RowPass::drift(span.stage(elapsed, fraction), Role::State),
+                        RowPass::drift(span.stage(elapsed, fraction), Role::State)
+                            .with_source(Turn::Before),
                     );
                     self.field_solver.solve(charge, &mut self.stage_field);
                     (field, elapsed) = (&self.stage_field, elapsed + fraction);

@@ -1,6 +1,7 @@
 //! `f_t = gain - loss·f`, point by point.
 
 use crate::case::{Case, Species};
+use crate::kernels::memory::matrix::Upcoming;
 use crate::kernels::relaxation::decay;
 use crate::kernels::simd::Simd;
 use crate::models::sampler::Driven;
@@ -40,6 +41,31 @@ impl Source {
         })
     }
 
+    pub fn rates_at(&mut self, world: &World, time: f64) -> Rates<'_> {
+        let Self { gain, loss, zeros } = self;
+        world.timed(Phase::StiffTerms, || Rates {
+            factor: gain.as_mut().map_or(1.0, |gain| gain.factor_at(time)),
+            gain: gain.as_mut().map(|gain| gain.feed(time)),
+            loss: loss.as_mut().map(|loss| loss.at(time)),
+            zeros,
+        })
+    }
+
+    /// Calls `job` with the rates at a `time`, and each row of `slab`.
+    fn each_row(
+        &mut self,
+        slab: &mut Slab,
+        time: f64,
+        job: impl Fn(Rates, usize, &mut [f64]) + Sync,
+    ) {
+        let world = slab.world().clone();
+        let rates = self.rates_at(&world, time);
+        let mut workers = world.plain_workers(slab.rows().len() * rates.zeros.len());
+        world.timed(Phase::StiffTerms, || {
+            slab.update_rows(&mut workers, |(), row, line| job(rates, row, line))
+        });
+    }
+
     pub fn update(
         &mut self,
         slab: &mut Slab,
@@ -47,31 +73,8 @@ impl Source {
         time: f64,
         rule: impl Fn(Point) -> f64 + Sync,
     ) {
-        let world = slab.world().clone();
-        world.timed(Phase::StiffTerms, || {
-            let factor = self.gain.as_mut().map_or(1.0, |gain| gain.factor_at(time));
-            let gain = self.gain.as_mut().map(|gain| gain.feed(time));
-            let loss = self.loss.as_mut().map(|loss| loss.at(time));
-            let mut workers = world.plain_workers(slab.rows().len() * self.zeros.len());
-            slab.update_rows(&mut workers, |(), row, line| {
-                let [other, gain, loss] = [other, gain, loss]
-                    .map(|slab| slab.map_or(&self.zeros[..], |slab| slab.row(row)));
-                Simd::chosen().run(
-                    #[inline(always)]
-                    |_| {
-                        for (own, ((&other, &gain), &loss)) in
-                            line.iter_mut().zip(other.iter().zip(gain).zip(loss))
-                        {
-                            *own = rule(Point {
-                                own: *own,
-                                other,
-                                gain: factor * gain,
-                                loss,
-                            });
-                        }
-                    },
-                );
-            });
+        self.each_row(slab, time, |rates, row, line| {
+            rates.update(row, line, other, &rule)
         });
     }
 
@@ -117,13 +120,65 @@ impl Source {
         });
     }
 
-    /// It keeps `f` from falling below zero, if the gain does not.
     pub fn advance(&mut self, f: &mut Slab, span: Span) {
-        let h = span.length;
+        self.each_row(f, span.at(0.5), |rates, row, line| {
+            rates.advance(row, line, span.length)
+        });
+    }
+}
+
+/// The gain and the loss at one time.
+#[derive(Clone, Copy)]
+pub struct Rates<'a> {
+    /// Of the gain.
+    factor: f64,
+    gain: Option<&'a Slab>,
+    loss: Option<&'a Slab>,
+    zeros: &'a [f64],
+}
+
+impl Rates<'_> {
+    /// Their rows from `row` on.
+    pub fn upcoming(self, row: usize) -> impl Iterator<Item = Upcoming> {
+        self.gain
+            .into_iter()
+            .chain(self.loss)
+            .map(move |slab| slab.upcoming(row))
+    }
+
+    fn update(
+        self,
+        row: usize,
+        line: &mut [f64],
+        other: Option<&Slab>,
+        rule: &impl Fn(Point) -> f64,
+    ) {
+        let [other, gain, loss] =
+            [other, self.gain, self.loss].map(|slab| slab.map_or(self.zeros, |slab| slab.row(row)));
+        let factor = self.factor;
+        Simd::chosen().run(
+            #[inline(always)]
+            move |_| {
+                for (own, ((&other, &gain), &loss)) in
+                    line.iter_mut().zip(other.iter().zip(gain).zip(loss))
+                {
+                    *own = rule(Point {
+                        own: *own,
+                        other,
+                        gain: factor * gain,
+                        loss,
+                    });
+                }
+            },
+        );
+    }
+
+    /// Advances one row by a time `h`. It keeps `f` from falling below zero, if the gain does not.
+    pub fn advance(self, row: usize, line: &mut [f64], h: f64) {
         if self.loss.is_none() {
-            return self.update(f, None, span.at(0.5), |at| at.own + h * at.gain);
+            return self.update(row, line, None, &move |at| at.own + h * at.gain);
         }
-        self.update(f, None, span.at(0.5), |at| {
+        self.update(row, line, None, &move |at| {
             let [left, gained] = decay(h * at.loss);
             left * at.own + gained * h * at.gain
         });

@@ -3,14 +3,12 @@
 use super::collisions::{Collisions, Partners};
 use super::readings::Readings;
 use super::source::Source;
-use crate::case::{Case, Species};
+use crate::case::{Case, Plasma, Species};
 use crate::kernels::collisions::Action;
-
 use crate::models::sampler::OnSpace;
-
 use crate::models::vlasov::transport::{Acceleration, Push};
 use crate::parallel::{Slab, World};
-use crate::stepping::Span;
+use crate::stepping::{Span, Splitting};
 
 /// How a loss enters the relaxation of collisions.
 enum Coupling {
@@ -28,10 +26,12 @@ pub struct Terms {
     coupling: Coupling,
     /// Whether the collisions are left to the one kick of a step.
     is_in_kick: bool,
+    /// Whether the source is left to the drifts at both ends of a step.
+    is_in_drifts: bool,
 }
 
 impl Terms {
-    pub fn new(world: &World, case: &Case, species: &Species) -> Self {
+    pub fn new(world: &World, case: &Case, plasma: &Plasma, species: &Species) -> Self {
         let loss = species
             .collisions
             .as_ref()
@@ -43,6 +43,10 @@ impl Terms {
                 && !given.is_mixed
                 && given.frequency.readings.is_empty()
         });
+        let is_in_kick =
+            case.scheme.corrections == 0 && case.scheme.splitting.order() <= 2 && suits_kick;
+        let is_alone =
+            plasma.walls.is_none() && plasma.pairs.is_empty() && plasma.readings().next().is_none();
         Self {
             collisions: Collisions::of(species),
             source: Source::of(world, case, species),
@@ -55,9 +59,8 @@ impl Terms {
                     species.unknown.axes().len(),
                 ))),
             },
-            is_in_kick: case.scheme.corrections == 0
-                && case.scheme.splitting.order() <= 2
-                && suits_kick,
+            is_in_kick,
+            is_in_drifts: is_in_kick && is_alone && case.scheme.splitting == Splitting::Strang,
         }
     }
 
@@ -83,6 +86,11 @@ impl Terms {
         if let (Coupling::Uniform(loss), Some(rule)) = (&mut self.coupling, &given.loss) {
             readings.tell(rule, |place, values| loss.read(place, values));
         }
+    }
+
+    /// The source, if it rides in the drifts.
+    pub fn rider(&mut self) -> Option<&mut Source> {
+        self.source.as_mut().filter(|_| self.is_in_drifts)
     }
 
     /// `V`, with the collisions of the whole `step` if it has one kick.
@@ -118,6 +126,7 @@ impl Terms {
             }
             (Action::Relax, Coupling::Joint) | (Action::Evaluate { .. }, _) => {}
             (Action::Relax, _) => source.relax(f, span),
+            _ if self.is_in_drifts => {}
             _ if self.collisions.is_none() || self.is_in_kick => source.advance(f, span),
             _ => source.advance(f, span.part(0, 2)),
         }

@@ -14,5 +14,5 @@ pub use acceleration::Acceleration;
 pub use motion::{Motion, Push};
 pub use rigid::{Rigid, pieces_for};
 pub use stream::Stream;
-pub use streaming::{RowPass, Streaming, Worker};
+pub use streaming::{RowPass, Streaming, Turn, Worker};
 pub use walls::{Role, Walls};

@@ -13,6 +13,7 @@ use crate::kernels::sums::exact::{Limbs, Sums};
 use crate::models::State;
 use crate::models::vlasov::population::Population;
 use crate::models::vlasov::terms::readings::Readings;
+use crate::models::vlasov::terms::source::Rates;
 use crate::parallel::{BATCH, Batch, Phase, Slab, World};
 use crate::stepping::{MAX_NODES, Span, Sum, Vector};
 
@@ -31,6 +32,14 @@ pub struct RowPass<'a, T = State> {
     keep: f64,
     /// `X`, over this time.
     drift: Option<(Span, Role)>,
+    /// When a source that rides in the drifts acts, over the same time.
+    turn: Option<Turn>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Turn {
+    Before,
+    After,
 }
 
 impl<'a> RowPass<'a> {
@@ -43,6 +52,14 @@ impl<'a> RowPass<'a> {
             sum,
             keep: 0.0,
             drift: Some((span, role)),
+            turn: None,
+        }
+    }
+
+    pub fn with_source(self, turn: Turn) -> Self {
+        Self {
+            turn: Some(turn),
+            ..self
         }
     }
 
@@ -51,6 +68,7 @@ impl<'a> RowPass<'a> {
             sum,
             keep: 1.0,
             drift: None,
+            turn: None,
         }
     }
 }
@@ -130,7 +148,7 @@ impl Streaming {
         if !stages.sum.is_empty() {
             f.combine_totals(stages.keep, stages.sum);
         }
-        for (index, (Population { stream, .. }, slab)) in
+        for (index, (Population { stream, terms, .. }, slab)) in
             species.iter_mut().zip(f.iter_mut()).enumerate()
         {
             let sum: ArrayVec<_, MAX_NODES> = stages
@@ -142,10 +160,16 @@ impl Streaming {
                 sum: &sum,
                 keep: stages.keep,
                 drift: stages.drift,
+                turn: stages.turn,
             };
             match stages.drift.filter(|_| stream.walls.is_some()) {
                 Some(drift) => self.run_between_walls(stream, slab, stages, drift, charge_limbs),
-                None => self.run_species(stream, slab, stages, charge_limbs),
+                None => {
+                    let rider = stages.turn.and(terms.rider()).zip(stages.drift);
+                    let rates = rider
+                        .map(|(source, (span, _))| source.rates_at(slab.world(), span.at(0.5)));
+                    self.run_species(stream, slab, stages, rates, charge_limbs);
+                }
             }
         }
     }
@@ -192,6 +216,7 @@ impl Streaming {
                         sum: &[],
                         keep: 0.0,
                         drift: None,
+                        turn: None,
                     },
                     charge_limbs.filter(|_| piece + 1 == pieces),
                 );
@@ -220,7 +245,18 @@ impl Streaming {
             stream.walls().prepare(slot, slab, span, role);
             let drift = Some((span, role));
             let limbs = charge_limbs.filter(|_| piece + 1 == pieces);
-            self.run_species(stream, slab, RowPass { sum, keep, drift }, limbs);
+            self.run_species(
+                stream,
+                slab,
+                RowPass {
+                    sum,
+                    keep,
+                    drift,
+                    turn: None,
+                },
+                None,
+                limbs,
+            );
             stream.walls().count(slot, 1.0);
         }
     }
@@ -245,7 +281,13 @@ impl Streaming {
         &mut self,
         stream: &Stream,
         slab: &mut Slab,
-        RowPass { sum, keep, drift }: RowPass<Slab>,
+        RowPass {
+            sum,
+            keep,
+            drift,
+            turn,
+        }: RowPass<Slab>,
+        rates: Option<Rates>,
         charge_limbs: Option<Limbs>,
     ) {
         let job = |worker: &mut Worker, batch: &mut Batch| {
@@ -254,16 +296,30 @@ impl Streaming {
                 end: next,
             } = batch.indices();
             let terms = sum.iter().map(|(_, term)| term.upcoming(next));
-            worker
-                .sweepers
-                .plain
-                .meanwhile_fetch(terms.chain((!sum.is_empty()).then(|| batch.upcoming(0, next))));
+            let rated = if turn == Some(Turn::After) {
+                first
+            } else {
+                next
+            };
+            let wanted = terms.chain(rates.into_iter().flat_map(|rates| rates.upcoming(rated)));
+            worker.sweepers.plain.meanwhile_fetch(
+                wanted.chain((!sum.is_empty() || rates.is_some()).then(|| batch.upcoming(0, next))),
+            );
             let rows = &mut batch.rows_of(0);
             if !sum.is_empty() {
                 Slab::combine_rows(rows, first, keep, sum);
             }
             if let Some((span, _)) = drift {
+                let feed = |now: Turn, rows: &mut [&mut [f64]]| {
+                    if let Some(rates) = rates.filter(|_| turn == Some(now)) {
+                        (first..)
+                            .zip(rows)
+                            .for_each(|(row, line)| rates.advance(row, line, span.length));
+                    }
+                };
+                feed(Turn::Before, rows);
                 stream.drift(&mut worker.sweepers, first, rows, span.length);
+                feed(Turn::After, rows);
             }
             if let Some(limbs) = charge_limbs {
                 limbs.accumulate(
