@@ -115,6 +115,11 @@ pub trait StiffTerm<State: Vector> {
 
     /// Solves `η' = C` over `span`, to order 2. It may overwrite `spare`.
     fn advance(&mut self, state: &mut State, spare: &mut State, span: Span) {
+        self.relax_twice(state, spare, span);
+    }
+
+    /// What [`Self::advance`] does for any term: the two stages of Alexander's method.
+    fn relax_twice(&mut self, state: &mut State, spare: &mut State, span: Span) {
         let stage_to = |end: f64| span.stage(end - GAMMA, GAMMA);
         spare.combine(0.0, &[(1.0, state)]);
         self.relax(spare, stage_to(GAMMA));

@@ -2,6 +2,7 @@
 
 use crate::case::{Case, PlanarFlow};
 use crate::formula::Formula;
+use crate::kernels::relaxation::GAMMA;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 use crate::models::ring::Ring;
@@ -103,7 +104,6 @@ impl Terms {
             viscosity: (root > 0.0).then_some(Viscosity { root, order }),
             drag: given.drag,
             forcing,
-
             filter: Filter {
                 poisson: Poisson::new(world, &case.space),
                 result: layout::new_slab(world, unknown),
@@ -156,6 +156,20 @@ impl StiffTerm<State> for Terms {
                 .chain(viscous.map(|slab| (-1.0, slab))),
         );
         self.add_forcing(rate, span.start, 1.0);
+    }
+
+    /// With no forcing, one transform serves both stages.
+    fn advance(&mut self, state: &mut State, spare: &mut State, span: Span) {
+        let Some(viscosity) = self.viscosity.filter(|_| self.forcing.is_none()) else {
+            return self.relax_twice(state, spare, span);
+        };
+        let (w, h, drag) = (&mut state[0], GAMMA * span.length, self.drag);
+        let both_stages = move |square| {
+            let left = 1.0 / (1.0 + h * (drag + viscosity.rate(square)));
+            left * (1.0 + (1.0 - GAMMA) / GAMMA * (left - 1.0))
+        };
+        let damped = self.filter.apply(both_stages, w);
+        std::mem::swap(w, damped);
     }
 
     fn relax(&mut self, state: &mut State, span: Span) {
