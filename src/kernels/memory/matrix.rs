@@ -183,3 +183,15 @@ pub fn prefetch(address: *const f64) {
 /// not exist.
 #[derive(Clone, Copy)]
 pub struct Upcoming(pub(crate) Strided);
+
+impl Upcoming {
+    pub const NOTHING: Self = Self(Strided {
+        start: std::ptr::null_mut(),
+        pitch: 0,
+    });
+
+    /// The memory after a `row`, a cache line at a time. The next row of a slab is there.
+    pub fn after(row: &[f64]) -> Self {
+        Self(Strided::for_reading(row, 8).at(0, row.len()))
+    }
+}

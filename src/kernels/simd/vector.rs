@@ -20,6 +20,17 @@ pub trait Vector: Real + Pod {
         unsafe { address.cast::<Self>().read_unaligned() }
     }
 
+    /// The vector that starts `offset` numbers after `address`, for a caller that wants several
+    /// such.
+    ///
+    /// # Safety
+    /// All whole vectors from `address` on that hold any of them must be readable.
+    #[inline(always)]
+    unsafe fn load_after(address: *const f64, offset: usize) -> Self {
+        // SAFETY: the caller's promise.
+        unsafe { Self::load(address.add(offset)) }
+    }
+
     /// # Safety
     /// `LANES` numbers must be writable there.
     #[inline(always)]

@@ -63,6 +63,27 @@ impl Vector for Avx2 {
 }
 
 impl Vector for Avx512 {
+    /// Each such load would span two cache lines. Cutting it out of two whole vectors is quicker.
+    #[inline(always)]
+    unsafe fn load_after(address: *const f64, offset: usize) -> Self {
+        // SAFETY: the caller's promise, and `Simd` names this type only on a processor that has its
+        // instructions.
+        unsafe {
+            let low = x86::_mm512_loadu_epi64(address.add(offset / 8 * 8).cast());
+            let high = x86::_mm512_loadu_epi64(address.add(offset.next_multiple_of(8)).cast());
+            Self(x86::_mm512_castsi512_pd(match offset % 8 {
+                0 => low,
+                1 => x86::_mm512_alignr_epi64::<1>(high, low),
+                2 => x86::_mm512_alignr_epi64::<2>(high, low),
+                3 => x86::_mm512_alignr_epi64::<3>(high, low),
+                4 => x86::_mm512_alignr_epi64::<4>(high, low),
+                5 => x86::_mm512_alignr_epi64::<5>(high, low),
+                6 => x86::_mm512_alignr_epi64::<6>(high, low),
+                _ => x86::_mm512_alignr_epi64::<7>(high, low),
+            }))
+        }
+    }
+
     #[inline(always)]
     fn is_between(self, low: f64, high: f64) -> bool {
         let at_most = x86::_mm512_cmp_pd_mask::<{ x86::_CMP_LE_OQ }>;

@@ -1,6 +1,8 @@
 //! Sweeps and derivatives along one axis: [`Sweeper`] at a constant speed, and [`remap`] at one
 //! that varies.
 
+mod blocks;
+mod bundles;
 mod feet;
 mod fourier;
 mod job;
@@ -8,9 +10,10 @@ mod method;
 mod monotone;
 #[cfg(test)]
 mod naive;
+mod padded;
 pub mod reconstruction;
 pub mod remap;
-mod stencil;
+mod scratch;
 mod sweeper;
 mod update;
 pub mod walls;

@@ -76,14 +76,17 @@ impl<const R: usize> Stencil for Monotone<R> {
     }
 
     #[inline(always)]
-    fn slope<T: Vector>(math: Math, coefficients: &Coefficients<T>, cells: Cells<T>) -> T {
+    fn slope_from<T: Vector>(
+        math: Math,
+        coefficients: &Coefficients<T>,
+        differences: Cells<T>,
+    ) -> T {
         let Coefficients {
             linear,
             of_left,
             of_right,
         } = coefficients;
-        let mut differences = cells;
-        unrolled!(for cell in 0..Self::CELLS - 1 => differences[cell] = cells[cell + 1] - cells[cell]);
+
         let mut slope = linear[0] * differences[0];
         unrolled!(for cell in 1..Self::CELLS - 1 => slope = math.mul_add(linear[cell], differences[cell], slope));
         let (left, right) = (differences[R - 2], differences[R - 1]);

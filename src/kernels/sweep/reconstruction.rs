@@ -131,7 +131,30 @@ pub trait Stencil {
 
     fn at<T: Vector>(fraction: T, epsilon: f64) -> Self::Coefficients<T>;
 
-    fn slope<T: Vector>(math: Math, coefficients: &Self::Coefficients<T>, cells: Cells<T>) -> T;
+    /// The unit of the values and of `√ε` in the calls beside this. It is a power of two, and so changes
+    /// no bit of a result.
+    #[inline(always)]
+    fn unit(_epsilon: f64) -> f64 {
+        1.0
+    }
+
+    /// From the differences between neighbouring cells.
+    fn slope_from<T: Vector>(
+        math: Math,
+        coefficients: &Self::Coefficients<T>,
+        differences: Cells<T>,
+    ) -> T;
+
+    /// From the values of the cells.
+    #[inline(always)]
+    fn slope<T: Vector>(
+        math: Math,
+        coefficients: &Self::Coefficients<T>,
+        mut cells: Cells<T>,
+    ) -> T {
+        difference(&mut cells, Self::CELLS - 1);
+        Self::slope_from(math, coefficients, cells)
+    }
 }
 
 /// Replaces the first `count` values by their forward differences.
@@ -147,7 +170,8 @@ impl<const R: usize> Linear<R> {
     /// The slope as weights of the first differences, which is quicker where they serve many cells.
     #[inline(always)]
     pub fn weights<T: Vector>(fraction: T) -> Cells<T> {
-        let (factors, mut weights) = (Self::at(fraction, 0.0), [T::from(0.0); MAX_CELLS]);
+        let (mut factors, mut weights) = (Self::at(fraction, 0.0), [T::from(0.0); MAX_CELLS]);
+        unrolled!(for degree in 2..Self::CELLS => factors[degree] = factors[degree - 1] * factors[degree]);
         weights[0] = factors[Self::CELLS - 1];
         // Each turn spreads the weights of one degree onto the differences of the degree below.
         unrolled!(for count in 1..Self::CELLS - 1 => {
@@ -166,28 +190,31 @@ impl<const R: usize> Linear<R> {
 impl<const R: usize> Stencil for Linear<R> {
     const REACH: usize = R;
     const IS_LINEAR: bool = true;
-    /// The factor of the central difference of each degree.
+    /// The factor of the central difference of each degree, over that of the degree below.
     type Coefficients<T: Vector> = Cells<T>;
 
     #[inline(always)]
     fn at<T: Vector>(fraction: T, _: f64) -> Cells<T> {
-        let mut factors = [T::from(1.0); MAX_CELLS];
+        let mut ratios = [T::from(1.0); MAX_CELLS];
         unrolled!(for degree in 2..Self::CELLS => {
             let half = (degree / 2) as f64;
             let edge = if degree.is_multiple_of(2) { 1.0 + half } else { -half };
-            let ratio = (T::from(edge) - fraction) * T::from(1.0 / (degree + 1) as f64);
-            factors[degree] = factors[degree - 1] * ratio;
+            ratios[degree] = (T::from(edge) - fraction) * T::from(1.0 / (degree + 1) as f64);
         });
-        factors
+        ratios
     }
 
     #[inline(always)]
-    fn slope<T: Vector>(math: Math, factors: &Cells<T>, mut cells: Cells<T>) -> T {
-        difference(&mut cells, Self::CELLS - 1);
-        let mut slope = cells[R - 2];
+    fn slope_from<T: Vector>(math: Math, ratios: &Cells<T>, mut differences: Cells<T>) -> T {
+        let mut central = [differences[R - 2]; MAX_CELLS];
         unrolled!(for degree in 2..Self::CELLS => {
-            difference(&mut cells, Self::CELLS - degree);
-            slope = math.mul_add(factors[degree], cells[R - 1 - degree.div_ceil(2)], slope);
+            difference(&mut differences, Self::CELLS - degree);
+            central[degree] = differences[R - 1 - degree.div_ceil(2)];
+        });
+        let mut slope = central[Self::CELLS - 1];
+        unrolled!(for from_top in 1..Self::CELLS - 1 => {
+            let degree = Self::CELLS - from_top;
+            slope = math.mul_add(ratios[degree], slope, central[degree - 1]);
         });
         slope
     }
@@ -227,9 +254,7 @@ pub struct WenoCoefficients<T, const R: usize> {
     mode_factors: [T; R],
     /// The weights that give the linear reconstruction, relative to the first.
     linear_weights: [T; R],
-    /// Those of the roughness, which is in units that bring `ε` near its usual value. Its powers
-    /// then stay in range for data of any size.
-    mode_weights: [T; R],
+
     epsilon: T,
 }
 
@@ -266,26 +291,29 @@ impl<const R: usize> Stencil for Weno<R> {
             }
             linear_weights[R - from_last] = linear_weights[R - from_last] * scale;
         });
-        // A power of two changes no bit of the result.
-        let exponent = |value: f64| f64::from_bits(value.to_bits() & f64::INFINITY.to_bits());
-        let (unit, mut mode_weights) = (exponent(USUAL_EPSILON) / exponent(epsilon), [one; R]);
-        unrolled!(for mode in 0..R - 1 => mode_weights[mode] = (MODE_WEIGHTS[mode] * unit).into());
+
         WenoCoefficients {
             mode_factors,
             linear_weights,
-            mode_weights,
-            epsilon: (epsilon * unit).into(),
+            epsilon: epsilon.into(),
         }
     }
 
     #[inline(always)]
-    fn slope<T: Vector>(
+    fn unit(epsilon: f64) -> f64 {
+        // It brings `ε` near its usual value, so the powers of a roughness stay in range for data of any size.
+        let exponent = |value: f64| (value.to_bits() >> 52) as i64;
+        f64::from_bits(((1023 + (exponent(epsilon) - exponent(USUAL_EPSILON)) / 2) as u64) << 52)
+    }
+
+    #[inline(always)]
+    fn slope_from<T: Vector>(
         math: Math,
         coefficients: &WenoCoefficients<T, R>,
         mut cells: Cells<T>,
     ) -> T {
         let (one, mut differences) = (T::from(1.0), [cells; R]);
-        unrolled!(for degree in 0..R - 1 => {
+        unrolled!(for degree in 1..R - 1 => {
             difference(&mut cells, Self::CELLS - 1 - degree);
             differences[degree] = cells;
         });
@@ -325,7 +353,7 @@ impl<T: Vector, const R: usize> WenoCoefficients<T, R> {
         let (mut slope, mut roughness) = (amplitudes[0], self.epsilon);
         unrolled!(for from_top in 0..R - 1 => {
             let mode = R - 2 - from_top;
-            let weighted = amplitudes[mode] * self.mode_weights[mode];
+            let weighted = amplitudes[mode] * MODE_WEIGHTS[mode].into();
             roughness = math.mul_add(weighted, amplitudes[mode], roughness);
             if mode > 0 {
                 slope = math.mul_add(self.mode_factors[mode], amplitudes[mode], slope);

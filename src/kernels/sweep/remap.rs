@@ -5,6 +5,8 @@
 //! mass between the two, plus `[(X'² - 1) f'(X) + X'' f(X)]/24`, which turns a remap of cell
 //! averages into one of point values.
 
+use crate::kernels::memory::bundle::STRAND;
+use crate::kernels::memory::matrix::{Upcoming, prefetch};
 use std::marker::PhantomData;
 
 use super::feet::{Cubic, SLACK, Tracer, neighbours, upstream};
@@ -25,6 +27,8 @@ pub struct Remapper {
     /// For each interface from `-½` on, the mass between its foot and the right edge of the foot's
     /// cell.
     overhangs: Aligned,
+    /// What a remap fetches meanwhile: a row of each for each strand of its line.
+    pub upcoming: [Upcoming; 2],
 }
 
 impl Remapper {
@@ -37,6 +41,7 @@ impl Remapper {
             padded: line(),
             whole_cells: line(),
             overhangs: line(),
+            upcoming: [Upcoming::NOTHING; 2],
         }
     }
 
@@ -74,6 +79,7 @@ impl<S: Stencil> Kernel for Transfer<'_, S> {
                 padded,
                 whole_cells,
                 overhangs,
+                upcoming,
                 ..
             },
             line,
@@ -86,8 +92,9 @@ impl<S: Stencil> Kernel for Transfer<'_, S> {
         let shifts = &tracer.shifts[..];
         let padded = &padded[..];
         let whole_cells = &mut whole_cells[..];
-        let overhangs = &mut overhangs[..];
+        let (overhangs, upcoming) = (&mut overhangs[..], *upcoming);
         for first in (0..points).step_by(V::LANES) {
+            unrolled!(for stream in 0..2 => prefetch(upcoming[stream].0.at(first / STRAND, 0).start));
             let [behind, shift, ahead, ..] = neighbours::<V>(&shifts[first..], 3);
             let f = upstream(padded, points, first, shift.floor(), 2 * margin + 1);
             overhang::<S, V>(math, method.epsilon, f, margin, [behind, shift, ahead])
@@ -130,8 +137,9 @@ fn overhang<S: Stencil, V: Vector>(
     [behind, shift, ahead]: [V; 3],
 ) -> V {
     let (fraction, half, mut cells) = (shift - shift.floor(), V::from(0.5), f);
-    unrolled!(for cell in 0..S::CELLS => cells[cell] = f[centre + 1 - S::REACH + cell]);
-    let slope = S::slope(math, &S::at(fraction, epsilon), cells);
+    let unit = S::unit(epsilon);
+    unrolled!(for cell in 0..S::CELLS => cells[cell] = f[centre + 1 - S::REACH + cell] * (1.0 / unit).into());
+    let slope = S::slope(math, &S::at(fraction, epsilon / unit / unit), cells) * unit.into();
     let mass = fraction
         * math.mul_add(
             math.mul_add((-0.5).into(), fraction, half),

@@ -4,11 +4,13 @@
 //! They serve the lines along one axis of a few blocks, or of a [`Bundle`] of columns. Each block,
 //! or each column, has a speed of its own.
 
+use super::blocks::update_blocks;
+use super::bundles::update_bundle;
 use super::fourier::FourierSweeper;
 use super::job::{BlocksJob, BundleJob, Job, Operation, Term};
 use super::method::SweepMethod;
 use super::reconstruction::{Reconstruction, with_stencil};
-use super::stencil::{Scratch, update_blocks, update_bundle};
+use super::scratch::Scratch;
 use crate::kernels::memory::bundle::Bundle;
 use crate::kernels::memory::lines::Lines;
 use crate::kernels::memory::matrix::Upcoming;

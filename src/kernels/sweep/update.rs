@@ -8,61 +8,19 @@
 use std::convert::identity as inlined;
 
 use super::job::Operation;
-use super::reconstruction::{Cells, MAX_CELLS, Stencil};
+use super::padded::{Padded, STREAMS, Values, Walk};
+use super::reconstruction::{MAX_CELLS, Stencil};
 use crate::kernels::memory::bundle::Merge;
-use crate::kernels::memory::matrix::{Strided, prefetch};
+use crate::kernels::memory::matrix::Strided;
 use crate::kernels::simd::{Math, Vector, unrolled};
-
-/// The places in memory from which a kernel fetches ahead. One with little arithmetic takes only
-/// the first two.
-pub const STREAMS: usize = 4;
-
-/// Values of which the first `S::REACH` cells are ghosts.
-#[derive(Clone, Copy)]
-pub struct Padded<'a> {
-    pub values: &'a [f64],
-    /// The distance from the input of one vector of results to that of the next.
-    pub step: usize,
-    /// The distance between neighbouring cells.
-    pub stride: usize,
-    /// Memory that will be wanted soon, one row for each vector. It is fetched under cover of the
-    /// arithmetic.
-    pub upcoming: [Strided; STREAMS],
-}
-
-impl Padded<'_> {
-    #[inline(always)]
-    fn fetch_ahead(self, index: usize, streams: usize) {
-        unrolled!(for stream in 0..streams => prefetch(self.upcoming[stream].at(index, 0).start));
-    }
-
-    #[inline(always)]
-    fn assert_has<V: Vector>(self, vectors: usize, cells: usize) {
-        assert!(
-            vectors * self.step + cells * self.stride + V::LANES
-                <= self.values.len() + self.step + self.stride
-        );
-    }
-
-    /// # Safety Both arguments must be below those of a call to [`Self::assert_has`]. A check here
-    /// would cost as much as the arithmetic.
-    #[inline(always)]
-    unsafe fn at<V: Vector>(self, index: usize, cell: usize) -> V {
-        // SAFETY: the caller's promise.
-        unsafe {
-            V::load(
-                self.values
-                    .as_ptr()
-                    .add(index * self.step + cell * self.stride),
-            )
-        }
-    }
-}
 
 /// An operation at given speeds, ready for any number of lines.
 pub struct Update<S: Stencil, V: Vector> {
     math: Math,
     operation: Operation,
+    /// What brings a value to the reconstruction's unit, and WENO's `ε` in that.
+    scale: f64,
+    epsilon: f64,
     speeds: V,
     fraction: V,
     /// `a` and `b` of the formula above. For a derivative they lack the weight and the speed.
@@ -70,7 +28,7 @@ pub struct Update<S: Stencil, V: Vector> {
     of_slopes: V,
     coefficients: S::Coefficients<V>,
     /// The whole update as weights of the values, if the reconstruction is linear.
-    weights: [V; MAX_CELLS + 1],
+    weights: Values<V>,
 }
 
 impl<S: Stencil, V: Vector> Update<S, V> {
@@ -89,16 +47,19 @@ impl<S: Stencil, V: Vector> Update<S, V> {
                 half * fraction * (fraction - one),
             )
         };
-        let (coefficients, weights) = (S::at(fraction, epsilon), [zero; MAX_CELLS + 1]);
+        let unit = S::unit(epsilon);
+        let epsilon = epsilon / unit / unit;
         let mut update = Self {
             math,
             operation,
+            scale: 1.0 / unit,
+            epsilon,
             speeds,
             fraction,
             of_difference,
-            of_slopes,
-            coefficients,
-            weights,
+            of_slopes: of_slopes * unit.into(),
+            coefficients: S::at(fraction, epsilon),
+            weights: [zero; MAX_CELLS + 1],
         };
         if S::IS_LINEAR {
             update.find_weights(if is_transport { zero } else { one });
@@ -116,11 +77,9 @@ impl<S: Stencil, V: Vector> Update<S, V> {
         let (mut slopes, mut responses) = ([zero; MAX_CELLS + 1], [own_weight; MAX_CELLS + 1]);
         unrolled!(for step in 1..S::CELLS + 1 => {
             if step < S::CELLS {
-                let mut cells = [zero; MAX_CELLS];
-                unrolled!(for cell in 0..S::CELLS => if cell >= step {
-                    cells[cell] = V::from(1.0);
-                });
-                slopes[step] = S::slope(self.math, &self.coefficients, cells);
+                let mut differences = [zero; MAX_CELLS];
+                differences[step - 1] = V::from(1.0);
+                slopes[step] = S::slope_from(self.math, &self.coefficients, differences);
             }
             let bend = self.of_slopes * (slopes[step - 1] - slopes[step]);
             let exact = if step == S::REACH { bend + self.of_difference } else { bend };
@@ -131,26 +90,36 @@ impl<S: Stencil, V: Vector> Update<S, V> {
         self.weights[S::CELLS] = responses[S::CELLS];
     }
 
-    /// Computes `count` vectors of results, one for each row of `target`. `slopes` is scratch space
-    /// for as many, and one cell more.
+    /// Computes `count` vectors of results, one for each row of `target`. All lanes have the speed of
+    /// one `lane`, or else each has its own. Unless the input is walked down, `room` is
+    /// scratch space for two copies of the input.
     ///
     /// # Safety
     /// `target` must have room for those vectors, and nothing else may be using it.
     #[inline(always)]
-    pub unsafe fn apply(&self, input: Padded, count: usize, slopes: &mut [f64], target: Strided) {
+    pub unsafe fn apply(
+        &self,
+        lane: Option<usize>,
+        input: Padded,
+        count: usize,
+        room: &mut [f64],
+        target: Strided,
+    ) {
         // SAFETY: the caller's promise.
         let put = inlined(
             #[inline(always)]
             |index, result: V| unsafe { result.store(target.at(index, 0).start) },
         );
-        let Self {
-            math,
-            speeds,
-            of_difference,
-            of_slopes,
-            fraction,
-            ..
-        } = *self;
+        if S::IS_LINEAR && matches!(self.operation, Operation::Shift) {
+            return self.convolve(lane, input, count, put);
+        }
+        let (math, speeds, fraction) = (
+            self.math,
+            pick(&self.speeds, lane),
+            pick(&self.fraction, lane),
+        );
+        let (of_difference, of_slopes) =
+            (pick(&self.of_difference, lane), pick(&self.of_slopes, lane));
         let change = inlined(
             #[inline(always)]
             |f: [V; 2], slopes: [V; 2]| {
@@ -162,18 +131,19 @@ impl<S: Stencil, V: Vector> Update<S, V> {
             },
         );
         match self.operation {
-            Operation::Shift if S::IS_LINEAR => self.convolve(input, count, put),
             Operation::Shift => self.reconstruct(
+                lane,
                 input,
                 count,
-                slopes,
+                room,
                 #[inline(always)]
                 |index, f, slopes| put(index, f[1] + change(f, slopes)),
             ),
             Operation::PositiveShift => self.reconstruct(
+                lane,
                 input,
                 count,
-                slopes,
+                room,
                 #[inline(always)]
                 |index, f, slopes| {
                     let arriving = (fraction * f[0] - of_slopes * slopes[0]).zip(f[0], clip);
@@ -202,12 +172,13 @@ impl<S: Stencil, V: Vector> Update<S, V> {
                     },
                 );
                 if S::IS_LINEAR {
-                    self.convolve(input, count, add);
+                    self.convolve(lane, input, count, add);
                 } else {
                     self.reconstruct(
+                        lane,
                         input,
                         count,
-                        slopes,
+                        room,
                         #[inline(always)]
                         |index, f, slopes| add(index, change(f, slopes)),
                     );
@@ -218,23 +189,25 @@ impl<S: Stencil, V: Vector> Update<S, V> {
 
     /// Calls `emit` with each index and the weighted sum of the values there.
     #[inline(always)]
-    fn convolve(&self, input: Padded, count: usize, emit: impl Fn(usize, V)) {
-        let Self { math, weights, .. } = *self;
-        input.assert_has::<V>(count, S::CELLS + 1);
-        for index in 0..count {
-            input.fetch_ahead(index, 2);
-            let mut f = weights;
-            // SAFETY: just checked.
-            unrolled!(for cell in 0..S::CELLS + 1 => f[cell] = unsafe { input.at(index, cell) });
-            // From the outside in, so that the small terms are summed before they meet the large
-            // ones.
-            let mut sum = math.mul_add(weights[0], f[0], weights[S::CELLS] * f[S::CELLS]);
-            unrolled!(for cell in 1..S::REACH => {
-                sum = math.mul_add(weights[S::CELLS - cell], f[S::CELLS - cell], sum);
-                sum = math.mul_add(weights[cell], f[cell], sum);
-            });
-            emit(index, sum);
-        }
+    fn convolve(&self, lane: Option<usize>, input: Padded, count: usize, emit: impl Fn(usize, V)) {
+        let (math, mut weights) = (self.math, [V::from(0.0); MAX_CELLS + 1]);
+        unrolled!(for cell in 0..S::CELLS + 1 => weights[cell] = pick(&self.weights[cell], lane));
+        input.each(
+            count,
+            S::CELLS + 1,
+            2,
+            #[inline(always)]
+            |index, f: Values<V>| {
+                // From the outside in, so that the small terms are summed before they meet the large
+                // ones.
+                let mut sum = math.mul_add(weights[0], f[0], weights[S::CELLS] * f[S::CELLS]);
+                unrolled!(for cell in 1..S::REACH => {
+                    sum = math.mul_add(weights[S::CELLS - cell], f[S::CELLS - cell], sum);
+                    sum = math.mul_add(weights[cell], f[cell], sum);
+                });
+                emit(index, sum);
+            },
+        );
     }
 
     /// Calls `emit` with each index, and the values and the slopes of the cells `i - 1` and `i`
@@ -242,31 +215,40 @@ impl<S: Stencil, V: Vector> Update<S, V> {
     #[inline(always)]
     fn reconstruct(
         &self,
+        lane: Option<usize>,
         input: Padded,
         count: usize,
-        slopes: &mut [f64],
+        room: &mut [f64],
         emit: impl Fn(usize, [V; 2], [V; 2]),
     ) {
-        let (coefficients, slope_count) =
-            (self.coefficients, count + input.stride.div_ceil(input.step));
-        input.assert_has::<V>(slope_count, S::CELLS);
-        let slopes = &mut slopes[..slope_count * V::LANES];
-        for index in 0..slope_count {
-            input.fetch_ahead(index, STREAMS);
-            let mut cells: Cells<V> = [0.0.into(); MAX_CELLS];
-            // SAFETY: the input was just checked, and the slopes were cut to this length.
-            unsafe {
-                unrolled!(for cell in 0..S::CELLS => cells[cell] = input.at(index, cell));
-                S::slope(self.math, &coefficients, cells)
-                    .store(slopes.as_mut_ptr().add(index * V::LANES));
-            }
-        }
-        let slopes = Padded {
-            values: slopes,
-            step: V::LANES,
-            stride: input.stride * V::LANES / input.step,
-            ..input
+        let (math, coefficients) = match lane {
+            Some(_) => (self.math, S::at(pick(&self.fraction, lane), self.epsilon)),
+            None => (self.math, self.coefficients),
         };
+        if input.walk == Walk::Down {
+            return self.reconstruct_down(&coefficients, input, count, emit);
+        }
+        let (scaled, slopes) = room.split_at_mut(room.len() / 2);
+        let vectors = |cells: usize| count + (cells * input.stride).div_ceil(V::LANES);
+        let mut cells = input;
+        if self.scale != 1.0 {
+            cells = input.map(
+                vectors(S::CELLS),
+                1,
+                0,
+                scaled,
+                #[inline(always)]
+                |f: Values<V>| f[0] * self.scale.into(),
+            );
+        }
+        let slopes = cells.map(
+            vectors(1),
+            S::CELLS,
+            STREAMS,
+            slopes,
+            #[inline(always)]
+            |[cells @ .., _]: Values<V>| S::slope(math, &coefficients, cells),
+        );
         slopes.assert_has::<V>(count, 2);
         for index in 0..count {
             // SAFETY: both were checked above.
@@ -279,6 +261,39 @@ impl<S: Stencil, V: Vector> Update<S, V> {
             };
         }
     }
+
+    /// The same in one loop, in which each difference and each slope stays in a register.
+    #[inline(always)]
+    fn reconstruct_down(
+        &self,
+        coefficients: &S::Coefficients<V>,
+        input: Padded,
+        count: usize,
+        emit: impl Fn(usize, [V; 2], [V; 2]),
+    ) {
+        let (math, coefficients, scale) = (self.math, *coefficients, V::from(self.scale));
+        let (mut differences, mut behind) = ([V::from(0.0); MAX_CELLS], V::from(0.0));
+        input.assert_has::<V>(1, S::CELLS);
+        unrolled!(for cell in 1..S::CELLS - 1 => {
+            // SAFETY: just checked.
+            differences[cell] = unsafe { input.at::<V>(0, cell) - input.at(0, cell - 1) } * scale;
+        });
+        input.each(
+            count + 1,
+            S::CELLS,
+            STREAMS,
+            #[inline(always)]
+            |index, f: Values<V>| {
+                unrolled!(for cell in 0..S::CELLS - 2 => differences[cell] = differences[cell + 1]);
+                differences[S::CELLS - 2] = (f[S::CELLS - 1] - f[S::CELLS - 2]) * scale;
+                let own = S::slope_from(math, &coefficients, differences);
+                if index > 0 {
+                    emit(index - 1, [f[S::REACH - 2], f[S::REACH - 1]], [behind, own]);
+                }
+                behind = own;
+            },
+        );
+    }
 }
 
 /// The mass that leaves a cell, limited to what the cell holds. A NaN stays one, for the watchdog
@@ -287,4 +302,13 @@ impl<S: Stencil, V: Vector> Update<S, V> {
 fn clip(mass: f64, most: f64) -> f64 {
     let mass = if mass < 0.0 { 0.0 } else { mass };
     if mass > most { most } else { mass }
+}
+
+/// The value of one `lane` in all, or else the `vector` as it is.
+#[inline(always)]
+fn pick<V: Vector>(vector: &V, lane: Option<usize>) -> V {
+    match lane {
+        Some(lane) => bytemuck::cast_slice::<V, f64>(std::slice::from_ref(vector))[lane].into(),
+        None => *vector,
+    }
 }

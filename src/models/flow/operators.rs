@@ -5,6 +5,7 @@ use crate::case::Case;
 use crate::grid::Block;
 use crate::kernels::memory::bundle::Merge;
 use crate::kernels::memory::lines::Lines;
+use crate::kernels::memory::matrix::Upcoming;
 use crate::kernels::simd::Simd;
 use crate::kernels::sweep::remap::Remapper;
 use crate::kernels::sweep::{AxisMethods, Sweeper, Term};
@@ -121,13 +122,14 @@ impl Operators {
         self.turn_to(axis);
         if axis == 0 {
             self.world.timed(Phase::ColumnSweeps, || {
-                self.columns.pass(
+                self.columns.pass_ahead(
                     &mut [Operand::update(state), Operand::read(speeds)],
                     &mut self.workers,
-                    |worker, _, lines| {
-                        let [w, u] = lines else {
+                    |worker, _, lines, upcoming| {
+                        let ([w, u], Some(&upcoming)) = (lines, upcoming.first_chunk()) else {
                             unreachable!("two operands")
                         };
+                        worker.remapper.upcoming = upcoming;
                         worker.remap(w, level, u, velocity.mean[0], scale);
                     },
                 );
@@ -135,7 +137,8 @@ impl Operators {
         } else {
             self.world.timed(Phase::RowSweeps, || {
                 state.update_rows(&mut self.workers, |worker, row, w| {
-                    worker.remap(w, level, speeds.row(row), velocity.mean[1], scale)
+                    worker.remapper.upcoming = [w, speeds.row(row)].map(Upcoming::after);
+                    worker.remap(w, level, speeds.row(row), velocity.mean[1], scale);
                 })
             });
         }

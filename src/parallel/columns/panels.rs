@@ -7,14 +7,15 @@ use arrayvec::ArrayVec;
 
 use super::access::Access;
 use super::operand::{MOST_OPERANDS, View};
-use crate::kernels::memory::matrix::Strided;
+use crate::kernels::memory::bundle::STRAND;
+use crate::kernels::memory::matrix::{Strided, Upcoming};
 use crate::kernels::memory::transpose::transpose;
 use crate::kernels::simd::Simd;
 use crate::parallel::World;
 use crate::parallel::rows::buffer::{Buffer, pitch_for};
 
 /// Numbers side by side in a panel: two cache lines of each row.
-const PANEL_WIDTH: usize = 16;
+const PANEL_WIDTH: usize = 2 * STRAND;
 
 /// One panel for each thread and operand.
 pub struct Panels {
@@ -39,7 +40,7 @@ impl Panels {
         views: &[View],
         columns: Range<usize>,
         workers: &mut [W],
-        job: &(impl Fn(&mut W, usize, &mut [&mut [f64]]) + Sync),
+        job: &(impl Fn(&mut W, usize, &mut [&mut [f64]], &[Upcoming]) + Sync),
     ) {
         let (simd, entry_size) = (Simd::chosen(), self.entry_size);
         let (width, length) = (PANEL_WIDTH / entry_size, views[0].rows.rows() * entry_size);
@@ -79,7 +80,23 @@ impl Panels {
                     let line = |operand| unsafe { panel(operand).row_mut(column, length) };
                     let mut lines: ArrayVec<_, MOST_OPERANDS> =
                         (0..views.len()).map(line).collect();
-                    job(worker, columns.start + first + column, &mut lines);
+                    // Each column fetches its share of the next panel: some rows of one strand.
+                    let ahead = |view: &View| {
+                        let (rows, matrix) = view.rows.pieces().next()?;
+                        let row = column % STRAND * rows.len().div_ceil(STRAND);
+                        Some(Upcoming(matrix.at(
+                            row,
+                            (first + width) * entry_size + column / STRAND * STRAND,
+                        )))
+                    };
+                    let upcoming: ArrayVec<_, MOST_OPERANDS> =
+                        views.iter().filter_map(ahead).collect();
+                    job(
+                        worker,
+                        columns.start + first + column,
+                        &mut lines,
+                        &upcoming,
+                    );
                 }
                 // SAFETY: as for the way out.
                 each_piece(Access::writes, &|rows, matrix, lines| unsafe {

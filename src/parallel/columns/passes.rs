@@ -1,5 +1,6 @@
 //! Work along the split axis of a distributed matrix.
 
+use crate::kernels::memory::matrix::Upcoming;
 use std::ops::Range;
 
 use arrayvec::ArrayVec;
@@ -197,6 +198,18 @@ impl Columns {
         operands: &mut [Operand],
         workers: &mut [W],
         job: impl Fn(&mut W, usize, &mut [&mut [f64]]) + Sync,
+    ) {
+        self.pass_ahead(operands, workers, |worker, column, lines, _| {
+            job(worker, column, lines)
+        });
+    }
+
+    /// [`Self::pass`] for a job that can meanwhile fetch what later columns of each operand need.
+    pub fn pass_ahead<W: Send>(
+        &mut self,
+        operands: &mut [Operand],
+        workers: &mut [W],
+        job: impl Fn(&mut W, usize, &mut [&mut [f64]], &[Upcoming]) + Sync,
     ) {
         if !self.begins(None, operands) {
             return;
