@@ -8,4 +8,5 @@ source "$(dirname "$0")/setup.sh"
 
 build
 need_module
+install_packages libfftw3-dev || say "The baseline for flows needs FFTW"
 cargo bench --locked --quiet --bench speed -- "$@"

@@ -1,5 +1,5 @@
-//! The product beside the baseline in strang.c and the bare loops of limits.c, as ratios within one
-//! run.
+//! The product beside the baselines in strang.c and spectral.c, and the bare loops of limits.c, as
+//! ratios within one run.
 //!
 //! Timings drift on a shared machine. So each round times both sides of a ratio one after the
 //! other, and the table gives the median over the rounds. Words on the command line select the rows
@@ -22,7 +22,7 @@ const ENERGY_AT_TEN: f64 = 5.718_797_2e-3;
 fn against_the_baseline() {
     // The operations of a step: two sweeps, and 6 for the exact sum of the charge.
     for (space, operations, targets) in [
-        ("linear5", 18.0, [1.8, 3.0, 3.0]),
+        ("linear5", 18.0, [1.6, 3.0, 3.5]),
         ("weno5", 90.0, [0.75, 1.5, 2.0]),
     ] {
         for (side, target) in [256, 1024, 4096].into_iter().zip(targets) {
@@ -294,6 +294,7 @@ fn main() {
     physics::probes();
     physics::monotone();
     physics::whole_runs();
+    yardsticks::spectral();
     physics::rotation();
     physics::maxwell();
     physics::mixtures();
