@@ -1,5 +1,6 @@
 //! Tests of the program and the library from outside, with real processes, MPI and files.
 
+mod cores;
 mod job;
 mod support;
 

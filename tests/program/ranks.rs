@@ -4,7 +4,7 @@ use crate::support::*;
 
 /// Runs `line` with no launcher, and then on each number of ranks.
 pub fn assert_same_on(ranks: &[usize], line: &str) {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::on_all_cores();
     let alone = sandbox.run(0, "alone", &format!("{line} --threads 1"));
     for &count in ranks {
         let run = sandbox.run(count, &format!("on-{count}"), line);

@@ -9,6 +9,8 @@ use ndarray::ArrayD;
 use serde_json::Value;
 use vlasov_idc::{Case, Simulation};
 
+use crate::cores::own_core;
+
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_vlasov-idc");
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 pub const MPIRUN: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/local-mpirun.sh");
@@ -72,11 +74,26 @@ pub fn words(line: &str) -> Vec<String> {
         .collect()
 }
 
-pub struct Sandbox(tempfile::TempDir);
+pub struct Sandbox {
+    folder: tempfile::TempDir,
+    /// Whether the ranks of a job share [`own_core`].
+    is_pinned: bool,
+}
 
 impl Sandbox {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self {
+            folder: tempfile::tempdir().unwrap(),
+            is_pinned: true,
+        }
+    }
+
+    /// For ranks that must truly run side by side.
+    pub fn on_all_cores() -> Self {
+        Self {
+            is_pinned: false,
+            ..Self::new()
+        }
     }
 
     /// With [`GAS`] and [`FLUID`] as gas.toml and fluid.toml.
@@ -88,7 +105,7 @@ impl Sandbox {
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
@@ -103,9 +120,13 @@ impl Sandbox {
     /// A command that is ended if it hangs.
     pub fn timed(&self, executable: &str) -> Command {
         let mut command = Command::new("timeout");
+        command.args(["-k", "5", "280"]);
+        if self.is_pinned && executable == MPIRUN {
+            command.args(["taskset", "-c", &own_core()]);
+        }
         command
-            .args(["-k", "5", "280", executable])
-            .current_dir(self.0.path())
+            .arg(executable)
+            .current_dir(self.folder.path())
             .stdin(Stdio::null());
         command
     }

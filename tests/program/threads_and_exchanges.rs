@@ -1,6 +1,7 @@
 //! Threads and halo exchanges, which must not change a bit, and the traffic that
 //! docs/performance.md predicts.
 
+use crate::cores::own_core;
 use std::process::Command;
 
 use crate::support::{bundled, *};
@@ -15,7 +16,7 @@ fn threads_do_not_change_the_bits() {
         "@shear-layer grid.x.points=250 grid.y.points=471 time.end=0.05",
         "@landau-2d2v grid.x.points=13 grid.y.points=10 time.end=0.2 scheme.space=fourier",
     ] {
-        let sandbox = Sandbox::new();
+        let sandbox = Sandbox::on_all_cores();
         let alone = sandbox.run(0, "alone", &format!("{line} --threads 1"));
         for (ranks, threads) in [(0, 2), (0, 5), (2, 3)] {
             sandbox
@@ -39,7 +40,7 @@ fn only_a_grid_that_can_keep_them_busy_gets_more_threads() {
 #[test]
 fn the_default_threads_never_oversubscribe() {
     let (sandbox, cores) = (
-        Sandbox::new(),
+        Sandbox::on_all_cores(),
         std::thread::available_parallelism().unwrap().get(),
     );
     let line = "run @weak-landau time.end=0 --overwrite --json";
@@ -56,20 +57,12 @@ fn the_default_threads_never_oversubscribe() {
         threads(sandbox.command(0, line).env("SLURM_JOB_ID", "1")),
         1
     );
-    let first_core = std::fs::read_to_string("/proc/self/status")
-        .unwrap()
-        .split("Cpus_allowed_list:\t")
-        .nth(1)
-        .unwrap()
-        .split(['-', ',', '\n'])
-        .next()
-        .unwrap()
-        .to_owned();
+
     assert_eq!(
         threads(
             sandbox
                 .timed("taskset")
-                .args(["-c", &first_core, PROGRAM])
+                .args(["-c", &own_core(), PROGRAM])
                 .args(words(line))
         ),
         1
@@ -96,7 +89,7 @@ fn halos_give_the_bits_of_transposes() {
         (3, format!("{landau} time.dt=0.02 time.end=0.04 scheme.time=IDC2J1 external.Ex=250*(t>0.03) initial.f=exp(-v^2/200)")),
         (3, "@shear-layer time.end=0.1".into()),
     ] {
-        let sandbox = Sandbox::new();
+        let sandbox = Sandbox::on_all_cores();
         sandbox.run(ranks, "halo", &format!("{line} parallel.exchange=halo")).assert_same_bits(&sandbox.run(0, "alone", &line));
     }
 }
