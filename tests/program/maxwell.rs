@@ -290,6 +290,28 @@ fn the_fields_are_checked_resampled_and_read_from_arrays() {
         .expect(0)
         .says(&["also holds E and B"]);
 
+    let input = sandbox.path("input.h5");
+    let write_input = |level: f64| {
+        let values = ndarray::Array1::from_elem(24, level);
+        hdf5::File::create(&input)
+            .unwrap()
+            .new_dataset_builder()
+            .with_data(&values)
+            .create("B")
+            .unwrap();
+    };
+    let given = format!(
+        "{line} field.initial.Bz={{file='{}',dataset='B'}}",
+        input.display()
+    );
+    write_input(0.01);
+    sandbox.run(0, "given", &format!("{given} time.end=1"));
+    sandbox.run(2, "given", &format!("{given} time.end=2 --resume"));
+    write_input(0.02);
+    sandbox
+        .call(0, &format!("run {given} time.end=3 --resume -o given"))
+        .fails(2, &["another array", "field.initial.Bz"]);
+
     let stored = hdf5::File::open_rw(&file).unwrap();
     let fields = stored.dataset("vlasov_idc/fields").unwrap();
     fields

@@ -257,8 +257,8 @@ fn load(world: &World, case: &Case, folder: &RunFolder, file: StoredFile) -> Res
 /// Refuses an input array that is not the one from which the run started. One that is gone is not
 /// needed.
 fn check_inputs(world: &World, case: &Case, folder: &RunFolder, origin: &mut Origin) -> Result<()> {
-    origin.input_checksums.resize(case.unknowns().count(), 0);
-    for (index, unknown) in case.unknowns().enumerate() {
+    origin.input_checksums.resize(case.inputs().count(), 0);
+    for (index, unknown) in case.inputs().enumerate() {
         let Initial::Array(source) = &unknown.initial else {
             continue;
         };
@@ -269,7 +269,10 @@ fn check_inputs(world: &World, case: &Case, folder: &RunFolder, origin: &mut Ori
         let recorded = Some(origin.input_checksums[index]).filter(|&sum| sum != 0);
         let is_same = match recorded.or_else(|| first_state_fingerprint(world, folder, unknown)) {
             Some(then) => then == now,
-            None => world.max([slab.peak()]) == [origin.amplitudes[index]],
+            None => origin
+                .amplitudes
+                .get(index)
+                .is_none_or(|&then| world.max([slab.peak()]) == [then]),
         };
         if !is_same {
             let what = format!(

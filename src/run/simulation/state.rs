@@ -12,7 +12,7 @@ use crate::figures::rounded;
 use crate::grid::PerAxis;
 use crate::mesh::Mesh;
 use crate::models::{self, Solver, State, layout};
-use crate::parallel::{Phase, Slab, World};
+use crate::parallel::{Phase, World};
 use crate::stepping::Span;
 use crate::storage::{Accuracy, Clock, Header, Origin};
 use crate::suggest::did_you_mean;
@@ -62,15 +62,19 @@ impl Simulation {
         footprint::check_memory(world, case)?;
         models::of(case).check(world, case)?;
         let state = initial::state(world, case, arrays)?;
-        let of_input = |(unknown, slab): (&Unknown, &Slab)| match unknown.initial {
-            Initial::Array(_) => fingerprint(world, unknown, slab),
-            Initial::Formula(_) => 0,
+        let of_input = |(index, input): (usize, &Unknown)| match (&input.initial, state.get(index))
+        {
+            (Initial::Formula(_), _) => 0,
+            (Initial::Array(_), Some(slab)) => fingerprint(world, input, slab),
+            // The state does not keep a part of a field as it was read.
+            (Initial::Array(source), None) => initial::read_input(world, case, input, source)
+                .map_or(0, |slab| fingerprint(world, input, &slab)),
         };
         let mut watchdog = Watchdog::new(world, case);
         let amplitude = |(index, slab)| watchdog.amplitude(case, index, slab);
         let origin = Origin {
             amplitudes: state.iter().enumerate().map(amplitude).collect(),
-            input_checksums: case.unknowns().zip(state.iter()).map(of_input).collect(),
+            input_checksums: case.inputs().enumerate().map(of_input).collect(),
         };
         let mut simulation = Self::at(world, case.clone(), state, Clock::default(), origin, "");
         simulation
