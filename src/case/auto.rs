@@ -1,9 +1,8 @@
 //! What `scheme.time = "auto"` and `scheme.space = "auto"` take. docs/schemes.md has the
 //! measurements behind each rule.
 
-use super::Physics;
-use super::Species;
-use crate::formula::{Enclosure, Interval};
+use super::{Initial, Physics, PlanarFlow, Species};
+use crate::formula::{Enclosure, Interval, Switch};
 use crate::kernels::sweep::{Reconstruction, SweepMethod};
 use crate::stepping::{Splitting, TimeScheme};
 
@@ -27,6 +26,17 @@ fn is_collisional(species: &Species) -> bool {
     species.collisions.iter().any(|given| {
         given.is_mixed || enclosure.set(&given.frequency.formula, &domain).high * crossing > 0.3
     })
+}
+
+/// Whether its force jumps in time, or its initial data may jump with no viscosity to smooth them.
+fn is_rough(flow: &PlanarFlow) -> bool {
+    let (Initial::Formula(formula), None) = (&flow.unknown.initial, &flow.random_forcing) else {
+        return flow.random_forcing.is_some();
+    };
+    let mut enclosure = Enclosure::default();
+    enclosure.set(formula, &Interval::of_axes(&flow.unknown.axes()));
+    let mut switches = (0..2).flat_map(|axis| enclosure.open_switches(formula, axis));
+    flow.viscosity == 0.0 && switches.any(|(_, switch, _)| switch == Switch::Jump)
 }
 
 /// The schemes for a case, the fastest first, each with the reason for it. The last is never refused.
@@ -59,6 +69,14 @@ fn times(physics: &Physics, tolerance: Option<f64>) -> Vec<Choice<TimeScheme>> {
             plain(Split6Vp),
             "it has order 6 for one species with no further force",
         )),
+        Physics::Flow(flow)
+            if tolerance.is_some_and(|tolerance| tolerance >= STRICT) && is_rough(flow) =>
+        {
+            choices.push((
+                plain(Strang),
+                "a jump in the data or the force keeps the steps short",
+            ))
+        }
         Physics::Flow(_) => {}
     }
     choices.push((plain(Split4), "it has order 4 and no CFL limit"));

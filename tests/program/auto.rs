@@ -72,6 +72,21 @@ fn auto_says_what_it_takes_and_is_never_refused() {
             .expect(0)
             .says(&[choice, "auto took", ", since "]);
     }
+    for (settings, choice) in [
+        ("initial.omega=sin(x)*(y<7)", "split4"),
+        ("initial.omega=(1<x<2)*(1<y<2)", "strang"),
+        ("initial.omega=(1<x<2)*(1<y<2) flow.viscosity=0.1", "split4"),
+        ("initial.omega=(1<x<2)*(1<y<2) time.dt=1", "split4"),
+        (
+            "flow.random_forcing={wavenumber=3,width=2,power=1,interval=0.1}",
+            "strang",
+        ),
+    ] {
+        sandbox
+            .call(0, &format!("check fluid.toml {AUTO} {settings}"))
+            .expect(0)
+            .says(&[&format!("auto took {choice}")]);
+    }
     for case in bundled() {
         sandbox
             .call(0, &format!("check @{case} {AUTO} time.dt=0.01"))
