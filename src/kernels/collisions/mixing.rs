@@ -1,9 +1,9 @@
 //! Dougherty's operator for a species that also collides with others. All its collisions are one
 //! diffusion, towards the weighted mean of their drifts and temperatures.
 
-use super::collider::{Action, Collider, Lanes, Operator};
+use super::collider::{Action, Collider, Job, Operator, Tools};
 use super::gas::{Gas, Outcome, Velocities};
-use super::job::{Job, Tools};
+use super::lanes::Lanes;
 use super::mixture::Exchange;
 use crate::kernels::memory::bundle::{Bundle, Merge};
 use crate::kernels::relaxation::GAMMA;

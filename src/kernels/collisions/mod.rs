@@ -3,11 +3,12 @@
 mod collider;
 mod fokker_planck;
 mod gas;
-mod job;
+mod lanes;
 mod maxwellian;
 mod mixing;
 mod mixture;
 mod with_loss;
+mod within;
 
 pub use collider::{Action, Collider, Operator};
 pub use gas::NARROWEST;

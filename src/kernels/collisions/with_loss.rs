@@ -3,9 +3,9 @@
 //! The loss only adds to the diagonal, so any size of it costs the same. What is iterated on is the
 //! density, drift and temperature of the result.
 
-use super::collider::{Collider, Lanes, Operator};
+use super::collider::{Collider, Job, Operator, Tools};
 use super::gas::Outcome;
-use super::job::{Job, Tools};
+use super::lanes::Lanes;
 use crate::kernels::memory::bundle::{Bundle, Merge};
 use crate::kernels::simd::Vector;
 
