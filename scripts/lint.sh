@@ -11,7 +11,7 @@ need_python
 
 cargo fmt --check
 cargo clippy --release --locked --all-targets -- -D warnings
-CARGO_TARGET_DIR=$target/wheel cargo clippy --release --locked --no-default-features --features bundled,python -- -D warnings
+cargo clippy --release --locked --no-default-features --features bundled,python -- -D warnings
 RUSTDOCFLAGS='-D warnings' cargo doc --release --locked --no-deps --lib --document-private-items
 python scripts/check_imports.py
 shellcheck -x .ci/run scripts/*.sh slurm/*

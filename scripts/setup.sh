@@ -77,6 +77,7 @@ need_python() {
 need_module() {
     need_python
     say "Building the Python module"
-    CARGO_TARGET_DIR=$target/wheel pip install --quiet --disable-pip-version-check --no-build-isolation \
+    # It shares most of its dependencies with the program, and leaves that as it is.
+    CARGO_TARGET_DIR=$target pip install --quiet --disable-pip-version-check --no-build-isolation \
         --no-deps --force-reinstall .
 }

@@ -177,15 +177,19 @@ fn the_traffic_is_that_of_the_scaling_model() {
 }
 
 #[test]
-fn check_knows_the_traffic_of_every_bundled_case() {
+fn check_knows_the_transposes_of_every_bundled_case() {
+    assert_traffic_is_known("transpose");
+}
+
+#[test]
+fn check_knows_the_halos_of_every_bundled_case() {
+    assert_traffic_is_known("halo");
+}
+
+fn assert_traffic_is_known(exchange: &str) {
     let sandbox = Sandbox::new();
     for (case, splitting) in bundled().iter().zip(["strang", "lie"].iter().cycle()) {
-        for (scheme, exchange) in [
-            ("IDC3J3", "transpose"),
-            ("IDC3J3", "halo"),
-            (splitting, "transpose"),
-            (splitting, "halo"),
-        ] {
+        for scheme in ["IDC3J3", splitting] {
             let is_electromagnetic = std::fs::read_to_string(config(case))
                 .unwrap()
                 .contains("light_speed");
