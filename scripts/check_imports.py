@@ -1,4 +1,4 @@
-"""Fails if files in src/ import one another in a circle, or a folder imports one that imports it."""
+"""Fails if files of a crate import one another in a circle, or a folder imports one that imports it."""
 
 import re
 import sys
@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 Module = tuple[str, ...]
-SOURCE = Path(__file__).resolve().parents[1] / "src"
+ROOT = Path(__file__).resolve().parents[1]
 
 
 def expanded(tree: str) -> Iterator[Module]:
@@ -21,15 +21,16 @@ def expanded(tree: str) -> Iterator[Module]:
 
 
 def module_of(file: Path) -> Module:
-    parts = file.relative_to(SOURCE).with_suffix("").parts
+    parts = file.with_suffix("").parts
     return parts[:-1] if parts[-1] in ("mod", "lib") else parts
 
 
 class Crate:
-    def __init__(self) -> None:
-        files = [file for file in SOURCE.rglob("*.rs") if file.stem not in ("tests", "main")]
+    def __init__(self, source: Path) -> None:
+        files = [file for file in source.rglob("*.rs") if file.stem not in ("tests", "main")]
         self.code = {
-            module_of(file): file.read_text().split("#[cfg(test)]\nmod tests {")[0] for file in files
+            module_of(file.relative_to(source)): file.read_text().split("#[cfg(test)]\nmod tests {")[0]
+            for file in files
         }
 
     def uses(self, module: Module, keyword: str) -> Iterator[Module]:
@@ -47,10 +48,9 @@ class Crate:
         return path[:length] if source is None else self.home(source)
 
 
-def main() -> None:
-    crate = Crate()
+def check(crate: Crate) -> None:
     files = {
-        module: {crate.home(path) for path in crate.uses(module, "use")} - {module} for module in crate.code
+        module: {crate.home(path) for path in crate.uses(module, "use")} - {module, ()} for module in crate.code
     }
     folders: dict[Module, set[Module]] = {}
     for module, imports in files.items():
@@ -63,4 +63,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    check(Crate(ROOT / "src"))
+    check(Crate(ROOT / "kernels/src"))

@@ -9,11 +9,14 @@ need_python
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-cargo package --locked --no-verify --allow-dirty --target-dir "$scratch"
-tar -xf "$scratch"/package/*.crate -C "$scratch"
+cargo package --workspace --locked --no-verify --allow-dirty --target-dir "$scratch"
+for crate in "$scratch"/package/*.crate; do tar -xf "$crate" -C "$scratch"; done
+kernels=("$scratch"/vlasov-idc-kernels-*/)
 install=(cargo install --locked --target-dir "$target/install")
 "${install[@]}" --root "$scratch/from-git" --git "file://$PWD" vlasov-idc
-"${install[@]}" --root "$scratch/from-package" --path "$scratch"/vlasov-idc-*/
+# The package of the kernels stands in for the one that a registry would give.
+"${install[@]}" --root "$scratch/from-package" --path "$scratch"/vlasov-idc-[0-9]*/ \
+    --config "patch.crates-io.vlasov-idc-kernels.path='${kernels[0]}'"
 
 for origin in folder git; do
     python3 -m venv "$scratch/from-pip-$origin"

@@ -6,5 +6,7 @@ source "$(dirname "$0")/setup.sh"
 
 need_build_tools
 cargo test --release --locked
+grep -qs avx512vl /proc/cpuinfo ||
+    cargo test --release --locked --package vlasov-idc-kernels --features eight-lanes
 need_module
 VLASOV_IDC=$program pytest -q -p no:cacheprovider tests/python

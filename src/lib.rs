@@ -27,9 +27,7 @@ mod cli;
 mod error;
 mod figures;
 mod formula;
-mod grid;
 mod hash;
-mod kernels;
 mod mesh;
 mod models;
 mod parallel;
@@ -40,6 +38,8 @@ mod run;
 mod stepping;
 mod storage;
 mod suggest;
+
+use vlasov_idc_kernels::{self as kernels, grid};
 
 pub use case::Case;
 #[doc(hidden)]

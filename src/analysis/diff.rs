@@ -1,5 +1,6 @@
 //! The difference between two snapshots, read in pieces.
 
+use crate::figures::first_mismatch;
 use crate::parallel::World;
 use crate::run::verify;
 use std::path::Path;
@@ -8,7 +9,6 @@ use serde::Serialize;
 
 use crate::case::Case;
 use crate::error::{Error, Result};
-use crate::grid::Axis;
 use crate::storage::DataFile;
 use crate::suggest::did_you_mean;
 
@@ -64,8 +64,7 @@ pub fn difference(paths: [&Path; 2], mesh: Option<&str>) -> Result<Difference> {
         count += a.size();
     }
     let mismatch = |name: &String| {
-        let [ours, theirs] =
-            Axis::first_mismatch(&first.axes(name).ok()?, &second.axes(name).ok()?)?;
+        let [ours, theirs] = first_mismatch(&first.axes(name).ok()?, &second.axes(name).ok()?)?;
         Some(format!(
             "the first file has {ours}, but the second {theirs}; values are compared point by point"
         ))

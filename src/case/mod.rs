@@ -26,5 +26,5 @@ pub use physics::Physics;
 pub use plasma::{
     FieldLaw, FieldPart, Maxwell, Pair, Plasma, Quantity, Rule, SIDES, Species, Wall,
 };
-pub use scheme::Epsilon;
+pub use scheme::{Epsilon, reconstruction};
 pub use settings::{Case, GENERATED_HEADER};

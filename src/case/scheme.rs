@@ -1,6 +1,7 @@
 //! Checks the numerical method and the step size.
 
 use super::auto;
+use crate::suggest::did_you_mean;
 use std::fmt;
 
 use super::StepSize;
@@ -18,6 +19,13 @@ const MOST_STEPS: f64 = 1e12;
 const TOLERANCES: std::ops::RangeInclusive<f64> = 1e-14..=0.1;
 /// A history needs a row for every so many radians to show the peaks of a wave.
 const HISTORY_PHASE: f64 = 0.5;
+
+/// The reconstruction of a name in any letter case, or else advice on what to write.
+pub fn reconstruction(name: &str) -> Result<Reconstruction, String> {
+    let found =
+        Reconstruction::all().find(|option| option.to_string().eq_ignore_ascii_case(name.trim()));
+    found.ok_or_else(|| did_you_mean(name, Reconstruction::all().map(|option| option.to_string())))
+}
 
 /// The scheme and the reconstruction, as far as they are not `auto`.
 pub fn given(
@@ -52,7 +60,7 @@ pub fn given(
             table.time.as_deref().unwrap_or(usual),
             TimeScheme::from_name,
         )?,
-        read("scheme.space", &table.space, Reconstruction::from_name)?,
+        read("scheme.space", &table.space, reconstruction)?,
     ))
 }
 

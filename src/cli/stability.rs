@@ -4,7 +4,6 @@ use serde_json::json;
 
 use super::stdout::to_json;
 use crate::error::{Error, Result};
-use crate::kernels::sweep::Reconstruction;
 use crate::stepping::TimeScheme;
 use crate::stepping::stability::Analysis;
 
@@ -50,7 +49,7 @@ impl Limit {
         };
         let scheme = TimeScheme::from_name(time).map_err(|help| unknown("--time", time, help))?;
         let reconstruction =
-            Reconstruction::from_name(space).map_err(|help| unknown("--space", space, help))?;
+            crate::case::reconstruction(space).map_err(|help| unknown("--space", space, help))?;
         let cfl_limit = Analysis::new(scheme, reconstruction)
             .cfl_limit()
             .map(|limit| (limit * 1e4).floor() / 1e4);

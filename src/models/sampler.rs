@@ -7,6 +7,7 @@ use super::norms::{Gauge, Norms};
 use super::ring::Ring;
 use super::validity::Checked;
 use crate::case::{Case, Unknown};
+use crate::figures::place;
 use crate::formula::{Enclosure, Formula, Interval, Scratch, Table, Variables};
 use crate::grid::Block;
 use crate::kernels::simd::Simd;
@@ -277,6 +278,6 @@ impl Checked for OnSpace {
 
     fn place_of_gap(&mut self, time: f64) -> Option<String> {
         let point = self.at(time).iter().position(|value| !value.is_finite())?;
-        Some(self.space.describe(point))
+        Some(place(&self.space, point))
     }
 }

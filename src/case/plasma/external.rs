@@ -6,6 +6,7 @@ use super::Magnetic;
 use crate::case::input::file::CaseFile;
 use crate::case::input::source::{Checked, Problem};
 use crate::case::reader::Reader;
+use crate::figures::place;
 use crate::formula::Formula;
 use crate::grid::Block;
 
@@ -93,7 +94,7 @@ pub fn magnetic(
     let (mut peaks, mut peak, mut mean) = (DVec3::ZERO, 0.0f64, DVec3::ZERO);
     for (point, value) in field.on(space).enumerate() {
         if let Some(axis) = (0..3).find(|&axis| !value[axis].is_finite()) {
-            let what = format!("the formula is not finite at {}", space.describe(point));
+            let what = format!("the formula is not finite at {}", place(space, point));
             return Err(Problem::new(
                 &key(axis),
                 what,

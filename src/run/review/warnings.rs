@@ -2,7 +2,7 @@
 
 use super::{resolution, seams};
 use crate::case::{Case, Driver, Initial, StepSize, Unknown};
-use crate::grid::Axis;
+use crate::figures::first_mismatch;
 
 use crate::models::{self, State};
 use crate::parallel::World;
@@ -131,7 +131,7 @@ fn odd_array(unknown: &Unknown, amplitude: f64) -> Option<String> {
         .filter(|_| !source.is_resampled)?
         .axes(&source.dataset)
         .ok()?;
-    let [then, now] = Axis::first_mismatch(&stored, &unknown.axes())?;
+    let [then, now] = first_mismatch(&stored, &unknown.axes())?;
     Some(format!(
         "{name} has {then}, but the grid has {now}; its values are taken point by point"
     ))

@@ -4,6 +4,7 @@ use super::resample;
 use super::stored::{self, read_stored};
 use crate::case::{ArraySource, Case, Initial, Unknown};
 use crate::error::{Error, Result};
+use crate::figures::place;
 use crate::models::{self, Light, State, layout};
 use crate::parallel::{Slab, World};
 use crate::storage::{DataFile, InputArray};
@@ -289,7 +290,7 @@ pub fn check_values(case: &Case, unknown: &Unknown, slab: &Slab) -> Result<()> {
         .collect();
     let place = format!(
         "at index {index:?}, where {}",
-        parts.map(|(block, point)| block.describe(point)).join(", ")
+        parts.map(|(block, point)| place(block, point)).join(", ")
     );
     let value = slab.row(row)[column];
     let (what, help) = if !value.is_finite() {

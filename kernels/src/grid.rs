@@ -1,0 +1,141 @@
+//! Uniform axes, and blocks of them flattened in C order.
+
+use std::f64::consts::TAU;
+
+use arrayvec::ArrayVec;
+use glam::DVec3;
+
+/// The most axes that space, or velocity, can have.
+pub const MAX_DIMENSIONS: usize = 3;
+
+/// One value for each axis of a block.
+pub type PerAxis<T> = ArrayVec<T, MAX_DIMENSIONS>;
+
+/// What lies beyond the ends of an axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Boundary {
+    Periodic,
+    Zero,
+    /// Only in space. The points are then the centres of the cells between the walls.
+    Walls,
+}
+
+/// The points `min + i·spacing` for `i` in `0..points`; `max` is not one of them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Axis {
+    pub name: &'static str,
+    pub min: f64,
+    pub max: f64,
+    pub points: usize,
+    pub boundary: Boundary,
+}
+
+impl Axis {
+    pub fn length(&self) -> f64 {
+        self.max - self.min
+    }
+
+    pub fn spacing(&self) -> f64 {
+        self.length() / self.points as f64
+    }
+
+    pub fn coordinate(&self, index: usize) -> f64 {
+        let centring = if self.boundary == Boundary::Walls {
+            0.5
+        } else {
+            0.0
+        };
+        self.min + (index as f64 + centring) * self.spacing()
+    }
+
+    /// The coordinate of the middle point, without the round-off that would hide a zero.
+    pub fn middle(&self) -> f64 {
+        Some(self.coordinate(self.points / 2))
+            .filter(|middle| middle.abs() > 1e-12 * self.length())
+            .unwrap_or(0.0)
+    }
+
+    pub fn largest_magnitude(&self) -> f64 {
+        self.min.abs().max(self.max.abs())
+    }
+
+    /// The wave number of an entry of the discrete Fourier transform.
+    pub fn wave_number(&self, mode: usize) -> f64 {
+        let signed = if 2 * mode <= self.points {
+            mode as f64
+        } else {
+            mode as f64 - self.points as f64
+        };
+        signed * TAU / self.length()
+    }
+}
+
+/// The product of up to three axes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Block {
+    pub axes: Vec<Axis>,
+}
+
+impl Block {
+    pub fn dimensions(&self) -> usize {
+        self.axes.len()
+    }
+
+    pub fn points(&self) -> usize {
+        self.axes.iter().map(|axis| axis.points).product()
+    }
+
+    pub fn shape(&self) -> Vec<usize> {
+        self.axes.iter().map(|axis| axis.points).collect()
+    }
+
+    pub fn cell_volume(&self) -> f64 {
+        self.axes.iter().map(Axis::spacing).product()
+    }
+
+    /// The distance in the flattened block between neighbours along an axis.
+    pub fn stride(&self, axis: usize) -> usize {
+        self.axes[axis + 1..]
+            .iter()
+            .map(|axis| axis.points)
+            .product()
+    }
+
+    pub fn indices(&self, mut flat: usize) -> PerAxis<usize> {
+        let mut indices: PerAxis<usize> = self.axes.iter().map(|_| 0).collect();
+        for (index, axis) in indices.iter_mut().zip(&self.axes).skip(1).rev() {
+            (flat, *index) = (flat / axis.points, flat % axis.points);
+        }
+        indices.iter_mut().take(1).for_each(|first| *first = flat);
+        indices
+    }
+
+    /// The index here of a point of `coarse`, all of whose points this block has.
+    pub fn refined(&self, coarse: &Self, flat: usize) -> usize {
+        let along = |(axis, index): (usize, usize)| {
+            index * (self.axes[axis].points / coarse.axes[axis].points) * self.stride(axis)
+        };
+        coarse
+            .indices(flat)
+            .into_iter()
+            .enumerate()
+            .map(along)
+            .sum()
+    }
+
+    pub fn coordinates(&self, flat: usize) -> PerAxis<f64> {
+        self.indices(flat)
+            .into_iter()
+            .zip(&self.axes)
+            .map(|(index, axis)| axis.coordinate(index))
+            .collect()
+    }
+
+    /// The coordinates, with zeros for the axes that it lacks.
+    pub fn vector(&self, flat: usize) -> DVec3 {
+        let coordinates = self.coordinates(flat);
+        [0, 1, 2]
+            .map(|axis| coordinates.get(axis).copied().unwrap_or(0.0))
+            .into()
+    }
+}
