@@ -37,16 +37,11 @@ impl Parameter {
     }
 
     fn overrides(self, case: &Case, value: f64) -> Vec<String> {
-        let of_unknown = |unknown: &Unknown| {
-            unknown
-                .axes()
-                .iter()
-                .filter(|axis| axis.points > 1)
-                .map(|axis| format!("{}.points={value}", unknown.axis_key(axis)))
-                .collect::<Vec<_>>()
-        };
+        let swept = case.grid.axes().filter(|(_, axis)| axis.points > 1);
         match self {
-            Self::Points => case.unknowns().flat_map(of_unknown).collect(),
+            Self::Points => swept
+                .map(|(key, _)| format!("{key}.points={value}"))
+                .collect(),
             _ => vec![format!("time.{}={value:?}", self.name())],
         }
     }
@@ -85,7 +80,7 @@ impl Study {
         // All runs must have the same scheme, whatever their tolerance or grid.
         let case = &case.choosing_as(case)?;
         let schemes = if self.schemes.is_empty() {
-            vec![case.scheme.to_string()]
+            vec![case.numerics.scheme.to_string()]
         } else {
             self.schemes.clone()
         };
@@ -105,15 +100,15 @@ impl Study {
             Some(formula) => (formula.clone(), None),
             None => {
                 let finer = self.reference_case(world, &rungs)?;
-                let step = match finer.step {
+                let step = match finer.numerics.step {
                     StepSize::Cfl(cfl) => format!("cfl {cfl}"),
                     StepSize::Fixed(dt) => format!("dt {}", exact(dt)),
                     StepSize::Measured { tolerance, .. } => format!("tolerance {tolerance:e}"),
                 };
                 let words = format!(
                     "{} with {} at {step} on {:?} points",
-                    finer.scheme,
-                    finer.method.sweep,
+                    finer.numerics.scheme,
+                    finer.numerics.method.sweep,
                     finer.first_unknown().shape()
                 );
                 reporter.note(&format!("running the reference: {words}"));
@@ -134,7 +129,7 @@ impl Study {
             )?;
             reporter.note(&format!(
                 "running {} at {} {}",
-                case.scheme,
+                case.numerics.scheme,
                 self.parameter.name(),
                 exact(*value)
             ));
@@ -155,7 +150,7 @@ impl Study {
                 direction * (previous.error / error).ln() / (previous.value / value).ln()
             });
             rows.push(Row {
-                time: case.scheme.to_string(),
+                time: case.numerics.scheme.to_string(),
                 value: *value,
                 error,
                 max_error,
@@ -169,7 +164,7 @@ impl Study {
     fn reference_case(&self, world: &World, rungs: &[(f64, Case)]) -> Result<Case> {
         let best = &rungs
             .iter()
-            .max_by_key(|(_, case)| case.time_order())
+            .max_by_key(|(_, case)| case.numerics.order)
             .expect("a ladder has rungs")
             .1;
         let shortest =
@@ -179,10 +174,7 @@ impl Study {
             TimeScheme::plain(Splitting::Split4),
         ]
         .into_iter()
-        .find(|&scheme| {
-            best.physics.refusal(scheme, best.method).is_none()
-                && !(best.method.positive && scheme.corrections > 0)
-        })
+        .find(|&scheme| best.features.admit(scheme, best.numerics.method).is_ok())
         .unwrap_or(TimeScheme::plain(Splitting::Strang));
         let overrides = if self.parameter == Parameter::Points {
             self.parameter
@@ -190,7 +182,7 @@ impl Study {
         } else if self.parameter == Parameter::Tolerance {
             self.parameter
                 .overrides(best, (shortest / 128.0).max(1e-14))
-        } else if best.time_order() >= 4 {
+        } else if best.numerics.order >= 4 {
             self.parameter.overrides(best, shortest)
         } else if scheme.corrections == 0 {
             [
@@ -273,18 +265,18 @@ fn finish(world: &World, case: &Case, reporter: &mut dyn Reporter) -> Result<Sim
     let mut case = case.clone();
     case.output.meshes.clear();
     // The errors are measured here anyway.
-    case.is_monitored = false;
+    case.numerics.is_monitored = false;
     let mut simulation = Simulation::start(world, &case)?;
     let (step, is_measured) = (
         simulation.cap()?,
-        matches!(case.step, StepSize::Measured { .. }),
+        matches!(case.numerics.step, StepSize::Measured { .. }),
     );
     if !is_measured && case.end > 0.0 && step > case.end * (1.0 + 1e-6) {
         reporter.warn(&format!(
             "a step of {step:.3e} is longer than time.end = {}, and is cut to it, so orders from this run mean nothing; shorten the step, or end later",
             exact(case.end)
         ));
-    } else if !is_measured && case.max_step == Some(step) {
+    } else if !is_measured && case.numerics.max_step == Some(step) {
         reporter.warn(&format!(
             "time.max_dt caps the step at {step:.3e}, so orders in time from this run mean nothing"
         ));

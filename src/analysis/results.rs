@@ -62,7 +62,7 @@ impl Results {
     /// The frequency of the longest light wave in a vacuum, if the field is electromagnetic.
     pub fn slowest_light(&self) -> Option<f64> {
         let case = self.case.as_ref()?;
-        let axes = case.space.axes.iter().filter(|axis| axis.points > 2);
+        let axes = case.grid.space.axes.iter().filter(|axis| axis.points > 2);
         Some(case.maxwell()?.light_speed * axes.map(|axis| axis.wave_number(1)).reduce(f64::min)?)
     }
 

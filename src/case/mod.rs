@@ -4,10 +4,13 @@ mod auto;
 pub mod examples;
 mod input;
 
+mod features;
 mod flow;
-
+mod grid;
 mod load;
+mod meshes;
 mod output;
+mod pairings;
 mod parts;
 mod physics;
 mod plasma;
@@ -18,13 +21,16 @@ mod settings;
 
 mod validate;
 
+pub use features::Features;
 pub use flow::{PlanarFlow, RandomForcing};
+pub use grid::Grid;
 pub use input::file::json_schema;
-pub use output::{MeshKind, Output};
+pub use meshes::{MeshChoice, MeshKind};
+pub use output::Output;
 pub use parts::{ArraySource, Driver, Equation, Initial, StepSize, Unknown};
 pub use physics::Physics;
 pub use plasma::{
     FieldLaw, FieldPart, Maxwell, Pair, Plasma, Quantity, Rule, SIDES, Species, Wall,
 };
-pub use scheme::{Epsilon, reconstruction};
+pub use scheme::{Epsilon, Numerics, reconstruction};
 pub use settings::{Case, GENERATED_HEADER};

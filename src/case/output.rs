@@ -5,36 +5,16 @@ use std::path::{Path, PathBuf};
 use super::input::constants::Constants;
 use super::input::file::{Number, OutputTable};
 use super::input::source::{Checked, Problem, choose};
+use super::meshes::{MeshChoice, MeshKind};
 use crate::grid::Block;
 
 const MOST_SNAPSHOTS: f64 = 1e7;
 
-/// Something that a snapshot can hold. It becomes one mesh for each species and component.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum MeshKind {
-    State,
-    ChargeDensity,
-    Potential,
-    /// The electric field, or the velocity of a flow.
-    Field,
-    Magnetic,
-    Density,
-    Current,
-    Pressure,
-    /// The state integrated over all axes but these two, counted as in a file.
-    Projection([usize; 2]),
-}
-
-/// What a snapshot holds by default, by name, and what else it can hold.
-pub type Offer = [Vec<(String, MeshKind)>; 2];
-
-pub fn named<const N: usize>(kinds: [(&str, MeshKind); N]) -> Vec<(String, MeshKind)> {
-    kinds.map(|(name, kind)| (name.to_owned(), kind)).into()
-}
-
 #[derive(Clone, Debug)]
 pub struct Output {
     pub directory: PathBuf,
+    /// All that a snapshot could hold.
+    pub choices: Vec<MeshChoice>,
     /// Each with its interval in simulated time, if it is written between the start and the end.
     pub meshes: Vec<(MeshKind, Option<f64>)>,
     pub history_every: u64,
@@ -44,8 +24,7 @@ pub struct Output {
 pub fn output(
     table: &mut OutputTable,
     constants: &Constants,
-    usual_meshes: &[(String, MeshKind)],
-    offered: &[(String, MeshKind)],
+    choices: Vec<MeshChoice>,
     end: f64,
     case_path: Option<&Path>,
 ) -> Checked<Output> {
@@ -62,11 +41,13 @@ pub fn output(
         .as_ref()
         .map(|number| interval("output.snapshot_interval", number))
         .transpose()?;
+    let offered: &Vec<_> = &choices.iter().map(|one| (&one.name, one.kind)).collect();
+    let by_default = choices
+        .iter()
+        .filter(|one| one.is_usual)
+        .map(|one| one.name.clone());
     let mut meshes = Vec::new();
-    for name in table
-        .meshes
-        .get_or_insert_with(|| usual_meshes.iter().map(|entry| entry.0.clone()).collect())
-    {
+    for name in table.meshes.get_or_insert_with(|| by_default.collect()) {
         let entry = (choose("output.meshes", name, offered)?, usual);
         if !meshes.contains(&entry) {
             meshes.push(entry);
@@ -112,6 +93,7 @@ pub fn output(
     };
     Ok(Output {
         directory,
+        choices,
         meshes,
         history_every: constants.count("output.history_every", &table.history_every)? as u64,
         checkpoint_seconds: 60.0

@@ -9,17 +9,17 @@ use crate::grid::{Axis, Block};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Equation {
-    VlasovPoisson,
+    Vlasov,
     GuidingCenter,
     Euler,
 }
 
 impl Equation {
-    pub const ALL: [Self; 3] = [Self::VlasovPoisson, Self::GuidingCenter, Self::Euler];
+    pub const ALL: [Self; 3] = [Self::Vlasov, Self::GuidingCenter, Self::Euler];
 
     pub fn name(self) -> &'static str {
         match self {
-            Self::VlasovPoisson => "vlasov-poisson",
+            Self::Vlasov => "vlasov",
             Self::GuidingCenter => "guiding-center",
             Self::Euler => "euler",
         }
@@ -27,7 +27,7 @@ impl Equation {
 
     pub fn unknown(self) -> &'static str {
         match self {
-            Self::VlasovPoisson => "f",
+            Self::Vlasov => "f",
             Self::GuidingCenter => "rho",
             Self::Euler => "omega",
         }
@@ -61,7 +61,7 @@ impl StepSize {
 }
 
 /// One matrix of the state: the distribution function of a species, or the scalar of a flow.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Unknown {
     /// `f`, `f_ions`, `rho` or `omega`.
     pub mesh: String,
@@ -120,7 +120,7 @@ impl Unknown {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Initial {
     Formula(Formula),
     Array(ArraySource),
@@ -137,6 +137,14 @@ pub struct ArraySource {
     /// For each of the unknown's axes, every how many points are taken. Only a sample for `check`
     /// leaves any out.
     pub thinning: Vec<usize>,
+}
+
+/// Without the folder, so that a run can be resumed after it has moved together with its input. A
+/// checksum tells whether the values are the same.
+impl PartialEq for ArraySource {
+    fn eq(&self, other: &Self) -> bool {
+        (self.file.file_name(), &self.dataset) == (other.file.file_name(), &other.dataset)
+    }
 }
 
 /// A formula of some axes, space first, and then of time.

@@ -9,7 +9,7 @@ use super::input::file::{AxisTable, DatasetTable, InitialTable, Number};
 use super::input::source::{Checked, Problem, choose, deserialize};
 use super::{ArraySource, Driver, Equation, Initial, Unknown};
 use crate::figures::exact;
-use crate::formula::{self, Formula};
+use crate::formula::Formula;
 use crate::grid::{Axis, Block, Boundary};
 use crate::kernels::sweep::Reconstruction;
 
@@ -26,7 +26,7 @@ pub fn velocity_slots(axes: [&mut Option<AxisTable>; 4]) -> AxisSlots<'_> {
         .collect()
 }
 
-/// Fills in defaults as it reads, and notes in `identity` each value that defines the problem.
+/// Fills in defaults as it reads.
 pub struct Reader<'a> {
     pub equation: Equation,
 
@@ -35,15 +35,12 @@ pub struct Reader<'a> {
     pub constants: &'a Constants<'a>,
     /// What paths are relative to.
     pub folder: &'a Path,
-    pub identity: Vec<(String, String)>,
+    /// These two grow as it reads.
+    pub axes: Vec<(String, Axis)>,
     pub drivers: Vec<Driver>,
 }
 
 impl Reader<'_> {
-    pub fn note(&mut self, key: &str, value: impl ToString) {
-        self.identity.push((key.to_owned(), value.to_string()));
-    }
-
     /// Refuses any of these `tables` that is present, since it belongs to an `other` model.
     pub fn refuse_tables(&self, tables: &[(&str, bool)], other: &str) -> Checked<()> {
         let Some((table, _)) = tables.iter().find(|(_, is_present)| *is_present) else {
@@ -78,7 +75,7 @@ impl Reader<'_> {
 
     pub fn block(&mut self, table: &str, slots: AxisSlots, wanted: &[&str]) -> Checked<Block> {
         let help = match self.equation {
-            Equation::VlasovPoisson => {
+            Equation::Vlasov => {
                 "the axes are x, v; or x, vx, vy with any of y, vz; or x, y, z, vx, vy, vz"
             }
             _ => "a flow has the axes x and y",
@@ -151,7 +148,7 @@ impl Reader<'_> {
             ));
         }
         // Nothing varies along a space axis of one point, so nothing is swept there.
-        let may_be_single = self.equation == Equation::VlasovPoisson && !name.starts_with('v');
+        let may_be_single = self.equation == Equation::Vlasov && !name.starts_with('v');
         if points < fewest && !(points == 1 && may_be_single) {
             let what = format!("{points} points are too few for the stencil of {method}");
             return Err(Problem::new(
@@ -167,12 +164,10 @@ impl Reader<'_> {
                 "remove the key, or use walls; zero is for velocity axes",
             ));
         }
-        if axis.boundary == Boundary::Walls
-            && (name != "x" || self.equation != Equation::VlasovPoisson)
-        {
+        if axis.boundary == Boundary::Walls && (name != "x" || self.equation != Equation::Vlasov) {
             return Err(Problem::new(
                 &boundary_key,
-                "walls are only for the x of vlasov-poisson",
+                "walls are only for the x of a plasma",
                 "remove the key",
             ));
         }
@@ -183,10 +178,7 @@ impl Reader<'_> {
                 "use periodic, or a scheme.space such as linear9",
             ));
         }
-        self.note(&min_key, exact(min + 0.0));
-        self.note(&max_key, exact(max + 0.0));
-        self.note(&points_key, points);
-        self.note(&boundary_key, boundary_name);
+        self.axes.push((key.into(), axis.clone()));
         Ok(axis)
     }
 
@@ -243,7 +235,7 @@ impl Reader<'_> {
 
             rows,
             columns,
-            columns_first: self.equation == Equation::VlasovPoisson,
+            columns_first: self.equation == Equation::Vlasov,
             initial,
             key,
         };
@@ -262,7 +254,7 @@ impl Reader<'_> {
             .try_into()
             .map_err(|_| Problem::new(&unknown.key, "wrong kind of value", help))?;
         let variables: Vec<_> = unknown.axes().iter().map(|axis| axis.name).collect();
-        Ok(Initial::Formula(self.formula(
+        Ok(Initial::Formula(self.constants.formula(
             &unknown.key,
             &number,
             &variables,
@@ -294,15 +286,7 @@ impl Reader<'_> {
         let file = std::path::absolute(self.folder.join(file)).map_err(unusable)?;
         table.insert("file".into(), file.to_string_lossy().as_ref().into());
         table.insert("dataset".into(), dataset.as_str().into());
-        // Without the folder, so that a run can be resumed after it has moved together with its
-        // input.
-        self.note(
-            &unknown.key,
-            format!(
-                "{dataset} in {}",
-                file.file_name().unwrap_or_default().display()
-            ),
-        );
+
         let axes = axes.map(|names| axis_order(unknown, &names)).transpose()?;
         Ok(Initial::Array(ArraySource {
             file,
@@ -325,16 +309,14 @@ impl Reader<'_> {
             );
             return Err(Problem::new(key, what, "use a value of 0 or more"));
         }
-        if value > 0.0 {
-            self.note(key, exact(value));
-        }
+
         Ok(value)
     }
 
     /// A formula of `axes` and `t`.
     pub fn driver(&mut self, key: &str, number: &Number, axes: &[Axis]) -> Checked<Formula> {
         let variables: Vec<_> = axes.iter().map(|axis| axis.name).chain(["t"]).collect();
-        let formula = self.formula(key, number, &variables)?;
+        let formula = self.constants.formula(key, number, &variables)?;
         self.drivers.push(Driver {
             key: key.into(),
             axes: axes.into(),
@@ -347,7 +329,7 @@ impl Reader<'_> {
     /// A formula of `space` alone, which should be periodic.
     pub fn profile(&mut self, key: &str, number: &Number, space: &Block) -> Checked<Formula> {
         let variables: Vec<_> = space.axes.iter().map(|axis| axis.name).collect();
-        let formula = self.formula(key, number, &variables)?;
+        let formula = self.constants.formula(key, number, &variables)?;
         self.drivers.push(Driver {
             key: key.into(),
             axes: space.axes.clone(),
@@ -362,11 +344,6 @@ impl Reader<'_> {
         let formula = self.driver(key, number, axes)?;
         self.drivers.last_mut().expect("the driver").is_periodic = false;
         Ok(formula)
-    }
-
-    pub fn formula(&mut self, key: &str, number: &Number, variables: &[&str]) -> Checked<Formula> {
-        self.note(key, format!("\"{}\"", formula::canonical(&number.text())));
-        self.constants.formula(key, number, variables)
     }
 }
 

@@ -10,8 +10,8 @@ use super::input::file::{Number, SchemeTable, TimeTable};
 use super::input::source::{Checked, Problem};
 use crate::kernels::sweep::reconstruction::USUAL_EPSILON;
 use crate::kernels::sweep::{Reconstruction, SweepMethod};
+use crate::stepping::TimeScheme;
 use crate::stepping::stability::Analysis;
-use crate::stepping::{Splitting, TimeScheme, decay};
 
 /// More steps than this cannot be told apart in time.
 const MOST_STEPS: f64 = 1e12;
@@ -19,6 +19,20 @@ const MOST_STEPS: f64 = 1e12;
 const TOLERANCES: std::ops::RangeInclusive<f64> = 1e-14..=0.1;
 /// A history needs a row for every so many radians to show the peaks of a wave.
 const HISTORY_PHASE: f64 = 0.5;
+
+/// How a case is solved.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Numerics {
+    pub scheme: TimeScheme,
+    /// That of the scheme in this case.
+    pub order: usize,
+    pub method: SweepMethod,
+    pub epsilon: Epsilon,
+    pub step: StepSize,
+    pub max_step: Option<f64>,
+    /// Whether the error is estimated.
+    pub is_monitored: bool,
+}
 
 /// The reconstruction of a name in any letter case, or else advice on what to write.
 pub fn reconstruction(name: &str) -> Result<Reconstruction, String> {
@@ -83,25 +97,6 @@ pub fn tolerance(
         .as_ref()
         .map(|number| constants.positive("time.tolerance", number))
         .transpose()
-}
-
-/// Why a scheme cannot take stiff `terms`, if it cannot.
-pub fn stiff_refusal(scheme: TimeScheme, terms: &str) -> Option<Problem> {
-    let reason = if scheme.corrections == 0 {
-        return None;
-    } else if scheme.splitting != Splitting::Lie {
-        "a backward Euler step would spoil the order of its corrections"
-    } else if !decay::is_stable(scheme) {
-        "it is unstable where the damping is strong"
-    } else {
-        return None;
-    };
-    let what = format!("{scheme} cannot take {terms}: {reason}");
-    Some(Problem::new(
-        "scheme.time",
-        what,
-        "use IDC3J3 for order 4, or a splitting such as strang or split4",
-    ))
 }
 
 /// WENO's `ε`, as a case gives it.

@@ -6,14 +6,11 @@ use indexmap::IndexMap;
 
 use super::input::source::{Problem, Source};
 use super::{
-    Driver, Epsilon, FieldPart, Maxwell, MeshKind, Output, Physics, Plasma, StepSize, Unknown,
+    Driver, Features, FieldPart, Grid, Maxwell, Numerics, Output, Physics, Plasma, Unknown,
 };
 use crate::error::{Error, Result};
 use crate::formula::{self, Formula, Mistake};
-use crate::grid::Block;
-use crate::kernels::sweep::SweepMethod;
 use crate::parallel::Exchange;
-use crate::stepping::TimeScheme;
 
 /// The first line of a case that this program wrote.
 pub const GENERATED_HEADER: &str =
@@ -22,33 +19,28 @@ pub const GENERATED_HEADER: &str =
 /// A simulation's settings, read from TOML and checked.
 #[derive(Clone, Debug)]
 pub struct Case {
-    pub(crate) space: Block,
+    /// As the case names it.
+    pub(crate) model: String,
     pub(crate) physics: Physics,
+    pub(crate) features: Features,
+    pub(crate) grid: Grid,
+    pub(crate) numerics: Numerics,
     /// Every formula that acts on the state from outside.
     pub(crate) drivers: Vec<Driver>,
-    pub(crate) scheme: TimeScheme,
-    pub(crate) method: SweepMethod,
     /// Whether `auto` chose the scheme, and the reconstruction; and what it says of that.
     pub(super) is_automatic: [bool; 2],
     pub(crate) reasons: Option<String>,
-    pub(crate) epsilon: Epsilon,
     pub(crate) end: f64,
-    pub(crate) step: StepSize,
-    pub(crate) max_step: Option<f64>,
-    /// Whether probes measure the error.
-    pub(crate) is_monitored: bool,
     pub(crate) output: Output,
     /// The Fourier modes that the case asks the history for.
     pub(crate) modes: Option<Vec<usize>>,
-    /// All that a snapshot could hold, by the names that `output.meshes` has for it.
-    pub(crate) mesh_kinds: Vec<(String, MeshKind)>,
+
     pub(crate) exchange: Exchange,
     pub(crate) io_hints: Vec<(String, String)>,
     /// The case as run.
     pub(crate) text: String,
     pub(super) constants: IndexMap<String, f64>,
-    /// The keys and values that a resumed run must share with the original.
-    pub(super) identity: Vec<(String, String)>,
+
     pub(super) source: Source,
 }
 
@@ -65,10 +57,6 @@ impl Case {
     /// Grid points of all unknowns.
     pub(crate) fn points(&self) -> usize {
         self.unknowns().map(Unknown::points).sum()
-    }
-
-    pub(crate) fn time_order(&self) -> usize {
-        self.physics.time_order(self.scheme)
     }
 
     pub(crate) fn plasma(&self) -> Option<&Plasma> {
@@ -100,7 +88,7 @@ impl Case {
 
     /// Whether one of those may never be negative. A field has no velocity axes, and may be.
     pub(crate) fn keeps_positive(&self, input: &Unknown) -> bool {
-        self.method.positive && input.rows.dimensions() > 0
+        self.numerics.method.positive && input.rows.dimensions() > 0
     }
 
     /// The first, whose axes have the names of all.

@@ -6,17 +6,20 @@ use std::path::Path;
 use super::input::constants::Constants;
 use super::input::file::{CaseFile, Hint, ParallelTable};
 use super::input::source::{Checked, Problem, Source, choose};
-use super::physics::Physics;
+
 use super::reader::Reader;
-use super::{Case, Epsilon, Equation, GENERATED_HEADER, flow, output, plasma, scheme};
-use crate::figures::exact;
+use super::{
+    Case, Epsilon, Equation, Features, GENERATED_HEADER, Grid, Numerics, flow, meshes, output,
+    plasma, scheme,
+};
+
 use crate::parallel::Exchange;
 
 use crate::suggest::did_you_mean;
 
 pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
-    let equation = equation(&file.model)?;
-    file.model = equation.name().into();
+    let (name, equation) = equation(&file.model)?;
+    file.model = name.into();
     let definitions = file.constants.clone();
     let constants = Constants::new(&definitions)?;
     let given = scheme::given(&file.scheme, plasma::is_electromagnetic(&file))?;
@@ -32,48 +35,20 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         reconstruction: given.1,
         constants: &constants,
         folder,
-        identity: Vec::new(),
+        axes: Vec::new(),
         drivers: Vec::new(),
     };
-    let (space, physics, [usual_meshes, other_meshes]) = if equation == Equation::VlasovPoisson {
-        let (space, plasma, meshes) = plasma::keys::read(&mut reader, &mut file)?;
-        (space, Physics::Plasma(Box::new(plasma)), meshes)
-    } else {
-        let (space, flow, meshes) = flow::keys::read(&mut reader, &mut file)?;
-        (space, Physics::Flow(Box::new(flow)), meshes)
+    let (space, physics) = match equation {
+        Equation::Vlasov => plasma::keys::read(&mut reader, &mut file)?,
+        _ => flow::keys::read(&mut reader, &mut file)?,
     };
+    let Reader { axes, drivers, .. } = reader;
+    let (grid, features) = (Grid { space, axes }, Features::of(&physics));
     let tolerance = scheme::tolerance(&mut file.time, &constants, given.0.is_none())?;
-    let (mut scheme, method, reasons) =
-        auto::choose(&physics, given, file.scheme.positive, tolerance);
+    let (scheme, method, reasons) =
+        auto::choose(features, &grid, given, file.scheme.positive, tolerance);
     (file.scheme.time, file.scheme.space) = (Some(scheme.to_string()), method.sweep.to_string());
-    physics.refusal(scheme, method).map_or(Ok(()), Err)?;
-    if let Physics::Plasma(plasma) = &physics {
-        scheme.splitting = plasma.weights_for(scheme.splitting);
-    }
-
-    let mut identity = vec![("model".to_owned(), file.model.clone())];
-    identity.extend(
-        constants
-            .used()
-            .iter()
-            .map(|(name, value)| (format!("constants.{name}"), exact(*value))),
-    );
-    identity.append(&mut reader.identity);
-    let choices = [
-        ("time", scheme.to_string()),
-        ("space", method.sweep.to_string()),
-        ("positive", method.positive.to_string()),
-    ];
-    identity.extend(choices.map(|(key, value)| (format!("scheme.{key}"), value)));
-    // It sets the order of the history's columns.
-    identity.push((
-        "species".into(),
-        physics
-            .unknowns()
-            .map(|unknown| unknown.mesh.as_str())
-            .collect::<Vec<_>>()
-            .join(", "),
-    ));
+    let (scheme, order) = features.admit(scheme, method)?;
 
     let epsilon = Epsilon::read(&mut file.scheme, &constants)?;
 
@@ -84,29 +59,25 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         .map(|number| constants.positive("time.max_dt", number))
         .transpose()?;
     let end = constants.not_negative("time.end", &file.time.end)?;
-    let step = scheme::step_size(
-        &file.time,
-        &constants,
-        end,
-        (scheme, physics.time_order(scheme)),
+    let step = scheme::step_size(&file.time, &constants, end, (scheme, order), method)?;
+    let is_monitored = file.time.monitor != Some(false);
+    let numerics = Numerics {
+        scheme,
+        order,
         method,
-    )?;
-    let offered = [&usual_meshes[..], &other_meshes].concat();
+        epsilon,
+        step,
+        max_step,
+        is_monitored,
+    };
     let output = output::output(
         &mut file.output,
         &constants,
-        &usual_meshes,
-        &offered,
+        meshes::choices(&physics),
         end,
         source.path.as_deref(),
     )?;
-    let modes = output::modes(&file.output, &constants, &space)?;
-    // They set the history's columns.
-    identity.extend(
-        modes
-            .iter()
-            .map(|modes| ("output.modes".into(), format!("{modes:?}"))),
-    );
+    let modes = output::modes(&file.output, &constants, &grid.space)?;
     let exchange = choose(
         "parallel.exchange",
         &file.parallel.exchange,
@@ -119,38 +90,37 @@ pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
         GENERATED_HEADER.to_owned() + &toml::to_string(&file).expect("what came from TOML fits it");
     let source = source.clone();
     Ok(Case {
+        model: file.model,
         physics,
-        space,
-        drivers: reader.drivers,
-        mesh_kinds: offered,
-        epsilon,
-        max_step,
-        is_monitored: file.time.monitor != Some(false),
-        scheme,
-        method,
+        features,
+        grid,
+        numerics,
+        drivers,
         is_automatic: [given.0.is_none(), given.1.is_none()],
         reasons,
         end,
-        step,
         output,
         modes,
         exchange,
         io_hints,
         text,
         constants: constants.values.clone(),
-        identity,
         source,
     })
 }
 
-fn equation(name: &str) -> Checked<Equation> {
-    let options = Equation::ALL.map(|equation| (equation.name(), equation));
+fn equation(name: &str) -> Checked<(&'static str, Equation)> {
+    let named = Equation::ALL.map(|equation| (equation.name(), equation));
+    let all = named
+        .into_iter()
+        .chain([("vlasov-poisson", Equation::Vlasov)]);
+    let options: Vec<_> = all.map(|option| (option.0, option)).collect();
     let respelled = name
         .to_lowercase()
         .replace("centre", "center")
         .replace(['_', '–'], "-");
     if respelled.contains("maxwell") {
-        let help = "keep the model vlasov-poisson, and set field.kind = \"electromagnetic\"";
+        let help = "take the model vlasov, and set field.kind = \"electromagnetic\"";
         return Err(Problem::new(
             "model",
             format!("unknown value `{name}`"),
@@ -190,13 +160,12 @@ fn check_overridden_constants(
     constants: &Constants,
     source: &Source,
 ) -> Checked<()> {
-    let used = constants.used();
     for setting in &source.overrides {
         let key = setting.split('=').next().unwrap_or_default().trim();
         let Some(name) = key.strip_prefix("constants.") else {
             continue;
         };
-        if used.iter().all(|entry| entry.0 != name) && !source.has(key) {
+        if !constants.is_used(name) && !source.has(key) {
             let others = file.constants.keys().filter(|other| *other != name);
             return Err(Problem::new(
                 key,

@@ -64,9 +64,7 @@ pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
         format!("{} is valid{sampled}", arguments.case.case.display()),
         format!(
             "method           {}, {} with {}",
-            case.physics.equation().name(),
-            case.scheme,
-            case.method.sweep
+            case.model, case.numerics.scheme, case.numerics.method.sweep
         ),
         format!("points           {}", plan.points),
         format!(

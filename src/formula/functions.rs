@@ -79,12 +79,13 @@ const fn unary(apply: fn(f64) -> f64, shape: Shape) -> Unary {
     }
 }
 
-pub const NEGATE: Unary = unary(|x| -x, Shape::Negation);
+/// This and the table are static, so that a function has one address to be compared by.
+pub static NEGATE: Unary = unary(|x| -x, Shape::Negation);
 const MONOTONE: Shape = Shape::Monotone(f64::NEG_INFINITY, f64::INFINITY);
 const FROM_ZERO: Shape = Shape::Monotone(0.0, f64::INFINITY);
 const UP_TO_ONE: Shape = Shape::Monotone(-1.0, 1.0);
 
-pub const UNARY: &[(&str, Unary)] = &[
+pub static UNARY: &[(&str, Unary)] = &[
     ("sin", unary(f64::sin, Shape::Wave(FRAC_PI_2))),
     ("cos", unary(f64::cos, Shape::Wave(0.0))),
     ("tan", unary(f64::tan, Shape::Tangent)),

@@ -34,17 +34,6 @@ impl Mistake {
     }
 }
 
-/// A spelling that is the same for formulas that differ only in spaces and in how numbers and signs
-/// are typed.
-pub fn canonical(text: &str) -> String {
-    let tokens = tokens::split(text).unwrap_or_default();
-    tokens
-        .iter()
-        .map(|token| token.to_string())
-        .collect::<Vec<_>>()
-        .join(" ")
-}
-
 /// The names in a formula that are not called as functions.
 pub fn names_in(text: &str) -> Vec<String> {
     use tokens::Token::{Symbol, Word};

@@ -23,7 +23,19 @@ pub(super) enum Operation {
     Choose,
 }
 
-#[derive(Clone, Debug)]
+impl PartialEq for Operation {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Number(a), Self::Number(b)) => a == b || a.is_nan() && b.is_nan(),
+            (Self::Variable(a), Self::Variable(b)) => a == b,
+            (Self::Unary(a), Self::Unary(b)) => std::ptr::fn_addr_eq(a.apply, b.apply),
+            (Self::Binary(a), Self::Binary(b)) => a == b,
+            (a, b) => matches!((a, b), (Self::Choose, Self::Choose)),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Node {
     pub operation: Operation,
     pub arguments: ArrayVec<usize, 3>,
@@ -46,7 +58,7 @@ impl Node {
 }
 
 /// A function of numbered variables. Its last node is its value.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Formula {
     pub(super) nodes: Vec<Node>,
 }

@@ -98,7 +98,7 @@ impl Driven {
     pub fn new(world: &World, case: &Case, unknown: &Unknown, formula: &Formula) -> Self {
         let (sampler, axes) = (Sampler::new(world, unknown, formula), unknown.axes());
         let count = if formula.uses(axes.len()) {
-            case.scheme.intervals
+            case.numerics.scheme.intervals
         } else {
             1
         };

@@ -34,7 +34,7 @@ impl State {
     pub fn new(case: &Case, matrices: Vec<Slab>) -> Self {
         let walls = case.plasma().and_then(|plasma| plasma.walls.as_ref());
         Self {
-            fields: vec![Light::default(); case.maxwell().map_or(0, |_| case.space.points())],
+            fields: vec![Light::default(); case.maxwell().map_or(0, |_| case.grid.space.points())],
             losses: vec![[0.0; 2]; walls.map_or(0, |_| matrices.len())],
             budgets: vec![[0.0; 2]; matrices.len()],
             matrices,

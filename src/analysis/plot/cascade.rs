@@ -40,8 +40,10 @@ fn spectrum(space: &Block, vorticity: &[f64], width: f64) -> Vec<f64> {
 
 /// The mean over the later half of the snapshots, with the slope of each cascade from the ring on.
 pub fn draw(run: &Results, gallery: &mut Gallery) -> Result<()> {
-    let Some((space, Physics::Flow(flow))) =
-        run.case.as_ref().map(|case| (&case.space, &case.physics))
+    let Some((space, Physics::Flow(flow))) = run
+        .case
+        .as_ref()
+        .map(|case| (&case.grid.space, &case.physics))
     else {
         return Ok(());
     };

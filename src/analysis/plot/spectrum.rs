@@ -45,7 +45,10 @@ impl Waves {
             ))
         };
         let modes: Vec<_> = case.modes.as_ref()?.iter().filter_map(series).collect();
-        let (length, times) = (case.space.axes[0].length(), run.history.column("time")?);
+        let (length, times) = (
+            case.grid.space.axes[0].length(),
+            run.history.column("time")?,
+        );
         (!modes.is_empty() && times.len() >= FEWEST_TIMES).then_some(Self {
             length,
             times,

@@ -1,18 +1,15 @@
-//! The keys of the planar flows, and the schemes that they allow.
+//! The keys of the planar flows.
 
 use super::{PlanarFlow, ring};
 use crate::case::input::file::{CaseFile, FlowTable, GridTable, Number};
 use crate::case::input::source::{Checked, Problem};
-use crate::case::output::{Offer, named};
+
 use crate::case::reader::{Reader, velocity_slots};
-use crate::case::scheme::stiff_refusal;
-use crate::case::{Equation, MeshKind, Unknown};
+use crate::case::{Equation, Physics, Unknown};
 use crate::figures::exact;
 use crate::grid::Block;
-use crate::kernels::sweep::{Reconstruction, SweepMethod};
-use crate::stepping::TimeScheme;
 
-pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, PlanarFlow, Offer)> {
+pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Physics)> {
     let GridTable {
         x,
         y,
@@ -32,7 +29,7 @@ pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, PlanarF
         ("source", file.source.is_some()),
         ("walls", file.walls.is_some()),
     ];
-    reader.refuse_tables(&foreign, "vlasov-poisson")?;
+    reader.refuse_tables(&foreign, "vlasov")?;
     reader.refuse_axes(
         "grid",
         &velocity_slots([v, vx, vy, vz]),
@@ -48,12 +45,7 @@ pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, PlanarF
         file.flow.as_ref().unwrap_or(&FlowTable::default()),
         unknown,
     )?;
-    let meshes = named([
-        (reader.equation.unknown(), MeshKind::State),
-        ("phi", MeshKind::Potential),
-        ("u", MeshKind::Field),
-    ]);
-    Ok((space, flow, [meshes, Vec::new()]))
+    Ok((space, Physics::Flow(Box::new(flow))))
 }
 
 /// A key that is zero is as good as absent, also for a resumed run.
@@ -75,8 +67,8 @@ fn terms(reader: &mut Reader, table: &FlowTable, unknown: Unknown) -> Checked<Pl
             "add flow.viscosity, or remove this key",
         ));
     }
-    if terms.viscosity > 0.0 {
-        reader.note("flow.viscosity_order", terms.viscosity_order);
+    if terms.viscosity == 0.0 {
+        terms.viscosity_order = 1;
     }
     if let Some(forcing) = &table.forcing {
         terms.forcing = Some(reader.driver("flow.forcing", forcing, &terms.unknown.axes())?);
@@ -102,9 +94,7 @@ fn terms(reader: &mut Reader, table: &FlowTable, unknown: Unknown) -> Checked<Pl
             ));
         }
     }
-    if terms.mean_velocity != [0.0; 2] {
-        reader.note(key, terms.mean_velocity.map(exact).join(", "));
-    }
+
     Ok(terms)
 }
 
@@ -123,28 +113,4 @@ fn viscosity_order(reader: &Reader, number: &Option<Number>) -> Checked<u32> {
                 "use 1 for viscosity, 2 or more for hyperviscosity, or else flow.drag",
             )
         })
-}
-
-pub fn refusal(flow: &PlanarFlow, scheme: TimeScheme, method: SweepMethod) -> Option<Problem> {
-    Some(if scheme.splitting.order() > 4 {
-        let what =
-            format!("{scheme} is of no use in a flow, whose sweeps have order 4 in space at most");
-        Problem::new("scheme.time", what, "use split4, or IDC3J3")
-    } else if method.sweep == Reconstruction::Fourier {
-        Problem::new(
-            "scheme.space",
-            "fourier cannot serve a flow, whose speed varies along a line",
-            "use linear5 or weno5",
-        )
-    } else if method.positive {
-        Problem::new(
-            "scheme.positive",
-            "it cannot be guaranteed for a flow",
-            "remove it; weno5 keeps overshoots small",
-        )
-    } else if flow.is_stiff() {
-        return stiff_refusal(scheme, "viscosity, drag or forcing");
-    } else {
-        return None;
-    })
 }

@@ -9,7 +9,7 @@ use crate::case::Driver;
 use crate::case::input::file::{Number, RandomForcingTable};
 use crate::case::input::source::{Checked, Problem};
 use crate::case::reader::Reader;
-use crate::figures::{exact, significant};
+use crate::figures::significant;
 use crate::formula;
 use crate::grid::Axis;
 
@@ -35,15 +35,6 @@ pub fn read(
         &key("seed"),
         table.seed.as_ref().unwrap_or(&Number::Whole(1)),
     )? + 0.0;
-    for (name, value) in [
-        ("wavenumber", radius),
-        ("width", width),
-        ("power", power),
-        ("interval", interval),
-        ("seed", seed),
-    ] {
-        reader.note(&key(name), exact(value));
-    }
 
     // The margin keeps a mode that lies on an edge of the ring, in any units.
     let reach = 0.5 * width + 1e-9 * radius;

@@ -5,7 +5,7 @@ use crate::formula::Formula;
 
 /// A flow with `C = -viscosity·(-Δ)^p w - drag·w + forcing`, and a mean velocity that
 /// no vorticity induces.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct PlanarFlow {
     pub unknown: Unknown,
     /// Otherwise it is Euler's.
@@ -31,7 +31,7 @@ impl PlanarFlow {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct RandomForcing {
     /// Along x and along y, one of each pair of opposite modes.
     pub modes: Vec<[i64; 2]>,

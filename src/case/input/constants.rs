@@ -100,20 +100,15 @@ impl<'a> Constants<'a> {
         Ok(depth)
     }
 
-    /// The constants that formulas have used so far, directly or not, each after those that it
-    /// rests on.
-    pub fn used(&self) -> Vec<(&'a str, f64)> {
+    /// Whether a formula has used a constant so far, directly or not.
+    pub fn is_used(&self, wanted: &str) -> bool {
         let mut used = self.used.borrow().clone();
         for name in self.depths.keys().rev() {
             if used.contains(name) {
                 used.extend(self.mentioned_in(&self.definitions[*name]));
             }
         }
-        self.depths
-            .keys()
-            .filter(|name| used.contains(*name))
-            .map(|name| (*name, self.values[*name]))
-            .collect()
+        used.contains(wanted)
     }
 
     pub fn formula(&self, key: &str, number: &Number, variables: &[&str]) -> Checked<Formula> {

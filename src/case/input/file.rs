@@ -25,8 +25,8 @@ pub enum Number {
 #[serde(deny_unknown_fields)]
 #[schemars(title = "vlasov-idc case")]
 pub struct CaseFile {
-    /// vlasov-poisson, guiding-center or euler.
-    #[schemars(extend("examples" = ["vlasov-poisson", "guiding-center", "euler"]))]
+    /// vlasov, or vlasov-poisson which means the same; guiding-center; or euler.
+    #[schemars(extend("examples" = ["vlasov", "vlasov-poisson", "guiding-center", "euler"]))]
     pub model: String,
     /// Names for use in formulas. They may use one another.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
@@ -113,7 +113,7 @@ enum InitialData {
 #[derive(Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub struct InitialTable {
-    /// For vlasov-poisson.
+    /// For vlasov. Its particles have the charge +1 and the mass 1.
     #[schemars(with = "Option<InitialData>")]
     pub f: Option<toml::Value>,
     /// For guiding-center.
@@ -349,7 +349,8 @@ impl Default for SchemeTable {
 pub struct TimeTable {
     pub end: Number,
     /// The error of one step, relative to the waves that the solution has had. With none of the three
-    /// it is 1e-5, and the CFL number is at most 0.6.
+    /// it is 1e-5, and the CFL number is at most 0.6. Giving it lifts the default of max_phase, which
+    /// keeps the history dense.
     pub tolerance: Option<Number>,
     /// Of one sub-interval, summed over the axes.
     pub cfl: Option<Number>,

@@ -95,7 +95,7 @@ pub fn deserialize<T: DeserializeOwned>(key: &str, table: Table) -> Checked<T> {
 
 fn example_of(key: &str) -> String {
     match key {
-        "model" => "model = \"vlasov-poisson\", above the first table".into(),
+        "model" => "model = \"vlasov\", above the first table".into(),
         "grid" | "x" => "[grid] x = { min = 0, max = \"4*pi\", points = 64 }".into(),
         "time" | "end" => "[time] end = 10".into(),
         "points" => "points = 64".into(),

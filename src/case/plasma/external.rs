@@ -33,7 +33,7 @@ pub fn electric(
                 "remove this component, or add the axis",
             )
         })?;
-        *slot = Some(reader.driver(&key, number, &space.axes)?);
+        *slot = Some(reader.driver(&key, number, &space.axes)?).filter(|field| !field.is_zero());
     }
     Ok(formulas)
 }

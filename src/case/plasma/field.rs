@@ -5,7 +5,7 @@ use super::FieldLaw;
 use crate::case::input::file::{CaseFile, FieldTable, Number};
 use crate::case::input::source::{Checked, Problem, choose};
 use crate::case::reader::Reader;
-use crate::figures::exact;
+use crate::formula::Formula;
 use crate::grid::Block;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -23,7 +23,12 @@ pub fn is_electromagnetic(file: &CaseFile) -> bool {
     kind.is_some_and(|kind| kind.trim().eq_ignore_ascii_case(ELECTROMAGNETIC))
 }
 
-pub fn read(reader: &mut Reader, table: &FieldTable, space: &Block) -> Checked<FieldLaw> {
+/// The law, and any fixed background.
+pub fn read(
+    reader: &mut Reader,
+    table: &FieldTable,
+    space: &Block,
+) -> Checked<(FieldLaw, Option<Formula>)> {
     let name = table
         .kind
         .as_deref()
@@ -37,14 +42,12 @@ pub fn read(reader: &mut Reader, table: &FieldTable, space: &Block) -> Checked<F
         (ELECTROMAGNETIC, Kind::Electromagnetic),
     ];
     let kind = choose("field.kind", &name, &kinds)?;
-    if kind != Kind::Electric {
-        reader.note("field.kind", &name);
-    }
+
     let foreign = |key: &str, owner: &str| {
         let help = format!("remove it, or set field.kind = \"{owner}\"");
         Problem::new(key, format!("it has no meaning for the kind {name}"), help)
     };
-    let mut constant = |key: &str, number: &Option<Number>, owner: (&str, Kind), default: f64| {
+    let constant = |key: &str, number: &Option<Number>, owner: (&str, Kind), default: f64| {
         let Some(number) = number else {
             return Ok(default);
         };
@@ -59,9 +62,7 @@ pub fn read(reader: &mut Reader, table: &FieldTable, space: &Block) -> Checked<F
                 "use other units",
             ));
         }
-        if value != default {
-            reader.note(key, exact(value));
-        }
+
         Ok(value)
     };
     let charged = kinds[if kind == Kind::Electromagnetic { 3 } else { 0 }];
@@ -80,13 +81,14 @@ pub fn read(reader: &mut Reader, table: &FieldTable, space: &Block) -> Checked<F
         Some(_) if kind == Kind::None => return Err(foreign(key, "electric")),
         Some(number) => Some(reader.profile(key, number, space)?),
     };
-    Ok(FieldLaw {
-        permittivity: match kind {
-            Kind::Electric | Kind::Electromagnetic => permittivity,
-            Kind::Gravity => -1.0 / (4.0 * std::f64::consts::PI * gravity),
-            Kind::None => f64::INFINITY,
+    let law = match kind {
+        Kind::Electric => FieldLaw::Electric {
+            permittivity,
+            screening: length.powi(-2),
         },
-        screening: length.powi(-2),
-        background,
-    })
+        Kind::Electromagnetic => FieldLaw::Electromagnetic { permittivity },
+        Kind::Gravity => FieldLaw::Gravity { constant: gravity },
+        Kind::None => FieldLaw::None,
+    };
+    Ok((law, background))
 }

@@ -1,19 +1,16 @@
-//! The keys of Vlasov-Poisson, and the schemes that it allows.
+//! The keys of Vlasov-Poisson.
 
 use super::rules::Roster;
 use super::{FieldLaw, Plasma, Species, external, field, maxwell, terms, walls};
 use crate::case::input::file::{CaseFile, FieldTable, GridTable, Number, SpeciesTable};
 use crate::case::input::source::{Checked, Problem};
-use crate::case::output::{Offer, named};
-use crate::case::reader::{AxisSlots, Reader, velocity_slots};
-use crate::case::scheme::stiff_refusal;
-use crate::case::{MeshKind, Unknown};
-use crate::figures::exact;
-use crate::grid::{Block, Boundary};
-use crate::kernels::sweep::{Reconstruction, SweepMethod};
-use crate::stepping::{Splitting, TimeScheme};
 
-pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Plasma, Offer)> {
+use crate::case::Physics;
+use crate::case::reader::{AxisSlots, Reader, velocity_slots};
+
+use crate::grid::{Block, Boundary};
+
+pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Physics)> {
     reader.refuse_tables(&[("flow", file.flow.is_some())], "euler and guiding-center")?;
     let GridTable {
         x,
@@ -32,20 +29,18 @@ pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Plasma,
     let slots = vec![("x", Some(x)), ("y", y.as_mut()), ("z", z.as_mut())];
     let space = reader.block("grid", slots, &["x", "y", "z"][..dimensions])?;
     let velocity = velocity_slots([v, vx, vy, vz]);
-    let field = field::read(
+    let (field, background) = field::read(
         reader,
         file.field.as_ref().unwrap_or(&FieldTable::default()),
         &space,
     )?;
-    let forces = Forces {
-        field: &field,
-        has_external: file.external.is_some(),
-    };
+    let forces = (field, file.external.is_some());
 
     let mut species: Vec<Species> = if file.species.is_empty() {
         let names = velocity_names(dimensions, &velocity);
         let velocity = reader.block("grid", velocity, names)?;
         let sole = reader.sole_unknown(&mut file.initial, velocity, space.clone())?;
+        // A nameless species has the charge +1, as in the paper.
         vec![Species::new(sole, 1.0, 1.0)]
     } else {
         reader.refuse_axes(
@@ -117,50 +112,24 @@ pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Plasma,
     let magnetic = external::magnetic(reader, file, &space, velocity)?;
     let maxwell = maxwell::read(reader, file, &space, velocity)?;
     let walls = walls::read(reader, &roster, file.walls.as_ref(), &space, &mut species)?;
-    use MeshKind::{ChargeDensity, Current, Density, Field, Potential, Pressure, State};
-    let moments = named([
-        ("density", Density),
-        ("current", Current),
-        ("pressure", Pressure),
-    ]);
-    let mut usual_meshes = named([
-        ("f", State),
-        ("rho", ChargeDensity),
-        ("phi", Potential),
-        ("E", Field),
-    ]);
-    let unusual = usual_meshes.split_off(if field.is_absent() { 2 } else { 4 });
-    usual_meshes.extend(
-        maxwell
-            .iter()
-            .flat_map(|_| named([("B", MeshKind::Magnetic)])),
-    );
-    let others = [unusual, moments, projections(&species[0].unknown)].concat();
+    if walls.is_some() && field.screening() > 0.0 {
+        let (what, help) = (
+            "screening is not built for walls",
+            "simulate the electrons as a species",
+        );
+        return Err(Problem::new("field.screening_length", what, help));
+    }
     let plasma = Plasma {
         species,
         pairs,
         field,
+        background,
         external,
         magnetic,
         maxwell,
         walls,
     };
-    Ok((space, plasma, [usual_meshes, others]))
-}
-
-fn projections(species: &Unknown) -> Vec<(String, MeshKind)> {
-    let axes = species.axes();
-    let pairs = ndarray::indices((axes.len(), axes.len()))
-        .into_iter()
-        .filter(|(first, second)| first < second);
-    pairs
-        .map(|(a, b)| {
-            (
-                format!("f_{}_{}", axes[a].name, axes[b].name),
-                MeshKind::Projection([a, b]),
-            )
-        })
-        .collect()
+    Ok((space, Physics::Plasma(Box::new(plasma))))
 }
 
 /// As many as space has, or as the table's last one calls for.
@@ -182,7 +151,7 @@ fn species(
     name: &str,
     table: &mut SpeciesTable,
     space: &Block,
-    forces: Forces,
+    forces: (FieldLaw, bool),
 ) -> Checked<Species> {
     let key = format!("species.{name}");
     let is_plain = name.starts_with(|first: char| first.is_ascii_alphabetic())
@@ -208,8 +177,6 @@ fn species(
         mass,
         forces,
     )?;
-    reader.note(&format!("{key}.charge"), exact(charge));
-    reader.note(&format!("{key}.mass"), exact(mass));
     let slots = velocity_slots([&mut table.v, &mut table.vx, &mut table.vy, &mut table.vz]);
     let names = velocity_names(space.dimensions(), &slots);
     let velocity = reader.block(&key, slots, names)?;
@@ -222,102 +189,32 @@ fn species(
     Ok(Species::new(unknown, charge, mass))
 }
 
-/// What acts on a charge.
-#[derive(Clone, Copy)]
-struct Forces<'a> {
-    field: &'a FieldLaw,
-    has_external: bool,
-}
-
 /// Gravity acts on the mass, in place of a charge.
 fn charge(
     reader: &Reader,
     key: &str,
     number: &Option<Number>,
     mass: f64,
-    forces: Forces,
+    (field, has_external): (FieldLaw, bool),
 ) -> Checked<f64> {
-    let Forces {
-        field,
-        has_external,
-    } = forces;
+    let is_gravity = matches!(field, FieldLaw::Gravity { .. });
     match number
         .as_ref()
         .map(|number| reader.constants.real(key, number))
         .transpose()?
     {
-        Some(charge) if field.is_gravity() && has_external && charge != mass => {
+        Some(charge) if is_gravity && has_external && charge != mass => {
             let what =
                 "with gravity, [external] is an acceleration that is the same for all species";
             Err(Problem::new(key, what, "remove the charge"))
         }
-        _ if field.is_gravity() => Ok(mass),
+        _ if is_gravity => Ok(mass),
         Some(charge) => Ok(charge),
-        None if field.is_absent() && !has_external => Ok(0.0),
+        None if field == FieldLaw::None && !has_external => Ok(0.0),
         None => Err(Problem::new(
             key,
             "this key is missing",
             "add the charge of one particle",
         )),
     }
-}
-
-pub fn refusal(plasma: &Plasma, scheme: TimeScheme, method: SweepMethod) -> Option<Problem> {
-    if let Some(problem) =
-        walls::refusal(plasma, scheme, method).or_else(|| maxwell::refusal(plasma, scheme))
-    {
-        return Some(problem);
-    }
-    let is_simplest = plasma.species.len() == 1 && matches!(plasma.external[..], [None]);
-    let is_stiff = plasma.is_stiff();
-    let is_plain = !is_stiff && plasma.field.screening == 0.0 && plasma.field.background.is_none();
-    Some(if scheme.splitting == Splitting::Split6Vp && !is_plain {
-        let what = "split6-vp holds only without collisions, sources, screening or a background";
-        Problem::new("scheme.time", what, "use split6, split4 or IDC3J3")
-    } else if method.positive
-        && plasma
-            .species
-            .iter()
-            .any(|species| species.collisions.is_some())
-    {
-        let what = "it cannot be guaranteed with collisions";
-        Problem::new(
-            "scheme.positive",
-            what,
-            "remove it; collisions damp the ripples that make f negative",
-        )
-    } else if scheme.splitting == Splitting::Split6Vp && !is_simplest {
-        Problem::new(
-            "scheme.time",
-            "split6-vp holds only for one species in 1D1V with no external field",
-            "use split6",
-        )
-    } else if method.positive && method.sweep == Reconstruction::Fourier {
-        Problem::new(
-            "scheme.positive",
-            "it cannot be guaranteed with fourier",
-            "use a scheme.space such as weno5 or linear9",
-        )
-    } else if method.positive && scheme.corrections > 0 {
-        let what = format!("the corrections of {scheme} void the guarantee");
-        Problem::new(
-            "scheme.positive",
-            what,
-            "set scheme.time to lie, strang, split4 or split6",
-        )
-    } else if scheme.corrections > 0
-        && plasma
-            .species
-            .iter()
-            .any(|one| one.has_uneven_loss() && one.collisions.iter().any(|given| given.is_mixed))
-    {
-        let what = format!(
-            "{scheme} cannot solve for a loss that depends on the velocity together with collisions between species"
-        );
-        Problem::new("scheme.time", what, "use auto or strang")
-    } else if is_stiff {
-        return stiff_refusal(scheme, "collisions or a source");
-    } else {
-        return None;
-    })
 }

@@ -1,16 +1,15 @@
-//! The keys of an electromagnetic field, and what it rules out.
+//! The keys of an electromagnetic field.
 
 use super::external::require_turned_axes;
 use super::field::{ELECTROMAGNETIC, is_electromagnetic};
-use super::{FieldPart, Maxwell, Plasma};
+use super::{FieldPart, Maxwell};
 use crate::case::input::file::{CaseFile, InitialFieldTable};
 use crate::case::input::source::{Checked, Problem};
 use crate::case::reader::Reader;
 use crate::case::{Initial, Unknown};
-use crate::figures::exact;
+
 use crate::formula::Formula;
 use crate::grid::{Block, Boundary};
-use crate::stepping::TimeScheme;
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 
@@ -72,13 +71,13 @@ pub fn read(
     let light_speed = reader
         .constants
         .positive(key, table.light_speed.as_ref().ok_or_else(missing)?)?;
-    reader.note(key, exact(light_speed));
 
     let variables: Vec<_> = space.axes.iter().map(|axis| axis.name).collect();
-    let conductivity = table
-        .conductivity
-        .as_ref()
-        .map(|number| reader.formula("field.conductivity", number, &variables));
+    let conductivity = table.conductivity.as_ref().map(|number| {
+        reader
+            .constants
+            .formula("field.conductivity", number, &variables)
+    });
     let conductivity = conductivity
         .transpose()?
         .filter(|formula| !formula.is_zero());
@@ -168,11 +167,4 @@ fn parts(
         });
     }
     Ok(parts)
-}
-
-pub fn refusal(plasma: &Plasma, scheme: TimeScheme) -> Option<Problem> {
-    (plasma.maxwell.is_some() && scheme.corrections > 0).then(|| {
-        let what = format!("the corrections of {scheme} would tie the step to the speed of light, and are not built for an electromagnetic field");
-        Problem::new("scheme.time", what, "use auto, split4 or strang")
-    })
 }

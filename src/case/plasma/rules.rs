@@ -38,14 +38,14 @@ impl Quantity {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Reading {
     pub quantity: Quantity,
     pub species: usize,
 }
 
 /// A formula of some axes, then of time, and then of its `readings`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Rule {
     pub key: String,
     pub formula: Formula,
@@ -144,7 +144,7 @@ impl Roster {
             .chain(["t"])
             .chain(names.iter().map(String::as_str))
             .collect();
-        let formula = reader.formula(key, number, &variables)?;
+        let formula = reader.constants.formula(key, number, &variables)?;
         reader.drivers.push(Driver {
             key: key.into(),
             axes: axes.into(),

@@ -1,6 +1,5 @@
 //! The checked settings of Vlasov-Poisson.
 
-use crate::stepping::Splitting;
 use glam::DVec3;
 
 use super::rules::{Quantity, Reading, Rule};
@@ -9,12 +8,14 @@ use crate::formula::Formula;
 use crate::grid::Block;
 use crate::kernels::collisions::Operator;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Plasma {
     pub species: Vec<Species>,
     /// The species that collide with one another.
     pub pairs: Vec<Pair>,
     pub field: FieldLaw,
+    /// A fixed charge density, as a formula of space.
+    pub background: Option<Formula>,
     /// For each velocity axis, a formula of space and then time.
     pub external: Vec<Option<Formula>>,
     pub magnetic: Option<Magnetic>,
@@ -60,27 +61,12 @@ impl Plasma {
             maxwell.conductivity.is_some() || maxwell.antenna.iter().any(Option::is_some)
         };
         self.is_biased()
-            || self.external.iter().flatten().any(|field| !field.is_zero())
+            || self.external.iter().any(Option::is_some)
             || self.maxwell.as_deref().is_some_and(is_open)
-    }
-
-    pub fn has_forces(&self) -> bool {
-        !self.field.is_absent() && self.space().points() > 1
-            || self.is_driven()
-            || self.is_magnetic()
     }
 
     pub fn is_magnetic(&self) -> bool {
         self.magnetic.is_some() || self.maxwell.is_some()
-    }
-
-    /// The usual weights of a composition suit a force that does not depend on the velocity.
-    pub fn weights_for(&self, splitting: Splitting) -> Splitting {
-        match splitting {
-            Splitting::Split4 if self.maxwell.is_some() => Splitting::Split4General,
-            Splitting::Split6 if self.is_magnetic() => Splitting::Split6General,
-            other => other,
-        }
     }
 
     /// The axis along which the magnetic field lies everywhere, if there is one.
@@ -107,7 +93,7 @@ impl Plasma {
             .walls
             .as_ref()
             .is_some_and(|walls| walls[side].is_unfielded);
-        let has_field = !is_unfielded && (self.is_biased() || !self.field.is_absent());
+        let has_field = !is_unfielded && (self.is_biased() || self.field != FieldLaw::None);
         has_field || self.magnetic.is_some() || self.external[0].is_some()
     }
 
@@ -117,7 +103,7 @@ impl Plasma {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Species {
     pub unknown: Unknown,
     pub charge: f64,
@@ -182,12 +168,17 @@ impl Species {
         [0, 1, 2].map(along).into()
     }
 
+    /// Whether it collides with other species.
+    pub fn is_mixed(&self) -> bool {
+        self.collisions.iter().any(|given| given.is_mixed)
+    }
+
     pub fn is_stiff(&self) -> bool {
         self.collisions.is_some() || self.source.is_some()
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Collisions {
     pub operator: Operator,
     /// Of space and time.
@@ -203,7 +194,7 @@ impl Collisions {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Pair {
     pub species: [usize; 2],
     /// Of space and time. Times the density of the second, it is the frequency that the first feels.
@@ -211,36 +202,54 @@ pub struct Pair {
 }
 
 /// `f_t = gain - loss·f`, with formulas of the unknown's axes and time.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Source {
     pub gain: Option<Rule>,
     pub loss: Option<Rule>,
 }
 
-/// `-Δφ + screening·φ = (ρ + background)/permittivity`, less the mean.
-#[derive(Clone, Debug)]
-pub struct FieldLaw {
-    /// It is `-1/4πG` for gravity, where a particle's charge is its mass, and infinite for no
-    /// field.
-    pub permittivity: f64,
-    /// The inverse square of the screening length.
-    pub screening: f64,
-    /// Of space.
-    pub background: Option<Formula>,
+/// How the particles make their field.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum FieldLaw {
+    None,
+    /// `-Δφ + screening·φ = ρ/permittivity`, less the mean.
+    Electric {
+        permittivity: f64,
+        screening: f64,
+    },
+    /// The same with no screening, for the part of `E` along the wave vector. [`Maxwell`] has the rest.
+    Electromagnetic {
+        permittivity: f64,
+    },
+    /// `Δφ = 4πGρ`, where a particle's charge is its mass.
+    Gravity {
+        constant: f64,
+    },
 }
 
 impl FieldLaw {
-    pub fn is_gravity(&self) -> bool {
-        self.permittivity < 0.0
+    /// The `ε` with which Gauss's law gives this field.
+    pub fn permittivity(self) -> f64 {
+        match self {
+            Self::None => f64::INFINITY,
+            Self::Electric { permittivity, .. } | Self::Electromagnetic { permittivity } => {
+                permittivity
+            }
+            Self::Gravity { constant } => -1.0 / (4.0 * std::f64::consts::PI * constant),
+        }
     }
 
-    pub fn is_absent(&self) -> bool {
-        self.permittivity.is_infinite()
+    /// The inverse square of the screening length.
+    pub fn screening(self) -> f64 {
+        match self {
+            Self::Electric { screening, .. } => screening,
+            _ => 0.0,
+        }
     }
 }
 
 /// What an electromagnetic field has beyond an electric one.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Maxwell {
     pub light_speed: f64,
     /// Of space.
@@ -252,7 +261,7 @@ pub struct Maxwell {
 }
 
 /// A component of `E` or of `B`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct FieldPart {
     pub is_magnetic: bool,
     pub axis: usize,
@@ -263,7 +272,7 @@ pub struct FieldPart {
 }
 
 /// A fixed magnetic field.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Magnetic {
     /// Of space.
     pub components: [Formula; 3],
@@ -286,7 +295,7 @@ impl Magnetic {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Wall {
     /// Whether it is a whole mirror for every species.
     pub reflects: bool,

@@ -6,7 +6,7 @@ use crate::case::Unknown;
 use crate::case::input::file::{CollisionsTable, Number, SourceTable};
 use crate::case::input::source::{Checked, Problem, choose};
 use crate::case::reader::Reader;
-use crate::figures::{exact, significant};
+use crate::figures::significant;
 use crate::formula::Formula;
 use crate::kernels::collisions::{NARROWEST, Operator};
 
@@ -162,7 +162,6 @@ fn operator(reader: &mut Reader, species: &Unknown, table: &CollisionsTable) -> 
         ("lenard-bernstein", None),
     ];
     let own_temperature = choose(&name_key, &name, &options)?;
-    reader.note(&name_key, &name);
     let thermal_speed = match (own_temperature, &table.thermal_speed) {
         (Some(operator), None) => return Ok(operator),
         (Some(_), Some(_)) => {
@@ -192,6 +191,5 @@ fn operator(reader: &mut Reader, species: &Unknown, table: &CollisionsTable) -> 
             "use more velocity points, or a narrower range",
         ));
     }
-    reader.note(&key, exact(thermal_speed));
     Ok(Operator::LenardBernstein { thermal_speed })
 }

@@ -1,15 +1,12 @@
-//! The keys of the walls, and what they rule out.
+//! The keys of the walls.
 
 use super::rules::{Quantity, Roster};
-use super::{Plasma, SIDES, Species, Wall};
+use super::{SIDES, Species, Wall};
 use crate::case::input::file::{BySpecies, Number, Share, WallTable, WallsTable};
 use crate::case::input::source::{Checked, Problem};
 use crate::case::reader::Reader;
 use crate::figures::exact;
 use crate::grid::{Block, Boundary};
-use crate::kernels::sweep::SweepMethod;
-use crate::kernels::sweep::walls::{ACCURATE_GHOSTS, WallSweeper};
-use crate::stepping::{Splitting, TimeScheme};
 
 /// The ghosts and the quadrature of the field need this many.
 const FEWEST_POINTS: usize = 8;
@@ -134,7 +131,7 @@ fn read_reflections(
     species: &mut [Species],
 ) -> Checked<()> {
     let key = format!("walls.{}.reflect", SIDES[side]);
-    let mut read = |key: &str, share: &Share| {
+    let read = |key: &str, share: &Share| {
         let share = match share {
             Share::Switch(reflects) => f64::from(*reflects),
             Share::Part(number) => reader.constants.real(key, number)?,
@@ -146,14 +143,7 @@ fn read_reflections(
                 "give true, false, or a number from 0 to 1",
             ));
         }
-        reader.note(
-            key,
-            if share.fract() == 0.0 {
-                (share == 1.0).to_string()
-            } else {
-                exact(share)
-            },
-        );
+
         Ok(share)
     };
     match given.unwrap_or(&BySpecies::Sole(Share::Switch(false))) {
@@ -223,46 +213,4 @@ fn read_inflows(
         }
     }
     Ok(())
-}
-
-pub fn refusal(plasma: &Plasma, scheme: TimeScheme, method: SweepMethod) -> Option<Problem> {
-    plasma.walls.as_ref()?;
-    let is_open = plasma.is_open();
-    let comes_in = |one: &Species, side: usize| {
-        one.inflows[side].is_some() || one.reflections[side].fract() != 0.0
-    };
-    let has_inflow = plasma
-        .species
-        .iter()
-        .any(|one| comes_in(one, 0) || comes_in(one, 1));
-    Some(if plasma.field.screening > 0.0 {
-        Problem::new(
-            "field.screening_length",
-            "screening is not built for walls",
-            "simulate the electrons as a species",
-        )
-    } else if is_open && scheme.splitting.order() > 2 {
-        let what =
-            format!("{scheme} steps backwards, and cannot bring back what a wall has absorbed");
-        Problem::new("scheme.time", what, "use IDC3J3 for order 4, or strang")
-    } else if scheme.splitting == Splitting::Split6Vp {
-        Problem::new(
-            "scheme.time",
-            "split6-vp holds only in periodic space",
-            "use split6",
-        )
-    } else if has_inflow && scheme.corrections > 0 && scheme.splitting == Splitting::Strang {
-        let what = format!(
-            "{scheme} sweeps its residual, which does not vanish at an inflow, and so loses its order"
-        );
-        Problem::new("scheme.time", what, "use IDC3J3")
-    } else if is_open && scheme.corrections > 0 && WallSweeper::reach(method) > ACCURATE_GHOSTS {
-        let what = format!(
-            "{} looks further beyond a wall than its ghost cells are accurate",
-            method.sweep
-        );
-        Problem::new("scheme.space", what, "use weno5 or linear5")
-    } else {
-        return None;
-    })
 }

@@ -33,7 +33,7 @@ impl Equations for PlanarFlow {
     fn solver(&self, world: &World, case: &Case, state: State) -> Box<dyn Solver> {
         Box::new(Stepper::new(
             Flow::new(world, case, self, &state),
-            case.scheme,
+            case.numerics.scheme,
             state,
         ))
     }
@@ -52,15 +52,15 @@ impl Equations for PlanarFlow {
         /// A state with its velocity, and the meshes of a snapshot.
         const NODE: usize = 3;
         const WRITING: usize = 5;
-        let intervals = case.scheme.intervals;
-        let strang = usize::from(case.scheme.splitting != Splitting::Lie);
+        let intervals = case.numerics.scheme.intervals;
+        let strang = usize::from(case.numerics.scheme.splitting != Splitting::Lie);
         // The later nodes and their errors, the rates, the swept error, its source and velocity,
         // and the midpoint.
         let correcting = intervals * (NODE + 1) + (intervals + 1) + 4 + strang * NODE;
         let copies = NODE
             + WRITING
             + strang * NODE
-            + if case.scheme.corrections > 0 {
+            + if case.numerics.scheme.corrections > 0 {
                 correcting
             } else {
                 0
@@ -86,7 +86,7 @@ fn invariants(case: Option<&Case>, first: Row) -> Vec<Invariant> {
     let [mass, enstrophy, low, high] =
         ["mass", "enstrophy", "min", "max"].map(|name| first.get(name).unwrap_or(0.0));
     let area = case.map_or(f64::INFINITY, |case| {
-        case.space.cell_volume() * case.space.points() as f64
+        case.grid.space.cell_volume() * case.grid.space.points() as f64
     });
     let varying = (enstrophy - 0.5 * mass * mass / area).max(ROUND_OFF * enstrophy);
     if first.get(BUDGET_COLUMNS[0]).is_some() {

@@ -83,8 +83,8 @@ pub struct Operators {
 
 impl Operators {
     pub fn new(world: &World, case: &Case) -> Self {
-        let method = case.method;
-        let [rows, columns] = [0, 1].map(|axis| case.space.axes[axis].points);
+        let method = case.numerics.method;
+        let [rows, columns] = [0, 1].map(|axis| case.grid.space.axes[axis].points);
         let workers = world.workers(world.partition(rows).largest() * columns, || Worker {
             remapper: Remapper::new(Simd::chosen(), method, rows.max(columns)),
             sweeper: Sweeper::new(Simd::chosen(), method, &[vec![rows], vec![columns]]),
@@ -92,7 +92,7 @@ impl Operators {
         });
         Self {
             world: world.clone(),
-            space: case.space.clone(),
+            space: case.grid.space.clone(),
             columns: layout::new_columns(world, case.first_unknown()),
             workers,
             methods: [method; _],

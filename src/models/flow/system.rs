@@ -44,7 +44,7 @@ impl Flow {
     pub fn new(world: &World, case: &Case, given: &PlanarFlow, like: &State) -> Self {
         let unknown = given.unknown.clone();
         let sense = if given.is_guiding_center { -1.0 } else { 1.0 };
-        let induction = Induction::new(world, &case.space, sense);
+        let induction = Induction::new(world, &case.grid.space, sense);
         Self {
             world: world.clone(),
             terms: given.is_stiff().then(|| Terms::new(world, case, given)),
@@ -52,7 +52,7 @@ impl Flow {
             least_speeds: None,
             induction,
             operators: Operators::new(world, case),
-            modes: [0, 1].map(|axis| Modes::new(case, &case.space.axes[axis], &[])),
+            modes: [0, 1].map(|axis| Modes::new(case, &case.grid.space.axes[axis], &[])),
             totals: RowTotals::new(world, unknown.rows.points(), unknown.columns.points()),
             halfway: Node {
                 state: like.zeros_like(),

@@ -105,10 +105,10 @@ impl Terms {
             drag: given.drag,
             forcing,
             filter: Filter {
-                poisson: Poisson::new(world, &case.space),
+                poisson: Poisson::new(world, &case.grid.space),
                 result: layout::new_slab(world, unknown),
                 totals: RowTotals::new(world, unknown.rows.points(), unknown.columns.points()),
-                cell_area: case.space.cell_volume(),
+                cell_area: case.grid.space.cell_volume(),
             },
         }
     }

@@ -28,7 +28,6 @@ fn with_field_at_mirrors(world: &World, plasma: &Plasma, state: &State) -> Plasm
             one.charge * one.velocity().cell_volume() * sum[0]
         };
         let fixed = plasma
-            .field
             .background
             .iter()
             .map(|formula| OnSpace::new(plasma.space(), formula).at(0.0).iter().sum());
@@ -53,13 +52,13 @@ fn with_field_at_mirrors(world: &World, plasma: &Plasma, state: &State) -> Plasm
 
 impl Equations for Plasma {
     fn check(&self, world: &World, case: &Case) -> Result<()> {
-        let on_space = |formula| OnSpace::new(&case.space, formula);
+        let on_space = |formula| OnSpace::new(&case.grid.space, formula);
         for (name, formula) in ["x", "y", "z"].iter().zip(&self.external) {
             if let Some(formula) = formula {
                 on_space(formula).check_finite(case, &format!("external.E{name}"))?;
             }
         }
-        if let Some(formula) = &self.field.background {
+        if let Some(formula) = &self.background {
             on_space(formula).check_finite(case, "field.background")?;
         }
         if let Some(given) = &self.maxwell {
@@ -74,7 +73,7 @@ impl Equations for Plasma {
             OnSpace::new(&Block { axes: Vec::new() }, &wall.value)
                 .check_finite(case, &format!("walls.{side}.{name}"))?;
         }
-        let least_gain = if case.method.positive {
+        let least_gain = if case.numerics.method.positive {
             0.0
         } else {
             f64::NEG_INFINITY
@@ -129,8 +128,8 @@ impl Equations for Plasma {
         let is_in_si = |one: &Species| {
             (1e-20..1e-16).contains(&one.charge.abs()) && (1e-31..1e-24).contains(&one.mass)
         };
-        if self.field.permittivity == 1.0 && self.species.iter().all(is_in_si) {
-            return Some("the charges seem to be in SI units, but field.permittivity is 1; in those units it is 8.854e-12".into());
+        if self.field.permittivity() == 1.0 && self.species.iter().all(is_in_si) {
+            return Some("the charges seem to be in SI units, but field.permittivity() is 1; in those units it is 8.854e-12".into());
         }
         maxwell::mean_current_warning(self, self.maxwell.as_ref()?, state)
     }
@@ -142,7 +141,7 @@ impl Equations for Plasma {
     fn solver(&self, world: &World, case: &Case, state: State) -> Box<dyn Solver> {
         Box::new(Stepper::new(
             Vlasov::new(world, case, &with_field_at_mirrors(world, self, &state)),
-            case.scheme,
+            case.numerics.scheme,
             state,
         ))
     }
@@ -183,15 +182,16 @@ impl Equations for Plasma {
     }
 
     fn memory(&self, case: &Case, ranks: usize) -> f64 {
-        let (intervals, axes) = (case.scheme.intervals, self.external.len());
+        let (intervals, axes) = (case.numerics.scheme.intervals, self.external.len());
         // The later nodes and their errors, the swept error, the streaming of the first node, and
         // the slopes of all.
-        let correcting = if case.scheme.corrections > 0 {
+        let correcting = if case.numerics.scheme.corrections > 0 {
             2 * intervals + 2 + (intervals + 1) * axes
         } else {
             0
         };
-        let is_stiff = case.scheme.corrections > 0 && self.species.iter().any(Species::is_stiff);
+        let is_stiff =
+            case.numerics.scheme.corrections > 0 && self.species.iter().any(Species::is_stiff);
         let rows = self.species.iter().map(|species| {
             let formulas = species
                 .source
@@ -219,7 +219,7 @@ impl Equations for Plasma {
             30 + 20 * self.species.len() + (40 + 28 * self.species.len()) / ranks
         });
         (rows.sum::<usize>() + of_maxwell + (2 * intervals + 7) * (axes + 1)) as f64
-            * case.space.points() as f64
+            * case.grid.space.points() as f64
     }
 
     fn imitate(&self, case: &mut Case, field_peaks: &[f64]) {

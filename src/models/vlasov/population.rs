@@ -29,12 +29,12 @@ impl Population {
         let walls = Walls::of(world, case, plasma, given);
         Self {
             given: given.clone(),
-            stream: Stream::new(&case.space, given, case.method, walls),
+            stream: Stream::new(&case.grid.space, given, case.numerics.method, walls),
             acceleration: Acceleration::new(world, case, plasma, given),
             terms: Terms::new(world, case, plasma, given),
             scale: 0.0,
             digests: None,
-            totals: RowTotals::new(world, given.velocity().points(), case.space.points()),
+            totals: RowTotals::new(world, given.velocity().points(), case.grid.space.points()),
         }
     }
 
@@ -88,7 +88,7 @@ impl Population {
 
     /// Refuses a formula that reads the plasma, and that is now negative or not finite.
     pub fn check_at(&mut self, case: &Case, time: f64) -> Result<()> {
-        let least_gain = if case.method.positive {
+        let least_gain = if case.numerics.method.positive {
             0.0
         } else {
             f64::NEG_INFINITY

@@ -6,6 +6,7 @@ use super::fields::vector_at;
 use super::measures::digest::Digests;
 use super::population::Population;
 use super::system::Vlasov;
+use crate::case::FieldLaw;
 use crate::case::{Case, FieldPart, MeshKind, SIDES};
 use crate::error::Result;
 use crate::figures::significant;
@@ -53,7 +54,7 @@ impl Solver for Stepper<Vlasov> {
         if model.space.points() == 1 && model.maxwell.is_none() {
             return 0.0;
         }
-        let permittivity = model.field_solver.law().permittivity.abs();
+        let permittivity = model.plasma.field.permittivity().abs();
         let of_sum = |sum: f64| (sum / permittivity).sqrt();
         let weight =
             |one: &Population| one.stream.charge_weight * (one.given.charge / one.given.mass);
@@ -132,8 +133,10 @@ impl Solver for Stepper<Vlasov> {
     fn notes(&mut self) -> Vec<String> {
         let solver = &self.model().field_solver;
         if self.model().applied.bias.is_some()
-            || solver.law().is_absent()
-            || solver.law().is_gravity()
+            || matches!(
+                self.model().plasma.field,
+                FieldLaw::None | FieldLaw::Gravity { .. }
+            )
         {
             return Vec::new();
         }

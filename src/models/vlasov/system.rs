@@ -37,7 +37,7 @@ impl Vlasov {
         let species: Vec<_> = plasma.species.iter().map(populate).collect();
         Self {
             world: world.clone(),
-            space: case.space.clone(),
+            space: case.grid.space.clone(),
             plasma: plasma.clone(),
             streaming: Streaming::new(world, case, plasma),
             species,
@@ -45,7 +45,7 @@ impl Vlasov {
             has_readings: plasma.readings().next().is_some(),
             pairs: Pairs::of(plasma),
             field_solver: FieldSolver::new(world, plasma),
-            stage_field: Field::zero(&case.space),
+            stage_field: Field::zero(&case.grid.space),
             applied: AppliedField::new(plasma),
             maxwell: case
                 .maxwell()
@@ -59,7 +59,7 @@ impl Vlasov {
         let Species { charge, mass, .. } = self.species[0].given;
         charge / mass * field.charge_density.iter().sum::<f64>()
             / self.space.points() as f64
-            / self.field_solver.law().permittivity
+            / self.plasma.field.permittivity()
     }
 
     /// With that of the walls.

@@ -18,13 +18,13 @@ pub fn on_the_scheme(simulation: &mut Simulation, seconds: f64) -> Option<String
     const SEVERAL: f64 = 3.0;
     let (peaks, frequency) = (simulation.field_peaks(), simulation.solver.frequency(0.0));
     let case = &simulation.case;
-    let is_default = case.scheme == TimeScheme::idc(Splitting::Lie, 3, 3)
-        && case.method.sweep == Reconstruction::Weno { order: 5 };
+    let is_default = case.numerics.scheme == TimeScheme::idc(Splitting::Lie, 3, 3)
+        && case.numerics.method.sweep == Reconstruction::Weno { order: 5 };
     let auto = (is_default && seconds > LONG)
         .then(|| case.with(&["scheme.time=auto", "scheme.space=auto"]))?
         .ok()?;
     // The radians of a step at the usual tolerance, and how many such steps cost one of IDC3J3.
-    let (phase, cheapness) = match (auto.scheme.splitting, case.plasma()) {
+    let (phase, cheapness) = match (auto.numerics.scheme.splitting, case.plasma()) {
         (Splitting::Strang, _) => (0.03, 8.0),
         (_, Some(_)) => (0.3, 2.5),
         (_, None) => (0.3, 0.7),
@@ -34,7 +34,7 @@ pub fn on_the_scheme(simulation: &mut Simulation, seconds: f64) -> Option<String
     let longest = if ours < 0.5 * cap(case, &peaks) {
         ours
     } else {
-        case.max_step.unwrap_or(f64::INFINITY)
+        case.numerics.max_step.unwrap_or(f64::INFINITY)
     };
     let theirs = Some(phase / frequency.hypot(simulation.solver.gyration()))
         .filter(|step| step.is_finite())

@@ -61,9 +61,9 @@ fn description(simulation: &mut Simulation) -> Vec<String> {
     let shapes = shapes.collect::<Vec<_>>().join(", ");
     let mut lines = vec![format!(
         "{}: {shapes}; {} with {} to t = {}",
-        case.physics.equation().name(),
-        case.scheme,
-        case.method.sweep,
+        case.model,
+        case.numerics.scheme,
+        case.numerics.method.sweep,
         exact(case.end)
     )];
     lines.extend(case.reasons.clone());

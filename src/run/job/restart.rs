@@ -173,17 +173,6 @@ fn examine(world: &World, case: &Case, folder: &RunFolder, file: StoredFile) -> 
     unreachable!("the last try returns")
 }
 
-/// Whether a `case` computes again what the `stored` one had at this `time`.
-fn repeats(case: &Case, stored: &Case, time: f64) -> bool {
-    let is_setting = |line: &&str| !line.starts_with("end =");
-    time <= case.end
-        && case
-            .text
-            .lines()
-            .filter(is_setting)
-            .eq(stored.text.lines().filter(is_setting))
-}
-
 /// Fails if the file is sound but cannot be continued with this case.
 fn load(world: &World, case: &Case, folder: &RunFolder, file: StoredFile) -> Result<Content> {
     let path = folder.file(file);
@@ -213,7 +202,7 @@ fn load(world: &World, case: &Case, folder: &RunFolder, file: StoredFile) -> Res
     if !has_state {
         return case
             .check_continues(&stored)
-            .map(|()| Content::NoState(repeats(case, &stored, header.clock.time)));
+            .map(|()| Content::NoState(header.clock.time <= case.end && case.repeats(&stored)));
     }
     // The checksum covers the case text, so it is verified before a difference is blamed on the
     // user.

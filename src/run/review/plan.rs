@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::scaling::{Machine, Scaling};
 use super::warnings;
-use crate::case::{Case, Initial, MeshKind, StepSize, Unknown};
+use crate::case::{Case, Initial, MeshKind, StepSize};
 use crate::error::Result;
 use crate::models;
 use crate::parallel::World;
@@ -47,7 +47,7 @@ impl Plan {
         }
         let mut unswept = sample(case, MOST_POINTS_CHECKED);
         // This needs no memory for corrections.
-        unswept.scheme = TimeScheme::plain(Splitting::Lie);
+        unswept.numerics.scheme = TimeScheme::plain(Splitting::Lie);
         let mut probe = Simulation::start(&World::alone(), &unswept)?;
         let (model, peaks, frequency) = (
             models::of(case),
@@ -63,12 +63,11 @@ impl Plan {
             1.0 + (case.end / interval.unwrap_or(f64::MAX) * (1.0 - 1e-12)).ceil()
         };
         let state_bytes = 8.0 * case.points() as f64;
-        let mesh_bytes: f64 = case
-            .output
-            .meshes
-            .iter()
-            .map(|&(kind, interval)| count(interval) * 8.0 * mesh_points(case, kind) as f64)
-            .sum();
+        let bytes_of = |&(kind, interval): &(MeshKind, Option<f64>)| {
+            let choice = case.output.choices.iter().find(|one| one.kind == kind);
+            count(interval) * 8.0 * choice.map_or(0, |one| one.points) as f64
+        };
+        let mesh_bytes: f64 = case.output.meshes.iter().map(bytes_of).sum();
         let history_bytes =
             (2.0 + steps / case.output.history_every as f64) * 22.0 * probe.columns.len() as f64;
         let warnings = [
@@ -87,7 +86,8 @@ impl Plan {
         Ok(Self {
             points: case.points(),
             dt,
-            cfl: model.cell_speeds(&peaks).iter().sum::<f64>() * dt / case.scheme.intervals as f64,
+            cfl: model.cell_speeds(&peaks).iter().sum::<f64>() * dt
+                / case.numerics.scheme.intervals as f64,
             steps: steps as u64,
             ranks,
             memory_bytes: footprint::bytes_a_rank(case, ranks, 1) as u64,
@@ -115,14 +115,14 @@ impl Plan {
 fn first_step(case: &Case, cap: f64) -> Result<f64> {
     let is_steady = Formulas::new(case).are_steady();
     if matches!(
-        (case.step, is_steady),
+        (case.numerics.step, is_steady),
         (StepSize::Fixed(_), _) | (StepSize::Cfl(_), true)
     ) || case.end == 0.0
     {
         return Ok(cap);
     }
     let mut sample = sample(case, MOST_POINTS_PROBED);
-    (sample.max_step, sample.is_monitored) = (Some(cap), false);
+    (sample.numerics.max_step, sample.numerics.is_monitored) = (Some(cap), false);
     sample.output.meshes.clear();
     Ok(Simulation::start(&World::alone(), &sample)?
         .next_step()?
@@ -132,50 +132,22 @@ fn first_step(case: &Case, cap: f64) -> Result<f64> {
 
 /// The case, with fewer points if it has more than the `most`.
 fn sample(case: &Case, most: usize) -> Case {
-    let mut sample = case.clone();
-    while sample.points() > most {
-        let longest = sample
-            .unknowns()
-            .flat_map(Unknown::axes)
-            .max_by_key(|axis| axis.points)
-            .expect("at least one axis");
-        for unknown in sample.physics.inputs_mut() {
-            let place = unknown.axes().iter().position(|axis| *axis == longest);
-            if let (Initial::Array(source), Some(place)) = (&mut unknown.initial, place) {
-                source.thinning[place] *= 2;
-            }
-        }
-        let blocks = sample
-            .physics
-            .inputs_mut()
-            .into_iter()
-            .flat_map(|unknown| [&mut unknown.rows, &mut unknown.columns])
-            .chain([&mut sample.space]);
-        blocks
-            .flat_map(|block| &mut block.axes)
-            .filter(|axis| **axis == longest)
-            .for_each(|axis| axis.points = axis.points.div_ceil(2));
-    }
-    sample
-}
-
-fn mesh_points(case: &Case, kind: MeshKind) -> usize {
-    let space = case.space.points();
-    let dimensions = case.space.dimensions();
-    let species = case.unknowns().count();
-    let velocities = case.first_unknown().rows.dimensions();
-    match kind {
-        MeshKind::State => case.points(),
-        MeshKind::ChargeDensity | MeshKind::Potential => space,
-        MeshKind::Field if case.maxwell().is_some() => space * velocities,
-        MeshKind::Field => space * dimensions,
-        MeshKind::Magnetic => space * (case.field_parts().len() - velocities),
-        MeshKind::Density => space * species,
-        MeshKind::Current => space * species * velocities,
-        MeshKind::Pressure => space * species * velocities * (velocities + 1) / 2,
-        MeshKind::Projection([a, b]) => case
-            .unknowns()
-            .map(|unknown| unknown.shape()[a] * unknown.shape()[b])
-            .sum(),
-    }
+    let mut axes: Vec<_> = case
+        .grid
+        .axes()
+        .filter(|(_, axis)| axis.points > 1)
+        .collect();
+    axes.sort_by_key(|(_, axis)| axis.points);
+    // An axis may have no points to spare, as for a narrow Maxwellian or a high mode.
+    let mut halved = axes
+        .iter()
+        .rev()
+        .filter(|_| case.points() > most)
+        .filter_map(|(key, axis)| {
+            case.on(&case.grid.with_points(key, axis.points.div_ceil(2)))
+                .ok()
+        });
+    halved
+        .next()
+        .map_or(case.clone(), |halved| sample(&halved, most))
 }

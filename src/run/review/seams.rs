@@ -19,16 +19,16 @@ fn warning(case: &Case, key: &str, seams: &[Seam], world: &World) -> Option<Stri
         let [across, inside, peak] = world.max([seam.across, seam.inside, seam.peak]);
         across > 3.0 * inside && across > ROUND_OFF * peak
     };
-    let axis = case.space.axes[seams.iter().position(is_broken)?].name;
+    let axis = case.grid.space.axes[seams.iter().position(is_broken)?].name;
     Some(format!(
         "{key} is not periodic in {axis}: it jumps or bends where grid.{axis} wraps around; check the axis's length"
     ))
 }
 
 pub fn in_state(world: &World, case: &Case, unknown: &Unknown, slab: &Slab) -> Option<String> {
-    let mut seams = vec![Seam::default(); case.space.dimensions()];
+    let mut seams = vec![Seam::default(); case.grid.space.dimensions()];
     let (along_columns, along_rows) =
-        seams.split_at_mut(case.space.dimensions() - unknown.columns.dimensions());
+        seams.split_at_mut(case.grid.space.dimensions() - unknown.columns.dimensions());
     slab.rows()
         .for_each(|row| Seam::inspect(along_rows, &unknown.columns, slab.row(row)));
     if !along_columns.is_empty() {
@@ -45,7 +45,7 @@ pub fn in_state(world: &World, case: &Case, unknown: &Unknown, slab: &Slab) -> O
 }
 
 pub fn in_driver(case: &Case, driver: &Driver) -> Option<String> {
-    let (space, mut stack) = (&case.space, Vec::new());
+    let (space, mut stack) = (&case.grid.space, Vec::new());
     let mut seams = vec![Seam::default(); space.dimensions()];
     for moment in 0..(MOST_DRIVER_POINTS / space.points()).clamp(1, MOMENTS) {
         // All variables but those of space are fixed: the time, and any velocities.

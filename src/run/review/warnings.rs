@@ -14,7 +14,7 @@ use crate::storage::{Clock, DataFile};
 
 /// The warnings about a step that the user chose, in a field of these peaks.
 pub fn about_the_step(case: &Case, frequency: f64, field_peaks: &[f64]) -> Vec<String> {
-    if matches!(case.step, StepSize::Measured { .. }) {
+    if matches!(case.numerics.step, StepSize::Measured { .. }) {
         return Vec::new();
     }
     let step = schedule::usual_step(case, cap(case, field_peaks)).min(case.end);
@@ -49,7 +49,7 @@ pub fn about_the_data(
     for part in sample.field_parts().iter().filter(|_| world.is_root()) {
         warnings.extend(resolution::warnings(world, &part.unknown, None));
         if let Initial::Formula(formula) = &part.unknown.initial {
-            let (key, axes) = (part.unknown.key.clone(), sample.space.axes.clone());
+            let (key, axes) = (part.unknown.key.clone(), sample.grid.space.axes.clone());
             warnings.extend(seams::in_driver(
                 sample,
                 &Driver {
@@ -76,18 +76,18 @@ pub fn about_the_data(
 /// A warning if the two-axis Fourier analysis shows growth at the case's own step.
 fn cfl_instability(case: &Case, field_peaks: &[f64]) -> Option<String> {
     let speeds = models::of(case).cell_speeds(field_peaks);
-    let intervals = case.scheme.intervals as f64;
+    let intervals = case.numerics.scheme.intervals as f64;
     let cfl = speeds.map(|speed| speed * cap(case, field_peaks) / intervals);
     let total = Some(cfl[0] + cfl[1]).filter(|total| total.is_finite())?;
-    let analysis = Analysis::new(case.scheme, case.method.sweep);
+    let analysis = Analysis::new(case.numerics.scheme, case.numerics.method.sweep);
     let (factor, limit) = analysis.growth_at(cfl)?;
     let default = Some(analysis.default_cfl()).filter(|default| total > 1.001 * default)?;
     let safe = (0.95 * limit).max(default);
     Some(format!(
         "{} with {} is unstable at this step: at its CFL number of {total:.3}, some modes grow by {:.1e} of their size a step; \
          time.cfl = {safe:.3} (time.dt = {:.3e}) is safe",
-        case.scheme,
-        case.method.sweep,
+        case.numerics.scheme,
+        case.numerics.method.sweep,
         factor - 1.0,
         safe * intervals / (speeds[0] + speeds[1]),
     ))
@@ -97,7 +97,7 @@ fn cfl_instability(case: &Case, field_peaks: &[f64]) -> Option<String> {
 pub fn about_the_formulas(case: &Case) -> Option<String> {
     const MOST_STEPS: u64 = 10_000;
     let (mut formulas, mut clock) = (Formulas::new(case), Clock::default());
-    while matches!(case.step, StepSize::Fixed(_))
+    while matches!(case.numerics.step, StepSize::Fixed(_))
         && clock.step < MOST_STEPS
         && !schedule::is_finished(case, clock)
     {

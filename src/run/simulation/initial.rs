@@ -76,7 +76,7 @@ fn fields(
 
 /// That of the first snapshot from which a species is resampled, or else none.
 fn resampled_fields(case: &Case) -> Result<Vec<Light>> {
-    let mut fields = vec![Light::default(); case.space.points()];
+    let mut fields = vec![Light::default(); case.grid.space.points()];
     for unknown in case.unknowns() {
         let Initial::Array(
             source @ ArraySource {
@@ -93,7 +93,7 @@ fn resampled_fields(case: &Case) -> Result<Vec<Light>> {
         }
         for place in 0..6 {
             let values = stored.iter().skip(place).step_by(6).copied().collect();
-            let values = resample::interpolate(values, &space, &case.space, f64::NEG_INFINITY);
+            let values = resample::interpolate(values, &space, &case.grid.space, f64::NEG_INFINITY);
             fields
                 .iter_mut()
                 .zip(values)

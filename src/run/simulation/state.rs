@@ -6,7 +6,7 @@ use super::control::{Controller, Now, following};
 use super::stored::fingerprint;
 use super::watchdog::{STEPS_BETWEEN_CHECKS, Watchdog};
 use super::{footprint, initial, schedule, stored};
-use crate::case::{Case, Initial, MeshKind, Unknown};
+use crate::case::{Case, Initial, MeshChoice, MeshKind, Unknown};
 use crate::error::{Error, ErrorKind, Result};
 use crate::figures::rounded;
 use crate::grid::PerAxis;
@@ -305,14 +305,14 @@ impl Simulation {
             .unknowns()
             .map(|unknown| unknown.mesh.clone())
             .collect();
-        let mut kinds = self.case.mesh_kinds.clone();
-        kinds.retain(|(_, kind)| *kind != MeshKind::State);
+        let mut choices = self.case.output.choices.clone();
+        choices.retain(|one| one.kind != MeshKind::State);
         // The others are computed only to list their names. That of a species stands within a projection's.
-        kinds.sort_by_key(|(own, _)| {
+        choices.sort_by_key(|MeshChoice { name: own, .. }| {
             !own.strip_prefix('f')
                 .map_or(name.starts_with(own), |axes| name.ends_with(axes))
         });
-        for (_, kind) in kinds {
+        for MeshChoice { kind, .. } in choices {
             for mesh in self.meshes(kind) {
                 if mesh.name == name {
                     return Ok(mesh);

@@ -99,7 +99,7 @@ impl Watchdog {
         if clock.step == 0 {
             let what =
                 format!("the first step would be {length:.1e}, too short ever to reach the end");
-            let key = if case.max_step == Some(length) {
+            let key = if case.numerics.max_step == Some(length) {
                 "time.max_dt"
             } else {
                 "time.cfl"
@@ -118,17 +118,17 @@ impl Watchdog {
     }
 
     pub fn blow_up(&self, case: &Case, clock: Clock, symptom: &str) -> Error {
-        let cfl = case
-            .step
-            .cfl()
-            .unwrap_or(self.cell_speed * clock.last_step / case.scheme.intervals as f64);
+        let cfl =
+            case.numerics.step.cfl().unwrap_or(
+                self.cell_speed * clock.last_step / case.numerics.scheme.intervals as f64,
+            );
         let oscillation = plasma_instability(case, self.frequency, clock.last_step);
-        let limit = Analysis::new(case.scheme, case.method.sweep).cfl_limit();
-        let mut cause = match (oscillation, limit, case.step) {
+        let limit = Analysis::new(case.numerics.scheme, case.numerics.method.sweep).cfl_limit();
+        let mut cause = match (oscillation, limit, case.numerics.step) {
             (Some(cause), ..) => cause,
             (_, Some(limit), _) if cfl >= limit => format!(
                 "{} is stable only up to a CFL number of {limit:.2}, and this run has {cfl:.2}; lower time.cfl or time.dt, or use a scheme without corrections",
-                case.scheme
+                case.numerics.scheme
             ),
             (_, Some(_), StepSize::Fixed(_)) => "the field has grown too strong for the fixed time.dt, or the grid is too coarse for the solution".into(),
             _ => "the step is too long for the field, or the grid too coarse for the solution".into(),

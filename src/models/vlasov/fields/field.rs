@@ -67,12 +67,12 @@ fn add(sums: &mut [f64], terms: &[f64]) {
 
 impl FieldSolver {
     pub fn new(world: &World, plasma: &Plasma) -> Self {
-        let (space, law) = (plasma.space(), &plasma.field);
+        let (space, law) = (plasma.space(), plasma.field);
         let poisson = match &plasma.walls {
             None => Poisson::Periodic(Box::new(ReplicatedPoisson::new(
                 world,
                 space,
-                law.screening,
+                law.screening(),
             ))),
             Some(walls) => {
                 let ends = [0, 1].map(|side| End {
@@ -85,11 +85,11 @@ impl FieldSolver {
                 )
             }
         };
-        let factor = 1.0 / law.permittivity;
+        let factor = 1.0 / law.permittivity();
         let mut solver = Self {
             world: world.clone(),
             poisson,
-            law: law.clone(),
+            law,
             gradient: (0..space.dimensions())
                 .map(|axis| Output::Derivative { axis, factor })
                 .collect(),
@@ -97,7 +97,7 @@ impl FieldSolver {
             potential: vec![0.0; space.points()],
             spare: Some(Field::zero(space)),
         };
-        if let Some(formula) = &law.background {
+        if let Some(formula) = &plasma.background {
             let (mut deposit, mut field) = (Sums::new(space.points()), Field::zero(space));
             if world.is_root() {
                 for (point, &charge) in OnSpace::new(space, formula).at(0.0).iter().enumerate() {
@@ -108,10 +108,6 @@ impl FieldSolver {
             solver.background = Some((field, solver.potential(&deposit).to_vec()));
         }
         solver
-    }
-
-    pub fn law(&self) -> &FieldLaw {
-        &self.law
     }
 
     pub fn background_density(&self) -> Option<&[f64]> {
@@ -152,7 +148,7 @@ impl FieldSolver {
                         .for_each(|(charge, total)| *charge = total);
                     poisson.solve(
                         &field.charge_density,
-                        1.0 / self.law.permittivity,
+                        1.0 / self.law.permittivity(),
                         &mut field.electric[0],
                         &mut self.potential,
                     );
@@ -164,7 +160,7 @@ impl FieldSolver {
         let mut spare = self.spare.take().expect("it is always put back");
         if let Poisson::Periodic(poisson) = &mut self.poisson {
             let output = Output::Potential {
-                factor: -1.0 / self.law.permittivity,
+                factor: -1.0 / self.law.permittivity(),
             };
             poisson.solve(
                 deposit,
@@ -185,7 +181,7 @@ impl FieldSolver {
 
     /// `½ε Σ (E² + φ²/λ²)` over the points. Only screening calls for the `deposit`.
     pub fn energy<'a>(&mut self, field: &Field, deposit: impl FnOnce() -> &'a Sums) -> f64 {
-        if self.law.is_absent() {
+        if self.law == FieldLaw::None {
             return 0.0;
         }
         let squares = |values: &[f64]| integrals::sum_of_squares(Simd::chosen(), values);
@@ -194,9 +190,9 @@ impl FieldSolver {
             .iter()
             .map(|component| squares(component))
             .sum();
-        if self.law.screening > 0.0 {
-            sum += self.law.screening * squares(self.potential(deposit()));
+        if self.law.screening() > 0.0 {
+            sum += self.law.screening() * squares(self.potential(deposit()));
         }
-        0.5 * self.law.permittivity * sum
+        0.5 * self.law.permittivity() * sum
     }
 }

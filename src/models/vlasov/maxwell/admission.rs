@@ -33,8 +33,8 @@ struct Splitter {
 impl Splitter {
     fn new(case: &Case) -> Self {
         Self {
-            field: VectorField::new(&World::alone(), &case.space),
-            dimensions: case.space.dimensions(),
+            field: VectorField::new(&World::alone(), &case.grid.space),
+            dimensions: case.grid.space.dimensions(),
         }
     }
 
@@ -99,15 +99,19 @@ pub fn admit(case: &Case, fields: &mut [Light], is_trusted: [bool; 2]) -> Result
 
 pub fn check(case: &Case, plasma: &Plasma, given: &Maxwell) -> Result<()> {
     if let Some(formula) = &given.conductivity {
-        let (key, mut values) = ("field.conductivity", OnSpace::new(&case.space, formula));
+        let (key, mut values) = (
+            "field.conductivity",
+            OnSpace::new(&case.grid.space, formula),
+        );
         values.check_above(case, key, 0.0)?;
         let finest = case
+            .grid
             .space
             .axes
             .iter()
             .map(|axis| axis.spacing())
             .fold(f64::INFINITY, f64::min);
-        let most = HIGHEST_RATE * plasma.field.permittivity * given.light_speed * PI / finest;
+        let most = HIGHEST_RATE * plasma.field.permittivity() * given.light_speed * PI / finest;
         if values.bounds(0.0)[1] > most {
             let what =
                 "so good a conductor reflects light, within a depth that is far less than a cell";
@@ -124,7 +128,7 @@ pub fn check(case: &Case, plasma: &Plasma, given: &Maxwell) -> Result<()> {
     let mut antenna = given
         .antenna
         .each_ref()
-        .map(|formula| Some(OnSpace::new(&case.space, formula.as_ref()?)));
+        .map(|formula| Some(OnSpace::new(&case.grid.space, formula.as_ref()?)));
     for (name, current) in AXES.iter().zip(&mut antenna) {
         current.as_mut().map_or(Ok(()), |current| {
             current.check_finite(case, &format!("external.J{name}"))
@@ -135,7 +139,7 @@ pub fn check(case: &Case, plasma: &Plasma, given: &Maxwell) -> Result<()> {
             .as_ref()
             .is_some_and(|formula| formula.uses(axis))
     };
-    if !(0..case.space.dimensions()).any(may_diverge) {
+    if !(0..case.grid.space.dimensions()).any(may_diverge) {
         return Ok(());
     }
     // A short pulse is found only among many moments, and a few of those at which it is on suffice.
@@ -151,7 +155,12 @@ pub fn check(case: &Case, plasma: &Plasma, given: &Maxwell) -> Result<()> {
         let at = |point: usize| {
             DVec3::from(values.map(|values| values.map_or(0.0, |values| values[point])))
         };
-        is_on.then(|| (time, (0..case.space.points()).map(at).collect::<Vec<_>>()))
+        is_on.then(|| {
+            (
+                time,
+                (0..case.grid.space.points()).map(at).collect::<Vec<_>>(),
+            )
+        })
     });
     let mut splitter = Splitter::new(case);
     for (time, current) in currents.take(24) {

@@ -151,7 +151,7 @@ impl FieldStage {
         Self {
             world: world.clone(),
             light_speed: given.light_speed,
-            permittivity: plasma.field.permittivity,
+            permittivity: plasma.field.permittivity(),
             allowed,
             carriers: carriers.collect(),
             fixed_magnetic: plasma
@@ -162,7 +162,7 @@ impl FieldStage {
                 }),
             limits: [
                 given.light_speed * shortest.fold(0.0, f64::hypot),
-                conductivity.iter().copied().fold(0.0, f64::max) / plasma.field.permittivity,
+                conductivity.iter().copied().fold(0.0, f64::max) / plasma.field.permittivity(),
             ],
             conductivity,
             antenna: given

@@ -33,6 +33,7 @@ impl Diagnostics {
             integrals: vec![Integrals::default(); plasma.species.len()],
 
             modes: case
+                .grid
                 .space
                 .axes
                 .iter()
@@ -126,7 +127,7 @@ impl Diagnostics {
         // The field of the charges is orthogonal to the rest of `E`.
         let space = self.plasma.space();
         let energies = self.plasma.maxwell.as_ref().map(|maxwell| {
-            let weight = 0.5 * self.plasma.field.permittivity * space.cell_volume();
+            let weight = 0.5 * self.plasma.field.permittivity() * space.cell_volume();
             let of = |kind: usize, unit: f64| {
                 weight
                     * state

@@ -43,8 +43,9 @@ impl Terms {
                 && !given.is_mixed
                 && given.frequency.readings.is_empty()
         });
-        let is_in_kick =
-            case.scheme.corrections == 0 && case.scheme.splitting.order() <= 2 && suits_kick;
+        let is_in_kick = case.numerics.scheme.corrections == 0
+            && case.numerics.scheme.splitting.order() <= 2
+            && suits_kick;
         let is_alone =
             plasma.walls.is_none() && plasma.pairs.is_empty() && plasma.readings().next().is_none();
         Self {
@@ -54,13 +55,15 @@ impl Terms {
                 None => Coupling::None,
                 Some(_) if species.has_uneven_loss() => Coupling::Joint,
                 Some(loss) => Coupling::Uniform(Box::new(OnSpace::with_time_at(
-                    &case.space,
+                    &case.grid.space,
                     &loss.formula,
                     species.unknown.axes().len(),
                 ))),
             },
             is_in_kick,
-            is_in_drifts: is_in_kick && is_alone && case.scheme.splitting == Splitting::Strang,
+            is_in_drifts: is_in_kick
+                && is_alone
+                && case.numerics.scheme.splitting == Splitting::Strang,
         }
     }
 

@@ -35,19 +35,24 @@ pub struct Acceleration {
 
 impl Acceleration {
     pub fn new(world: &World, case: &Case, plasma: &Plasma, species: &Species) -> Self {
-        let points = world.partition(species.velocity().points()).largest() * case.space.points();
+        let points =
+            world.partition(species.velocity().points()).largest() * case.grid.space.points();
         Self {
             motion: Motion::new(case, plasma, species),
             columns: layout::new_columns(world, &species.unknown).with_exchange(case.exchange),
             workers: world.workers(points, || Worker {
-                sweeper: Sweeper::new(Simd::chosen(), case.method, &[species.velocity().shape()]),
+                sweeper: Sweeper::new(
+                    Simd::chosen(),
+                    case.numerics.method,
+                    &[species.velocity().shape()],
+                ),
                 mixture: Mixture::default(),
                 collider: species.collisions.as_ref().map(|collisions| {
                     Collider::new(
                         Simd::chosen(),
                         collisions.operator,
                         species.velocity(),
-                        case.scheme.order(),
+                        case.numerics.scheme.order(),
                     )
                 }),
             }),

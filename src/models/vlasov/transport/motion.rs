@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::gyration::Gyration;
 use super::rigid::{Rigid, pieces_for};
 use super::shears::Shears;
-use crate::case::{Case, Plasma, Species};
+use crate::case::{Case, FieldLaw, Plasma, Species};
 use crate::grid::{Block, PerAxis};
 use crate::kernels::memory::bundle::{Bundle, MOST_COLUMNS};
 use crate::kernels::memory::lines::Lines;
@@ -40,8 +40,8 @@ impl Motion {
         let is_turned = species.charge != 0.0 && plasma.is_magnetic();
         let shears = is_turned.then(|| Shears::new(species.velocity(), plasma.pivot()));
         let is_forced = |(axis, external): (usize, &Option<_>)| {
-            let is_induced =
-                axis < case.space.dimensions() && (!plasma.field.is_absent() || plasma.is_biased());
+            let is_induced = axis < case.grid.space.dimensions()
+                && (plasma.field != FieldLaw::None || plasma.is_biased());
             let is_turned = is_turned && plasma.pivot() != Some(axis);
             species.charge != 0.0 && (is_induced || is_turned || external.is_some())
         };
@@ -51,7 +51,11 @@ impl Motion {
             shears,
             velocity: species.velocity().clone(),
             charge_to_mass: species.charge / species.mass,
-            methods: plasma.external.iter().map(|_| case.method).collect(),
+            methods: plasma
+                .external
+                .iter()
+                .map(|_| case.numerics.method)
+                .collect(),
         }
     }
 

@@ -127,22 +127,23 @@ pub struct Sweepers {
 
 impl Sweepers {
     pub fn new(case: &Case, plasma: &Plasma) -> Self {
-        let points = case.space.points();
+        let points = case.grid.space.points();
         let bounded = plasma
             .walls
             .as_ref()
-            .map(|_| WallSweeper::new(case.method, points));
+            .map(|_| WallSweeper::new(case.numerics.method, points));
         let shape = if bounded.is_some() {
             vec![WallSweeper::longest_line(points)]
         } else {
-            case.space
+            case.grid
+                .space
                 .shape()
                 .into_iter()
                 .filter(|&points| points > 1)
                 .collect()
         };
         Self {
-            plain: Sweeper::new(Simd::chosen(), case.method, &[shape]),
+            plain: Sweeper::new(Simd::chosen(), case.numerics.method, &[shape]),
             bounded,
         }
     }

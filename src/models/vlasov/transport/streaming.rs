@@ -93,12 +93,12 @@ pub struct Streaming {
 
 impl Streaming {
     pub fn new(world: &World, case: &Case, plasma: &Plasma) -> Self {
-        let space = &case.space;
+        let space = &case.grid.space;
         let rows = || plasma.species.iter().map(|one| one.velocity().points());
 
         let most_rows = world.partition(rows().max().unwrap_or(0)).largest();
-        let scratch_rows = if case.scheme.corrections > 0 {
-            case.scheme.intervals * BATCH.min(most_rows)
+        let scratch_rows = if case.numerics.scheme.corrections > 0 {
+            case.numerics.scheme.intervals * BATCH.min(most_rows)
         } else {
             0
         };

@@ -63,7 +63,7 @@ fn enters(speed: f64, side: usize) -> bool {
 impl Walls {
     pub fn of(world: &World, case: &Case, plasma: &Plasma, species: &Species) -> Option<Self> {
         plasma.walls.as_ref()?;
-        let (velocity, x) = (species.velocity(), &case.space.axes[0]);
+        let (velocity, x) = (species.velocity(), &case.grid.space.axes[0]);
         let reflections = species.reflections;
         let plane = velocity.stride(0);
         let speed = |row: usize| {
@@ -84,7 +84,7 @@ impl Walls {
         };
         let rows = world.partition(velocity.points());
         let own = rows.share(world.rank).len();
-        let reach = WallSweeper::reach(case.method);
+        let reach = WallSweeper::reach(case.numerics.method);
         let slot = |_| Surroundings {
             losses: (0..own).map(|_| Default::default()).collect(),
             ..Default::default()
@@ -106,7 +106,7 @@ impl Walls {
             reach,
 
             fastest,
-            slots: (0..case.scheme.intervals + 2).map(slot).collect(),
+            slots: (0..case.numerics.scheme.intervals + 2).map(slot).collect(),
             own_edges: Vec::new(),
             counts: Counts::new(world.size),
             cell: velocity.cell_volume() * x.spacing(),

@@ -8,7 +8,7 @@ use super::formulas::{Formulas, Stride};
 use super::limits::{Now, cfl_step};
 use super::probe::Probe;
 use super::scales::following;
-use crate::case::{Case, StepSize};
+use crate::case::{Case, Features, StepSize};
 use crate::error::Result;
 use crate::figures::significant;
 use crate::models;
@@ -65,7 +65,7 @@ impl Controller {
         let parts = probe.found.sizes.len();
         let mut memory = serde_json::from_str(stored).unwrap_or_else(|_| Memory {
             scales: scales.into(),
-            rule: case.step,
+            rule: case.numerics.step,
             length: None,
             headroom: None,
             sizes: vec![0.0; parts],
@@ -74,16 +74,18 @@ impl Controller {
             debt: 0,
             errors: Errors::new(parts),
         });
-        if memory.rule != case.step {
-            (memory.rule, memory.length, memory.next_probe) = (case.step, None, 0);
+        if memory.rule != case.numerics.step {
+            (memory.rule, memory.length, memory.next_probe) = (case.numerics.step, None, 0);
         }
         now.adopt_own(&memory.scales);
-        let phase = match case.step {
-            StepSize::Measured { phase, .. } => models::of(case).stable_phase(case.scheme).min(
-                phase
-                    .filter(|_| case.plasma().is_some())
-                    .unwrap_or(f64::INFINITY),
-            ),
+        let phase = match case.numerics.step {
+            StepSize::Measured { phase, .. } => {
+                models::of(case).stable_phase(case.numerics.scheme).min(
+                    phase
+                        .filter(|_| case.plasma().is_some())
+                        .unwrap_or(f64::INFINITY),
+                )
+            }
             _ => f64::INFINITY,
         };
         Self {
@@ -137,23 +139,23 @@ impl Controller {
     /// to step over, and the clock after that.
     pub fn next_step(&mut self, now: &mut Now, cap: f64) -> Result<(Span, Clock)> {
         let (case, world, start) = (now.case, now.world, now.clock.time);
-        let (stride, mut probed) = match case.step {
+        let (stride, mut probed) = match case.numerics.step {
             StepSize::Fixed(_) => (Stride::whole(cap), None),
             StepSize::Cfl(_) => (self.within_formulas(now, cap)?, None),
             StepSize::Measured { tolerance, .. } => self.within_tolerance(now, cap, tolerance)?,
         };
         let next = schedule::advanced(case, now.clock, stride.length, stride.switch);
-        if matches!(case.step, StepSize::Fixed(_)) && !self.has_warned {
+        if matches!(case.numerics.step, StepSize::Fixed(_)) && !self.has_warned {
             self.warning = self.formulas.oversight(start, next.last_step);
             self.has_warned = self.warning.is_some();
         }
 
         let usual = schedule::usual_step(case, stride.length);
-        let is_chosen = !matches!(case.step, StepSize::Measured { .. });
+        let is_chosen = !matches!(case.numerics.step, StepSize::Measured { .. });
         let is_due = is_chosen && self.is_due(now.clock, MOST_STEPS_UNWATCHED);
         // The last probe only completes the sums, so the steps do not depend on where they end.
         let is_last = schedule::is_finished(case, next);
-        if case.is_monitored && probed.is_none() && (is_due || is_last) {
+        if case.numerics.is_monitored && probed.is_none() && (is_due || is_last) {
             let span = self
                 .formulas
                 .span(start, *probed.insert(usual.min(case.end)));
@@ -257,7 +259,7 @@ impl Controller {
         };
         let length = self.memory.length.unwrap_or_else(first);
         // The long steps of a composition are few, and each is dear beside the sums of a probe.
-        let interval = if case.time_order() > 2 && case.scheme.corrections == 0 {
+        let interval = if case.numerics.order > 2 && case.numerics.scheme.corrections == 0 {
             20
         } else {
             36
@@ -280,7 +282,8 @@ impl Controller {
                 self.within_formulas(now, search.length.min(cap))?.length,
             );
             // A long step may leap over a relaxation that a landing would end in the middle of.
-            let may_leap = is_fresh && case.physics.is_stiff() && usual > to_landing;
+            let may_leap =
+                is_fresh && case.features.intersects(Features::STIFF) && usual > to_landing;
             let usual = if may_leap { to_landing } else { usual };
             // What was found for a step of about this length stands.
             let has_grown = usual >= 2.0 * probed && probed < to_landing;
@@ -346,7 +349,8 @@ impl Controller {
         let case = now.case;
         let error = self.memory.errors.of_long_steps(clock.step)?;
         let by_the_end = error * case.end / clock.time;
-        let shorter = length * (0.1 * NOTICEABLE / by_the_end).powf(1.0 / case.time_order() as f64);
+        let shorter =
+            length * (0.1 * NOTICEABLE / by_the_end).powf(1.0 / case.numerics.order as f64);
         let cause = if now.solver.gyration() * length > 1.0 {
             if case
                 .plasma()

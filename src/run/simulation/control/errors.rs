@@ -58,7 +58,7 @@ impl Errors {
         stretch: f64,
     ) {
         let (step, time) = self.probed.unwrap_or((before.step, before.time));
-        let (steps, order) = ((after.step - step) as f64, case.time_order() as i32);
+        let (steps, order) = ((after.step - step) as f64, case.numerics.order as i32);
         let resolved = self.sum(SPACE, step);
         for (index, part) in self.parts.iter_mut().enumerate() {
             let size = part.size.max(found.sizes[index]);

@@ -18,24 +18,29 @@ pub struct Now<'a> {
 /// moves.
 pub fn cfl_step(case: &Case, cfl: f64, field_peaks: &[f64]) -> f64 {
     let speeds = models::of(case).cell_speeds(field_peaks);
-    case.scheme.intervals as f64 * cfl / (speeds[0] + speeds[1])
+    case.numerics.scheme.intervals as f64 * cfl / (speeds[0] + speeds[1])
 }
 
 /// The longest step that the keys of a case allow in a field of these peaks.
 pub fn cap(case: &Case, field_peaks: &[f64]) -> f64 {
-    let asked = match (case.step, case.step.cfl()) {
+    let asked = match (case.numerics.step, case.numerics.step.cfl()) {
         (StepSize::Fixed(length), _) => length,
         (_, Some(cfl)) => cfl_step(case, cfl, field_peaks),
         _ => f64::INFINITY,
     };
-    asked.min(case.max_step.unwrap_or(f64::INFINITY))
+    asked.min(case.numerics.max_step.unwrap_or(f64::INFINITY))
 }
 
 impl Now<'_> {
     /// [`cap`] for the present state, with the formulas at `time`.
     pub fn cap(&mut self, time: f64) -> f64 {
         // Only a CFL number needs a field solve.
-        let peaks = self.case.step.cfl().map(|_| self.solver.field_peaks(time));
+        let peaks = self
+            .case
+            .numerics
+            .step
+            .cfl()
+            .map(|_| self.solver.field_peaks(time));
         cap(self.case, &peaks.unwrap_or_default())
     }
 }
@@ -43,10 +48,11 @@ impl Now<'_> {
 /// A warning if steps of this length make plasma oscillations grow.
 pub fn plasma_instability(case: &Case, frequency: f64, step: f64) -> Option<String> {
     case.plasma()?;
-    let safe = safe_phase(case.scheme, frequency * step, frequency * case.end)? / frequency;
+    let safe =
+        safe_phase(case.numerics.scheme, frequency * step, frequency * case.end)? / frequency;
     Some(format!(
         "with {}, a step of {step:.3e} is too long for the plasma frequency of {frequency:.3e}, and makes long waves \
          grow; time.dt = {safe:.3e} would do",
-        case.scheme
+        case.numerics.scheme
     ))
 }

@@ -142,7 +142,7 @@ impl Probe {
         self.scales.copy_from_slice(scales);
         now.make_room(&mut self.scales, span);
         now.solver.begin_digests();
-        let linear = now.case.method.linearised();
+        let linear = now.case.numerics.method.linearised();
         self.trial(now, 0, 2, |_| linear);
         self.trial(now, 1, 1, |_| linear);
         for (unknown, sizes) in self.found.sizes.as_chunks_mut().0.iter_mut().enumerate() {
@@ -154,7 +154,7 @@ impl Probe {
 
     /// Goes on to the floor, and to the error of space for a method with linear weights.
     pub fn measure_floor(&mut self, now: &mut Now) {
-        let own = now.case.method;
+        let own = now.case.numerics.method;
         self.trial(now, 0, 1, |_| own.yardstick());
         Self::compare(now, &self.found.sizes, &mut self.found.space);
         if own.sweep != Reconstruction::Fourier {
@@ -164,7 +164,7 @@ impl Probe {
 
     /// Completes the findings.
     pub fn measure_space(&mut self, now: &mut Now) {
-        let own = now.case.method;
+        let own = now.case.numerics.method;
         if own != own.linearised() {
             self.trial(now, 1, 1, |_| own);
             Self::compare(now, &self.found.sizes, &mut self.found.space);
@@ -175,7 +175,7 @@ impl Probe {
 
     /// The axis that gives the most of the error of space in one `part`.
     pub fn coarsest_axis(&mut self, now: &mut Now, part: usize) -> usize {
-        let (own, unknown) = (now.case.method, now.case.first_unknown());
+        let (own, unknown) = (now.case.numerics.method, now.case.first_unknown());
         self.trial(now, 0, 1, |_| own.yardstick());
         let along = (0..unknown.rows.dimensions() + unknown.columns.dimensions()).map(|only| {
             self.trial(

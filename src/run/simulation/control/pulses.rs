@@ -42,14 +42,14 @@ impl Standard {
     /// For the scheme of a case to integrate the term to a part in a thousand or so.
     pub fn of(case: &Case) -> Self {
         let up_to = |order, most| {
-            if case.time_order() <= order {
+            if case.numerics.order <= order {
                 most
             } else {
                 f64::INFINITY
             }
         };
         // A composition has far better stages for that than IDC's three.
-        let simpson = if case.scheme.corrections > 0 {
+        let simpson = if case.numerics.scheme.corrections > 0 {
             2e-4
         } else {
             3e-3

@@ -32,7 +32,7 @@ impl Now<'_> {
     /// Has the solver work at these `scales`, with the method that `along` gives for each axis.
     pub fn adopt(&mut self, scales: &[f64], along: impl Fn(usize) -> SweepMethod) {
         for (unknown, &scale) in scales.iter().enumerate() {
-            let epsilon = self.case.epsilon.at(scale);
+            let epsilon = self.case.numerics.epsilon.at(scale);
             let methods = std::array::from_fn(|axis| SweepMethod {
                 epsilon,
                 ..along(axis)
@@ -43,7 +43,7 @@ impl Now<'_> {
 
     /// The same, with the case's own method.
     pub fn adopt_own(&mut self, scales: &[f64]) {
-        let own = self.case.method;
+        let own = self.case.numerics.method;
         self.adopt(scales, |_| own);
     }
 }

@@ -35,7 +35,7 @@ impl Search {
             length,
             headroom: 1.0,
             may_grow: true,
-            order: case.time_order(),
+            order: case.numerics.order,
             tolerance,
             first: length,
             earlier,
