@@ -12,6 +12,30 @@ pub struct Legend {
     pub invariants: fn(Option<&Case>, Row) -> Vec<Invariant>,
 }
 
+/// A row of a history in the making. Each column is named where its value is given.
+#[derive(Default)]
+pub struct Columns {
+    /// They are noted in the first row only.
+    pub names: Vec<String>,
+    pub values: Vec<f64>,
+}
+
+impl Columns {
+    pub fn push(&mut self, name: impl std::fmt::Display, value: f64) {
+        if self.names.len() == self.values.len() {
+            self.names.push(name.to_string());
+        }
+        self.values.push(value);
+    }
+
+    /// Several, whose names have one `suffix`.
+    pub fn extend<const N: usize>(&mut self, suffix: &str, columns: [(&str, f64); N]) {
+        for (name, value) in columns {
+            self.push(format_args!("{name}{suffix}"), value);
+        }
+    }
+}
+
 /// A row of a history, by the names of its columns.
 #[derive(Clone, Copy)]
 pub struct Row<'a> {

@@ -2,6 +2,7 @@
 //! [`Equations`].
 
 mod equations;
+mod finding;
 mod flow;
 mod invariant;
 pub mod layout;
@@ -9,14 +10,17 @@ mod modes;
 mod norms;
 mod ring;
 mod sampler;
+mod solver;
 mod state;
 mod validity;
 mod vlasov;
 
-pub use equations::{Equations, Parts, Solver};
-pub use invariant::{Invariant, Legend, Row};
+pub use equations::{Costs, Equations, Review};
+pub use finding::Finding;
+pub use invariant::{Columns, Invariant, Legend, Row};
 pub use norms::{Gauge, Norms};
 pub use sampler::sample;
+pub use solver::{Measures, Moments, Parts, Solver, Timescales, Tunable, Tuning};
 pub use state::{Light, State};
 
 use crate::case::{Case, Physics};

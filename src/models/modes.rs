@@ -1,9 +1,11 @@
 //! The Fourier modes in the history.
 
 use std::f64::consts::TAU;
+use std::fmt::Display;
 
 use num_complex::Complex64;
 
+use super::Columns;
 use crate::case::Case;
 use crate::grid::Axis;
 
@@ -37,16 +39,6 @@ impl Modes {
         }
     }
 
-    pub fn column_names(&self, suffix: &str) -> Vec<String> {
-        let parts = &["mode", "phase"][..1 + usize::from(self.has_phases)];
-        let of_mode = |mode| {
-            parts
-                .iter()
-                .map(move |part| format!("{part}_{mode}{suffix}"))
-        };
-        self.numbers.iter().flat_map(of_mode).collect()
-    }
-
     /// The weight of the point at `index` in a mode.
     pub fn weight(&self, mode: usize, index: usize) -> Complex64 {
         self.roots[mode * index % self.roots.len()]
@@ -68,11 +60,20 @@ impl Modes {
     }
 
     /// Appends `A` and `φ` of the wave `A·cos(kx + φ)` that has this `sum` over all `points`.
-    pub fn push(&self, row: &mut Vec<f64>, mode: usize, sum: Complex64, points: usize) {
-        row.push(2.0 * sum.norm() / points as f64);
+    pub fn push(
+        &self,
+        row: &mut Columns,
+        suffix: impl Display,
+        mode: usize,
+        sum: Complex64,
+        points: usize,
+    ) {
+        let amplitude = 2.0 * sum.norm() / points as f64;
+        row.push(format_args!("mode_{mode}{suffix}"), amplitude);
         if self.has_phases {
             let first = self.axis.wave_number(mode) * self.axis.coordinate(0);
-            row.push((sum * Complex64::cis(-first)).arg());
+            let phase = (sum * Complex64::cis(-first)).arg();
+            row.push(format_args!("phase_{mode}{suffix}"), phase);
         }
     }
 }

@@ -62,7 +62,7 @@ impl Simulation {
             .take()
             .inspect(|warning| listener.warn(warning));
         outcome?;
-        while let Some(warning) = self.inner.edge_warning() {
+        while let Some(warning) = run::about_the_edges(&mut self.inner) {
             listener.warn(&warning);
         }
         if self.inner.is_finished()
@@ -188,7 +188,7 @@ impl Simulation {
     fn history<'py>(&self, py: Python<'py>) -> (Bytes<'py>, Vec<String>) {
         (
             PyByteArray::new(py, bytemuck::cast_slice(&self.history)),
-            self.inner.columns.clone(),
+            self.inner.columns.names.clone(),
         )
     }
 }

@@ -37,16 +37,8 @@ pub trait Correctable: Model + Sized {
 
     fn new_rates(&self, scheme: TimeScheme, like: &Self::State) -> Self::Rates;
 
-    /// `η_{m+1}` and its field, by a split step from `η_m`.
-    fn predict(&mut self, iterate: &mut Iterate<Self>, m: usize) {
-        let (splitting, span) = (iterate.splitting, iterate.interval(m));
-        let [from, to] = &mut iterate.nodes[m..m + 2] else {
-            unreachable!("two nodes")
-        };
-        to.state.combine(0.0, &[(1.0, &from.state)]);
-        self.split_step(splitting, &mut to.state, &from.field, span);
-        to.solve(self);
-    }
+    /// `η_{m+1}` and its field, by the sweeps of a split step from `η_m`.
+    fn predict(&mut self, iterate: &mut Iterate<Self>, m: usize);
 
     /// Brings the rates up to date, and gives every `R_m = η_m - η_{m+1} - Σ_l α_{m,l} g(η_l)`. The
     /// paper prints the opposite sign for `η_m - η_{m+1}`, which is unstable at every step size.
@@ -107,7 +99,7 @@ impl<M: Correctable> Iterate<M> {
             splitting: scheme.splitting,
             step: Span::new(0.0, 0.0),
             nodes: (0..=scheme.intervals)
-                .map(|_| Node::new(model, like))
+                .map(|_| Node::new(model, like.zeros_like()))
                 .collect(),
             rates: model.new_rates(scheme, like),
             quadrature: Quadrature(interval_weights(scheme.intervals)),
@@ -126,6 +118,14 @@ impl<M: Correctable> Iterate<M> {
         let last = self.nodes.len() - 1;
         swap(result, &mut self.nodes[last]);
         self.nodes.swap(0, last);
+    }
+
+    /// Makes the state of node `m + 1` a copy of the one before, and gives both.
+    pub fn carry_on(&mut self, m: usize) -> &mut [Node<M>; 2] {
+        let pair: &mut [_; 2] = self.nodes[m..].first_chunk_mut().expect("two nodes");
+        let [from, to] = pair;
+        to.state.combine(0.0, &[(1.0, &from.state)]);
+        pair
     }
 
     /// The sub-interval that starts at node `m`.

@@ -18,6 +18,6 @@ mod vector;
 pub use iterate::{Correctable, Iterate, Round};
 pub use model::{Model, Node, Span, StiffTerm};
 pub use scheme::{MAX_NODES, TimeScheme};
-pub use splitting::{Splitting, Stage};
+pub use splitting::{Splitting, Sweep};
 pub use stepper::{Advance, Stepper};
 pub use vector::{Sum, Vector};

@@ -1,6 +1,6 @@
 //! What a splitting asks of an equation.
 
-use super::{Splitting, Vector};
+use super::Vector;
 use crate::kernels::relaxation::GAMMA;
 
 /// An interval of time.
@@ -64,8 +64,7 @@ impl Span {
     }
 }
 
-/// An equation that can be split into sweeps, and whose speeds come from a field that is linear in
-/// the state.
+/// An equation that can be split into sweeps, whose speeds come from a field of the state.
 pub trait Model {
     type State: Vector;
     type Field;
@@ -75,17 +74,8 @@ pub trait Model {
     /// The field that `state` induces.
     fn solve(&mut self, state: &Self::State, field: &mut Self::Field);
 
-    /// Whether [`Self::split_step`] looks at the field of the state that it starts from.
-    fn starts_from_field(&self, splitting: Splitting) -> bool;
-
-    /// Advances `state`, which induces `field`, by sweeps.
-    fn split_step(
-        &mut self,
-        splitting: Splitting,
-        state: &mut Self::State,
-        field: &Self::Field,
-        span: Span,
-    );
+    /// One step of the case's splitting, with any stiff term around it.
+    fn split_step(&mut self, node: &mut Node<Self>, span: Span);
 
     /// Adds what the stages of a whole step have tallied to the running totals of its result.
     fn book_totals(&mut self, _state: &mut Self::State, _step: Span) {}
@@ -113,12 +103,7 @@ pub trait StiffTerm<State: Vector> {
     /// A backward Euler step: `state` becomes the `y` that solves `y - h·C(y) = state`.
     fn relax(&mut self, state: &mut State, span: Span);
 
-    /// Solves `η' = C` over `span`, to order 2. It may overwrite `spare`.
-    fn advance(&mut self, state: &mut State, spare: &mut State, span: Span) {
-        self.relax_twice(state, spare, span);
-    }
-
-    /// What [`Self::advance`] does for any term: the two stages of Alexander's method.
+    /// Solves `η' = C` over `span` to order 2, by the two stages of Alexander's method.
     fn relax_twice(&mut self, state: &mut State, spare: &mut State, span: Span) {
         let stage_to = |end: f64| span.stage(end - GAMMA, GAMMA);
         spare.combine(0.0, &[(1.0, state)]);
@@ -134,17 +119,27 @@ pub trait StiffTerm<State: Vector> {
 pub struct Node<M: Model + ?Sized> {
     pub state: M::State,
     pub field: M::Field,
+    /// Whether the field is up to date.
+    pub is_solved: bool,
 }
 
 impl<M: Model> Node<M> {
-    pub fn new(model: &M, like: &M::State) -> Self {
+    pub fn new(model: &M, state: M::State) -> Self {
         Self {
-            state: like.zeros_like(),
+            state,
             field: model.new_field(),
+            is_solved: false,
         }
     }
 
     pub fn solve(&mut self, model: &mut M) {
         model.solve(&self.state, &mut self.field);
+        self.is_solved = true;
+    }
+
+    pub fn solve_if_stale(&mut self, model: &mut M) {
+        if !self.is_solved {
+            self.solve(model);
+        }
     }
 }

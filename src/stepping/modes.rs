@@ -4,8 +4,8 @@ use num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 
 use super::{
-    Advance, Correctable, Iterate, Model, Round, Span, Splitting, Stage, Stepper, StiffTerm, Sum,
-    TimeScheme, Vector,
+    Advance, Correctable, Iterate, Model, Node, Round, Span, Splitting, Stepper, StiffTerm, Sum,
+    Sweep, TimeScheme, Vector,
 };
 use crate::kernels::memory::bundle::Merge;
 use crate::kernels::memory::lines::Lines;
@@ -44,8 +44,8 @@ impl Modes {
                     merge: Merge::Replace,
                 },
             );
-            for stage in splitting.stages(0.0) {
-                if let (Stage::Drift(fraction), 0) | (Stage::Kick(fraction), 1) = (stage, axis) {
+            for sweep in splitting.sweeps(0.0) {
+                if let (Sweep::Drift(fraction), 0) | (Sweep::Kick(fraction), 1) = (sweep, axis) {
                     sweeper.shift(&mut [&mut impulse], lines, &[fraction * cfl[axis]]);
                 }
             }
@@ -123,12 +123,13 @@ impl Model for Modes {
 
     fn solve(&mut self, _: &Self::State, _: &mut Self::Field) {}
 
-    fn starts_from_field(&self, _: Splitting) -> bool {
-        false
-    }
-
-    fn split_step(&mut self, _: Splitting, state: &mut Self::State, _: &Self::Field, _: Span) {
+    fn split_step(&mut self, Node { state, .. }: &mut Node<Self>, span: Span) {
         multiply(state, &self.split_step);
+        if let Some(decay) = &mut self.decay {
+            (0..2).for_each(|half| {
+                decay.relax_twice(state, &mut state.zeros_like(), span.part(half, 2))
+            });
+        }
     }
 
     fn stiff_term(&mut self) -> Option<&mut dyn StiffTerm<Self::State>> {
@@ -141,6 +142,10 @@ impl Correctable for Modes {
 
     fn new_rates(&self, scheme: TimeScheme, like: &Self::State) -> Self::Rates {
         vec![like.clone(); scheme.intervals + 1]
+    }
+
+    fn predict(&mut self, iterate: &mut Iterate<Self>, m: usize) {
+        multiply(&mut iterate.carry_on(m)[1].state, &self.split_step);
     }
 
     fn residuals(

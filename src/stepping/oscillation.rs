@@ -8,8 +8,8 @@ use std::f64::consts::PI;
 use num_complex::Complex64;
 
 use super::{
-    Advance, Correctable, Iterate, Model, Round, Span, Splitting, Stage, Stepper, Sum, TimeScheme,
-    Vector,
+    Advance, Correctable, Iterate, Model, Node, Round, Span, Splitting, Stepper, Sum, Sweep,
+    TimeScheme, Vector,
 };
 
 /// An oscillation counts as unstable if a run multiplies it by more than this.
@@ -39,7 +39,8 @@ pub fn safe_phase(scheme: TimeScheme, phase: f64, duration: f64) -> Option<f64> 
 
 /// What a step makes of `x + iv`, from 1 and from `i`.
 fn step(scheme: TimeScheme, phase: f64) -> [Complex64; 2] {
-    let mut stepper = Stepper::new(Oscillator, scheme, [Complex64::ONE, Complex64::I].into());
+    let start = [Complex64::ONE, Complex64::I].into();
+    let mut stepper = Stepper::new(Oscillator(scheme.splitting), scheme, start);
     stepper.step(Span::new(0.0, phase));
     [stepper.state()[0], stepper.state()[1]]
 }
@@ -65,7 +66,18 @@ fn amplification(scheme: TimeScheme, phase: f64) -> f64 {
 }
 
 /// Its state is `x + iv` of two independent solutions.
-struct Oscillator;
+struct Oscillator(Splitting);
+
+impl Oscillator {
+    fn sweep(&self, state: &mut [Complex64], h: f64) {
+        for Complex64 { re: x, im: v } in state {
+            self.0.sweeps(h.powi(2)).for_each(|sweep| match sweep {
+                Sweep::Drift(fraction) => *x += fraction * h * *v,
+                Sweep::Kick(fraction) => *v -= fraction * h * *x,
+            });
+        }
+    }
+}
 
 impl Model for Oscillator {
     type State = Box<[Complex64]>;
@@ -75,25 +87,8 @@ impl Model for Oscillator {
 
     fn solve(&mut self, _: &Self::State, _: &mut Self::Field) {}
 
-    fn starts_from_field(&self, _: Splitting) -> bool {
-        false
-    }
-
-    fn split_step(
-        &mut self,
-        splitting: Splitting,
-        state: &mut Self::State,
-        _: &Self::Field,
-        span: Span,
-    ) {
-        for Complex64 { re: x, im: v } in state {
-            splitting
-                .stages(span.length.powi(2))
-                .for_each(|stage| match stage {
-                    Stage::Drift(fraction) => *x += fraction * span.length * *v,
-                    Stage::Kick(fraction) => *v -= fraction * span.length * *x,
-                });
-        }
+    fn split_step(&mut self, node: &mut Node<Self>, span: Span) {
+        self.sweep(&mut node.state, span.length);
     }
 }
 
@@ -102,6 +97,11 @@ impl Correctable for Oscillator {
 
     fn new_rates(&self, scheme: TimeScheme, like: &Self::State) -> Self::Rates {
         vec![like.clone(); scheme.intervals + 1]
+    }
+
+    fn predict(&mut self, iterate: &mut Iterate<Self>, m: usize) {
+        let h = iterate.interval(m).length;
+        self.sweep(&mut iterate.carry_on(m)[1].state, h);
     }
 
     fn residuals(
@@ -127,7 +127,7 @@ impl Correctable for Oscillator {
         swept: &mut Self::State,
     ) {
         swept.combine(0.0, error);
-        self.split_step(iterate.splitting, swept, &(), iterate.interval(m));
+        self.sweep(swept, iterate.interval(m).length);
     }
 }
 

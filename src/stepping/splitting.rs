@@ -19,16 +19,16 @@ pub enum Splitting {
 
 /// A sweep over a fraction of the step.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Stage {
+pub enum Sweep {
     Drift(f64),
     Kick(f64),
 }
 
-use Stage::{Drift, Kick};
+use Sweep::{Drift, Kick};
 
-// Palindromes, up to and including their middle stage.
-const STRANG: [Stage; 2] = [Drift(0.5), Kick(1.0)];
-const SPLIT4: [Stage; 7] = [
+// Palindromes, up to and including their middle sweep.
+const STRANG: [Sweep; 2] = [Drift(0.5), Kick(1.0)];
+const SPLIT4: [Sweep; 7] = [
     Kick(0.082_984_406_417_405_2),
     Drift(0.245_298_957_184_271),
     Kick(0.396_309_801_498_368),
@@ -37,7 +37,7 @@ const SPLIT4: [Stage; 7] = [
     Drift(-0.350_171_622_895_351),
     Kick(0.119_524_194_013_150_8),
 ];
-const SPLIT4_GENERAL: [Stage; 7] = [
+const SPLIT4_GENERAL: [Sweep; 7] = [
     Kick(0.079_203_696_431_195_7),
     Drift(0.209_515_106_613_362),
     Kick(0.353_172_906_049_774),
@@ -47,7 +47,7 @@ const SPLIT4_GENERAL: [Stage; 7] = [
     Kick(0.219_376_955_753_499_6),
 ];
 
-const SPLIT6: [Stage; 12] = [
+const SPLIT6: [Sweep; 12] = [
     Kick(0.041_464_998_518_262_4),
     Drift(0.123_229_775_946_271),
     Kick(0.198_128_671_918_067),
@@ -61,7 +61,7 @@ const SPLIT6: [Stage; 12] = [
     Kick(0.236_669_924_786_931_1),
     Drift(0.204_777_054_291_470_08),
 ];
-const SPLIT6_GENERAL: [Stage; 11] = [
+const SPLIT6_GENERAL: [Sweep; 11] = [
     Kick(0.050_262_764_400_392_2),
     Drift(0.148_816_447_901_042),
     Kick(0.413_514_300_428_344),
@@ -74,7 +74,7 @@ const SPLIT6_GENERAL: [Stage; 11] = [
     Drift(-0.016_404_589_403_618),
     Kick(-0.725_525_558_508_689_7),
 ];
-const SPLIT6_VP: [Stage; 6] = [
+const SPLIT6_VP: [Sweep; 6] = [
     Kick(0.049_086_460_976_116_25),
     Drift(0.168_735_950_563_437_42),
     Kick(0.264_177_609_888_976_7),
@@ -123,8 +123,8 @@ impl Splitting {
 
     /// The sweeps of a step. Only [`Self::Split6Vp`] uses `w`, the square of the step times the
     /// plasma frequency.
-    pub fn stages(self, w: f64) -> impl Iterator<Item = Stage> {
-        let half: &[Stage] = match self {
+    pub fn sweeps(self, w: f64) -> impl Iterator<Item = Sweep> {
+        let half: &[Sweep] = match self {
             Self::Lie => &[Drift(1.0), Kick(1.0)],
             Self::Strang => &STRANG,
             Self::Split4 => &SPLIT4,
@@ -141,7 +141,7 @@ impl Splitting {
                     let [c, d, e] = SPLIT6_VP_COMMUTATORS[index / 2];
                     Kick(b + w * (2.0 * c + w * (4.0 * d - 8.0 * e * w)))
                 }
-                stage => stage,
+                sweep => sweep,
             })
     }
 }
@@ -154,7 +154,7 @@ mod tests {
     fn drifts_and_kicks_each_cover_the_step() {
         for splitting in Splitting::ALL.into_iter().chain([Splitting::Split6General]) {
             let (mut drifts, mut kicks) = (0.0, 0.0);
-            splitting.stages(0.0).for_each(|stage| match stage {
+            splitting.sweeps(0.0).for_each(|sweep| match sweep {
                 Drift(fraction) => drifts += fraction,
                 Kick(fraction) => kicks += fraction,
             });

@@ -5,68 +5,79 @@ use super::{Correctable, Node, Span, TimeScheme, Vector};
 
 /// A model's state, and a scheme that advances it.
 pub struct Stepper<M: Correctable> {
-    model: M,
-    scheme: TimeScheme,
+    method: Method<M>,
     current: Node<M>,
-    is_solved: bool,
+    /// The copy on which steps are tried.
+    trial: Option<Node<M>>,
+}
+
+/// All that a step needs but the state. It keeps nothing from one step to the next.
+struct Method<M: Correctable> {
+    model: M,
+    intervals: usize,
     idc: Option<Idc<M>>,
-    /// Room for a stiff term around a splitting.
-    spare: Option<M::State>,
+}
+
+impl<M: Correctable> Method<M> {
+    fn step(&mut self, node: &mut Node<M>, step: Span) {
+        if let Some(idc) = &mut self.idc {
+            node.solve_if_stale(&mut self.model);
+            idc.step(&mut self.model, node, step);
+        } else {
+            (0..self.intervals)
+                .for_each(|m| self.model.split_step(node, step.part(m, self.intervals)));
+        }
+        node.is_solved = self.idc.is_some();
+        self.model.book_totals(&mut node.state, step);
+    }
 }
 
 impl<M: Correctable> Stepper<M> {
     pub fn new(mut model: M, scheme: TimeScheme, state: M::State) -> Self {
-        let current = Node::<M> {
-            state,
-            field: model.new_field(),
-        };
-        let idc = (scheme.corrections > 0).then(|| Idc::new(&mut model, scheme, &current.state));
-        let needs_spare = idc.is_none() && model.stiff_term().is_some();
+        let idc = (scheme.corrections > 0).then(|| Idc::new(&mut model, scheme, &state));
         Self {
-            spare: needs_spare.then(|| current.state.zeros_like()),
-            model,
-            scheme,
-            current,
-            is_solved: false,
-            idc,
+            current: Node::new(&model, state),
+            method: Method {
+                model,
+                intervals: scheme.intervals,
+                idc,
+            },
+            trial: None,
         }
     }
 
     pub fn model(&self) -> &M {
-        &self.model
+        &self.method.model
     }
 
     /// The model and its state, whose field may be out of date.
     pub fn parts(&mut self) -> (&mut M, &M::State) {
-        (&mut self.model, &self.current.state)
+        (&mut self.method.model, &self.current.state)
     }
 
     /// The model and its state, with the field up to date.
     pub fn solved(&mut self) -> (&mut M, &Node<M>) {
-        if !std::mem::replace(&mut self.is_solved, true) {
-            self.current.solve(&mut self.model);
-        }
-        (&mut self.model, &self.current)
+        self.current.solve_if_stale(&mut self.method.model);
+        (&mut self.method.model, &self.current)
     }
 
-    /// A splitting, between two halves of any stiff term.
-    fn split_step(&mut self, span: Span) {
-        let splitting = self.scheme.splitting;
-        self.advance_stiff_term(span.part(0, 2));
-        if self.model.starts_from_field(splitting) {
-            self.solved();
-        }
-        let Node { state, field } = &mut self.current;
-        self.model.split_step(splitting, state, field, span);
-        self.is_solved = false;
-        self.advance_stiff_term(span.part(1, 2));
+    /// The model, and what a `span` in so many `pieces` makes of a copy of the state.
+    pub fn step_copy(&mut self, span: Span, pieces: usize) -> (&mut M, &M::State) {
+        let Self {
+            method,
+            current,
+            trial,
+        } = self;
+        let copy =
+            trial.get_or_insert_with(|| Node::new(&method.model, current.state.zeros_like()));
+        copy.state.combine(0.0, &[(1.0, &current.state)]);
+        copy.is_solved = false;
+        (0..pieces).for_each(|piece| method.step(copy, span.part(piece, pieces)));
+        (&mut method.model, &copy.state)
     }
 
-    fn advance_stiff_term(&mut self, span: Span) {
-        if let Some((term, spare)) = self.model.stiff_term().zip(self.spare.as_mut()) {
-            term.advance(&mut self.current.state, spare, span);
-            self.is_solved = false;
-        }
+    pub fn free_copy(&mut self) {
+        self.trial = None;
     }
 }
 
@@ -74,7 +85,6 @@ impl<M: Correctable> Stepper<M> {
 pub trait Advance<State> {
     fn state(&self) -> &State;
 
-    /// It may be changed in any way, or be swapped for a copy on which to try a step.
     fn state_mut(&mut self) -> &mut State;
 
     /// One whole step, of all sub-intervals.
@@ -87,21 +97,11 @@ impl<M: Correctable> Advance<M::State> for Stepper<M> {
     }
 
     fn state_mut(&mut self) -> &mut M::State {
-        self.is_solved = false;
+        self.current.is_solved = false;
         &mut self.current.state
     }
 
     fn step(&mut self, step: Span) {
-        if self.idc.is_some() {
-            self.solved();
-        }
-        if let Some(idc) = &mut self.idc {
-            idc.step(&mut self.model, &mut self.current, step);
-        } else {
-            for m in 0..self.scheme.intervals {
-                self.split_step(step.part(m, self.scheme.intervals));
-            }
-        }
-        self.model.book_totals(&mut self.current.state, step);
+        self.method.step(&mut self.current, step);
     }
 }

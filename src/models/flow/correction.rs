@@ -44,8 +44,15 @@ impl Correctable for Flow {
     fn new_rates(&self, scheme: TimeScheme, like: &State) -> Rates {
         Rates {
             rates: (0..=scheme.intervals).map(|_| like.zeros_like()).collect(),
-            midpoint: Node::new(self, like),
+            midpoint: Node::new(self, like.zeros_like()),
         }
+    }
+
+    fn predict(&mut self, iterate: &mut Iterate<Self>, m: usize) {
+        let h = iterate.interval(m).length;
+        let [from, to] = iterate.carry_on(m);
+        self.advect(&mut to.state[0], &from.field, h);
+        to.solve(self);
     }
 
     fn residuals(&mut self, iterate: &mut Iterate<Self>, round: Round, residuals: &mut [State]) {
@@ -74,14 +81,11 @@ impl Correctable for Flow {
         let Self {
             induction,
             operators,
-            halfway:
-                Node {
-                    state: halfway,
-                    field: velocity,
-                },
+            halfway,
             source,
             ..
         } = self;
+        let (halfway, velocity) = (&mut halfway.state, &mut halfway.field);
         error.combine(0.0, start);
         induction.solve(&error[0], velocity);
         if iterate.splitting == Splitting::Lie {

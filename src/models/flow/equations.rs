@@ -1,12 +1,12 @@
 //! What the planar flows know of a case.
 
 use super::system::Flow;
-use super::terms::BUDGET_COLUMNS;
+
 use crate::case::{Case, Physics, PlanarFlow};
 use crate::error::Result;
 use crate::models::sampler::Driven;
 use crate::models::validity::Checked;
-use crate::models::{Equations, Gauge, Invariant, Legend, Row, Solver, State};
+use crate::models::{Costs, Equations, Gauge, Invariant, Legend, Review, Row, Solver, State};
 use crate::parallel::{Slab, World};
 use crate::stepping::{Splitting, Stepper, TimeScheme};
 
@@ -47,7 +47,9 @@ impl Equations for PlanarFlow {
             field_peaks[axis] / [&self.unknown.rows, &self.unknown.columns][axis].axes[0].spacing()
         })
     }
+}
 
+impl Costs for PlanarFlow {
     fn memory(&self, case: &Case, ranks: usize) -> f64 {
         /// A state with its velocity, and the meshes of a snapshot.
         const NODE: usize = 3;
@@ -72,7 +74,13 @@ impl Equations for PlanarFlow {
         ((copies + stiff) * unknown.rows.points().div_ceil(ranks)) as f64
             * unknown.columns.points() as f64
     }
+
+    fn compositions_an_idc_step(&self) -> f64 {
+        0.7
+    }
 }
+
+impl Review for PlanarFlow {}
 
 pub const LEGEND: Legend = Legend {
     field_column: "energy_y",
@@ -89,7 +97,7 @@ fn invariants(case: Option<&Case>, first: Row) -> Vec<Invariant> {
         case.grid.space.cell_volume() * case.grid.space.points() as f64
     });
     let varying = (enstrophy - 0.5 * mass * mass / area).max(ROUND_OFF * enstrophy);
-    if first.get(BUDGET_COLUMNS[0]).is_some() {
+    if first.get("viscous_loss").is_some() {
         let keeps_mass =
                 case.is_some_and(|case| matches!(&case.physics, Physics::Flow(flow) if flow.drag == 0.0 && flow.forcing.is_none()));
         return Vec::from_iter(keeps_mass.then(|| Invariant::new("mass", None)));

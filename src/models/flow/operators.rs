@@ -11,7 +11,7 @@ use crate::kernels::sweep::remap::Remapper;
 use crate::kernels::sweep::{AxisMethods, Sweeper, Term};
 use crate::models::layout;
 use crate::parallel::{Columns, Operand, Phase, Slab, World};
-use crate::stepping::{Splitting, Stage};
+use crate::stepping::{Splitting, Sweep};
 
 struct Worker {
     remapper: Remapper,
@@ -153,10 +153,10 @@ impl Operators {
         velocity: &Velocity,
         duration: f64,
     ) {
-        for stage in splitting.stages(0.0) {
-            let (axis, fraction) = match stage {
-                Stage::Drift(fraction) => (0, fraction),
-                Stage::Kick(fraction) => (1, fraction),
+        for sweep in splitting.sweeps(0.0) {
+            let (axis, fraction) = match sweep {
+                Sweep::Drift(fraction) => (0, fraction),
+                Sweep::Kick(fraction) => (1, fraction),
             };
             self.sweep(axis, state, level, velocity, fraction * duration);
         }

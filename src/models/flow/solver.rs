@@ -3,34 +3,20 @@
 use num_complex::Complex64;
 
 use super::system::Flow;
-use super::terms::BUDGET_COLUMNS;
+
 use crate::case::MeshKind;
 use crate::grid::PerAxis;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
-use crate::kernels::sweep::AxisMethods;
+
 use crate::mesh::Mesh;
-use crate::models::{Parts, Solver, layout};
+use crate::models::{
+    Columns, Measures, Moments, Parts, Solver, State, Timescales, Tunable, Tuning, layout,
+};
 use crate::poisson::Output;
 use crate::stepping::{Node, Span, Stepper, Vector};
 
 impl Solver for Stepper<Flow> {
-    fn field_peaks(&mut self, time: f64) -> PerAxis<f64> {
-        let (model, node) = self.solved();
-        let least = model.least_speeds(time);
-        let peaks = node.field.peaks(&model.world);
-        (0..2).map(|axis| peaks[axis].max(least[axis])).collect()
-    }
-
-    /// The largest vorticity.
-    fn frequency(&mut self, _: f64) -> f64 {
-        let (model, Node { state, field }) = self.solved();
-        let (low, high) = state[0].bounds();
-        model
-            .world
-            .max([(high - field.level).max(field.level - low) + 0.0])[0]
-    }
-
     fn influx(&mut self, _: usize, span: Span, harmless: f64) -> f64 {
         let (model, state) = self.parts();
         let Some(forcing) = model.forcing() else {
@@ -43,47 +29,52 @@ impl Solver for Stepper<Flow> {
         span.length * state[0].world().max(peaks).into_iter().fold(0.0, f64::max)
     }
 
-    fn adopt(&mut self, _: usize, _: f64, methods: AxisMethods) {
-        self.parts().0.operators.methods = methods;
+    fn adopt(&mut self, unknown: usize, mut tuning: Tuning) {
+        self.parts().0.swap_tuning(unknown, &mut tuning);
+    }
+}
+
+impl Tunable for Flow {
+    fn swap_tuning(&mut self, _: usize, tuning: &mut Tuning) {
+        std::mem::swap(&mut self.operators.methods, &mut tuning.methods);
+    }
+}
+
+impl Moments for Flow {
+    fn keep(&mut self, slot: usize, state: &State) {
+        self.digests
+            .keep(slot, &state[0], &mut self.induction.poisson);
     }
 
-    fn digest(&mut self, slot: usize) {
-        let (model, state) = self.parts();
+    fn sizes(&mut self, _: usize, weights: [f64; 2]) -> Parts {
+        self.digests.parts(weights)
+    }
+
+    fn free(&mut self) {
+        self.digests.free();
+    }
+}
+
+impl Timescales for Stepper<Flow> {
+    fn field_peaks(&mut self, time: f64) -> PerAxis<f64> {
+        let (model, node) = self.solved();
+        let least = model.least_speeds(time);
+        let peaks = node.field.peaks(&model.world);
+        (0..2).map(|axis| peaks[axis].max(least[axis])).collect()
+    }
+
+    /// The largest vorticity.
+    fn frequency(&mut self, _: f64) -> f64 {
+        let (model, Node { state, field, .. }) = self.solved();
+        let (low, high) = state[0].bounds();
         model
-            .digests
-            .keep(slot, &state[0], &mut model.induction.poisson);
+            .world
+            .max([(high - field.level).max(field.level - low) + 0.0])[0]
     }
+}
 
-    fn digest_sizes(&mut self, _: usize, weights: [f64; 2]) -> Parts {
-        self.parts().0.digests.parts(weights)
-    }
-
-    fn drop_digests(&mut self) {
-        self.parts().0.digests.free();
-    }
-
-    fn column_names(&self) -> Vec<String> {
-        let always = [
-            "mass",
-            "energy",
-            "energy_x",
-            "energy_y",
-            "enstrophy",
-            "min",
-            "max",
-        ];
-        let budget = self.model().terms.iter().flat_map(|_| BUDGET_COLUMNS);
-        let modes = self.model().modes.iter().zip(["", "_y"]);
-        let modes = modes.flat_map(|(modes, suffix)| modes.column_names(suffix));
-        always
-            .into_iter()
-            .chain(budget)
-            .map(String::from)
-            .chain(modes)
-            .collect()
-    }
-
-    fn measure(&mut self, time: f64, row: &mut Vec<f64>) {
+impl Measures for Stepper<Flow> {
+    fn measure(&mut self, time: f64, row: &mut Columns) {
         let (model, node) = self.solved();
         let (simd, w, [u_x, u_y]) = (Simd::chosen(), &node.state[0], &node.field.components);
         let (sums, [negated_min, max]) = model.totals.reduce(|row| {
@@ -102,17 +93,15 @@ impl Solver for Stepper<Flow> {
         });
         let area = model.unknown.rows.cell_volume() * model.unknown.columns.cell_volume();
         let [mass, along_x, along_y, enstrophy] = sums.map(|sum| sum * area);
-        row.extend([
-            mass,
-            along_x + along_y,
-            along_x,
-            along_y,
-            enstrophy,
-            0.0 - negated_min,
-            max,
-        ]);
+        row.extend("", [("mass", mass), ("energy", along_x + along_y)]);
+        row.extend("", [("energy_x", along_x), ("energy_y", along_y)]);
+        row.push("enstrophy", enstrophy);
+        row.extend("", [("min", 0.0 - negated_min), ("max", max)]);
         if let Some(terms) = &mut model.terms {
-            row.extend(terms.budget(w, node.field.level, along_x + along_y, time));
+            row.extend(
+                "",
+                terms.budget(w, node.field.level, along_x + along_y, time),
+            );
         }
         for (axis, modes) in model.modes.iter().enumerate() {
             for &mode in &modes.numbers {
@@ -125,7 +114,8 @@ impl Solver for Stepper<Flow> {
                     };
                     ([sum.re, sum.im, 0.0, 0.0], [0.0; 2])
                 });
-                modes.push(row, mode, Complex64::new(re, im), model.unknown.points());
+                let (suffix, sum) = (["", "_y"][axis], Complex64::new(re, im));
+                modes.push(row, suffix, mode, sum, model.unknown.points());
             }
         }
     }

@@ -25,6 +25,7 @@ const COMPOSITION: [f64; 6] = [
 pub struct Flow {
     pub world: World,
     pub unknown: Unknown,
+    splitting: Splitting,
     pub induction: Induction,
     pub operators: Operators,
     pub terms: Option<Terms>,
@@ -47,6 +48,7 @@ impl Flow {
         let induction = Induction::new(world, &case.grid.space, sense);
         Self {
             world: world.clone(),
+            splitting: case.numerics.scheme.splitting,
             terms: given.is_stiff().then(|| Terms::new(world, case, given)),
             mean_velocity: given.mean_velocity,
             least_speeds: None,
@@ -57,6 +59,7 @@ impl Flow {
             halfway: Node {
                 state: like.zeros_like(),
                 field: Velocity::new(world, &unknown),
+                is_solved: false,
             },
             source: like.zeros_like(),
             digests: Digests::new(world, &unknown),
@@ -86,6 +89,24 @@ impl Flow {
         );
         let speeds = [0, 1].map(|axis| (2.0 * peaks[axis] * axes[axis].cell_volume()).sqrt());
         self.least_speeds.insert((key, speeds)).1
+    }
+
+    fn relax_half(&mut self, node: &mut Node<Self>, span: Span) {
+        if let Some(terms) = &mut self.terms {
+            terms.advance(&mut node.state, &mut self.source, span);
+            node.is_solved = false;
+        }
+    }
+
+    /// The sweeps of a step, from a state that induces the velocity at the `start`.
+    pub fn advect(&mut self, w: &mut Slab, start: &Velocity, h: f64) {
+        match self.splitting {
+            Splitting::Lie => self
+                .operators
+                .split(Splitting::Lie, w, start.level, start, h),
+            Splitting::Strang => self.midpoint_step(w, start, h),
+            _ => self.step_on_two_copies(w, start, h),
+        }
     }
 
     /// The sweeps freeze the velocity, so order 2 needs the one at the middle of the step.
@@ -138,25 +159,12 @@ impl Model for Flow {
         velocity.mean = self.mean_velocity;
     }
 
-    fn starts_from_field(&self, _: Splitting) -> bool {
-        true
-    }
-
-    fn split_step(
-        &mut self,
-        splitting: Splitting,
-        state: &mut State,
-        velocity: &Velocity,
-        span: Span,
-    ) {
-        let (w, h) = (&mut state[0], span.length);
-        match splitting {
-            Splitting::Lie => self
-                .operators
-                .split(splitting, w, velocity.level, velocity, h),
-            Splitting::Strang => self.midpoint_step(w, velocity, h),
-            _ => self.step_on_two_copies(w, velocity, h),
-        }
+    fn split_step(&mut self, node: &mut Node<Self>, span: Span) {
+        self.relax_half(node, span.part(0, 2));
+        node.solve_if_stale(self);
+        self.advect(&mut node.state[0], &node.field, span.length);
+        node.is_solved = false;
+        self.relax_half(node, span.part(1, 2));
     }
 
     fn book_totals(&mut self, state: &mut State, step: Span) {

@@ -12,8 +12,6 @@ use crate::parallel::{Phase, RowTotals, Slab, World};
 use crate::poisson::Poisson;
 use crate::stepping::{Span, StiffTerm};
 
-pub const BUDGET_COLUMNS: [&str; 3] = ["viscous_loss", "drag_loss", "forcing_power"];
-
 /// `viscosity·|k|^2p`.
 #[derive(Clone, Copy)]
 struct Viscosity {
@@ -113,8 +111,14 @@ impl Terms {
         }
     }
 
-    /// The values of [`BUDGET_COLUMNS`], for a state with this mean `level` and `energy`.
-    pub fn budget(&mut self, w: &Slab, level: f64, energy: f64, time: f64) -> [f64; 3] {
+    /// What each term does to the energy, for a state with this mean `level` and `energy`.
+    pub fn budget(
+        &mut self,
+        w: &Slab,
+        level: f64,
+        energy: f64,
+        time: f64,
+    ) -> [(&'static str, f64); 3] {
         let filter = &mut self.filter;
         let viscous = self
             .viscosity
@@ -132,7 +136,25 @@ impl Terms {
             };
             sides.iter().map(power).sum::<f64>() / sides.len() as f64
         });
-        [viscous, 2.0 * self.drag * energy, forced]
+        [
+            ("viscous_loss", viscous),
+            ("drag_loss", 2.0 * self.drag * energy),
+            ("forcing_power", forced),
+        ]
+    }
+
+    /// Solves `w' = C` to order 2. With no forcing, one transform serves both stages.
+    pub fn advance(&mut self, state: &mut State, spare: &mut State, span: Span) {
+        let Some(viscosity) = self.viscosity.filter(|_| self.forcing.is_none()) else {
+            return self.relax_twice(state, spare, span);
+        };
+        let (w, h, drag) = (&mut state[0], GAMMA * span.length, self.drag);
+        let both_stages = move |square| {
+            let left = 1.0 / (1.0 + h * (drag + viscosity.rate(square)));
+            left * (1.0 + (1.0 - GAMMA) / GAMMA * (left - 1.0))
+        };
+        let damped = self.filter.apply(both_stages, w);
+        std::mem::swap(w, damped);
     }
 
     fn add_forcing(&mut self, w: &mut Slab, time: f64, weight: f64) {
@@ -156,20 +178,6 @@ impl StiffTerm<State> for Terms {
                 .chain(viscous.map(|slab| (-1.0, slab))),
         );
         self.add_forcing(rate, span.start, 1.0);
-    }
-
-    /// With no forcing, one transform serves both stages.
-    fn advance(&mut self, state: &mut State, spare: &mut State, span: Span) {
-        let Some(viscosity) = self.viscosity.filter(|_| self.forcing.is_none()) else {
-            return self.relax_twice(state, spare, span);
-        };
-        let (w, h, drag) = (&mut state[0], GAMMA * span.length, self.drag);
-        let both_stages = move |square| {
-            let left = 1.0 / (1.0 + h * (drag + viscosity.rate(square)));
-            left * (1.0 + (1.0 - GAMMA) / GAMMA * (left - 1.0))
-        };
-        let damped = self.filter.apply(both_stages, w);
-        std::mem::swap(w, damped);
     }
 
     fn relax(&mut self, state: &mut State, span: Span) {

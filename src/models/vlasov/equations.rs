@@ -3,17 +3,16 @@
 use glam::DVec3;
 
 use super::maxwell;
-use super::measures::edges::{self, Magnet, SIGNIFICANT_AT_EDGE, WIDEN};
-use super::measures::invariants::gross_mass;
+
 use super::system::Vlasov;
 
 use crate::case::{Case, Physics, Plasma, Rule, SIDES, Species};
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::grid::{Block, Boundary};
+use crate::grid::Block;
 use crate::models::sampler::{Driven, OnSpace};
 use crate::models::validity::Checked;
-use crate::models::{Equations, Light, Row, Solver, State};
+use crate::models::{Costs, Equations, Light, Solver, State};
 use crate::parallel::{Slab, World};
 use crate::stepping::{Stepper, TimeScheme, oscillation};
 
@@ -123,19 +122,13 @@ impl Equations for Plasma {
         maxwell::admit(case, fields, is_trusted)
     }
 
-    fn start_warning(&self, state: &State) -> Option<String> {
-        // Nobody means a particle's coulombs and kilograms beside a permittivity of 1.
-        let is_in_si = |one: &Species| {
-            (1e-20..1e-16).contains(&one.charge.abs()) && (1e-31..1e-24).contains(&one.mass)
-        };
-        if self.field.permittivity() == 1.0 && self.species.iter().all(is_in_si) {
-            return Some("the charges seem to be in SI units, but field.permittivity() is 1; in those units it is 8.854e-12".into());
-        }
-        maxwell::mean_current_warning(self, self.maxwell.as_ref()?, state)
-    }
-
     fn stable_phase(&self, scheme: TimeScheme) -> f64 {
         oscillation::stable_phase(scheme)
+    }
+
+    fn oscillations(&self) -> Option<[&'static str; 2]> {
+        let field = if self.pivot() == Some(2) { "Bz" } else { "B" };
+        Some(["the plasma frequency", field])
     }
 
     fn solver(&self, world: &World, case: &Case, state: State) -> Box<dyn Solver> {
@@ -180,7 +173,9 @@ impl Equations for Plasma {
             .max_by(|a: &[f64; 2], b| (a[0] + a[1]).total_cmp(&(b[0] + b[1])))
             .expect("at least one species")
     }
+}
 
+impl Costs for Plasma {
     fn memory(&self, case: &Case, ranks: usize) -> f64 {
         let (intervals, axes) = (case.numerics.scheme.intervals, self.external.len());
         // The later nodes and their errors, the swept error, the streaming of the first node, and
@@ -228,58 +223,7 @@ impl Equations for Plasma {
         }
     }
 
-    fn edge_warning(&self, case: &Case, state: &State, scales: &[f64]) -> Option<String> {
-        let mut all = self.species.iter().zip(state.iter()).zip(scales);
-        let magnet = Magnet::of(self, &state.fields);
-        all.find_map(|((species, f), &scale)| {
-            edges::warning(magnet.as_ref(), case.end, species, f, scale)
-        })
-    }
-
-    fn speed_warning(&self, state: &State, scales: &[f64]) -> Option<String> {
-        let light_speed = self.maxwell.as_ref()?.light_speed;
-        let mut all = self.species.iter().zip(state.iter()).zip(scales);
-        all.find_map(|((species, f), &scale)| edges::speed_warning(light_speed, species, f, scale))
-    }
-
-    fn loss_warning(&self, first: Row, last: Row) -> Option<String> {
-        let mut leaky = self.species.iter().filter(|species| {
-            species.source.is_none()
-                && species
-                    .velocity()
-                    .axes
-                    .iter()
-                    .any(|axis| axis.boundary == Boundary::Zero)
-        });
-        leaky.find_map(|species| {
-            let column = format!("mass{}", species.unknown.suffix);
-            let accounted = |row: Row| {
-                let lost = SIDES
-                    .iter()
-                    .filter_map(|side| row.get(&format!("lost_{side}{}", species.unknown.suffix)));
-                Some(row.get(&column)? + species.mass * lost.sum::<f64>())
-            };
-            let gross = gross_mass(species, first)?.max(gross_mass(species, last)?);
-            let loss = (accounted(first)? - accounted(last)?) / gross;
-            (loss > SIGNIFICANT_AT_EDGE).then(|| {
-                format!("{loss:.1e} of the {column} has left through the velocity edge; {WIDEN}")
-            })
-        })
-    }
-
-    /// The longest wave of a freely streaming plasma reappears, because the velocities are
-    /// discrete.
-    fn recurrence_time(&self) -> Option<f64> {
-        let pairs = self
-            .species
-            .iter()
-            .flat_map(|species| self.space().axes.iter().zip(&species.velocity().axes));
-        pairs
-            .filter(|(space, _)| space.points > 1 && !self.is_open())
-            // Two mirrors make a periodic box of twice the length.
-            .map(|(space, velocity)| {
-                f64::from(1 + u8::from(self.walls.is_some())) * space.length() / velocity.spacing()
-            })
-            .reduce(f64::min)
+    fn compositions_an_idc_step(&self) -> f64 {
+        2.5
     }
 }

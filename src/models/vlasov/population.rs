@@ -6,8 +6,8 @@ use super::terms::stiff::Terms;
 use super::transport::{Acceleration, Stream, Walls};
 use crate::case::{Case, Plasma, Rule, Species};
 use crate::error::Result;
-use crate::kernels::sweep::AxisMethods;
 use crate::kernels::sweep::walls::WallSweeper;
+use crate::models::Tuning;
 use crate::models::validity::Checked;
 use crate::parallel::{RowTotals, World};
 use crate::stepping::Span;
@@ -31,7 +31,7 @@ impl Population {
             given: given.clone(),
             stream: Stream::new(&case.grid.space, given, case.numerics.method, walls),
             acceleration: Acceleration::new(world, case, plasma, given),
-            terms: Terms::new(world, case, plasma, given),
+            terms: Terms::new(world, case, given),
             scale: 0.0,
             digests: None,
             totals: RowTotals::new(world, given.velocity().points(), case.grid.space.points()),
@@ -62,8 +62,10 @@ impl Population {
             })
     }
 
-    pub fn adopt(&mut self, scale: f64, methods: AxisMethods) {
-        (self.scale, self.stream.methods) = (scale, methods);
+    pub fn swap_tuning(&mut self, tuning: &mut Tuning) {
+        let methods = tuning.methods;
+        std::mem::swap(&mut self.scale, &mut tuning.scale);
+        std::mem::swap(&mut self.stream.methods, &mut tuning.methods);
         let of_velocity = &methods[self.stream.axes.len()..][..self.given.velocity().dimensions()];
         self.acceleration
             .motion

@@ -1,46 +1,82 @@
 //! What a run asks of a plasma.
 
-use glam::DVec3;
-
-use super::fields::vector_at;
+use super::maxwell;
 use super::measures::digest::Digests;
 use super::population::Population;
 use super::system::Vlasov;
-use crate::case::FieldLaw;
-use crate::case::{Case, FieldPart, MeshKind, SIDES};
+
+use crate::case::{Case, FieldLaw, MeshKind};
 use crate::error::Result;
-use crate::figures::significant;
+
 use crate::grid::PerAxis;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
-use crate::kernels::sweep::AxisMethods;
+
 use crate::mesh::Mesh;
 use crate::models::layout::shared_mesh;
-use crate::models::{Light, Parts, Solver};
+use crate::models::{
+    Columns, Finding, Measures, Moments, Parts, Solver, State, Timescales, Tunable, Tuning,
+};
 use crate::stepping::{Advance, Span, Stepper, StiffTerm};
 
 impl Solver for Stepper<Vlasov> {
+    fn influx(&mut self, unknown: usize, span: Span, harmless: f64) -> f64 {
+        let (model, state) = self.parts();
+        // They are asked in turn.
+        if unknown == 0 && model.has_readings && model.species.iter().any(Population::is_fed) {
+            model.read(state);
+        }
+        model.species[unknown].influx(span, harmless)
+    }
+
+    fn check_formulas(&mut self, case: &Case, time: f64) -> Result<()> {
+        let (model, state) = self.parts();
+        model.check_formulas(case, state, time)
+    }
+
+    fn adopt(&mut self, unknown: usize, mut tuning: Tuning) {
+        if self.model().species[unknown].scale != tuning.scale {
+            // The last bits of the field depend on the scale of its sums.
+            self.state_mut();
+        }
+        self.parts().0.swap_tuning(unknown, &mut tuning);
+    }
+}
+
+impl Tunable for Vlasov {
+    fn swap_tuning(&mut self, unknown: usize, tuning: &mut Tuning) {
+        self.species[unknown].swap_tuning(tuning);
+    }
+}
+
+impl Moments for Vlasov {
+    fn set_frame(&mut self, like: &State) {
+        for (one, f) in self.species.iter_mut().zip(like.iter()) {
+            let new = || Digests::new(f.world(), &one.given);
+            one.digests.get_or_insert_with(new).set_frame(f);
+        }
+    }
+
+    fn keep(&mut self, slot: usize, state: &State) {
+        for (one, f) in self.species.iter_mut().zip(state.iter()) {
+            let bound = one.bound();
+            one.digests.as_mut().expect("a frame").keep(slot, f, bound);
+        }
+    }
+
+    fn sizes(&mut self, unknown: usize, weights: [f64; 2]) -> Parts {
+        let kept = self.species[unknown].digests.as_mut();
+        kept.expect("a frame").parts(weights)
+    }
+}
+
+impl Timescales for Stepper<Vlasov> {
     /// Of a magnetic field that evolves, it includes the largest `v × B`.
     fn field_peaks(&mut self, time: f64) -> PerAxis<f64> {
         let (model, node) = self.solved();
-        let own = |kind: usize| {
-            node.state
-                .fields
-                .iter()
-                .fold(DVec3::ZERO, |most, light| most.max(light[kind].abs()))
-        };
-        let (electric, magnetic) = (own(0), own(1));
-        let turning = model
-            .plasma
-            .species
-            .iter()
-            .map(|one| one.largest_turning(magnetic))
-            .fold(DVec3::ZERO, DVec3::max);
-        let applied = model
-            .applied
-            .at(time, &[(1.0, &node.field)])
-            .iter()
-            .zip((electric + turning).to_array());
+        let further = maxwell::force_peaks(&model.plasma, &node.state.fields);
+        let applied = model.applied.at(time, &[(1.0, &node.field)]);
+        let applied = applied.iter().zip(further.to_array());
         applied
             .map(|(component, further)| integrals::peak(Simd::chosen(), component) + further)
             .collect()
@@ -82,63 +118,19 @@ impl Solver for Stepper<Vlasov> {
                 .as_ref()
                 .map_or(fixed, |maxwell| maxwell.magnetic_peak(&self.state().fields))
     }
+}
 
-    fn influx(&mut self, unknown: usize, span: Span, harmless: f64) -> f64 {
-        let (model, state) = self.parts();
-        // They are asked in turn.
-        if unknown == 0 && model.has_readings && model.species.iter().any(Population::is_fed) {
-            model.read(state);
-        }
-        model.species[unknown].influx(span, harmless)
-    }
-
-    fn check_formulas(&mut self, case: &Case, time: f64) -> Result<()> {
-        let (model, state) = self.parts();
-        model.check_formulas(case, state, time)
-    }
-
-    fn adopt(&mut self, unknown: usize, scale: f64, methods: AxisMethods) {
-        if self.model().species[unknown].scale != scale {
-            // The last bits of the field depend on the scale of its sums.
-            self.state_mut();
-        }
-        self.parts().0.species[unknown].adopt(scale, methods);
-    }
-
-    fn begin_digests(&mut self) {
-        let (model, state) = self.parts();
-        for (one, f) in model.species.iter_mut().zip(state.iter()) {
-            one.digests
-                .get_or_insert_with(|| Digests::new(f.world(), &one.given))
-                .set_frame(f);
-        }
-    }
-
-    fn digest(&mut self, slot: usize) {
-        let (model, state) = self.parts();
-        for (one, f) in model.species.iter_mut().zip(state.iter()) {
-            let bound = one.bound();
-            one.digests.as_mut().expect("begun").keep(slot, f, bound);
-        }
-    }
-
-    fn digest_sizes(&mut self, unknown: usize, weights: [f64; 2]) -> Parts {
-        self.parts().0.species[unknown]
-            .digests
-            .as_mut()
-            .expect("begun")
-            .parts(weights)
-    }
-
-    fn notes(&mut self) -> Vec<String> {
-        let solver = &self.model().field_solver;
-        if self.model().applied.bias.is_some()
-            || matches!(
-                self.model().plasma.field,
-                FieldLaw::None | FieldLaw::Gravity { .. }
-            )
+impl Measures for Stepper<Vlasov> {
+    fn assumption(&mut self) -> Option<Finding> {
+        let Vlasov {
+            plasma,
+            field_solver: solver,
+            ..
+        } = self.model();
+        if plasma.walls.is_some()
+            || matches!(plasma.field, FieldLaw::None | FieldLaw::Gravity { .. })
         {
-            return Vec::new();
+            return None;
         }
         let fixed = solver.background_density().unwrap_or(&[0.0]);
         let (mut net, mut gross) = (fixed.iter().sum::<f64>() / fixed.len() as f64, 0.0);
@@ -148,18 +140,12 @@ impl Solver for Stepper<Vlasov> {
             gross += species.charge.abs() * integrals::peak(Simd::chosen(), &density);
         }
         // A neutral plasma must not show its round-off.
-        let background = if net.abs() > 1e-9 * gross {
-            significant(-net, 9)
-        } else {
-            "0".into()
-        };
-        vec![format!(
-            "a uniform neutralising background has the charge density {background}"
-        )]
+        let is_charged = net.abs() > 1e-9 * gross;
+        Some(Finding::Background(if is_charged { -net } else { 0.0 }))
     }
 
     /// The potential of a wall that has a given field is what a floating sheath is run for.
-    fn closing_note(&mut self, time: f64) -> Option<String> {
+    fn outcome(&mut self, time: f64) -> Option<Finding> {
         /// The value at a wall, on the polynomial through the centres of the nearest cells.
         const TO_THE_WALL: [f64; 5] = [
             315.0 / 128.0,
@@ -181,19 +167,11 @@ impl Solver for Stepper<Vlasov> {
             .zip(potential)
             .map(|(weight, value)| weight * value)
             .sum();
-        Some(format!(
-            "the potential is now {} at the {} wall, and {} at the other",
-            significant(own, 5),
-            SIDES[side],
-            significant(other, 5)
-        ))
+        let potentials = [own, other];
+        Some(Finding::WallPotentials { side, potentials })
     }
 
-    fn column_names(&self) -> Vec<String> {
-        self.model().diagnostics.column_names()
-    }
-
-    fn measure(&mut self, time: f64, row: &mut Vec<f64>) {
+    fn measure(&mut self, time: f64, row: &mut Columns) {
         let (model, node) = self.solved();
         let field = model
             .applied
@@ -229,31 +207,17 @@ impl Solver for Stepper<Vlasov> {
                 )]
             }
             MeshKind::Field | MeshKind::Magnetic if model.maxwell.is_some() => {
-                let (is_magnetic, parts) = (
+                let (given, is_magnetic) = (
+                    model.plasma.maxwell.as_ref().expect("its settings"),
                     kind == MeshKind::Magnetic,
-                    model.plasma.maxwell.iter().flat_map(|given| &given.parts),
                 );
-                let mesh = |part: &FieldPart| {
-                    let value = |(point, [electric, magnetic]): (usize, &Light)| match is_magnetic {
-                        true => magnetic[part.axis],
-                        false => (electric + vector_at(&node.field.electric, point))[part.axis],
-                    };
-                    let (vector, component) = part.unknown.mesh.split_at(1);
-                    on_space(
-                        format!("{vector}/{component}"),
-                        &node
-                            .state
-                            .fields
-                            .iter()
-                            .enumerate()
-                            .map(value)
-                            .collect::<Vec<_>>(),
-                    )
-                };
-                parts
-                    .filter(|part| part.is_magnetic == is_magnetic)
-                    .map(mesh)
-                    .collect()
+                maxwell::meshes(
+                    &model.world,
+                    given,
+                    &node.state.fields,
+                    &node.field,
+                    is_magnetic,
+                )
             }
             MeshKind::Field => {
                 let field = model

@@ -1,5 +1,6 @@
 //! The collisions and sources of all species, as one stiff term.
 
+use super::stages::Relax;
 use super::system::Vlasov;
 use super::terms::readings::LEAST_DENSITY;
 use crate::case::{Case, Species};
@@ -56,15 +57,45 @@ impl Vlasov {
             .map_or(Ok(()), |pairs| pairs.check_at(case, time))
     }
 
-    /// An action with the coefficients that were last read. An evaluation leaves the sources out.
-    fn act(&mut self, action: Action, state: &mut State, span: Span) {
+    /// What the formulas read comes from a prediction of the middle of the half.
+    pub fn relax_half(&mut self, stage: &Relax, state: &mut State, step: Span) {
+        let (action, span) = (Action::Advance { steps: 1 }, step.part(stage.half, 2));
+        self.read(state);
+        let keeps_moments = |one: &Species| {
+            one.source.is_none() && one.collisions.iter().all(|given| given.keeps_own_energy())
+        };
+        if self.has_readings && !self.plasma.species.iter().all(keeps_moments) {
+            let mut middle = self.spare.take().unwrap_or_else(|| state.zeros_like());
+            middle.combine(0.0, &[(1.0, state)]);
+            self.act(action, &mut middle, span.part(0, 2), Some(stage));
+            self.read(&middle);
+            self.spare = Some(middle);
+            let outflows = &mut self.streaming.readings.outflows;
+            match &mut self.streaming.tally {
+                Some(tally) if stage.half == 0 => tally.begin(outflows),
+                Some(tally) => {
+                    tally.balance(outflows);
+                    self.tell_formulas();
+                }
+                None => {}
+            }
+        }
+        self.act(action, state, span, Some(stage));
+    }
+
+    /// An action with the coefficients that were last read, by the members of a `stage` or else by all
+    /// terms. An evaluation leaves the sources out.
+    fn act(&mut self, action: Action, state: &mut State, span: Span, stage: Option<&Relax>) {
+        let collides = |index: usize| stage.is_none_or(|stage| stage.collisions[index]);
         let time = span.at(match action {
             Action::Evaluate { .. } => 0.0,
             Action::Advance { .. } => 0.5,
             Action::Relax => 1.0,
         });
         for (index, (one, f)) in self.species.iter_mut().zip(state.iter_mut()).enumerate() {
-            one.terms.begin(action, f, span);
+            if stage.is_none_or(|stage| stage.sources[index]) {
+                one.terms.begin(action, f, span, collides(index));
+            }
             if let Some((durations, pairs)) = one
                 .terms
                 .set_durations(action, span)
@@ -82,8 +113,10 @@ impl Vlasov {
                 .pairs
                 .as_ref()
                 .map(|pairs| (pairs, &self.streaming.readings, index));
-            one.terms
-                .finish(&mut one.acceleration, action, f, (span, time), partners);
+            if collides(index) {
+                one.terms
+                    .finish(&mut one.acceleration, action, f, (span, time), partners);
+            }
         }
     }
 }
@@ -106,13 +139,8 @@ impl StiffTerm<State> for Vlasov {
         for (one, (f, rate)) in self.species.iter().zip(state.iter().zip(rate.iter_mut())) {
             rate.combine(0.0, one.terms.collisions.iter().map(|_| (1.0, f)));
         }
-        self.act(
-            Action::Evaluate {
-                duration: span.length,
-            },
-            rate,
-            span,
-        );
+        let duration = span.length;
+        self.act(Action::Evaluate { duration }, rate, span, None);
         for ((one, f), rate) in self
             .species
             .iter_mut()
@@ -127,29 +155,6 @@ impl StiffTerm<State> for Vlasov {
     }
 
     fn relax(&mut self, state: &mut State, span: Span) {
-        self.act(Action::Relax, state, span);
-    }
-
-    /// What the formulas read comes from a prediction of the middle of the span.
-    fn advance(&mut self, state: &mut State, spare: &mut State, span: Span) {
-        let action = Action::Advance { steps: 1 };
-        self.read(state);
-        let keeps_moments = |one: &Species| {
-            one.source.is_none() && one.collisions.iter().all(|given| given.keeps_own_energy())
-        };
-        if self.has_readings && !self.plasma.species.iter().all(keeps_moments) {
-            spare.combine(0.0, &[(1.0, state)]);
-            self.act(action, spare, span.part(0, 2));
-            self.read(spare);
-            if self
-                .streaming
-                .tally
-                .as_mut()
-                .is_some_and(|tally| tally.balance(&mut self.streaming.readings.outflows))
-            {
-                self.tell_formulas();
-            }
-        }
-        self.act(action, state, span);
+        self.act(Action::Relax, state, span, None);
     }
 }

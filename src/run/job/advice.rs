@@ -1,6 +1,7 @@
 //! What would make a run faster.
 
 use crate::kernels::sweep::Reconstruction;
+use crate::models;
 
 use crate::run::simulation::Simulation;
 use crate::run::simulation::control::limits::cap;
@@ -24,10 +25,9 @@ pub fn on_the_scheme(simulation: &mut Simulation, seconds: f64) -> Option<String
         .then(|| case.with(&["scheme.time=auto", "scheme.space=auto"]))?
         .ok()?;
     // The radians of a step at the usual tolerance, and how many such steps cost one of IDC3J3.
-    let (phase, cheapness) = match (auto.numerics.scheme.splitting, case.plasma()) {
-        (Splitting::Strang, _) => (0.03, 8.0),
-        (_, Some(_)) => (0.3, 2.5),
-        (_, None) => (0.3, 0.7),
+    let (phase, cheapness) = match auto.numerics.scheme.splitting {
+        Splitting::Strang => (0.03, 8.0),
+        _ => (0.3, models::of(case).compositions_an_idc_step()),
     };
     let ours = simulation.time() / simulation.steps() as f64;
     // A step that the CFL number did not set would be no longer with auto.

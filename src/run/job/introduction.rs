@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::figures::exact;
 use crate::kernels::simd::Simd;
 use crate::run::review::warnings;
+use crate::run::review::wording::words;
 use crate::run::simulation::Simulation;
 
 pub fn introduce(
@@ -67,6 +68,6 @@ fn description(simulation: &mut Simulation) -> Vec<String> {
         exact(case.end)
     )];
     lines.extend(case.reasons.clone());
-    lines.extend(simulation.solver.notes());
+    lines.extend(simulation.solver.assumption().map(words));
     lines
 }

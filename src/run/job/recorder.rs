@@ -3,6 +3,7 @@
 use crate::case::Unknown;
 use crate::mesh::{Mesh, Sink};
 use crate::models::layout;
+use crate::run::review::wording::words;
 use crate::storage::Contents;
 use std::time::Instant;
 
@@ -40,7 +41,7 @@ impl Recorder {
         let history = world.agree(
             world
                 .is_root()
-                .then(|| HistoryWriter::create(&folder.history(), &simulation.columns))
+                .then(|| HistoryWriter::create(&folder.history(), &simulation.columns.names))
                 .transpose(),
         )?;
         let row = simulation.measure().to_vec();
@@ -66,7 +67,7 @@ impl Recorder {
         let (world, step) = (simulation.world.clone(), simulation.clock.step);
         let resumed = world
             .is_root()
-            .then(|| HistoryWriter::resume(&folder.history(), &simulation.columns, step));
+            .then(|| HistoryWriter::resume(&folder.history(), &simulation.columns.names, step));
         let (history, rows) = world.agree(resumed.transpose())?.unzip();
         let last_row = simulation.measure().to_vec();
         let rows = rows.unwrap_or_default();
@@ -160,7 +161,7 @@ impl Recorder {
         world.timed(Phase::Output, || {
             world.agree(self.sync_history())?;
             if kinds.contains(&MeshKind::State) {
-                simulation.free_probes();
+                simulation.solver.free_trials();
             }
             let unknowns: Vec<_> = simulation
                 .case
@@ -216,7 +217,7 @@ impl Recorder {
 
     fn first_and_last<'a>(&'a self, simulation: &'a Simulation) -> [Row<'a>; 2] {
         [&self.first_row, &self.last_row].map(|values| Row {
-            columns: &simulation.columns,
+            columns: &simulation.columns.names,
             values,
         })
     }
@@ -230,7 +231,9 @@ impl Recorder {
     /// A warning if those rows show that something has left the grid.
     pub fn loss_warning(&self, simulation: &Simulation) -> Option<String> {
         let [first, last] = self.first_and_last(simulation);
-        models::of(&simulation.case).loss_warning(first, last)
+        models::of(&simulation.case)
+            .review_losses(first, last)
+            .map(words)
     }
 
     /// That, or a warning that an invariant has drifted grossly.

@@ -1,6 +1,8 @@
 //! Steps until the end or an interrupt, and says how it went.
 
 use super::advice;
+use crate::run::review::warnings;
+use crate::run::review::wording::words;
 use std::time::{Duration, Instant};
 
 use super::Reporter;
@@ -66,7 +68,7 @@ impl<'a> Job<'a> {
 
         loop {
             reporter.progress(simulation.clock, end);
-            while let Some(warning) = simulation.edge_warning() {
+            while let Some(warning) = warnings::about_the_edges(simulation) {
                 reporter.warn(&warning);
             }
             if simulation.is_finished() {
@@ -119,7 +121,8 @@ impl<'a> Job<'a> {
         let of_model = self
             .simulation
             .solver
-            .closing_note(self.simulation.clock.time);
+            .outcome(self.simulation.clock.time)
+            .map(words);
         of_model
             .into_iter()
             .chain(of_exchange)

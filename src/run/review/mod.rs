@@ -5,6 +5,7 @@ mod resolution;
 mod scaling;
 mod seams;
 pub mod warnings;
+pub mod wording;
 
 pub use plan::Plan;
 pub use scaling::{Machine, Prediction};

@@ -48,14 +48,14 @@ impl Plan {
         let mut unswept = sample(case, MOST_POINTS_CHECKED);
         // This needs no memory for corrections.
         unswept.numerics.scheme = TimeScheme::plain(Splitting::Lie);
-        let mut probe = Simulation::start(&World::alone(), &unswept)?;
+        let mut start = Simulation::start(&World::alone(), &unswept)?;
         let (model, peaks, frequency) = (
             models::of(case),
-            probe.field_peaks(),
-            probe.watchdog.frequency,
+            start.field_peaks(),
+            start.watchdog.frequency,
         );
         let cap = limits::cap(case, &peaks);
-        probe.watchdog.check_step(case, probe.clock, cap)?;
+        start.watchdog.check_step(case, start.clock, cap)?;
         let dt = first_step(case, cap)?;
         let steps = schedule::estimated_steps(case, dt);
 
@@ -68,17 +68,18 @@ impl Plan {
             count(interval) * 8.0 * choice.map_or(0, |one| one.points) as f64
         };
         let mesh_bytes: f64 = case.output.meshes.iter().map(bytes_of).sum();
-        let history_bytes =
-            (2.0 + steps / case.output.history_every as f64) * 22.0 * probe.columns.len() as f64;
+        let history_bytes = (2.0 + steps / case.output.history_every as f64)
+            * 22.0
+            * start.columns.names.len() as f64;
         let warnings = [
             warnings::about_the_step(case, frequency, &peaks),
             warnings::about_the_formulas(case).into_iter().collect(),
             warnings::about_the_data(
                 &World::alone(),
                 case,
-                &probe.case,
-                probe.state(),
-                &probe.origin.amplitudes,
+                &start.case,
+                start.state(),
+                &start.origin.amplitudes,
             ),
         ]
         .concat();
@@ -102,10 +103,10 @@ impl Plan {
             disk_bytes: (mesh_bytes + history_bytes + 3.0 * state_bytes) as u64,
             recurrence_time: model.recurrence_time(),
             scaling: Scaling::new(case, ranks, machine, &peaks, dt),
-            is_sampled: probe.case.points() < case.points(),
+            is_sampled: start.case.points() < case.points(),
             warnings: warnings
                 .into_iter()
-                .chain(std::iter::from_fn(|| probe.edge_warning()))
+                .chain(std::iter::from_fn(|| warnings::about_the_edges(&mut start)))
                 .collect(),
         })
     }

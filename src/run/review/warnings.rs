@@ -1,14 +1,16 @@
 //! What looks wrong with a valid case, before its first step.
 
+use super::wording::words;
 use super::{resolution, seams};
 use crate::case::{Case, Driver, Initial, StepSize, Unknown};
 use crate::figures::first_mismatch;
+use crate::figures::rounded;
 
 use crate::models::{self, State};
 use crate::parallel::World;
 use crate::run::simulation::control::Formulas;
 use crate::run::simulation::control::limits::{cap, plasma_instability};
-use crate::run::simulation::schedule;
+use crate::run::simulation::{Simulation, schedule};
 use crate::stepping::stability::Analysis;
 use crate::storage::{Clock, DataFile};
 
@@ -62,7 +64,7 @@ pub fn about_the_data(
         }
     }
     warnings.extend(unused_fields(case).filter(|_| world.is_root()));
-    warnings.extend(models::of(sample).start_warning(state));
+    warnings.extend(models::of(sample).review_start(state).map(words));
     warnings.extend(
         sample
             .drivers
@@ -71,6 +73,15 @@ pub fn about_the_data(
             .filter_map(|driver| seams::in_driver(sample, driver)),
     );
     warnings
+}
+
+/// A warning that `f` reaches where the model does not hold. Each is given only once.
+pub fn about_the_edges(simulation: &mut Simulation) -> Option<String> {
+    let warning = words(simulation.review_edges()?);
+    Some(format!(
+        "at t = {}, {warning}",
+        rounded(simulation.time(), 4)
+    ))
 }
 
 /// A warning if the two-axis Fourier analysis shows growth at the case's own step.

@@ -8,10 +8,10 @@ use super::watchdog::{STEPS_BETWEEN_CHECKS, Watchdog};
 use super::{footprint, initial, schedule, stored};
 use crate::case::{Case, Initial, MeshChoice, MeshKind, Unknown};
 use crate::error::{Error, ErrorKind, Result};
-use crate::figures::rounded;
+
 use crate::grid::PerAxis;
 use crate::mesh::Mesh;
-use crate::models::{self, Solver, State, layout};
+use crate::models::{self, Columns, Finding, Solver, State, layout};
 use crate::parallel::{Phase, World};
 use crate::stepping::Span;
 use crate::storage::{Accuracy, Clock, Header, Origin};
@@ -33,12 +33,11 @@ pub struct Simulation {
     pub(crate) clock: Clock,
     pub(in crate::run) origin: Origin,
     pub(in crate::run) watchdog: Watchdog,
-    /// The columns of the history.
-    pub(crate) columns: Vec<String>,
+    /// The latest row of the history.
+    pub(crate) columns: Columns,
     pub(in crate::run) solver: Box<dyn Solver>,
     pub(crate) controller: Controller,
     has_warned_of_speed: bool,
-    row: Vec<f64>,
 }
 
 impl Simulation {
@@ -121,23 +120,20 @@ impl Simulation {
             .cell_speeds(&solver.field_peaks(clock.time))
             .iter()
             .sum();
-        let columns = [
-            ["step", "time", "dt"].map(String::from).into(),
-            solver.column_names(),
-        ]
-        .concat();
-        Self {
+        let mut simulation = Self {
             world: world.clone(),
             case,
             clock,
             origin,
             watchdog,
             has_warned_of_speed: false,
-            row: Vec::with_capacity(columns.len()),
-            columns,
+            columns: Columns::default(),
             solver,
             controller,
-        }
+        };
+        // That names the columns.
+        simulation.measure();
+        simulation
     }
 
     /// The simulated time.
@@ -230,12 +226,6 @@ impl Simulation {
         self.controller.accuracy(&self.case, self.clock)
     }
 
-    /// Makes way for the copy of the state that a file needs.
-    pub(in crate::run) fn free_probes(&mut self) {
-        let (controller, _, now) = &mut self.parts();
-        controller.free_memory(now);
-    }
-
     pub(in crate::run) fn header(&self) -> Header {
         stored::header(
             &self.world,
@@ -247,36 +237,29 @@ impl Simulation {
         )
     }
 
-    /// A warning that `f` reaches where the model does not hold. Each is given only once.
-    pub(crate) fn edge_warning(&mut self) -> Option<String> {
-        let (model, state, scales) = (
-            models::of(&self.case),
-            self.solver.state(),
-            self.controller.scales(),
-        );
-        let of_speed = (!self.has_warned_of_speed)
-            .then(|| model.speed_warning(state, scales))
-            .flatten();
-        self.has_warned_of_speed |= of_speed.is_some();
-        let warning = match of_speed {
-            Some(warning) => warning,
-            None if self.controller.is_at_edge => return None,
-            None => {
-                let warning = model.edge_warning(&self.case, state, scales)?;
-                self.controller.is_at_edge = true;
-                warning
-            }
-        };
-        Some(format!("at t = {}, {warning}", rounded(self.clock.time, 4)))
+    /// Whether `f` reaches where the model does not hold. Each finding is made only once.
+    pub(crate) fn review_edges(&mut self) -> Option<Finding> {
+        let (model, state) = (models::of(&self.case), self.solver.state());
+        let scales = self.controller.scales();
+        if !self.has_warned_of_speed
+            && let Some(finding) = model.review_speeds(state, scales)
+        {
+            self.has_warned_of_speed = true;
+            return Some(finding);
+        }
+        let is_new = !self.controller.is_at_edge;
+        let finding = is_new.then(|| model.review_edges(&self.case, state, scales))??;
+        self.controller.is_at_edge = true;
+        Some(finding)
     }
 
     /// The value that the history's column `name`, such as `field_energy`, has now.
     pub fn diagnostic(&mut self, name: &str) -> Result<f64> {
-        match self.columns.iter().position(|column| column == name) {
+        match self.columns.names.iter().position(|column| column == name) {
             Some(index) => Ok(self.measure()[index]),
             None => Err(Error::input(format!(
                 "no diagnostic is called `{name}`; {}",
-                did_you_mean(name, &self.columns)
+                did_you_mean(name, &self.columns.names)
             ))),
         }
     }
@@ -336,16 +319,13 @@ impl Simulation {
 
     /// The history's row for this moment.
     pub(crate) fn measure(&mut self) -> &[f64] {
-        self.row.clear();
-        self.row.extend([
-            self.clock.step as f64,
-            self.clock.time,
-            self.clock.last_step,
-        ]);
-        self.world.timed(Phase::Diagnostics, || {
-            self.solver.measure(self.clock.time, &mut self.row)
-        });
-        &self.row
+        let (clock, row) = (self.clock, &mut self.columns);
+        row.values.clear();
+        row.extend("", [("step", clock.step as f64), ("time", clock.time)]);
+        row.push("dt", clock.last_step);
+        self.world
+            .timed(Phase::Diagnostics, || self.solver.measure(clock.time, row));
+        &self.columns.values
     }
 
     pub(in crate::run) fn meshes(&mut self, kind: MeshKind) -> Vec<Mesh> {

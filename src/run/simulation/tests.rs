@@ -1,7 +1,8 @@
 use super::Simulation;
 use crate::case::Case;
+use crate::models::Tuning;
 use crate::parallel::testing::on_ranks;
-use crate::stepping::{Span, Vector};
+use crate::stepping::Span;
 
 #[test]
 fn a_trial_step_on_a_copy_leaves_no_trace() {
@@ -11,14 +12,18 @@ fn a_trial_step_on_a_copy_leaves_no_trace() {
             let case = Case::load("configs/sheath.toml", &settings).unwrap();
             let [mut tried, mut undisturbed] =
                 [(); 2].map(|()| Simulation::start(world, &case).unwrap());
-            let mut copy = tried.state().zeros_like();
+            let method = tried.case.numerics.method.yardstick();
+            let mut tunings = [Tuning {
+                scale: 8.0,
+                methods: [method; _],
+            }; 2];
             for _ in 0..10 {
-                let (start, length) = (tried.time(), 0.013);
-                copy.combine(0.0, &[(1.0, tried.state())]);
-                std::mem::swap(tried.solver.state_mut(), &mut copy);
-                tried.solver.step(Span::new(start, length));
-                std::mem::swap(tried.solver.state_mut(), &mut copy);
-                assert!(copy.losses[0][1] > tried.state().losses[0][1]);
+                tried.solver.begin_trials();
+                let span = Span::new(tried.time(), 0.013);
+                for pieces in [0, 1] {
+                    tried.solver.try_step(&mut tunings, span, pieces, pieces);
+                }
+                assert!(tried.solver.moments().sizes(0, [1.0, -1.0])[1] > 0.0);
 
                 tried.step().unwrap();
                 undisturbed.step().unwrap();

@@ -13,7 +13,7 @@ use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 use crate::models::sampler::OnSpace;
 use crate::models::validity::Checked;
-use crate::models::{Light, State};
+use crate::models::{Finding, Light, State};
 use crate::parallel::World;
 use crate::poisson::vector::{Vector, VectorField};
 
@@ -177,7 +177,7 @@ pub fn check(case: &Case, plasma: &Plasma, given: &Maxwell) -> Result<()> {
 }
 
 /// With no curl to take it up, a mean current drives a uniform oscillation.
-pub fn mean_current_warning(plasma: &Plasma, given: &Maxwell, state: &State) -> Option<String> {
+pub fn mean_current(plasma: &Plasma, given: &Maxwell, state: &State) -> Option<Finding> {
     let space = plasma.space();
     let mut sums = [0.0; 4];
     for (species, f) in plasma.species.iter().zip(state.iter()) {
@@ -198,10 +198,6 @@ pub fn mean_current_warning(plasma: &Plasma, given: &Maxwell, state: &State) -> 
         (sums[axis] + fed / space.points() as f64, sums[axis])
     });
     let axis = (0..3).find(|&axis| net[axis].0.abs().min(net[axis].1.abs()) > TRACE * sums[3])?;
-    Some(format!(
-        "the species carry a mean current of {} along {name}, and nothing cancels it, so it will drive a uniform plasma oscillation; add a return current, or external.J{name} = {}",
-        significant(net[axis].1, 6),
-        significant(-net[axis].1, 6),
-        name = AXES[axis],
-    ))
+    let current = net[axis].1;
+    Some(Finding::MeanCurrent { axis, current })
 }

@@ -3,7 +3,9 @@
 
 mod admission;
 mod lawson;
+mod measures;
 mod stage;
 
-pub use admission::{admit, check, mean_current_warning};
+pub use admission::{admit, check, mean_current};
+pub use measures::{energies, force_peaks, meshes};
 pub use stage::FieldStage;

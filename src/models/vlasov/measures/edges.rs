@@ -8,14 +8,14 @@ use crate::grid::MAX_DIMENSIONS;
 use crate::kernels::collisions::NARROWEST;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
-use crate::models::Light;
 use crate::models::sampler::OnSpace;
+use crate::models::{Finding, Light};
 
 use crate::parallel::Slab;
 
 /// Of the peak, or of the particles.
 pub const SIGNIFICANT_AT_EDGE: f64 = 1e-3;
-pub const WIDEN: &str = "widen the velocity range";
+
 /// A run that turns `f` by fewer radians cannot bring much to an edge.
 const NOTICEABLE_TURN: f64 = 0.2;
 
@@ -76,13 +76,13 @@ impl Magnet {
     }
 }
 
-/// In words, how large `f` is in the rows that are far, if that is significant.
+/// The name of `f`, and the share of its peak that it has in the rows that are far, if that is significant.
 fn significant_where(
     species: &Species,
     f: &Slab,
     scale: f64,
     is_far: impl Fn(usize) -> bool,
-) -> Option<String> {
+) -> Option<(String, f64)> {
     let peaks = f
         .rows()
         .filter(|&row| is_far(row))
@@ -92,17 +92,11 @@ fn significant_where(
     let [whole] = f
         .world()
         .max([(peak > 0.25 * SIGNIFICANT_AT_EDGE * scale).then(|| f.peak())?]);
-    (peak > SIGNIFICANT_AT_EDGE * whole).then(|| {
-        format!(
-            "{} is {:.1e} of its peak",
-            species.unknown.mesh,
-            peak / whole
-        )
-    })
+    (peak > SIGNIFICANT_AT_EDGE * whole).then(|| (species.unknown.mesh.clone(), peak / whole))
 }
 
 /// Other species can cool one until it falls between the points of its grid.
-fn cooling_warning(species: &Species, f: &Slab) -> Option<String> {
+fn too_cold(species: &Species, f: &Slab) -> Option<Finding> {
     let (velocity, mut sums) = (species.velocity(), [[0.0; 3]; MAX_DIMENSIONS]);
     for row in f.rows() {
         let count = integrals::sum(Simd::chosen(), f.row(row));
@@ -123,19 +117,17 @@ fn cooling_warning(species: &Species, f: &Slab) -> Option<String> {
         .iter()
         .zip(sums)
         .find(|(_, sums)| is_narrow(*sums))?;
-    let (mesh, key) = (&species.unknown.mesh, species.unknown.axis_key(axis));
-    Some(format!(
-        "{mesh} is colder than its grid can hold, a thermal speed of {NARROWEST} cells; raise {key}.points, or narrow the range"
-    ))
+    let (mesh, key) = (species.unknown.mesh.clone(), species.unknown.axis_key(axis));
+    Some(Finding::TooCold { mesh, key })
 }
 
-pub fn warning(
+pub fn review(
     magnet: Option<&Magnet>,
     end: f64,
     species: &Species,
     f: &Slab,
     scale: f64,
-) -> Option<String> {
+) -> Option<Finding> {
     let velocity = species.velocity();
     let is_edge = |mut row: usize| {
         velocity.axes.iter().rev().any(|axis| {
@@ -144,34 +136,27 @@ pub fn warning(
             index == 0 || index + 1 == axis.points
         })
     };
-    if let Some(share) = significant_where(species, f, scale, is_edge) {
-        return Some(format!("{share} at the velocity edge; {WIDEN}"));
+    if let Some((mesh, share)) = significant_where(species, f, scale, is_edge) {
+        return Some(Finding::AtEdge { mesh, share });
     }
-    if let Some(warning) = species
-        .collisions
-        .iter()
-        .filter(|given| given.is_mixed)
-        .find_map(|_| cooling_warning(species, f))
-    {
-        return Some(warning);
+    if let Some(finding) = species.is_mixed().then(|| too_cold(species, f)).flatten() {
+        return Some(finding);
     }
     let magnet = magnet.filter(|magnet| {
         (species.charge / species.mass).abs() * magnet.peak * end >= NOTICEABLE_TURN
     })?;
-    let share = significant_where(species, f, scale, |row| {
+    let (mesh, share) = significant_where(species, f, scale, |row| {
         let [middle, reach] = magnet.orbit(velocity.vector(row));
         velocity.axes.iter().enumerate().any(|(index, axis)| {
             reach[index]
                 >= (middle[index] - axis.min).min(axis.max - axis.spacing() - middle[index])
         })
     })?;
-    Some(format!(
-        "{share} at speeds that {} turns into the velocity edge; {WIDEN}, along every axis across the field",
-        magnet.name
-    ))
+    let field = magnet.name;
+    Some(Finding::TurnedIntoEdge { mesh, share, field })
 }
 
-pub fn speed_warning(light_speed: f64, species: &Species, f: &Slab, scale: f64) -> Option<String> {
+pub fn above_light(light_speed: f64, species: &Species, f: &Slab, scale: f64) -> Option<Finding> {
     let corner = species
         .velocity()
         .axes
@@ -181,10 +166,8 @@ pub fn speed_warning(light_speed: f64, species: &Species, f: &Slab, scale: f64) 
     if corner <= light_speed || species.charge == 0.0 {
         return None;
     }
-    let share = significant_where(species, f, scale, |row| {
+    let (mesh, share) = significant_where(species, f, scale, |row| {
         species.velocity().vector(row).length() > light_speed
     })?;
-    Some(format!(
-        "{share} above the speed of light, where this model is wrong, since it is not relativistic; check field.light_speed"
-    ))
+    Some(Finding::AboveLightSpeed { mesh, share })
 }

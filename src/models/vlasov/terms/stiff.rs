@@ -3,12 +3,12 @@
 use super::collisions::{Collisions, Partners};
 use super::readings::Readings;
 use super::source::Source;
-use crate::case::{Case, Plasma, Species};
+use crate::case::{Case, Species};
 use crate::kernels::collisions::Action;
 use crate::models::sampler::OnSpace;
-use crate::models::vlasov::transport::{Acceleration, Push};
+use crate::models::vlasov::transport::Acceleration;
 use crate::parallel::{Slab, World};
-use crate::stepping::{Span, Splitting};
+use crate::stepping::Span;
 
 /// How a loss enters the relaxation of collisions.
 enum Coupling {
@@ -24,30 +24,15 @@ pub struct Terms {
     pub collisions: Option<Collisions>,
     pub source: Option<Source>,
     coupling: Coupling,
-    /// Whether the collisions are left to the one kick of a step.
-    is_in_kick: bool,
-    /// Whether the source is left to the drifts at both ends of a step.
-    is_in_drifts: bool,
 }
 
 impl Terms {
-    pub fn new(world: &World, case: &Case, plasma: &Plasma, species: &Species) -> Self {
+    pub fn new(world: &World, case: &Case, species: &Species) -> Self {
         let loss = species
             .collisions
             .as_ref()
             .and(species.source.as_ref())
             .and_then(|source| source.loss.as_ref());
-        // An electromagnetic field has taken the current before a kick begins, and nothing else is read then.
-        let suits_kick = species.collisions.iter().all(|given| {
-            (case.maxwell().is_none() || given.operator.keeps_energy())
-                && !given.is_mixed
-                && given.frequency.readings.is_empty()
-        });
-        let is_in_kick = case.numerics.scheme.corrections == 0
-            && case.numerics.scheme.splitting.order() <= 2
-            && suits_kick;
-        let is_alone =
-            plasma.walls.is_none() && plasma.pairs.is_empty() && plasma.readings().next().is_none();
         Self {
             collisions: Collisions::of(species),
             source: Source::of(world, case, species),
@@ -60,10 +45,6 @@ impl Terms {
                     species.unknown.axes().len(),
                 ))),
             },
-            is_in_kick,
-            is_in_drifts: is_in_kick
-                && is_alone
-                && case.numerics.scheme.splitting == Splitting::Strang,
         }
     }
 
@@ -91,19 +72,6 @@ impl Terms {
         }
     }
 
-    /// The source, if it rides in the drifts.
-    pub fn rider(&mut self) -> Option<&mut Source> {
-        self.source.as_mut().filter(|_| self.is_in_drifts)
-    }
-
-    /// `V`, with the collisions of the whole `step` if it has one kick.
-    pub fn kick(&mut self, species: &mut Acceleration, f: &mut Slab, push: Push, step: Span) {
-        match self.collisions.as_mut().filter(|_| self.is_in_kick) {
-            Some(collisions) => collisions.with_kick(species, f, push, step),
-            None => species.push(f, push),
-        }
-    }
-
     /// How long the collisions act in an action over a `span`, at each point.
     pub fn set_durations(&mut self, action: Action, span: Span) -> Option<&[f64]> {
         let (durations, h) = (&mut self.collisions.as_mut()?.durations, span.length);
@@ -119,7 +87,7 @@ impl Terms {
     }
 
     /// The part of an action that comes before the collisions.
-    pub fn begin(&mut self, action: Action, f: &mut Slab, span: Span) {
+    pub fn begin(&mut self, action: Action, f: &mut Slab, span: Span, collides: bool) {
         let (Some(source), h) = (&mut self.source, span.length) else {
             return;
         };
@@ -129,9 +97,8 @@ impl Terms {
             }
             (Action::Relax, Coupling::Joint) | (Action::Evaluate { .. }, _) => {}
             (Action::Relax, _) => source.relax(f, span),
-            _ if self.is_in_drifts => {}
-            _ if self.collisions.is_none() || self.is_in_kick => source.advance(f, span),
-            _ => source.advance(f, span.part(0, 2)),
+            _ if collides => source.advance(f, span.part(0, 2)),
+            _ => source.advance(f, span),
         }
     }
 
@@ -145,7 +112,7 @@ impl Terms {
         (span, time): (Span, f64),
         partners: Option<Partners>,
     ) {
-        let Some(collisions) = self.collisions.as_mut().filter(|_| !self.is_in_kick) else {
+        let Some(collisions) = &mut self.collisions else {
             return;
         };
         match (action, &self.coupling, &mut self.source) {

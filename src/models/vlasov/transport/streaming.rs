@@ -10,10 +10,10 @@ use super::walls::Role;
 use crate::case::{Case, Plasma};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::exact::{Limbs, Sums};
-use crate::models::State;
 use crate::models::vlasov::population::Population;
 use crate::models::vlasov::terms::readings::Readings;
 use crate::models::vlasov::terms::source::Rates;
+use crate::models::{Columns, State};
 use crate::parallel::{BATCH, Batch, Phase, Slab, World};
 use crate::stepping::{MAX_NODES, Span, Sum, Vector};
 
@@ -32,8 +32,8 @@ pub struct RowPass<'a, T = State> {
     keep: f64,
     /// `X`, over this time.
     drift: Option<(Span, Role)>,
-    /// When a source that rides in the drifts acts, over the same time.
-    turn: Option<Turn>,
+    /// When the fused sources act, over the same time, and which species have them.
+    pub sources: Option<(Turn, &'a [bool])>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,33 +42,26 @@ pub enum Turn {
     After,
 }
 
-impl<'a> RowPass<'a> {
+impl<'a, T> RowPass<'a, T> {
     pub fn drift(span: Span, role: Role) -> Self {
         Self::drift_from(&[], span, role)
     }
 
-    pub fn drift_from(sum: Sum<'a, State>, span: Span, role: Role) -> Self {
+    pub fn drift_from(sum: Sum<'a, T>, span: Span, role: Role) -> Self {
         Self {
             sum,
             keep: 0.0,
             drift: Some((span, role)),
-            turn: None,
+            sources: None,
         }
     }
 
-    pub fn with_source(self, turn: Turn) -> Self {
-        Self {
-            turn: Some(turn),
-            ..self
-        }
-    }
-
-    pub fn add(sum: Sum<'a, State>) -> Self {
+    pub fn add(sum: Sum<'a, T>) -> Self {
         Self {
             sum,
             keep: 1.0,
             drift: None,
-            turn: None,
+            sources: None,
         }
     }
 }
@@ -160,13 +153,14 @@ impl Streaming {
                 sum: &sum,
                 keep: stages.keep,
                 drift: stages.drift,
-                turn: stages.turn,
+                sources: stages.sources,
             };
             match stages.drift.filter(|_| stream.walls.is_some()) {
                 Some(drift) => self.run_between_walls(stream, slab, stages, drift, charge_limbs),
                 None => {
-                    let rider = stages.turn.and(terms.rider()).zip(stages.drift);
-                    let rates = rider
+                    let is_fused = stages.sources.is_some_and(|(_, members)| members[index]);
+                    let fused = terms.source.as_mut().filter(|_| is_fused).zip(stages.drift);
+                    let rates = fused
                         .map(|(source, (span, _))| source.rates_at(slab.world(), span.at(0.5)));
                     self.run_species(stream, slab, stages, rates, charge_limbs);
                 }
@@ -212,12 +206,7 @@ impl Streaming {
                 .for_each(|tally| tally.add(&self.readings.outflows, span.length));
             for (one, slab) in species.iter_mut().zip(f.iter_mut()) {
                 let (stages, limbs) = (
-                    RowPass {
-                        sum: &[],
-                        keep: 0.0,
-                        drift: None,
-                        turn: None,
-                    },
+                    RowPass::add(&[]),
                     charge_limbs.filter(|_| piece + 1 == pieces),
                 );
                 self.run_between_walls(&mut one.stream, slab, stages, (span, Role::State), limbs);
@@ -243,20 +232,12 @@ impl Streaming {
         for piece in 0..pieces {
             let (span, sum) = (span.part(piece, pieces), std::mem::take(&mut sum));
             stream.walls().prepare(slot, slab, span, role);
-            let drift = Some((span, role));
+            let stages = RowPass {
+                keep,
+                ..RowPass::drift_from(sum, span, role)
+            };
             let limbs = charge_limbs.filter(|_| piece + 1 == pieces);
-            self.run_species(
-                stream,
-                slab,
-                RowPass {
-                    sum,
-                    keep,
-                    drift,
-                    turn: None,
-                },
-                None,
-                limbs,
-            );
+            self.run_species(stream, slab, stages, None, limbs);
             stream.walls().count(slot, 1.0);
         }
     }
@@ -267,13 +248,15 @@ impl Streaming {
         species: &mut [Population],
         state: &State,
         time: f64,
-        row: &mut Vec<f64>,
+        row: &mut Columns,
     ) {
         self.listen(species, state, 0.0);
         for ((one, f), lost) in species.iter_mut().zip(state.iter()).zip(&state.losses) {
             let (_, bounded) = self.workers[0].sweepers.with_method(one.stream.methods[0]);
-            row.extend(one.stream.walls().fluxes(bounded.expect("walls"), f, time));
-            row.extend(lost);
+            let [left, right] = one.stream.walls().fluxes(bounded.expect("walls"), f, time);
+            let suffix = &one.given.unknown.suffix;
+            row.extend(suffix, [("flux_left", left), ("flux_right", right)]);
+            row.extend(suffix, [("lost_left", lost[0]), ("lost_right", lost[1])]);
         }
     }
 
@@ -281,15 +264,12 @@ impl Streaming {
         &mut self,
         stream: &Stream,
         slab: &mut Slab,
-        RowPass {
-            sum,
-            keep,
-            drift,
-            turn,
-        }: RowPass<Slab>,
+        stages: RowPass<Slab>,
         rates: Option<Rates>,
         charge_limbs: Option<Limbs>,
     ) {
+        let (sum, keep, drift) = (stages.sum, stages.keep, stages.drift);
+        let turn = stages.sources.map(|(turn, _)| turn);
         let job = |worker: &mut Worker, batch: &mut Batch| {
             let Range {
                 start: first,
@@ -339,6 +319,11 @@ impl Streaming {
         slab.world().clone().timed(phase, || {
             Slab::update_together([slab], &mut self.workers, job)
         });
+    }
+
+    /// What the last pass that deposits has given.
+    pub fn charge(&self) -> &Sums {
+        &self.workers[0].charge
     }
 
     /// The charge of this rank's rows.

@@ -29,21 +29,18 @@ impl Tally {
         self.duration += duration;
     }
 
-    /// Before the sweeps it notes the `outflows`. After them it replaces those, and gives `true`.
-    pub fn balance(&mut self, outflows: &mut [[f64; 2]]) -> bool {
-        let duration = std::mem::take(&mut self.duration);
-        if duration == 0.0 {
-            self.first.copy_from_slice(outflows);
-            return false;
-        }
-        let known = self
-            .struck
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(self.first.as_flattened());
+    /// Notes the `outflows` that the sources read before the sweeps.
+    pub fn begin(&mut self, outflows: &[[f64; 2]]) {
+        self.first.copy_from_slice(outflows);
+        self.struck.fill([0.0; 2]);
+        self.duration = 0.0;
+    }
+
+    /// Gives the `outflows` that they are to read after the sweeps.
+    pub fn balance(&self, outflows: &mut [[f64; 2]]) {
+        let known = self.struck.iter().flatten().zip(self.first.as_flattened());
         for (outflow, (struck, first)) in outflows.as_flattened_mut().iter_mut().zip(known) {
-            *outflow = (2.0 * std::mem::take(struck) / duration - first).max(0.0);
+            *outflow = (2.0 * struck / self.duration - first).max(0.0);
         }
-        true
     }
 }

@@ -82,7 +82,7 @@ impl Controller {
             StepSize::Measured { phase, .. } => {
                 models::of(case).stable_phase(case.numerics.scheme).min(
                     phase
-                        .filter(|_| case.plasma().is_some())
+                        .filter(|_| models::of(case).oscillations().is_some())
                         .unwrap_or(f64::INFINITY),
                 )
             }
@@ -123,11 +123,6 @@ impl Controller {
 
     pub fn accuracy(&self, case: &Case, clock: Clock) -> Accuracy {
         self.memory.errors.accuracy(case, clock.step)
-    }
-
-    pub fn free_memory(&mut self, now: &mut Now) {
-        self.probe.free();
-        now.solver.drop_digests();
     }
 
     /// The longest step that the keys of the case allow now.
@@ -171,12 +166,7 @@ impl Controller {
             );
         }
         if let Some(length) = probed {
-            world.aside(|| {
-                self.record(now, next, usual.min(case.end) / length);
-                // The trials have cost the state its field.
-                now.adopt_own(&self.memory.scales);
-                now.solver.field_peaks(start);
-            });
+            world.aside(|| self.record(now, next, usual.min(case.end) / length));
             if is_chosen && !self.has_warned && !self.is_at_edge && (is_last || now.clock.step > 0)
             {
                 self.warning = self.verdict(now, next, length);
@@ -351,19 +341,10 @@ impl Controller {
         let by_the_end = error * case.end / clock.time;
         let shorter =
             length * (0.1 * NOTICEABLE / by_the_end).powf(1.0 / case.numerics.order as f64);
-        let cause = if now.solver.gyration() * length > 1.0 {
-            if case
-                .plasma()
-                .is_some_and(|plasma| plasma.pivot() == Some(2))
-            {
-                " for Bz"
-            } else {
-                " for B"
-            }
-        } else if case.plasma().is_some() && now.solver.frequency(0.0) * length > 0.5 {
-            " for the plasma frequency"
-        } else {
-            ""
+        let cause = match models::of(case).oscillations() {
+            Some([_, field]) if now.solver.gyration() * length > 1.0 => format!(" for {field}"),
+            Some([own, _]) if now.solver.frequency(0.0) * length > 0.5 => format!(" for {own}"),
+            _ => String::new(),
         };
         Some(format!(
             "a step of {} is too long{cause}: by t = {} the result is likely to be off by 1% or more; time.dt = {shorter:.1e} would do, or give time.tolerance in its place",

@@ -47,11 +47,11 @@ impl Now<'_> {
 
 /// A warning if steps of this length make plasma oscillations grow.
 pub fn plasma_instability(case: &Case, frequency: f64, step: f64) -> Option<String> {
-    case.plasma()?;
+    let [name, _] = models::of(case).oscillations()?;
     let safe =
         safe_phase(case.numerics.scheme, frequency * step, frequency * case.end)? / frequency;
     Some(format!(
-        "with {}, a step of {step:.3e} is too long for the plasma frequency of {frequency:.3e}, and makes long waves \
+        "with {}, a step of {step:.3e} is too long for {name} of {frequency:.3e}, and makes long waves \
          grow; time.dt = {safe:.3e} would do",
         case.numerics.scheme
     ))

@@ -1,9 +1,10 @@
 //! Measures the error of one step, by taking it in several ways on a copy of the state.
 
 use super::limits::Now;
+use super::scales::tuning;
 use crate::kernels::sweep::{Reconstruction, SweepMethod};
-use crate::models::{Parts, State};
-use crate::stepping::{Span, Vector};
+use crate::models::{Parts, Tuning};
+use crate::stepping::Span;
 
 /// Of the largest part of an unknown: a difference that may be round-off, and the least size that a
 /// part is taken to have. A uniform plasma has nothing in its waves.
@@ -70,7 +71,7 @@ pub fn share(error: f64, size: f64) -> f64 {
 }
 
 pub struct Probe {
-    copy: Option<State>,
+    tunings: Vec<Tuning>,
     scales: Vec<f64>,
     span: Span,
     pub found: Findings,
@@ -80,7 +81,7 @@ impl Probe {
     pub fn new(unknowns: usize) -> Self {
         let zeros = || vec![0.0; unknowns * size_of::<Parts>() / size_of::<f64>()];
         Self {
-            copy: None,
+            tunings: Vec::with_capacity(unknowns),
             scales: vec![0.0; unknowns],
             span: Span::new(0.0, 0.0),
             found: Findings {
@@ -93,11 +94,6 @@ impl Probe {
         }
     }
 
-    /// Gives up its memory until the next probe.
-    pub fn free(&mut self) {
-        self.copy = None;
-    }
-
     /// Takes the step in so many `pieces`, and keeps a digest of the result.
     fn trial(
         &mut self,
@@ -106,15 +102,14 @@ impl Probe {
         pieces: usize,
         along: impl Fn(usize) -> SweepMethod,
     ) {
-        let copy = self
-            .copy
-            .get_or_insert_with(|| now.solver.state().zeros_like());
-        copy.combine(0.0, &[(1.0, now.solver.state())]);
-        std::mem::swap(now.solver.state_mut(), copy);
-        now.adopt(&self.scales, along);
-        (0..pieces).for_each(|piece| now.solver.step(self.span.part(piece, pieces)));
-        now.solver.digest(slot);
-        std::mem::swap(now.solver.state_mut(), copy);
+        self.tunings.clear();
+        let tunings = self
+            .scales
+            .iter()
+            .map(|&scale| tuning(now.case, scale, &along));
+        self.tunings.extend(tunings);
+        now.solver
+            .try_step(&mut self.tunings, self.span, pieces, slot);
     }
 
     /// The difference of the two digests, but for a few roundings.
@@ -132,7 +127,7 @@ impl Probe {
                     error
                 }
             };
-            *errors = now.solver.digest_sizes(unknown, [1.0, -1.0]).map(beyond);
+            *errors = now.solver.moments().sizes(unknown, [1.0, -1.0]).map(beyond);
         }
     }
 
@@ -141,12 +136,12 @@ impl Probe {
         self.span = span;
         self.scales.copy_from_slice(scales);
         now.make_room(&mut self.scales, span);
-        now.solver.begin_digests();
+        now.solver.begin_trials();
         let linear = now.case.numerics.method.linearised();
         self.trial(now, 0, 2, |_| linear);
         self.trial(now, 1, 1, |_| linear);
         for (unknown, sizes) in self.found.sizes.as_chunks_mut().0.iter_mut().enumerate() {
-            let parts = now.solver.digest_sizes(unknown, [1.0, 0.0]);
+            let parts = now.solver.moments().sizes(unknown, [1.0, 0.0]);
             *sizes = parts.map(|size| size.max(LEAST_SIZE * worst(parts)));
         }
         Self::compare(now, &self.found.sizes, &mut self.found.time);
@@ -169,7 +164,7 @@ impl Probe {
             self.trial(now, 1, 1, |_| own);
             Self::compare(now, &self.found.sizes, &mut self.found.space);
         }
-        now.solver.digest(0);
+        self.trial(now, 0, 0, |_| own);
         Self::compare(now, &self.found.sizes, &mut self.found.change);
     }
 

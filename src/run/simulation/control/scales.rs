@@ -1,7 +1,9 @@
 //! The size of each unknown, to within a power of two. It sets the exact sums and WENO's `ε`.
 
 use super::limits::Now;
+use crate::case::Case;
 use crate::kernels::sweep::SweepMethod;
+use crate::models::Tuning;
 use crate::stepping::Span;
 
 /// Sums and weights bear this much more than they expect, for the few steps until the next look.
@@ -29,21 +31,22 @@ impl Now<'_> {
         }
     }
 
-    /// Has the solver work at these `scales`, with the method that `along` gives for each axis.
-    pub fn adopt(&mut self, scales: &[f64], along: impl Fn(usize) -> SweepMethod) {
-        for (unknown, &scale) in scales.iter().enumerate() {
-            let epsilon = self.case.numerics.epsilon.at(scale);
-            let methods = std::array::from_fn(|axis| SweepMethod {
-                epsilon,
-                ..along(axis)
-            });
-            self.solver.adopt(unknown, scale, methods);
-        }
-    }
-
-    /// The same, with the case's own method.
+    /// Has the solver work at these `scales`, with the case's own method.
     pub fn adopt_own(&mut self, scales: &[f64]) {
         let own = self.case.numerics.method;
-        self.adopt(scales, |_| own);
+        for (unknown, &scale) in scales.iter().enumerate() {
+            self.solver
+                .adopt(unknown, tuning(self.case, scale, |_| own));
+        }
     }
+}
+
+/// For an unknown of this `scale`, with the method that `along` gives for each axis.
+pub fn tuning(case: &Case, scale: f64, along: impl Fn(usize) -> SweepMethod) -> Tuning {
+    let epsilon = case.numerics.epsilon.at(scale);
+    let methods = std::array::from_fn(|axis| SweepMethod {
+        epsilon,
+        ..along(axis)
+    });
+    Tuning { scale, methods }
 }

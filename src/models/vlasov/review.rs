@@ -1,0 +1,74 @@
+//! What may be wrong with the state of a plasma.
+
+use super::maxwell;
+use super::measures::edges::{self, Magnet, SIGNIFICANT_AT_EDGE};
+use super::measures::invariants::gross_mass;
+use crate::case::{Case, Plasma, SIDES, Species};
+use crate::grid::Boundary;
+use crate::models::{Finding, Review, Row, State};
+
+impl Review for Plasma {
+    fn review_start(&self, state: &State) -> Option<Finding> {
+        // Nobody means a particle's coulombs and kilograms beside a permittivity of 1.
+        let is_in_si = |one: &Species| {
+            (1e-20..1e-16).contains(&one.charge.abs()) && (1e-31..1e-24).contains(&one.mass)
+        };
+        if self.field.permittivity() == 1.0 && self.species.iter().all(is_in_si) {
+            return Some(Finding::SiChargesWithoutPermittivity);
+        }
+        maxwell::mean_current(self, self.maxwell.as_ref()?, state)
+    }
+
+    fn review_edges(&self, case: &Case, state: &State, scales: &[f64]) -> Option<Finding> {
+        let mut all = self.species.iter().zip(state.iter()).zip(scales);
+        let magnet = Magnet::of(self, &state.fields);
+        all.find_map(|((species, f), &scale)| {
+            edges::review(magnet.as_ref(), case.end, species, f, scale)
+        })
+    }
+
+    fn review_speeds(&self, state: &State, scales: &[f64]) -> Option<Finding> {
+        let light_speed = self.maxwell.as_ref()?.light_speed;
+        let mut all = self.species.iter().zip(state.iter()).zip(scales);
+        all.find_map(|((species, f), &scale)| edges::above_light(light_speed, species, f, scale))
+    }
+
+    fn review_losses(&self, first: Row, last: Row) -> Option<Finding> {
+        let mut leaky = self.species.iter().filter(|species| {
+            species.source.is_none()
+                && species
+                    .velocity()
+                    .axes
+                    .iter()
+                    .any(|axis| axis.boundary == Boundary::Zero)
+        });
+        leaky.find_map(|species| {
+            let column = format!("mass{}", species.unknown.suffix);
+            let accounted = |row: Row| {
+                let lost = SIDES
+                    .iter()
+                    .filter_map(|side| row.get(&format!("lost_{side}{}", species.unknown.suffix)));
+                Some(row.get(&column)? + species.mass * lost.sum::<f64>())
+            };
+            let gross = gross_mass(species, first)?.max(gross_mass(species, last)?);
+            let share = (accounted(first)? - accounted(last)?) / gross;
+            (share > SIGNIFICANT_AT_EDGE).then_some(Finding::LostThroughEdge { column, share })
+        })
+    }
+
+    /// The longest wave of a freely streaming plasma reappears, because the velocities are
+    /// discrete.
+    fn recurrence_time(&self) -> Option<f64> {
+        let pairs = self
+            .species
+            .iter()
+            .flat_map(|species| self.space().axes.iter().zip(&species.velocity().axes));
+        pairs
+            .filter(|(space, _)| space.points > 1 && !self.is_open())
+            // Two mirrors make a periodic box of twice the length.
+            .map(|(space, velocity)| {
+                f64::from(1 + u8::from(self.walls.is_some())) * space.length() / velocity.spacing()
+            })
+            .reduce(f64::min)
+    }
+}

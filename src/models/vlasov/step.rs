@@ -1,0 +1,127 @@
+//! A plasma's split step. With Strang's splitting its stages are Algorithm 1 of the paper:
+//!
+//! ```text
+//! Relax(h/2)  Drift(h/2)  Solve  Kick(h)  Drift(h/2)  Relax(h/2)
+//! ```
+
+use super::fields::Field;
+use super::stages::{Drift, Kick, Maxwell, Stage};
+use super::system::Vlasov;
+use super::transport::{Push, Role, RowPass};
+use crate::case::Species;
+use crate::models::State;
+use crate::stepping::{Model, Node, Span, Splitting, StiffTerm, Sweep};
+
+impl Model for Vlasov {
+    type State = State;
+    type Field = Field;
+
+    fn split_step(&mut self, node: &mut Node<Self>, step: Span) {
+        let w = self.commutator(node, step);
+        for stage in self.stages.clone().iter() {
+            match stage {
+                Stage::Relax(relax) => self.relax_half(relax, &mut node.state, step),
+                Stage::Drift(drift) => self.drift(drift, &mut node.state, step),
+                Stage::Solve { is_summed: false } => node.solve_if_stale(self),
+                Stage::Solve { is_summed: true } => self
+                    .field_solver
+                    .solve(self.streaming.charge(), &mut node.field),
+                Stage::Maxwell(stage) => self.advance_fields(stage, node, step),
+                Stage::Kick(kick) => self.kick(kick, node, step, w),
+            }
+            node.is_solved = matches!(stage, Stage::Solve { .. });
+        }
+    }
+
+    fn new_field(&self) -> Field {
+        Field::zero(&self.space)
+    }
+
+    fn solve(&mut self, f: &State, field: &mut Field) {
+        self.field_solver
+            .solve(self.streaming.deposit(&self.species, f), field);
+    }
+
+    fn book_totals(&mut self, state: &mut State, step: Span) {
+        for (index, (species, budget)) in
+            self.species.iter_mut().zip(&mut state.budgets).enumerate()
+        {
+            if let Some(walls) = &mut species.stream.walls {
+                walls.book(&mut state.losses[index], budget, step.length);
+            }
+            if let Some(gain) = species
+                .terms
+                .source
+                .as_mut()
+                .and_then(|source| source.gain.as_mut())
+            {
+                gain.book(budget, step.length);
+            }
+        }
+    }
+
+    fn stiff_term(&mut self) -> Option<&mut dyn StiffTerm<State>> {
+        self.is_stiff.then_some(self)
+    }
+}
+
+impl Vlasov {
+    fn drift(&mut self, drift: &Drift, f: &mut State, step: Span) {
+        let mut pass = RowPass::drift(step.stage(drift.start, drift.length), Role::State);
+        pass.sources = drift
+            .sources
+            .as_ref()
+            .map(|(turn, members)| (*turn, &members[..]));
+        if drift.sums_charge {
+            self.streaming.pass_and_deposit(&mut self.species, f, pass);
+        } else {
+            self.streaming.pass(&mut self.species, f, pass);
+        }
+    }
+
+    fn advance_fields(&mut self, stage: &Maxwell, node: &mut Node<Self>, step: Span) {
+        let applied = self.applied.at(step.at(stage.time), &[(1.0, &node.field)]);
+        let (span, new) = (
+            step.stage(stage.start, stage.length),
+            stage.new * step.length,
+        );
+        let fields = self.maxwell.as_mut().expect("an electromagnetic field");
+        fields.advance(&self.species, &mut node.state, applied, span, new);
+    }
+
+    fn kick(&mut self, kick: &Kick, node: &mut Node<Self>, step: Span, w: f64) {
+        let Some(Sweep::Kick(length)) = self.splitting.sweeps(w).nth(kick.sweep) else {
+            unreachable!("the place of a kick")
+        };
+        let applied = self.applied.at(step.at(kick.time), &[(1.0, &node.field)]);
+        for (index, (one, f)) in self
+            .species
+            .iter_mut()
+            .zip(node.state.iter_mut())
+            .enumerate()
+        {
+            let push = match &self.maxwell {
+                Some(fields) => fields.push(index),
+                None => Push::Field(applied, length * step.length),
+            };
+            match &mut one.terms.collisions {
+                Some(fused) if kick.collisions[index] => {
+                    fused.with_kick(&mut one.acceleration, f, push, step)
+                }
+                _ => one.acceleration.push(f, push),
+            }
+        }
+    }
+
+    /// The `w` of [`Splitting::sweeps`], for a sole species.
+    fn commutator(&mut self, node: &mut Node<Self>, step: Span) -> f64 {
+        if self.splitting != Splitting::Split6Vp {
+            return 0.0;
+        }
+        node.solve_if_stale(self);
+        let (Species { charge, mass, .. }, Field { charge_density, .. }) =
+            (&self.species[0].given, &node.field);
+        let mean = charge / mass * charge_density.iter().sum::<f64>() / self.space.points() as f64;
+        step.length.powi(2) * (mean / self.plasma.field.permittivity())
+    }
+}
