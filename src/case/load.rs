@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::input::source::Source;
+use super::input::document::Document;
 use super::input::text;
 use super::{Case, validate};
 use crate::error::{Error, Result};
@@ -19,7 +19,7 @@ impl Case {
     /// Reads a case from the text of a case file. Paths in it are relative to the current folder.
     pub fn parse(text: &str, overrides: &[&str]) -> Result<Self> {
         Self::from_source(
-            Source::new(None, text::decode(text.as_bytes()).map_err(Error::input)?),
+            Document::new(None, text::decode(text.as_bytes()).map_err(Error::input)?),
             overrides,
         )
     }
@@ -36,7 +36,10 @@ impl Case {
             !world.is_root() && (path.is_file() || first_path != path.to_string_lossy());
         let own = world.agree(is_readable.then(|| text::read(path)).transpose())?;
         world.require_same("contents of the case file", own.as_deref().unwrap_or(&text))?;
-        let case = world.agree(Self::from_source(Source::new(Some(path), text), overrides))?;
+        let case = world.agree(Self::from_source(
+            Document::new(Some(path), text),
+            overrides,
+        ))?;
         let mut settings: Vec<_> = overrides.iter().map(AsRef::as_ref).collect();
         // The order of the settings of one key matters, and is kept.
         settings.sort_by_key(|setting| setting.split(['.', '=']).next());
@@ -53,7 +56,7 @@ impl Case {
         overrides: &[String],
     ) -> Result<Self> {
         let text = text.map_or_else(|| text::read(path.expect("a text or a path")), Ok)?;
-        let mut source = Source::new(path, text);
+        let mut source = Document::new(path, text);
         source.merges = true;
         Self::from_source(source, overrides)
     }
@@ -63,7 +66,7 @@ impl Case {
         Self::from_source(self.source.clone(), overrides)
     }
 
-    fn from_source(mut source: Source, overrides: &[impl AsRef<str>]) -> Result<Self> {
+    fn from_source(mut source: Document, overrides: &[impl AsRef<str>]) -> Result<Self> {
         source
             .overrides
             .extend(overrides.iter().map(|setting| setting.as_ref().to_owned()));

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::input::constants::Constants;
+use super::input::document::{Checked, Problem, choose};
 use super::input::file::{Number, OutputTable};
-use super::input::source::{Checked, Problem, choose};
 use super::meshes::{MeshChoice, MeshKind};
 use crate::grid::Block;
 

@@ -2,7 +2,7 @@
 //! docs/schemes.md all follow from [`PAIRINGS`].
 
 use super::Features as F;
-use super::input::source::Problem;
+use super::input::document::Problem;
 use crate::kernels::sweep::walls::{ACCURATE_GHOSTS, WallSweeper};
 use crate::kernels::sweep::{Reconstruction, SweepMethod};
 use crate::stepping::Splitting::{self, *};

@@ -5,8 +5,8 @@ use std::path::Path;
 use toml::Value;
 
 use super::input::constants::Constants;
+use super::input::document::{Checked, Problem, choose, deserialize};
 use super::input::file::{AxisTable, DatasetTable, InitialTable, Number};
-use super::input::source::{Checked, Problem, choose, deserialize};
 use super::{ArraySource, Driver, Equation, Initial, Unknown};
 use crate::figures::exact;
 use crate::formula::Formula;

@@ -6,8 +6,8 @@ use std::fmt;
 
 use super::StepSize;
 use super::input::constants::Constants;
+use super::input::document::{Checked, Problem};
 use super::input::file::{Number, SchemeTable, TimeTable};
-use super::input::source::{Checked, Problem};
 use crate::kernels::sweep::reconstruction::USUAL_EPSILON;
 use crate::kernels::sweep::{Reconstruction, SweepMethod};
 use crate::stepping::TimeScheme;
@@ -217,7 +217,7 @@ pub fn step_size(
         },
     };
     if table.monitor == Some(false) && matches!(step, StepSize::Measured { .. }) {
-        let what = "without probes the program cannot choose a step";
+        let what = "without error estimates the program cannot choose a step";
         return Err(Problem::new(
             "time.monitor",
             what,

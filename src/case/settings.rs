@@ -4,7 +4,7 @@ use std::path::Path;
 
 use indexmap::IndexMap;
 
-use super::input::source::{Problem, Source};
+use super::input::document::{Document, Problem};
 use super::{
     Driver, Features, FieldPart, Grid, Maxwell, Numerics, Output, Physics, Plasma, Unknown,
 };
@@ -41,7 +41,7 @@ pub struct Case {
     pub(crate) text: String,
     pub(super) constants: IndexMap<String, f64>,
 
-    pub(super) source: Source,
+    pub(super) source: Document,
 }
 
 impl Case {

@@ -4,8 +4,8 @@ use super::auto;
 use std::path::Path;
 
 use super::input::constants::Constants;
+use super::input::document::{Checked, Document, Problem, choose};
 use super::input::file::{CaseFile, Hint, ParallelTable};
-use super::input::source::{Checked, Problem, Source, choose};
 
 use super::reader::Reader;
 use super::{
@@ -17,7 +17,7 @@ use crate::parallel::Exchange;
 
 use crate::suggest::did_you_mean;
 
-pub fn case(mut file: CaseFile, source: &Source) -> Checked<Case> {
+pub fn case(mut file: CaseFile, source: &Document) -> Checked<Case> {
     let (name, equation) = equation(&file.model)?;
     file.model = name.into();
     let definitions = file.constants.clone();
@@ -158,7 +158,7 @@ fn io_hints(table: &ParallelTable) -> Checked<Vec<(String, String)>> {
 fn check_overridden_constants(
     file: &CaseFile,
     constants: &Constants,
-    source: &Source,
+    source: &Document,
 ) -> Checked<()> {
     for setting in &source.overrides {
         let key = setting.split('=').next().unwrap_or_default().trim();

@@ -11,7 +11,7 @@ mod tokens;
 
 pub use interval::{Enclosure, Interval, Switch};
 pub use parser::parse;
-pub use program::{Formula, MOST_READINGS, Variables};
+pub use program::{Formula, MOST_INPUTS, Variables};
 pub use table::{Scratch, Table};
 pub use tokens::is_identifier;
 

@@ -8,11 +8,11 @@ use arrayvec::ArrayVec;
 use super::functions::{self, Binary, Unary};
 use crate::grid::MAX_DIMENSIONS;
 
-/// The variables after time. They are readings of the state, and have a value at each point.
-pub const MOST_READINGS: usize = 17;
+/// The variables after time. They are inputs of the state, and have a value at each point.
+pub const MOST_INPUTS: usize = 17;
 
-/// Room for the axes of space and of velocity, for time, and for those.
-pub type Variables<T> = [T; 2 * MAX_DIMENSIONS + 1 + MOST_READINGS];
+/// Workspace for the axes of space and of velocity, for time, and for those.
+pub type Variables<T> = [T; 2 * MAX_DIMENSIONS + 1 + MOST_INPUTS];
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Operation {

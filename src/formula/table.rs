@@ -23,7 +23,7 @@ enum Level {
 
 pub struct Table {
     formula: Formula,
-    /// A bit for each variable of the points, and for each reading.
+    /// A bit for each variable of the points, and for each input.
     of_points: u32,
     time_variable: usize,
     levels: Vec<Level>,
@@ -34,7 +34,7 @@ pub struct Table {
     own: Scratch,
 }
 
-/// One thread's room for a table.
+/// One thread's workspace for a table.
 #[derive(Default)]
 pub struct Scratch {
     uniform: Vec<f64>,
@@ -108,10 +108,10 @@ impl Table {
         self.formula.nodes[self.formula.root()].uses >> self.time_variable != 0
     }
 
-    /// Gives a reading its value at each point, or one value at all.
-    pub fn read(&mut self, reading: usize, values: &[f64]) {
+    /// Gives a input its value at each point, or one value at all.
+    pub fn read(&mut self, input: usize, values: &[f64]) {
         for (node, kept) in self.formula.nodes.iter().zip(&mut self.kept) {
-            if matches!(node.operation, Operation::Variable(variable) if variable == self.time_variable + 1 + reading)
+            if matches!(node.operation, Operation::Variable(variable) if variable == self.time_variable + 1 + input)
             {
                 kept.iter_mut()
                     .zip(values.iter().cycle())

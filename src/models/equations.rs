@@ -1,6 +1,6 @@
 //! What the rest of the program asks of a model's settings, with or without a run of their case.
 
-use super::{Finding, Gauge, Light, Row, Solver, State};
+use super::{EmField, Finding, Gauge, Row, Solver, State};
 use crate::case::Case;
 use crate::error::Result;
 use crate::parallel::{Slab, World};
@@ -15,7 +15,7 @@ pub trait Equations: Costs + Review {
     fn admit_fields(
         &self,
         _case: &Case,
-        _fields: &mut [Light],
+        _fields: &mut [EmField],
         _is_trusted: [bool; 2],
     ) -> Result<()> {
         Ok(())

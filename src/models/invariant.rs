@@ -14,13 +14,13 @@ pub struct Legend {
 
 /// A row of a history in the making. Each column is named where its value is given.
 #[derive(Default)]
-pub struct Columns {
+pub struct HistoryRow {
     /// They are noted in the first row only.
     pub names: Vec<String>,
     pub values: Vec<f64>,
 }
 
-impl Columns {
+impl HistoryRow {
     pub fn push(&mut self, name: impl std::fmt::Display, value: f64) {
         if self.names.len() == self.values.len() {
             self.names.push(name.to_string());

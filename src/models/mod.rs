@@ -17,11 +17,11 @@ mod vlasov;
 
 pub use equations::{Costs, Equations, Review};
 pub use finding::Finding;
-pub use invariant::{Columns, Invariant, Legend, Row};
+pub use invariant::{HistoryRow, Invariant, Legend, Row};
 pub use norms::{Gauge, Norms};
 pub use sampler::sample;
 pub use solver::{Measures, Moments, Parts, Solver, Timescales, Tunable, Tuning};
-pub use state::{Light, State};
+pub use state::{EmField, State};
 
 use crate::case::{Case, Physics};
 

@@ -5,7 +5,7 @@ use std::fmt::Display;
 
 use num_complex::Complex64;
 
-use super::Columns;
+use super::HistoryRow;
 use crate::case::Case;
 use crate::grid::Axis;
 
@@ -62,7 +62,7 @@ impl Modes {
     /// Appends `A` and `φ` of the wave `A·cos(kx + φ)` that has this `sum` over all `points`.
     pub fn push(
         &self,
-        row: &mut Columns,
+        row: &mut HistoryRow,
         suffix: impl Display,
         mode: usize,
         sum: Complex64,

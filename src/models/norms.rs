@@ -8,7 +8,7 @@ use crate::parallel::{RowTotals, Slab, World};
 /// The mean magnitude, and the root mean square.
 pub type Norms = [f64; 2];
 
-/// Room for the sums over the matrices of one unknown.
+/// Workspace for the sums over the matrices of one unknown.
 pub struct Gauge {
     totals: RowTotals<2, 0>,
     points: f64,

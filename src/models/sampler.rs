@@ -85,7 +85,7 @@ pub struct Driven {
     sampler: Sampler,
     /// A random force that the samples include.
     pub ring: Option<Ring>,
-    /// A factor of time alone that the samples leave out, and room to evaluate it.
+    /// A factor of time alone that the samples leave out, and a workspace to evaluate it.
     factor: Option<(Formula, Vec<f64>)>,
     /// The newest last.
     kept: Vec<Sample>,
@@ -134,16 +134,16 @@ impl Driven {
     }
 
     /// See [`Table::read`].
-    pub fn read(&mut self, reading: usize, values: &[f64]) {
+    pub fn read(&mut self, input: usize, values: &[f64]) {
         let (low, high) = integrals::bounds(Simd::chosen(), values);
-        self.domain[self.time_variable + 1 + reading] = Interval::new(low, high);
-        self.sampler.table.read(reading, values);
+        self.domain[self.time_variable + 1 + input] = Interval::new(low, high);
+        self.sampler.table.read(input, values);
         self.kept.iter_mut().for_each(|sample| sample.key = None);
     }
 
     pub fn factor_at(&mut self, time: f64) -> f64 {
-        self.factor.as_mut().map_or(1.0, |(factor, room)| {
-            factor.evaluate(&[time; size_of::<Variables<u8>>()], room)
+        self.factor.as_mut().map_or(1.0, |(factor, workspace)| {
+            factor.evaluate(&[time; size_of::<Variables<u8>>()], workspace)
         })
     }
 
@@ -185,10 +185,10 @@ impl Driven {
         values
     }
 
-    /// Adds the most that it can have fed into a whole step to a `budget`.
-    pub fn book(&mut self, budget: &mut Norms, duration: f64) {
+    /// Adds the most that it can have fed into a whole step to a `norm_bound`.
+    pub fn book(&mut self, norm_bound: &mut Norms, duration: f64) {
         let intake = std::mem::take(&mut self.intake);
-        *budget = [0, 1].map(|norm| budget[norm] + duration * intake[norm]);
+        *norm_bound = [0, 1].map(|norm| norm_bound[norm] + duration * intake[norm]);
     }
 
     /// A bound on its magnitude during a `span`. It costs next to nothing, and may be far too high.
@@ -253,8 +253,8 @@ impl OnSpace {
     }
 
     /// See [`Table::read`].
-    pub fn read(&mut self, reading: usize, values: &[f64]) {
-        self.table.read(reading, values);
+    pub fn read(&mut self, input: usize, values: &[f64]) {
+        self.table.read(input, values);
         self.time = None;
     }
 

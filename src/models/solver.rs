@@ -1,6 +1,6 @@
 //! What a run asks of a model that holds a state.
 
-use super::{Columns, Finding, State};
+use super::{Finding, HistoryRow, State};
 use crate::case::{Case, MeshKind};
 use crate::error::Result;
 use crate::grid::PerAxis;
@@ -51,7 +51,7 @@ pub trait Timescales {
 
 pub trait Measures {
     /// Appends the history's columns after `step`, `time` and `dt`.
-    fn measure(&mut self, time: f64, columns: &mut Columns);
+    fn measure(&mut self, time: f64, columns: &mut HistoryRow);
 
     /// The meshes of any kind but [`MeshKind::State`].
     fn derived_meshes(&mut self, kind: MeshKind, time: f64) -> Vec<Mesh>;

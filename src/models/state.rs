@@ -13,20 +13,20 @@ use crate::kernels::sums::elementwise;
 use crate::parallel::{Slab, World};
 use crate::stepping::{MAX_NODES, Sum, Vector};
 
-/// `E` and `B` at a point.
-pub type Light = [DVec3; 2];
+/// The electromagnetic field at a point: `E` and `B`.
+pub type EmField = [DVec3; 2];
 
 /// It stands for the list of its matrices.
 pub struct State {
     /// The distribution of each species, or the scalar of a flow.
     matrices: Vec<Slab>,
     /// At each point of space, an electromagnetic field less that of the charges. Every rank has all.
-    pub fields: Vec<Light>,
+    pub fields: Vec<EmField>,
     /// What each species has lost at each wall. This and the next are running totals, and the same
     /// on all ranks.
     pub losses: Vec<[f64; 2]>,
     /// For each matrix, the most that its norms can be: those at the start, and all that came in.
-    pub budgets: Vec<Norms>,
+    pub norm_bounds: Vec<Norms>,
 }
 
 impl State {
@@ -34,9 +34,12 @@ impl State {
     pub fn new(case: &Case, matrices: Vec<Slab>) -> Self {
         let walls = case.plasma().and_then(|plasma| plasma.walls.as_ref());
         Self {
-            fields: vec![Light::default(); case.maxwell().map_or(0, |_| case.grid.space.points())],
+            fields: vec![
+                EmField::default();
+                case.maxwell().map_or(0, |_| case.grid.space.points())
+            ],
             losses: vec![[0.0; 2]; walls.map_or(0, |_| matrices.len())],
-            budgets: vec![[0.0; 2]; matrices.len()],
+            norm_bounds: vec![[0.0; 2]; matrices.len()],
             matrices,
         }
     }
@@ -52,12 +55,16 @@ impl State {
 
     /// The part of [`Vector::combine`] that is left if a pass has done the matrices.
     pub fn combine_totals(&mut self, keep: f64, terms: Sum<Self>) {
-        let totals = self.losses.iter_mut().chain(&mut self.budgets).flatten();
+        let totals = self
+            .losses
+            .iter_mut()
+            .chain(&mut self.norm_bounds)
+            .flatten();
         for (index, total) in totals.enumerate() {
             let of = |term: &Self| {
                 term.losses
                     .iter()
-                    .chain(&term.budgets)
+                    .chain(&term.norm_bounds)
                     .flatten()
                     .nth(index)
                     .copied()
@@ -79,9 +86,9 @@ impl Vector for State {
     fn zeros_like(&self) -> Self {
         Self {
             matrices: self.iter().map(Slab::zeros_like).collect(),
-            fields: vec![Light::default(); self.fields.len()],
+            fields: vec![EmField::default(); self.fields.len()],
             losses: vec![[0.0; 2]; self.losses.len()],
-            budgets: vec![[0.0; 2]; self.len()],
+            norm_bounds: vec![[0.0; 2]; self.len()],
         }
     }
 

@@ -21,7 +21,7 @@ const FEWEST_POINTS_SHARED: usize = 2048;
 const SWEEPS: usize = 100;
 
 /// The real part and the imaginary part.
-pub type Vector = [DVec3; 2];
+pub type ComplexVector = [DVec3; 2];
 
 pub struct VectorField {
     space: Block,
@@ -38,13 +38,13 @@ pub struct VectorField {
 }
 
 #[inline]
-fn vector_at(row: &[Complex64], place: usize) -> Vector {
+fn vector_at(row: &[Complex64], place: usize) -> ComplexVector {
     let [x, y, z] = [0, 1, 2].map(|axis| row[axis * (row.len() / 3) + place]);
     [DVec3::new(x.re, y.re, z.re), DVec3::new(x.im, y.im, z.im)]
 }
 
 /// Replaces the vector at each place of a row by what `job` makes of it.
-fn visit(values: &mut [Complex64], mut job: impl FnMut(usize, Vector) -> Vector) {
+fn visit(values: &mut [Complex64], mut job: impl FnMut(usize, ComplexVector) -> ComplexVector) {
     let length = values.len() / 3;
     for place in 0..length {
         let [re, im] = job(place, vector_at(values, place));
@@ -95,7 +95,7 @@ impl VectorField {
         rows.start * columns..rows.end * columns
     }
 
-    /// Room for so many records with each of those.
+    /// Workspace for so many records with each of those.
     pub fn new_records<T: Pod>(&self, count: usize) -> Slab {
         let [rows, columns] = self.blocks.each_ref().map(Block::points);
         Slab::new(
@@ -130,7 +130,7 @@ impl VectorField {
     pub fn at_points<T: Pod>(
         &mut self,
         records: &mut Slab,
-        job: impl Fn(usize, &mut [T], Vector) -> Vector + Sync,
+        job: impl Fn(usize, &mut [T], ComplexVector) -> ComplexVector + Sync,
     ) {
         let columns = self.blocks[1].points();
         self.each_row(records, |_, row, records: &mut [T], values| {
@@ -149,7 +149,7 @@ impl VectorField {
     pub fn at_modes<T: Pod>(
         &mut self,
         records: &mut Slab,
-        job: impl Fn(usize, &mut T, Vector) -> Vector + Sync,
+        job: impl Fn(usize, &mut T, ComplexVector) -> ComplexVector + Sync,
     ) {
         self.transform_columns(Direction::Forward);
         let (columns, scale) = (self.blocks[1].points(), 1.0 / self.space.points() as f64);
@@ -227,7 +227,7 @@ impl VectorField {
     }
 
     /// The vector at each own point.
-    pub fn vectors(&self) -> impl Iterator<Item = Vector> {
+    pub fn vectors(&self) -> impl Iterator<Item = ComplexVector> {
         self.values.rows().flat_map(|row| {
             let values: &[Complex64] = cast_slice(self.values.row(row));
             (0..values.len() / 3).map(|place| vector_at(values, place))

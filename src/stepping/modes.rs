@@ -10,7 +10,7 @@ use super::{
 use crate::kernels::memory::bundle::Merge;
 use crate::kernels::memory::lines::Lines;
 use crate::kernels::simd::Simd;
-use crate::kernels::sweep::{SweepMethod, Sweeper, Term};
+use crate::kernels::sweep::{FluxTerm, SweepMethod, Sweeper};
 
 /// Constant advection, mode by mode, with sub-intervals of unit length.
 pub struct Modes {
@@ -39,7 +39,7 @@ impl Modes {
                 &[&impulse],
                 lines,
                 &[cfl[axis]],
-                Term {
+                FluxTerm {
                     weight: 1.0,
                     merge: Merge::Replace,
                 },

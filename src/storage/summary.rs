@@ -27,7 +27,7 @@ pub struct Causes {
     pub space: f64,
 }
 
-/// What the probes have found since time 0. It is all `None` if there were none.
+/// What the error estimates have found since time 0. It is all `None` if there were none.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Accuracy {
     /// The largest of one step.

@@ -38,7 +38,7 @@ pub struct Collider {
     diffusions: Vec<Diffusion>,
     passes: usize,
     /// For the copies and the factors of [`Tools`].
-    room: Aligned,
+    workspace: Aligned,
 }
 
 impl Collider {
@@ -55,12 +55,14 @@ impl Collider {
                 .map(|axis| Diffusion::new(axis.lines))
                 .collect(),
             passes: order / 2 + 1,
-            room: Aligned::zeros((COPIES * velocity.points() + FACTORS * cells) * simd.lanes()),
+            workspace: Aligned::zeros(
+                (COPIES * velocity.points() + FACTORS * cells) * simd.lanes(),
+            ),
             velocities,
         }
     }
 
-    pub(super) fn run(&mut self, job: impl Job) {
+    pub(super) fn run(&mut self, job: impl Collision) {
         let simd = self.simd;
         match self.diffusions.len() {
             1 => simd.run_kernel((job, OnAxes::<1>(self))),
@@ -80,28 +82,31 @@ pub struct Tools<'a, V> {
     pub diffusions: &'a [Diffusion],
     pub passes: usize,
     pub copies: [&'a mut [V]; COPIES],
-    /// Room for those of every axis.
+    /// Workspace for those of every axis.
     pub factors: &'a mut [V],
 }
 
-pub trait Job {
+pub trait Collision {
     /// It must be `#[inline(always)]`.
     fn run<V: Vector, const D: usize>(self, tools: Tools<V>);
 }
 
 struct OnAxes<'a, const D: usize>(&'a mut Collider);
 
-impl<J: Job, const D: usize> Kernel for (J, OnAxes<'_, D>) {
+impl<J: Collision, const D: usize> Kernel for (J, OnAxes<'_, D>) {
     type Output = ();
 
     #[inline(always)]
     fn run<V: Vector>(self, math: Math) {
         let (job, OnAxes(collider)) = self;
-        let (points, count) = (collider.velocities.points(), collider.room.len() / V::LANES);
-        let (first, room) = collider.room.vectors::<V>(count).split_at_mut(points);
-        let (second, room) = room.split_at_mut(points);
-        let (third, room) = room.split_at_mut(points);
-        let (fourth, factors) = room.split_at_mut(points);
+        let (points, count) = (
+            collider.velocities.points(),
+            collider.workspace.len() / V::LANES,
+        );
+        let (first, workspace) = collider.workspace.vectors::<V>(count).split_at_mut(points);
+        let (second, workspace) = workspace.split_at_mut(points);
+        let (third, workspace) = workspace.split_at_mut(points);
+        let (fourth, factors) = workspace.split_at_mut(points);
         job.run::<V, D>(Tools {
             math,
             operator: collider.operator,

@@ -201,19 +201,19 @@ impl Diffusion {
         factors: &[V],
         times: f64,
         f: &mut [V],
-        room: &mut [V],
+        workspace: &mut [V],
     ) {
         let (stride, factors) = (self.lines.stride, factors.as_chunks::<FACTORS>().0);
-        let room = &mut room[..factors.len()];
+        let workspace = &mut workspace[..factors.len()];
         for start in self.lines.starts(f.len()) {
             let [mut forward, mut backward] = [Substitution::new(math); 2];
             for (cell, factors) in factors.iter().enumerate() {
-                room[cell] = forward.down(factors, f[start + cell * stride]);
+                workspace[cell] = forward.down(factors, f[start + cell * stride]);
             }
             for (cell, factors) in factors.iter().enumerate().rev() {
                 let value = &mut f[start + cell * stride];
                 *value = math.mul_add(
-                    backward.up(factors, room[cell]) - *value,
+                    backward.up(factors, workspace[cell]) - *value,
                     times.into(),
                     *value,
                 );

@@ -1,7 +1,7 @@
 //! Dougherty's operator for a species that also collides with others. All its collisions are one
 //! diffusion, towards the weighted mean of their drifts and temperatures.
 
-use super::collider::{Action, Collider, Job, Operator, Tools};
+use super::collider::{Action, Collider, Collision, Operator, Tools};
 use super::gas::{Gas, Outcome, Velocities};
 use super::lanes::Lanes;
 use super::mixture::Exchange;
@@ -88,7 +88,7 @@ impl<V: Vector, const D: usize> Pull<V, D> {
     }
 }
 
-impl Job for Mix<'_, '_> {
+impl Collision for Mix<'_, '_> {
     #[inline(always)]
     fn run<V: Vector, const D: usize>(self, tools: Tools<V>) {
         let Self {

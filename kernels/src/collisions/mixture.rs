@@ -38,7 +38,7 @@ pub struct Mixture {
     /// For each species and each partner, the frequency times the duration.
     strengths: Vec<f64>,
     now: Vec<Moments>,
-    /// Room for a system.
+    /// Workspace for a system.
     matrix: Vec<f64>,
     unknowns: Vec<DVec3>,
 }

@@ -3,7 +3,7 @@
 //! The loss only adds to the diagonal, so any size of it costs the same. What is iterated on is the
 //! density, drift and temperature of the result.
 
-use super::collider::{Collider, Job, Operator, Tools};
+use super::collider::{Collider, Collision, Operator, Tools};
 use super::gas::Outcome;
 use super::lanes::Lanes;
 use crate::memory::bundle::{Bundle, Merge};
@@ -34,7 +34,7 @@ struct Relax<'a, 'b, 'c> {
     strengths: &'a [f64],
 }
 
-impl Job for Relax<'_, '_, '_> {
+impl Collision for Relax<'_, '_, '_> {
     #[inline(always)]
     fn run<V: Vector, const D: usize>(self, tools: Tools<V>) {
         let Self {

@@ -1,6 +1,6 @@
 //! The collisions of a species with itself, or with a bath.
 
-use super::collider::{Action, Collider, Job, Operator, Tools};
+use super::collider::{Action, Collider, Collision, Operator, Tools};
 use super::gas::Outcome;
 use super::lanes::Lanes;
 use crate::memory::bundle::{Bundle, Merge};
@@ -23,7 +23,7 @@ struct Apply<'a, 'b> {
     strengths: &'a [f64],
 }
 
-impl Job for Apply<'_, '_> {
+impl Collision for Apply<'_, '_> {
     #[inline(always)]
     fn run<V: Vector, const D: usize>(self, tools: Tools<V>) {
         let Self {

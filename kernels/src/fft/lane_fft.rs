@@ -18,7 +18,7 @@ const INVERSE: bool = true;
 const RADICES: [usize; 4] = [4, 2, 3, 5];
 
 /// Butterflies of `radix` values that are `span` apart.
-struct Pass {
+struct Butterflies {
     radix: usize,
     span: usize,
     /// `radix - 1` factors for each offset within the span.
@@ -60,7 +60,7 @@ impl ModePair {
 
 pub struct LaneFft {
     points: usize,
-    passes: Vec<Pass>,
+    passes: Vec<Butterflies>,
     pairs: Vec<ModePair>,
 }
 
@@ -79,7 +79,7 @@ impl LaneFft {
                 .find(|&radix| length.is_multiple_of(radix))?;
             let span = length / radix;
             let powers = (0..span).flat_map(|offset| (1..radix).map(move |leg| offset * leg));
-            passes.push(Pass {
+            passes.push(Butterflies {
                 radix,
                 span,
                 twiddles: powers.map(|power| root_of_unity(power, length)).collect(),
@@ -218,7 +218,7 @@ impl LaneFft {
     }
 }
 
-impl Pass {
+impl Butterflies {
     #[inline(always)]
     fn apply<V: Vector, const IS_INVERSE: bool>(&self, math: Math, values: &mut [Complex<V>]) {
         match self.radix {

@@ -49,14 +49,14 @@ impl Spectra {
                 wave_numbers,
             }
         };
-        let room = |points: usize| Aligned::zeros(points * MOST_LANES);
+        let workspace = |points: usize| Aligned::zeros(points * MOST_LANES);
         Self {
             simd,
             axes: block.axes.iter().enumerate().map(axis).collect(),
             points: block.points(),
-            values: room(block.points()),
-            spare: room(block.points()),
-            line: room(block.shape().into_iter().max().unwrap_or(0)),
+            values: workspace(block.points()),
+            spare: workspace(block.points()),
+            line: workspace(block.shape().into_iter().max().unwrap_or(0)),
         }
     }
 

@@ -45,7 +45,7 @@ impl<S: Stencil, const IS_ALONG: bool> Kernel for Call<'_, '_, '_, S, IS_ALONG> 
             },
             scratch.upcoming.take(),
         );
-        let (padded, room) = (&mut scratch.padded[..], &mut scratch.room[..]);
+        let (padded, workspace) = (&mut scratch.padded[..], &mut scratch.workspace[..]);
         // A block is so many sheets, each of which holds `stride` lines.
         let (size, padded_size) = (lines.points * stride, (lines.points + S::CELLS) * stride);
         let (sheets, pitch) = (
@@ -103,7 +103,7 @@ impl<S: Stencil, const IS_ALONG: bool> Kernel for Call<'_, '_, '_, S, IS_ALONG> 
                         update_sheet(
                             (&updates, lane),
                             input,
-                            room,
+                            workspace,
                             &mut job.out[block][sheet * size..][..size],
                         );
                     }
@@ -118,7 +118,7 @@ impl<S: Stencil, const IS_ALONG: bool> Kernel for Call<'_, '_, '_, S, IS_ALONG> 
 fn update_sheet<S: Stencil, V: Vector>(
     (updates, lane): (&Update<S, V>, usize),
     mut input: Padded,
-    room: &mut [f64],
+    workspace: &mut [f64],
     out: &mut [f64],
 ) {
     let (whole, rest) = out.split_at_mut(out.len() - out.len() % V::LANES);
@@ -131,7 +131,7 @@ fn update_sheet<S: Stencil, V: Vector>(
                 Some(lane),
                 input,
                 count,
-                room,
+                workspace,
                 Strided::over(part, V::LANES),
             )
         };

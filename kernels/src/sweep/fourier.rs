@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::job::{BlocksJob, BundleJob, Job, Operation};
+use super::job::{BlocksJob, BundleJob, Operation, SweepJob};
 use crate::fft::complex::Complex;
 use crate::fft::transform::Transform;
 use crate::memory::aligned::Aligned;
@@ -59,7 +59,7 @@ impl Kernel for (&mut Plan, BlocksJob<'_, '_>) {
     fn run<V: Vector>(self, math: Math) {
         let (
             plan,
-            Job {
+            SweepJob {
                 out,
                 source,
                 lines,
@@ -101,7 +101,7 @@ impl Kernel for (&mut Plan, BundleJob<'_, '_>) {
     fn run<V: Vector>(self, math: Math) {
         let (
             plan,
-            Job {
+            SweepJob {
                 out,
                 source,
                 lines,

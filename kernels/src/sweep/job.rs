@@ -11,14 +11,14 @@ pub enum Operation {
     /// The same, but no cell gives away more than it holds.
     PositiveShift,
     /// `speed·∂f`, upwinded by the speed.
-    Transport(Term),
+    Transport(FluxTerm),
     /// `∂f` in cells, upwinded by the speed.
     Derivative,
 }
 
 /// How a derivative enters a sum.
 #[derive(Clone, Copy)]
-pub struct Term {
+pub struct FluxTerm {
     pub weight: f64,
     pub merge: Merge,
 }
@@ -61,7 +61,7 @@ impl Operation {
 }
 
 /// An operation on the lines of `out`. Without a `source`, `out` is its own.
-pub(super) struct Job<'a, Out: ?Sized, Source: ?Sized> {
+pub(super) struct SweepJob<'a, Out: ?Sized, Source: ?Sized> {
     pub out: &'a mut Out,
     pub source: Option<&'a Source>,
     pub lines: Lines,
@@ -69,5 +69,5 @@ pub(super) struct Job<'a, Out: ?Sized, Source: ?Sized> {
     pub speeds: &'a [f64],
 }
 
-pub(super) type BlocksJob<'a, 'b> = Job<'a, [&'b mut [f64]], [&'a [f64]]>;
-pub(super) type BundleJob<'a, 'b> = Job<'a, Bundle<'b>, Bundle<'b>>;
+pub(super) type BlocksJob<'a, 'b> = SweepJob<'a, [&'b mut [f64]], [&'a [f64]]>;
+pub(super) type BundleJob<'a, 'b> = SweepJob<'a, Bundle<'b>, Bundle<'b>>;

@@ -27,7 +27,7 @@ impl SweepMethod {
     }
 
     /// A linear method to hold this one against: of two orders more, or else of two less.
-    pub fn yardstick(self) -> Self {
+    pub fn reference(self) -> Self {
         let order = match self.sweep.reach() {
             Some(reach) if 2 * reach < MAX_CELLS => 2 * reach + 1,
             Some(_) => MAX_CELLS - 2,

@@ -18,7 +18,7 @@ mod update;
 pub mod walls;
 mod window;
 
-pub use job::Term;
+pub use job::FluxTerm;
 pub use method::{AxisMethods, SweepMethod};
 pub use reconstruction::Reconstruction;
 pub use sweeper::Sweeper;

@@ -80,18 +80,18 @@ impl Padded<'_> {
         }
     }
 
-    /// [`Self::each`], with a vector from each call put side by side in `room`.
+    /// [`Self::each`], with a vector from each call put side by side in `workspace`.
     #[inline(always)]
     pub fn map<V: Vector>(
         self,
         count: usize,
         cells: usize,
         streams: usize,
-        room: &mut [f64],
+        workspace: &mut [f64],
         function: impl Fn(Values<V>) -> V,
     ) -> Padded<'_> {
-        let start = room[..count * V::LANES].as_mut_ptr();
-        // SAFETY: the room was just cut to that length.
+        let start = workspace[..count * V::LANES].as_mut_ptr();
+        // SAFETY: the workspace was just cut to that length.
         self.each(
             count,
             cells,
@@ -106,7 +106,7 @@ impl Padded<'_> {
             ..
         } = self;
         Padded {
-            values: room,
+            values: workspace,
             walk,
             stride,
             upcoming,

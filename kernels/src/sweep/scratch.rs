@@ -1,4 +1,4 @@
-//! One thread's room for sweeps with a finite stencil.
+//! One thread's workspace for sweeps with a finite stencil.
 
 use arrayvec::ArrayVec;
 
@@ -17,7 +17,7 @@ pub struct Scratch {
     pub epsilon: f64,
     pub padded: Aligned,
     /// What [`super::update::Update::apply`] asks for.
-    pub room: Aligned,
+    pub workspace: Aligned,
     /// What the next update fetches besides its own data, with a row for each of its blocks or
     /// rows.
     pub upcoming: ArrayVec<Strided, { STREAMS - 1 }>,
@@ -42,7 +42,9 @@ impl Scratch {
             epsilon,
             padded,
             upcoming: ArrayVec::new(),
-            room: Aligned::zeros(2 * (longest_block.next_multiple_of(MOST_LANES) + 3 * MOST_LANES)),
+            workspace: Aligned::zeros(
+                2 * (longest_block.next_multiple_of(MOST_LANES) + 3 * MOST_LANES),
+            ),
         }
     }
 }

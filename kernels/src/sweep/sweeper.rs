@@ -7,7 +7,7 @@
 use super::blocks::update_blocks;
 use super::bundles::update_bundle;
 use super::fourier::FourierSweeper;
-use super::job::{BlocksJob, BundleJob, Job, Operation, Term};
+use super::job::{BlocksJob, BundleJob, FluxTerm, Operation, SweepJob};
 use super::method::SweepMethod;
 use super::reconstruction::{Reconstruction, with_stencil};
 use super::scratch::Scratch;
@@ -55,7 +55,7 @@ impl Sweeper {
 
     /// Moves the lines of each block by any number of cells towards higher indices.
     pub fn shift(&mut self, blocks: &mut [&mut [f64]], lines: Lines, cells: &[f64]) {
-        self.on_blocks(Job {
+        self.on_blocks(SweepJob {
             out: blocks,
             source: None,
             lines,
@@ -72,9 +72,9 @@ impl Sweeper {
         source: &[&[f64]],
         lines: Lines,
         speeds: &[f64],
-        term: Term,
+        term: FluxTerm,
     ) {
-        self.on_blocks(Job {
+        self.on_blocks(SweepJob {
             out,
             source: Some(source),
             lines,
@@ -85,7 +85,7 @@ impl Sweeper {
 
     /// [`Self::shift`] for each column of a bundle.
     pub fn shift_columns(&mut self, out: &mut Bundle, lines: Lines, cells: &[f64]) {
-        self.on_bundle(Job {
+        self.on_bundle(SweepJob {
             out,
             source: None,
             lines,
@@ -102,7 +102,7 @@ impl Sweeper {
         lines: Lines,
         speeds: &[f64],
     ) {
-        self.on_bundle(Job {
+        self.on_bundle(SweepJob {
             out,
             source: Some(source),
             lines,

@@ -91,7 +91,7 @@ impl<S: Stencil, V: Vector> Update<S, V> {
     }
 
     /// Computes `count` vectors of results, one for each row of `target`. All lanes have the speed of
-    /// one `lane`, or else each has its own. Unless the input is walked down, `room` is
+    /// one `lane`, or else each has its own. Unless the input is walked down, `workspace` is
     /// scratch space for two copies of the input.
     ///
     /// # Safety
@@ -102,7 +102,7 @@ impl<S: Stencil, V: Vector> Update<S, V> {
         lane: Option<usize>,
         input: Padded,
         count: usize,
-        room: &mut [f64],
+        workspace: &mut [f64],
         target: Strided,
     ) {
         // SAFETY: the caller's promise.
@@ -135,7 +135,7 @@ impl<S: Stencil, V: Vector> Update<S, V> {
                 lane,
                 input,
                 count,
-                room,
+                workspace,
                 #[inline(always)]
                 |index, f, slopes| put(index, f[1] + change(f, slopes)),
             ),
@@ -143,7 +143,7 @@ impl<S: Stencil, V: Vector> Update<S, V> {
                 lane,
                 input,
                 count,
-                room,
+                workspace,
                 #[inline(always)]
                 |index, f, slopes| {
                     let arriving = (fraction * f[0] - of_slopes * slopes[0]).zip(f[0], clip);
@@ -178,7 +178,7 @@ impl<S: Stencil, V: Vector> Update<S, V> {
                         lane,
                         input,
                         count,
-                        room,
+                        workspace,
                         #[inline(always)]
                         |index, f, slopes| add(index, change(f, slopes)),
                     );
@@ -218,7 +218,7 @@ impl<S: Stencil, V: Vector> Update<S, V> {
         lane: Option<usize>,
         input: Padded,
         count: usize,
-        room: &mut [f64],
+        workspace: &mut [f64],
         emit: impl Fn(usize, [V; 2], [V; 2]),
     ) {
         let (math, coefficients) = match lane {
@@ -228,7 +228,7 @@ impl<S: Stencil, V: Vector> Update<S, V> {
         if input.walk == Walk::Down {
             return self.reconstruct_down(&coefficients, input, count, emit);
         }
-        let (scaled, slopes) = room.split_at_mut(room.len() / 2);
+        let (scaled, slopes) = workspace.split_at_mut(workspace.len() / 2);
         let vectors = |cells: usize| count + (cells * input.stride).div_ceil(V::LANES);
         let mut cells = input;
         if self.scale != 1.0 {

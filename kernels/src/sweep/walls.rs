@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::{SweepMethod, Sweeper, Term};
+use super::{FluxTerm, SweepMethod, Sweeper};
 use crate::memory::aligned::Aligned;
 use crate::memory::bundle::Merge;
 use crate::memory::lines::Lines;
@@ -24,7 +24,7 @@ const FOURTH_DIFFERENCE: [f64; KNOWN] = [1.0, -4.0, 6.0, -4.0, 1.0];
 /// Ghosts on a polynomial through an inflow are unstable in a longer shift, in cells.
 const LONGEST_SMOOTH_SHIFT: f64 = 0.6;
 
-/// Room for the end of an opposite line, with its ghosts and with zeros around it.
+/// Workspace for the end of an opposite line, with its ghosts and with zeros around it.
 const STUB: usize = 24usize.next_multiple_of(MOST_LANES);
 
 /// What lies beyond a wall.
@@ -155,15 +155,15 @@ impl WallSweeper {
     }
 
     pub fn new(method: SweepMethod, points: usize) -> Self {
-        let room = || Aligned::zeros(Self::longest_line(points));
+        let workspace = || Aligned::zeros(Self::longest_line(points));
         let is_limited = method.positive || method.sweep != method.sweep.linearised();
         Self {
             reach: Self::reach(method),
             is_accurate: Self::reach(method) <= ACCURATE_GHOSTS,
             is_positive: method.positive,
             epsilon: is_limited.then_some(method.epsilon),
-            line: room(),
-            rate: room(),
+            line: workspace(),
+            rate: workspace(),
         }
     }
 
@@ -369,7 +369,7 @@ impl WallSweeper {
         let layout = self.surround(line, 0.5f64.copysign(speed), outside);
         let length = layout.whole;
         let whole = &mut self.rate[..length];
-        let term = Term {
+        let term = FluxTerm {
             weight: 1.0,
             merge: Merge::Replace,
         };

@@ -15,7 +15,7 @@ use crate::simd::Vector;
 type Entry = [f64; STRAND];
 
 pub struct Window<'a> {
-    /// Room for a whole padded line of each strand, `pitch` apart.
+    /// Workspace for a whole padded line of each strand, `pitch` apart.
     entries: &'a mut [Entry],
     pitch: usize,
     source: &'a Bundle<'a>,
@@ -28,7 +28,7 @@ pub struct Window<'a> {
     /// These entries wrap around to the first rows, so they are copied before all others, to their
     /// own places.
     tail: Range<usize>,
-    /// The first row of the line, and its entries that are now at the front of the room.
+    /// The first row of the line, and its entries that are now at the front of the workspace.
     start: usize,
     held: Range<usize>,
 }
@@ -36,7 +36,7 @@ pub struct Window<'a> {
 impl<'a> Window<'a> {
     #[inline(always)]
     pub fn new(
-        room: &'a mut [f64],
+        workspace: &'a mut [f64],
         source: &'a Bundle,
         lines: Lines,
         results: Range<usize>,
@@ -56,7 +56,7 @@ impl<'a> Window<'a> {
             ..length;
         // An odd pitch spreads the strands over the cache's sets.
         Self {
-            entries: room.as_chunks_mut().0,
+            entries: workspace.as_chunks_mut().0,
             pitch: length | 1,
             source,
             lines,

@@ -9,7 +9,7 @@ use vlasov_idc_kernels::memory::bundle::{MOST_COLUMNS as WIDTH, Merge, Sharing};
 use vlasov_idc_kernels::memory::lines::Lines;
 use vlasov_idc_kernels::memory::matrix::{Stack, Strided};
 use vlasov_idc_kernels::simd::Simd;
-use vlasov_idc_kernels::sweep::{Reconstruction, SweepMethod, Sweeper, Term};
+use vlasov_idc_kernels::sweep::{FluxTerm, Reconstruction, SweepMethod, Sweeper};
 
 fn sweeper(simd: Simd, method: Reconstruction, shape: &[usize]) -> Sweeper {
     Sweeper::new(simd, SweepMethod::new(method), &[shape.to_vec()])
@@ -77,7 +77,7 @@ fn every_level_agrees_with_the_definition_along_every_axis() {
                     &[&block],
                     lines,
                     &[cells.signum()],
-                    Term {
+                    FluxTerm {
                         weight: 1.0,
                         merge: Merge::Add,
                     },
@@ -174,7 +174,7 @@ fn each_column_of_a_bundle_gets_the_bits_of_a_block_at_its_own_speed() {
                 };
                 let [mut moved, mut rate] = before.each_ref().map(column);
                 sweeper.shift(&mut [&mut moved], lines, &[speed]);
-                let term = Term {
+                let term = FluxTerm {
                     weight: speed.signum(),
                     merge: Merge::Replace,
                 };

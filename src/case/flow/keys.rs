@@ -1,8 +1,8 @@
 //! The keys of the planar flows.
 
 use super::{PlanarFlow, ring};
+use crate::case::input::document::{Checked, Problem};
 use crate::case::input::file::{CaseFile, FlowTable, GridTable, Number};
-use crate::case::input::source::{Checked, Problem};
 
 use crate::case::reader::{Reader, velocity_slots};
 use crate::case::{Equation, Physics, Unknown};

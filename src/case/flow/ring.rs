@@ -6,8 +6,8 @@ use indexmap::IndexMap;
 
 use super::RandomForcing;
 use crate::case::Driver;
+use crate::case::input::document::{Checked, Problem};
 use crate::case::input::file::{Number, RandomForcingTable};
-use crate::case::input::source::{Checked, Problem};
 use crate::case::reader::Reader;
 use crate::figures::significant;
 use crate::formula;

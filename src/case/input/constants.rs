@@ -4,8 +4,8 @@ use std::cell::RefCell;
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::document::{Checked, Problem};
 use super::file::Number;
-use super::source::{Checked, Problem};
 use crate::formula::{self, Formula, MAX_DEPTH};
 
 pub struct Constants<'a> {

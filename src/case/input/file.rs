@@ -360,7 +360,7 @@ pub struct TimeTable {
     pub max_dt: Option<Number>,
     /// Caps a step that the program chooses, in radians of the plasma frequency or of the gyration.
     pub max_phase: Option<Number>,
-    /// With cfl or dt, false drops the probes of the error, and their copy of the state.
+    /// With cfl or dt, false drops the estimates of the error, and their copy of the state.
     pub monitor: Option<bool>,
 }
 

@@ -3,8 +3,8 @@
 use glam::DVec3;
 
 use super::Magnetic;
+use crate::case::input::document::{Checked, Problem};
 use crate::case::input::file::CaseFile;
-use crate::case::input::source::{Checked, Problem};
 use crate::case::reader::Reader;
 use crate::figures::place;
 use crate::formula::Formula;

@@ -2,8 +2,8 @@
 
 use super::FieldLaw;
 
+use crate::case::input::document::{Checked, Problem, choose};
 use crate::case::input::file::{CaseFile, FieldTable, Number};
-use crate::case::input::source::{Checked, Problem, choose};
 use crate::case::reader::Reader;
 use crate::formula::Formula;
 use crate::grid::Block;

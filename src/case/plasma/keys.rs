@@ -1,9 +1,9 @@
 //! The keys of Vlasov-Poisson.
 
-use super::rules::Roster;
+use super::coefficients::Roster;
 use super::{FieldLaw, Plasma, Species, external, field, maxwell, terms, walls};
+use crate::case::input::document::{Checked, Problem};
 use crate::case::input::file::{CaseFile, FieldTable, GridTable, Number, SpeciesTable};
-use crate::case::input::source::{Checked, Problem};
 
 use crate::case::Physics;
 use crate::case::reader::{AxisSlots, Reader, velocity_slots};

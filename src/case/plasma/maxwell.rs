@@ -3,8 +3,8 @@
 use super::external::require_turned_axes;
 use super::field::{ELECTROMAGNETIC, is_electromagnetic};
 use super::{FieldPart, Maxwell};
+use crate::case::input::document::{Checked, Problem};
 use crate::case::input::file::{CaseFile, InitialFieldTable};
-use crate::case::input::source::{Checked, Problem};
 use crate::case::reader::Reader;
 use crate::case::{Initial, Unknown};
 

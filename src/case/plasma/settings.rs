@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::rules::{Quantity, Reading, Rule};
+use super::coefficients::{Coefficient, Input, Quantity};
 use crate::case::Unknown;
 use crate::formula::Formula;
 use crate::grid::Block;
@@ -33,18 +33,18 @@ impl Plasma {
     }
 
     /// All that its formulas read of the state.
-    pub fn readings(&self) -> impl Iterator<Item = &Reading> {
-        let rules = self
+    pub fn inputs(&self) -> impl Iterator<Item = &Input> {
+        let coefficients = self
             .species
             .iter()
-            .flat_map(Species::rules)
+            .flat_map(Species::coefficients)
             .chain(self.pairs.iter().map(|pair| &pair.rate));
-        rules.flat_map(|rule| &rule.readings)
+        coefficients.flat_map(|coefficient| &coefficient.inputs)
     }
 
     pub fn reads_outflows(&self) -> bool {
-        self.readings()
-            .any(|reading| Quantity::OUTFLOWS.contains(&reading.quantity))
+        self.inputs()
+            .any(|input| Quantity::OUTFLOWS.contains(&input.quantity))
     }
 
     /// Whether the walls add a field of their own.
@@ -109,9 +109,9 @@ pub struct Species {
     pub charge: f64,
     pub mass: f64,
     pub collisions: Option<Collisions>,
-    pub source: Option<Source>,
+    pub source: Option<SourceFormulas>,
     /// At each wall, a formula of the velocity and time, and the share that comes back.
-    pub inflows: [Option<Rule>; 2],
+    pub inflows: [Option<Coefficient>; 2],
     pub reflections: [f64; 2],
 }
 
@@ -133,7 +133,7 @@ impl Species {
         &self.unknown.rows
     }
 
-    pub fn rules(&self) -> impl Iterator<Item = &Rule> {
+    pub fn coefficients(&self) -> impl Iterator<Item = &Coefficient> {
         let of_source = self
             .source
             .iter()
@@ -182,7 +182,7 @@ impl Species {
 pub struct Collisions {
     pub operator: Operator,
     /// Of space and time.
-    pub frequency: Rule,
+    pub frequency: Coefficient,
     /// Whether it collides with other species too.
     pub is_mixed: bool,
 }
@@ -198,14 +198,14 @@ impl Collisions {
 pub struct Pair {
     pub species: [usize; 2],
     /// Of space and time. Times the density of the second, it is the frequency that the first feels.
-    pub rate: Rule,
+    pub rate: Coefficient,
 }
 
 /// `f_t = gain - loss·f`, with formulas of the unknown's axes and time.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Source {
-    pub gain: Option<Rule>,
-    pub loss: Option<Rule>,
+pub struct SourceFormulas {
+    pub gain: Option<Coefficient>,
+    pub loss: Option<Coefficient>,
 }
 
 /// How the particles make their field.

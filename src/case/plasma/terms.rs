@@ -1,10 +1,10 @@
 //! The keys of a species' collisions and source.
 
-use super::rules::{Quantity, Roster, Rule};
-use super::{Collisions, Pair, Source, Species};
+use super::coefficients::{Coefficient, Quantity, Roster};
+use super::{Collisions, Pair, SourceFormulas, Species};
 use crate::case::Unknown;
+use crate::case::input::document::{Checked, Problem, choose};
 use crate::case::input::file::{CollisionsTable, Number, SourceTable};
-use crate::case::input::source::{Checked, Problem, choose};
 use crate::case::reader::Reader;
 use crate::figures::significant;
 use crate::formula::Formula;
@@ -30,7 +30,7 @@ pub fn read(
         })?;
         species.collisions = Some(Collisions {
             operator: operator(reader, unknown, table)?,
-            frequency: roster.rule(
+            frequency: roster.coefficient(
                 reader,
                 &key,
                 number,
@@ -46,8 +46,8 @@ pub fn read(
         .filter(|table| table.gain.is_some() || table.loss.is_some())
     {
         let mut read = |name: &str, number: &Option<Number>| {
-            let rule = |number| {
-                roster.rule(
+            let coefficient = |number| {
+                roster.coefficient(
                     reader,
                     &unknown.key_of(name),
                     number,
@@ -56,7 +56,7 @@ pub fn read(
                     &Quantity::ALL,
                 )
             };
-            number.as_ref().map(rule).transpose()
+            number.as_ref().map(coefficient).transpose()
         };
         let (gain, loss) = (
             read("source.gain", &table.gain)?,
@@ -66,7 +66,7 @@ pub fn read(
         if loss.is_none() {
             reader.drivers.last_mut().expect("the gain").is_periodic = true;
         }
-        species.source = Some(Source { gain, loss });
+        species.source = Some(SourceFormulas { gain, loss });
     }
     Ok(())
 }
@@ -100,7 +100,7 @@ pub fn pairs(
                     "remove one; the reverse frequency follows from the conservation of momentum",
                 ));
             }
-            let rate = roster.rule(
+            let rate = roster.coefficient(
                 reader,
                 &key,
                 number,
@@ -121,10 +121,10 @@ pub fn pairs(
 }
 
 fn join_mixture(species: &mut Species, key: &str) -> Checked<()> {
-    let never = Rule {
+    let never = Coefficient {
         key: species.unknown.key_of("collisions.frequency"),
         formula: Formula::constant(0.0),
-        readings: Vec::new(),
+        inputs: Vec::new(),
     };
     let collisions = species.collisions.get_or_insert(Collisions {
         operator: Operator::Dougherty,

@@ -1,9 +1,9 @@
 //! The keys of the walls.
 
-use super::rules::{Quantity, Roster};
+use super::coefficients::{Quantity, Roster};
 use super::{SIDES, Species, Wall};
+use crate::case::input::document::{Checked, Problem};
 use crate::case::input::file::{BySpecies, Number, Share, WallTable, WallsTable};
-use crate::case::input::source::{Checked, Problem};
 use crate::case::reader::Reader;
 use crate::figures::exact;
 use crate::grid::{Block, Boundary};
@@ -179,7 +179,7 @@ fn read_inflows(
                 "remove it, or reflect",
             ));
         }
-        let rule = roster.rule(
+        let coefficient = roster.coefficient(
             reader,
             key,
             number,
@@ -187,7 +187,8 @@ fn read_inflows(
             own,
             &Quantity::OUTFLOWS,
         )?;
-        species[own].inflows[side] = Some(rule).filter(|rule| !rule.formula.is_zero());
+        species[own].inflows[side] =
+            Some(coefficient).filter(|coefficient| !coefficient.formula.is_zero());
         Ok(())
     };
     match given {

@@ -7,13 +7,13 @@ use crate::models::State;
 use crate::parallel::Slab;
 use crate::stepping::{Correctable, Iterate, Node, Round, Splitting, Sum, TimeScheme, Vector};
 
-pub struct Rates {
+pub struct FlowRates {
     rates: Vec<State>,
-    /// Room for `η̄`.
+    /// Workspace for `η̄`.
     midpoint: Node<Flow>,
 }
 
-impl AsMut<[State]> for Rates {
+impl AsMut<[State]> for FlowRates {
     fn as_mut(&mut self) -> &mut [State] {
         &mut self.rates
     }
@@ -39,10 +39,10 @@ fn couple(
 }
 
 impl Correctable for Flow {
-    type Rates = Rates;
+    type Rates = FlowRates;
 
-    fn new_rates(&self, scheme: TimeScheme, like: &State) -> Rates {
-        Rates {
+    fn new_rates(&self, scheme: TimeScheme, like: &State) -> FlowRates {
+        FlowRates {
             rates: (0..=scheme.intervals).map(|_| like.zeros_like()).collect(),
             midpoint: Node::new(self, like.zeros_like()),
         }

@@ -7,8 +7,8 @@
 //! A row of the state runs along y, and a column along x.
 
 mod correction;
-mod digest;
 mod equations;
+mod moments;
 mod operators;
 mod solver;
 mod system;

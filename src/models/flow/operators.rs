@@ -8,7 +8,7 @@ use crate::kernels::memory::lines::Lines;
 use crate::kernels::memory::matrix::Upcoming;
 use crate::kernels::simd::Simd;
 use crate::kernels::sweep::remap::Remapper;
-use crate::kernels::sweep::{AxisMethods, Sweeper, Term};
+use crate::kernels::sweep::{AxisMethods, FluxTerm, Sweeper};
 use crate::models::layout;
 use crate::parallel::{Columns, Operand, Phase, Slab, World};
 use crate::stepping::{Splitting, Sweep};
@@ -43,7 +43,13 @@ impl Worker {
     /// The derivative of a flux, split into the parts that move with `u ± bound` (Lax-Friedrichs).
     /// Upwinding by the sign of `u` would make the result jump in time wherever that changes, and
     /// cost IDC its order.
-    fn flux_derivative(&mut self, out: &mut [f64], flux: Flux, [w, u]: [&[f64]; 2], term: Term) {
+    fn flux_derivative(
+        &mut self,
+        out: &mut [f64],
+        flux: Flux,
+        [w, u]: [&[f64]; 2],
+        term: FluxTerm,
+    ) {
         let Flux { level, mean, bound } = flux;
         // Over the bound, a part has the units of `w`, for which WENO's ε is meant.
         let part = &mut self.flux[..out.len()];
@@ -58,7 +64,7 @@ impl Worker {
                         .for_each(|(part, (w, u))| *part = (scale * u + offset) * (w - level))
                 },
             );
-            let term = Term {
+            let term = FluxTerm {
                 weight: side * bound * term.weight,
                 merge,
             };
@@ -178,7 +184,7 @@ impl Operators {
             mean: velocity.mean[axis],
             bound: bounds[axis],
         };
-        let [along_x, along_y] = [0, 1].map(|axis| Term {
+        let [along_x, along_y] = [0, 1].map(|axis| FluxTerm {
             weight: weight / self.space.axes[axis].spacing(),
             merge: Merge::of_term(axis),
         });

@@ -11,7 +11,7 @@ use crate::kernels::sums::integrals;
 
 use crate::mesh::Mesh;
 use crate::models::{
-    Columns, Measures, Moments, Parts, Solver, State, Timescales, Tunable, Tuning, layout,
+    HistoryRow, Measures, Moments, Parts, Solver, State, Timescales, Tunable, Tuning, layout,
 };
 use crate::poisson::Output;
 use crate::stepping::{Node, Span, Stepper, Vector};
@@ -42,16 +42,16 @@ impl Tunable for Flow {
 
 impl Moments for Flow {
     fn keep(&mut self, slot: usize, state: &State) {
-        self.digests
+        self.moments
             .keep(slot, &state[0], &mut self.induction.poisson);
     }
 
     fn sizes(&mut self, _: usize, weights: [f64; 2]) -> Parts {
-        self.digests.parts(weights)
+        self.moments.parts(weights)
     }
 
     fn free(&mut self) {
-        self.digests.free();
+        self.moments.free();
     }
 }
 
@@ -74,7 +74,7 @@ impl Timescales for Stepper<Flow> {
 }
 
 impl Measures for Stepper<Flow> {
-    fn measure(&mut self, time: f64, row: &mut Columns) {
+    fn measure(&mut self, time: f64, row: &mut HistoryRow) {
         let (model, node) = self.solved();
         let (simd, w, [u_x, u_y]) = (Simd::chosen(), &node.state[0], &node.field.components);
         let (sums, [negated_min, max]) = model.totals.reduce(|row| {

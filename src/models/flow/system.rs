@@ -1,6 +1,6 @@
 //! The parts of the model, and its split step.
 
-use super::digest::Digests;
+use super::moments::KeptMoments;
 use super::operators::Operators;
 use super::terms::Terms;
 use super::velocity::{Induction, Velocity};
@@ -38,7 +38,7 @@ pub struct Flow {
     /// Scratch space. What a scheme does not touch takes no memory.
     pub halfway: Node<Self>,
     pub source: State,
-    pub digests: Digests,
+    pub moments: KeptMoments,
 }
 
 impl Flow {
@@ -62,7 +62,7 @@ impl Flow {
                 is_solved: false,
             },
             source: like.zeros_like(),
-            digests: Digests::new(world, &unknown),
+            moments: KeptMoments::new(world, &unknown),
             unknown,
         }
     }
@@ -169,7 +169,7 @@ impl Model for Flow {
 
     fn book_totals(&mut self, state: &mut State, step: Span) {
         if let Some(forcing) = self.forcing() {
-            forcing.book(&mut state.budgets[0], step.length);
+            forcing.book(&mut state.norm_bounds[0], step.length);
         }
     }
 

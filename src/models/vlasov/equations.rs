@@ -6,13 +6,13 @@ use super::maxwell;
 
 use super::system::Vlasov;
 
-use crate::case::{Case, Physics, Plasma, Rule, SIDES, Species};
+use crate::case::{Case, Coefficient, Physics, Plasma, SIDES, Species};
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::grid::Block;
 use crate::models::sampler::{Driven, OnSpace};
 use crate::models::validity::Checked;
-use crate::models::{Costs, Equations, Light, Solver, State};
+use crate::models::{Costs, EmField, Equations, Solver, State};
 use crate::parallel::{Slab, World};
 use crate::stepping::{Stepper, TimeScheme, oscillation};
 
@@ -78,8 +78,10 @@ impl Equations for Plasma {
             f64::NEG_INFINITY
         };
         // What reads the plasma is checked with a state.
-        let check = |formula: &mut dyn Checked, rule: &Rule, least| match rule.readings[..] {
-            [] => formula.check_above(case, &rule.key, least),
+        let check = |formula: &mut dyn Checked, coefficient: &Coefficient, least| match coefficient
+            .inputs[..]
+        {
+            [] => formula.check_above(case, &coefficient.key, least),
             _ => Ok(()),
         };
         let frequencies = self
@@ -87,14 +89,14 @@ impl Equations for Plasma {
             .iter()
             .flat_map(|one| &one.collisions)
             .map(|given| &given.frequency);
-        for rule in frequencies.chain(self.pairs.iter().map(|pair| &pair.rate)) {
-            check(&mut on_space(&rule.formula), rule, 0.0)?;
+        for coefficient in frequencies.chain(self.pairs.iter().map(|pair| &pair.rate)) {
+            check(&mut on_space(&coefficient.formula), coefficient, 0.0)?;
         }
         for species in &self.species {
-            for rule in species.inflows.iter().flatten() {
+            for coefficient in species.inflows.iter().flatten() {
                 check(
-                    &mut OnSpace::new(species.velocity(), &rule.formula),
-                    rule,
+                    &mut OnSpace::new(species.velocity(), &coefficient.formula),
+                    coefficient,
                     least_gain,
                 )?;
             }
@@ -102,15 +104,17 @@ impl Equations for Plasma {
                 .source
                 .iter()
                 .flat_map(|source| [(&source.gain, least_gain), (&source.loss, 0.0)]);
-            for (rule, least) in parts.filter_map(|(rule, least)| Some((rule.as_ref()?, least))) {
+            for (coefficient, least) in
+                parts.filter_map(|(coefficient, least)| Some((coefficient.as_ref()?, least)))
+            {
                 let sampler = if least == 0.0 {
                     Driven::new
                 } else {
                     Driven::separated
                 };
                 check(
-                    &mut sampler(world, case, &species.unknown, &rule.formula),
-                    rule,
+                    &mut sampler(world, case, &species.unknown, &coefficient.formula),
+                    coefficient,
                     least,
                 )?;
             }
@@ -118,7 +122,12 @@ impl Equations for Plasma {
         Ok(())
     }
 
-    fn admit_fields(&self, case: &Case, fields: &mut [Light], is_trusted: [bool; 2]) -> Result<()> {
+    fn admit_fields(
+        &self,
+        case: &Case,
+        fields: &mut [EmField],
+        is_trusted: [bool; 2],
+    ) -> Result<()> {
         maxwell::admit(case, fields, is_trusted)
     }
 
@@ -193,8 +202,8 @@ impl Costs for Plasma {
                 .iter()
                 .flat_map(|source| [&source.gain, &source.loss])
                 .flatten();
-            let kept = formulas.map(|rule| {
-                if rule.formula.uses(species.unknown.axes().len()) {
+            let kept = formulas.map(|coefficient| {
+                if coefficient.formula.uses(species.unknown.axes().len()) {
                     intervals
                 } else {
                     1
@@ -203,7 +212,7 @@ impl Costs for Plasma {
             // The state, its copy in a snapshot, the stiff term at each node, and a source's
             // values.
             let copies = 2
-                + usize::from(self.readings().next().is_some())
+                + usize::from(self.inputs().next().is_some())
                 + correcting
                 + usize::from(is_stiff) * (intervals + 1)
                 + kept.sum::<usize>();

@@ -1,10 +1,10 @@
 //! One species in a run.
 
-use super::measures::digest::Digests;
-use super::terms::readings::Readings;
+use super::measures::moments::KeptMoments;
+use super::terms::inputs::Inputs;
 use super::terms::stiff::Terms;
 use super::transport::{Acceleration, Stream, Walls};
-use crate::case::{Case, Plasma, Rule, Species};
+use crate::case::{Case, Coefficient, Plasma, Species};
 use crate::error::Result;
 use crate::kernels::sweep::walls::WallSweeper;
 use crate::models::Tuning;
@@ -20,7 +20,7 @@ pub struct Population {
     pub terms: Terms,
     /// About the peak of `|f|`.
     pub scale: f64,
-    pub digests: Option<Digests>,
+    pub moments: Option<KeptMoments>,
     pub totals: RowTotals<8, 2>,
 }
 
@@ -33,7 +33,7 @@ impl Population {
             acceleration: Acceleration::new(world, case, plasma, given),
             terms: Terms::new(world, case, given),
             scale: 0.0,
-            digests: None,
+            moments: None,
             totals: RowTotals::new(world, given.velocity().points(), case.grid.space.points()),
         }
     }
@@ -77,14 +77,14 @@ impl Population {
     }
 
     /// Gives its inflows the outflows that they read.
-    pub fn hear_at_walls(&mut self, readings: &Readings) {
+    pub fn update_inflows(&mut self, inputs: &Inputs) {
         let inflows = self
             .stream
             .walls
             .iter_mut()
             .flat_map(|walls| walls.inflows.iter_mut().flatten());
-        for (inflow, rule) in inflows.zip(self.given.inflows.iter().flatten()) {
-            readings.tell(rule, |place, values| inflow.read(place, values));
+        for (inflow, coefficient) in inflows.zip(self.given.inflows.iter().flatten()) {
+            inputs.update(coefficient, |place, values| inflow.read(place, values));
         }
     }
 
@@ -95,11 +95,11 @@ impl Population {
         } else {
             f64::NEG_INFINITY
         };
-        let check = |formula: Option<&mut dyn Checked>, rule: Option<&Rule>, least| match formula
-            .zip(rule)
-        {
-            Some((formula, rule)) if !rule.readings.is_empty() => {
-                formula.check_at(case, &rule.key, least, time)
+        let check = |formula: Option<&mut dyn Checked>,
+                     coefficient: Option<&Coefficient>,
+                     least| match formula.zip(coefficient) {
+            Some((formula, coefficient)) if !coefficient.inputs.is_empty() => {
+                formula.check_at(case, &coefficient.key, least, time)
             }
             _ => Ok(()),
         };

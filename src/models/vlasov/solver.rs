@@ -1,7 +1,7 @@
 //! What a run asks of a plasma.
 
 use super::maxwell;
-use super::measures::digest::Digests;
+use super::measures::moments::KeptMoments;
 use super::population::Population;
 use super::system::Vlasov;
 
@@ -15,7 +15,7 @@ use crate::kernels::sums::integrals;
 use crate::mesh::Mesh;
 use crate::models::layout::shared_mesh;
 use crate::models::{
-    Columns, Finding, Measures, Moments, Parts, Solver, State, Timescales, Tunable, Tuning,
+    Finding, HistoryRow, Measures, Moments, Parts, Solver, State, Timescales, Tunable, Tuning,
 };
 use crate::stepping::{Advance, Span, Stepper, StiffTerm};
 
@@ -23,7 +23,7 @@ impl Solver for Stepper<Vlasov> {
     fn influx(&mut self, unknown: usize, span: Span, harmless: f64) -> f64 {
         let (model, state) = self.parts();
         // They are asked in turn.
-        if unknown == 0 && model.has_readings && model.species.iter().any(Population::is_fed) {
+        if unknown == 0 && model.has_inputs && model.species.iter().any(Population::is_fed) {
             model.read(state);
         }
         model.species[unknown].influx(span, harmless)
@@ -52,20 +52,20 @@ impl Tunable for Vlasov {
 impl Moments for Vlasov {
     fn set_frame(&mut self, like: &State) {
         for (one, f) in self.species.iter_mut().zip(like.iter()) {
-            let new = || Digests::new(f.world(), &one.given);
-            one.digests.get_or_insert_with(new).set_frame(f);
+            let new = || KeptMoments::new(f.world(), &one.given);
+            one.moments.get_or_insert_with(new).set_frame(f);
         }
     }
 
     fn keep(&mut self, slot: usize, state: &State) {
         for (one, f) in self.species.iter_mut().zip(state.iter()) {
             let bound = one.bound();
-            one.digests.as_mut().expect("a frame").keep(slot, f, bound);
+            one.moments.as_mut().expect("a frame").keep(slot, f, bound);
         }
     }
 
     fn sizes(&mut self, unknown: usize, weights: [f64; 2]) -> Parts {
-        let kept = self.species[unknown].digests.as_mut();
+        let kept = self.species[unknown].moments.as_mut();
         kept.expect("a frame").parts(weights)
     }
 }
@@ -171,7 +171,7 @@ impl Measures for Stepper<Vlasov> {
         Some(Finding::WallPotentials { side, potentials })
     }
 
-    fn measure(&mut self, time: f64, row: &mut Columns) {
+    fn measure(&mut self, time: f64, row: &mut HistoryRow) {
         let (model, node) = self.solved();
         let field = model
             .applied

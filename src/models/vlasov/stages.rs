@@ -16,7 +16,7 @@ pub enum Stage {
     /// Poisson's equation, for the charge that the drift before has summed if it `is_summed`.
     Solve { is_summed: bool },
     /// Maxwell's equations, which find the motion of the next kick.
-    Maxwell(Maxwell),
+    Fields(Fields),
     /// `V`: acceleration.
     Kick(Kick),
 }
@@ -36,7 +36,7 @@ pub struct Drift {
 }
 
 /// The fields advance with the kicks, and so have times of their own.
-pub struct Maxwell {
+pub struct Fields {
     /// When the applied field is taken.
     pub time: f64,
     pub start: f64,
@@ -62,7 +62,7 @@ pub fn of(case: &Case, plasma: &Plasma) -> Vec<Stage> {
     }
     // Nothing else may read a species between its source and its drift.
     let is_alone =
-        plasma.walls.is_none() && plasma.pairs.is_empty() && plasma.readings().next().is_none();
+        plasma.walls.is_none() && plasma.pairs.is_empty() && plasma.inputs().next().is_none();
     if splitting == Splitting::Strang && is_alone {
         fuse_sources(&mut stages);
     }
@@ -101,7 +101,7 @@ fn plain(splitting: Splitting, plasma: &Plasma) -> Vec<Stage> {
                 stages.push(Stage::Solve { is_summed: false });
                 if plasma.maxwell.is_some() {
                     let (start, new) = (kicked, (kicked + length - furthest).max(0.0));
-                    stages.push(Stage::Maxwell(Maxwell {
+                    stages.push(Stage::Fields(Fields {
                         time,
                         start,
                         length,
@@ -136,7 +136,7 @@ fn fuse_collisions(stages: &mut [Stage], plasma: &Plasma) {
     let fused = members(plasma, |one| {
         one.collisions.as_ref().is_some_and(|given| {
             let keeps_current = plasma.maxwell.is_none() || given.operator.keeps_energy();
-            keeps_current && !given.is_mixed && given.frequency.readings.is_empty()
+            keeps_current && !given.is_mixed && given.frequency.inputs.is_empty()
         })
     });
     for stage in stages {

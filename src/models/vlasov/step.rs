@@ -5,7 +5,7 @@
 //! ```
 
 use super::fields::Field;
-use super::stages::{Drift, Kick, Maxwell, Stage};
+use super::stages::{Drift, Fields, Kick, Stage};
 use super::system::Vlasov;
 use super::transport::{Push, Role, RowPass};
 use crate::case::Species;
@@ -26,7 +26,7 @@ impl Model for Vlasov {
                 Stage::Solve { is_summed: true } => self
                     .field_solver
                     .solve(self.streaming.charge(), &mut node.field),
-                Stage::Maxwell(stage) => self.advance_fields(stage, node, step),
+                Stage::Fields(stage) => self.advance_fields(stage, node, step),
                 Stage::Kick(kick) => self.kick(kick, node, step, w),
             }
             node.is_solved = matches!(stage, Stage::Solve { .. });
@@ -43,11 +43,14 @@ impl Model for Vlasov {
     }
 
     fn book_totals(&mut self, state: &mut State, step: Span) {
-        for (index, (species, budget)) in
-            self.species.iter_mut().zip(&mut state.budgets).enumerate()
+        for (index, (species, norm_bound)) in self
+            .species
+            .iter_mut()
+            .zip(&mut state.norm_bounds)
+            .enumerate()
         {
             if let Some(walls) = &mut species.stream.walls {
-                walls.book(&mut state.losses[index], budget, step.length);
+                walls.book(&mut state.losses[index], norm_bound, step.length);
             }
             if let Some(gain) = species
                 .terms
@@ -55,7 +58,7 @@ impl Model for Vlasov {
                 .as_mut()
                 .and_then(|source| source.gain.as_mut())
             {
-                gain.book(budget, step.length);
+                gain.book(norm_bound, step.length);
             }
         }
     }
@@ -79,7 +82,7 @@ impl Vlasov {
         }
     }
 
-    fn advance_fields(&mut self, stage: &Maxwell, node: &mut Node<Self>, step: Span) {
+    fn advance_fields(&mut self, stage: &Fields, node: &mut Node<Self>, step: Span) {
         let applied = self.applied.at(step.at(stage.time), &[(1.0, &node.field)]);
         let (span, new) = (
             step.stage(stage.start, stage.length),

@@ -2,7 +2,7 @@
 
 use super::stages::Relax;
 use super::system::Vlasov;
-use super::terms::readings::LEAST_DENSITY;
+use super::terms::inputs::LEAST_DENSITY;
 use crate::case::{Case, Species};
 use crate::error::Result;
 use crate::kernels::collisions::Action;
@@ -20,7 +20,7 @@ impl Vlasov {
         self.world.clone().timed(Phase::StiffTerms, || {
             for ((locals, one), f) in self
                 .streaming
-                .readings
+                .inputs
                 .locals
                 .iter_mut()
                 .zip(&self.species)
@@ -33,19 +33,19 @@ impl Vlasov {
         });
     }
 
-    fn tell_formulas(&mut self) {
+    fn update_formulas(&mut self) {
         self.species
             .iter_mut()
-            .for_each(|one| one.terms.hear(&one.given, &self.streaming.readings));
+            .for_each(|one| one.terms.update_inputs(&one.given, &self.streaming.inputs));
         self.pairs
             .iter_mut()
-            .for_each(|pairs| pairs.hear(&self.streaming.readings));
+            .for_each(|pairs| pairs.update_inputs(&self.streaming.inputs));
     }
 
     /// Refuses a formula that reads the plasma, and that is negative or not finite in this `state`.
     pub fn check_formulas(&mut self, case: &Case, state: &State, time: f64) -> Result<()> {
         // An empty box has no scale yet to keep a density from zero.
-        if !self.has_readings || self.species.iter().all(|one| one.scale == 0.0) {
+        if !self.has_inputs || self.species.iter().all(|one| one.scale == 0.0) {
             return Ok(());
         }
         self.read(state);
@@ -64,18 +64,18 @@ impl Vlasov {
         let keeps_moments = |one: &Species| {
             one.source.is_none() && one.collisions.iter().all(|given| given.keeps_own_energy())
         };
-        if self.has_readings && !self.plasma.species.iter().all(keeps_moments) {
+        if self.has_inputs && !self.plasma.species.iter().all(keeps_moments) {
             let mut middle = self.spare.take().unwrap_or_else(|| state.zeros_like());
             middle.combine(0.0, &[(1.0, state)]);
             self.act(action, &mut middle, span.part(0, 2), Some(stage));
             self.read(&middle);
             self.spare = Some(middle);
-            let outflows = &mut self.streaming.readings.outflows;
+            let outflows = &mut self.streaming.inputs.outflows;
             match &mut self.streaming.tally {
                 Some(tally) if stage.half == 0 => tally.begin(outflows),
                 Some(tally) => {
                     tally.balance(outflows);
-                    self.tell_formulas();
+                    self.update_formulas();
                 }
                 None => {}
             }
@@ -112,7 +112,7 @@ impl Vlasov {
             let partners = self
                 .pairs
                 .as_ref()
-                .map(|pairs| (pairs, &self.streaming.readings, index));
+                .map(|pairs| (pairs, &self.streaming.inputs, index));
             if collides(index) {
                 one.terms
                     .finish(&mut one.acceleration, action, f, (span, time), partners);
@@ -123,14 +123,15 @@ impl Vlasov {
 
 impl StiffTerm<State> for Vlasov {
     fn reads_state(&self) -> bool {
-        self.has_readings
+        self.has_inputs
     }
 
     fn read(&mut self, state: &State) {
-        if self.has_readings || self.pairs.is_some() {
+        if self.has_inputs || self.pairs.is_some() {
             self.take_moments(state);
-            self.streaming.listen(&mut self.species, state, 0.0);
-            self.tell_formulas();
+            self.streaming
+                .update_outflows(&mut self.species, state, 0.0);
+            self.update_formulas();
         }
     }
 

@@ -27,7 +27,7 @@ pub struct Vlasov {
     /// Whether any species has collisions or a source.
     pub is_stiff: bool,
     /// Whether any formula reads the plasma.
-    pub has_readings: bool,
+    pub has_inputs: bool,
     pub pairs: Option<Pairs>,
     /// Workspace for a prediction of what the formulas read.
     pub spare: Option<State>,
@@ -53,7 +53,7 @@ impl Vlasov {
             streaming: Streaming::new(world, case, plasma),
             species,
             is_stiff: plasma.is_stiff(),
-            has_readings: plasma.readings().next().is_some(),
+            has_inputs: plasma.inputs().next().is_some(),
             pairs: Pairs::of(plasma),
             field_solver: FieldSolver::new(world, plasma),
             stage_field: Field::zero(&case.grid.space),

@@ -58,7 +58,7 @@ impl Bands {
             .iter()
             .filter(|view| view.access == Access::Update)
             .count();
-        let mut room = self
+        let mut workspace = self
             .edges
             .matrix(updates * threads * 2 * extent.reach * extent.plane, pitch);
         self.copies.clear();
@@ -73,8 +73,8 @@ impl Bands {
                         if view.access != Access::Update {
                             return edge;
                         }
-                        let copy = Stack::of(edge.rows(), room);
-                        room = room.at(edge.rows(), 0);
+                        let copy = Stack::of(edge.rows(), workspace);
+                        workspace = workspace.at(edge.rows(), 0);
                         self.copies.push([edge, copy.clone()]);
                         copy
                     });

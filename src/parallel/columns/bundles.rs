@@ -15,7 +15,7 @@ use crate::parallel::rows::buffer::Buffer;
 #[derive(Default)]
 pub struct Bundles {
     bands: Bands,
-    /// For each thread and operand, room for the last columns if they do not fill a strand.
+    /// For each thread and operand, workspace for the last columns if they do not fill a strand.
     spare: Buffer,
 }
 
@@ -88,20 +88,20 @@ impl Bundles {
                     });
                 }
                 let home = |operand: usize| views[operand].rows.starting_at_column(in_strands);
-                let room = |operand: usize| {
+                let workspace = |operand: usize| {
                     Stack::of(
                         views[operand].rows.rows(),
                         spare.at((thread * views.len() + operand) * tallest, 0),
                     )
                 };
                 for operand in (0..views.len()).filter(|&operand| views[operand].access.reads()) {
-                    // SAFETY: as above, and this part of the spare room belongs to this thread.
-                    unsafe { home(operand).copy_to(&room(operand), rest) };
+                    // SAFETY: as above, and this part of the spare workspace belongs to this thread.
+                    unsafe { home(operand).copy_to(&workspace(operand), rest) };
                 }
-                lend(in_strands..columns.len(), &room);
+                lend(in_strands..columns.len(), &workspace);
                 for operand in (0..views.len()).filter(|&operand| views[operand].access.writes()) {
                     // SAFETY: as for the way out.
-                    unsafe { room(operand).copy_to(&home(operand), rest) };
+                    unsafe { workspace(operand).copy_to(&home(operand), rest) };
                 }
             },
         );

@@ -105,22 +105,22 @@ impl Halos {
         let borrowed = operands
             .iter()
             .map(|operand| self.window(me, extent, operand.access).count() - own.len());
-        let mut room = self.borrowed.matrix(borrowed.sum(), operands[0].slab.pitch);
+        let mut workspace = self.borrowed.matrix(borrowed.sum(), operands[0].slab.pitch);
         let (planes, mut views) = (self.planes(me, extent), Views::new());
         for &Operand { slab, access, .. } in operands {
             let window = self.window(me, extent, access);
             let [above, below] = [own.start as i64 - window.start, window.end - own.end as i64]
                 .map(|rows| rows as usize);
-            let rows = Stack::of(above, room)
+            let rows = Stack::of(above, workspace)
                 .then(own.len(), slab)
-                .then(below, room.at(above, 0));
+                .then(below, workspace.at(above, 0));
             let first = (planes.start as i64 - window.start) as usize;
             views.push(View {
                 rows,
                 own: first..first + planes.len(),
                 access,
             });
-            room = room.at(above + below, 0);
+            workspace = workspace.at(above + below, 0);
         }
         self.world.clone().timed(Phase::Communication, || {
             for (operand, view) in operands
@@ -142,12 +142,17 @@ impl Halos {
         let length = |rows: usize| (rows - 1) * slab.pitch + columns;
         for peer in (0..world.size).filter(|&peer| peer != world.rank) {
             for (_, run) in self.runs(peer, self.window(world.rank, extent, operand.access)) {
-                let room = window.run(run.start, 1, 1).1;
+                let workspace = window.run(run.start, 1, 1).1;
                 // SAFETY: the run lies on one side of this rank's rows, and so in one piece of the
                 // window.
                 unsafe {
-                    self.messages
-                        .start(Side::Receive, peer, Tag::Halo, room, length(run.len()))
+                    self.messages.start(
+                        Side::Receive,
+                        peer,
+                        Tag::Halo,
+                        workspace,
+                        length(run.len()),
+                    )
                 };
             }
             for (first, run) in self.runs(world.rank, self.window(peer, extent, operand.access)) {

@@ -124,9 +124,9 @@ impl Transposes {
                 outward: Default::default(),
                 homeward: Default::default(),
             });
-            let mut pass = self
-                .world
-                .timed(Phase::Communication, || Pass::begin(self, operands, post));
+            let mut pass = self.world.timed(Phase::Communication, || {
+                Transposition::begin(self, operands, post)
+            });
             for round in 0..pass.rounds {
                 self.world
                     .timed(Phase::Communication, || pass.await_round(round));
@@ -142,7 +142,7 @@ impl Transposes {
 }
 
 /// A pass under way. Its methods rely on the promise made to [`Transposes::pass`].
-struct Pass<'a> {
+struct Transposition<'a> {
     plan: &'a Transposes,
     operands: &'a [Operand<'a>],
     post: &'a mut Post,
@@ -170,7 +170,7 @@ fn travelling<'a, 'b>(
         .enumerate()
 }
 
-impl<'a> Pass<'a> {
+impl<'a> Transposition<'a> {
     fn begin(plan: &'a Transposes, operands: &'a [Operand], post: &'a mut Post) -> Self {
         let travellers = travelling(operands).count();
         let width = plan.round_width(travellers);
@@ -339,10 +339,10 @@ impl<'a> Pass<'a> {
             }
         };
         for peer in self.peers() {
-            self.each_message(peer, tile(peer, world.rank), way, |room, count| {
+            self.each_message(peer, tile(peer, world.rank), way, |workspace, count| {
                 // SAFETY: a slot is not used again until the messages of its round have been waited
                 // for.
-                unsafe { messages.start(Side::Receive, peer, way, room, count) }
+                unsafe { messages.start(Side::Receive, peer, way, workspace, count) }
             });
         }
         for peer in self.peers() {

@@ -19,8 +19,8 @@ pub enum Phase {
     Communication,
     Diagnostics,
     Output,
-    /// All that a probe of the error does, whatever phases it has.
-    Probes,
+    /// All that an estimate of the error does, whatever phases it has.
+    Estimates,
 }
 
 const NAMES: [&str; 10] = [

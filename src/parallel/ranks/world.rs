@@ -212,9 +212,9 @@ impl World {
         result
     }
 
-    /// [`Self::timed`] for a probe, whose own phases and messages are no part of the steps'.
+    /// [`Self::timed`] for an error estimate, whose own phases and messages are no part of the steps'.
     pub fn aside<T>(&self, work: impl FnOnce() -> T) -> T {
-        let outer = self.ledger().switch_to(Phase::Probes);
+        let outer = self.ledger().switch_to(Phase::Estimates);
         let before = *self.ledger();
         let result = work();
         *self.ledger() = before;

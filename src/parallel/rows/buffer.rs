@@ -28,7 +28,7 @@ impl Buffer {
         }
     }
 
-    /// Room for a matrix. The buffer grows if it must, and then forgets what it held.
+    /// Workspace for a matrix. The buffer grows if it must, and then forgets what it held.
     pub fn matrix(&mut self, rows: usize, pitch: usize) -> Strided {
         if self.len() < rows * pitch {
             *self = Self::new(rows * pitch, 37);

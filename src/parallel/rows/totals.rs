@@ -4,7 +4,7 @@
 use crate::kernels::sums::exact::Limbs;
 use crate::parallel::{Slab, World};
 
-/// Room for `SUMS` terms and `MAXIMA` candidates from each of a rank's rows.
+/// Workspace for `SUMS` terms and `MAXIMA` candidates from each of a rank's rows.
 pub struct RowTotals<const SUMS: usize, const MAXIMA: usize> {
     world: World,
     total_rows: usize,

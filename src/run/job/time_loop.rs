@@ -80,14 +80,14 @@ impl<'a> Job<'a> {
                 return Ok(Status::Finished);
             }
             let (start, sent_before) = (Instant::now(), simulation.world.ledger().sent);
-            let probing =
-                |simulation: &Simulation| simulation.world.ledger().seconds_in(Phase::Probes);
-            let probed = probing(simulation);
+            let estimating =
+                |simulation: &Simulation| simulation.world.ledger().seconds_in(Phase::Estimates);
+            let estimated = estimating(simulation);
             simulation.step()?;
             self.steps += 1;
             self.stepping += start
                 .elapsed()
-                .saturating_sub(Duration::from_secs_f64(probing(simulation) - probed));
+                .saturating_sub(Duration::from_secs_f64(estimating(simulation) - estimated));
             self.sent = self
                 .sent
                 .plus(1, simulation.world.ledger().sent.since(sent_before));

@@ -14,7 +14,7 @@ use crate::stepping::{Splitting, TimeScheme};
 
 /// A larger grid is checked on a sample of its points.
 const MOST_POINTS_CHECKED: usize = 1 << 26;
-const MOST_POINTS_PROBED: usize = 1 << 22;
+const MOST_POINTS_STEPPED: usize = 1 << 22;
 
 #[derive(Debug, Serialize)]
 pub struct Plan {
@@ -122,7 +122,7 @@ fn first_step(case: &Case, cap: f64) -> Result<f64> {
     {
         return Ok(cap);
     }
-    let mut sample = sample(case, MOST_POINTS_PROBED);
+    let mut sample = sample(case, MOST_POINTS_STEPPED);
     (sample.numerics.max_step, sample.numerics.is_monitored) = (Some(cap), false);
     sample.output.meshes.clear();
     Ok(Simulation::start(&World::alone(), &sample)?

@@ -56,9 +56,7 @@ impl Simulation {
         );
         for (part, values) in case.field_parts().iter().zip(parts) {
             let pairs = fields.iter_mut().zip(values.iter().flatten());
-            pairs.for_each(|(light, value)| {
-                light[usize::from(part.is_magnetic)][part.axis] = *value
-            });
+            pairs.for_each(|(at, value)| at[usize::from(part.is_magnetic)][part.axis] = *value);
         }
         if parts.iter().any(Option::is_some) {
             // The mesh `E` includes the field of the charges, which is computed anew.
@@ -70,12 +68,12 @@ impl Simulation {
         let mut sizes = self.controller.scales().to_vec();
         for (index, slab) in slabs {
             sizes[index] = self.watchdog.amplitude(case, index, &slab);
-            let (norms, budget) = (
+            let (norms, norm_bound) = (
                 self.watchdog.norms(case, index, &slab),
-                state.budgets[index],
+                state.norm_bounds[index],
             );
-            (state[index], state.budgets[index]) =
-                (slab, [0, 1].map(|norm| norms[norm].max(budget[norm])));
+            (state[index], state.norm_bounds[index]) =
+                (slab, [0, 1].map(|norm| norms[norm].max(norm_bound[norm])));
         }
         let (controller, _, now) = &mut self.parts();
         controller.follow(now, &sizes);

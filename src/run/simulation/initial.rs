@@ -5,7 +5,7 @@ use super::stored::{self, read_stored};
 use crate::case::{ArraySource, Case, Initial, Unknown};
 use crate::error::{Error, Result};
 use crate::figures::place;
-use crate::models::{self, Light, State, layout};
+use crate::models::{self, EmField, State, layout};
 use crate::parallel::{Slab, World};
 use crate::storage::{DataFile, InputArray};
 
@@ -47,7 +47,7 @@ fn fields(
     case: &Case,
     parts: &[Slab],
     is_replaced: impl Fn(usize) -> bool,
-) -> Result<Vec<Light>> {
+) -> Result<Vec<EmField>> {
     let mut fields = world.agree(resampled_fields(case))?;
     let mut is_trusted = [true; 2];
     for (index, (part, slab)) in case.field_parts().iter().zip(parts).enumerate() {
@@ -62,7 +62,7 @@ fn fields(
         fields
             .iter_mut()
             .zip(values)
-            .for_each(|(light, value)| light[kind][part.axis] = value);
+            .for_each(|(at, value)| at[kind][part.axis] = value);
         // The `E` of our own snapshots includes that of the charges, which is computed anew.
         let is_ours = |source: &ArraySource| {
             DataFile::open(&source.file).is_ok_and(|file| file.has_checksum())
@@ -75,8 +75,8 @@ fn fields(
 }
 
 /// That of the first snapshot from which a species is resampled, or else none.
-fn resampled_fields(case: &Case) -> Result<Vec<Light>> {
-    let mut fields = vec![Light::default(); case.grid.space.points()];
+fn resampled_fields(case: &Case) -> Result<Vec<EmField>> {
+    let mut fields = vec![EmField::default(); case.grid.space.points()];
     for unknown in case.unknowns() {
         let Initial::Array(
             source @ ArraySource {
@@ -97,7 +97,7 @@ fn resampled_fields(case: &Case) -> Result<Vec<Light>> {
             fields
                 .iter_mut()
                 .zip(values)
-                .for_each(|(light, value)| light[place / 3][place % 3] = value);
+                .for_each(|(at, value)| at[place / 3][place % 3] = value);
         }
         break;
     }

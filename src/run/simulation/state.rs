@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorKind, Result};
 
 use crate::grid::PerAxis;
 use crate::mesh::Mesh;
-use crate::models::{self, Columns, Finding, Solver, State, layout};
+use crate::models::{self, Finding, HistoryRow, Solver, State, layout};
 use crate::parallel::{Phase, World};
 use crate::stepping::Span;
 use crate::storage::{Accuracy, Clock, Header, Origin};
@@ -34,7 +34,7 @@ pub struct Simulation {
     pub(in crate::run) origin: Origin,
     pub(in crate::run) watchdog: Watchdog,
     /// The latest row of the history.
-    pub(crate) columns: Columns,
+    pub(crate) columns: HistoryRow,
     pub(in crate::run) solver: Box<dyn Solver>,
     pub(crate) controller: Controller,
     has_warned_of_speed: bool,
@@ -100,7 +100,7 @@ impl Simulation {
                     following(scales[index], watchdog.amplitude(&case, index, slab))
                 })
                 .collect();
-            state.budgets = all()
+            state.norm_bounds = all()
                 .map(|(index, slab)| watchdog.norms(&case, index, slab))
                 .collect();
         }
@@ -127,7 +127,7 @@ impl Simulation {
             origin,
             watchdog,
             has_warned_of_speed: false,
-            columns: Columns::default(),
+            columns: HistoryRow::default(),
             solver,
             controller,
         };

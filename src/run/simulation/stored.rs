@@ -94,7 +94,7 @@ pub fn header(
         clock,
         origin: origin.clone(),
         losses: state.losses.concat(),
-        budgets: state.budgets.concat(),
+        budgets: state.norm_bounds.concat(),
         fields: bytemuck::cast_slice(&state.fields).into(),
         control,
         case_text: case.text.clone(),
@@ -119,7 +119,7 @@ pub fn assemble(world: &World, case: &Case, matrices: Vec<Slab>, header: &Header
         return Err(Error::storage("it is corrupt: its checksum does not match"));
     }
     state.losses = header.losses.as_chunks().0.into();
-    state.budgets = header.budgets.as_chunks().0.into();
+    state.norm_bounds = header.budgets.as_chunks().0.into();
     state.fields = bytemuck::cast_slice(&header.fields).into();
     Ok(state)
 }

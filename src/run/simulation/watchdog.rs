@@ -12,7 +12,7 @@ use crate::storage::Clock;
 pub const STEPS_BETWEEN_CHECKS: u64 = 4;
 /// How the message of a blow-up begins.
 pub const BLOW_UP: &str = "the solution blew up";
-/// Of both norms, over their budgets. Ringing raises only the first, and collisions only the second.
+/// Of both norms, over their norm_bounds. Ringing raises only the first, and collisions only the second.
 const RUNAWAY_GROWTH: f64 = 3.0;
 /// Of the end time. With a smaller step the run would never end.
 const SHORTEST_STEP: f64 = 1e-13;
@@ -78,8 +78,8 @@ impl Watchdog {
             if self.sizes[index] <= 1.5 * first[index] {
                 continue;
             }
-            let (norms, budget) = (self.norms(case, index, slab), state.budgets[index]);
-            let growth = (norms[0] / budget[0]).min(norms[1] / budget[1]);
+            let (norms, norm_bound) = (self.norms(case, index, slab), state.norm_bounds[index]);
+            let growth = (norms[0] / norm_bound[0]).min(norms[1] / norm_bound[1]);
             if growth > RUNAWAY_GROWTH {
                 let symptom = format!(
                     "{} has grown to {growth:.1e} times what it began with and has taken in",

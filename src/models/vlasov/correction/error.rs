@@ -44,7 +44,8 @@ impl Correctable for Vlasov {
                 .at(iterate.interval(l).start, &[(1.0, &iterate.nodes[l].field)]);
             iterate.rates.applied[l].clone_from(applied);
             let (state, moment) = (&iterate.nodes[l].state, iterate.interval(l).first_moment());
-            self.streaming.listen(&mut self.species, state, 0.0);
+            self.streaming
+                .update_outflows(&mut self.species, state, 0.0);
             for (one, f) in self.species.iter_mut().zip(state.iter()) {
                 one.stream
                     .walls

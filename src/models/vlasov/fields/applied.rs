@@ -26,19 +26,24 @@ impl AppliedField {
         }
     }
 
-    /// Room for what [`Self::at`] gives.
+    /// Workspace for what [`Self::at`] gives.
     pub fn new_components(&self) -> Components {
         self.components.clone()
     }
 
     /// `field` with what the walls add at `time`.
-    pub fn with_bias<'a>(&mut self, field: &'a Field, time: f64, room: &'a mut Field) -> &'a Field {
+    pub fn with_bias<'a>(
+        &mut self,
+        field: &'a Field,
+        time: f64,
+        workspace: &'a mut Field,
+    ) -> &'a Field {
         let Some(bias) = &mut self.bias else {
             return field;
         };
-        room.electric[0].copy_from_slice(&field.electric[0]);
-        bias.add_field(time, &mut room.electric[0]);
-        room
+        workspace.electric[0].copy_from_slice(&field.electric[0]);
+        bias.add_field(time, &mut workspace.electric[0]);
+        workspace
     }
 
     /// The sum of `fields` and of the external field and the walls' at `time`.

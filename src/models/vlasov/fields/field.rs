@@ -42,7 +42,7 @@ impl Field {
 
 enum Poisson {
     Periodic(Box<ReplicatedPoisson>),
-    /// With the walls at no potential and no field, and room for the sum of the charge's limbs.
+    /// With the walls at no potential and no field, and workspace for the sum of the charge's limbs.
     Bounded(BoundedPoisson, Sums),
 }
 
@@ -54,7 +54,7 @@ pub struct FieldSolver {
     gradient: PerAxis<Output>,
     /// The field and the potential of a fixed background.
     background: Option<(Field, Vec<f64>)>,
-    /// Room for a potential, and for the field that goes with it.
+    /// Workspace for a potential, and for the field that goes with it.
     potential: Vec<f64>,
     spare: Option<Field>,
 }

@@ -13,9 +13,9 @@ use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 use crate::models::sampler::OnSpace;
 use crate::models::validity::Checked;
-use crate::models::{Finding, Light, State};
+use crate::models::{EmField, Finding, State};
 use crate::parallel::World;
-use crate::poisson::vector::{Vector, VectorField};
+use crate::poisson::vector::{ComplexVector, VectorField};
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 /// Of what varies. A smaller divergence, or mean current, may be the doing of the grid.
@@ -38,7 +38,11 @@ impl Splitter {
         }
     }
 
-    fn part(&mut self, vectors: &[DVec3], of_mode: fn(Ray, Vector) -> Vector) -> Vec<DVec3> {
+    fn part(
+        &mut self,
+        vectors: &[DVec3],
+        of_mode: fn(Ray, ComplexVector) -> ComplexVector,
+    ) -> Vec<DVec3> {
         let rays: Vec<_> = self
             .field
             .own()
@@ -74,10 +78,10 @@ impl Splitter {
 }
 
 /// See [`crate::models::Equations::admit_fields`].
-pub fn admit(case: &Case, fields: &mut [Light], is_trusted: [bool; 2]) -> Result<()> {
+pub fn admit(case: &Case, fields: &mut [EmField], is_trusted: [bool; 2]) -> Result<()> {
     let mut splitter = Splitter::new(case);
     for (kind, name) in ["E", "B"].into_iter().enumerate() {
-        let given: Vec<_> = fields.iter().map(|light| light[kind]).collect();
+        let given: Vec<_> = fields.iter().map(|at| at[kind]).collect();
         if let Some(axis) = splitter
             .diverging_component(&given)
             .filter(|_| !is_trusted[kind])
@@ -92,7 +96,7 @@ pub fn admit(case: &Case, fields: &mut [Light], is_trusted: [bool; 2]) -> Result
         fields
             .iter_mut()
             .zip(splitter.part(&given, Ray::across))
-            .for_each(|(light, across)| light[kind] = across);
+            .for_each(|(at, across)| at[kind] = across);
     }
     Ok(())
 }

@@ -4,13 +4,13 @@ use glam::DVec3;
 
 use crate::case::{FieldPart, Maxwell, Plasma};
 use crate::mesh::Mesh;
-use crate::models::Light;
+use crate::models::EmField;
 use crate::models::layout::shared_mesh;
 use crate::models::vlasov::fields::{Field, vector_at};
 use crate::parallel::World;
 
 /// The largest magnitude of each component of `E + v × B`, less the field of the charges.
-pub fn force_peaks(plasma: &Plasma, fields: &[Light]) -> DVec3 {
+pub fn force_peaks(plasma: &Plasma, fields: &[EmField]) -> DVec3 {
     let [electric, magnetic] = [0, 1].map(|kind| {
         fields
             .iter()
@@ -24,7 +24,7 @@ pub fn force_peaks(plasma: &Plasma, fields: &[Light]) -> DVec3 {
 }
 
 /// Of `E` less the field of the charges, which is orthogonal to it, and of `B`.
-pub fn energies(plasma: &Plasma, fields: &[Light]) -> Option<[f64; 2]> {
+pub fn energies(plasma: &Plasma, fields: &[EmField]) -> Option<[f64; 2]> {
     let units = [1.0, plasma.maxwell.as_ref()?.light_speed];
     let weight = 0.5 * plasma.field.permittivity() * plasma.space().cell_volume();
     Some([0, 1].map(|kind| {
@@ -39,12 +39,12 @@ pub fn energies(plasma: &Plasma, fields: &[Light]) -> Option<[f64; 2]> {
 pub fn meshes(
     world: &World,
     given: &Maxwell,
-    fields: &[Light],
+    fields: &[EmField],
     charges: &Field,
     is_magnetic: bool,
 ) -> Vec<Mesh> {
     let mesh = |FieldPart { axis, unknown, .. }: &FieldPart| {
-        let value = |(point, [electric, magnetic]): (usize, &Light)| match is_magnetic {
+        let value = |(point, [electric, magnetic]): (usize, &EmField)| match is_magnetic {
             true => magnetic[*axis],
             false => (electric + vector_at(&charges.electric, point))[*axis],
         };

@@ -17,9 +17,9 @@ use crate::models::vlasov::fields::{Components, vector_at};
 use crate::models::vlasov::measures::sums::VelocitySums;
 use crate::models::vlasov::population::Population;
 use crate::models::vlasov::transport::{Push, Rigid, pieces_for};
-use crate::models::{Light, State};
+use crate::models::{EmField, State};
 use crate::parallel::{Phase, Slab, World};
-use crate::poisson::vector::{Vector, VectorField};
+use crate::poisson::vector::{ComplexVector, VectorField};
 use crate::stepping::Span;
 
 /// The most radians that a sub-step takes of the shortest light wave and of the upper hybrid
@@ -33,7 +33,7 @@ const MOST_SUB_STEPS: f64 = 1e7;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
-struct Amplitude(Vector);
+struct Amplitude(ComplexVector);
 
 impl Add for Amplitude {
     type Output = Self;
@@ -69,14 +69,14 @@ impl Ray {
     }
 
     /// The part of an amplitude that has no divergence.
-    pub fn across(self, vector: Vector) -> Vector {
+    pub fn across(self, vector: ComplexVector) -> ComplexVector {
         self.0.map_or([DVec3::ZERO; 2], |(direction, _)| {
             vector.map(|part| part - direction * direction.dot(part))
         })
     }
 
     /// The part that has one.
-    pub fn along(self, vector: Vector) -> Vector {
+    pub fn along(self, vector: ComplexVector) -> ComplexVector {
         self.0.map_or([DVec3::ZERO; 2], |(direction, _)| {
             vector.map(|part| direction * direction.dot(part))
         })
@@ -108,7 +108,7 @@ pub struct FieldStage {
     light_speed: f64,
     permittivity: f64,
     /// 1 for each component of `E` and of `B` that the grid allows, and else 0.
-    allowed: Light,
+    allowed: EmField,
     carriers: Vec<Carrier>,
     /// These two are on all of space.
     fixed_magnetic: Vec<DVec3>,
@@ -121,15 +121,15 @@ pub struct FieldStage {
     field: VectorField,
     modes: Slab,
     orbits: Slab,
-    /// Room for this rank's results.
-    own_fields: Vec<Light>,
+    /// Workspace for this rank's results.
+    own_fields: Vec<EmField>,
     own_motions: Vec<Rigid>,
 }
 
 impl FieldStage {
     pub fn new(world: &World, plasma: &Plasma, given: &Maxwell) -> Self {
         let (space, field) = (plasma.space(), VectorField::new(world, plasma.space()));
-        let mut allowed = Light::default();
+        let mut allowed = EmField::default();
         given
             .parts
             .iter()
@@ -182,7 +182,7 @@ impl FieldStage {
     }
 
     /// The largest magnitude of the whole magnetic field.
-    pub fn magnetic_peak(&self, fields: &[Light]) -> f64 {
+    pub fn magnetic_peak(&self, fields: &[EmField]) -> f64 {
         let squares = fields
             .iter()
             .zip(&self.fixed_magnetic)
@@ -248,7 +248,7 @@ impl FieldStage {
         )
     }
 
-    fn hybrid_frequency(&self, fields: &[Light]) -> f64 {
+    fn hybrid_frequency(&self, fields: &[EmField]) -> f64 {
         let square = |point: usize| {
             let terms = self
                 .carriers
@@ -268,7 +268,7 @@ impl FieldStage {
             .hypot(ratio * self.magnetic_peak(fields))
     }
 
-    fn load(&mut self, fields: &[Light]) {
+    fn load(&mut self, fields: &[EmField]) {
         self.field.at_points(&mut self.orbits, |point, orbits, _| {
             orbits.fill(Progress::new(Rigid::REST));
             [fields[point][0], fields[point][1] * self.light_speed]
@@ -340,7 +340,7 @@ impl FieldStage {
         }
     }
 
-    fn store(&mut self, fields: &mut [Light]) {
+    fn store(&mut self, fields: &mut [EmField]) {
         let [of_electric, of_magnetic] = self.allowed;
         self.own_fields.clear();
         self.own_fields.extend(

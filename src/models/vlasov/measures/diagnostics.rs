@@ -6,13 +6,13 @@ use crate::models::modes::Modes;
 use crate::models::vlasov::fields::Field;
 use crate::models::vlasov::maxwell;
 use crate::models::vlasov::population::Population;
-use crate::models::{Columns, Light, State};
+use crate::models::{EmField, HistoryRow, State};
 
 const USUAL_MODES: [usize; 4] = [1, 2, 3, 4];
 
 pub struct Diagnostics {
     plasma: Plasma,
-    /// Room for those of each species.
+    /// Workspace for those of each species.
     integrals: Vec<Integrals>,
 
     /// For each space axis.
@@ -49,13 +49,13 @@ impl Diagnostics {
         state: &State,
         field: &Field,
         electrostatic_energy: f64,
-        row: &mut Columns,
+        row: &mut HistoryRow,
     ) {
         for ((integrals, one), f) in self.integrals.iter_mut().zip(species).zip(state.iter()) {
             *integrals = Integrals::of(&one.given, f, &mut one.totals);
         }
         let (plasma, all) = (&self.plasma, &self.integrals[..]);
-        let push_conserved = |row: &mut Columns, suffix: &str, species: &[Integrals]| {
+        let push_conserved = |row: &mut HistoryRow, suffix: &str, species: &[Integrals]| {
             let sum = |of: &dyn Fn(&Integrals) -> f64| species.iter().map(of).sum();
             row.push(format_args!("mass{suffix}"), sum(&|one| one.mass));
             for (axis, name) in suffixes(plasma.external.len()).iter().enumerate() {
@@ -90,7 +90,7 @@ impl Diagnostics {
     }
 
     /// Each component is averaged over the other axes.
-    fn measure_modes(&self, state: &State, field: &Field, row: &mut Columns) {
+    fn measure_modes(&self, state: &State, field: &Field, row: &mut HistoryRow) {
         let space = self.plasma.space();
         for (axis, (component, modes)) in field.electric.iter().zip(&self.modes).enumerate() {
             for &mode in &modes.numbers {
@@ -101,7 +101,7 @@ impl Diagnostics {
             }
         }
         for (part, modes) in self.transverse.iter().map(|part| (part, &self.modes[0])) {
-            let value = |at: &Light| at[usize::from(part.is_magnetic)][part.axis];
+            let value = |at: &EmField| at[usize::from(part.is_magnetic)][part.axis];
             for &mode in &modes.numbers {
                 let runs = state.fields.chunks(space.stride(0));
                 let sum = modes.sum(mode, runs.map(|run| run.iter().map(value).sum()));

@@ -9,7 +9,7 @@ use crate::kernels::collisions::NARROWEST;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 use crate::models::sampler::OnSpace;
-use crate::models::{Finding, Light};
+use crate::models::{EmField, Finding};
 
 use crate::parallel::Slab;
 
@@ -31,7 +31,7 @@ pub struct Magnet {
 
 impl Magnet {
     /// Of the fixed field together with any that evolves.
-    pub fn of(plasma: &Plasma, fields: &[Light]) -> Option<Self> {
+    pub fn of(plasma: &Plasma, fields: &[EmField]) -> Option<Self> {
         let space = plasma.is_magnetic().then(|| plasma.space())?;
         let (mean, peak) = plasma
             .magnetic

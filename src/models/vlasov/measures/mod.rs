@@ -1,9 +1,9 @@
 //! What is read off a state.
 
 pub mod diagnostics;
-pub mod digest;
 pub mod edges;
 pub mod integrals;
 pub mod invariants;
+pub mod meshes;
 pub mod moments;
 pub mod sums;

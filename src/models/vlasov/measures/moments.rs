@@ -1,130 +1,151 @@
-//! The velocity moments and the projections of one species.
+//! What an error estimate keeps of a species. Filaments would swamp a norm of `f`, and change nothing that
+//! users look at, so it keeps the moments `1`, `c` and `c²/2`, with `c` the velocity about the
+//! species' mean, in units of its spread.
 
-use crate::case::MeshKind;
-use crate::grid::Block;
+use std::f64::consts::TAU;
+
+use glam::DVec3;
+
+use super::sums::VelocitySums;
+use crate::case::Species;
+use crate::grid::{Block, PerAxis};
+use crate::kernels::memory::lines::Lines;
 use crate::kernels::simd::Simd;
-use crate::kernels::sums::exact::{Limbs, Sums};
-use crate::mesh::Mesh;
-use crate::models::layout::shared_mesh;
-use crate::models::vlasov::population::Population;
-use crate::parallel::Slab;
 
-impl Population {
-    fn space(&self) -> &Block {
-        &self.given.unknown.columns
-    }
+use crate::kernels::sums::integrals;
+use crate::models::Parts;
+use crate::parallel::{RowTotals, Slab, World};
 
-    pub fn meshes(&self, f: &Slab, kind: MeshKind) -> Vec<Mesh> {
-        let (unknown, axes) = (&self.given.unknown, 0..self.given.unknown.rows.dimensions());
-        let (suffix, name) = (&unknown.suffix, |axis: usize| ["x", "y", "z"][axis]);
-        let on_space = |name, values: &[f64]| shared_mesh(f.world(), name, self.space(), values);
-        let moment = |factor: f64, powers: &[usize]| self.moment(f, factor, powers);
-        match kind {
-            MeshKind::Density => vec![on_space(format!("density{suffix}"), &moment(1.0, &[]))],
-            MeshKind::Current => axes
-                .map(|axis| {
-                    on_space(
-                        format!("current{suffix}/{}", name(axis)),
-                        &moment(self.given.charge, &[axis]),
-                    )
-                })
-                .collect(),
-            MeshKind::Pressure => {
-                let density = moment(1.0, &[]);
-                let flux = axes
-                    .clone()
-                    .map(|axis| moment(1.0, &[axis]))
-                    .collect::<Vec<_>>();
-                let component = |(a, b): (usize, usize)| {
-                    let mut values = moment(self.given.mass, &[a, b]);
-                    for (point, value) in values
-                        .iter_mut()
-                        .enumerate()
-                        .filter(|(point, _)| density[*point] != 0.0)
-                    {
-                        *value -=
-                            self.given.mass * flux[a][point] * flux[b][point] / density[point];
-                    }
-                    on_space(format!("pressure{suffix}/{}{}", name(a), name(b)), &values)
-                };
-                axes.clone()
-                    .flat_map(|a| (a..axes.end).map(move |b| (a, b)))
-                    .map(component)
-                    .collect()
-            }
-            MeshKind::Projection(kept) => vec![self.projection(f, kept)],
-            _ => unreachable!("{kind:?} does not belong to a species"),
+struct Slot {
+    /// Each on all of space, as a mean over velocity.
+    moments: Vec<f64>,
+    /// The sum of each own row. The moments cannot see `f` relax.
+    shape: Vec<f64>,
+}
+
+pub struct KeptMoments {
+    space: Block,
+    velocity: Block,
+    is_stiff: bool,
+    /// The mean and the spread along each axis.
+    frame: PerAxis<[f64; 2]>,
+    slots: [Slot; 2],
+    sums: VelocitySums,
+    totals: RowTotals<7, 0>,
+    first_row: usize,
+}
+
+impl KeptMoments {
+    pub fn new(world: &World, species: &Species) -> Self {
+        let (space, velocity) = (&species.unknown.columns, species.velocity());
+        let (rows, moments) = (
+            world.partition(velocity.points()),
+            velocity.dimensions() + 2,
+        );
+        let empty = |()| Slot {
+            moments: vec![0.0; moments * space.points()],
+            shape: Vec::with_capacity(rows.largest()),
+        };
+        Self {
+            space: space.clone(),
+            velocity: velocity.clone(),
+            is_stiff: species.is_stiff(),
+            frame: PerAxis::new(),
+            slots: [(); 2].map(empty),
+            sums: VelocitySums::new(world, species, moments),
+            totals: RowTotals::new(world, velocity.points(), space.points()),
+            first_row: rows.share(world.rank).start,
         }
     }
 
-    /// `factor·∫ f·Π v dv`, with one component of `v` for each entry of `powers`.
-    pub fn moment(&self, f: &Slab, factor: f64, powers: &[usize]) -> Vec<f64> {
-        let velocity = &self.given.unknown.rows;
-        let scale = factor * velocity.cell_volume();
-        let largest: f64 = powers
+    /// Takes the mean and the spread of `f`, or those of the grid if it is empty.
+    pub fn set_frame(&mut self, f: &Slab) {
+        let (sums, []) = self.totals.reduce(|row| {
+            let mut terms = [integrals::sum_of_magnitudes(Simd::chosen(), f.row(row)); 7];
+            for (axis, v) in self.velocity.coordinates(row).into_iter().enumerate() {
+                terms[1 + axis] *= v;
+                terms[4 + axis] *= v * v;
+            }
+            (terms, [])
+        });
+        let along = self.velocity.axes.iter().enumerate().map(|(index, axis)| {
+            let (mean, square) = (sums[1 + index] / sums[0], sums[4 + index] / sums[0]);
+            if sums[0] > 0.0 {
+                [mean, (square - mean * mean).sqrt().max(axis.spacing())]
+            } else {
+                [axis.middle(), 0.25 * axis.length()]
+            }
+        });
+        self.frame = along.collect();
+    }
+
+    /// `|f|` is at most `bound`.
+    pub fn keep(&mut self, slot: usize, f: &Slab, bound: f64) {
+        let (simd, share) = (Simd::chosen(), 1.0 / self.velocity.points() as f64);
+        let widths = self
+            .velocity
+            .axes
             .iter()
-            .map(|&axis| velocity.axes[axis].largest_magnitude())
-            .product();
-        let limbs = Limbs::new(scale.abs() * largest * self.bound(), velocity.points());
-        let mut sums = Sums::new(self.space().points());
-        for row in f.rows() {
-            let v = velocity.coordinates(row);
-            limbs.accumulate(
-                Simd::chosen(),
-                &mut sums,
-                scale * powers.iter().map(|&axis| v[axis]).product::<f64>(),
-                &[f.row(row)],
-            );
+            .zip(&self.frame)
+            .map(|(axis, [_, spread])| (axis.length() / spread).powi(2));
+        let [mean, spread] = [0, 1].map(|part| {
+            DVec3::from([0, 1, 2].map(|axis| self.frame.get(axis).unwrap_or(&[0.0, 1.0])[part]))
+        });
+        self.sums
+            .take(f, [share * bound * widths.sum::<f64>(); _], |v| {
+                let c = (v - mean) / spread;
+                [1.0, 0.5 * c.length_squared(), c.x, c.y, c.z].map(|weight| share * weight)
+            });
+        let Slot { moments, shape } = &mut self.slots[slot];
+        for (kept, totals) in moments
+            .chunks_mut(self.space.points())
+            .zip(&self.sums.totals)
+        {
+            kept.copy_from_slice(totals);
         }
-        f.world().sum(&mut sums.0);
-        sums.totals().collect()
+        shape.clear();
+        shape.extend(
+            f.rows()
+                .filter(|_| self.is_stiff)
+                .map(|row| integrals::sum(simd, f.row(row))),
+        );
     }
 
-    /// `f` integrated over all axes but two.
-    fn projection(&self, f: &Slab, kept: [usize; 2]) -> Mesh {
-        let (unknown, dimensions) = (&self.given.unknown, self.space().dimensions());
-        let plane = Block {
-            axes: kept.map(|axis| unknown.axes().swap_remove(axis)).into(),
-        };
-        // What a point of space, or of velocity, adds to the index in the plane.
-        let offset = |block: &Block, first_axis: usize, point: usize| -> usize {
-            let indices = block.indices(point);
-            let along = |side: usize| {
-                Some(indices.get(kept[side].checked_sub(first_axis)?)? * plane.stride(side))
-            };
-            (0..2).filter_map(along).sum()
-        };
-        let space_offsets: Vec<usize> = (0..self.space().points())
-            .map(|point| offset(self.space(), 0, point))
-            .collect();
-        let mut targets = space_offsets.clone();
-        targets.sort_unstable();
-        targets.dedup();
-
-        let weight = unknown.rows.cell_volume() * self.space().cell_volume() / plane.cell_volume();
-        let limbs = Limbs::new(
-            weight * self.bound() * (self.space().points() / targets.len()) as f64,
-            unknown.rows.points(),
-        );
-        let (mut sums, mut of_row) = (Sums::new(plane.points()), vec![0.0; plane.points()]);
-        for row in f.rows() {
-            space_offsets
-                .iter()
-                .zip(f.row(row))
-                .for_each(|(&target, value)| of_row[target] += value);
-            let first = offset(&unknown.rows, dimensions, row);
-            for &target in &targets {
-                sums.add(
-                    first + target,
-                    limbs.split(weight * std::mem::take(&mut of_row[target])),
-                );
+    pub fn parts(&mut self, [a, b]: [f64; 2]) -> Parts {
+        let ([first, second], points) = (&self.slots, self.space.points());
+        let (mut waves, mut means) = (0.0, 0.0);
+        for start in (0..first.moments.len()).step_by(points) {
+            let value =
+                |point: usize| a * first.moments[start + point] + b * second.moments[start + point];
+            means += ((0..points).map(value).sum::<f64>() / points as f64).powi(2);
+            for lines in (0..self.space.dimensions()).map(|axis| Lines::along(&self.space, axis)) {
+                let of_line =
+                    |start| wave_squares(lines.points, |cell| value(start + cell * lines.stride));
+                waves += lines.starts(points).map(of_line).sum::<f64>() / points as f64;
             }
         }
-        f.world().sum(&mut sums.0);
-        let name = format!(
-            "{}_{}_{}",
-            unknown.mesh, plane.axes[0].name, plane.axes[1].name
-        );
-        shared_mesh(f.world(), name, &plane, &sums.totals().collect::<Vec<_>>())
+        let shape = self.is_stiff.then(|| {
+            let of_row = |row: usize| (a * first.shape[row] + b * second.shape[row]).abs();
+            let ([sum, ..], []) = self
+                .totals
+                .reduce(|row| ([of_row(row - self.first_row); 7], []));
+            sum / (points * self.velocity.points()) as f64
+        });
+        [waves.sqrt(), means.sqrt(), shape.unwrap_or(0.0)]
     }
+}
+
+/// The sum of the squares of a line, with each mode divided by its number. Integration does that,
+/// and serves between walls too.
+fn wave_squares(points: usize, value: impl Fn(usize) -> f64) -> f64 {
+    let count = points as f64;
+    // From the first value, a uniform line gives exactly nothing.
+    let departure = |cell| value(cell) - value(0);
+    let mean = (0..points).map(departure).sum::<f64>() / count;
+    let (mut integral, mut sum, mut squares) = (0.0, 0.0, 0.0);
+    for cell in 0..points {
+        integral += (departure(cell) - mean) * TAU / count;
+        (sum, squares) = (sum + integral, squares + integral * integral);
+    }
+    (squares - sum * sum / count).abs()
 }

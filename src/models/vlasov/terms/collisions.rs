@@ -2,8 +2,8 @@
 
 use arrayvec::ArrayVec;
 
+use super::inputs::Inputs;
 use super::pairs::Pairs;
-use super::readings::Readings;
 use crate::case::Species;
 use crate::kernels::collisions::Action;
 use crate::kernels::memory::bundle::MOST_COLUMNS;
@@ -13,7 +13,7 @@ use crate::parallel::{Operand, Phase, Slab};
 use crate::stepping::Span;
 
 /// The pairs, the present moments of all species, and the place of this one among them.
-pub type Partners<'a> = (&'a Pairs, &'a Readings, usize);
+pub type Partners<'a> = (&'a Pairs, &'a Inputs, usize);
 
 pub struct Collisions {
     pub frequency: OnSpace,
@@ -59,11 +59,11 @@ impl Collisions {
             &mut [Operand::update(f)],
             |_, worker, points, bundles| {
                 let (strengths, f) = (&self.strengths[points.clone()], &mut bundles[0]);
-                let Some((pairs, readings, own)) = partners.filter(|_| self.is_mixed) else {
+                let Some((pairs, inputs, own)) = partners.filter(|_| self.is_mixed) else {
                     return worker.collider().apply(action, f, strengths);
                 };
                 let at_point = |point| {
-                    pairs.describe(&mut worker.mixture, readings, point);
+                    pairs.describe(&mut worker.mixture, inputs, point);
                     worker.mixture.exchanges(action, own)
                 };
                 let exchanges: ArrayVec<_, MOST_COLUMNS> = points.clone().map(at_point).collect();

@@ -1,7 +1,7 @@
 //! The stiff terms.
 
 pub mod collisions;
+pub mod inputs;
 pub mod pairs;
-pub mod readings;
 pub mod source;
 pub mod stiff;

@@ -1,13 +1,13 @@
 //! The species that collide with one another, and how often.
 
-use super::readings::Readings;
+use super::inputs::Inputs;
 use crate::case::{Case, Pair, Plasma};
 use crate::error::Result;
 use crate::kernels::collisions::Mixture;
 use crate::models::sampler::OnSpace;
 use crate::models::validity::Checked;
 
-struct Coupling {
+struct PairRate {
     given: Pair,
     formula: OnSpace,
     /// Both are on all of space: how far the two are gases, and the rate with that factor.
@@ -16,7 +16,7 @@ struct Coupling {
 }
 
 pub struct Pairs {
-    couplings: Vec<Coupling>,
+    couplings: Vec<PairRate>,
     masses: Vec<f64>,
     axes: usize,
     /// For each species, how long its collisions act at each point.
@@ -26,7 +26,7 @@ pub struct Pairs {
 impl Pairs {
     pub fn of(plasma: &Plasma) -> Option<Self> {
         let zeros = || vec![0.0; plasma.space().points()];
-        let coupling = |given: &Pair| Coupling {
+        let coupling = |given: &Pair| PairRate {
             given: given.clone(),
             formula: OnSpace::new(plasma.space(), &given.rate.formula),
             realities: zeros(),
@@ -40,16 +40,16 @@ impl Pairs {
         })
     }
 
-    pub fn hear(&mut self, readings: &Readings) {
-        for Coupling {
+    pub fn update_inputs(&mut self, inputs: &Inputs) {
+        for PairRate {
             given,
             formula,
             realities,
             ..
         } in &mut self.couplings
         {
-            readings.tell(&given.rate, |place, values| formula.read(place, values));
-            let [first, second] = given.species.map(|species| &readings.of(species).realities);
+            inputs.update(&given.rate, |place, values| formula.read(place, values));
+            let [first, second] = given.species.map(|species| &inputs.of(species).realities);
             realities
                 .iter_mut()
                 .zip(first.iter().zip(second))
@@ -64,7 +64,7 @@ impl Pairs {
     }
 
     pub fn set_time(&mut self, time: f64) {
-        for Coupling {
+        for PairRate {
             formula,
             realities,
             rates,
@@ -79,16 +79,16 @@ impl Pairs {
         }
     }
 
-    /// Gives a `mixture` the species at a point, with the moments of these `readings`.
-    pub fn describe(&self, mixture: &mut Mixture, readings: &Readings, point: usize) {
-        let moments = readings.locals.iter().map(|locals| {
+    /// Gives a `mixture` the species at a point, with the moments of these `inputs`.
+    pub fn describe(&self, mixture: &mut Mixture, inputs: &Inputs, point: usize) {
+        let moments = inputs.locals.iter().map(|locals| {
             locals
                 .as_ref()
                 .map(|locals| locals.moments[point])
                 .unwrap_or_default()
         });
         mixture.begin(self.axes, self.masses.iter().copied().zip(moments));
-        for Coupling { given, rates, .. } in &self.couplings {
+        for PairRate { given, rates, .. } in &self.couplings {
             mixture.couple(
                 given.species,
                 rates[point],

@@ -41,9 +41,9 @@ impl Source {
         })
     }
 
-    pub fn rates_at(&mut self, world: &World, time: f64) -> Rates<'_> {
+    pub fn rates_at(&mut self, world: &World, time: f64) -> GainAndLoss<'_> {
         let Self { gain, loss, zeros } = self;
-        world.timed(Phase::StiffTerms, || Rates {
+        world.timed(Phase::StiffTerms, || GainAndLoss {
             factor: gain.as_mut().map_or(1.0, |gain| gain.factor_at(time)),
             gain: gain.as_mut().map(|gain| gain.feed(time)),
             loss: loss.as_mut().map(|loss| loss.at(time)),
@@ -56,7 +56,7 @@ impl Source {
         &mut self,
         slab: &mut Slab,
         time: f64,
-        job: impl Fn(Rates, usize, &mut [f64]) + Sync,
+        job: impl Fn(GainAndLoss, usize, &mut [f64]) + Sync,
     ) {
         let world = slab.world().clone();
         let rates = self.rates_at(&world, time);
@@ -129,7 +129,7 @@ impl Source {
 
 /// The gain and the loss at one time.
 #[derive(Clone, Copy)]
-pub struct Rates<'a> {
+pub struct GainAndLoss<'a> {
     /// Of the gain.
     factor: f64,
     gain: Option<&'a Slab>,
@@ -137,7 +137,7 @@ pub struct Rates<'a> {
     zeros: &'a [f64],
 }
 
-impl Rates<'_> {
+impl GainAndLoss<'_> {
     /// Their rows from `row` on.
     pub fn upcoming(self, row: usize) -> impl Iterator<Item = Upcoming> {
         self.gain

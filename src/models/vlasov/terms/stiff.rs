@@ -1,7 +1,7 @@
 //! Collisions and sources, as one stiff term.
 
 use super::collisions::{Collisions, Partners};
-use super::readings::Readings;
+use super::inputs::Inputs;
 use super::source::Source;
 use crate::case::{Case, Species};
 use crate::kernels::collisions::Action;
@@ -49,26 +49,26 @@ impl Terms {
     }
 
     /// Gives the formulas of a `species` what they read.
-    pub fn hear(&mut self, species: &Species, readings: &Readings) {
+    pub fn update_inputs(&mut self, species: &Species, inputs: &Inputs) {
         if let Some((collisions, given)) = self.collisions.as_mut().zip(species.collisions.as_ref())
         {
-            readings.tell(&given.frequency, |place, values| {
+            inputs.update(&given.frequency, |place, values| {
                 collisions.frequency.read(place, values)
             });
         }
         let Some((source, given)) = self.source.as_mut().zip(species.source.as_ref()) else {
             return;
         };
-        for (part, rule) in [
+        for (part, coefficient) in [
             (&mut source.gain, &given.gain),
             (&mut source.loss, &given.loss),
         ] {
-            if let Some((part, rule)) = part.as_mut().zip(rule.as_ref()) {
-                readings.tell(rule, |place, values| part.read(place, values));
+            if let Some((part, coefficient)) = part.as_mut().zip(coefficient.as_ref()) {
+                inputs.update(coefficient, |place, values| part.read(place, values));
             }
         }
-        if let (Coupling::Uniform(loss), Some(rule)) = (&mut self.coupling, &given.loss) {
-            readings.tell(rule, |place, values| loss.read(place, values));
+        if let (Coupling::Uniform(loss), Some(coefficient)) = (&mut self.coupling, &given.loss) {
+            inputs.update(coefficient, |place, values| loss.read(place, values));
         }
     }
 

@@ -59,7 +59,7 @@ impl Acceleration {
         }
     }
 
-    /// Room for what [`Motion::differentiate`] gives.
+    /// Workspace for what [`Motion::differentiate`] gives.
     pub fn new_slopes(&self) -> PerAxis<Resident> {
         let extent = self.motion.extent(self.motion.derivative_reach());
         (0..self.motion.axes())

@@ -9,7 +9,7 @@ use crate::kernels::memory::bundle::Merge;
 use crate::kernels::memory::lines::Lines;
 use crate::kernels::simd::Simd;
 use crate::kernels::sweep::walls::WallSweeper;
-use crate::kernels::sweep::{AxisMethods, SweepMethod, Sweeper, Term};
+use crate::kernels::sweep::{AxisMethods, FluxTerm, SweepMethod, Sweeper};
 use crate::parallel::BATCH;
 
 /// How the rows of one species move, and what charge they carry.
@@ -111,7 +111,7 @@ impl Stream {
                 f,
                 *lines,
                 &speeds[first..][..f.len()],
-                Term {
+                FluxTerm {
                     weight: 1.0,
                     merge: Merge::of_term(term),
                 },

@@ -11,9 +11,9 @@ use crate::case::{Case, Plasma};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::exact::{Limbs, Sums};
 use crate::models::vlasov::population::Population;
-use crate::models::vlasov::terms::readings::Readings;
-use crate::models::vlasov::terms::source::Rates;
-use crate::models::{Columns, State};
+use crate::models::vlasov::terms::inputs::Inputs;
+use crate::models::vlasov::terms::source::GainAndLoss;
+use crate::models::{HistoryRow, State};
 use crate::parallel::{BATCH, Batch, Phase, Slab, World};
 use crate::stepping::{MAX_NODES, Span, Sum, Vector};
 
@@ -79,7 +79,7 @@ fn limbs_for(species: &[Population], weight: fn(&Population) -> f64) -> Limbs {
 
 pub struct Streaming {
     pub workers: Vec<Worker>,
-    pub readings: Readings,
+    pub inputs: Inputs,
     /// If any formula reads an outflow.
     pub tally: Option<Tally>,
 }
@@ -102,7 +102,7 @@ impl Streaming {
         });
         Self {
             workers,
-            readings: Readings::new(world, plasma),
+            inputs: Inputs::new(world, plasma),
             tally: plasma
                 .reads_outflows()
                 .then(|| Tally::new(plasma.species.len())),
@@ -136,7 +136,7 @@ impl Streaming {
             if !stages.sum.is_empty() {
                 f.combine(stages.keep, stages.sum);
             }
-            return self.drift_listening(species, f, span, charge_limbs);
+            return self.drift_in_step(species, f, span, charge_limbs);
         }
         if !stages.sum.is_empty() {
             f.combine_totals(stages.keep, stages.sum);
@@ -168,12 +168,12 @@ impl Streaming {
         }
     }
 
-    /// Measures the mean outflows of the coming `duration`, if any formula reads them, and tells the inflows.
-    pub fn listen(&mut self, species: &mut [Population], f: &[Slab], duration: f64) {
+    /// Measures the mean outflows of the coming `duration`, if any formula reads them, and updates the inflows.
+    pub fn update_outflows(&mut self, species: &mut [Population], f: &[Slab], duration: f64) {
         if self.tally.is_none() {
             return;
         }
-        for ((one, f), outflows) in species.iter_mut().zip(f).zip(&mut self.readings.outflows) {
+        for ((one, f), outflows) in species.iter_mut().zip(f).zip(&mut self.inputs.outflows) {
             let (sweeper, bounded) = self.workers[0].sweepers.with_method(one.stream.methods[0]);
             *outflows = one
                 .stream
@@ -182,11 +182,11 @@ impl Streaming {
         }
         species
             .iter_mut()
-            .for_each(|one| one.hear_at_walls(&self.readings));
+            .for_each(|one| one.update_inflows(&self.inputs));
     }
 
     /// A drift in which all species keep pace, since each may read what strikes the walls of another.
-    fn drift_listening(
+    fn drift_in_step(
         &mut self,
         species: &mut [Population],
         f: &mut State,
@@ -200,10 +200,10 @@ impl Streaming {
             .unwrap_or(1);
         for piece in 0..pieces {
             let span = span.part(piece, pieces);
-            self.listen(species, f, span.length);
+            self.update_outflows(species, f, span.length);
             self.tally
                 .iter_mut()
-                .for_each(|tally| tally.add(&self.readings.outflows, span.length));
+                .for_each(|tally| tally.add(&self.inputs.outflows, span.length));
             for (one, slab) in species.iter_mut().zip(f.iter_mut()) {
                 let (stages, limbs) = (
                     RowPass::add(&[]),
@@ -248,9 +248,9 @@ impl Streaming {
         species: &mut [Population],
         state: &State,
         time: f64,
-        row: &mut Columns,
+        row: &mut HistoryRow,
     ) {
-        self.listen(species, state, 0.0);
+        self.update_outflows(species, state, 0.0);
         for ((one, f), lost) in species.iter_mut().zip(state.iter()).zip(&state.losses) {
             let (_, bounded) = self.workers[0].sweepers.with_method(one.stream.methods[0]);
             let [left, right] = one.stream.walls().fluxes(bounded.expect("walls"), f, time);
@@ -265,7 +265,7 @@ impl Streaming {
         stream: &Stream,
         slab: &mut Slab,
         stages: RowPass<Slab>,
-        rates: Option<Rates>,
+        rates: Option<GainAndLoss>,
         charge_limbs: Option<Limbs>,
     ) {
         let (sum, keep, drift) = (stages.sum, stages.keep, stages.drift);

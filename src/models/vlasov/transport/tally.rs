@@ -4,7 +4,7 @@
 //! they took if the two outflows that it reads have the mean of what struck.
 
 pub struct Tally {
-    /// These two are for each species and wall: the particles so far, and the first reading.
+    /// These two are for each species and wall: the particles so far, and the first input.
     struck: Vec<[f64; 2]>,
     first: Vec<[f64; 2]>,
     duration: f64,

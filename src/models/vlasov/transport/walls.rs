@@ -48,7 +48,7 @@ pub struct Walls {
     cell: f64,
     /// What each own row has lost in this step.
     pending: Vec<[f64; 2]>,
-    /// Room for the end of a line with its rate, and for what each own row brings to its wall.
+    /// Workspace for the end of a line with its rate, and for what each own row brings to its wall.
     stub: Vec<f64>,
     strikes: Vec<f64>,
 
@@ -272,15 +272,15 @@ impl Walls {
     }
 
     /// Adds the losses of a whole step to those `lost` before, and the most that came in to a
-    /// `budget`.
-    pub fn book(&mut self, lost: &mut [f64; 2], budget: &mut Norms, duration: f64) {
+    /// `norm_bound`.
+    pub fn book(&mut self, lost: &mut [f64; 2], norm_bound: &mut Norms, duration: f64) {
         let first = self.rows.share(self.world.rank).start;
         let (sums, []) = self.totals.reduce(|row| (self.pending[row - first], []));
         *lost = [0, 1].map(|side| lost[side] + self.cell * sums[side]);
         self.recount();
         let share = duration / (self.points * self.speeds.len()) as f64;
         let [mean, square] = std::mem::take(&mut self.intake).map(|sum| share * sum);
-        *budget = [budget[0] + mean, budget[1] + square.sqrt()];
+        *norm_bound = [norm_bound[0] + mean, norm_bound[1] + square.sqrt()];
     }
 
     /// The largest inflow at a time.

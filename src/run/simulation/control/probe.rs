@@ -150,7 +150,7 @@ impl Probe {
     /// Goes on to the floor, and to the error of space for a method with linear weights.
     pub fn measure_floor(&mut self, now: &mut Now) {
         let own = now.case.numerics.method;
-        self.trial(now, 0, 1, |_| own.yardstick());
+        self.trial(now, 0, 1, |_| own.reference());
         Self::compare(now, &self.found.sizes, &mut self.found.space);
         if own.sweep != Reconstruction::Fourier {
             self.found.floor.copy_from_slice(&self.found.space);
@@ -171,13 +171,13 @@ impl Probe {
     /// The axis that gives the most of the error of space in one `part`.
     pub fn coarsest_axis(&mut self, now: &mut Now, part: usize) -> usize {
         let (own, unknown) = (now.case.numerics.method, now.case.first_unknown());
-        self.trial(now, 0, 1, |_| own.yardstick());
+        self.trial(now, 0, 1, |_| own.reference());
         let along = (0..unknown.rows.dimensions() + unknown.columns.dimensions()).map(|only| {
             self.trial(
                 now,
                 1,
                 1,
-                |axis| if axis == only { own } else { own.yardstick() },
+                |axis| if axis == only { own } else { own.reference() },
             );
             Self::compare(now, &self.found.sizes, &mut self.found.space);
             (only, self.found.space[part])

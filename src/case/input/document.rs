@@ -107,7 +107,7 @@ fn example_of(key: &str) -> String {
 }
 
 #[derive(Clone, Debug)]
-pub struct Source {
+pub struct Document {
     pub path: Option<PathBuf>,
     text: String,
     /// `KEY=VALUE`, in the order of application.
@@ -116,7 +116,7 @@ pub struct Source {
     pub merges: bool,
 }
 
-impl Source {
+impl Document {
     pub fn new(path: Option<&Path>, text: String) -> Self {
         Self {
             path: path.map(Path::to_owned),

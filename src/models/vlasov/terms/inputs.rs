@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use crate::case::{Plasma, Quantity, Rule, Species};
+use crate::case::{Coefficient, Plasma, Quantity, Species};
 use crate::grid::Axis;
 use crate::kernels::collisions::{Moments, NARROWEST};
 use crate::models::vlasov::measures::sums::VelocitySums;
@@ -93,19 +93,19 @@ impl Locals {
     }
 }
 
-pub struct Readings {
+pub struct Inputs {
     /// Of each species whose moments anything needs.
     pub locals: Vec<Option<Locals>>,
     /// For each species, the particles that strike each wall in a unit of time.
     pub outflows: Vec<[f64; 2]>,
 }
 
-impl Readings {
+impl Inputs {
     pub fn new(world: &World, plasma: &Plasma) -> Self {
         let of_species = |(index, species): (usize, &Species)| {
-            let is_read = plasma.readings().any(|reading| {
-                reading.species == index && Quantity::MOMENTS.contains(&reading.quantity)
-            });
+            let is_read = plasma
+                .inputs()
+                .any(|input| input.species == index && Quantity::MOMENTS.contains(&input.quantity));
             (is_read || species.collisions.iter().any(|given| given.is_mixed))
                 .then(|| Locals::new(world, species))
         };
@@ -121,15 +121,15 @@ impl Readings {
             .expect("a species that is read")
     }
 
-    /// Calls `read` with the place and the values of each reading of a `rule`.
-    pub fn tell(&self, rule: &Rule, mut read: impl FnMut(usize, &[f64])) {
-        for (place, reading) in rule.readings.iter().enumerate() {
+    /// Calls `read` with the place and the values of each input of a `coefficient`.
+    pub fn update(&self, coefficient: &Coefficient, mut read: impl FnMut(usize, &[f64])) {
+        for (place, input) in coefficient.inputs.iter().enumerate() {
             read(
                 place,
-                match reading.quantity {
-                    Quantity::Density => &self.of(reading.species).densities,
-                    Quantity::Temperature => &self.of(reading.species).temperatures,
-                    Quantity::Outflow(side) => &self.outflows[reading.species][side..=side],
+                match input.quantity {
+                    Quantity::Density => &self.of(input.species).densities,
+                    Quantity::Temperature => &self.of(input.species).temperatures,
+                    Quantity::Outflow(side) => &self.outflows[input.species][side..=side],
                 },
             );
         }

@@ -1,10 +1,10 @@
 //! Formulas that may name the local moments of a species, and its flux to a wall.
 
 use crate::case::Driver;
+use crate::case::input::document::{Checked, Problem};
 use crate::case::input::file::Number;
-use crate::case::input::source::{Checked, Problem};
 use crate::case::reader::Reader;
-use crate::formula::{self, Formula, MOST_READINGS};
+use crate::formula::{self, Formula, MOST_INPUTS};
 use crate::grid::Axis;
 use crate::suggest::did_you_mean;
 
@@ -39,17 +39,17 @@ impl Quantity {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Reading {
+pub struct Input {
     pub quantity: Quantity,
     pub species: usize,
 }
 
-/// A formula of some axes, then of time, and then of its `readings`.
+/// A formula of some axes, then of time, and then of its `inputs`.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Rule {
+pub struct Coefficient {
     pub key: String,
     pub formula: Formula,
-    pub readings: Vec<Reading>,
+    pub inputs: Vec<Input>,
 }
 
 /// What the formulas of a case can read.
@@ -79,13 +79,13 @@ impl Roster {
         })
     }
 
-    fn reading(
+    fn input(
         &self,
         key: &str,
         name: &str,
         own: usize,
         allowed: &[Quantity],
-    ) -> Checked<Option<Reading>> {
+    ) -> Checked<Option<Input>> {
         for quantity in Quantity::ALL {
             let species = match name
                 .strip_prefix(&quantity.name())
@@ -100,7 +100,7 @@ impl Roster {
             } else if Quantity::OUTFLOWS.contains(&quantity) && !self.has_walls {
                 "an outflow needs boundary = \"walls\" on grid.x"
             } else {
-                return Ok(Some(Reading { quantity, species }));
+                return Ok(Some(Input { quantity, species }));
             };
             return Err(Problem::new(
                 key,
@@ -112,7 +112,7 @@ impl Roster {
     }
 
     /// A formula of `axes`, of `t` and of the `allowed` quantities, for the species `own`.
-    pub fn rule(
+    pub fn coefficient(
         &self,
         reader: &mut Reader,
         key: &str,
@@ -120,21 +120,21 @@ impl Roster {
         axes: &[Axis],
         own: usize,
         allowed: &[Quantity],
-    ) -> Checked<Rule> {
-        let (mut names, mut readings) = (Vec::new(), Vec::new());
+    ) -> Checked<Coefficient> {
+        let (mut names, mut inputs) = (Vec::new(), Vec::new());
         for name in formula::names_in(&number.text()) {
             if !names.contains(&name)
                 && !reader.constants.values.contains_key(&name)
-                && let Some(reading) = self.reading(key, &name, own, allowed)?
+                && let Some(input) = self.input(key, &name, own, allowed)?
             {
                 names.push(name);
-                readings.push(reading);
+                inputs.push(input);
             }
         }
-        if names.len() > MOST_READINGS {
+        if names.len() > MOST_INPUTS {
             return Err(Problem::new(
                 key,
-                format!("it reads more than {MOST_READINGS} quantities of the plasma"),
+                format!("it reads more than {MOST_INPUTS} quantities of the plasma"),
                 "leave some out",
             ));
         }
@@ -151,10 +151,10 @@ impl Roster {
             formula: formula.clone(),
             is_periodic: false,
         });
-        Ok(Rule {
+        Ok(Coefficient {
             key: key.into(),
             formula,
-            readings,
+            inputs,
         })
     }
 }

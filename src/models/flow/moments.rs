@@ -1,4 +1,4 @@
-//! What a probe keeps of a flow: its mean, and its Fourier modes, each over its mode number.
+//! What an error estimate keeps of a flow: its mean, and its Fourier modes, each over its mode number.
 
 use std::f64::consts::TAU;
 
@@ -7,7 +7,7 @@ use crate::models::{Gauge, Parts};
 use crate::parallel::{Slab, World};
 use crate::poisson::Poisson;
 
-pub struct Digests {
+pub struct KeptMoments {
     /// That of the longest wave.
     wave_number: f64,
     waves: [Option<Slab>; 2],
@@ -15,7 +15,7 @@ pub struct Digests {
     gauge: Gauge,
 }
 
-impl Digests {
+impl KeptMoments {
     pub fn new(world: &World, unknown: &Unknown) -> Self {
         let axes = unknown.axes();
         Self {
@@ -47,7 +47,7 @@ impl Digests {
         let [first, second] = self
             .waves
             .each_ref()
-            .map(|waves| waves.as_ref().expect("two digests"));
+            .map(|waves| waves.as_ref().expect("two slots"));
         let [square, _] = self.gauge.means(|row| {
             let pairs = first.row(row).iter().zip(second.row(row));
             [
