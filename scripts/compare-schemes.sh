@@ -22,7 +22,7 @@ value_of() { sed -n "s/^  \"$1\": \([^,]*\).*/\1/p"; }
 
 work_seconds() { awk -F '[:,]' '/"job_steps"/ { n = $2 } /"step_seconds"/ { s = $2 } /"probes"/ { p = $2 } END { print n * s + p }'; }
 
-# row SCHEME STEP...: the time is the best of three runs, with the probes if they choose the step.
+# row SCHEME STEP...: the time is the best of three runs, with the error estimates if they choose the step.
 row() {
     local step monitor steps seconds ours reference=("$scratch"/reference/snapshots/*)
     for step in "${@:2}"; do

@@ -54,11 +54,9 @@ pub fn output(
         }
     }
     if meshes.is_empty() {
-        return Err(Problem::new(
-            "output.meshes",
-            "a snapshot must hold something",
-            "list a small mesh, such as \"phi\"",
-        ));
+        let what = "a snapshot must hold something";
+        let help = "list a small mesh, such as \"phi\"";
+        return Err(Problem::new("output.meshes", what, help));
     }
     for (name, number) in &table.mesh_intervals {
         let key = format!("output.mesh_intervals.{name}");
@@ -78,11 +76,9 @@ pub fn output(
     }
     let directory = match table.directory.take() {
         Some(name) if name.trim().is_empty() || name.contains('\0') => {
-            return Err(Problem::new(
-                "output.directory",
-                "this is not the name of a folder",
-                "give a path, or remove the key",
-            ));
+            let what = "this is not the name of a folder";
+            let help = "give a path, or remove the key";
+            return Err(Problem::new("output.directory", what, help));
         }
         Some(name) => name.into(),
         None => Path::new("runs").join(
@@ -115,11 +111,8 @@ pub fn modes(
         let mode = constants.count(key, number)?;
         if mode > highest {
             let help = format!("list modes from 1 to {highest}, or use more points");
-            return Err(Problem::new(
-                key,
-                format!("the grid does not hold mode {mode}"),
-                help,
-            ));
+            let what = format!("the grid does not hold mode {mode}");
+            return Err(Problem::new(key, what, help));
         }
         if !modes.contains(&mode) {
             modes.push(mode);

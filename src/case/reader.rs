@@ -6,7 +6,7 @@ use toml::Value;
 
 use super::input::constants::Constants;
 use super::input::document::{Checked, Problem, choose, deserialize};
-use super::input::file::{AxisTable, DatasetTable, InitialTable, Number};
+use super::input::file::{AxisTable, DatasetTable, GridTable, InitialTable, Number};
 use super::{ArraySource, Driver, Equation, Initial, Unknown};
 use crate::figures::exact;
 use crate::formula::Formula;
@@ -18,6 +18,13 @@ const MOST_POINTS_IN_A_BLOCK: f64 = (1u32 << 29) as f64;
 
 /// The axes that a table could have, and those that it has.
 pub type AxisSlots<'a> = Vec<(&'static str, Option<&'a mut AxisTable>)>;
+
+/// Those of space, and those of velocity.
+pub fn grid_slots(grid: &mut GridTable) -> [AxisSlots<'_>; 2] {
+    let (y, z) = (grid.y.as_mut(), grid.z.as_mut());
+    let velocity = velocity_slots([&mut grid.v, &mut grid.vx, &mut grid.vy, &mut grid.vz]);
+    [vec![("x", Some(&mut grid.x)), ("y", y), ("z", z)], velocity]
+}
 
 pub fn velocity_slots(axes: [&mut Option<AxisTable>; 4]) -> AxisSlots<'_> {
     ["v", "vx", "vy", "vz"]
@@ -46,11 +53,9 @@ impl Reader<'_> {
         let Some((table, _)) = tables.iter().find(|(_, is_present)| *is_present) else {
             return Ok(());
         };
-        Err(Problem::new(
-            table,
-            format!("{} has no such table", self.equation.name()),
-            format!("remove it; it is for {other}"),
-        ))
+        let what = format!("{} has no such table", self.equation.name());
+        let help = format!("remove it; it is for {other}");
+        Err(Problem::new(table, what, help))
     }
 
     pub fn refuse_axes(
@@ -95,11 +100,8 @@ impl Reader<'_> {
             if axes.iter().map(|axis| axis.points as f64).product::<f64>() > MOST_POINTS_IN_A_BLOCK
             {
                 let help = "use fewer points; space and velocity can have 2^29 each";
-                return Err(Problem::new(
-                    &format!("{key}.points"),
-                    "the grid is too large for the memory of any rank",
-                    help,
-                ));
+                let what = "the grid is too large for the memory of any rank";
+                return Err(Problem::new(&format!("{key}.points"), what, help));
             }
         }
         Ok(Block { axes })
@@ -134,49 +136,36 @@ impl Reader<'_> {
             .unwrap_or(Reconstruction::Weno { order: 3 });
         let fewest = method.fewest_points();
         if max <= min {
-            return Err(Problem::new(
-                &max_key,
-                format!("max = {} is not above min = {}", exact(max), exact(min)),
-                "make max larger than min",
-            ));
+            let what = format!("max = {} is not above min = {}", exact(max), exact(min));
+            let help = "make max larger than min";
+            return Err(Problem::new(&max_key, what, help));
         }
         if !(1e-100..1e100).contains(&axis.length()) {
-            return Err(Problem::new(
-                &max_key,
-                format!("a length of {:e} cannot be computed with", axis.length()),
-                "use normalised units",
-            ));
+            let what = format!("a length of {:e} cannot be computed with", axis.length());
+            let help = "use normalised units";
+            return Err(Problem::new(&max_key, what, help));
         }
         // Nothing varies along a space axis of one point, so nothing is swept there.
         let may_be_single = self.equation == Equation::Vlasov && !name.starts_with('v');
         if points < fewest && !(points == 1 && may_be_single) {
             let what = format!("{points} points are too few for the stencil of {method}");
-            return Err(Problem::new(
-                &points_key,
-                what,
-                format!("use at least {fewest}"),
-            ));
+            let help = format!("use at least {fewest}");
+            return Err(Problem::new(&points_key, what, help));
         }
         if axis.boundary == Boundary::Zero && !name.starts_with('v') {
-            return Err(Problem::new(
-                &boundary_key,
-                "space is periodic, or has walls",
-                "remove the key, or use walls; zero is for velocity axes",
-            ));
+            let what = "space is periodic, or has walls";
+            let help = "remove the key, or use walls; zero is for velocity axes";
+            return Err(Problem::new(&boundary_key, what, help));
         }
         if axis.boundary == Boundary::Walls && (name != "x" || self.equation != Equation::Vlasov) {
-            return Err(Problem::new(
-                &boundary_key,
-                "walls are only for the x of a plasma",
-                "remove the key",
-            ));
+            let what = "walls are only for the x of a plasma";
+            let help = "remove the key";
+            return Err(Problem::new(&boundary_key, what, help));
         }
         if axis.boundary != Boundary::Periodic && method == Reconstruction::Fourier {
-            return Err(Problem::new(
-                &boundary_key,
-                "fourier needs a periodic axis",
-                "use periodic, or a scheme.space such as linear9",
-            ));
+            let what = "fourier needs a periodic axis";
+            let help = "use periodic, or a scheme.space such as linear9";
+            return Err(Problem::new(&boundary_key, what, help));
         }
         self.axes.push((key.into(), axis.clone()));
         Ok(axis)
@@ -202,11 +191,8 @@ impl Reader<'_> {
                 value = given.as_mut();
             } else if given.is_some() {
                 let what = format!("{} has no `{other}`", self.equation.name());
-                return Err(Problem::new(
-                    &format!("initial.{other}"),
-                    what,
-                    format!("its unknown is `{name}`"),
-                ));
+                let help = format!("its unknown is `{name}`");
+                return Err(Problem::new(&format!("initial.{other}"), what, help));
             }
         }
         let value = value.ok_or_else(|| {
@@ -269,11 +255,9 @@ impl Reader<'_> {
             resample,
         } = deserialize(&unknown.key, table.clone())?;
         if resample && axes.is_some() {
-            return Err(Problem::new(
-                &format!("{}.axes", unknown.key),
-                "a snapshot names its own axes",
-                "remove the key",
-            ));
+            let what = "a snapshot names its own axes";
+            let help = "remove the key";
+            return Err(Problem::new(&format!("{}.axes", unknown.key), what, help));
         }
         let dataset = dataset.unwrap_or_else(|| unknown.mesh.clone());
         let unusable = |cause: std::io::Error| {
@@ -313,36 +297,29 @@ impl Reader<'_> {
         Ok(value)
     }
 
-    /// A formula of `axes` and `t`.
+    /// A formula of `axes` and `t`, which should be periodic.
     pub fn driver(&mut self, key: &str, number: &Number, axes: &[Axis]) -> Checked<Formula> {
-        let variables: Vec<_> = axes.iter().map(|axis| axis.name).chain(["t"]).collect();
+        self.driver_of(key, number, axes, &["t"], true)
+    }
+
+    /// A formula of `axes`, and of `further` variables.
+    pub fn driver_of(
+        &mut self,
+        key: &str,
+        number: &Number,
+        axes: &[Axis],
+        further: &[&str],
+        is_periodic: bool,
+    ) -> Checked<Formula> {
+        let mut variables: Vec<_> = axes.iter().map(|axis| axis.name).collect();
+        variables.extend(further);
         let formula = self.constants.formula(key, number, &variables)?;
         self.drivers.push(Driver {
             key: key.into(),
             axes: axes.into(),
             formula: formula.clone(),
-            is_periodic: true,
+            is_periodic,
         });
-        Ok(formula)
-    }
-
-    /// A formula of `space` alone, which should be periodic.
-    pub fn profile(&mut self, key: &str, number: &Number, space: &Block) -> Checked<Formula> {
-        let variables: Vec<_> = space.axes.iter().map(|axis| axis.name).collect();
-        let formula = self.constants.formula(key, number, &variables)?;
-        self.drivers.push(Driver {
-            key: key.into(),
-            axes: space.axes.clone(),
-            formula: formula.clone(),
-            is_periodic: true,
-        });
-        Ok(formula)
-    }
-
-    /// A [`Self::driver`] that may jump where space wraps around, such as a rate of damping.
-    pub fn local_driver(&mut self, key: &str, number: &Number, axes: &[Axis]) -> Checked<Formula> {
-        let formula = self.driver(key, number, axes)?;
-        self.drivers.last_mut().expect("the driver").is_periodic = false;
         Ok(formula)
     }
 }
@@ -357,9 +334,7 @@ fn axis_order(unknown: &Unknown, names: &[String]) -> Checked<Vec<usize>> {
     if names.len() == ours.len() && (0..ours.len()).all(|axis| order.contains(&axis)) {
         return Ok(order);
     }
-    Err(Problem::new(
-        &format!("{}.axes", unknown.key),
-        format!("{names:?} is not an order of the grid's axes"),
-        format!("list each of {ours:?} once"),
-    ))
+    let what = format!("{names:?} is not an order of the grid's axes");
+    let help = format!("list each of {ours:?} once");
+    Err(Problem::new(&format!("{}.axes", unknown.key), what, help))
 }

@@ -174,11 +174,8 @@ pub fn step_size(
     let (first, second) = (given.next(), given.next());
     if let Some(((first, _), (second, _))) = first.zip(second) {
         let help = "give just one of tolerance, cfl and dt; max_dt caps any";
-        return Err(Problem::new(
-            second,
-            format!("it contradicts {first}"),
-            help,
-        ));
+        let what = format!("it contradicts {first}");
+        return Err(Problem::new(second, what, help));
     }
     let stable_cfl = || Analysis::new(scheme, method.sweep).default_cfl();
     let value = first
@@ -204,11 +201,8 @@ pub fn step_size(
         Some((key, tolerance)) => {
             let help =
                 "give the relative error of one step, from 1e-14 to 0.1; 1e-6 suits most runs";
-            return Err(Problem::new(
-                key,
-                format!("{tolerance:e} is out of range"),
-                help,
-            ));
+            let what = format!("{tolerance:e} is out of range");
+            return Err(Problem::new(key, what, help));
         }
         None => StepSize::Measured {
             tolerance: if order > 1 { 1e-5 } else { 1e-3 },
@@ -218,18 +212,13 @@ pub fn step_size(
     };
     if table.monitor == Some(false) && matches!(step, StepSize::Measured { .. }) {
         let what = "without error estimates the program cannot choose a step";
-        return Err(Problem::new(
-            "time.monitor",
-            what,
-            "give time.dt or time.cfl too, or remove this key",
-        ));
+        let help = "give time.dt or time.cfl too, or remove this key";
+        return Err(Problem::new("time.monitor", what, help));
     }
     if phase.is_some() && !matches!(step, StepSize::Measured { .. }) {
-        return Err(Problem::new(
-            "time.max_phase",
-            "it caps only a step that the program chooses",
-            "remove it, or give time.tolerance",
-        ));
+        let what = "it caps only a step that the program chooses";
+        let help = "remove it, or give time.tolerance";
+        return Err(Problem::new("time.max_phase", what, help));
     }
     Ok(step)
 }

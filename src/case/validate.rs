@@ -121,11 +121,8 @@ fn equation(name: &str) -> Checked<(&'static str, Equation)> {
         .replace(['_', '–'], "-");
     if respelled.contains("maxwell") {
         let help = "take the model vlasov, and set field.kind = \"electromagnetic\"";
-        return Err(Problem::new(
-            "model",
-            format!("unknown value `{name}`"),
-            help,
-        ));
+        let what = format!("unknown value `{name}`");
+        return Err(Problem::new("model", what, help));
     }
     choose("model", &respelled, &options).or_else(|_| choose("model", name, &options))
 }
@@ -145,11 +142,9 @@ fn io_hints(table: &ParallelTable) -> Checked<Vec<(String, String)>> {
             return Ok((name.clone(), value));
         }
         let help = "a hint's name has 1 to 35 characters, and its value 1 to 255";
-        Err(Problem::new(
-            &format!("parallel.io_hints.{name}"),
-            "MPI cannot take this hint",
-            help,
-        ))
+        let key = &format!("parallel.io_hints.{name}");
+        let what = "MPI cannot take this hint";
+        Err(Problem::new(key, what, help))
     };
     table.io_hints.iter().map(hint).collect()
 }
@@ -167,11 +162,9 @@ fn check_overridden_constants(
         };
         if !constants.is_used(name) && !source.has(key) {
             let others = file.constants.keys().filter(|other| *other != name);
-            return Err(Problem::new(
-                key,
-                "the case has no such constant, and no formula uses it",
-                did_you_mean(name, others),
-            ));
+            let what = "the case has no such constant, and no formula uses it";
+            let help = did_you_mean(name, others);
+            return Err(Problem::new(key, what, help));
         }
     }
     Ok(())

@@ -15,18 +15,6 @@ use crate::kernels::sums::integrals;
 use crate::parallel::{Slab, World};
 use crate::stepping::Span;
 
-/// A table on the points of a block, whose axes are the variables from `first` on.
-fn table_on(block: &Block, formula: &Formula, first: usize, time_variable: usize) -> Table {
-    let coordinate = |point, variable: usize| block.coordinates(point)[variable - first];
-    Table::new(
-        formula,
-        first..first + block.dimensions(),
-        time_variable,
-        block.points(),
-        coordinate,
-    )
-}
-
 struct Sampler {
     table: Table,
     rows: Block,
@@ -44,8 +32,13 @@ impl Sampler {
             (0, rows.dimensions())
         };
         let points = world.partition(rows.points()).largest() * columns.points();
+        let coordinate = |point, axis: usize| columns.coordinates(point)[axis - column_offset];
+        let (variables, time) = (
+            column_offset..column_offset + columns.dimensions(),
+            unknown.axes().len(),
+        );
         Self {
-            table: table_on(columns, formula, column_offset, unknown.axes().len()),
+            table: Table::new(formula, variables, time, columns.points(), coordinate),
             rows: rows.clone(),
             row_offset,
             workers: world.workers(points, Scratch::default),
@@ -133,14 +126,6 @@ impl Driven {
         }
     }
 
-    /// See [`Table::read`].
-    pub fn read(&mut self, input: usize, values: &[f64]) {
-        let (low, high) = integrals::bounds(Simd::chosen(), values);
-        self.domain[self.time_variable + 1 + input] = Interval::new(low, high);
-        self.sampler.table.read(input, values);
-        self.kept.iter_mut().for_each(|sample| sample.key = None);
-    }
-
     pub fn factor_at(&mut self, time: f64) -> f64 {
         self.factor.as_mut().map_or(1.0, |(factor, workspace)| {
             factor.evaluate(&[time; size_of::<Variables<u8>>()], workspace)
@@ -200,6 +185,13 @@ impl Driven {
 }
 
 impl Checked for Driven {
+    fn read(&mut self, input: usize, values: &[f64]) {
+        let (low, high) = integrals::bounds(Simd::chosen(), values);
+        self.domain[self.time_variable + 1 + input] = Interval::new(low, high);
+        self.sampler.table.read(input, values);
+        self.kept.iter_mut().for_each(|sample| sample.key = None);
+    }
+
     fn changes(&self) -> bool {
         self.sampler.table.changes() || self.ring.is_some()
     }
@@ -222,27 +214,17 @@ pub struct OnSpace {
 
 impl OnSpace {
     pub fn new(space: &Block, formula: &Formula) -> Self {
-        Self::with_time_at(space, formula, space.dimensions())
+        Self::on_points(space, formula, 0..space.points(), space.dimensions())
     }
 
-    /// For a formula that has unused variables between those of space and of time.
-    pub fn with_time_at(space: &Block, formula: &Formula, time_variable: usize) -> Self {
-        Self {
-            table: table_on(space, formula, 0, time_variable),
-            space: space.clone(),
-            time: None,
-            values: vec![0.0; space.points()],
-        }
-    }
-
-    /// At only some `points`.
-    pub fn on_points(space: &Block, formula: &Formula, points: Range<usize>) -> Self {
+    /// At only some `points`. There may be unused variables between those of space and of `time`.
+    pub fn on_points(space: &Block, formula: &Formula, points: Range<usize>, time: usize) -> Self {
         let coordinate = |point, axis: usize| space.coordinates(points.start + point)[axis];
         Self {
             table: Table::new(
                 formula,
                 0..space.dimensions(),
-                space.dimensions(),
+                time,
                 points.len(),
                 coordinate,
             ),
@@ -250,12 +232,6 @@ impl OnSpace {
             time: None,
             values: vec![0.0; points.len()],
         }
-    }
-
-    /// See [`Table::read`].
-    pub fn read(&mut self, input: usize, values: &[f64]) {
-        self.table.read(input, values);
-        self.time = None;
     }
 
     pub fn at(&mut self, time: f64) -> &[f64] {
@@ -268,6 +244,11 @@ impl OnSpace {
 }
 
 impl Checked for OnSpace {
+    fn read(&mut self, input: usize, values: &[f64]) {
+        self.table.read(input, values);
+        self.time = None;
+    }
+
     fn changes(&self) -> bool {
         self.table.changes()
     }

@@ -55,30 +55,15 @@ impl State {
 
     /// The part of [`Vector::combine`] that is left if a pass has done the matrices.
     pub fn combine_totals(&mut self, keep: f64, terms: Sum<Self>) {
-        let totals = self
-            .losses
-            .iter_mut()
-            .chain(&mut self.norm_bounds)
-            .flatten();
-        for (index, total) in totals.enumerate() {
-            let of = |term: &Self| {
-                term.losses
-                    .iter()
-                    .chain(&term.norm_bounds)
-                    .flatten()
-                    .nth(index)
-                    .copied()
-            };
-            let sum: f64 = terms
-                .iter()
-                .filter_map(|(weight, term)| Some(weight * of(term)?))
-                .sum();
-            *total = if keep == 0.0 {
-                sum + 0.0
-            } else {
-                sum + keep * *total
-            };
-        }
+        let combine = |totals: &mut [[f64; 2]], of: fn(&Self) -> &[[f64; 2]]| {
+            for (index, total) in totals.as_flattened_mut().iter_mut().enumerate() {
+                let term = |(weight, term): &(f64, &Self)| weight * of(term).as_flattened()[index];
+                let kept = if keep == 0.0 { 0.0 } else { keep * *total };
+                *total = terms.iter().map(term).sum::<f64>() + kept;
+            }
+        };
+        combine(&mut self.losses, |state| &state.losses);
+        combine(&mut self.norm_bounds, |state| &state.norm_bounds);
     }
 }
 

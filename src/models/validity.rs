@@ -1,6 +1,6 @@
 //! Refuses a formula whose values are not allowed, before a run comes to them.
 
-use crate::case::Case;
+use crate::case::{Case, Coefficient};
 use crate::error::Result;
 use crate::figures::exact;
 use crate::hash::scattered;
@@ -8,12 +8,21 @@ use crate::hash::scattered;
 /// The moments between the start and the end at which a formula that changes is looked at.
 const MOMENTS: usize = 24;
 
+/// The lowest value that a coefficient may take.
+pub fn least(case: &Case, given: &Coefficient) -> f64 {
+    let is_free = given.is_gain && !case.numerics.method.positive;
+    if is_free { f64::NEG_INFINITY } else { 0.0 }
+}
+
 /// A formula on a grid.
 pub trait Checked {
     fn changes(&self) -> bool;
 
     /// The least and the greatest value, over all ranks. A NaN counts as infinite.
     fn bounds(&mut self, time: f64) -> [f64; 2];
+
+    /// See [`crate::formula::Table::read`].
+    fn read(&mut self, input: usize, values: &[f64]);
 
     /// A point at which it is not finite, if that is easily told.
     fn place_of_gap(&mut self, _time: f64) -> Option<String> {

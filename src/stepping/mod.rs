@@ -5,6 +5,7 @@ mod changes;
 pub mod decay;
 mod idc;
 mod iterate;
+mod linear;
 mod model;
 mod modes;
 pub mod oscillation;

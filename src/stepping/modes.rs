@@ -3,10 +3,8 @@
 use num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 
-use super::{
-    Advance, Correctable, Iterate, Model, Node, Round, Span, Splitting, Stepper, StiffTerm, Sum,
-    Sweep, TimeScheme, Vector,
-};
+use super::linear::{Decay, Linear};
+use super::{Splitting, Sweep, TimeScheme};
 use crate::kernels::memory::bundle::Merge;
 use crate::kernels::memory::lines::Lines;
 use crate::kernels::simd::Simd;
@@ -96,9 +94,12 @@ impl Modes {
     /// What one step multiplies each mode by.
     pub fn factors(self, scheme: TimeScheme) -> Vec<Complex64> {
         let ones = vec![Complex64::ONE; self.rate.len()].into();
-        let mut stepper = Stepper::new(self, scheme, ones);
-        stepper.step(Span::new(0.0, scheme.intervals as f64));
-        stepper.state().to_vec()
+        let model = Linear {
+            sweep: |modes: &mut [_], _| multiply(modes, &self.split_step),
+            rate: |modes: &mut [_]| multiply(modes, &self.rate),
+            decay: self.decay,
+        };
+        model.step(scheme, ones, scheme.intervals as f64)
     }
 }
 
@@ -109,78 +110,7 @@ fn spectrum(fft: &dyn Fft<f64>, response: &[f64]) -> Vec<Complex64> {
 }
 
 fn multiply(modes: &mut [Complex64], factors: &[Complex64]) {
-    modes
-        .iter_mut()
-        .zip(factors)
-        .for_each(|(mode, factor)| *mode *= factor);
-}
-
-impl Model for Modes {
-    type State = Box<[Complex64]>;
-    type Field = ();
-
-    fn new_field(&self) {}
-
-    fn solve(&mut self, _: &Self::State, _: &mut Self::Field) {}
-
-    fn split_step(&mut self, Node { state, .. }: &mut Node<Self>, span: Span) {
-        multiply(state, &self.split_step);
-        if let Some(decay) = &mut self.decay {
-            (0..2).for_each(|half| {
-                decay.relax_twice(state, &mut state.zeros_like(), span.part(half, 2))
-            });
-        }
-    }
-
-    fn stiff_term(&mut self) -> Option<&mut dyn StiffTerm<Self::State>> {
-        self.decay.as_mut().map(|decay| decay as _)
-    }
-}
-
-impl Correctable for Modes {
-    type Rates = Vec<Self::State>;
-
-    fn new_rates(&self, scheme: TimeScheme, like: &Self::State) -> Self::Rates {
-        vec![like.clone(); scheme.intervals + 1]
-    }
-
-    fn predict(&mut self, iterate: &mut Iterate<Self>, m: usize) {
-        multiply(&mut iterate.carry_on(m)[1].state, &self.split_step);
-    }
-
-    fn residuals(
-        &mut self,
-        iterate: &mut Iterate<Self>,
-        round: Round,
-        residuals: &mut [Self::State],
-    ) {
-        iterate.residuals_from(round, residuals, |node, _, rate| {
-            rate.clone_from(&node.state);
-            multiply(rate, &self.rate);
-        });
-    }
-
-    fn sweep_error(
-        &mut self,
-        _: &mut Iterate<Self>,
-        _: usize,
-        error: Sum<Self::State>,
-        swept: &mut Self::State,
-    ) {
-        swept.combine(0.0, error);
-        multiply(swept, &self.split_step);
-    }
-}
-
-/// `C = -rate·η`.
-struct Decay(f64);
-
-impl StiffTerm<Box<[Complex64]>> for Decay {
-    fn evaluate(&mut self, state: &Box<[Complex64]>, _: Span, rate: &mut Box<[Complex64]>) {
-        rate.combine(0.0, &[(-self.0, state)]);
-    }
-
-    fn relax(&mut self, state: &mut Box<[Complex64]>, span: Span) {
-        state.combine(1.0 / (1.0 + span.length * self.0), &[]);
+    for (mode, factor) in modes.iter_mut().zip(factors) {
+        *mode *= factor;
     }
 }

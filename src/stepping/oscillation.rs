@@ -7,10 +7,8 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
-use super::{
-    Advance, Correctable, Iterate, Model, Node, Round, Span, Splitting, Stepper, Sum, Sweep,
-    TimeScheme, Vector,
-};
+use super::linear::Linear;
+use super::{Sweep, TimeScheme};
 
 /// An oscillation counts as unstable if a run multiplies it by more than this.
 const MOST_GROWTH: f64 = 2.0;
@@ -39,10 +37,21 @@ pub fn safe_phase(scheme: TimeScheme, phase: f64, duration: f64) -> Option<f64> 
 
 /// What a step makes of `x + iv`, from 1 and from `i`.
 fn step(scheme: TimeScheme, phase: f64) -> [Complex64; 2] {
-    let start = [Complex64::ONE, Complex64::I].into();
-    let mut stepper = Stepper::new(Oscillator(scheme.splitting), scheme, start);
-    stepper.step(Span::new(0.0, phase));
-    [stepper.state()[0], stepper.state()[1]]
+    let sweep = |state: &mut [Complex64], h: f64| {
+        for Complex64 { re: x, im: v } in state {
+            scheme
+                .splitting
+                .sweeps(h * h)
+                .for_each(|sweep| match sweep {
+                    Sweep::Drift(fraction) => *x += fraction * h * *v,
+                    Sweep::Kick(fraction) => *v -= fraction * h * *x,
+                });
+        }
+    };
+    let rate = |state: &mut [Complex64]| state.iter_mut().for_each(|z| *z *= Complex64::I);
+    let (decay, start) = (None, [Complex64::ONE, Complex64::I].into());
+    let result = Linear { sweep, rate, decay }.step(scheme, start, phase);
+    [result[0], result[1]]
 }
 
 /// The longest step, in radians, that keeps an oscillation stable with a margin.
@@ -65,75 +74,10 @@ fn amplification(scheme: TimeScheme, phase: f64) -> f64 {
     }
 }
 
-/// Its state is `x + iv` of two independent solutions.
-struct Oscillator(Splitting);
-
-impl Oscillator {
-    fn sweep(&self, state: &mut [Complex64], h: f64) {
-        for Complex64 { re: x, im: v } in state {
-            self.0.sweeps(h.powi(2)).for_each(|sweep| match sweep {
-                Sweep::Drift(fraction) => *x += fraction * h * *v,
-                Sweep::Kick(fraction) => *v -= fraction * h * *x,
-            });
-        }
-    }
-}
-
-impl Model for Oscillator {
-    type State = Box<[Complex64]>;
-    type Field = ();
-
-    fn new_field(&self) {}
-
-    fn solve(&mut self, _: &Self::State, _: &mut Self::Field) {}
-
-    fn split_step(&mut self, node: &mut Node<Self>, span: Span) {
-        self.sweep(&mut node.state, span.length);
-    }
-}
-
-impl Correctable for Oscillator {
-    type Rates = Vec<Self::State>;
-
-    fn new_rates(&self, scheme: TimeScheme, like: &Self::State) -> Self::Rates {
-        vec![like.clone(); scheme.intervals + 1]
-    }
-
-    fn predict(&mut self, iterate: &mut Iterate<Self>, m: usize) {
-        let h = iterate.interval(m).length;
-        self.sweep(&mut iterate.carry_on(m)[1].state, h);
-    }
-
-    fn residuals(
-        &mut self,
-        iterate: &mut Iterate<Self>,
-        round: Round,
-        residuals: &mut [Self::State],
-    ) {
-        iterate.residuals_from(round, residuals, |node, _, rate| {
-            *rate = node
-                .state
-                .iter()
-                .map(|&Complex64 { re: x, im: v }| Complex64::new(-v, x))
-                .collect();
-        });
-    }
-
-    fn sweep_error(
-        &mut self,
-        iterate: &mut Iterate<Self>,
-        m: usize,
-        error: Sum<Self::State>,
-        swept: &mut Self::State,
-    ) {
-        swept.combine(0.0, error);
-        self.sweep(swept, iterate.interval(m).length);
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::stepping::Splitting;
 
     #[test]
     fn leapfrog_holds_up_to_two_radians_a_step() {

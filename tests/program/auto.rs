@@ -1,7 +1,7 @@
 //! `auto`, and the monotone sweeps that it takes.
 
 use crate::ranks::assert_same_in_every_way;
-use crate::support::{GAS, Run, Sandbox, assert_near, bundled, finish, largest, start, time_order};
+use crate::support::{GAS, Sandbox, assert_near, bundled, finish, largest, start, time_order};
 
 const AUTO: &str = "scheme.time=auto scheme.space=auto";
 const LANDAU: &str = "grid.x.max=4*pi grid.x.points=64 grid.v={min='-2*pi',max='2*pi',points=256} initial.f=(1+cos(x/2)/2)*M";
@@ -114,21 +114,6 @@ fn a_run_keeps_and_records_its_choice() {
         &format!("{line} time.end=2.01 time.tolerance=1e-9 --resume"),
     );
     assert!(sandbox.read("run/case.toml").contains("time = \"strang\""));
-}
-
-#[test]
-fn a_long_run_with_the_default_scheme_points_to_auto() {
-    let sandbox = Sandbox::new();
-    let advice = |settings: &str, code| {
-        let outcome = sandbox.call(
-            0,
-            &format!("run @strong-landau {settings} --threads 1 -o run --overwrite"),
-        );
-        outcome.expect(code).stderr.contains("scheme.time=auto")
-    };
-    assert!(advice("time.end=1e4 --wall-limit 15s", 75));
-    assert!(Run(sandbox.path("run")).summary()["wall_seconds"].as_f64() > Some(10.0));
-    assert!(!advice("time.end=0.1", 0));
 }
 
 #[test]

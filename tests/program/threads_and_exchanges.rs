@@ -198,8 +198,9 @@ fn assert_traffic_is_known(exchange: &str) {
             } else {
                 scheme
             };
-            let line =
-                format!("@{case} scheme.time={scheme} time.cfl=0.2 parallel.exchange={exchange}");
+            let line = format!(
+                "@{case} scheme.time={scheme} time.cfl=0.2 time.monitor=false parallel.exchange={exchange}"
+            );
             let plan = sandbox
                 .call(0, &format!("check {line} --ranks 3 --json"))
                 .json();

@@ -2,24 +2,15 @@
 
 use super::{PlanarFlow, ring};
 use crate::case::input::document::{Checked, Problem};
-use crate::case::input::file::{CaseFile, FlowTable, GridTable, Number};
+use crate::case::input::file::{CaseFile, FlowTable, Number};
 
-use crate::case::reader::{Reader, velocity_slots};
+use crate::case::reader::{Reader, grid_slots};
 use crate::case::{Equation, Physics, Unknown};
 use crate::figures::exact;
 use crate::grid::Block;
 
 pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Physics)> {
-    let GridTable {
-        x,
-        y,
-        z,
-        v,
-        vx,
-        vy,
-        vz,
-    } = &mut file.grid;
-    let slots = vec![("x", Some(x)), ("y", y.as_mut()), ("z", z.as_mut())];
+    let [slots, velocity] = grid_slots(&mut file.grid);
     let space = reader.block("grid", slots, &["x", "y"])?;
     let foreign = [
         ("species", !file.species.is_empty()),
@@ -30,12 +21,7 @@ pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Physics
         ("walls", file.walls.is_some()),
     ];
     reader.refuse_tables(&foreign, "vlasov")?;
-    reader.refuse_axes(
-        "grid",
-        &velocity_slots([v, vx, vy, vz]),
-        &[],
-        "a flow has only the axes x and y",
-    )?;
+    reader.refuse_axes("grid", &velocity, &[], "a flow has only the axes x and y")?;
     let [rows, columns] = [0, 1].map(|axis| Block {
         axes: vec![space.axes[axis].clone()],
     });
@@ -61,11 +47,9 @@ fn terms(reader: &mut Reader, table: &FlowTable, unknown: Unknown) -> Checked<Pl
         mean_velocity: [0.0; 2],
     };
     if table.viscosity_order.is_some() && table.viscosity.is_none() {
-        return Err(Problem::new(
-            "flow.viscosity_order",
-            "there is no viscosity for it to apply to",
-            "add flow.viscosity, or remove this key",
-        ));
+        let what = "there is no viscosity for it to apply to";
+        let help = "add flow.viscosity, or remove this key";
+        return Err(Problem::new("flow.viscosity_order", what, help));
     }
     if terms.viscosity == 0.0 {
         terms.viscosity_order = 1;
@@ -87,11 +71,8 @@ fn terms(reader: &mut Reader, table: &FlowTable, unknown: Unknown) -> Checked<Pl
         }
         Some(other) => {
             let what = format!("it has {} components", other.len());
-            return Err(Problem::new(
-                key,
-                what,
-                "give those along x and y, as in [1, 0]",
-            ));
+            let help = "give those along x and y, as in [1, 0]";
+            return Err(Problem::new(key, what, help));
         }
     }
 

@@ -44,11 +44,8 @@ pub fn read(
             "the ring reaches mode {} along {}, which the grid does not hold",
             highest[axis], axes[axis].name
         );
-        return Err(Problem::new(
-            &key("wavenumber"),
-            what,
-            "lower it, or use more points: eight for each wave resolve it well",
-        ));
+        let help = "lower it, or use more points: eight for each wave resolve it well";
+        return Err(Problem::new(&key("wavenumber"), what, help));
     }
     let is_on_ring = |&[x, y]: &[i64; 2]| {
         (y > 0 || x > 0)
@@ -62,11 +59,8 @@ pub fn read(
             "widen it; the wave numbers along x are the multiples of {}",
             significant(fundamentals[0], 6)
         );
-        return Err(Problem::new(
-            &key("width"),
-            "no mode of the box lies on the ring",
-            help,
-        ));
+        let what = "no mode of the box lies on the ring";
+        return Err(Problem::new(&key("width"), what, help));
     }
     if power == 0.0 {
         return Ok(None);

@@ -39,11 +39,8 @@ impl<'a> Constants<'a> {
         for name in definitions.keys() {
             if !formula::is_identifier(name) {
                 let help = "start it with a letter, and use only letters, digits and _";
-                return Err(Problem::new(
-                    &format!("constants.{name}"),
-                    "no formula could use this name",
-                    help,
-                ));
+                let what = "no formula could use this name";
+                return Err(Problem::new(&format!("constants.{name}"), what, help));
             }
             constants.define(name, &mut Vec::new())?;
         }
@@ -117,11 +114,9 @@ impl<'a> Constants<'a> {
         }
         let mentioned = self.mentioned_in(number);
         if let Some(name) = mentioned.iter().find(|name| variables.contains(name)) {
-            return Err(Problem::new(
-                &format!("constants.{name}"),
-                format!("`{name}` is also a variable of {key}"),
-                "rename the constant",
-            ));
+            let what = format!("`{name}` is also a variable of {key}");
+            let help = "rename the constant";
+            return Err(Problem::new(&format!("constants.{name}"), what, help));
         }
         self.used.borrow_mut().extend(mentioned);
         formula::parse(&number.text(), variables, &self.values)
@@ -162,11 +157,9 @@ impl<'a> Constants<'a> {
         if holds(value) {
             Ok(value)
         } else {
-            Err(Problem::new(
-                key,
-                format!("{value:?} is not allowed"),
-                format!("give {wanted}"),
-            ))
+            let what = format!("{value:?} is not allowed");
+            let help = format!("give {wanted}");
+            Err(Problem::new(key, what, help))
         }
     }
 }
@@ -176,9 +169,6 @@ fn finite(key: &str, value: f64) -> Checked<f64> {
         return Ok(value);
     }
     let help = "give a finite number; in a formula, look for a division by zero or the root of a negative number";
-    Err(Problem::new(
-        key,
-        format!("the value is {value}, which is not finite"),
-        help,
-    ))
+    let what = format!("the value is {value}, which is not finite");
+    Err(Problem::new(key, what, help))
 }

@@ -1,6 +1,5 @@
 //! Formulas that may name the local moments of a species, and its flux to a wall.
 
-use crate::case::Driver;
 use crate::case::input::document::{Checked, Problem};
 use crate::case::input::file::Number;
 use crate::case::reader::Reader;
@@ -50,6 +49,8 @@ pub struct Coefficient {
     pub key: String,
     pub formula: Formula,
     pub inputs: Vec<Input>,
+    /// Whether it brings particles. Otherwise it is a rate.
+    pub is_gain: bool,
 }
 
 /// What the formulas of a case can read.
@@ -102,11 +103,8 @@ impl Roster {
             } else {
                 return Ok(Some(Input { quantity, species }));
             };
-            return Err(Problem::new(
-                key,
-                format!("`{name}` has no meaning here"),
-                help,
-            ));
+            let what = format!("`{name}` has no meaning here");
+            return Err(Problem::new(key, what, help));
         }
         Ok(None)
     }
@@ -132,29 +130,17 @@ impl Roster {
             }
         }
         if names.len() > MOST_INPUTS {
-            return Err(Problem::new(
-                key,
-                format!("it reads more than {MOST_INPUTS} quantities of the plasma"),
-                "leave some out",
-            ));
+            let what = format!("it reads more than {MOST_INPUTS} quantities of the plasma");
+            let help = "leave some out";
+            return Err(Problem::new(key, what, help));
         }
-        let variables: Vec<&str> = axes
-            .iter()
-            .map(|axis| axis.name)
-            .chain(["t"])
-            .chain(names.iter().map(String::as_str))
-            .collect();
-        let formula = reader.constants.formula(key, number, &variables)?;
-        reader.drivers.push(Driver {
-            key: key.into(),
-            axes: axes.into(),
-            formula: formula.clone(),
-            is_periodic: false,
-        });
+        let further = ["t"].into_iter().chain(names.iter().map(String::as_str));
+        let formula = reader.driver_of(key, number, axes, &Vec::from_iter(further), false)?;
         Ok(Coefficient {
             key: key.into(),
             formula,
             inputs,
+            is_gain: key.ends_with(".gain") || key.starts_with("walls."),
         })
     }
 }

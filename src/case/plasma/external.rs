@@ -26,16 +26,20 @@ pub fn electric(
         let (key, Some(number)) = (format!("external.E{name}"), number) else {
             continue;
         };
-        let slot = formulas.get_mut(axis).ok_or_else(|| {
-            Problem::new(
-                &key,
-                format!("the grid has no axis v{name}"),
-                "remove this component, or add the axis",
-            )
-        })?;
-        *slot = Some(reader.driver(&key, number, &space.axes)?).filter(|field| !field.is_zero());
+        require_axis(&key, axis, velocity)?;
+        formulas[axis] =
+            Some(reader.driver(&key, number, &space.axes)?).filter(|field| !field.is_zero());
     }
     Ok(formulas)
+}
+
+pub fn require_axis(key: &str, axis: usize, velocity: &Block) -> Checked<()> {
+    if axis < velocity.dimensions() {
+        return Ok(());
+    }
+    let what = format!("the grid has no axis v{}", ["x", "y", "z"][axis]);
+    let help = "remove this component, or add the axis";
+    Err(Problem::new(key, what, help))
 }
 
 /// Refuses a component of `B` that turns a velocity which the grid lacks.
@@ -84,33 +88,25 @@ pub fn magnetic(
         require_turned_axes(&key(axis), axis, velocity)?;
         field.components[axis] = reader.driver(&key(axis), number, &space.axes)?;
         if field.components[axis].uses(space.dimensions()) {
-            return Err(Problem::new(
-                &key(axis),
-                "a field that changes with t would induce an electric one",
-                others(axis),
-            ));
+            let what = "a field that changes with t would induce an electric one";
+            let help = others(axis);
+            return Err(Problem::new(&key(axis), what, help));
         }
     }
     let (mut peaks, mut peak, mut mean) = (DVec3::ZERO, 0.0f64, DVec3::ZERO);
     for (point, value) in field.on(space).enumerate() {
         if let Some(axis) = (0..3).find(|&axis| !value[axis].is_finite()) {
             let what = format!("the formula is not finite at {}", place(space, point));
-            return Err(Problem::new(
-                &key(axis),
-                what,
-                "guard the point with if(condition, a, b)",
-            ));
+            let help = "guard the point with if(condition, a, b)";
+            return Err(Problem::new(&key(axis), what, help));
         }
         (peaks, peak) = (peaks.max(value.abs()), peak.max(value.length()));
         mean += value / space.points() as f64;
     }
     if let Some(axis) = diverging_component(&field.components, space) {
         let help = format!("{}, or let the other components cancel it", others(axis));
-        return Err(Problem::new(
-            &key(axis),
-            "it gives the magnetic field a divergence",
-            help,
-        ));
+        let what = "it gives the magnetic field a divergence";
+        return Err(Problem::new(&key(axis), what, help));
     }
     Ok((peak > 0.0).then_some(Magnetic {
         peaks,

@@ -56,11 +56,9 @@ pub fn read(
         }
         let value = reader.constants.positive(key, number)?;
         if !(1e-250..1e250).contains(&value) {
-            return Err(Problem::new(
-                key,
-                format!("{value:e} cannot be computed with"),
-                "use other units",
-            ));
+            let what = format!("{value:e} cannot be computed with");
+            let help = "use other units";
+            return Err(Problem::new(key, what, help));
         }
 
         Ok(value)
@@ -79,7 +77,7 @@ pub fn read(
     let background = match &table.background {
         None => None,
         Some(_) if kind == Kind::None => return Err(foreign(key, "electric")),
-        Some(number) => Some(reader.profile(key, number, space)?),
+        Some(number) => Some(reader.driver_of(key, number, &space.axes, &[], true)?),
     };
     let law = match kind {
         Kind::Electric => FieldLaw::Electric {

@@ -3,37 +3,22 @@
 use super::coefficients::Roster;
 use super::{FieldLaw, Plasma, Species, external, field, maxwell, terms, walls};
 use crate::case::input::document::{Checked, Problem};
-use crate::case::input::file::{CaseFile, FieldTable, GridTable, Number, SpeciesTable};
+use crate::case::input::file::{CaseFile, FieldTable, Number, SpeciesTable};
 
 use crate::case::Physics;
-use crate::case::reader::{AxisSlots, Reader, velocity_slots};
+use crate::case::reader::{AxisSlots, Reader, grid_slots, velocity_slots};
 
 use crate::grid::{Block, Boundary};
 
 pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Physics)> {
     reader.refuse_tables(&[("flow", file.flow.is_some())], "euler and guiding-center")?;
-    let GridTable {
-        x,
-        y,
-        z,
-        v,
-        vx,
-        vy,
-        vz,
-    } = &mut file.grid;
-    let dimensions = if z.is_some() {
-        3
-    } else {
-        1 + usize::from(y.is_some())
-    };
-    let slots = vec![("x", Some(x)), ("y", y.as_mut()), ("z", z.as_mut())];
+    let [slots, velocity] = grid_slots(&mut file.grid);
+    let last = slots.iter().rposition(|(_, axis)| axis.is_some());
+    let dimensions = 1 + last.unwrap_or(0);
     let space = reader.block("grid", slots, &["x", "y", "z"][..dimensions])?;
-    let velocity = velocity_slots([v, vx, vy, vz]);
-    let (field, background) = field::read(
-        reader,
-        file.field.as_ref().unwrap_or(&FieldTable::default()),
-        &space,
-    )?;
+
+    let table = file.field.as_ref();
+    let (field, background) = field::read(reader, table.unwrap_or(&FieldTable::default()), &space)?;
     let forces = (field, file.external.is_some());
 
     let mut species: Vec<Species> = if file.species.is_empty() {
@@ -61,11 +46,8 @@ pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Physics
                 let help = format!(
                     "move it to [species.NAME.{table}], for each species that it is meant for"
                 );
-                return Err(Problem::new(
-                    table,
-                    "it does not say which species it is for",
-                    help,
-                ));
+                let what = "it does not say which species it is for";
+                return Err(Problem::new(table, what, help));
             }
         }
         file.species
@@ -73,13 +55,9 @@ pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Physics
             .map(|(name, table)| species(reader, name, table, &space, forces))
             .collect::<Checked<_>>()?
     };
-    let names = species.iter().map(|one| {
-        one.unknown
-            .suffix
-            .strip_prefix('_')
-            .unwrap_or_default()
-            .into()
-    });
+    let names = species
+        .iter()
+        .map(|one| one.unknown.suffix.chars().skip(1).collect());
     let roster = Roster {
         names: names.collect(),
         has_walls: space.axes[0].boundary == Boundary::Walls,
@@ -102,11 +80,8 @@ pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Physics
         .find(|species| species.velocity().dimensions() != velocity.dimensions())
     {
         let what = "it has other velocity axes than the first species";
-        return Err(Problem::new(
-            &odd.unknown.key,
-            what,
-            "give all species the same number of them",
-        ));
+        let help = "give all species the same number of them";
+        return Err(Problem::new(&odd.unknown.key, what, help));
     }
     let external = external::electric(reader, file, &space, velocity)?;
     let magnetic = external::magnetic(reader, file, &space, velocity)?;
@@ -161,22 +136,14 @@ fn species(
     let is_axis = |part| ["x", "y", "z", "v", "vx", "vy", "vz"].contains(&part);
     if !is_plain || name.len() > 64 || name.rsplit('_').next().is_some_and(is_axis) {
         let help = "start with a letter, use up to 64 letters, digits and _, and do not end in the name of an axis";
-        return Err(Problem::new(
-            &key,
-            "this cannot be part of the names of meshes and columns",
-            help,
-        ));
+        let what = "this cannot be part of the names of meshes and columns";
+        return Err(Problem::new(&key, what, help));
     }
     let mass = reader
         .constants
         .positive(&format!("{key}.mass"), &table.mass)?;
-    let charge = charge(
-        reader,
-        &format!("{key}.charge"),
-        &table.charge,
-        mass,
-        forces,
-    )?;
+    let charge_key = format!("{key}.charge");
+    let charge = charge(reader, &charge_key, &table.charge, mass, forces)?;
     let slots = velocity_slots([&mut table.v, &mut table.vx, &mut table.vy, &mut table.vz]);
     let names = velocity_names(space.dimensions(), &slots);
     let velocity = reader.block(&key, slots, names)?;
@@ -198,11 +165,8 @@ fn charge(
     (field, has_external): (FieldLaw, bool),
 ) -> Checked<f64> {
     let is_gravity = matches!(field, FieldLaw::Gravity { .. });
-    match number
-        .as_ref()
-        .map(|number| reader.constants.real(key, number))
-        .transpose()?
-    {
+    let real = |number| reader.constants.real(key, number);
+    match number.as_ref().map(real).transpose()? {
         Some(charge) if is_gravity && has_external && charge != mass => {
             let what =
                 "with gravity, [external] is an acceleration that is the same for all species";

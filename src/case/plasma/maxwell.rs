@@ -1,6 +1,6 @@
 //! The keys of an electromagnetic field.
 
-use super::external::require_turned_axes;
+use super::external::{require_axis, require_turned_axes};
 use super::field::{ELECTROMAGNETIC, is_electromagnetic};
 use super::{FieldPart, Maxwell};
 use crate::case::input::document::{Checked, Problem};
@@ -46,19 +46,13 @@ pub fn read(
     };
     if velocity.dimensions() < 2 {
         let what = "light has a current across its path, and the grid has only v";
-        return Err(Problem::new(
-            "field.kind",
-            what,
-            "replace the axis v by the two axes vx and vy",
-        ));
+        let help = "replace the axis v by the two axes vx and vy";
+        return Err(Problem::new("field.kind", what, help));
     }
     if space.axes[0].boundary == Boundary::Walls {
         let what = "an electromagnetic field is solved in Fourier modes, which need periodic space";
-        return Err(Problem::new(
-            "grid.x.boundary",
-            what,
-            "remove the walls; field.conductivity and source.loss make absorbing layers",
-        ));
+        let help = "remove the walls; field.conductivity and source.loss make absorbing layers";
+        return Err(Problem::new("grid.x.boundary", what, help));
     }
     let key = "field.light_speed";
     let missing = || {
@@ -87,15 +81,9 @@ pub fn read(
         require_axis(&current_key(axis), axis, velocity)?;
         antenna[axis] = Some(reader.driver(&current_key(axis), number, &space.axes)?);
     }
-    let parts = parts(
-        reader,
-        table
-            .initial
-            .as_mut()
-            .unwrap_or(&mut InitialFieldTable::default()),
-        space,
-        velocity,
-    )?;
+    let mut none = InitialFieldTable::default();
+    let initial = table.initial.as_mut().unwrap_or(&mut none);
+    let parts = parts(reader, initial, space, velocity)?;
     Ok(Some(Box::new(Maxwell {
         light_speed,
         conductivity,
@@ -104,38 +92,24 @@ pub fn read(
     })))
 }
 
-fn require_axis(key: &str, axis: usize, velocity: &Block) -> Checked<()> {
-    if axis < velocity.dimensions() {
-        return Ok(());
-    }
-    Err(Problem::new(
-        key,
-        format!("the grid has no axis v{}", AXES[axis]),
-        "remove this component, or add the axis",
-    ))
-}
-
 fn parts(
     reader: &mut Reader,
     table: &mut InitialFieldTable,
     space: &Block,
     velocity: &Block,
 ) -> Checked<Vec<FieldPart>> {
-    let InitialFieldTable {
-        electric_x,
-        electric_y,
-        electric_z,
-        magnetic_x,
-        magnetic_y,
-        magnetic_z,
-    } = table;
+    let electric = [
+        &mut table.electric_x,
+        &mut table.electric_y,
+        &mut table.electric_z,
+    ];
+    let magnetic = [
+        &mut table.magnetic_x,
+        &mut table.magnetic_y,
+        &mut table.magnetic_z,
+    ];
     let mut parts = Vec::new();
-    for (place, value) in [
-        electric_x, electric_y, electric_z, magnetic_x, magnetic_y, magnetic_z,
-    ]
-    .into_iter()
-    .enumerate()
-    {
+    for (place, value) in electric.into_iter().chain(magnetic).enumerate() {
         let (is_magnetic, axis) = (place >= 3, place % 3);
         let mesh = format!("{}{}", if is_magnetic { "B" } else { "E" }, AXES[axis]);
         let key = format!("field.initial.{mesh}");

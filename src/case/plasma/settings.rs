@@ -34,11 +34,8 @@ impl Plasma {
 
     /// All that its formulas read of the state.
     pub fn inputs(&self) -> impl Iterator<Item = &Input> {
-        let coefficients = self
-            .species
-            .iter()
-            .flat_map(Species::coefficients)
-            .chain(self.pairs.iter().map(|pair| &pair.rate));
+        let own = self.species.iter().flat_map(Species::coefficients);
+        let coefficients = own.chain(self.pairs.iter().map(|pair| &pair.rate));
         coefficients.flat_map(|coefficient| &coefficient.inputs)
     }
 
@@ -49,10 +46,8 @@ impl Plasma {
 
     /// Whether the walls add a field of their own.
     pub fn is_biased(&self) -> bool {
-        self.walls
-            .iter()
-            .flatten()
-            .any(|wall| !wall.value.is_zero())
+        let mut walls = self.walls.iter().flatten();
+        walls.any(|wall| !wall.value.is_zero())
     }
 
     /// Whether anything outside works on the particles or on their field.
@@ -80,10 +75,8 @@ impl Plasma {
 
     /// The largest `|q/m|`.
     pub fn charge_to_mass(&self) -> f64 {
-        self.species
-            .iter()
-            .map(|one| (one.charge / one.mass).abs())
-            .fold(0.0, f64::max)
+        let ratios = self.species.iter().map(|one| (one.charge / one.mass).abs());
+        ratios.fold(0.0, f64::max)
     }
 
     /// Whether a force may act at the wall on one `side`. Otherwise the plasma and its image in a

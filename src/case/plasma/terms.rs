@@ -86,11 +86,8 @@ pub fn pairs(
                 .key_of(&format!("collisions.with.{name}"));
             let other = roster.find(&key, name)?;
             if other == own {
-                return Err(Problem::new(
-                    &key,
-                    "it names the species itself",
-                    "give collisions.frequency for those collisions",
-                ));
+                let help = "give collisions.frequency for those collisions";
+                return Err(Problem::new(&key, "it names the species itself", help));
             }
             if let Some(earlier) = pairs.iter().find(|pair| pair.species == [other, own]) {
                 let what = format!("this pair is named twice: {} has it too", earlier.rate.key);
@@ -125,6 +122,7 @@ fn join_mixture(species: &mut Species, key: &str) -> Checked<()> {
         key: species.unknown.key_of("collisions.frequency"),
         formula: Formula::constant(0.0),
         inputs: Vec::new(),
+        is_gain: false,
     };
     let collisions = species.collisions.get_or_insert(Collisions {
         operator: Operator::Dougherty,
@@ -139,11 +137,8 @@ fn join_mixture(species: &mut Species, key: &str) -> Checked<()> {
         "set {} to dougherty",
         species.unknown.key_of("collisions.operator")
     );
-    Err(Problem::new(
-        key,
-        "collisions between species are built only for Dougherty's operator",
-        help,
-    ))
+    let what = "collisions between species are built only for Dougherty's operator";
+    Err(Problem::new(key, what, help))
 }
 
 fn operator(reader: &mut Reader, species: &Unknown, table: &CollisionsTable) -> Checked<Operator> {
@@ -166,11 +161,8 @@ fn operator(reader: &mut Reader, species: &Unknown, table: &CollisionsTable) -> 
         (Some(operator), None) => return Ok(operator),
         (Some(_), Some(_)) => {
             let what = format!("{name} keeps the temperature that f has");
-            return Err(Problem::new(
-                &key,
-                what,
-                "remove it, or use lenard-bernstein",
-            ));
+            let help = "remove it, or use lenard-bernstein";
+            return Err(Problem::new(&key, what, help));
         }
         (None, None) => {
             let help = "add the thermal speed that lenard-bernstein relaxes to, or use dougherty";
@@ -185,11 +177,8 @@ fn operator(reader: &mut Reader, species: &Unknown, table: &CollisionsTable) -> 
             "the velocity grid holds no thermal speed below {}",
             significant(least, 3)
         );
-        return Err(Problem::new(
-            &key,
-            what,
-            "use more velocity points, or a narrower range",
-        ));
+        let help = "use more velocity points, or a narrower range";
+        return Err(Problem::new(&key, what, help));
     }
     Ok(Operator::LenardBernstein { thermal_speed })
 }

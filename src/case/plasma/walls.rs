@@ -23,19 +23,14 @@ pub fn read(
         (Boundary::Walls, _) => {}
         (_, None) => return Ok(None),
         _ => {
-            return refuse(
-                "walls",
-                "x is periodic",
-                "add boundary = \"walls\" to grid.x",
-            );
+            let help = "add boundary = \"walls\" to grid.x";
+            return refuse("walls", "x is periodic", help);
         }
     }
     if space.dimensions() > 1 {
-        return refuse(
-            "grid.x.boundary",
-            "walls are built only for one axis of space",
-            "remove y and z; vy and vz may stay",
-        );
+        let what = "walls are built only for one axis of space";
+        let help = "remove y and z; vy and vz may stay";
+        return refuse("grid.x.boundary", what, help);
     }
     if space.points() < FEWEST_POINTS {
         return refuse(
@@ -58,20 +53,16 @@ pub fn read(
     });
     let walls = [left?, right?];
     if walls.iter().all(|wall| wall.fixes_field) {
-        return refuse(
-            "walls.right.field",
-            "the charge between the walls already sets it, from the field at the left",
-            "give a potential at one wall",
-        );
+        let what = "the charge between the walls already sets it, from the field at the left";
+        let help = "give a potential at one wall";
+        return refuse("walls.right.field", what, help);
     }
     for species in species.iter().filter(|one| one.reflections != [0.0; 2]) {
         let axis = &species.velocity().axes[0];
         if (axis.min + axis.max).abs() > 1e-12 * axis.length() {
-            return refuse(
-                &species.unknown.axis_key(axis),
-                "a mirror needs the opposite of every velocity",
-                "make min the negative of max",
-            );
+            let what = "a mirror needs the opposite of every velocity";
+            let help = "make min the negative of max";
+            return refuse(&species.unknown.axis_key(axis), what, help);
         }
     }
     Ok(Some(walls))
@@ -88,11 +79,9 @@ fn wall(
     read_reflections(reader, roster, side, table.reflect.as_ref(), species)?;
     let reflects = species.iter().all(|one| one.reflections[side] == 1.0);
     if table.potential.is_some() && table.field.is_some() {
-        return Err(Problem::new(
-            &key("field"),
-            "it contradicts the potential",
-            "give one of the two",
-        ));
+        let what = "it contradicts the potential";
+        let help = "give one of the two";
+        return Err(Problem::new(&key("field"), what, help));
     }
 
     let name = if table.field.is_some() {
@@ -107,13 +96,10 @@ fn wall(
         .unwrap_or(&Number::Whole(0));
     if number.text() == "floating" && !reader.constants.values.contains_key(&number.text()) {
         let help = "a wall floats if the other is a mirror with field = 0; its own potential then only sets the zero";
-        return Err(Problem::new(
-            &key(name),
-            "it is a number or a formula of t",
-            help,
-        ));
+        let what = "it is a number or a formula of t";
+        return Err(Problem::new(&key(name), what, help));
     }
-    let value = reader.local_driver(&key(name), number, &[])?;
+    let value = reader.driver_of(&key(name), number, &[], &["t"], false)?;
     read_inflows(reader, roster, side, table.inflow.as_ref(), species)?;
     Ok(Wall {
         reflects,
@@ -137,11 +123,9 @@ fn read_reflections(
             Share::Part(number) => reader.constants.real(key, number)?,
         };
         if !(0.0..=1.0).contains(&share) {
-            return Err(Problem::new(
-                key,
-                format!("{} is no share", exact(share)),
-                "give true, false, or a number from 0 to 1",
-            ));
+            let what = format!("{} is no share", exact(share));
+            let help = "give true, false, or a number from 0 to 1";
+            return Err(Problem::new(key, what, help));
         }
 
         Ok(share)
@@ -173,11 +157,8 @@ fn read_inflows(
     let (key, count) = (&format!("walls.{}.inflow", SIDES[side]), species.len());
     let mut read = |key: &str, own: usize, number: &Number| {
         if species[own].reflections[side] == 1.0 {
-            return Err(Problem::new(
-                key,
-                "a mirror lets nothing in",
-                "remove it, or reflect",
-            ));
+            let help = "remove it, or reflect";
+            return Err(Problem::new(key, "a mirror lets nothing in", help));
         }
         let coefficient = roster.coefficient(
             reader,
@@ -200,11 +181,8 @@ fn read_inflows(
                 "give a table by species, as in {{ {} = \"a formula\" }}",
                 roster.names[0]
             );
-            return Err(Problem::new(
-                key,
-                "it does not say which species it is for",
-                help,
-            ));
+            let what = "it does not say which species it is for";
+            return Err(Problem::new(key, what, help));
         }
         Some(BySpecies::Named(table)) => {
             for (name, number) in table {

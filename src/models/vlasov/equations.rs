@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::formula::Formula;
 use crate::grid::Block;
 use crate::models::sampler::{Driven, OnSpace};
-use crate::models::validity::Checked;
+use crate::models::validity::{Checked, least};
 use crate::models::{Costs, EmField, Equations, Solver, State};
 use crate::parallel::{Slab, World};
 use crate::stepping::{Stepper, TimeScheme, oscillation};
@@ -26,24 +26,14 @@ fn with_field_at_mirrors(world: &World, plasma: &Plasma, state: &State) -> Plasm
             world.sum(&mut sum);
             one.charge * one.velocity().cell_volume() * sum[0]
         };
-        let fixed = plasma
-            .background
-            .iter()
-            .map(|formula| OnSpace::new(plasma.space(), formula).at(0.0).iter().sum());
-        let charges: Vec<f64> = plasma
-            .species
-            .iter()
-            .zip(state.iter())
-            .map(charge)
-            .chain(fixed)
-            .collect();
+        let fixed = |formula| OnSpace::new(plasma.space(), formula).at(0.0).iter().sum();
+        let own = plasma.species.iter().zip(state.iter()).map(charge);
+        let charges: Vec<f64> = own.chain(plasma.background.iter().map(fixed)).collect();
         let gross: f64 = charges.iter().map(|charge| charge.abs()).sum();
         if charges.iter().sum::<f64>().abs() < 1e-7 * gross {
-            plasma
-                .walls
-                .iter_mut()
-                .flatten()
-                .for_each(|wall| wall.is_unfielded = true);
+            for wall in plasma.walls.iter_mut().flatten() {
+                wall.is_unfielded = true;
+            }
         }
     }
     plasma
@@ -64,59 +54,29 @@ impl Equations for Plasma {
             maxwell::check(case, self, given)?;
         }
         for (side, wall) in SIDES.iter().zip(self.walls.iter().flatten()) {
-            let name = if wall.fixes_field {
-                "field"
-            } else {
-                "potential"
-            };
+            let name = ["potential", "field"][usize::from(wall.fixes_field)];
             OnSpace::new(&Block { axes: Vec::new() }, &wall.value)
                 .check_finite(case, &format!("walls.{side}.{name}"))?;
         }
-        let least_gain = if case.numerics.method.positive {
-            0.0
-        } else {
-            f64::NEG_INFINITY
-        };
         // What reads the plasma is checked with a state.
-        let check = |formula: &mut dyn Checked, coefficient: &Coefficient, least| match coefficient
-            .inputs[..]
-        {
-            [] => formula.check_above(case, &coefficient.key, least),
+        let check = |formula: &mut dyn Checked, given: &Coefficient| match given.inputs[..] {
+            [] => formula.check_above(case, &given.key, least(case, given)),
             _ => Ok(()),
         };
-        let frequencies = self
-            .species
-            .iter()
-            .flat_map(|one| &one.collisions)
-            .map(|given| &given.frequency);
-        for coefficient in frequencies.chain(self.pairs.iter().map(|pair| &pair.rate)) {
-            check(&mut on_space(&coefficient.formula), coefficient, 0.0)?;
+        let collisions = self.species.iter().flat_map(|one| &one.collisions);
+        let frequencies = collisions.map(|given| &given.frequency);
+        for given in frequencies.chain(self.pairs.iter().map(|pair| &pair.rate)) {
+            check(&mut on_space(&given.formula), given)?;
         }
-        for species in &self.species {
-            for coefficient in species.inflows.iter().flatten() {
-                check(
-                    &mut OnSpace::new(species.velocity(), &coefficient.formula),
-                    coefficient,
-                    least_gain,
-                )?;
+        for one in &self.species {
+            for given in one.inflows.iter().flatten() {
+                check(&mut OnSpace::new(one.velocity(), &given.formula), given)?;
             }
-            let parts = species
-                .source
-                .iter()
-                .flat_map(|source| [(&source.gain, least_gain), (&source.loss, 0.0)]);
-            for (coefficient, least) in
-                parts.filter_map(|(coefficient, least)| Some((coefficient.as_ref()?, least)))
-            {
-                let sampler = if least == 0.0 {
-                    Driven::new
-                } else {
-                    Driven::separated
-                };
-                check(
-                    &mut sampler(world, case, &species.unknown, &coefficient.formula),
-                    coefficient,
-                    least,
-                )?;
+            let parts = one.source.iter().flat_map(|own| [&own.gain, &own.loss]);
+            for given in parts.flatten() {
+                let has_sign = least(case, given) == 0.0;
+                let new = [Driven::separated, Driven::new][usize::from(has_sign)];
+                check(&mut new(world, case, &one.unknown, &given.formula), given)?;
             }
         }
         Ok(())
@@ -156,26 +116,18 @@ impl Equations for Plasma {
     fn cell_speeds(&self, field_peaks: &[f64]) -> [f64; 2] {
         let of_species = self.species.iter().map(|species| {
             let velocity = &species.velocity().axes;
-            let drift = velocity
+            let swept = velocity
                 .iter()
                 .zip(&self.space().axes)
-                .filter(|(_, x)| x.points > 1)
+                .filter(|(_, x)| x.points > 1);
+            let drift = swept
                 .map(|(v, x)| v.largest_magnitude() / x.spacing())
                 .sum();
-            let turning = species.largest_turning(
-                self.magnetic
-                    .as_ref()
-                    .map_or(DVec3::ZERO, |field| field.peaks),
-            );
-            let forces = field_peaks
-                .iter()
-                .zip(turning.to_array())
-                .map(|(electric, magnetic)| electric + magnetic);
-            let kick: f64 = velocity
-                .iter()
-                .zip(forces)
-                .map(|(v, force)| force / v.spacing())
-                .sum();
+            let fixed = self.magnetic.as_ref().map_or(DVec3::ZERO, |b| b.peaks);
+            let turning = species.largest_turning(fixed);
+            let along =
+                |axis: usize| (field_peaks[axis] + turning[axis]) / velocity[axis].spacing();
+            let kick: f64 = (0..field_peaks.len().min(velocity.len())).map(along).sum();
             [drift, (species.charge / species.mass).abs() * kick]
         });
         of_species
@@ -197,18 +149,11 @@ impl Costs for Plasma {
         let is_stiff =
             case.numerics.scheme.corrections > 0 && self.species.iter().any(Species::is_stiff);
         let rows = self.species.iter().map(|species| {
-            let formulas = species
-                .source
-                .iter()
-                .flat_map(|source| [&source.gain, &source.loss])
-                .flatten();
-            let kept = formulas.map(|coefficient| {
-                if coefficient.formula.uses(species.unknown.axes().len()) {
-                    intervals
-                } else {
-                    1
-                }
-            });
+            let formulas = species.source.iter().flat_map(|own| [&own.gain, &own.loss]);
+            let changes = |given: &Coefficient| given.formula.uses(species.unknown.axes().len());
+            let kept = formulas
+                .flatten()
+                .map(|given| if changes(given) { intervals } else { 1 });
             // The state, its copy in a snapshot, the stiff term at each node, and a source's
             // values.
             let copies = 2

@@ -1,14 +1,14 @@
 //! One species in a run.
 
 use super::measures::moments::KeptMoments;
-use super::terms::inputs::Inputs;
+
 use super::terms::stiff::Terms;
 use super::transport::{Acceleration, Stream, Walls};
 use crate::case::{Case, Coefficient, Plasma, Species};
 use crate::error::Result;
 use crate::kernels::sweep::walls::WallSweeper;
 use crate::models::Tuning;
-use crate::models::validity::Checked;
+use crate::models::validity::{Checked, least};
 use crate::parallel::{RowTotals, World};
 use crate::stepping::Span;
 
@@ -40,26 +40,15 @@ impl Population {
 
     /// Whether a source or an inflow adds to it.
     pub fn is_fed(&self) -> bool {
-        let Species {
-            source, inflows, ..
-        } = &self.given;
-        source.iter().any(|source| source.gain.is_some()) || inflows.iter().any(Option::is_some)
+        self.given.coefficients().any(|given| given.is_gain)
     }
 
     /// A bound of `|f|` for exact sums, until the scale is next brought up to date. Transport alone
     /// never raises a peak.
     pub fn bound(&self) -> f64 {
-        let cools = self
-            .given
-            .collisions
-            .iter()
-            .any(|given| !given.keeps_own_energy());
-        self.scale
-            * f64::from(if self.is_fed() || cools {
-                1 << 26
-            } else {
-                1 << 8
-            })
+        let mut collisions = self.given.collisions.iter();
+        let may_rise = self.is_fed() || collisions.any(|given| !given.keeps_own_energy());
+        self.scale * f64::from(if may_rise { 1 << 26 } else { 1 << 8 })
     }
 
     pub fn swap_tuning(&mut self, tuning: &mut Tuning) {
@@ -76,66 +65,26 @@ impl Population {
         }
     }
 
-    /// Gives its inflows the outflows that they read.
-    pub fn update_inflows(&mut self, inputs: &Inputs) {
-        let inflows = self
-            .stream
-            .walls
-            .iter_mut()
-            .flat_map(|walls| walls.inflows.iter_mut().flatten());
-        for (inflow, coefficient) in inflows.zip(self.given.inflows.iter().flatten()) {
-            inputs.update(coefficient, |place, values| inflow.read(place, values));
-        }
+    /// As [`Terms::each_formula`], for its inflows.
+    pub fn each_inflow(&mut self, mut visit: impl FnMut(&mut dyn Checked, &Coefficient)) {
+        let walls = self.stream.walls.iter_mut();
+        let inflows = walls.flat_map(|walls| walls.inflows.iter_mut().flatten());
+        inflows
+            .zip(self.given.inflows.iter().flatten())
+            .for_each(|(own, given)| visit(own, given));
     }
 
     /// Refuses a formula that reads the plasma, and that is now negative or not finite.
     pub fn check_at(&mut self, case: &Case, time: f64) -> Result<()> {
-        let least_gain = if case.numerics.method.positive {
-            0.0
-        } else {
-            f64::NEG_INFINITY
-        };
-        let check = |formula: Option<&mut dyn Checked>,
-                     coefficient: Option<&Coefficient>,
-                     least| match formula.zip(coefficient) {
-            Some((formula, coefficient)) if !coefficient.inputs.is_empty() => {
-                formula.check_at(case, &coefficient.key, least, time)
+        let mut verdict = Ok(());
+        let mut check = |formula: &mut dyn Checked, given: &Coefficient| {
+            if verdict.is_ok() && !given.inputs.is_empty() {
+                verdict = formula.check_at(case, &given.key, least(case, given), time);
             }
-            _ => Ok(()),
         };
-        let Terms {
-            collisions, source, ..
-        } = &mut self.terms;
-        check(
-            collisions.as_mut().map(|own| &mut own.frequency as _),
-            self.given.collisions.as_ref().map(|given| &given.frequency),
-            0.0,
-        )?;
-        if let Some((own, given)) = source.as_mut().zip(self.given.source.as_ref()) {
-            check(
-                own.gain.as_mut().map(|gain| gain as _),
-                given.gain.as_ref(),
-                least_gain,
-            )?;
-            check(
-                own.loss.as_mut().map(|loss| loss as _),
-                given.loss.as_ref(),
-                0.0,
-            )?;
-        }
-        let mut inflows = self
-            .stream
-            .walls
-            .iter_mut()
-            .flat_map(|walls| &mut walls.inflows)
-            .zip(&self.given.inflows);
-        inflows.try_for_each(|(own, given)| {
-            check(
-                own.as_mut().map(|inflow| inflow as _),
-                given.as_ref(),
-                least_gain,
-            )
-        })
+        self.terms.each_formula(&self.given, &mut check);
+        self.each_inflow(check);
+        verdict
     }
 
     /// See [`crate::models::Solver::influx`].

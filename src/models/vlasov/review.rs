@@ -34,15 +34,11 @@ impl Review for Plasma {
     }
 
     fn review_losses(&self, first: Row, last: Row) -> Option<Finding> {
-        let mut leaky = self.species.iter().filter(|species| {
-            species.source.is_none()
-                && species
-                    .velocity()
-                    .axes
-                    .iter()
-                    .any(|axis| axis.boundary == Boundary::Zero)
-        });
-        leaky.find_map(|species| {
+        let is_leaky = |one: &&Species| {
+            let mut axes = one.velocity().axes.iter();
+            one.source.is_none() && axes.any(|axis| axis.boundary == Boundary::Zero)
+        };
+        self.species.iter().filter(is_leaky).find_map(|species| {
             let column = format!("mass{}", species.unknown.suffix);
             let accounted = |row: Row| {
                 let lost = SIDES

@@ -162,11 +162,8 @@ impl Measures for Stepper<Vlasov> {
         if side == 1 {
             potential.reverse();
         }
-        let own: f64 = TO_THE_WALL
-            .iter()
-            .zip(potential)
-            .map(|(weight, value)| weight * value)
-            .sum();
+        let terms = TO_THE_WALL.iter().zip(potential);
+        let own: f64 = terms.map(|(weight, value)| weight * value).sum();
         let potentials = [own, other];
         Some(Finding::WallPotentials { side, potentials })
     }
@@ -179,13 +176,10 @@ impl Measures for Stepper<Vlasov> {
         let energy = model.field_solver.energy(field, || {
             model.streaming.deposit(&model.species, &node.state)
         });
-        model.diagnostics.measure(
-            &mut model.species,
-            &node.state,
-            field,
-            energy * model.space.cell_volume(),
-            row,
-        );
+        let (species, energy) = (&mut model.species, energy * model.space.cell_volume());
+        model
+            .diagnostics
+            .measure(species, &node.state, field, energy, row);
         model
             .streaming
             .measure_walls(&mut model.species, &node.state, time, row);
@@ -198,13 +192,8 @@ impl Measures for Stepper<Vlasov> {
         match kind {
             MeshKind::ChargeDensity => vec![on_space("rho".into(), &node.field.charge_density)],
             MeshKind::Potential => {
-                let potential = model.potential(&node.state, time);
-                vec![shared_mesh(
-                    &model.world,
-                    "phi".into(),
-                    &model.space,
-                    &potential,
-                )]
+                let (name, values) = ("phi".into(), model.potential(&node.state, time));
+                vec![shared_mesh(&model.world, name, &model.space, &values)]
             }
             MeshKind::Field | MeshKind::Magnetic if model.maxwell.is_some() => {
                 let (given, is_magnetic) = (

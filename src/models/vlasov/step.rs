@@ -43,22 +43,13 @@ impl Model for Vlasov {
     }
 
     fn book_totals(&mut self, state: &mut State, step: Span) {
-        for (index, (species, norm_bound)) in self
-            .species
-            .iter_mut()
-            .zip(&mut state.norm_bounds)
-            .enumerate()
-        {
-            if let Some(walls) = &mut species.stream.walls {
-                walls.book(&mut state.losses[index], norm_bound, step.length);
+        for (index, one) in self.species.iter_mut().enumerate() {
+            let bounds = &mut state.norm_bounds[index];
+            if let Some(walls) = &mut one.stream.walls {
+                walls.book(&mut state.losses[index], bounds, step.length);
             }
-            if let Some(gain) = species
-                .terms
-                .source
-                .as_mut()
-                .and_then(|source| source.gain.as_mut())
-            {
-                gain.book(norm_bound, step.length);
+            for gain in one.terms.source.iter_mut().flat_map(|own| &mut own.gain) {
+                gain.book(bounds, step.length);
             }
         }
     }
@@ -71,10 +62,7 @@ impl Model for Vlasov {
 impl Vlasov {
     fn drift(&mut self, drift: &Drift, f: &mut State, step: Span) {
         let mut pass = RowPass::drift(step.stage(drift.start, drift.length), Role::State);
-        pass.sources = drift
-            .sources
-            .as_ref()
-            .map(|(turn, members)| (*turn, &members[..]));
+        pass.sources = drift.sources.as_ref().map(|(turn, of)| (*turn, &of[..]));
         if drift.sums_charge {
             self.streaming.pass_and_deposit(&mut self.species, f, pass);
         } else {
@@ -97,12 +85,8 @@ impl Vlasov {
             unreachable!("the place of a kick")
         };
         let applied = self.applied.at(step.at(kick.time), &[(1.0, &node.field)]);
-        for (index, (one, f)) in self
-            .species
-            .iter_mut()
-            .zip(node.state.iter_mut())
-            .enumerate()
-        {
+        for (index, one) in self.species.iter_mut().enumerate() {
+            let f = &mut node.state[index];
             let push = match &self.maxwell {
                 Some(fields) => fields.push(index),
                 None => Push::Field(applied, length * step.length),

@@ -1,5 +1,6 @@
 //! The collisions and sources of all species, as one stiff term.
 
+use super::population::Population;
 use super::stages::Relax;
 use super::system::Vlasov;
 use super::terms::inputs::LEAST_DENSITY;
@@ -18,28 +19,22 @@ impl Vlasov {
         });
         let least = LEAST_DENSITY * full.fold(0.0, f64::max);
         self.world.clone().timed(Phase::StiffTerms, || {
-            for ((locals, one), f) in self
-                .streaming
-                .inputs
-                .locals
-                .iter_mut()
-                .zip(&self.species)
-                .zip(state.iter())
-            {
-                locals
-                    .iter_mut()
-                    .for_each(|locals| locals.take(&one.given, f, [one.scale, one.bound()], least));
+            for (index, one) in self.species.iter().enumerate() {
+                if let Some(locals) = &mut self.streaming.inputs.locals[index] {
+                    locals.take(&one.given, &state[index], [one.scale, one.bound()], least);
+                }
             }
         });
     }
 
     fn update_formulas(&mut self) {
-        self.species
-            .iter_mut()
-            .for_each(|one| one.terms.update_inputs(&one.given, &self.streaming.inputs));
-        self.pairs
-            .iter_mut()
-            .for_each(|pairs| pairs.update_inputs(&self.streaming.inputs));
+        let inputs = &self.streaming.inputs;
+        for Population { terms, given, .. } in &mut self.species {
+            terms.each_formula(given, |formula, given| inputs.update(formula, given));
+        }
+        if let Some(pairs) = &mut self.pairs {
+            pairs.update_inputs(inputs);
+        }
     }
 
     /// Refuses a formula that reads the plasma, and that is negative or not finite in this `state`.
@@ -96,11 +91,8 @@ impl Vlasov {
             if stage.is_none_or(|stage| stage.sources[index]) {
                 one.terms.begin(action, f, span, collides(index));
             }
-            if let Some((durations, pairs)) = one
-                .terms
-                .set_durations(action, span)
-                .zip(self.pairs.as_mut())
-            {
+            let durations = one.terms.set_durations(action, span);
+            if let Some((durations, pairs)) = durations.zip(self.pairs.as_mut()) {
                 pairs.durations[index].copy_from_slice(durations);
             }
         }
@@ -108,11 +100,9 @@ impl Vlasov {
             pairs.set_time(time);
             self.take_moments(state);
         }
+        let inputs = &self.streaming.inputs;
         for (index, (one, f)) in self.species.iter_mut().zip(state.iter_mut()).enumerate() {
-            let partners = self
-                .pairs
-                .as_ref()
-                .map(|pairs| (pairs, &self.streaming.inputs, index));
+            let partners = self.pairs.as_ref().map(|pairs| (pairs, inputs, index));
             if collides(index) {
                 one.terms
                     .finish(&mut one.acceleration, action, f, (span, time), partners);
@@ -142,16 +132,10 @@ impl StiffTerm<State> for Vlasov {
         }
         let duration = span.length;
         self.act(Action::Evaluate { duration }, rate, span, None);
-        for ((one, f), rate) in self
-            .species
-            .iter_mut()
-            .zip(state.iter())
-            .zip(rate.iter_mut())
-        {
-            one.terms
-                .source
-                .iter_mut()
-                .for_each(|source| source.add_rate(rate, f, span.start));
+        for (index, one) in self.species.iter_mut().enumerate() {
+            if let Some(source) = &mut one.terms.source {
+                source.add_rate(&mut rate[index], &state[index], span.start);
+            }
         }
     }
 

@@ -43,3 +43,12 @@ pub fn on_the_scheme(simulation: &mut Simulation, seconds: f64) -> Option<String
         "--set scheme.time=auto --set scheme.space=auto --set time.tolerance=1e-6 is likely to be several times as fast".into()
     })
 }
+
+#[test]
+fn a_long_run_with_the_default_scheme_points_to_auto() {
+    let case = crate::Case::load("configs/strong-landau.toml", &[]).unwrap();
+    let mut simulation = Simulation::new(&case).unwrap();
+    simulation.step().unwrap();
+    let [short, long] = [1.0, 11.0].map(|seconds| on_the_scheme(&mut simulation, seconds));
+    assert!(short.is_none() && long.unwrap().contains("scheme.time=auto"));
+}

@@ -268,11 +268,8 @@ fn check_inputs(world: &World, case: &Case, folder: &RunFolder, origin: &mut Ori
                 "{} holds another array than the run to resume started from",
                 source.file.display()
             );
-            return Err(case.error_at(
-                &unknown.key,
-                what,
-                "restore it, or start a new run with another --output",
-            ));
+            let help = "restore it, or start a new run with another --output";
+            return Err(case.error_at(&unknown.key, what, help));
         }
         origin.input_checksums[index] = now;
     }

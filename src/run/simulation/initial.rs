@@ -306,9 +306,6 @@ pub fn check_values(case: &Case, unknown: &Unknown, slab: &Slab) -> Result<()> {
             "clip the data, as in max(0, ...), or unset scheme.positive",
         )
     };
-    Err(case.error_at(
-        &unknown.key,
-        format!("the value {value:?} {place} is {what}"),
-        help,
-    ))
+    let what = format!("the value {value:?} {place} is {what}");
+    Err(case.error_at(&unknown.key, what, help))
 }

@@ -275,19 +275,10 @@ impl Simulation {
     }
 
     pub(crate) fn named_mesh(&mut self, name: &str) -> Result<Mesh> {
-        if let Some((unknown, slab)) = self
-            .case
-            .unknowns()
-            .zip(self.state().iter())
-            .find(|(unknown, _)| unknown.mesh == name)
-        {
-            return Ok(layout::to_mesh(&self.world, unknown, slab, name));
+        if let Some(index) = self.case.unknowns().position(|one| one.mesh == name) {
+            return Ok(self.state_mesh(index));
         }
-        let mut names: Vec<_> = self
-            .case
-            .unknowns()
-            .map(|unknown| unknown.mesh.clone())
-            .collect();
+        let mut names: Vec<_> = self.case.unknowns().map(|one| one.mesh.clone()).collect();
         let mut choices = self.case.output.choices.clone();
         choices.retain(|one| one.kind != MeshKind::State);
         // The others are computed only to list their names. That of a species stands within a projection's.
@@ -332,9 +323,12 @@ impl Simulation {
         if kind != MeshKind::State {
             return self.solver.derived_meshes(kind, self.clock.time);
         }
-        let unknowns = self.case.unknowns().zip(self.state().iter());
-        unknowns
-            .map(|(unknown, slab)| layout::to_mesh(&self.world, unknown, slab, &unknown.mesh))
-            .collect()
+        let indices = 0..self.state().len();
+        indices.map(|index| self.state_mesh(index)).collect()
+    }
+
+    fn state_mesh(&self, index: usize) -> Mesh {
+        let unknown = self.case.unknowns().nth(index).expect("an unknown");
+        layout::to_mesh(&self.world, unknown, &self.state()[index], &unknown.mesh)
     }
 }

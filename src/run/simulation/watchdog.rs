@@ -104,11 +104,8 @@ impl Watchdog {
             } else {
                 "time.cfl"
             };
-            return Err(case.error_at(
-                key,
-                what,
-                "raise it, or check the scale of the initial data and of time.end",
-            ));
+            let help = "raise it, or check the scale of the initial data and of time.end";
+            return Err(case.error_at(key, what, help));
         }
         Err(self.blow_up(
             case,

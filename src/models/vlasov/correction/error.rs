@@ -7,7 +7,7 @@ use crate::models::State;
 use crate::models::vlasov::fields::{AppliedField, Field};
 use crate::models::vlasov::population::Population;
 use crate::models::vlasov::system::Vlasov;
-use crate::models::vlasov::transport::{Push, Role, RowPass};
+use crate::models::vlasov::transport::{Acceleration, Push, Role, RowPass};
 use crate::parallel::{Access, Operand, Operands, Resident, Slab};
 use crate::stepping::{Correctable, Iterate, Node, Round, Span, Splitting, Sum, TimeScheme};
 
@@ -53,23 +53,13 @@ impl Correctable for Vlasov {
                     .for_each(|walls| walls.prepare(l, f, moment, Role::State));
             }
         }
-        let Iterate {
-            splitting,
-            step,
-            nodes,
-            rates,
-            quadrature,
-        } = iterate;
+        let (nodes, rates) = (&iterate.nodes, &mut iterate.rates);
         let weights: PerNode<PerNode<f64>> = (0..residuals.len())
-            .map(|m| quadrature.of_rates(*step, m).collect())
+            .map(|m| iterate.quadrature.of_rates(iterate.step, m).collect())
             .collect();
-        let is_lie = *splitting == Splitting::Lie;
-        let lacking_slopes = round.first_new_node()
-            ..if is_lie && round.is_first && !self.is_stiff {
-                1
-            } else {
-                nodes.len()
-            };
+        let is_lie = iterate.splitting == Splitting::Lie;
+        let is_predicted = is_lie && round.is_first && !self.is_stiff;
+        let lacking_slopes = round.first_new_node()..if is_predicted { 1 } else { nodes.len() };
         residuals
             .iter_mut()
             .for_each(|residual| residual.combine_totals(0.0, &[]));
@@ -109,15 +99,11 @@ impl Correctable for Vlasov {
         swept: &mut State,
     ) {
         let (span, is_lie) = (iterate.interval(m), iterate.splitting == Splitting::Lie);
-        let charge = self.streaming.pass_and_deposit(
-            &mut self.species,
-            swept,
-            RowPass::drift_from(
-                error,
-                if is_lie { span } else { span.part(0, 2) },
-                Role::Error,
-            ),
-        );
+        let first = if is_lie { span } else { span.part(0, 2) };
+        let drift = RowPass::drift_from(error, first, Role::Error);
+        let charge = self
+            .streaming
+            .pass_and_deposit(&mut self.species, swept, drift);
         self.field_solver
             .solve_for_error(charge, &mut self.stage_field);
         let kick = ErrorKick {
@@ -131,32 +117,29 @@ impl Correctable for Vlasov {
             kick.by_lie(swept);
         } else {
             kick.by_strang(swept);
-            self.streaming.pass(
-                &mut self.species,
-                swept,
-                RowPass::drift(span.part(1, 2), Role::Error),
-            );
+            let drift = RowPass::drift(span.part(1, 2), Role::Error);
+            self.streaming.pass(&mut self.species, swept, drift);
         }
     }
 
     fn add_and_solve(&mut self, node: &mut Node<Self>, sum: Sum<State>) {
-        let charge =
-            self.streaming
-                .pass_and_deposit(&mut self.species, &mut node.state, RowPass::add(sum));
-        self.field_solver.solve(charge, &mut node.field);
+        self.pass_and_solve(node, RowPass::add(sum));
     }
 }
 
 impl Vlasov {
+    fn pass_and_solve(&mut self, Node { state, field, .. }: &mut Node<Self>, pass: RowPass) {
+        let charge = self
+            .streaming
+            .pass_and_deposit(&mut self.species, state, pass);
+        self.field_solver.solve(charge, field);
+    }
+
     /// Makes the second of `nodes` the first after a drift, with its field.
     fn drift_to_next<'a>(&mut self, nodes: &'a mut [Node<Self>], span: Span) -> &'a mut Node<Self> {
         let [from, to] = nodes.first_chunk_mut().expect("two nodes");
-        let charge = self.streaming.pass_and_deposit(
-            &mut self.species,
-            &mut to.state,
-            RowPass::drift_from(&[(1.0, &from.state)], span, Role::State),
-        );
-        self.field_solver.solve(charge, &mut to.field);
+        let start = [(1.0, &from.state)];
+        self.pass_and_solve(to, RowPass::drift_from(&start, span, Role::State));
         to
     }
 
@@ -166,13 +149,8 @@ impl Vlasov {
         let span = iterate.interval(m);
         let to = self.drift_to_next(&mut iterate.nodes[m..], span);
         let applied = self.applied.at(span.at(1.0), &[(1.0, &to.field)]);
-        for ((species, f), rates) in self
-            .species
-            .iter_mut()
-            .map(|one| &mut one.acceleration)
-            .zip(to.state.iter_mut())
-            .zip(&mut iterate.rates.species)
-        {
+        let all = accelerations(&mut self.species).zip(to.state.iter_mut());
+        for ((species, f), rates) in all.zip(&mut iterate.rates.species) {
             // A stiff term is about to change the node, so its slopes must wait.
             if self.is_stiff {
                 species.push(f, Push::Field(applied, span.length));
@@ -203,21 +181,15 @@ impl Vlasov {
         let span = iterate.interval(m);
         let to = self.drift_to_next(&mut iterate.nodes[m..], span.part(0, 2));
         let applied = self.applied.at(span.at(0.5), &[(1.0, &to.field)]);
-        for (species, f) in self
-            .species
-            .iter_mut()
-            .map(|one| &mut one.acceleration)
-            .zip(to.state.iter_mut())
-        {
+        for (species, f) in accelerations(&mut self.species).zip(to.state.iter_mut()) {
             species.push(f, Push::Field(applied, span.length));
         }
-        let charge = self.streaming.pass_and_deposit(
-            &mut self.species,
-            &mut to.state,
-            RowPass::drift(span.part(1, 2), Role::State),
-        );
-        self.field_solver.solve(charge, &mut to.field);
+        self.pass_and_solve(to, RowPass::drift(span.part(1, 2), Role::State));
     }
+}
+
+fn accelerations(species: &mut [Population]) -> impl Iterator<Item = &mut Acceleration> {
+    species.iter_mut().map(|one| &mut one.acceleration)
 }
 
 /// The velocity stage of the error in sub-interval `m`.
@@ -233,23 +205,13 @@ struct ErrorKick<'a> {
 impl ErrorKick<'_> {
     /// `V(E[η_m] + E_δ) a - h E_δ·∇_v η_m`, and the part of `R_m` that is made of the same slopes.
     fn by_lie(self, error: &mut [Slab]) {
-        let Self {
-            iterate,
-            m,
-            error_field,
-            ..
-        } = self;
+        let (iterate, m, error_field) = (self.iterate, self.m, self.error_field);
         let (span, rates) = (iterate.interval(m), &iterate.rates);
         let applied = self.applied.at(
             span.start,
             &[(1.0, &iterate.nodes[m].field), (1.0, error_field)],
         );
-        let of_species = self
-            .species
-            .iter_mut()
-            .map(|one| &mut one.acceleration)
-            .zip(error)
-            .zip(&rates.species);
+        let of_species = accelerations(self.species).zip(error).zip(&rates.species);
         for ((species, error), SpeciesRates { slopes, .. }) in of_species {
             let slopes = slopes
                 .iter()
@@ -286,23 +248,14 @@ impl ErrorKick<'_> {
 
     /// `V(E[η̄] + E_δ)(a - c) - c`, with `c = (h/2) E_δ·∇_v η̄`.
     fn by_strang(self, error: &mut [Slab]) {
-        let Self {
-            iterate,
-            m,
-            error_field,
-            ..
-        } = self;
+        let (iterate, m, error_field) = (self.iterate, self.m, self.error_field);
         let span = iterate.interval(m);
         let [left, right] = [m, m + 1].map(|l| (0.5, &iterate.nodes[l].field));
         let applied = self
             .applied
             .at(span.at(0.5), &[left, right, (1.0, error_field)]);
-        let of_species = self
-            .species
-            .iter_mut()
-            .map(|one| &mut one.acceleration)
-            .zip(error)
-            .zip(&iterate.rates.species);
+        let rates = &iterate.rates;
+        let of_species = accelerations(self.species).zip(error).zip(&rates.species);
         for ((species, error), SpeciesRates { slopes, .. }) in of_species {
             let slopes = slopes[m..m + 2]
                 .iter()

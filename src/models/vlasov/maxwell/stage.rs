@@ -144,6 +144,15 @@ impl FieldStage {
             Some(formula) => OnSpace::new(space, formula).at(0.0).to_vec(),
             None => vec![0.0; space.points()],
         };
+        let (own, time) = (field.own(), space.dimensions());
+        let on_own_points = |formula: &Option<_>| {
+            Some(OnSpace::on_points(
+                space,
+                formula.as_ref()?,
+                own.clone(),
+                time,
+            ))
+        };
         let shortest = space
             .axes
             .iter()
@@ -165,10 +174,7 @@ impl FieldStage {
                 conductivity.iter().copied().fold(0.0, f64::max) / plasma.field.permittivity(),
             ],
             conductivity,
-            antenna: given
-                .antenna
-                .each_ref()
-                .map(|formula| Some(OnSpace::on_points(space, formula.as_ref()?, field.own()))),
+            antenna: given.antenna.each_ref().map(on_own_points),
             rays: field
                 .own()
                 .map(|mode| Ray::new(field.wave_vector(mode), given.light_speed))
@@ -250,22 +256,14 @@ impl FieldStage {
 
     fn hybrid_frequency(&self, fields: &[EmField]) -> f64 {
         let square = |point: usize| {
-            let terms = self
-                .carriers
-                .iter()
-                .map(|one| one.charge * one.charge_to_mass * one.sums.totals[0][point].abs());
-            terms.sum::<f64>() / self.permittivity
+            let term =
+                |one: &Carrier| one.charge * one.charge_to_mass * one.sums.totals[0][point].abs();
+            self.carriers.iter().map(term).sum::<f64>() / self.permittivity
         };
-        let ratio = self
-            .carriers
-            .iter()
-            .map(|one| one.charge_to_mass.abs())
-            .fold(0.0, f64::max);
-        (0..fields.len())
-            .map(square)
-            .fold(0.0, f64::max)
-            .sqrt()
-            .hypot(ratio * self.magnetic_peak(fields))
+        let ratios = self.carriers.iter().map(|one| one.charge_to_mass.abs());
+        let gyration = ratios.fold(0.0, f64::max) * self.magnetic_peak(fields);
+        let highest = (0..fields.len()).map(square).fold(0.0, f64::max);
+        highest.sqrt().hypot(gyration)
     }
 
     fn load(&mut self, fields: &[EmField]) {

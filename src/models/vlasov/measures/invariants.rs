@@ -18,25 +18,15 @@ fn invariants(case: Option<&Case>, first: Row) -> Vec<Invariant> {
     let plasma = case.and_then(Case::plasma);
     let size = |name: &str| first.get(name).map(f64::abs);
     let species = plasma.map_or(&[][..], |plasma| &plasma.species);
-    let gross = case
-        .and_then(|_| {
-            species
-                .iter()
-                .map(|species| gross_mass(species, first))
-                .sum()
-        })
-        .or(size("l1_norm"));
+    let masses = species.iter().map(|one| gross_mass(one, first));
+    let gross = case.and_then(|_| masses.sum()).or(size("l1_norm"));
     // The mass and the energy of a perturbation that changes sign are mostly round-off.
     let cancels = size("mass")
         .zip(gross)
         .is_some_and(|(mass, gross)| mass < 0.5 * gross);
     let most_energy = |species: &Species| {
-        let speed_squared: f64 = species
-            .velocity()
-            .axes
-            .iter()
-            .map(|axis| axis.largest_magnitude().powi(2))
-            .sum();
+        let axes = species.velocity().axes.iter();
+        let speed_squared: f64 = axes.map(|axis| axis.largest_magnitude().powi(2)).sum();
         Some(0.5 * gross_mass(species, first)? * speed_squared)
     };
     let [mass, energy] = if cancels {
@@ -51,24 +41,21 @@ fn invariants(case: Option<&Case>, first: Row) -> Vec<Invariant> {
     });
     let is_open = plasma.is_some_and(Plasma::is_open);
     let is_fed = is_open || species.iter().any(|species| species.source.is_some());
-    let is_heated = species
-        .iter()
-        .filter_map(|species| species.collisions.as_ref())
-        .any(|collisions| !collisions.operator.keeps_energy());
+    let mut collisions = species.iter().flat_map(|one| &one.collisions);
+    let is_heated = collisions.any(|given| !given.operator.keeps_energy());
     let is_kept = |name: &&String| {
-        let suffix = name.strip_prefix("l2_norm");
-        suffix.is_some_and(|suffix| {
-            !is_open
-                && !species
-                    .iter()
-                    .any(|species| species.unknown.suffix == suffix && species.is_stiff())
-        })
+        let is_stiff = |suffix| {
+            species
+                .iter()
+                .any(|one| one.unknown.suffix == suffix && one.is_stiff())
+        };
+        !is_open
+            && name
+                .strip_prefix("l2_norm")
+                .is_some_and(|suffix| !is_stiff(suffix))
     };
-    let norms = first
-        .columns
-        .iter()
-        .filter(is_kept)
-        .map(|name| Invariant::new(name, size(name)));
+    let norms = first.columns.iter().filter(is_kept);
+    let norms = norms.map(|name| Invariant::new(name, size(name)));
     let mass = (!is_fed).then(|| Invariant::new("mass", mass));
     let energy = (!is_fed && !is_heated && !plasma.is_some_and(Plasma::is_driven))
         .then(|| Invariant::new("total_energy", energy).telling(is_undriven));

@@ -5,6 +5,7 @@ use glam::DVec3;
 use crate::case::{Coefficient, Plasma, Quantity, Species};
 use crate::grid::Axis;
 use crate::kernels::collisions::{Moments, NARROWEST};
+use crate::models::validity::Checked;
 use crate::models::vlasov::measures::sums::VelocitySums;
 use crate::parallel::{Slab, World};
 
@@ -121,17 +122,15 @@ impl Inputs {
             .expect("a species that is read")
     }
 
-    /// Calls `read` with the place and the values of each input of a `coefficient`.
-    pub fn update(&self, coefficient: &Coefficient, mut read: impl FnMut(usize, &[f64])) {
-        for (place, input) in coefficient.inputs.iter().enumerate() {
-            read(
-                place,
-                match input.quantity {
-                    Quantity::Density => &self.of(input.species).densities,
-                    Quantity::Temperature => &self.of(input.species).temperatures,
-                    Quantity::Outflow(side) => &self.outflows[input.species][side..=side],
-                },
-            );
+    /// Gives a `formula` the values of the inputs that it was `given` with.
+    pub fn update(&self, formula: &mut dyn Checked, given: &Coefficient) {
+        for (place, input) in given.inputs.iter().enumerate() {
+            let values = match input.quantity {
+                Quantity::Density => &self.of(input.species).densities,
+                Quantity::Temperature => &self.of(input.species).temperatures,
+                Quantity::Outflow(side) => &self.outflows[input.species][side..=side],
+            };
+            formula.read(place, values);
         }
     }
 }

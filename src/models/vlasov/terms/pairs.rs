@@ -1,6 +1,6 @@
 //! The species that collide with one another, and how often.
 
-use super::inputs::Inputs;
+use super::inputs::{Inputs, Locals};
 use crate::case::{Case, Pair, Plasma};
 use crate::error::Result;
 use crate::kernels::collisions::Mixture;
@@ -41,19 +41,12 @@ impl Pairs {
     }
 
     pub fn update_inputs(&mut self, inputs: &Inputs) {
-        for PairRate {
-            given,
-            formula,
-            realities,
-            ..
-        } in &mut self.couplings
-        {
-            inputs.update(&given.rate, |place, values| formula.read(place, values));
-            let [first, second] = given.species.map(|species| &inputs.of(species).realities);
-            realities
-                .iter_mut()
-                .zip(first.iter().zip(second))
-                .for_each(|(both, (first, second))| *both = first * second);
+        for pair in &mut self.couplings {
+            inputs.update(&mut pair.formula, &pair.given.rate);
+            let [first, second] = pair.given.species.map(|one| &inputs.of(one).realities);
+            for (point, both) in pair.realities.iter_mut().enumerate() {
+                *both = first[point] * second[point];
+            }
         }
     }
 
@@ -64,36 +57,24 @@ impl Pairs {
     }
 
     pub fn set_time(&mut self, time: f64) {
-        for PairRate {
-            formula,
-            realities,
-            rates,
-            ..
-        } in &mut self.couplings
-        {
-            let given = formula.at(time).iter().zip(&*realities);
-            rates
-                .iter_mut()
-                .zip(given)
-                .for_each(|(rate, (given, reality))| *rate = given.max(0.0) * reality);
+        for pair in &mut self.couplings {
+            for (point, given) in pair.formula.at(time).iter().enumerate() {
+                pair.rates[point] = given.max(0.0) * pair.realities[point];
+            }
         }
     }
 
     /// Gives a `mixture` the species at a point, with the moments of these `inputs`.
     pub fn describe(&self, mixture: &mut Mixture, inputs: &Inputs, point: usize) {
-        let moments = inputs.locals.iter().map(|locals| {
-            locals
-                .as_ref()
-                .map(|locals| locals.moments[point])
-                .unwrap_or_default()
-        });
+        let at_point = |locals: &Option<Locals>| Some(locals.as_ref()?.moments[point]);
+        let moments = inputs
+            .locals
+            .iter()
+            .map(|locals| at_point(locals).unwrap_or_default());
         mixture.begin(self.axes, self.masses.iter().copied().zip(moments));
         for PairRate { given, rates, .. } in &self.couplings {
-            mixture.couple(
-                given.species,
-                rates[point],
-                given.species.map(|species| self.durations[species][point]),
-            );
+            let durations = given.species.map(|species| self.durations[species][point]);
+            mixture.couple(given.species, rates[point], durations);
         }
     }
 }

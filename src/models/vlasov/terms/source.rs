@@ -27,16 +27,11 @@ pub struct Point {
 
 impl Source {
     pub fn of(world: &World, case: &Case, species: &Species) -> Option<Self> {
-        let given = species.source.as_ref()?;
+        let (given, unknown) = (species.source.as_ref()?, &species.unknown);
+        let (gain, loss) = (given.gain.as_ref(), given.loss.as_ref());
         Some(Self {
-            gain: given
-                .gain
-                .as_ref()
-                .map(|gain| Driven::separated(world, case, &species.unknown, &gain.formula)),
-            loss: given
-                .loss
-                .as_ref()
-                .map(|loss| Driven::new(world, case, &species.unknown, &loss.formula)),
+            gain: gain.map(|gain| Driven::separated(world, case, unknown, &gain.formula)),
+            loss: loss.map(|loss| Driven::new(world, case, unknown, &loss.formula)),
             zeros: vec![0.0; species.unknown.columns.points()],
         })
     }

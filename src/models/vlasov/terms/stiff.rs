@@ -1,11 +1,11 @@
 //! Collisions and sources, as one stiff term.
 
 use super::collisions::{Collisions, Partners};
-use super::inputs::Inputs;
 use super::source::Source;
-use crate::case::{Case, Species};
+use crate::case::{Case, Coefficient, Species};
 use crate::kernels::collisions::Action;
 use crate::models::sampler::OnSpace;
+use crate::models::validity::Checked;
 use crate::models::vlasov::transport::Acceleration;
 use crate::parallel::{Slab, World};
 use crate::stepping::Span;
@@ -28,47 +28,44 @@ pub struct Terms {
 
 impl Terms {
     pub fn new(world: &World, case: &Case, species: &Species) -> Self {
-        let loss = species
-            .collisions
-            .as_ref()
-            .and(species.source.as_ref())
-            .and_then(|source| source.loss.as_ref());
+        let source = species.collisions.as_ref().and(species.source.as_ref());
+        let loss = source.and_then(|source| source.loss.as_ref());
+        let (space, time) = (&case.grid.space, species.unknown.axes().len());
         Self {
             collisions: Collisions::of(species),
             source: Source::of(world, case, species),
             coupling: match loss {
                 None => Coupling::None,
                 Some(_) if species.has_uneven_loss() => Coupling::Joint,
-                Some(loss) => Coupling::Uniform(Box::new(OnSpace::with_time_at(
-                    &case.grid.space,
+                Some(loss) => Coupling::Uniform(Box::new(OnSpace::on_points(
+                    space,
                     &loss.formula,
-                    species.unknown.axes().len(),
+                    0..space.points(),
+                    time,
                 ))),
             },
         }
     }
 
-    /// Gives the formulas of a `species` what they read.
-    pub fn update_inputs(&mut self, species: &Species, inputs: &Inputs) {
-        if let Some((collisions, given)) = self.collisions.as_mut().zip(species.collisions.as_ref())
-        {
-            inputs.update(&given.frequency, |place, values| {
-                collisions.frequency.read(place, values)
-            });
+    /// Calls `visit` with each formula on its grid, and with what the case of a `species` gave for it.
+    pub fn each_formula(
+        &mut self,
+        species: &Species,
+        mut visit: impl FnMut(&mut dyn Checked, &Coefficient),
+    ) {
+        if let (Some(own), Some(given)) = (&mut self.collisions, &species.collisions) {
+            visit(&mut own.frequency, &given.frequency);
         }
-        let Some((source, given)) = self.source.as_mut().zip(species.source.as_ref()) else {
+        let (Some(own), Some(given)) = (&mut self.source, &species.source) else {
             return;
         };
-        for (part, coefficient) in [
-            (&mut source.gain, &given.gain),
-            (&mut source.loss, &given.loss),
-        ] {
-            if let Some((part, coefficient)) = part.as_mut().zip(coefficient.as_ref()) {
-                inputs.update(coefficient, |place, values| part.read(place, values));
-            }
+        for (own, given) in [(&mut own.gain, &given.gain), (&mut own.loss, &given.loss)] {
+            own.iter_mut()
+                .zip(given)
+                .for_each(|(own, given)| visit(own, given));
         }
-        if let (Coupling::Uniform(loss), Some(coefficient)) = (&mut self.coupling, &given.loss) {
-            inputs.update(coefficient, |place, values| loss.read(place, values));
+        if let (Coupling::Uniform(own), Some(given)) = (&mut self.coupling, &given.loss) {
+            visit(&mut **own, given);
         }
     }
 
@@ -115,19 +112,13 @@ impl Terms {
         let Some(collisions) = &mut self.collisions else {
             return;
         };
-        match (action, &self.coupling, &mut self.source) {
-            (
-                Action::Relax,
-                Coupling::Joint,
-                Some(Source {
-                    loss: Some(loss), ..
-                }),
-            ) => collisions.relax_with_loss(species, f, loss.at(time), span),
-            (Action::Advance { .. }, _, Some(source)) => {
-                collisions.apply(species, f, action, time, partners);
-                source.advance(f, span.part(1, 2));
-            }
-            _ => collisions.apply(species, f, action, time, partners),
+        if let (Action::Relax, Coupling::Joint) = (action, &self.coupling) {
+            let loss = self.source.as_mut().and_then(|source| source.loss.as_mut());
+            return collisions.relax_with_loss(species, f, loss.expect("a loss").at(time), span);
+        }
+        collisions.apply(species, f, action, time, partners);
+        if let (Action::Advance { .. }, Some(source)) = (action, &mut self.source) {
+            source.advance(f, span.part(1, 2));
         }
     }
 }

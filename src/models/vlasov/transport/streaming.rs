@@ -1,7 +1,5 @@
 //! Passes over the rows of the state: free streaming, and the sum of the charge.
 
-use std::ops::Range;
-
 use arrayvec::ArrayVec;
 
 use super::stream::{Stream, Sweepers};
@@ -125,11 +123,11 @@ impl Streaming {
         self.collect_charge()
     }
 
-    fn run(
+    fn run<'a>(
         &mut self,
         species: &mut [Population],
         f: &mut State,
-        stages: RowPass,
+        stages: RowPass<'a>,
         charge_limbs: Option<Limbs>,
     ) {
         if let (Some((span, Role::State)), Some(_)) = (stages.drift, &self.tally) {
@@ -141,14 +139,10 @@ impl Streaming {
         if !stages.sum.is_empty() {
             f.combine_totals(stages.keep, stages.sum);
         }
-        for (index, (Population { stream, terms, .. }, slab)) in
-            species.iter_mut().zip(f.iter_mut()).enumerate()
-        {
-            let sum: ArrayVec<_, MAX_NODES> = stages
-                .sum
-                .iter()
-                .map(|(weight, term)| (*weight, &term[index]))
-                .collect();
+        for (index, Population { stream, terms, .. }) in species.iter_mut().enumerate() {
+            let own = |&(weight, term): &(f64, &'a State)| (weight, &term[index]);
+            let sum: ArrayVec<_, MAX_NODES> = stages.sum.iter().map(own).collect();
+            let slab = &mut f[index];
             let stages = RowPass {
                 sum: &sum,
                 keep: stages.keep,
@@ -175,14 +169,12 @@ impl Streaming {
         }
         for ((one, f), outflows) in species.iter_mut().zip(f).zip(&mut self.inputs.outflows) {
             let (sweeper, bounded) = self.workers[0].sweepers.with_method(one.stream.methods[0]);
-            *outflows = one
-                .stream
-                .walls()
-                .outflows(sweeper, bounded.expect("walls"), f, duration);
+            let (walls, bounded) = (one.stream.walls(), bounded.expect("walls"));
+            *outflows = walls.outflows(sweeper, bounded, f, duration);
         }
-        species
-            .iter_mut()
-            .for_each(|one| one.update_inflows(&self.inputs));
+        for one in species {
+            one.each_inflow(|formula, given| self.inputs.update(formula, given));
+        }
     }
 
     /// A drift in which all species keep pace, since each may read what strikes the walls of another.
@@ -193,11 +185,8 @@ impl Streaming {
         span: Span,
         charge_limbs: Option<Limbs>,
     ) {
-        let pieces = species
-            .iter_mut()
-            .map(|one| one.stream.walls().pieces(span.length))
-            .max()
-            .unwrap_or(1);
+        let pieces = |one: &mut Population| one.stream.walls().pieces(span.length);
+        let pieces = species.iter_mut().map(pieces).max().unwrap_or(1);
         for piece in 0..pieces {
             let span = span.part(piece, pieces);
             self.update_outflows(species, f, span.length);
@@ -271,16 +260,9 @@ impl Streaming {
         let (sum, keep, drift) = (stages.sum, stages.keep, stages.drift);
         let turn = stages.sources.map(|(turn, _)| turn);
         let job = |worker: &mut Worker, batch: &mut Batch| {
-            let Range {
-                start: first,
-                end: next,
-            } = batch.indices();
+            let (first, next) = (batch.indices().start, batch.indices().end);
             let terms = sum.iter().map(|(_, term)| term.upcoming(next));
-            let rated = if turn == Some(Turn::After) {
-                first
-            } else {
-                next
-            };
+            let rated = [next, first][usize::from(turn == Some(Turn::After))];
             let wanted = terms.chain(rates.into_iter().flat_map(|rates| rates.upcoming(rated)));
             worker.sweepers.plain.meanwhile_fetch(
                 wanted.chain((!sum.is_empty() || rates.is_some()).then(|| batch.upcoming(0, next))),
@@ -302,12 +284,8 @@ impl Streaming {
                 feed(Turn::After, rows);
             }
             if let Some(limbs) = charge_limbs {
-                limbs.accumulate(
-                    Simd::chosen(),
-                    &mut worker.charge,
-                    stream.charge_weight,
-                    rows,
-                );
+                let weight = stream.charge_weight;
+                limbs.accumulate(Simd::chosen(), &mut worker.charge, weight, rows);
             }
         };
         let phase = if drift.is_some() {
