@@ -5,15 +5,15 @@
 //! other, and the table gives the median over the rounds. Words on the command line select the rows
 //! that contain them.
 
+mod baselines;
 mod physics;
 mod table;
 mod work;
-mod yardsticks;
 
+use baselines::{Limits, baseline};
 use table::Target::{AtLeast, AtMost, Unset};
 use table::{cost_row, row};
 use work::{Work, scratch};
-use yardsticks::{Limits, baseline};
 
 /// The field energy of strong Landau damping at t = 10, on which ADEPT and an independent spectral
 /// solver agree.
@@ -285,20 +285,20 @@ fn growth_and_memory() {
 }
 
 fn main() {
-    yardsticks::compile();
+    baselines::compile();
     println!("| Work | Median (range) | Target | Details |\n|---|---|---|---|");
     against_the_baseline();
     against_one_step();
     physics::large_steps();
     physics::further_terms();
-    physics::probes();
+    physics::estimates();
     physics::monotone();
     physics::whole_runs();
-    yardsticks::spectral();
+    baselines::spectral();
     physics::rotation();
     physics::maxwell();
     physics::mixtures();
-    yardsticks::python();
+    baselines::python();
     on_two_cores();
     growth_and_memory();
     for folder in ["run", "other"] {

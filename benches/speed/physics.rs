@@ -173,7 +173,7 @@ pub fn mixtures() {
     }
 }
 
-pub fn probes() {
+pub fn estimates() {
     for (time, space, step, end, most) in [
         ("strang", "linear5", "tolerance=1e-5", 10, 1.0 / 3.0),
         ("split4", "linear7", "tolerance=1e-8", 40, 1.0 / 3.0),

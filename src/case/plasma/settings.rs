@@ -290,7 +290,7 @@ impl Magnetic {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Wall {
-    /// Whether it is a whole mirror for every species.
+    /// Whether it is a whole mirror, or specular wall, for every species.
     pub reflects: bool,
     /// Whether `value`, a formula of time, is the field at the wall. Otherwise it is the potential.
     pub fixes_field: bool,
