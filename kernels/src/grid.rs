@@ -31,14 +31,17 @@ pub struct Axis {
 }
 
 impl Axis {
+    #[inline]
     pub fn length(&self) -> f64 {
         self.max - self.min
     }
 
+    #[inline]
     pub fn spacing(&self) -> f64 {
         self.length() / self.points as f64
     }
 
+    #[inline]
     pub fn coordinate(&self, index: usize) -> f64 {
         let centring = if self.boundary == Boundary::Walls {
             0.5
@@ -77,10 +80,12 @@ pub struct Block {
 }
 
 impl Block {
+    #[inline]
     pub fn dimensions(&self) -> usize {
         self.axes.len()
     }
 
+    #[inline]
     pub fn points(&self) -> usize {
         self.axes.iter().map(|axis| axis.points).product()
     }
@@ -94,6 +99,7 @@ impl Block {
     }
 
     /// The distance in the flattened block between neighbours along an axis.
+    #[inline]
     pub fn stride(&self, axis: usize) -> usize {
         self.axes[axis + 1..]
             .iter()
@@ -101,6 +107,7 @@ impl Block {
             .product()
     }
 
+    #[inline]
     pub fn indices(&self, mut flat: usize) -> PerAxis<usize> {
         let mut indices: PerAxis<usize> = self.axes.iter().map(|_| 0).collect();
         for (index, axis) in indices.iter_mut().zip(&self.axes).skip(1).rev() {
@@ -123,6 +130,7 @@ impl Block {
             .sum()
     }
 
+    #[inline]
     pub fn coordinates(&self, flat: usize) -> PerAxis<f64> {
         self.indices(flat)
             .into_iter()
@@ -132,6 +140,7 @@ impl Block {
     }
 
     /// The coordinates, with zeros for the axes that it lacks.
+    #[inline]
     pub fn vector(&self, flat: usize) -> DVec3 {
         let coordinates = self.coordinates(flat);
         [0, 1, 2]

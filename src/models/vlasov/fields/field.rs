@@ -17,6 +17,7 @@ use crate::poisson::replicated::ReplicatedPoisson;
 pub type Components = Vec<Vec<f64>>;
 
 /// With zeros for the components that it lacks.
+#[inline]
 pub fn vector_at(components: &[Vec<f64>], point: usize) -> DVec3 {
     [0, 1, 2]
         .map(|axis| components.get(axis).map_or(0.0, |values| values[point]))
