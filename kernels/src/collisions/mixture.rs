@@ -158,17 +158,18 @@ impl Mixture {
         }
     }
 
-    /// The exchange of each stage of an action. For an evaluation it has the rates of the changes.
-    pub fn exchanges(&mut self, action: Action, own: usize) -> [Exchange; 2] {
+    /// For each species, the exchange of each stage of an action. For an evaluation it has the rates of the changes.
+    pub fn exchanges(&mut self, action: Action, all: &mut [[Exchange; 2]]) {
         self.now.clone_from(&self.start);
+        let species = all.iter_mut().enumerate();
         match action {
             Action::Relax => {
                 self.relax(1.0);
-                [self.exchange(own, 1.0); 2]
+                species.for_each(|(own, both)| *both = [self.exchange(own, 1.0); 2]);
             }
             Action::Advance { .. } => {
                 self.relax(GAMMA);
-                let first = self.exchange(own, GAMMA);
+                species.for_each(|(own, [first, _])| *first = self.exchange(own, GAMMA));
                 let stretch = (1.0 - GAMMA) / GAMMA;
                 // The energy is what is linear in `f`, and not the temperature.
                 for ((now, start), mass) in self.now.iter_mut().zip(&self.start).zip(&self.masses) {
@@ -179,23 +180,43 @@ impl Mixture {
                     now.drift = start.drift + push * stretch;
                 }
                 self.relax(GAMMA);
-                [first, self.exchange(own, GAMMA)]
+                for (own, [_, second]) in all.iter_mut().enumerate() {
+                    *second = self.exchange(own, GAMMA);
+                }
             }
-            Action::Evaluate { duration } => [self.rates(own, duration); 2],
+            Action::Evaluate { duration } => {
+                let mut rows = self.strengths.chunks(self.masses.len());
+                if rows.any(|row| row.iter().sum::<f64>() * duration > MOST_RESOLVED) {
+                    return self.relaxed_rates(duration, all);
+                }
+                species.for_each(|(own, both)| *both = [self.rates(own); 2]);
+            }
         }
     }
 
-    fn rates(&mut self, own: usize, duration: f64) -> Exchange {
-        let mut rows = self.strengths.chunks(self.masses.len());
-        if rows.any(|row| row.iter().sum::<f64>() * duration > MOST_RESOLVED) {
-            self.relax(duration);
-            let whole = self.exchange(own, 1.0);
-            return Exchange {
-                push: whole.push / duration,
-                heat: whole.heat / duration,
-                ..whole
-            };
+    /// The mean rates of relaxations over multiples of a `duration`, extrapolated to none. Fast rates stay bounded, and slow ones are
+    /// right to order 4.
+    fn relaxed_rates(&mut self, duration: f64, all: &mut [[Exchange; 2]]) {
+        all.fill(Default::default());
+        for (multiple, weight) in [(4.0, -1.0), (3.0, 4.0), (2.0, -6.0), (1.0, 4.0)] {
+            self.now.clone_from(&self.start);
+            self.relax(multiple * duration);
+            for (own, both) in all.iter_mut().enumerate() {
+                let (whole, share) = (self.exchange(own, 1.0), weight / (multiple * duration));
+                let (push, heat) = (
+                    both[0].push + whole.push * share,
+                    both[0].heat + whole.heat * share,
+                );
+                *both = [Exchange {
+                    push,
+                    heat,
+                    ..whole
+                }; 2];
+            }
         }
+    }
+
+    fn rates(&self, own: usize) -> Exchange {
         let (pull, now) = (self.exchange(own, 1.0), self.now[own]);
         Exchange {
             push: (pull.drift - now.drift) * pull.strength,

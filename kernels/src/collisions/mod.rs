@@ -13,4 +13,4 @@ mod within;
 pub use collider::{Action, Collider, Operator};
 pub use gas::NARROWEST;
 pub use maxwellian::exp;
-pub use mixture::{Mixture, Moments};
+pub use mixture::{Exchange, Mixture, Moments};

@@ -62,10 +62,8 @@ impl Collisions {
                 let Some((pairs, inputs, own)) = partners.filter(|_| self.is_mixed) else {
                     return worker.collider().apply(action, f, strengths);
                 };
-                let at_point = |point| {
-                    pairs.describe(&mut worker.mixture, inputs, point);
-                    worker.mixture.exchanges(action, own)
-                };
+                let at_point =
+                    |point| pairs.exchanges(&mut worker.mixture, inputs, action, point, own);
                 let exchanges: ArrayVec<_, MOST_COLUMNS> = points.clone().map(at_point).collect();
                 worker.collider().mix(action, f, strengths, &exchanges);
             },
