@@ -38,8 +38,8 @@ fn a_mistake_in_the_file_is_shown_with_its_key_line_and_remedy() {
         ),
         (
             "vlasov-poisson",
-            "vlasov",
-            &["model", "did you mean `vlasov-poisson`"],
+            "vlasow",
+            &["model", "did you mean `vlasov`"],
         ),
         (", points = 64", " ", &["grid.x.points", "missing"]),
         ("cfl = 0.6", "dt = 0.1\ncfl = 0.6", &["time.dt", "time.cfl"]),

@@ -149,7 +149,10 @@ fn bad_fields_and_sources_get_a_cure() {
             ["no meaning", "electric"],
         ),
         ("field.permittivity=0", ["field.permittivity", "0"]),
-        ("field.background=t", ["field.background", "unknown name"]),
+        (
+            "field.background=t",
+            ["field.background", "may depend only on x"],
+        ),
         ("field.background=1/x", ["not finite", "x = 0"]),
         (
             "field.screening_length=1 scheme.time=split6-vp",

@@ -8,6 +8,10 @@ use super::document::{Checked, Problem};
 use super::file::Number;
 use crate::formula::{self, Formula, MAX_DEPTH};
 
+/// What a user may well take for a variable of any formula.
+const VARIABLES: &str = "x y z v vx vy vz t f phi rho omega E Ex Ey Ez B Bx By Bz u ux uy density temperature \
+                         current pressure outflow_left outflow_right";
+
 pub struct Constants<'a> {
     definitions: &'a IndexMap<String, Number>,
     /// Each after those that it rests on.
@@ -108,6 +112,41 @@ impl<'a> Constants<'a> {
         used.contains(wanted)
     }
 
+    /// Refuses a name that is a variable elsewhere, and not among those `allowed`. One of a species counts
+    /// as the plain one.
+    pub fn refuse_foreign_variables(
+        &self,
+        key: &str,
+        number: &Number,
+        allowed: &[impl AsRef<str>],
+    ) -> Checked<()> {
+        let allowed: Vec<&str> = allowed.iter().map(AsRef::as_ref).collect();
+        let is_foreign = |name: &String| {
+            let is_one_of = |stem: &&str| {
+                name.strip_prefix(stem)
+                    .is_some_and(|rest| rest.is_empty() || stem.len() > 6 && rest.starts_with('_'))
+            };
+            !self.definitions.contains_key(name)
+                && VARIABLES.split(' ').any(|stem| is_one_of(&stem))
+                && !allowed.iter().any(is_one_of)
+        };
+        let Some(name) = formula::names_in(&number.text())
+            .into_iter()
+            .find(is_foreign)
+        else {
+            return Ok(());
+        };
+        let help = match allowed.join(", ") {
+            list if list.is_empty() => "this key may depend only on [constants]".into(),
+            list => format!("this key may depend only on {list}, and on [constants]"),
+        };
+        Err(Problem::new(
+            key,
+            format!("`{name}` has no meaning here"),
+            help,
+        ))
+    }
+
     pub fn formula(&self, key: &str, number: &Number, variables: &[&str]) -> Checked<Formula> {
         if let Number::Real(value) = number {
             finite(key, *value)?;
@@ -118,6 +157,7 @@ impl<'a> Constants<'a> {
             let help = "rename the constant";
             return Err(Problem::new(&format!("constants.{name}"), what, help));
         }
+        self.refuse_foreign_variables(key, number, variables)?;
         self.used.borrow_mut().extend(mentioned);
         formula::parse(&number.text(), variables, &self.values)
             .map_err(|mistake| Problem::new(key, mistake.what, mistake.help))

@@ -149,6 +149,10 @@ impl Document {
         deserialize("", table).map_err(|problem| self.explain(&problem))
     }
 
+    pub fn starts_with(&self, header: &str) -> bool {
+        self.text.starts_with(header)
+    }
+
     /// Whether the file itself has `key`.
     pub fn has(&self, key: &str) -> bool {
         self.locate(key).is_some_and(|(_, is_exact)| is_exact)

@@ -43,6 +43,12 @@ pub struct Input {
     pub species: usize,
 }
 
+impl Input {
+    pub fn is_moment(&self) -> bool {
+        Quantity::MOMENTS.contains(&self.quantity)
+    }
+}
+
 /// A formula of some axes, then of time, and then of its `inputs`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Coefficient {
@@ -80,31 +86,22 @@ impl Roster {
         })
     }
 
-    fn input(
-        &self,
-        key: &str,
-        name: &str,
-        own: usize,
-        allowed: &[Quantity],
-    ) -> Checked<Option<Input>> {
+    fn input(&self, key: &str, name: &str, own: usize) -> Checked<Option<Input>> {
         for quantity in Quantity::ALL {
-            let species = match name
-                .strip_prefix(&quantity.name())
-                .map(|rest| (rest, rest.strip_prefix('_')))
-            {
-                Some(("", _)) => own,
-                Some((_, Some(species))) => self.find(key, species)?,
+            let species = match name.strip_prefix(&quantity.name()) {
+                Some("") => own,
+                Some(rest) if rest.starts_with('_') => self.find(key, &rest[1..])?,
                 _ => continue,
             };
-            let help = if !allowed.contains(&quantity) {
-                "collisions and sources may use density and temperature, and sources and inflows the outflows"
-            } else if Quantity::OUTFLOWS.contains(&quantity) && !self.has_walls {
-                "an outflow needs boundary = \"walls\" on grid.x"
-            } else {
-                return Ok(Some(Input { quantity, species }));
-            };
-            let what = format!("`{name}` has no meaning here");
-            return Err(Problem::new(key, what, help));
+            if Quantity::OUTFLOWS.contains(&quantity) && !self.has_walls {
+                let help = "an outflow needs boundary = \"walls\" on grid.x";
+                return Err(Problem::new(
+                    key,
+                    format!("`{name}` has no meaning here"),
+                    help,
+                ));
+            }
+            return Ok(Some(Input { quantity, species }));
         }
         Ok(None)
     }
@@ -119,11 +116,19 @@ impl Roster {
         own: usize,
         allowed: &[Quantity],
     ) -> Checked<Coefficient> {
+        let known = axes
+            .iter()
+            .map(|axis| axis.name.to_owned())
+            .chain(["t".into()]);
+        let known: Vec<_> = known.chain(allowed.iter().map(|one| one.name())).collect();
+        reader
+            .constants
+            .refuse_foreign_variables(key, number, &known)?;
         let (mut names, mut inputs) = (Vec::new(), Vec::new());
         for name in formula::names_in(&number.text()) {
             if !names.contains(&name)
                 && !reader.constants.values.contains_key(&name)
-                && let Some(input) = self.input(key, &name, own, allowed)?
+                && let Some(input) = self.input(key, &name, own)?
             {
                 names.push(name);
                 inputs.push(input);
@@ -136,6 +141,9 @@ impl Roster {
         }
         let further = ["t"].into_iter().chain(names.iter().map(String::as_str));
         let formula = reader.driver_of(key, number, axes, &Vec::from_iter(further), false)?;
+        if let Some(driver) = reader.driver_at(key) {
+            driver.inputs.clone_from(&inputs);
+        }
         Ok(Coefficient {
             key: key.into(),
             formula,
