@@ -1,5 +1,7 @@
 //! What the rest of the program asks of a model's settings, with or without a run of their case.
 
+use glam::DVec3;
+
 use super::{EmField, Finding, Gauge, Row, Solver, State};
 use crate::case::Case;
 use crate::error::Result;
@@ -45,12 +47,26 @@ pub trait Equations: Costs + Review {
     fn cell_speeds(&self, field_peaks: &[f64]) -> [f64; 2];
 }
 
+pub struct SubSteps {
+    /// In a unit of time, and the points that each works on.
+    pub rate: f64,
+    pub points: usize,
+    /// The key that sets it, and what they are for.
+    pub key: &'static str,
+    pub reason: &'static str,
+}
+
 pub trait Costs {
     /// The numbers that one of `ranks` ranks holds at its peak, beyond the workspace of its threads.
     fn memory(&self, case: &Case, ranks: usize) -> f64;
 
     /// How many steps of a composition cost as much as one of IDC3J3.
     fn compositions_an_idc_step(&self) -> f64;
+
+    /// If a step takes the more sub-steps the longer it is.
+    fn sub_steps(&self) -> Option<SubSteps> {
+        None
+    }
 
     /// Changes a case so that a state of zeros is moved as far as by a field of these peaks.
     fn imitate(&self, _case: &mut Case, _field_peaks: &[f64]) {}
@@ -63,8 +79,15 @@ pub trait Review {
         None
     }
 
-    /// If the state is significant at an edge of the grid that stands for infinity.
-    fn review_edges(&self, _case: &Case, _state: &State, _scales: &[f64]) -> Option<Finding> {
+    /// If the state is significant at an edge of the grid that stands for infinity, or so near one
+    /// that it may have leapt that with the last `impulse`.
+    fn review_edges(
+        &self,
+        _case: &Case,
+        _state: &State,
+        _scales: &[f64],
+        _impulse: DVec3,
+    ) -> Option<Finding> {
         None
     }
 

@@ -15,12 +15,14 @@ mod state;
 mod validity;
 mod vlasov;
 
-pub use equations::{Costs, Equations, Review};
+pub use equations::{Costs, Equations, Review, SubSteps};
 pub use finding::Finding;
 pub use invariant::{HistoryRow, Invariant, Legend, Row};
 pub use norms::{Gauge, Norms};
 pub use sampler::sample;
-pub use solver::{Measures, Moments, Parts, Solver, Timescales, Tunable, Tuning};
+pub use solver::{
+    FLUX, Measures, Moments, PARTS, Parts, Rates, Solver, Timescales, Tunable, Tuning,
+};
 pub use state::{EmField, State};
 
 use crate::case::{Case, Physics};

@@ -1,16 +1,38 @@
 //! What a run asks of a model that holds a state.
 
+use glam::DVec3;
+
 use super::{Finding, HistoryRow, State};
-use crate::case::{Case, MeshKind};
+use crate::case::{Case, Input, MeshKind};
 use crate::error::Result;
+use crate::formula::Interval;
 use crate::grid::PerAxis;
 use crate::kernels::sweep::AxisMethods;
 use crate::mesh::Mesh;
 use crate::stepping::{Advance, Correctable, Span, Stepper};
 
-/// The sizes of three parts of an unknown, in one unit: its waves in space, its mean over space, and
-/// its shape in velocity.
-pub type Parts = [f64; 3];
+/// The sizes of the parts of an unknown, in one unit: its waves in space, its mean over space, its shape
+/// in velocity, and its mean flux.
+pub type Parts = [f64; PARTS];
+pub const PARTS: usize = 4;
+pub const FLUX: usize = 3;
+
+/// How fast a state changes, each in a unit of time.
+#[derive(Clone, Copy, Default)]
+pub struct Rates {
+    /// The fastest oscillation that the CFL number does not bound, and the fastest gyration, in radians.
+    pub oscillation: f64,
+    pub gyration: f64,
+    /// The highest collision frequency, if anything moves that collisions could balance.
+    pub collisions: f64,
+    /// About the highest rate of any stiff term.
+    pub relaxation: f64,
+    /// The largest electric force, and the part of a velocity axis that it moves a particle by.
+    pub force: DVec3,
+    pub kick: f64,
+    /// The part of the grid that the state's field moves it by. It grows as a problem turns nonlinear.
+    pub stirring: f64,
+}
 
 /// The numerics of one unknown that may change during a run.
 #[derive(Clone, Copy)]
@@ -39,14 +61,11 @@ pub trait Timescales {
     /// or `u`.
     fn field_peaks(&mut self, time: f64) -> PerAxis<f64>;
 
-    /// The fastest oscillation that the CFL number does not bound, as an angular frequency. Any
-    /// bound that is `harmless` may stand for it.
-    fn frequency(&mut self, harmless: f64) -> f64;
+    /// With the formulas at a `time`. Any bound that is `harmless` may stand for the oscillation.
+    fn rates(&mut self, time: f64, harmless: f64) -> Rates;
 
-    /// The highest frequency at which a magnetic field turns the velocities.
-    fn gyration(&self) -> f64 {
-        0.0
-    }
+    /// Lends `visit` the range over space of all that formulas read of the state.
+    fn with_inputs(&mut self, _visit: &mut dyn FnMut(&dyn Fn(Input) -> Interval)) {}
 }
 
 pub trait Measures {

@@ -26,8 +26,8 @@ impl<State: Vector> Changes<State> {
         self.0[l].combine(span.length, &[]);
     }
 
-    /// A relaxation has had the coefficients of an earlier iterate. Its change would cost the order, so
-    /// a term that reads the state is evaluated at each node.
+    /// If a relaxation has had coefficients of an earlier iterate, its change would cost the order. Such a
+    /// term is evaluated at each node.
     pub fn renew<M: Correctable<State = State>>(
         &mut self,
         term: &mut dyn StiffTerm<State>,

@@ -10,6 +10,8 @@ pub struct Span {
     pub length: f64,
     /// The time on the clock of the formulas, for each unit of length.
     pace: f64,
+    /// Round-off never takes a time beyond this.
+    last: f64,
 }
 
 impl Span {
@@ -18,6 +20,7 @@ impl Span {
             start,
             length,
             pace: 1.0,
+            last: start + length,
         }
     }
 
@@ -31,6 +34,11 @@ impl Span {
         }
     }
 
+    /// The same, with no time beyond `last`.
+    pub fn until(self, last: f64) -> Self {
+        Self { last, ..self }
+    }
+
     /// The moment at which it starts.
     pub fn first_moment(self) -> Self {
         Self {
@@ -41,7 +49,7 @@ impl Span {
 
     /// The time a given fraction of the way through.
     pub fn at(self, fraction: f64) -> f64 {
-        self.start + fraction * self.length * self.pace
+        (self.start + fraction * self.length * self.pace).min(self.last)
     }
 
     /// A `fraction` of it, from a fraction `elapsed` of the way through.
@@ -57,7 +65,7 @@ impl Span {
     pub fn part(self, index: usize, parts: usize) -> Self {
         let length = self.length / parts as f64;
         Self {
-            start: self.start + index as f64 * length * self.pace,
+            start: (self.start + index as f64 * length * self.pace).min(self.last),
             length,
             ..self
         }
@@ -79,6 +87,12 @@ pub trait Model {
 
     /// Adds what the stages of a whole step have tallied to the running totals of its result.
     fn book_totals(&mut self, _state: &mut Self::State, _step: Span) {}
+
+    /// How far, since the last call, a term has acted with other values of the state than it then gave,
+    /// as a part of those. It is `None` if no term can.
+    fn take_misfit(&mut self) -> Option<f64> {
+        None
+    }
 
     /// The part of the equation that no sweep covers, if the case has one.
     fn stiff_term(&mut self) -> Option<&mut dyn StiffTerm<Self::State>> {

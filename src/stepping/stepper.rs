@@ -89,6 +89,9 @@ pub trait Advance<State> {
 
     /// One whole step, of all sub-intervals.
     fn step(&mut self, step: Span);
+
+    /// Likewise, and gives its [misfit](super::Model::take_misfit). If that is above the `most`, the state stays as it was.
+    fn attempt(&mut self, step: Span, most: Option<f64>) -> f64;
 }
 
 impl<M: Correctable> Advance<M::State> for Stepper<M> {
@@ -103,5 +106,17 @@ impl<M: Correctable> Advance<M::State> for Stepper<M> {
 
     fn step(&mut self, step: Span) {
         self.method.step(&mut self.current, step);
+    }
+
+    fn attempt(&mut self, step: Span, most: Option<f64>) -> f64 {
+        let Some(most) = self.method.model.take_misfit().and(most) else {
+            self.step(step);
+            return self.method.model.take_misfit().unwrap_or(0.0);
+        };
+        let misfit = self.step_copy(step, 1).0.take_misfit().unwrap_or(0.0);
+        if let Some(result) = self.trial.as_mut().filter(|_| misfit <= most) {
+            std::mem::swap(&mut self.current, result);
+        }
+        misfit
     }
 }

@@ -207,9 +207,9 @@ fn each_scheme_keeps_its_order_in_a_box() {
                 assert_near(
                     time_order(
                         BOX,
-                        &format!("scheme.time={scheme} time.end=0.04 {further}"),
+                        &format!("scheme.time={scheme} time.end=0.08 {further}"),
                         mesh,
-                        0.005,
+                        0.02,
                     ),
                     order,
                     0.3,

@@ -61,6 +61,7 @@ impl KeptMoments {
             square.sqrt(),
             (a * self.means[0] + b * self.means[1]).abs(),
             0.0,
+            0.0,
         ]
     }
 

@@ -11,7 +11,7 @@ use crate::kernels::sums::integrals;
 
 use crate::mesh::Mesh;
 use crate::models::{
-    HistoryRow, Measures, Moments, Parts, Solver, State, Timescales, Tunable, Tuning, layout,
+    HistoryRow, Measures, Moments, Parts, Rates, Solver, State, Timescales, Tunable, Tuning, layout,
 };
 use crate::poisson::Output;
 use crate::stepping::{Node, Span, Stepper, Vector};
@@ -63,13 +63,20 @@ impl Timescales for Stepper<Flow> {
         (0..2).map(|axis| peaks[axis].max(least[axis])).collect()
     }
 
-    /// The largest vorticity.
-    fn frequency(&mut self, _: f64) -> f64 {
+    /// Its oscillation is the largest vorticity. The slower component of the velocity shows a shear layer roll up.
+    fn rates(&mut self, _: f64, _: f64) -> Rates {
         let (model, Node { state, field, .. }) = self.solved();
-        let (low, high) = state[0].bounds();
-        model
+        let ((low, high), peaks) = (state[0].bounds(), field.peaks(&model.world));
+        let [oscillation] = model
             .world
-            .max([(high - field.level).max(field.level - low) + 0.0])[0]
+            .max([(high - field.level).max(field.level - low) + 0.0]);
+        let [x, y] =
+            [&model.unknown.rows, &model.unknown.columns].map(|block| block.axes[0].length());
+        Rates {
+            oscillation,
+            stirring: (peaks[0] / x).min(peaks[1] / y),
+            ..Rates::default()
+        }
     }
 }
 

@@ -12,7 +12,7 @@ use crate::formula::Formula;
 use crate::grid::Block;
 use crate::models::sampler::{Driven, OnSpace};
 use crate::models::validity::{Checked, least};
-use crate::models::{Costs, EmField, Equations, Solver, State};
+use crate::models::{Costs, EmField, Equations, Solver, State, SubSteps};
 use crate::parallel::{Slab, World};
 use crate::stepping::{Stepper, TimeScheme, oscillation};
 
@@ -175,6 +175,36 @@ impl Costs for Plasma {
         if let (Physics::Plasma(plasma), true) = (&mut case.physics, field_peaks[0] > 0.0) {
             plasma.external[0] = Some(Formula::constant(field_peaks[0]));
         }
+    }
+
+    fn sub_steps(&self) -> Option<SubSteps> {
+        let (rate, points, key, reason) = if let Some(given) = &self.maxwell {
+            (
+                maxwell::light_pace(self.space(), given),
+                self.space().points(),
+                "field.light_speed",
+                "the sub-steps of light",
+            )
+        } else {
+            self.walls.as_ref()?;
+            let speeds = self
+                .species
+                .iter()
+                .map(|one| one.velocity().axes[0].largest_magnitude());
+            let rate = speeds.fold(0.0, f64::max) / self.space().axes[0].length();
+            (
+                rate,
+                self.species[0].unknown.points(),
+                "time.end",
+                "the sub-steps between the walls",
+            )
+        };
+        Some(SubSteps {
+            rate,
+            points,
+            key,
+            reason,
+        })
     }
 
     fn compositions_an_idc_step(&self) -> f64 {

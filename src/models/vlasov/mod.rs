@@ -19,6 +19,7 @@ mod step;
 mod stiff_term;
 mod system;
 mod terms;
+mod timescales;
 mod transport;
 
 pub use measures::invariants::LEGEND;

@@ -1,5 +1,7 @@
 //! What may be wrong with the state of a plasma.
 
+use glam::DVec3;
+
 use super::maxwell;
 use super::measures::edges::{self, Magnet, SIGNIFICANT_AT_EDGE};
 use super::measures::invariants::gross_mass;
@@ -19,11 +21,17 @@ impl Review for Plasma {
         maxwell::mean_current(self, self.maxwell.as_ref()?, state)
     }
 
-    fn review_edges(&self, case: &Case, state: &State, scales: &[f64]) -> Option<Finding> {
+    fn review_edges(
+        &self,
+        case: &Case,
+        state: &State,
+        scales: &[f64],
+        impulse: DVec3,
+    ) -> Option<Finding> {
         let mut all = self.species.iter().zip(state.iter()).zip(scales);
         let magnet = Magnet::of(self, &state.fields);
         all.find_map(|((species, f), &scale)| {
-            edges::review(magnet.as_ref(), case.end, species, f, scale)
+            edges::review(magnet.as_ref(), case.end, species, f, scale, impulse)
         })
     }
 

@@ -8,14 +8,13 @@ use super::system::Vlasov;
 use crate::case::{Case, FieldLaw, MeshKind};
 use crate::error::Result;
 
-use crate::grid::PerAxis;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 
 use crate::mesh::Mesh;
 use crate::models::layout::shared_mesh;
 use crate::models::{
-    Finding, HistoryRow, Measures, Moments, Parts, Solver, State, Timescales, Tunable, Tuning,
+    Finding, HistoryRow, Measures, Moments, Parts, Solver, State, Tunable, Tuning,
 };
 use crate::stepping::{Advance, Span, Stepper, StiffTerm};
 
@@ -67,56 +66,6 @@ impl Moments for Vlasov {
     fn sizes(&mut self, unknown: usize, weights: [f64; 2]) -> Parts {
         let kept = self.species[unknown].moments.as_mut();
         kept.expect("a frame").parts(weights)
-    }
-}
-
-impl Timescales for Stepper<Vlasov> {
-    /// Of a magnetic field that evolves, it includes the largest `v × B`.
-    fn field_peaks(&mut self, time: f64) -> PerAxis<f64> {
-        let (model, node) = self.solved();
-        let further = maxwell::force_peaks(&model.plasma, &node.state.fields);
-        let applied = model.applied.at(time, &[(1.0, &node.field)]);
-        let applied = applied.iter().zip(further.to_array());
-        applied
-            .map(|(component, further)| integrals::peak(Simd::chosen(), component) + further)
-            .collect()
-    }
-
-    /// `(Σ q²n/mε)^½`, where it is highest. Under gravity it is the Jeans rate.
-    fn frequency(&mut self, harmless: f64) -> f64 {
-        let (model, state) = self.parts();
-
-        // A single point has no room for a wave, and only an electromagnetic field has a mean.
-        if model.space.points() == 1 && model.maxwell.is_none() {
-            return 0.0;
-        }
-        let permittivity = model.plasma.field.permittivity().abs();
-        let of_sum = |sum: f64| (sum / permittivity).sqrt();
-        let weight =
-            |one: &Population| one.stream.charge_weight * (one.given.charge / one.given.mass);
-
-        let if_full =
-            |one: &Population| weight(one) * 8.0 * one.scale * one.given.velocity().points() as f64;
-        let most = of_sum(model.species.iter().map(if_full).sum());
-        if permittivity.is_infinite()
-            || most <= harmless && !model.species.iter().any(Population::is_fed)
-        {
-            return most;
-        }
-        let sums = model.streaming.sum_rows(&model.species, state, weight);
-        model.world.sum(&mut sums.0);
-        of_sum(sums.totals().fold(0.0, f64::max))
-    }
-
-    fn gyration(&self) -> f64 {
-        let Vlasov {
-            plasma, maxwell, ..
-        } = self.model();
-        let fixed = plasma.magnetic.as_ref().map_or(0.0, |field| field.peak);
-        plasma.charge_to_mass()
-            * maxwell
-                .as_ref()
-                .map_or(fixed, |maxwell| maxwell.magnetic_peak(&self.state().fields))
     }
 }
 

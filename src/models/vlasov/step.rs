@@ -54,6 +54,12 @@ impl Model for Vlasov {
         }
     }
 
+    fn take_misfit(&mut self) -> Option<f64> {
+        self.feedback
+            .as_ref()
+            .map(|_| std::mem::take(&mut self.misfit))
+    }
+
     fn stiff_term(&mut self) -> Option<&mut dyn StiffTerm<State>> {
         self.is_stiff.then_some(self)
     }

@@ -3,8 +3,9 @@
 use super::population::Population;
 use super::stages::Relax;
 use super::system::Vlasov;
+use super::terms::feedback::{Feedback, gather, keeps_moments};
 use super::terms::inputs::LEAST_DENSITY;
-use crate::case::{Case, Species};
+use crate::case::Case;
 use crate::error::Result;
 use crate::kernels::collisions::Action;
 use crate::models::State;
@@ -52,18 +53,18 @@ impl Vlasov {
             .map_or(Ok(()), |pairs| pairs.check_at(case, time))
     }
 
-    /// What the formulas read comes from a prediction of the middle of the half.
+    /// What the formulas read comes from a prediction of the middle of the half. Its distance from the mean of
+    /// the two ends is the misfit.
     pub fn relax_half(&mut self, stage: &Relax, state: &mut State, step: Span) {
         let (action, span) = (Action::Advance { steps: 1 }, step.part(stage.half, 2));
         self.read(state);
-        let keeps_moments = |one: &Species| {
-            one.source.is_none() && one.collisions.iter().all(|given| given.keeps_own_energy())
-        };
         if self.has_inputs && !self.plasma.species.iter().all(keeps_moments) {
+            self.add_to_defect(-0.5);
             let mut middle = self.spare.take().unwrap_or_else(|| state.zeros_like());
             middle.combine(0.0, &[(1.0, state)]);
-            self.act(action, &mut middle, span.part(0, 2), Some(stage));
+            self.act(action, &mut middle, span.stage(0.25, 0.5), Some(stage));
             self.read(&middle);
+            self.add_to_defect(1.0);
             self.spare = Some(middle);
             let outflows = &mut self.streaming.inputs.outflows;
             match &mut self.streaming.tally {
@@ -76,6 +77,44 @@ impl Vlasov {
             }
         }
         self.act(action, state, span, Some(stage));
+        if self.feedback.is_some() {
+            self.take_moments(state);
+            self.add_to_defect(-0.5);
+            let defect = self.feedback.as_mut().map_or(0.0, Feedback::take_defect);
+            self.misfit = self.misfit.max(defect);
+        }
+    }
+
+    fn add_to_defect(&mut self, weight: f64) {
+        if let Some(feedback) = &mut self.feedback {
+            feedback.add(&self.streaming.inputs, weight);
+        }
+    }
+
+    /// A backward Euler step that is implicit in the moments too. Those that were last read are its first guess.
+    fn relax_with_feedback(&mut self, feedback: &mut Feedback, state: &mut State, span: Span) {
+        let Feedback {
+            moments, newton, ..
+        } = feedback;
+        let points = self.space.points();
+        for (&input, guess) in moments.iter().zip(newton.guess.chunks_mut(points)) {
+            guess.copy_from_slice(self.streaming.inputs.values(input));
+        }
+        let mut start = self.spare.take().unwrap_or_else(|| state.zeros_like());
+        start.combine(0.0, &[(1.0, state)]);
+        // Any other moment is as the relaxation leaves it.
+        self.take_moments(state);
+        let residual = newton.solve(|guess, image, weights| {
+            for (&input, values) in moments.iter().zip(guess.chunks(points)) {
+                self.streaming.inputs.assume(input, values);
+            }
+            self.update_formulas();
+            state.combine(0.0, &[(1.0, &start)]);
+            self.act(Action::Relax, state, span, None);
+            self.take_moments(state);
+            gather(&self.streaming.inputs, moments, image, weights);
+        });
+        (self.spare, self.misfit) = (Some(start), self.misfit.max(residual));
     }
 
     /// An action with the coefficients that were last read, by the members of a `stage` or else by all
@@ -113,7 +152,7 @@ impl Vlasov {
 
 impl StiffTerm<State> for Vlasov {
     fn reads_state(&self) -> bool {
-        self.has_inputs
+        self.streaming.tally.is_some()
     }
 
     fn read(&mut self, state: &State) {
@@ -140,6 +179,15 @@ impl StiffTerm<State> for Vlasov {
     }
 
     fn relax(&mut self, state: &mut State, span: Span) {
+        if let Some(mut feedback) = self.feedback.take() {
+            self.relax_with_feedback(&mut feedback, state, span);
+            self.feedback = Some(feedback);
+            return;
+        }
+        if self.has_inputs {
+            self.take_moments(state);
+            self.update_formulas();
+        }
         self.act(Action::Relax, state, span, None);
     }
 }

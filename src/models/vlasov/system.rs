@@ -7,6 +7,7 @@ use super::maxwell::FieldStage;
 use super::measures::diagnostics::Diagnostics;
 use super::population::Population;
 use super::stages::{self, Stage};
+use super::terms::feedback::Feedback;
 use super::terms::pairs::Pairs;
 use super::transport::Streaming;
 use crate::case::{Case, Plasma};
@@ -31,6 +32,9 @@ pub struct Vlasov {
     pub pairs: Option<Pairs>,
     /// Workspace for a prediction of what the formulas read.
     pub spare: Option<State>,
+    pub feedback: Option<Feedback>,
+    /// See [`crate::stepping::Model::take_misfit`].
+    pub misfit: f64,
     pub field_solver: FieldSolver,
     /// Workspace for the field of an error, or with that of the walls.
     pub stage_field: Field,
@@ -50,6 +54,8 @@ impl Vlasov {
             splitting: case.numerics.scheme.splitting,
             stages: stages::of(case, plasma).into(),
             spare: None,
+            feedback: Feedback::of(plasma),
+            misfit: 0.0,
             streaming: Streaming::new(world, case, plasma),
             species,
             is_stiff: plasma.is_stiff(),

@@ -8,4 +8,4 @@ mod stage;
 
 pub use admission::{admit, check, mean_current};
 pub use measures::{energies, force_peaks, meshes};
-pub use stage::FieldStage;
+pub use stage::{FieldStage, light_pace};

@@ -12,6 +12,7 @@ use glam::DVec3;
 
 use super::lawson::{MOMENTS, Progress};
 use crate::case::{Maxwell, Plasma};
+use crate::grid::Block;
 use crate::models::sampler::OnSpace;
 use crate::models::vlasov::fields::{Components, vector_at};
 use crate::models::vlasov::measures::sums::VelocitySums;
@@ -83,6 +84,12 @@ impl Ray {
     }
 }
 
+/// The sub-steps that light needs in a unit of time.
+pub fn light_pace(space: &Block, given: &Maxwell) -> f64 {
+    let shortest = space.axes.iter().map(|x| x.wave_number(x.points / 2));
+    given.light_speed * shortest.fold(0.0, f64::hypot) / LIGHT_PHASE
+}
+
 /// What the stage knows of a species.
 struct Carrier {
     charge: f64,
@@ -94,6 +101,7 @@ struct Carrier {
 }
 
 impl Carrier {
+    #[inline(always)]
     fn current(&self, point: usize, motion: Rigid) -> DVec3 {
         let (density, flux) = (
             self.sums.totals[0][point],
@@ -116,7 +124,7 @@ pub struct FieldStage {
     /// These two are on this rank's part of it.
     antenna: [Option<OnSpace>; 3],
     rays: Vec<Ray>,
-    /// The highest frequency of light, and the highest rate of a conductor.
+    /// The pace of light, and the highest rate of a conductor.
     limits: [f64; 2],
     field: VectorField,
     modes: Slab,
@@ -153,10 +161,7 @@ impl FieldStage {
                 time,
             ))
         };
-        let shortest = space
-            .axes
-            .iter()
-            .map(|axis| axis.wave_number(axis.points / 2));
+
         Self {
             world: world.clone(),
             light_speed: given.light_speed,
@@ -170,7 +175,7 @@ impl FieldStage {
                     fixed.on(space).collect()
                 }),
             limits: [
-                given.light_speed * shortest.fold(0.0, f64::hypot),
+                light_pace(space, given),
                 conductivity.iter().copied().fold(0.0, f64::max) / plasma.field.permittivity(),
             ],
             conductivity,
@@ -221,8 +226,7 @@ impl FieldStage {
                     [1.0, v.x, v.y, v.z, 0.0].map(|weight| volume * weight)
                 });
             }
-            let pace = (self.limits[0] / LIGHT_PHASE)
-                .max(self.hybrid_frequency(&state.fields) / PLASMA_PHASE);
+            let pace = self.limits[0].max(self.hybrid_frequency(&state.fields) / PLASMA_PHASE);
             self.load(&state.fields);
             if self.limits[1] > 0.0 {
                 let old = Some(1.0 - new / span.length)

@@ -127,13 +127,16 @@ pub fn review(
     species: &Species,
     f: &Slab,
     scale: f64,
+    impulse: DVec3,
 ) -> Option<Finding> {
     let velocity = species.velocity();
+    let shifts = impulse * (species.charge / species.mass).abs();
     let is_edge = |mut row: usize| {
-        velocity.axes.iter().rev().any(|axis| {
+        velocity.axes.iter().enumerate().rev().any(|(along, axis)| {
             let index = row % axis.points;
             row /= axis.points;
-            index == 0 || index + 1 == axis.points
+            let from_edge = index.min(axis.points - 1 - index) as f64 * axis.spacing();
+            from_edge <= (0.5 * shifts[along]).min(axis.length() / 16.0)
         })
     };
     if let Some((mesh, share)) = significant_where(species, f, scale, is_edge) {

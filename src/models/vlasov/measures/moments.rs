@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 
 use glam::DVec3;
 
-use super::sums::VelocitySums;
+use super::sums::{MOST_SUMS, VelocitySums};
 use crate::case::Species;
 use crate::grid::{Block, PerAxis};
 use crate::kernels::memory::lines::Lines;
@@ -113,11 +113,11 @@ impl KeptMoments {
 
     pub fn parts(&mut self, [a, b]: [f64; 2]) -> Parts {
         let ([first, second], points) = (&self.slots, self.space.points());
-        let (mut waves, mut means) = (0.0, 0.0);
+        let (mut waves, mut means) = (0.0, [0.0; MOST_SUMS]);
         for start in (0..first.moments.len()).step_by(points) {
             let value =
                 |point: usize| a * first.moments[start + point] + b * second.moments[start + point];
-            means += ((0..points).map(value).sum::<f64>() / points as f64).powi(2);
+            means[start / points] = (0..points).map(value).sum::<f64>() / points as f64;
             for lines in (0..self.space.dimensions()).map(|axis| Lines::along(&self.space, axis)) {
                 let of_line =
                     |start| wave_squares(lines.points, |cell| value(start + cell * lines.stride));
@@ -131,7 +131,19 @@ impl KeptMoments {
                 .reduce(|row| ([of_row(row - self.first_row); 7], []));
             sum / (points * self.velocity.points()) as f64
         });
-        [waves.sqrt(), means.sqrt(), shape.unwrap_or(0.0)]
+        // A weak current is lost beside the density. Only a stiff term, which balances a force, can get it wrong.
+        let fluxes = self
+            .frame
+            .iter()
+            .enumerate()
+            .map(|(axis, [drift, spread])| means[2 + axis] + drift / spread * means[0]);
+        let flux = if self.is_stiff {
+            fluxes.fold(0.0, f64::hypot)
+        } else {
+            0.0
+        };
+        let mean = means.into_iter().fold(0.0, f64::hypot);
+        [waves.sqrt(), mean, shape.unwrap_or(0.0), flux]
     }
 }
 

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use crate::case::{Coefficient, Plasma, Quantity, Species};
+use crate::case::{Coefficient, Input, Plasma, Quantity, Species};
 use crate::grid::Axis;
 use crate::kernels::collisions::{Moments, NARROWEST};
 use crate::models::validity::Checked;
@@ -23,7 +23,7 @@ pub struct Locals {
     /// From 1 for a gas, down to 0 for a vacuum, and for ripples whose moments no gas could have.
     pub realities: Vec<f64>,
     /// As formulas see them.
-    densities: Vec<f64>,
+    pub densities: Vec<f64>,
     temperatures: Vec<f64>,
 }
 
@@ -106,7 +106,7 @@ impl Inputs {
         let of_species = |(index, species): (usize, &Species)| {
             let is_read = plasma
                 .inputs()
-                .any(|input| input.species == index && Quantity::MOMENTS.contains(&input.quantity));
+                .any(|input| input.species == index && input.is_moment());
             (is_read || species.collisions.iter().any(|given| given.is_mixed))
                 .then(|| Locals::new(world, species))
         };
@@ -122,15 +122,29 @@ impl Inputs {
             .expect("a species that is read")
     }
 
+    pub fn values(&self, Input { quantity, species }: Input) -> &[f64] {
+        match quantity {
+            Quantity::Density => &self.of(species).densities,
+            Quantity::Temperature => &self.of(species).temperatures,
+            Quantity::Outflow(side) => &self.outflows[species][side..=side],
+        }
+    }
+
     /// Gives a `formula` the values of the inputs that it was `given` with.
     pub fn update(&self, formula: &mut dyn Checked, given: &Coefficient) {
-        for (place, input) in given.inputs.iter().enumerate() {
-            let values = match input.quantity {
-                Quantity::Density => &self.of(input.species).densities,
-                Quantity::Temperature => &self.of(input.species).temperatures,
-                Quantity::Outflow(side) => &self.outflows[input.species][side..=side],
-            };
-            formula.read(place, values);
+        for (place, &input) in given.inputs.iter().enumerate() {
+            formula.read(place, self.values(input));
+        }
+    }
+
+    /// Has the formulas see other `values` of a moment, until the next are taken.
+    pub fn assume(&mut self, Input { quantity, species }: Input, values: &[f64]) {
+        let locals = self.locals[species]
+            .as_mut()
+            .expect("a species that is read");
+        match quantity {
+            Quantity::Density => locals.densities.copy_from_slice(values),
+            _ => locals.temperatures.copy_from_slice(values),
         }
     }
 }

@@ -102,6 +102,18 @@ impl Source {
             .fold(0.0, f64::max)
     }
 
+    /// A bound on its rate for an `f` of this `scale`, as far as one is known.
+    pub fn pace(&mut self, time: f64, scale: f64) -> f64 {
+        let [gain, loss] = [&mut self.gain, &mut self.loss].map(|part| {
+            part.as_mut()
+                .map_or(0.0, |part| part.bound(Span::new(time, 0.0)))
+        });
+        let known = [gain / scale, loss]
+            .into_iter()
+            .filter(|rate| rate.is_finite());
+        known.fold(0.0, f64::max)
+    }
+
     pub fn add_rate(&mut self, rate: &mut Slab, f: &Slab, time: f64) {
         self.update(rate, Some(f), time, |at| {
             at.own + (at.gain - at.loss * at.other)
