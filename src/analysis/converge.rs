@@ -8,7 +8,7 @@ use crate::figures::exact;
 use crate::grid::{Block, Boundary};
 use crate::models::{self, layout};
 use crate::parallel::{RowTotals, Slab, World};
-use crate::run::{Reporter, Simulation};
+use crate::run::{Reporter, Simulation, warnings};
 use crate::stepping::{Splitting, TimeScheme};
 
 /// A reference in time takes steps this many times shorter than the shortest on the ladder.
@@ -268,7 +268,7 @@ fn finish(world: &World, case: &Case, reporter: &mut dyn Reporter) -> Result<Sim
     case.numerics.is_monitored = false;
     let mut simulation = Simulation::start(world, &case)?;
     let (step, is_measured) = (
-        simulation.cap()?,
+        simulation.limit()?.length,
         matches!(case.numerics.step, StepSize::Measured { .. }),
     );
     if !is_measured && case.end > 0.0 && step > case.end * (1.0 + 1e-6) {
@@ -283,11 +283,7 @@ fn finish(world: &World, case: &Case, reporter: &mut dyn Reporter) -> Result<Sim
     }
     while !simulation.is_finished() {
         simulation.step()?;
-        simulation
-            .controller
-            .warning
-            .take()
-            .inspect(|warning| reporter.warn(warning));
+        warnings::about_the_last_step(&mut simulation).inspect(|warning| reporter.warn(warning));
     }
     Ok(simulation)
 }

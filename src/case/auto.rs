@@ -1,7 +1,8 @@
 //! What `scheme.time = "auto"` and `scheme.space = "auto"` take. docs/schemes.md has the
 //! measurements behind each rule.
 
-use super::{Features as F, Grid};
+use super::plasma::stiffness::calls_for_idc;
+use super::{Features as F, Grid, Physics, StepSize};
 use crate::kernels::sweep::{Reconstruction, SweepMethod};
 use crate::stepping::{Splitting, TimeScheme};
 
@@ -14,14 +15,18 @@ const STRICT: f64 = 1e-8;
 pub type Choice<T> = (T, &'static str);
 
 /// The schemes for a case, the fastest first, each with the reason for it. The last is never refused.
-fn times(features: F, tolerance: Option<f64>) -> Vec<Choice<TimeScheme>> {
+fn times(features: F, step: Option<StepSize>, is_stiff: bool) -> Vec<Choice<TimeScheme>> {
     use Splitting::{Lie, Split4, Split6Vp, Strang};
     let [strang, split4, split6_vp] = [Strang, Split4, Split6Vp].map(TimeScheme::plain);
     let (idc, has) = (TimeScheme::idc(Lie, 3, 3), |any| features.intersects(any));
     // IDC has a CFL limit, which a step that the user chose may well break.
-    let is_strict = tolerance.map(|tolerance| tolerance < STRICT);
+    let is_strict = match step {
+        Some(StepSize::Measured { tolerance, .. }) => Some(tolerance < STRICT),
+        _ => None,
+    };
     #[rustfmt::skip]
     let candidates = [
+        (is_stiff, idc, "only IDC need not resolve the time of collisions or sources"),
         (has(F::OPEN_WALL), strang, "f jumps at an open wall, so no higher order holds"),
         (has(F::STIFF) && is_strict == Some(true), idc, "only IDC keeps order 4 with damping or sources"),
         (has(F::NO_FORCE), strang, "with no force a higher order gains nothing"),
@@ -58,13 +63,23 @@ fn spaces(features: F, grid: &Grid) -> Vec<Choice<Reconstruction>> {
 /// Fills in what is not given, with the first pair that is not refused; or with the first pair, if
 /// what is given is refused with all. It also says what it took, and why.
 pub fn choose(
-    features: F,
+    physics: &Physics,
     grid: &Grid,
     (time, space): (Option<TimeScheme>, Option<Reconstruction>),
     positive: bool,
-    tolerance: Option<f64>,
+    step: Option<StepSize>,
 ) -> (TimeScheme, SweepMethod, Option<String>) {
-    let times = time.map_or_else(|| times(features, tolerance), |given| vec![(given, "")]);
+    let features = F::of(physics);
+    let cfl = if space == Some(Reconstruction::Fourier) {
+        0.24
+    } else {
+        0.6
+    };
+    let is_stiff = matches!(physics, Physics::Plasma(plasma) if calls_for_idc(plasma, step, cfl));
+    let times = time.map_or_else(
+        || times(features, step, is_stiff),
+        |given| vec![(given, "")],
+    );
     let spaces = space.map_or_else(|| spaces(features, grid), |given| vec![(given, "")]);
     let method = |space| SweepMethod {
         positive,

@@ -2,6 +2,7 @@
 
 use bitflags::bitflags;
 
+use super::plasma::stiffness::bound;
 use super::{FieldLaw, Initial, Physics, PlanarFlow, Plasma, Species};
 use crate::formula::{Enclosure, Interval, Switch};
 
@@ -84,15 +85,10 @@ fn comes_in(species: &Species) -> bool {
 }
 
 fn collides_often(species: &Species) -> bool {
-    let (space, mut enclosure) = (&species.unknown.columns, Enclosure::default());
-    let mut domain = Interval::of_axes(&space.axes);
-    // Neither the time nor what a formula reads of the plasma is known here.
-    domain[space.dimensions()..]
-        .iter_mut()
-        .for_each(|range| range.high = f64::INFINITY);
+    let space = &species.unknown.columns;
     let crossing = space.axes[0].length() / species.velocity().axes[0].largest_magnitude();
     species.collisions.iter().any(|given| {
-        given.is_mixed || enclosure.set(&given.frequency.formula, &domain).high * crossing > 0.3
+        given.is_mixed || bound(&given.frequency.formula, &space.axes) * crossing > 0.3
     })
 }
 

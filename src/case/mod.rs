@@ -30,7 +30,7 @@ pub use output::Output;
 pub use parts::{ArraySource, Driver, Equation, Initial, StepSize, Unknown};
 pub use physics::Physics;
 pub use plasma::{
-    Coefficient, FieldLaw, FieldPart, Maxwell, Pair, Plasma, Quantity, SIDES, Species, Wall,
+    Coefficient, FieldLaw, FieldPart, Input, Maxwell, Pair, Plasma, Quantity, SIDES, Species, Wall,
 };
 pub use scheme::{Epsilon, Numerics, reconstruction};
 pub use settings::{Case, GENERATED_HEADER};

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::plasma::Input;
 use crate::formula::Formula;
 use crate::grid::{Axis, Block};
 
@@ -50,6 +51,17 @@ pub enum StepSize {
 }
 
 impl StepSize {
+    pub fn is_measured(self) -> bool {
+        matches!(self, Self::Measured { .. })
+    }
+
+    pub fn phase(self) -> Option<f64> {
+        match self {
+            Self::Measured { phase, .. } => phase,
+            _ => None,
+        }
+    }
+
     /// The CFL number that it never exceeds.
     pub fn cfl(self) -> Option<f64> {
         match self {
@@ -152,6 +164,8 @@ impl PartialEq for ArraySource {
 pub struct Driver {
     pub key: String,
     pub axes: Vec<Axis>,
+    /// The variables after time.
+    pub inputs: Vec<Input>,
     pub formula: Formula,
     /// Whether a jump where space wraps around would be a slip. In a rate of damping it is none.
     pub is_periodic: bool,

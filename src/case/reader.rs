@@ -302,6 +302,11 @@ impl Reader<'_> {
         self.driver_of(key, number, axes, &["t"], true)
     }
 
+    /// The driver of a `key`, unless its formula is zero.
+    pub fn driver_at(&mut self, key: &str) -> Option<&mut Driver> {
+        self.drivers.iter_mut().find(|driver| driver.key == key)
+    }
+
     /// A formula of `axes`, and of `further` variables.
     pub fn driver_of(
         &mut self,
@@ -314,12 +319,15 @@ impl Reader<'_> {
         let mut variables: Vec<_> = axes.iter().map(|axis| axis.name).collect();
         variables.extend(further);
         let formula = self.constants.formula(key, number, &variables)?;
-        self.drivers.push(Driver {
-            key: key.into(),
-            axes: axes.into(),
-            formula: formula.clone(),
-            is_periodic,
-        });
+        if !formula.is_zero() {
+            self.drivers.push(Driver {
+                key: key.into(),
+                axes: axes.into(),
+                inputs: Vec::new(),
+                formula: formula.clone(),
+                is_periodic,
+            });
+        }
         Ok(formula)
     }
 }

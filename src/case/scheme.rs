@@ -78,27 +78,6 @@ pub fn given(
     ))
 }
 
-/// The tolerance of a case, if it has one. With `auto` and no step, the table gets the usual keys.
-pub fn tolerance(
-    table: &mut TimeTable,
-    constants: &Constants,
-    is_auto: bool,
-) -> Checked<Option<f64>> {
-    if is_auto
-        && [&table.tolerance, &table.cfl, &table.dt]
-            .iter()
-            .all(|key| key.is_none())
-    {
-        table.tolerance = Some(Number::Real(auto::TOLERANCE));
-        table.max_phase.get_or_insert(Number::Real(HISTORY_PHASE));
-    }
-    table
-        .tolerance
-        .as_ref()
-        .map(|number| constants.positive("time.tolerance", number))
-        .transpose()
-}
-
 /// WENO's `ε`, as a case gives it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Epsilon {
@@ -155,14 +134,20 @@ impl fmt::Display for Epsilon {
     }
 }
 
-/// The step size, for a scheme of this `order`.
-pub fn step_size(
-    table: &TimeTable,
+/// The step that a case asks for, as yet without the caps of its scheme. With `auto` and none, the table gets the
+/// usual keys. Only a case that `oscillates` has a cap in radians.
+pub fn asked_step(
+    table: &mut TimeTable,
     constants: &Constants,
-    end: f64,
-    (scheme, order): (TimeScheme, usize),
-    method: SweepMethod,
-) -> Checked<StepSize> {
+    is_auto: bool,
+    oscillates: bool,
+) -> Checked<Option<StepSize>> {
+    let is_unset = table.tolerance.is_none() && table.cfl.is_none() && table.dt.is_none();
+    if is_auto && is_unset {
+        table.tolerance = Some(Number::Real(auto::TOLERANCE));
+        table.max_phase.get_or_insert(Number::Real(HISTORY_PHASE));
+    }
+    table.max_phase.take_if(|_| !oscillates);
     let keys = [
         ("time.tolerance", &table.tolerance),
         ("time.cfl", &table.cfl),
@@ -171,54 +156,77 @@ pub fn step_size(
     let mut given = keys
         .into_iter()
         .filter_map(|(key, number)| Some((key, number.as_ref()?)));
-    let (first, second) = (given.next(), given.next());
-    if let Some(((first, _), (second, _))) = first.zip(second) {
+    let Some((key, number)) = given.next() else {
+        return Ok(None);
+    };
+    if let Some((second, _)) = given.next() {
         let help = "give just one of tolerance, cfl and dt; max_dt caps any";
-        let what = format!("it contradicts {first}");
-        return Err(Problem::new(second, what, help));
+        return Err(Problem::new(second, format!("it contradicts {key}"), help));
     }
-    let stable_cfl = || Analysis::new(scheme, method.sweep).default_cfl();
-    let value = first
-        .map(|(key, number)| Ok((key, constants.positive(key, number)?)))
-        .transpose()?;
-    let phase = table
-        .max_phase
-        .as_ref()
-        .map(|number| constants.positive("time.max_phase", number))
-        .transpose()?;
-    let step = match value {
-        Some(("time.cfl", cfl)) => StepSize::Cfl(cfl),
-        Some(("time.dt", dt)) if end / dt <= MOST_STEPS => StepSize::Fixed(dt),
-        Some((key @ "time.dt", dt)) => {
-            let what = format!("the run would take {:.1e} steps", end / dt);
-            return Err(Problem::new(key, what, "use a larger dt"));
-        }
-        Some((_, tolerance)) if TOLERANCES.contains(&tolerance) => StepSize::Measured {
+    Ok(Some(match (key, constants.positive(key, number)?) {
+        ("time.cfl", cfl) => StepSize::Cfl(cfl),
+        ("time.dt", dt) => StepSize::Fixed(dt),
+        (_, tolerance) if TOLERANCES.contains(&tolerance) => StepSize::Measured {
             tolerance,
-            cfl: (scheme.corrections > 0).then(stable_cfl),
-            phase,
+            cfl: None,
+            phase: None,
         },
-        Some((key, tolerance)) => {
+        (_, tolerance) => {
             let help =
                 "give the relative error of one step, from 1e-14 to 0.1; 1e-6 suits most runs";
-            let what = format!("{tolerance:e} is out of range");
-            return Err(Problem::new(key, what, help));
+            return Err(Problem::new(
+                key,
+                format!("{tolerance:e} is out of range"),
+                help,
+            ));
         }
-        None => StepSize::Measured {
-            tolerance: if order > 1 { 1e-5 } else { 1e-3 },
-            cfl: Some(stable_cfl()),
-            phase: phase.or(Some(HISTORY_PHASE)),
-        },
+    }))
+}
+
+/// The step that was `asked` for, with the caps of a scheme of this `order`.
+pub fn step_size(
+    table: &TimeTable,
+    constants: &Constants,
+    (asked, end): (Option<StepSize>, f64),
+    (scheme, order): (TimeScheme, usize),
+    method: SweepMethod,
+    oscillates: bool,
+) -> Checked<StepSize> {
+    let stable_cfl = || Analysis::new(scheme, method.sweep).default_cfl();
+    let positive = |number| constants.positive("time.max_phase", number);
+    let phase = table.max_phase.as_ref().map(positive).transpose()?;
+    let (key, what, help) = match asked {
+        Some(StepSize::Fixed(dt)) if end / dt > MOST_STEPS => (
+            "time.dt",
+            format!("the run would take {:.1e} steps", end / dt),
+            "use a larger dt",
+        ),
+        Some(StepSize::Fixed(_) | StepSize::Cfl(_)) if phase.is_some() => (
+            "time.max_phase",
+            "it caps only a step that the program chooses".into(),
+            "remove it, or give time.tolerance",
+        ),
+        Some(chosen @ (StepSize::Fixed(_) | StepSize::Cfl(_))) => return Ok(chosen),
+        _ if table.monitor == Some(false) => (
+            "time.monitor",
+            "without error estimates the program cannot choose a step".into(),
+            "give time.dt or time.cfl too, or remove this key",
+        ),
+        Some(StepSize::Measured { tolerance, .. }) => {
+            let cfl = (scheme.corrections > 0).then(stable_cfl);
+            return Ok(StepSize::Measured {
+                tolerance,
+                cfl,
+                phase,
+            });
+        }
+        None => {
+            return Ok(StepSize::Measured {
+                tolerance: if order > 1 { 1e-5 } else { 1e-3 },
+                cfl: Some(stable_cfl()),
+                phase: phase.or(oscillates.then_some(HISTORY_PHASE)),
+            });
+        }
     };
-    if table.monitor == Some(false) && matches!(step, StepSize::Measured { .. }) {
-        let what = "without error estimates the program cannot choose a step";
-        let help = "give time.dt or time.cfl too, or remove this key";
-        return Err(Problem::new("time.monitor", what, help));
-    }
-    if phase.is_some() && !matches!(step, StepSize::Measured { .. }) {
-        let what = "it caps only a step that the program chooses";
-        let help = "remove it, or give time.tolerance";
-        return Err(Problem::new("time.max_phase", what, help));
-    }
-    Ok(step)
+    Err(Problem::new(key, what, help))
 }

@@ -11,6 +11,7 @@ use super::{
 use crate::error::{Error, Result};
 use crate::formula::{self, Formula, Mistake};
 use crate::parallel::Exchange;
+use crate::stepping::{Splitting, TimeScheme};
 
 /// The first line of a case that this program wrote.
 pub const GENERATED_HEADER: &str =
@@ -30,6 +31,8 @@ pub struct Case {
     /// Whether `auto` chose the scheme, and the reconstruction; and what it says of that.
     pub(super) is_automatic: [bool; 2],
     pub(crate) reasons: Option<String>,
+    /// About a key that has no effect.
+    pub(crate) warning: Option<&'static str>,
     pub(crate) end: f64,
     pub(crate) output: Output,
     /// The Fourier modes that the case asks the history for.
@@ -57,6 +60,11 @@ impl Case {
     /// Grid points of all unknowns.
     pub(crate) fn points(&self) -> usize {
         self.unknowns().map(Unknown::points).sum()
+    }
+
+    pub(crate) fn allows_idc(&self) -> bool {
+        let idc = TimeScheme::idc(Splitting::Lie, 3, 3);
+        self.features.admit(idc, self.numerics.method).is_ok()
     }
 
     pub(crate) fn plasma(&self) -> Option<&Plasma> {

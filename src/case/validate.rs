@@ -44,9 +44,15 @@ pub fn case(mut file: CaseFile, source: &Document) -> Checked<Case> {
     };
     let Reader { axes, drivers, .. } = reader;
     let (grid, features) = (Grid { space, axes }, Features::of(&physics));
-    let tolerance = scheme::tolerance(&mut file.time, &constants, given.0.is_none())?;
+    let oscillates = !features.contains(Features::FLOW);
+    // Stored flows have the key, though their users never gave it.
+    let is_meant =
+        !source.starts_with(GENERATED_HEADER) || source.override_of("time.max_phase").is_some();
+    let warning = (!oscillates && file.time.max_phase.is_some() && is_meant)
+        .then_some("a flow ignores time.max_phase; time.max_dt caps its step");
+    let asked = scheme::asked_step(&mut file.time, &constants, given.0.is_none(), oscillates)?;
     let (scheme, method, reasons) =
-        auto::choose(features, &grid, given, file.scheme.positive, tolerance);
+        auto::choose(&physics, &grid, given, file.scheme.positive, asked);
     (file.scheme.time, file.scheme.space) = (Some(scheme.to_string()), method.sweep.to_string());
     let (scheme, order) = features.admit(scheme, method)?;
 
@@ -59,7 +65,14 @@ pub fn case(mut file: CaseFile, source: &Document) -> Checked<Case> {
         .map(|number| constants.positive("time.max_dt", number))
         .transpose()?;
     let end = constants.not_negative("time.end", &file.time.end)?;
-    let step = scheme::step_size(&file.time, &constants, end, (scheme, order), method)?;
+    let step = scheme::step_size(
+        &file.time,
+        &constants,
+        (asked, end),
+        (scheme, order),
+        method,
+        oscillates,
+    )?;
     let is_monitored = file.time.monitor != Some(false);
     let numerics = Numerics {
         scheme,
@@ -98,6 +111,7 @@ pub fn case(mut file: CaseFile, source: &Document) -> Checked<Case> {
         drivers,
         is_automatic: [given.0.is_none(), given.1.is_none()],
         reasons,
+        warning,
         end,
         output,
         modes,

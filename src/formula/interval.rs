@@ -155,6 +155,8 @@ impl Interval {
 pub enum Switch {
     Kink,
     Jump,
+    /// A jump through infinity.
+    Pole,
 }
 
 impl Node {
@@ -168,6 +170,8 @@ impl Node {
                 Some(Switch::Jump)
             }
             Operation::Binary(Min | Max) => Some(Switch::Kink),
+            Operation::Unary(function) if function.shape == Shape::Tangent => Some(Switch::Pole),
+            Operation::Binary(Divide) => Some(Switch::Pole),
             _ => None,
         }
     }
@@ -183,6 +187,10 @@ impl Node {
             Operation::Binary(Binary::Remainder) => {
                 let quotient = Interval::of_binary(Binary::Divide, a, b);
                 Interval::new(quotient.low.floor(), quotient.high.floor())
+            }
+            Operation::Binary(Binary::Divide) => is_less(b, Interval::ZERO),
+            Operation::Unary(function) if function.shape == Shape::Tangent => {
+                Interval::new((a.low / PI).round(), (a.high / PI).round())
             }
             Operation::Binary(Binary::Atan2) if b.low > 0.0 => Interval::ZERO,
             Operation::Binary(Binary::Atan2) => is_less(a, Interval::ZERO),
@@ -269,28 +277,28 @@ impl Enclosure {
         formula: &Formula,
         time: usize,
     ) -> impl Iterator<Item = (usize, Switch, bool)> {
-        formula
-            .nodes
-            .iter()
-            .enumerate()
-            .filter_map(move |(index, node)| {
-                let switch = node
-                    .branching()
-                    .filter(|_| node.uses >> time & 1 == 1 && self.is_live[index])?;
-                (!self.branches(formula, index).is_point()).then_some((
-                    index,
-                    switch,
-                    node.uses == 1 << time,
-                ))
-            })
+        let live = (0..formula.nodes.len()).filter(|&node| self.is_live[node]);
+        live.filter_map(move |node| {
+            let (switch, is_uniform) = formula.switch(node, time)?;
+            (!self.branches(formula, node).is_point()).then_some((node, switch, is_uniform))
+        })
     }
 }
 
 impl Formula {
-    /// Whether it has a condition, a rounding or a kink with the variable `time`.
+    /// If a node takes branches by the variable `time`: how they meet, and whether no other variable has a say.
+    fn switch(&self, node: usize, time: usize) -> Option<(Switch, bool)> {
+        let node = &self.nodes[node];
+        let uses = match node.operation {
+            Operation::Binary(Binary::Divide) => self.nodes[node.arguments[1]].uses,
+            _ => node.uses,
+        };
+        let switch = node.branching().filter(|_| uses >> time & 1 == 1)?;
+        Some((switch, uses == 1 << time))
+    }
+
+    /// Whether it has a condition, a rounding, a kink or a pole with the variable `time`.
     pub fn can_switch(&self, time: usize) -> bool {
-        self.nodes
-            .iter()
-            .any(|node| node.uses >> time & 1 == 1 && node.branching().is_some())
+        (0..self.nodes.len()).any(|node| self.switch(node, time).is_some())
     }
 }

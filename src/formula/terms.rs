@@ -7,7 +7,7 @@ use super::program::Operation;
 impl Formula {
     /// The terms that have the variable `time`, without their factors that lack it. Each can then be
     /// judged at its own scale, and most are of time alone. A sum of several counts too, since they
-    /// may cancel.
+    /// may cancel. So do the parts of a term that lack its inputs, whose values would hide them.
     pub fn changing_terms(&self, time: usize) -> Vec<Self> {
         let changes = |node: &usize| self.nodes[*node].uses >> time & 1 == 1;
         let (mut terms, mut pending) = (Vec::new(), vec![(self.root(), false)]);
@@ -26,7 +26,15 @@ impl Formula {
                     terms.extend(counts.then(|| self.extract(&[sum], |_| None)));
                     pending.extend(parts.iter().map(|&part| (part, is_counted || counts)));
                 }
-                ref factors => terms.push(self.extract(factors, |_| None)),
+                ref factors => {
+                    terms.push(self.extract(factors, |_| None));
+                    let reads = |node: &&usize| self.nodes[**node].uses >> (time + 1) != 0;
+                    let inner = factors
+                        .iter()
+                        .filter(reads)
+                        .flat_map(|&node| &self.nodes[node].arguments);
+                    pending.extend(inner.map(|&node| (node, false)));
+                }
             }
         }
         terms

@@ -53,16 +53,13 @@ impl Simulation {
 
     fn advance(&mut self, listener: &mut Listener) -> Result<()> {
         if self.inner.is_finished() {
-            return Ok(());
+            return self.inner.step();
         }
         let outcome = self.inner.step();
-        self.inner
-            .controller
-            .warning
-            .take()
+        run::warnings::about_the_last_step(&mut self.inner)
             .inspect(|warning| listener.warn(warning));
         outcome?;
-        while let Some(warning) = run::about_the_edges(&mut self.inner) {
+        while let Some(warning) = run::warnings::about_the_edges(&mut self.inner) {
             listener.warn(&warning);
         }
         if self.inner.is_finished()
@@ -81,8 +78,11 @@ impl Simulation {
             self.advance(listener)?;
             listener.progress(self.inner.clock, self.inner.case.end);
         }
-
-        Ok(())
+        if self.inner.is_finished() {
+            self.inner.step()
+        } else {
+            Ok(())
+        }
     }
 }
 

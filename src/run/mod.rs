@@ -8,8 +8,6 @@ mod simulation;
 #[cfg(feature = "python")]
 pub use job::introduce;
 pub use job::{Options, Reporter, Signals, Start, run};
-#[cfg(feature = "python")]
-pub use review::warnings::about_the_edges;
-pub use review::{Machine, Plan, Prediction};
+pub use review::{Machine, Plan, Prediction, warnings};
 pub use simulation::Simulation;
 pub use simulation::stored::verify;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-pub const FORMAT_VERSION: u32 = 2;
+pub const FORMAT_VERSION: u32 = 3;
 /// The group of what is not openPMD.
 pub(super) const OWN_GROUP: &str = "vlasov_idc";
 

@@ -48,17 +48,18 @@ fn auto_says_what_it_takes_and_is_never_refused() {
             "split4 with monotone7",
         ),
         (
-            "grid.x.boundary=walls time.tolerance=1e-10 source.loss=1",
+            "grid.x.boundary=walls time.tolerance=1e-10 source.loss=1e-3",
             "strang with monotone5",
         ),
         (
             "grid.x.boundary=walls walls.left.reflect=true walls.right.reflect=true",
             "split4 with monotone5",
         ),
-        ("collisions.frequency=1", "strang with monotone7"),
+        ("collisions.frequency=1", "IDC3J3 with monotone7"),
+        ("collisions.frequency=0.03", "strang with monotone7"),
         ("collisions.frequency=1e-3", "split4 with monotone7"),
         (
-            "collisions.frequency=1 time.tolerance=1e-9",
+            "collisions.frequency=0.03 time.tolerance=1e-9",
             "IDC3J3 with monotone7",
         ),
         (

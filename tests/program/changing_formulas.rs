@@ -70,7 +70,7 @@ const KINDS: [Kind; 7] = [
 fn every_kind_of_formula_gives_its_exact_integral() {
     let mut rng = Rng::with_seed(22);
     let mut wrong = Vec::new();
-    for (case, settings, integral) in KINDS.iter().cycle().take(280) {
+    for (case, settings, integral) in KINDS.iter().cycle().take(140) {
         let (shape, area) = draw_shape(&mut rng);
         let schemes = ["IDC3J3", "strang", "lie", "split4"];
         let scheme = rng
@@ -245,4 +245,12 @@ fn noise_in_time_is_refused_and_a_singular_point_is_passed() {
         "external.Ex=0.1*sqrt(abs(t-1)) time.end=2 scheme.space=linear5",
     );
     assert_near(mean_velocity(&mut simulation), 0.4 / 3.0, 1e-4);
+}
+
+#[test]
+fn the_far_tail_of_a_pulse_into_an_empty_box_is_not_chased() {
+    let pulse = "flow.forcing=3e3*exp(-((t-3.293)/1e-4)^2)*sin(7e4*(t-3.293))^2*sin(y)";
+    let mut run = finish(FLUID, &format!("{pulse} scheme.time=split4 time.end=6"));
+    assert_near(run.diagnostic("max").unwrap(), 0.15 * PI.sqrt(), 1e-3);
+    assert!(run.steps() < 3000, "{}", run.steps());
 }

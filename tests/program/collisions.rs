@@ -158,7 +158,7 @@ fn a_vacuum_and_negative_ripples_do_no_harm() {
         for frequency in [1.0, 1e3, 1e6] {
             for scheme in [
                 "IDC3J3",
-                "strang scheme.space=linear5",
+                "strang scheme.space=linear5 time.cfl=0.6",
                 "IDC3J3 scheme.space=linear5",
             ] {
                 let overrides = format!(

@@ -1,4 +1,4 @@
-//! The probes: the steps that they choose, their warnings, and what they say of the error.
+//! The error estimates: the steps that they choose, their warnings, and what they say of the error.
 
 use serde_json::Value;
 
@@ -12,7 +12,7 @@ fn the_error_falls_with_the_tolerance() {
     let driven = format!("{LANDAU} constants.alpha=0 external.Ex");
     for (case, line, mesh, most_steps) in [
         ("weak-landau", format!("{LANDAU} constants.alpha=1e-6 time.end=30"), "E/x", 96),
-        ("strong-landau", format!("{LANDAU} time.end=10"), "E/x", 40),
+        ("strong-landau", format!("{LANDAU} grid.x.points=128 time.end=10"), "E/x", 40),
         ("weak-landau", format!("{driven}=0.01*sin(x/2-1.4*t) grid.v.points=1024 time.end=40"), "E/x", 154),
         ("weak-landau", format!("{driven}=0.01*sin(x/2)*cos(16*t) time.end=10"), "E/x", 270),
         ("ion-acoustic", "constants.alpha=1e-3 time.end=50".into(), "E/x", 138),
@@ -27,7 +27,9 @@ fn the_error_falls_with_the_tolerance() {
         });
 
         assert!(runs[2].0 <= most_steps, "{case} {line}: {runs:?}");
-        let is_near = |(run, tolerance): (&(u64, f64), f64)| run.1 < run.0.max(1000) as f64 * tolerance;
+        // An instability amplifies the errors of the steps as it does the wave.
+        let growth = if case == "kelvin-helmholtz" { (0.26 * 12f64).exp() } else { 1.0 };
+        let is_near = |(run, tolerance): (&(u64, f64), f64)| run.1 < growth * run.0 as f64 * tolerance;
 assert!(runs.iter().zip([1e-3, 1e-4, 1e-6, 1e-8]).all(is_near) && runs[3].1 < (0.1 * runs[2].1).max(1e-7), "{case} {line}: {runs:?}");
 }
 }
@@ -114,7 +116,7 @@ fn a_run_says_until_when_it_was_resolved_and_what_to_refine() {
 }
 
 #[test]
-fn probes_change_no_bit_of_a_step_that_the_user_chose() {
+fn estimates_change_no_bit_of_a_step_that_the_user_chose() {
     let sandbox = Sandbox::new();
     for line in [
         "@sheath grid.x.points=24 time.end=5 output.history_every=1",

@@ -351,7 +351,7 @@ fn a_newer_format_is_refused_and_left_alone() {
         .unwrap()
         .attr("format_version")
         .unwrap()
-        .write_scalar(&3u32)
+        .write_scalar(&4u32)
         .unwrap();
     sandbox
         .call(0, &format!("run {VLASOV} time.end=2 -o run --resume"))
@@ -365,6 +365,7 @@ fn walls_and_evolving_fields_resume_from_every_format() {
     for (format, columns, tolerance) in [
         ("format-1-walls", at_walls, 2e-3),
         ("format-2", at_walls, 2e-3),
+        ("format-3", at_walls, 2e-3),
         (
             "format-2-fields",
             &["electric_energy", "magnetic_energy"],

@@ -294,10 +294,7 @@ fn what_cannot_be_right_at_a_wall_is_refused_with_the_cure() {
             "@landau-2d2v grid.x.boundary=walls",
             ["one axis of space", "remove y"],
         ),
-        (
-            "@shear-layer grid.x.boundary=walls",
-            ["only for", "vlasov-poisson"],
-        ),
+        ("@shear-layer grid.x.boundary=walls", ["only for", "plasma"]),
     ] {
         sandbox.call(0, &format!("check {line}")).fails(2, &phrases);
     }

@@ -71,7 +71,7 @@ pub fn draw(runs: Runs, fit: Option<&Fit>, gallery: &mut Gallery) -> Result<()> 
 
     for (file, y_name, prefixes) in [
         (
-            "norm_bound.png",
+            "budget.png",
             "energy a unit of time",
             &["viscous_loss", "drag_loss", "forcing_power"][..],
         ),

@@ -72,6 +72,7 @@ pub fn read(
     reader.drivers.push(Driver {
         key: TABLE.into(),
         axes: Vec::new(),
+        inputs: Vec::new(),
         formula,
         is_periodic: false,
     });

@@ -6,10 +6,11 @@ mod field;
 pub mod keys;
 mod maxwell;
 mod settings;
+pub mod stiffness;
 mod terms;
 mod walls;
 
-pub use coefficients::{Coefficient, Quantity, SIDES};
+pub use coefficients::{Coefficient, Input, Quantity, SIDES};
 pub use field::is_electromagnetic;
 pub use settings::{
     Collisions, FieldLaw, FieldPart, Magnetic, Maxwell, Pair, Plasma, SourceFormulas, Species, Wall,

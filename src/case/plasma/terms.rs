@@ -63,8 +63,8 @@ pub fn read(
             read("source.loss", &table.loss)?,
         );
         // The gain of an absorbing layer has the shape of its loss, and may jump where space wraps around.
-        if loss.is_none() {
-            reader.drivers.last_mut().expect("the gain").is_periodic = true;
+        if let Some(driver) = reader.driver_at(&unknown.key_of("source.gain")) {
+            driver.is_periodic = loss.is_none();
         }
         species.source = Some(SourceFormulas { gain, loss });
     }

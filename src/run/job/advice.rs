@@ -1,5 +1,6 @@
 //! What would make a run faster.
 
+use crate::figures::significant;
 use crate::kernels::sweep::Reconstruction;
 use crate::models;
 
@@ -13,17 +14,27 @@ pub fn on_the_exchange(simulation: &Simulation, seconds: f64) -> Option<String> 
     (share > 1.0 / 3.0).then(|| format!("transposes took {:.0}% of the steps' time; --set parallel.exchange=halo gives the same results and moves less", 100.0 * share))
 }
 
+/// If the steps have kept to the error of the grid, and not to the tolerance.
+pub fn on_the_floor(simulation: &Simulation) -> Option<String> {
+    let time = significant(simulation.control.floored_since?, 3);
+    Some(format!(
+        "from t = {time} on, the grid's error in a step was far above the tolerance, so the steps kept only to that; more points would lower both"
+    ))
+}
+
 /// If the default scheme took long, and `auto` would be several times as fast.
 pub fn on_the_scheme(simulation: &mut Simulation, seconds: f64) -> Option<String> {
     const LONG: f64 = 10.0;
     const SEVERAL: f64 = 3.0;
-    let (peaks, frequency) = (simulation.field_peaks(), simulation.solver.frequency(0.0));
+    let peaks = simulation.field_peaks();
+    let rates = simulation.solver.rates(simulation.clock.time, 0.0);
     let case = &simulation.case;
     let is_default = case.numerics.scheme == TimeScheme::idc(Splitting::Lie, 3, 3)
         && case.numerics.method.sweep == Reconstruction::Weno { order: 5 };
     let auto = (is_default && seconds > LONG)
         .then(|| case.with(&["scheme.time=auto", "scheme.space=auto"]))?
-        .ok()?;
+        .ok()
+        .filter(|auto| auto.numerics.scheme.corrections == 0)?;
     // The radians of a step at the usual tolerance, and how many such steps cost one of IDC3J3.
     let (phase, cheapness) = match auto.numerics.scheme.splitting {
         Splitting::Strang => (0.03, 8.0),
@@ -31,12 +42,12 @@ pub fn on_the_scheme(simulation: &mut Simulation, seconds: f64) -> Option<String
     };
     let ours = simulation.time() / simulation.steps() as f64;
     // A step that the CFL number did not set would be no longer with auto.
-    let longest = if ours < 0.5 * cap(case, &peaks) {
+    let longest = if ours < 0.5 * cap(case, &peaks).length {
         ours
     } else {
         case.numerics.max_step.unwrap_or(f64::INFINITY)
     };
-    let theirs = Some(phase / frequency.hypot(simulation.solver.gyration()))
+    let theirs = Some(phase / rates.oscillation.hypot(rates.gyration))
         .filter(|step| step.is_finite())
         .unwrap_or(ours);
     (cheapness * theirs.min(longest) / ours >= SEVERAL).then(|| {

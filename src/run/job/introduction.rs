@@ -14,7 +14,7 @@ pub fn introduce(
     reporter: &mut dyn Reporter,
 ) -> Result<()> {
     let peaks = simulation.field_peaks();
-    simulation.cap()?;
+    let (rates, limit) = (simulation.control.rates, simulation.limit()?);
     description(simulation)
         .iter()
         .for_each(|line| reporter.note(line));
@@ -31,9 +31,13 @@ pub fn introduce(
             exact(simulation.time())
         ));
     }
-    let of_step = warnings::about_the_step(&simulation.case, simulation.watchdog.frequency, &peaks);
-    simulation.controller.has_warned = !of_step.is_empty();
-    of_step.iter().for_each(|warning| reporter.warn(warning));
+    let of_step = warnings::about_the_step(&simulation.case, rates, &peaks);
+    simulation.control.has_warned = !of_step.is_empty();
+    let of_cost = warnings::about_the_cost(&simulation.case, limit, rates, &peaks);
+    of_step
+        .iter()
+        .chain(&of_cost)
+        .for_each(|warning| reporter.warn(warning));
     if !is_resumed {
         let Simulation {
             world,

@@ -228,15 +228,13 @@ fn load(world: &World, case: &Case, folder: &RunFolder, file: StoredFile) -> Res
         case.inherit_epsilon(&stored)?;
 
         check_inputs(world, &case, folder, &mut origin)?;
-        let simulation = Box::new(Simulation::at(
-            world,
-            case,
-            state,
-            header.clock,
-            origin,
-            &header.control,
-        ));
-        return Ok(Content::State(simulation, stored.output.history_every));
+        let (clock, history_every) = (header.clock, stored.output.history_every);
+        return Ok(
+            match Simulation::at(world, case, state, clock, origin, &header.control) {
+                Ok(simulation) => Content::State(Box::new(simulation), history_every),
+                Err(error) => Content::Damaged(error),
+            },
+        );
     }
     // This case fits in memory, so the stored one is another.
     case.check_continues(&stored)

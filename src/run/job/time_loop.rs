@@ -75,7 +75,7 @@ impl<'a> Job<'a> {
                 // What crosses an edge explains a drift, and has had its warning.
                 recorder
                     .drift_warning(simulation)
-                    .filter(|_| !simulation.controller.is_at_edge)
+                    .filter(|_| !simulation.control.is_at_edge)
                     .inspect(|warning| reporter.warn(warning));
                 return Ok(Status::Finished);
             }
@@ -92,8 +92,7 @@ impl<'a> Job<'a> {
                 .sent
                 .plus(1, simulation.world.ledger().sent.since(sent_before));
             recorder.record(simulation)?;
-            let of_step = simulation.controller.warning.take();
-            of_step
+            warnings::about_the_last_step(simulation)
                 .filter(|_| recorder.loss_warning(simulation).is_none())
                 .inspect(|warning| reporter.warn(warning));
 
@@ -125,6 +124,7 @@ impl<'a> Job<'a> {
             .map(words);
         of_model
             .into_iter()
+            .chain(advice::on_the_floor(self.simulation))
             .chain(of_exchange)
             .chain(advice::on_the_scheme(
                 self.simulation,

@@ -15,6 +15,7 @@ use crate::stepping::{Splitting, TimeScheme};
 /// A larger grid is checked on a sample of its points.
 const MOST_POINTS_CHECKED: usize = 1 << 26;
 const MOST_POINTS_STEPPED: usize = 1 << 22;
+const MOST_STEPS_TAKEN: u64 = 16;
 
 #[derive(Debug, Serialize)]
 pub struct Plan {
@@ -49,15 +50,16 @@ impl Plan {
         // This needs no memory for corrections.
         unswept.numerics.scheme = TimeScheme::plain(Splitting::Lie);
         let mut start = Simulation::start(&World::alone(), &unswept)?;
-        let (model, peaks, frequency) = (
-            models::of(case),
-            start.field_peaks(),
-            start.watchdog.frequency,
+        let (model, peaks, rates) = (models::of(case), start.field_peaks(), start.control.rates);
+        let limit = limits::all(
+            case,
+            model.stable_phase(case.numerics.scheme),
+            rates,
+            &peaks,
         );
-        let cap = limits::cap(case, &peaks);
-        start.watchdog.check_step(case, start.clock, cap)?;
-        let dt = first_step(case, cap)?;
-        let steps = schedule::estimated_steps(case, dt);
+        start.watchdog.check_step(case, start.clock, limit)?;
+        let [dt, usual] = first_steps(case, limit.length)?;
+        let steps = schedule::estimated_steps(case, usual);
 
         let count = |interval: Option<f64>| {
             1.0 + (case.end / interval.unwrap_or(f64::MAX) * (1.0 - 1e-12)).ceil()
@@ -72,7 +74,8 @@ impl Plan {
             * 22.0
             * start.columns.names.len() as f64;
         let warnings = [
-            warnings::about_the_step(case, frequency, &peaks),
+            warnings::about_the_step(case, rates, &peaks),
+            warnings::about_the_cost(case, limit, rates, &peaks),
             warnings::about_the_formulas(case).into_iter().collect(),
             warnings::about_the_data(
                 &World::alone(),
@@ -102,7 +105,7 @@ impl Plan {
             // Two checkpoints are kept, and a third is being written.
             disk_bytes: (mesh_bytes + history_bytes + 3.0 * state_bytes) as u64,
             recurrence_time: model.recurrence_time(),
-            scaling: Scaling::new(case, ranks, machine, &peaks, dt),
+            scaling: Scaling::new(case, ranks, machine, &peaks, usual.min(case.end)),
             is_sampled: start.case.points() < case.points(),
             warnings: warnings
                 .into_iter()
@@ -112,23 +115,34 @@ impl Plan {
     }
 }
 
-/// The first step of a run, if no snapshot is in its way. The keys of the case allow `cap`.
-fn first_step(case: &Case, cap: f64) -> Result<f64> {
+/// The first step of a run, and the length to which steps then grow, if no snapshot is in their way. The
+/// limits allow `cap`.
+fn first_steps(case: &Case, cap: f64) -> Result<[f64; 2]> {
     let is_steady = Formulas::new(case).are_steady();
     if matches!(
         (case.numerics.step, is_steady),
         (StepSize::Fixed(_), _) | (StepSize::Cfl(_), true)
     ) || case.end == 0.0
     {
-        return Ok(cap);
+        return Ok([cap; 2]);
     }
     let mut sample = sample(case, MOST_POINTS_STEPPED);
-    (sample.numerics.max_step, sample.numerics.is_monitored) = (Some(cap), false);
+    sample.numerics.max_step = Some(cap)
+        .filter(|_| sample.grid != case.grid)
+        .or(case.numerics.max_step);
+    sample.numerics.is_monitored = false;
     sample.output.meshes.clear();
-    Ok(Simulation::start(&World::alone(), &sample)?
-        .next_step()?
-        .1
-        .last_step)
+    let mut run = Simulation::start(&World::alone(), &sample)?;
+    run.step()?;
+    let (first, mut before) = (run.clock.last_step, 0.0);
+    while run.steps() < MOST_STEPS_TAKEN
+        && (1.5 * before..cap).contains(&run.clock.last_step)
+        && !run.is_finished()
+    {
+        before = run.clock.last_step;
+        run.step()?;
+    }
+    Ok([first, run.clock.last_step.max(before)])
 }
 
 /// The case, with fewer points if it has more than the `most`.

@@ -1,30 +1,83 @@
 //! What looks wrong with a valid case, before its first step.
 
-use super::wording::words;
+use super::wording::{of_step, words};
 use super::{resolution, seams};
 use crate::case::{Case, Driver, Initial, StepSize, Unknown};
 use crate::figures::first_mismatch;
 use crate::figures::rounded;
+use crate::figures::significant;
 
-use crate::models::{self, State};
+use crate::models::{self, Rates, State};
 use crate::parallel::World;
 use crate::run::simulation::control::Formulas;
-use crate::run::simulation::control::limits::{cap, plasma_instability};
+use crate::run::simulation::control::limits::{self, Limit, cap};
+use crate::run::simulation::watchdog::plasma_instability;
 use crate::run::simulation::{Simulation, schedule};
 use crate::stepping::stability::Analysis;
 use crate::storage::{Clock, DataFile};
 
+/// A run of more steps is unlikely to be meant.
+const MANY_STEPS: f64 = 1e9;
+
 /// The warnings about a step that the user chose, in a field of these peaks.
-pub fn about_the_step(case: &Case, frequency: f64, field_peaks: &[f64]) -> Vec<String> {
-    if matches!(case.numerics.step, StepSize::Measured { .. }) {
+pub fn about_the_step(case: &Case, rates: Rates, field_peaks: &[f64]) -> Vec<String> {
+    if case.numerics.step.is_measured() {
         return Vec::new();
     }
-    let step = schedule::usual_step(case, cap(case, field_peaks)).min(case.end);
-    let all = [
-        cfl_instability(case, field_peaks),
-        plasma_instability(case, frequency, step),
-    ];
-    all.into_iter().flatten().collect()
+    let step = schedule::usual_step(case, cap(case, field_peaks).length).min(case.end);
+    let too_long = plasma_instability(case, rates.oscillation, step).or_else(|| {
+        Some(of_step(
+            case,
+            rates,
+            limits::excess(case, rates, step, 0.0)?,
+        ))
+    });
+    cfl_instability(case, field_peaks)
+        .into_iter()
+        .chain(too_long)
+        .collect()
+}
+
+/// The warnings about keys that do nothing, and about a `limit` with which a run may never end.
+pub fn about_the_cost(case: &Case, limit: Limit, rates: Rates, field_peaks: &[f64]) -> Vec<String> {
+    let Limit {
+        length,
+        key,
+        reason,
+    } = limit;
+    let asked = limits::of_keys(case, field_peaks)
+        .min(limits::of_oscillations(case, 1.0, rates))
+        .length;
+    let (usual, steps) = (
+        schedule::usual_step(case, asked).min(case.end),
+        case.end / length,
+    );
+    let is_cut = limits::of_sub_steps(case).is_some_and(|cut| cut.length == length);
+    let warning = match models::of(case).sub_steps() {
+        Some(work)
+            if is_cut
+                && (usual > 10.0 * length
+                    || !case.numerics.step.is_measured() && usual > length) =>
+        {
+            Some(format!(
+                "{reason} number {:.1e} in a step of {}, and {:.1e} in the run; steps are cut to {length:.1e}, so that a signal is heard; check {key}",
+                work.rate * usual,
+                significant(usual, 3),
+                work.rate * case.end
+            ))
+        }
+        _ if steps > MANY_STEPS || key == "scheme.time" && steps > 1e-3 * MANY_STEPS => {
+            Some(format!(
+                "for {reason}, the step is at most {length:.1e}, so the run takes {steps:.0e} steps; check {key}"
+            ))
+        }
+        _ => None,
+    };
+    case.warning
+        .map(String::from)
+        .into_iter()
+        .chain(warning)
+        .collect()
 }
 
 /// The warnings about the data of `case`. The `state` is on the grid of `sample`. Only rank 0 gets
@@ -57,6 +110,7 @@ pub fn about_the_data(
                 &Driver {
                     key,
                     axes,
+                    inputs: Vec::new(),
                     formula: formula.clone(),
                     is_periodic: true,
                 },
@@ -88,7 +142,7 @@ pub fn about_the_edges(simulation: &mut Simulation) -> Option<String> {
 fn cfl_instability(case: &Case, field_peaks: &[f64]) -> Option<String> {
     let speeds = models::of(case).cell_speeds(field_peaks);
     let intervals = case.numerics.scheme.intervals as f64;
-    let cfl = speeds.map(|speed| speed * cap(case, field_peaks) / intervals);
+    let cfl = speeds.map(|speed| speed * cap(case, field_peaks).length / intervals);
     let total = Some(cfl[0] + cfl[1]).filter(|total| total.is_finite())?;
     let analysis = Analysis::new(case.numerics.scheme, case.numerics.method.sweep);
     let (factor, limit) = analysis.growth_at(cfl)?;
@@ -112,9 +166,9 @@ pub fn about_the_formulas(case: &Case) -> Option<String> {
         && clock.step < MOST_STEPS
         && !schedule::is_finished(case, clock)
     {
-        let next = schedule::advanced(case, clock, cap(case, &[]), None);
-        if let Some(warning) = formulas.oversight(clock.time, next.last_step) {
-            return Some(warning);
+        let next = schedule::advanced(case, clock, cap(case, &[]).length, None);
+        if let Some(fault) = formulas.oversight(clock.time, next.last_step) {
+            return Some(of_step(case, Rates::default(), fault));
         }
         clock = next;
     }
@@ -160,4 +214,10 @@ fn unused_fields(case: &Case) -> Option<String> {
     is_stored.then(|| {
         format!("{} also holds E and B, which this run does not start from; add resample = true to {} to take them", source.file.display(), unknown.key)
     })
+}
+
+/// The one warning of a job about the steps that it has taken.
+pub fn about_the_last_step(simulation: &mut Simulation) -> Option<String> {
+    let fault = simulation.control.warning.take()?;
+    Some(of_step(&simulation.case, simulation.control.rates, fault))
 }

@@ -1,9 +1,11 @@
-//! The findings of the models, in words.
+//! The findings of the models, and the faults of a step, in words.
 
-use crate::case::SIDES;
+use crate::case::{Case, SIDES};
 use crate::figures::significant;
 use crate::kernels::collisions::NARROWEST;
 use crate::models::Finding::{self, *};
+use crate::models::{self, Rates};
+use crate::run::simulation::control::fault::{Cause, Fault};
 
 const WIDEN: &str = "widen the velocity range";
 
@@ -33,5 +35,41 @@ pub fn words(finding: Finding) -> String {
         TooCold { mesh, key } => format!(
             "{mesh} is colder than its grid can hold, a thermal speed of {NARROWEST} cells; raise {key}.points, or \
              narrow the range"),
+    }
+}
+
+#[rustfmt::skip]
+pub fn of_step(case: &Case, rates: Rates, Fault(cause, length, moment): Fault) -> String {
+    let [step, time] = [length, moment].map(|value| significant(value, 4));
+    match cause {
+        Cause::Beyond(limit) => {
+            let has_other = limit.key == "scheme.time" && case.allows_idc();
+            format!(
+                "a step of {step} is too long for {}, so the result cannot be trusted; time.dt = {:.1e} would do{}",
+                limit.reason, limit.length,
+                if has_other { ", and so would scheme.time = IDC3J3 with a time.tolerance" } else { "" })
+        }
+        Cause::Inaccurate(shorter) => {
+            let what = match models::of(case).oscillations() {
+                Some([_, field]) if rates.gyration * length > 1.0 => format!(" for {field}"),
+                Some([own, _]) if rates.oscillation * length > 0.5 => format!(" for {own}"),
+                _ => String::new(),
+            };
+            format!(
+                "a step of {step} is too long{what}: by t = {time} the result is likely to be off by 1% or more; \
+                 time.dt = {shorter:.1e} would do, or give time.tolerance in its place")
+        }
+        Cause::Misfit => format!(
+            "a step of {step} is too long for a term that reads the plasma, so from t = {time} on the result cannot \
+             be trusted; use a shorter one, or scheme.time = auto with no step given"),
+        Cause::Stalled(error) => format!(
+            "at t = {time}, shorter steps do not lower the error, so steps of an error of {error:.0e} are kept; likely \
+             cause: a jump or a near vacuum that the grid does not resolve, or a tolerance near round-off"),
+        Cause::Switch(key) => format!(
+            "a step of {step} passes over a switch of {key} at t = {}; give time.tolerance in place of time.dt, or a \
+             time.dt that lands on it", significant(moment, 9)),
+        Cause::Pulse(key, shorter) => format!(
+            "a step of {step} is too long for {key}, and misses what it does after t = {}; time.dt = {shorter:.1e} \
+             follows it, and so does any time.tolerance", significant(moment, 6)),
     }
 }

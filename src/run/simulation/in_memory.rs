@@ -30,14 +30,14 @@ impl Simulation {
             .zip(arrays)
             .map(|(unknown, values)| layout::from_file_order(world, unknown, values));
         let state = stored::assemble(world, &case, matrices.collect(), &header)?;
-        Ok(Self::at(
+        Self::at(
             world,
             case,
             state,
             header.clock,
             header.origin,
             &header.control,
-        ))
+        )
     }
 
     /// Replaces those of [`Case::inputs`] that have an array. It changes nothing if one is bad.
@@ -65,7 +65,7 @@ impl Simulation {
 
         let state = self.solver.state_mut();
         state.fields = fields;
-        let mut sizes = self.controller.scales().to_vec();
+        let mut sizes = self.control.scales().to_vec();
         for (index, slab) in slabs {
             sizes[index] = self.watchdog.amplitude(case, index, &slab);
             let (norms, norm_bound) = (
@@ -75,9 +75,9 @@ impl Simulation {
             (state[index], state.norm_bounds[index]) =
                 (slab, [0, 1].map(|norm| norms[norm].max(norm_bound[norm])));
         }
-        let (controller, _, now) = &mut self.parts();
-        controller.follow(now, &sizes);
-        controller.doubt();
+        let (control, _, now) = &mut self.parts();
+        control.follow(now, &sizes);
+        control.doubt();
         Ok(())
     }
 }

@@ -1,11 +1,14 @@
 //! A case in progress. It prints nothing, and writes no file.
 
+mod context;
 pub mod control;
 pub mod footprint;
 #[cfg(feature = "python")]
 mod in_memory;
 pub mod initial;
+mod migration;
 mod resample;
+mod scales;
 pub mod schedule;
 mod state;
 pub mod stored;

@@ -2,7 +2,10 @@
 
 use ndarray::ArrayD;
 
-use super::control::{Controller, Now, following};
+use super::context::StepContext;
+use super::control::Control;
+use super::control::limits::Limit;
+use super::scales::following;
 use super::stored::fingerprint;
 use super::watchdog::{STEPS_BETWEEN_CHECKS, Watchdog};
 use super::{footprint, initial, schedule, stored};
@@ -13,7 +16,7 @@ use crate::grid::PerAxis;
 use crate::mesh::Mesh;
 use crate::models::{self, Finding, HistoryRow, Solver, State, layout};
 use crate::parallel::{Phase, World};
-use crate::stepping::Span;
+
 use crate::storage::{Accuracy, Clock, Header, Origin};
 use crate::suggest::did_you_mean;
 
@@ -36,7 +39,7 @@ pub struct Simulation {
     /// The latest row of the history.
     pub(crate) columns: HistoryRow,
     pub(in crate::run) solver: Box<dyn Solver>,
-    pub(crate) controller: Controller,
+    pub(crate) control: Control,
     has_warned_of_speed: bool,
 }
 
@@ -75,7 +78,7 @@ impl Simulation {
             amplitudes: state.iter().enumerate().map(amplitude).collect(),
             input_checksums: case.inputs().enumerate().map(of_input).collect(),
         };
-        let mut simulation = Self::at(world, case.clone(), state, Clock::default(), origin, "");
+        let mut simulation = Self::at(world, case.clone(), state, Clock::default(), origin, "")?;
         simulation
             .solver
             .check_formulas(case, 0.0)
@@ -89,11 +92,11 @@ impl Simulation {
         mut state: State,
         clock: Clock,
         origin: Origin,
-        control: &str,
-    ) -> Self {
+        stored: &str,
+    ) -> Result<Self> {
         let (model, mut watchdog) = (models::of(&case), Watchdog::new(world, &case));
         let mut scales = origin.amplitudes.clone();
-        if control.is_empty() {
+        if stored.is_empty() {
             let all = || state.iter().enumerate();
             scales = all()
                 .map(|(index, slab)| {
@@ -105,17 +108,17 @@ impl Simulation {
                 .collect();
         }
         let mut solver = model.solver(world, &case, state);
-        let controller = Controller::new(
-            &mut Now {
+        let control = Control::new(
+            &mut StepContext {
                 world,
                 case: &case,
                 solver: &mut *solver,
                 clock,
             },
             &scales,
-            control,
-        );
-        watchdog.frequency = solver.frequency(0.0);
+            stored,
+        )?;
+        watchdog.frequency = control.rates.oscillation;
         watchdog.cell_speed = model
             .cell_speeds(&solver.field_peaks(clock.time))
             .iter()
@@ -129,11 +132,11 @@ impl Simulation {
             has_warned_of_speed: false,
             columns: HistoryRow::default(),
             solver,
-            controller,
+            control,
         };
         // That names the columns.
         simulation.measure();
-        simulation
+        Ok(simulation)
     }
 
     /// The simulated time.
@@ -155,17 +158,24 @@ impl Simulation {
     /// solution has blown up.
     pub fn step(&mut self) -> Result<()> {
         if self.is_finished() {
+            // It may have come within round-off of the end without landing on it.
+            self.clock.time = self.clock.time.max(self.case.end);
             return Ok(());
         }
-        let (span, next) = self.next_step()?;
-        self.solver.step(span);
+        let cap = self.limit()?.length;
+        let (control, watchdog, now) = &mut self.parts();
+        let next = control.step(now, cap)?;
+        if next.time.partial_cmp(&now.clock.time) != Some(std::cmp::Ordering::Greater) {
+            let error = watchdog.blow_up(now.case, now.clock, "no step is short enough to go on");
+            return self.check_state().and(Err(error));
+        }
         self.clock = next;
         if next.step.is_multiple_of(STEPS_BETWEEN_TRIMS) {
             let unknowns = self
                 .solver
                 .state_mut()
                 .iter_mut()
-                .zip(self.controller.scales());
+                .zip(self.control.scales());
             unknowns.for_each(|(slab, scale)| slab.drop_below(NEGLIGIBLE * scale));
         }
         let is_due = next.step.is_multiple_of(STEPS_BETWEEN_CHECKS);
@@ -173,44 +183,31 @@ impl Simulation {
             self.check_state()?;
         }
         if is_due {
-            let (controller, watchdog, now) = &mut self.parts();
-            controller.follow(now, &watchdog.sizes);
+            let (control, watchdog, now) = &mut self.parts();
+            control.follow(now, &watchdog.sizes);
             let verdict = now.solver.check_formulas(now.case, next.time);
             verdict.map_err(|error| Error::new(ErrorKind::BlowUp, error.to_string()))?;
         }
         Ok(())
     }
 
-    pub(super) fn parts(&mut self) -> (&mut Controller, &Watchdog, Now<'_>) {
-        let now = Now {
+    pub(super) fn parts(&mut self) -> (&mut Control, &Watchdog, StepContext<'_>) {
+        let now = StepContext {
             world: &self.world,
             case: &self.case,
             solver: &mut *self.solver,
             clock: self.clock,
         };
-        (&mut self.controller, &self.watchdog, now)
+        (&mut self.control, &self.watchdog, now)
     }
 
-    /// The longest step that the keys of the case allow now.
-    pub(crate) fn cap(&mut self) -> Result<f64> {
-        let (controller, watchdog, now) = &mut self.parts();
-        let cap = controller.cap(now);
-        let verdict = watchdog.check_step(now.case, now.clock, cap);
-        verdict
-            .or_else(|error| self.check_state().and(Err(error)))
-            .map(|()| cap)
-    }
-
-    /// Settles the step that is then to be taken.
-    pub(in crate::run) fn next_step(&mut self) -> Result<(Span, Clock)> {
-        let cap = self.cap()?;
-        let (controller, watchdog, now) = &mut self.parts();
-        let (span, next) = controller.next_step(now, cap)?;
-        if next.time > now.clock.time {
-            return Ok((span, next));
-        }
-        let error = watchdog.blow_up(now.case, now.clock, "no step is short enough to go on");
-        self.check_state().and(Err(error))
+    /// The longest step that the case allows now, unless that could never reach the end.
+    pub(crate) fn limit(&mut self) -> Result<Limit> {
+        let (control, watchdog, now) = &mut self.parts();
+        let limit = control.limit(now);
+        let verdict = watchdog.check_step(now.case, now.clock, limit);
+        verdict.or_else(|error| self.check_state().and(Err(error)))?;
+        Ok(limit)
     }
 
     pub(in crate::run) fn check_state(&mut self) -> Result<()> {
@@ -223,7 +220,7 @@ impl Simulation {
     }
 
     pub(crate) fn accuracy(&self) -> Accuracy {
-        self.controller.accuracy(&self.case, self.clock)
+        self.control.accuracy(&self.case, self.clock)
     }
 
     pub(in crate::run) fn header(&self) -> Header {
@@ -233,23 +230,24 @@ impl Simulation {
             self.state(),
             self.clock,
             &self.origin,
-            self.controller.stored(),
+            self.control.stored(),
         )
     }
 
     /// Whether `f` reaches where the model does not hold. Each finding is made only once.
     pub(crate) fn review_edges(&mut self) -> Option<Finding> {
         let (model, state) = (models::of(&self.case), self.solver.state());
-        let scales = self.controller.scales();
+        let scales = self.control.scales();
         if !self.has_warned_of_speed
             && let Some(finding) = model.review_speeds(state, scales)
         {
             self.has_warned_of_speed = true;
             return Some(finding);
         }
-        let is_new = !self.controller.is_at_edge;
-        let finding = is_new.then(|| model.review_edges(&self.case, state, scales))??;
-        self.controller.is_at_edge = true;
+        let is_new = !self.control.is_at_edge;
+        let impulse = self.control.rates.force * self.clock.last_step;
+        let finding = is_new.then(|| model.review_edges(&self.case, state, scales, impulse))??;
+        self.control.is_at_edge = true;
         Some(finding)
     }
 

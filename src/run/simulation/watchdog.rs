@@ -1,18 +1,19 @@
 //! Stops a run that is computing nonsense.
 
-use super::control::limits::plasma_instability;
+use super::control::limits::Limit;
 use crate::case::{Case, StepSize};
 use crate::error::{Error, ErrorKind, Result};
 use crate::figures::rounded;
 use crate::models::{self, Gauge, Norms, State};
 use crate::parallel::{Phase, Slab, World};
+use crate::stepping::oscillation::safe_phase;
 use crate::stepping::stability::Analysis;
 use crate::storage::Clock;
 
 pub const STEPS_BETWEEN_CHECKS: u64 = 4;
 /// How the message of a blow-up begins.
 pub const BLOW_UP: &str = "the solution blew up";
-/// Of both norms, over their norm_bounds. Ringing raises only the first, and collisions only the second.
+/// Of both norms, over their bounds. Ringing raises only the first, and collisions only the second.
 const RUNAWAY_GROWTH: f64 = 3.0;
 /// Of the end time. With a smaller step the run would never end.
 const SHORTEST_STEP: f64 = 1e-13;
@@ -91,27 +92,25 @@ impl Watchdog {
         Ok(())
     }
 
-    /// Fails if the CFL condition gives no usable step.
-    pub fn check_step(&self, case: &Case, clock: Clock, length: f64) -> Result<()> {
+    /// Fails if a limit leaves no usable step.
+    pub fn check_step(&self, case: &Case, clock: Clock, limit: Limit) -> Result<()> {
+        let Limit {
+            length,
+            key,
+            reason,
+        } = limit;
         if length >= SHORTEST_STEP * case.end {
             return Ok(());
         }
         if clock.step == 0 {
-            let what =
-                format!("the first step would be {length:.1e}, too short ever to reach the end");
-            let key = if case.numerics.max_step == Some(length) {
-                "time.max_dt"
-            } else {
-                "time.cfl"
-            };
-            let help = "raise it, or check the scale of the initial data and of time.end";
+            let what = format!(
+                "for {reason}, the first step would be {length:.1e}, too short ever to reach the end"
+            );
+            let help = "check it, and the scale of the initial data and of time.end";
             return Err(case.error_at(key, what, help));
         }
-        Err(self.blow_up(
-            case,
-            clock,
-            &format!("the field is so strong that the step has shrunk to {length:.1e}"),
-        ))
+        let symptom = format!("for {reason}, the step has shrunk to {length:.1e}");
+        Err(self.blow_up(case, clock, &symptom))
     }
 
     pub fn blow_up(&self, case: &Case, clock: Clock, symptom: &str) -> Error {
@@ -148,4 +147,14 @@ impl Watchdog {
         );
         Error::new(ErrorKind::BlowUp, message)
     }
+}
+
+/// A warning if steps of this length make plasma oscillations grow.
+pub fn plasma_instability(case: &Case, frequency: f64, step: f64) -> Option<String> {
+    let ([name, _], scheme) = (models::of(case).oscillations()?, case.numerics.scheme);
+    let safe = safe_phase(scheme, frequency * step, frequency * case.end)? / frequency;
+    Some(format!(
+        "with {scheme}, a step of {step:.3e} is too long for {name} of {frequency:.3e}, and makes long waves \
+         grow; time.dt = {safe:.3e} would do"
+    ))
 }

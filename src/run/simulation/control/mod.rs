@@ -1,18 +1,23 @@
-//! How long a step is, and how wrong. Nothing is predicted: the state, the formulas over the coming
-//! step, and now and then a probe say what they allow. docs/steps.md explains it.
+//! How long a step is, and how wrong. docs/steps.md explains it.
+//!
+//! [`limits`] come from the rates of the state, and [`formulas`] cut a step at a switch or a pulse. Now
+//! and then, by the [`cadence`], an [`estimate`] takes the step in several ways. The [`controller`]
+//! turns its error into a length, and the [`monitor`] sums it. [`Control`] calls them in turn.
 
+mod cadence;
+mod choice;
 mod controller;
-mod errors;
+mod estimate;
+pub mod fault;
 mod formulas;
 pub mod limits;
-mod probe;
-mod pulses;
-mod scales;
-mod search;
-mod switches;
-mod term;
+mod monitor;
+mod stored;
+#[cfg(test)]
+mod tests;
+mod watch;
 
+pub use cadence::Cadence;
+pub use choice::Control;
 pub use controller::Controller;
 pub use formulas::Formulas;
-pub use limits::Now;
-pub use scales::following;

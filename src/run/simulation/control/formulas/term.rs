@@ -1,6 +1,6 @@
 //! A term of a formula that changes with time, and the points at which it is looked at.
 
-use crate::case::Driver;
+use crate::case::{Driver, Input};
 use crate::formula::{Enclosure, Formula, Interval, Table, Variables};
 use crate::grid::Axis;
 use crate::hash::scattered;
@@ -8,12 +8,14 @@ use crate::hash::scattered;
 /// A term of more points than this is looked at on so many, scattered over them.
 const MOST_POINTS: usize = 256;
 
-pub struct Term {
+pub struct ChangingTerm {
     pub key: String,
     pub formula: Formula,
     /// The variable that is time.
     pub time: usize,
-    /// The range of each other variable.
+    /// What the variables after that read of the plasma.
+    pub inputs: Vec<Input>,
+    /// The range of each variable but time.
     pub domain: Variables<Interval>,
     pub points: Vec<Variables<f64>>,
     pub table: Table,
@@ -23,22 +25,17 @@ pub struct Term {
     pub enclosures: [Enclosure; 2],
 }
 
-impl Term {
+impl ChangingTerm {
     pub fn all_of(driver: &Driver) -> impl Iterator<Item = Self> {
         let terms = driver.formula.changing_terms(driver.axes.len());
-        // What a term reads of the state is left to the probes.
-        let unread = |formula: Formula| {
-            formula.with_fixed(|variable| (variable > driver.axes.len()).then_some(1.0))
-        };
-        terms
-            .into_iter()
-            .map(move |formula| Self::new(driver, unread(formula)))
+        terms.into_iter().map(|formula| Self::new(driver, formula))
     }
 
     fn new(driver: &Driver, formula: Formula) -> Self {
         let (time, points) = (driver.axes.len(), points(&driver.axes, &formula));
         let mut term = Self {
             key: driver.key.clone(),
+            inputs: driver.inputs.clone(),
             table: Table::new(&formula, 0..time, time, points.len(), |point, variable| {
                 points[point][variable]
             }),
@@ -49,13 +46,27 @@ impl Term {
             largest: 0.0,
             enclosures: Default::default(),
         };
+        term.domain[time + 1..].fill(Interval::new(0.0, f64::INFINITY));
         let largest = term
             .enclose(0, term.domain, [0.0, f64::INFINITY])
             .magnitude();
         term.largest = if largest.is_finite() { largest } else { 0.0 };
+        term.update_inputs(|_| Interval::point(1.0));
         // So that no step allocates.
         term.enclose(1, term.domain, [0.0; 2]);
         term
+    }
+
+    /// Gives each input its present range. At the points it has its highest value.
+    pub fn update_inputs(&mut self, range_of: impl Fn(Input) -> Interval) {
+        for (place, &input) in self.inputs.iter().enumerate() {
+            let (variable, range) = (self.time + 1 + place, range_of(input));
+            self.domain[variable] = range;
+            self.points
+                .iter_mut()
+                .for_each(|at| at[variable] = range.high);
+            self.table.read(place, &[range.high]);
+        }
     }
 
     /// Fills one of the enclosures, for a `place` and the time between two moments.

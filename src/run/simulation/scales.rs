@@ -1,6 +1,6 @@
 //! The size of each unknown, to within a power of two. It sets the exact sums and WENO's `ε`.
 
-use super::limits::Now;
+use super::context::StepContext;
 use crate::case::Case;
 use crate::kernels::sweep::SweepMethod;
 use crate::models::Tuning;
@@ -20,9 +20,9 @@ pub fn following(scale: f64, size: f64) -> f64 {
     }
 }
 
-impl Now<'_> {
+impl StepContext<'_> {
     /// Raises the `scales` for what comes in during a step.
-    pub fn make_room(&mut self, scales: &mut [f64], span: Span) {
+    pub fn raise_scales(&mut self, scales: &mut [f64], span: Span) {
         for (unknown, scale) in scales.iter_mut().enumerate() {
             let influx = self.solver.influx(unknown, span, SURPRISE * *scale);
             if influx > SURPRISE * *scale && influx.is_finite() {

@@ -1,13 +1,13 @@
 //! Finds the moment at which a condition, a rounding or a kink of a term takes another branch.
 
-use super::term::Term;
+use super::term::ChangingTerm;
 use crate::formula::{Interval, Switch, Variables};
 
 /// Of one search. Bounds that stay too wide, as where a curve touches a level, could take millions.
 const MOST_ENCLOSURES: usize = 500;
 
 struct Search<'a> {
-    term: &'a mut Term,
+    term: &'a mut ChangingTerm,
     place: Variables<Interval>,
     /// Whether it is for the nodes of time alone, or for the others.
     is_uniform: bool,
@@ -63,7 +63,7 @@ impl Search<'_> {
     }
 }
 
-impl Term {
+impl ChangingTerm {
     fn search(
         &mut self,
         place: Variables<Interval>,

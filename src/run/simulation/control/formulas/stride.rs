@@ -1,11 +1,13 @@
-//! What the formulas of a case allow of the coming step. It depends on the time alone.
+//! The longest step that all terms allow.
 
-use super::pulses::{Judge, Standard};
-use super::term::Term;
+use super::resolution::{ResolutionCheck, Thresholds};
+use super::term::ChangingTerm;
 use crate::case::Case;
 use crate::error::Result;
-use crate::figures::{exact, significant};
+use crate::figures::exact;
 use crate::formula::Switch;
+use crate::models::Solver;
+use crate::run::simulation::control::fault::{Cause, Fault};
 use crate::run::simulation::schedule::{ROUND_OFF, SLIVER};
 use crate::stepping::Span;
 
@@ -30,10 +32,13 @@ impl Stride {
 }
 
 pub struct Formulas {
-    terms: Vec<(Term, Judge)>,
+    terms: Vec<(ChangingTerm, ResolutionCheck)>,
     can_switch: bool,
-    standard: Standard,
+    thresholds: Thresholds,
 }
+
+/// Of what a term does in the step that was asked for. See [`ResolutionCheck::is_resolved`].
+const SLIGHT: f64 = 3e-4;
 
 /// A switch this near to an end of a step is at that end.
 fn margin(start: f64, length: f64) -> f64 {
@@ -42,22 +47,23 @@ fn margin(start: f64, length: f64) -> f64 {
 
 impl Formulas {
     pub fn new(case: &Case) -> Self {
-        let with_judge = |term: Term| {
-            let judge = Judge::new(&term);
-            (term, judge)
-        };
-        let terms: Vec<_> = case
-            .drivers
-            .iter()
-            .flat_map(Term::all_of)
-            .map(with_judge)
-            .collect();
+        let terms: Vec<_> = case.drivers.iter().flat_map(ChangingTerm::all_of).collect();
+        let checks: Vec<_> = terms.iter().map(ResolutionCheck::new).collect();
         Self {
-            can_switch: terms
-                .iter()
-                .any(|(term, _)| term.formula.can_switch(term.time)),
-            terms,
-            standard: Standard::of(case),
+            can_switch: terms.iter().any(|term| term.formula.can_switch(term.time)),
+            terms: terms.into_iter().zip(checks).collect(),
+            thresholds: Thresholds::of(case.numerics.order),
+        }
+    }
+
+    /// Gives the terms that read the plasma the ranges that it now has.
+    pub fn update_inputs(&mut self, solver: &mut dyn Solver) {
+        if self.terms.iter().any(|(term, _)| !term.inputs.is_empty()) {
+            solver.with_inputs(&mut |range_of| {
+                self.terms
+                    .iter_mut()
+                    .for_each(|(term, _)| term.update_inputs(range_of))
+            });
         }
     }
 
@@ -85,13 +91,17 @@ impl Formulas {
     }
 
     /// The longest step from `start`, of at most `length`, that ends by the next switch and misses no
-    /// pulse.
-    pub fn stride(&mut self, case: &Case, start: f64, length: f64) -> Result<Stride> {
-        let (stride, culprit) = self.longest(start, length);
+    /// pulse. It need hold only for so long as it is `wanted`.
+    pub fn stride(&mut self, case: &Case, start: f64, length: f64, wanted: f64) -> Result<Stride> {
+        let (stride, culprit) = self.longest(start, length, wanted);
         // A singular point is passed in a few such steps, but noise never ends.
         let shortest = 16.0 * margin(start, length);
-        let mut is_stuck =
-            |distance| self.longest(start + distance * shortest, length).0.length < shortest;
+        let mut is_stuck = |distance| {
+            self.longest(start + distance * shortest, length, wanted)
+                .0
+                .length
+                < shortest
+        };
         match culprit
             .filter(|_| stride.length < shortest && [3e2, 7e3, 2e5].into_iter().all(&mut is_stuck))
         {
@@ -108,16 +118,12 @@ impl Formulas {
     }
 
     /// With the term that cut it last.
-    fn longest(&mut self, start: f64, length: f64) -> (Stride, Option<usize>) {
+    fn longest(&mut self, start: f64, length: f64, wanted: f64) -> (Stride, Option<usize>) {
         let (mut stride, mut culprit) = (Stride::whole(length), None);
         let inset = margin(start, length);
         let (first, mut last) = (start + inset, start + length * (1.0 + SLIVER));
-        for (index, (term, _)) in self
-            .terms
-            .iter_mut()
-            .enumerate()
-            .filter(|_| self.can_switch)
-        {
+        let switching = self.terms.iter_mut().filter(|_| self.can_switch);
+        for (index, (term, _)) in switching.enumerate() {
             let uniform = term.first_switch([first, last], Switch::Kink);
             if let Some(switch) = term
                 .first_passage([first, uniform.unwrap_or(last)])
@@ -132,58 +138,45 @@ impl Formulas {
             }
         }
         // Halving what was asked for keeps the steps the same wherever the next switch lies.
-        let mut shorter = length;
-        while stride.length > 4.0 * inset {
-            let times = [
-                first,
-                start + stride.length - margin(start + stride.length, 0.0),
-            ];
-            let standard = if 16.0 * stride.length <= length {
-                self.standard.forgiving()
+        let (mut shorter, asked) = (length, stride.length.min(wanted));
+        let times = |length: f64| [first, start + length - margin(start + length, 0.0)];
+        let mut index = 0;
+        while let Some((term, check)) = self.terms.get_mut(index) {
+            let taken = stride.length.min(wanted);
+            // The median size is blind to a pulse.
+            let size = if taken < asked {
+                check.sample(term, times(asked))[2]
             } else {
-                self.standard
+                0.0
             };
-            let Some(index) = self
-                .terms
-                .iter_mut()
-                .position(|(term, judge)| !judge.is_resolved(term, times, standard))
-            else {
-                break;
-            };
-            let term = &mut self.terms[index].0;
-            let is_cut = term
-                .enclose(0, term.domain, [first, first + 0.5 * stride.length])
-                .magnitude()
-                >= 0.05 * term.largest;
-            while shorter >= stride.length * (1.0 - 1e-3) {
+            let mass = SLIGHT * asked * size;
+            if taken <= 4.0 * inset || check.is_resolved(term, times(taken), self.thresholds, mass)
+            {
+                index += 1;
+                continue;
+            }
+            let reached = term.enclose(0, term.domain, [first, first + 0.5 * taken]);
+            while shorter >= taken * (1.0 - 1e-3) {
                 shorter *= 0.5;
             }
-            (stride, culprit) = (
-                Stride {
-                    length: shorter,
-                    switch: None,
-                    is_cut,
-                },
-                Some(index),
-            );
+            stride = Stride {
+                is_cut: reached.magnitude() >= 0.05 * term.largest,
+                ..Stride::whole(shorter)
+            };
+            (culprit, index) = (Some(index), 0);
         }
         (stride, culprit)
     }
 
-    /// A warning if a step that cannot be cut passes over a jump or a pulse.
-    pub fn oversight(&mut self, start: f64, length: f64) -> Option<String> {
+    /// If a step that cannot be cut passes over a jump or a pulse.
+    pub fn oversight(&mut self, start: f64, length: f64) -> Option<Fault> {
         let inset = SLIVER * length + margin(start + length, length);
         let times = [start + inset, start + length - inset];
-        let step = || significant(length, 4);
+
         for index in 0..self.terms.len() {
-            let (term, judge) = &mut self.terms[index];
+            let (term, check) = &mut self.terms[index];
             if let Some(switch) = term.first_switch(times, Switch::Jump) {
-                return Some(format!(
-                    "a step of {} passes over a switch of {} at t = {}; give time.tolerance in place of time.dt, or a time.dt that lands on it",
-                    step(),
-                    term.key,
-                    significant(switch, 9)
-                ));
+                return Some(Fault(Cause::Switch(term.key.clone()), length, switch));
             }
             // One kink is no pulse, and a switch that moves cannot be landed on everywhere.
             let is_missed = match term.first_switch(times, Switch::Kink) {
@@ -191,18 +184,14 @@ impl Formulas {
                     .first_switch([kink + inset, times[1].max(kink + inset)], Switch::Kink)
                     .is_some(),
                 None => {
+                    let mass = length * check.sample(term, times)[2];
                     term.first_passage(times).is_none()
-                        && !judge.is_resolved(term, times, Standard::LEAST)
+                        && !check.is_resolved(term, times, Thresholds::LEAST, mass)
                 }
             };
             if is_missed {
-                let key = term.key.clone();
-                return Some(format!(
-                    "a step of {} is too long for {key}, and misses what it does after t = {}; time.dt = {:.1e} follows it, and so does any time.tolerance",
-                    step(),
-                    significant(start, 6),
-                    self.following_step(start, length)
-                ));
+                let cause = Cause::Pulse(term.key.clone(), self.following_step(start, length));
+                return Some(Fault(cause, length, start));
             }
         }
         None
@@ -212,7 +201,7 @@ impl Formulas {
     fn following_step(&mut self, mut start: f64, length: f64) -> f64 {
         let (first, end, mut shortest) = (start, start + length, length);
         for _ in 0..1000 {
-            let (stride, _) = self.longest(start, length);
+            let (stride, _) = self.longest(start, length, end - start);
             shortest = if stride.switch.is_some() && start == first {
                 shortest
             } else {
