@@ -1,4 +1,4 @@
-"""Prints the table of docs/steps.md: the errors that runs estimate, beside their true ones.
+"""Prints the table of docs/errors.md: the errors that runs estimate, beside their true ones.
 
 It needs the Python module, and takes a few minutes.
 """

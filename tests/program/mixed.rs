@@ -1,6 +1,6 @@
 //! Small random cases that mix all features, and what must hold for any case.
 //!
-//! `VLASOV_IDC_MIXED_CASES` gives the range of seeds, such as `0..500`.
+//! `VLASOV_IDC_SEEDS` gives the range of seeds, such as `0..500`.
 
 mod generator;
 
@@ -9,7 +9,7 @@ use ndarray::ArrayD;
 use vlasov_idc::{Case, Simulation};
 
 use self::generator::{Drawn, draw};
-use crate::support::{Sandbox, finish, largest, largest_distance, mean_distance};
+use crate::support::{Run, Sandbox, finish, largest, largest_distance, mean_distance, seeds};
 
 fn require(holds: bool, fault: impl FnOnce() -> String) -> Result<(), String> {
     if holds { Ok(()) } else { Err(fault()) }
@@ -120,30 +120,39 @@ impl Drawn {
         )
     }
 
-    fn has_the_same_bits_on(&self, ranks: usize) {
+    /// One rank that runs through, against several that stop at a snapshot and resume on others.
+    fn has_the_same_bits_on(&self, ranks: usize) -> Result<(), String> {
         let sandbox = Sandbox::new();
         sandbox.write("mixed.toml", &self.text);
-        sandbox
-            .run(1, "one", "mixed.toml")
-            .assert_same_bits(&sandbox.run(ranks, "several", "mixed.toml"));
+        let line = "run mixed.toml output.snapshot_interval=0.15*T";
+        for (ranks, settings) in [
+            (0, "-o one"),
+            (ranks, "time.end=0.15*T -o several"),
+            (5 - ranks, "--resume -o several"),
+        ] {
+            let outcome = sandbox.call(ranks, &format!("{line} {settings}"));
+            require(outcome.code == Some(0), || {
+                format!(
+                    "`{settings}` on {ranks} ranks ends with {:?}: {}",
+                    outcome.code, outcome.stderr
+                )
+            })?;
+        }
+        let [one, several] = ["one", "several"].map(|name| Run(sandbox.path(name)));
+        one.difference(&several).map_or(Ok(()), Err)
     }
 }
 
 #[test]
 fn any_mix_of_features_keeps_its_mass_its_bits_and_its_result_in_other_units() {
-    let seeds = std::env::var("VLASOV_IDC_MIXED_CASES").unwrap_or("0..40".into());
-    let (first, end) = seeds.split_once("..").expect("a range such as 0..500");
     let mut faults = 0;
-    for seed in first.parse::<u64>().unwrap()..end.parse().unwrap() {
+    for seed in seeds(0..40) {
         let mut rng = Rng::with_seed(seed);
         let drawn = draw(&mut rng);
         let outcome = drawn
             .holds_in_other_units(&mut rng)
             .and_then(|()| drawn.agrees_with_another_scheme())
-            .and_then(|()| {
-                std::panic::catch_unwind(|| drawn.has_the_same_bits_on(2 + seed as usize % 2))
-                    .map_err(|_| "its bits depend on the ranks".into())
-            });
+            .and_then(|()| drawn.has_the_same_bits_on(2 + seed as usize % 2));
         if let Err(fault) = outcome {
             println!("# seed {seed}: {fault}\n{}", drawn.text);
             faults += 1;

@@ -4,6 +4,7 @@ mod results;
 mod sandbox;
 
 use std::fs;
+use std::ops::Range;
 
 use ndarray::ArrayD;
 use vlasov_idc::{Case, Simulation};
@@ -51,6 +52,14 @@ grid.y = { min = 0, max = "2*pi", points = 16 }
 initial.omega = 0
 time.end = 10
 "#;
+
+/// Those of `VLASOV_IDC_SEEDS`, such as `0..500`, or else the `usual` ones.
+pub fn seeds(usual: Range<u64>) -> Range<u64> {
+    std::env::var("VLASOV_IDC_SEEDS").map_or(usual, |seeds| {
+        let (first, end) = seeds.split_once("..").expect("a range such as 0..500");
+        first.parse().unwrap()..end.parse().unwrap()
+    })
+}
 
 fn with_maxwellian(line: &str) -> String {
     line.replace("*M", "*exp(-v^2/2)/sqrt(2*pi)")

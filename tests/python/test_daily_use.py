@@ -204,3 +204,14 @@ def test_the_notebook_runs_and_shows_a_case_a_simulation_and_a_run(tmp_path):
     assert all(word in shown for word in ["initial", "f</th>", "estimated_error", "finished"])
     assert any("image/png" in output.get("data", {}) for output in outputs)
     assert any(output.get("text", "").startswith("0.259") for output in outputs)
+
+
+def test_a_summed_clock_reaches_the_end():
+    simulation = vi.Simulation(vi.Case.example("weak-landau", {"time.end": 10, "grid.x.points": 16}))
+    until = 0
+    for _ in range(100):
+        until += 0.1
+        simulation.run(until=until)
+    assert until < 10
+    simulation.step()
+    assert simulation.time == 10

@@ -43,31 +43,28 @@ impl Run {
         meshes(self.series("snapshots").last().unwrap())
     }
 
+    /// What differs in the bits of two runs, if anything does.
+    pub fn difference(&self, other: &Self) -> Option<String> {
+        let [ours, theirs] = [self, other].map(|run| run.series("snapshots"));
+        assert!(ours.len() >= 2);
+        if self.history() != other.history() || ours.len() != theirs.len() {
+            return Some(format!(
+                "the histories of {:?} and {:?} differ",
+                self.0, other.0
+            ));
+        }
+        let bits = |path: &Path| {
+            let all = meshes(path).into_iter();
+            Vec::from_iter(all.map(|(name, values)| (name, values.mapv(f64::to_bits))))
+        };
+        let mut pairs = ours.iter().zip(&theirs);
+        let odd = pairs.find(|(a, b)| a.file_name() != b.file_name() || bits(a) != bits(b));
+        odd.map(|(ours, theirs)| format!("{ours:?} and {theirs:?} differ"))
+    }
+
     #[track_caller]
     pub fn assert_same_bits(&self, other: &Self) {
-        assert!(
-            self.history() == other.history(),
-            "the histories of {:?} and {:?} differ",
-            self.0,
-            other.0
-        );
-        let [ours, theirs] = [self, other].map(|run| run.series("snapshots"));
-        assert!(
-            ours.len() >= 2
-                && ours
-                    .iter()
-                    .map(|path| path.file_name())
-                    .eq(theirs.iter().map(|path| path.file_name()))
-        );
-        let bits = |path: &Path| {
-            meshes(path)
-                .into_iter()
-                .map(|(name, values)| (name, values.mapv(f64::to_bits)))
-                .collect::<Vec<_>>()
-        };
-        for (ours, theirs) in ours.iter().zip(&theirs) {
-            assert!(bits(ours) == bits(theirs), "{ours:?} and {theirs:?} differ");
-        }
+        assert_eq!(self.difference(other), None);
     }
 }
 
