@@ -34,9 +34,9 @@ fn a_taylor_green_vortex_decays_exactly_with_the_default_step() {
         for scheme in ["IDC3J3", "split4"] {
             let exact = format!("2*sin(x)*sin(y)*exp(-2*{rate})");
             let error = distance_from(&exact, &format!("{terms} scheme.time={scheme}"));
-            // Fast damping holds a scheme to its tolerance, which each step may use up.
+            // Fast damping holds a splitting to its tolerance, which each step may use up.
             let steps = finish(SQUARE, &format!("{terms} scheme.time={scheme}")).steps();
-            let bound = if rate == 2.0 {
+            let bound = if (scheme, rate) == ("split4", 2.0) {
                 1e-5 * steps as f64
             } else {
                 1e-4

@@ -23,6 +23,8 @@ const FIRST_RELAXATION: f64 = 0.1;
 const FAR: f64 = 1024.0;
 const MOST_TRIES: usize = 40;
 const ROUGH: f64 = 0.3;
+/// A step does not grow just because the solution has faded, until that is this share of what it was.
+const FADED: f64 = 0.01;
 /// See [`crate::stepping::Model::take_misfit`].
 const MOST_MISFIT: f64 = 1e-3;
 /// For a step that the user chose.
@@ -269,7 +271,9 @@ impl Control {
         let (mut first, mut tried) = (None, 0.0);
         for _ in 0..MOST_TRIES {
             tried = self.estimate(now, stride);
-            let [ratio, goal] = error_ratio(&self.estimator.parts, &self.state.sizes, tolerance);
+            let [[ratio, goal], [faded, _]] = [1.0, FADED]
+                .map(|kept| error_ratio(&self.estimator.parts, &self.state.sizes, kept, tolerance));
+            let ratio = ratio.max(faded.min(Controller::steady_ratio(case.numerics.order)));
             // What grows from nothing is judged against the size that even a rough, longer try gives it.
             if ratio * goal < ROUGH {
                 for (size, part) in self.state.sizes.iter_mut().zip(&self.estimator.parts) {

@@ -30,6 +30,11 @@ impl Controller {
         }
     }
 
+    /// The error ratio at which a step just keeps its length.
+    pub fn steady_ratio(order: usize) -> f64 {
+        (0.99 * SAFETY).powi(order as i32 + 1)
+    }
+
     /// Sets the length from the error `ratio` of a step that was `tried`, and gives whether to accept that.
     pub fn judge(&mut self, tried: f64, ratio: f64, order: usize) -> bool {
         let exact = SAFETY * ratio.powf(-1.0 / (order + 1) as f64);

@@ -43,9 +43,9 @@ pub struct Estimate {
 }
 
 /// The error of time over what a `tolerance`, or else the grid, allows; and the goal that was. Each part
-/// is judged against the largest of its `sizes`.
-pub fn error_ratio(parts: &[Estimate], sizes: &[f64], tolerance: f64) -> [f64; 2] {
-    let size = |index: usize| parts[index].size.max(sizes[index]);
+/// is judged against its size, or a `share_kept` of its earlier `sizes`.
+pub fn error_ratio(parts: &[Estimate], sizes: &[f64], share_kept: f64, tolerance: f64) -> [f64; 2] {
+    let size = |index: usize| parts[index].size.max(share_kept * sizes[index]);
     // An error as large as the solution is no floor to rest on, and a weak current none for the others.
     let floor = |index: usize| (2.0 * share(parts[index].floor, size(index))).min(NOTICEABLE);
     let shared = (0..parts.len()).filter(|index| index % PARTS != FLUX);

@@ -72,7 +72,7 @@ fn the_error_of_the_grid_is_a_floor_up_to_a_point() {
             floor,
             ..Estimate::default()
         };
-        error_ratio(&[part], &[0.0], 1e-6)[0].round()
+        error_ratio(&[part], &[0.0], 1.0, 1e-6)[0].round()
     };
     assert_eq!([0.0, 5e-4, 0.5].map(ratio), [1e5, 100.0, 10.0]);
 }
