@@ -108,7 +108,7 @@ impl Study {
                 let words = format!(
                     "{} with {} at {step} on {:?} points",
                     finer.numerics.scheme,
-                    finer.numerics.method.sweep,
+                    finer.numerics.methods,
                     finer.first_unknown().shape()
                 );
                 reporter.note(&format!("running the reference: {words}"));
@@ -174,7 +174,7 @@ impl Study {
             TimeScheme::plain(Splitting::Split4),
         ]
         .into_iter()
-        .find(|&scheme| best.features.admit(scheme, best.numerics.method).is_ok())
+        .find(|&scheme| best.features.admit(scheme, best.numerics.methods).is_ok())
         .unwrap_or(TimeScheme::plain(Splitting::Strang));
         let overrides = if self.parameter == Parameter::Points {
             self.parameter

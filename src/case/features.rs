@@ -3,6 +3,7 @@
 use bitflags::bitflags;
 
 use super::plasma::stiffness::bound;
+use super::survey::switches;
 use super::{FieldLaw, Initial, Physics, PlanarFlow, Plasma, Species};
 use crate::formula::{Enclosure, Interval, Switch};
 
@@ -96,8 +97,5 @@ fn has_jumps(flow: &PlanarFlow) -> bool {
     let (Initial::Formula(formula), None) = (&flow.unknown.initial, &flow.random_forcing) else {
         return flow.random_forcing.is_some();
     };
-    let mut enclosure = Enclosure::default();
-    enclosure.set(formula, &Interval::of_axes(&flow.unknown.axes()));
-    let mut switches = (0..2).flat_map(|axis| enclosure.open_switches(formula, axis));
-    flow.viscosity == 0.0 && switches.any(|(_, switch, _)| switch == Switch::Jump)
+    flow.viscosity == 0.0 && switches(formula, &flow.unknown.axes())
 }

@@ -9,6 +9,7 @@ mod flow;
 mod grid;
 mod load;
 mod meshes;
+mod methods;
 mod output;
 mod pairings;
 mod parts;
@@ -19,6 +20,7 @@ mod resume;
 mod scheme;
 mod settings;
 
+mod survey;
 mod validate;
 
 pub use features::Features;
@@ -26,11 +28,13 @@ pub use flow::{PlanarFlow, RandomForcing};
 pub use grid::Grid;
 pub use input::file::json_schema;
 pub use meshes::{MeshChoice, MeshKind};
+pub use methods::{Methods, reconstruction};
 pub use output::Output;
 pub use parts::{ArraySource, Driver, Equation, Initial, StepSize, Unknown};
 pub use physics::Physics;
 pub use plasma::{
-    Coefficient, FieldLaw, FieldPart, Input, Maxwell, Pair, Plasma, Quantity, SIDES, Species, Wall,
+    Bulk, Coefficient, FieldLaw, FieldPart, Input, Maxwell, Pair, Plasma, Quantity, SIDES, Species,
+    Wall,
 };
-pub use scheme::{Epsilon, Numerics, reconstruction};
+pub use scheme::{Epsilon, Numerics};
 pub use settings::{Case, GENERATED_HEADER};

@@ -3,6 +3,7 @@
 
 use super::Features as F;
 use super::input::document::Problem;
+use super::methods::Methods;
 use crate::kernels::sweep::walls::{ACCURATE_GHOSTS, WallSweeper};
 use crate::kernels::sweep::{Reconstruction, SweepMethod};
 use crate::stepping::Splitting::{self, *};
@@ -97,11 +98,9 @@ enum Schemes {
 }
 
 impl Schemes {
-    fn include(self, scheme: TimeScheme, method: SweepMethod) -> bool {
-        let (is_idc, is_fourier) = (
-            scheme.corrections > 0,
-            method.sweep == Reconstruction::Fourier,
-        );
+    fn include(self, scheme: TimeScheme, methods: Methods) -> bool {
+        let (is_idc, method) = (scheme.corrections > 0, methods.space);
+        let is_fourier = methods.sweeps().contains(&Reconstruction::Fourier);
         match self {
             Is(splitting) => scheme.splitting == splitting,
             Uncorrected => !is_idc,
@@ -124,7 +123,7 @@ impl F {
     pub fn admit(
         self,
         mut scheme: TimeScheme,
-        method: SweepMethod,
+        methods: Methods,
     ) -> Result<(TimeScheme, usize), Problem> {
         let (given, mut order) = (scheme, scheme.order());
         let terms = if self.contains(F::FLOW) {
@@ -135,13 +134,13 @@ impl F {
         for &(features, schemes, effect) in PAIRINGS {
             let applies = features.is_empty() || self.intersects(features);
             match effect {
-                _ if !(applies && schemes.include(given, method)) => {}
+                _ if !(applies && schemes.include(given, methods)) => {}
                 Order(most) => order = order.min(most),
                 Weights(splitting) => scheme.splitting = splitting,
                 Refused(key, what, help) => {
                     let what = what
                         .replace("{time}", &given.to_string())
-                        .replace("{space}", &method.sweep.to_string());
+                        .replace("{space}", &methods.space.sweep.to_string());
                     return Err(Problem::new(key, what.replace("{terms}", terms), help));
                 }
             }

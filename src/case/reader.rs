@@ -37,8 +37,8 @@ pub fn velocity_slots(axes: [&mut Option<AxisTable>; 4]) -> AxisSlots<'_> {
 pub struct Reader<'a> {
     pub equation: Equation,
 
-    /// None for `auto`, which takes one that fits.
-    pub reconstruction: Option<Reconstruction>,
+    /// Of space and of velocity. None is `auto`, which takes one that fits.
+    pub reconstructions: [Option<Reconstruction>; 2],
     pub constants: &'a Constants<'a>,
     /// What paths are relative to.
     pub folder: &'a Path,
@@ -131,8 +131,7 @@ impl Reader<'_> {
             boundary: choose(&boundary_key, &boundary_name, &options)?,
         };
 
-        let method = self
-            .reconstruction
+        let method = self.reconstructions[usize::from(name.starts_with('v'))]
             .unwrap_or(Reconstruction::Weno { order: 3 });
         let fewest = method.fewest_points();
         if max <= min {
@@ -164,7 +163,7 @@ impl Reader<'_> {
         }
         if axis.boundary != Boundary::Periodic && method == Reconstruction::Fourier {
             let what = "fourier needs a periodic axis";
-            let help = "use periodic, or a scheme.space such as linear9";
+            let help = "use periodic, or another scheme.space for this axis, as in { x = \"linear5\", v = \"fourier\" } or the reverse";
             return Err(Problem::new(&boundary_key, what, help));
         }
         self.axes.push((key.into(), axis.clone()));

@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 
+use super::methods::Methods;
 use super::{Case, Epsilon, StepSize};
 use crate::error::{Error, Result};
 use crate::kernels::sweep::reconstruction::USUAL_EPSILON;
@@ -9,17 +10,17 @@ use crate::kernels::sweep::reconstruction::USUAL_EPSILON;
 impl Case {
     /// The same case, with the choices of another in place of each `auto`.
     pub(crate) fn choosing_as(&self, other: &Self) -> Result<Self> {
-        let choices = [
-            format!("scheme.time={}", other.numerics.scheme),
-            format!("scheme.space={}", other.numerics.method.sweep),
-        ];
-        let open = choices
-            .into_iter()
-            .zip(self.is_automatic)
-            .filter(|(_, is_open)| *is_open);
-        let mut settings: Vec<_> = open.map(|(choice, _)| choice).collect();
+        let [has_time, has_x, has_v] = self.is_automatic;
+        let owner = |is_open: bool| &if is_open { other } else { self }.numerics;
+        let methods = Methods {
+            space: owner(has_x).methods.space,
+            velocity: owner(has_v).methods.velocity,
+        };
+        let mut settings =
+            Vec::from_iter(has_time.then(|| format!("scheme.time={}", other.numerics.scheme)));
+        settings.extend((has_x || has_v).then(|| format!("scheme.space={}", methods.setting())));
         if let (
-            [true, _],
+            [true, ..],
             StepSize::Measured {
                 tolerance, phase, ..
             },
@@ -31,29 +32,45 @@ impl Case {
         self.with(&settings)
     }
 
-    /// Takes the `ε` of the run to resume, unless this case asks for another.
-    pub(crate) fn inherit_epsilon(&mut self, earlier: &Self) -> Result<()> {
-        // Only a run from before the key existed has not stated it.
-        let then = if earlier.numerics.epsilon == Epsilon::Unstated {
-            Epsilon::Absolute(USUAL_EPSILON)
-        } else {
-            earlier.numerics.epsilon
+    /// Takes the `ε` of the run to resume, unless this case asks for another. If that was stored before format 3,
+    /// it comes with its `old_amplitudes`.
+    pub(crate) fn inherit_epsilon(
+        &mut self,
+        earlier: &Self,
+        old_amplitudes: Option<&[f64]>,
+    ) -> Result<()> {
+        let then = match (earlier.numerics.epsilon, old_amplitudes) {
+            // Only a run from before the key existed has not stated it.
+            (Epsilon::Unstated, _) => Epsilon::Absolute(USUAL_EPSILON),
+            (Epsilon::Auto, Some(_)) => Epsilon::Format2,
+            (stated, _) => stated,
         };
-        if self.numerics.epsilon == Epsilon::Unstated {
-            self.numerics.epsilon = then;
-            if let Epsilon::Absolute(value) = then {
-                self.record("scheme", "epsilon", value);
+        let is_kept = match (self.numerics.epsilon, then) {
+            (Epsilon::Unstated, _) | (Epsilon::Auto, Epsilon::Format2) => true,
+            (Epsilon::Absolute(value), Epsilon::Format2) => {
+                old_amplitudes
+                    .unwrap_or_default()
+                    .iter()
+                    .all(|&size| then.at(size) == value)
+                    && value == USUAL_EPSILON
             }
-        }
-        if self.numerics.epsilon == then {
-            Ok(())
-        } else {
-            Err(self.changed(
+            (now, _) => now == then,
+        };
+        if !is_kept {
+            return Err(self.changed(
                 "scheme.epsilon",
                 &then.to_string(),
                 &self.numerics.epsilon.to_string(),
-            ))
+            ));
         }
+        if std::mem::replace(&mut self.numerics.epsilon, then) != then {
+            let value = match then {
+                Epsilon::Absolute(value) => value.into(),
+                named => named.to_string().into(),
+            };
+            self.record("scheme", "epsilon", value);
+        }
+        Ok(())
     }
 
     fn changed(&self, key: &str, then: &str, now: &str) -> Error {
@@ -65,7 +82,7 @@ impl Case {
     }
 
     fn solves_the_same(&self, other: &Self) -> bool {
-        let schemes = |case: &Self| (case.numerics.scheme, case.numerics.method);
+        let schemes = |case: &Self| (case.numerics.scheme, case.numerics.methods);
         (&self.physics, &self.grid, &self.modes) == (&other.physics, &other.grid, &other.modes)
             && schemes(self) == schemes(other)
     }

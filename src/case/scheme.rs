@@ -1,6 +1,7 @@
 //! Checks the numerical method and the step size.
 
 use super::auto;
+use super::methods::Methods;
 use crate::suggest::did_you_mean;
 use std::fmt;
 
@@ -26,7 +27,7 @@ pub struct Numerics {
     pub scheme: TimeScheme,
     /// That of the scheme in this case.
     pub order: usize,
-    pub method: SweepMethod,
+    pub methods: Methods,
     pub epsilon: Epsilon,
     pub step: StepSize,
     pub max_step: Option<f64>,
@@ -34,48 +35,18 @@ pub struct Numerics {
     pub is_monitored: bool,
 }
 
-/// The reconstruction of a name in any letter case, or else advice on what to write.
-pub fn reconstruction(name: &str) -> Result<Reconstruction, String> {
-    let found =
-        Reconstruction::all().find(|option| option.to_string().eq_ignore_ascii_case(name.trim()));
-    found.ok_or_else(|| did_you_mean(name, Reconstruction::all().map(|option| option.to_string())))
-}
-
-/// The scheme and the reconstruction, as far as they are not `auto`.
-pub fn given(
-    table: &SchemeTable,
-    is_electromagnetic: bool,
-) -> Checked<(Option<TimeScheme>, Option<Reconstruction>)> {
-    fn read<T>(
-        key: &str,
-        name: &str,
-        from_name: fn(&str) -> Result<T, String>,
-    ) -> Checked<Option<T>> {
-        if name.trim().eq_ignore_ascii_case(auto::NAME) {
-            return Ok(None);
-        }
-        let unknown = |help| {
-            Problem::new(
-                key,
-                format!("unknown value `{name}`"),
-                format!("{help}; or leave it to auto"),
-            )
-        };
-        from_name(name).map(Some).map_err(unknown)
-    }
+/// The time scheme, unless it is `auto`.
+pub fn given(table: &SchemeTable, is_electromagnetic: bool) -> Checked<Option<TimeScheme>> {
     let usual = if is_electromagnetic {
         auto::NAME
     } else {
         "IDC3J3"
     };
-    Ok((
-        read(
-            "scheme.time",
-            table.time.as_deref().unwrap_or(usual),
-            TimeScheme::from_name,
-        )?,
-        read("scheme.space", &table.space, reconstruction)?,
-    ))
+    auto::unless_auto(
+        "scheme.time",
+        table.time.as_deref().unwrap_or(usual),
+        TimeScheme::from_name,
+    )
 }
 
 /// WENO's `ε`, as a case gives it.
@@ -84,6 +55,8 @@ pub enum Epsilon {
     /// The same as `Auto`, but a resumed run keeps what it had.
     Unstated,
     Auto,
+    /// What `auto` meant in format 2: the same, but the paper's value for ordinary amplitudes.
+    Format2,
     Absolute(f64),
 }
 
@@ -91,7 +64,7 @@ impl Epsilon {
     const RANGE: std::ops::RangeInclusive<f64> = 1e-290..=1e290;
     /// The least, over the square of the data. The weights hold the sixth power of that ratio.
     const LEAST: f64 = 1e-42;
-    /// The amplitudes that the paper's value is meant for.
+    const FORMAT_2: &str = "format-2";
     const ORDINARY: std::ops::RangeInclusive<f64> = 0.01..=100.0;
 
     pub fn read(table: &mut SchemeTable, constants: &Constants) -> Checked<Self> {
@@ -104,6 +77,7 @@ impl Epsilon {
             Some(number) if number.text().trim().eq_ignore_ascii_case(&auto().text()) => {
                 Ok(Self::Auto)
             }
+            Some(number) if number.text() == Self::FORMAT_2 => Ok(Self::Format2),
             Some(number) => match constants.positive("scheme.epsilon", number)? {
                 value if Self::RANGE.contains(&value) => Ok(Self::Absolute(value)),
                 value => Err(Problem::new(
@@ -119,7 +93,8 @@ impl Epsilon {
     pub fn at(self, amplitude: f64) -> f64 {
         match self {
             Self::Absolute(value) => value.max(Self::LEAST * amplitude * amplitude),
-            _ if amplitude == 0.0 || Self::ORDINARY.contains(&amplitude) => USUAL_EPSILON,
+            Self::Format2 if Self::ORDINARY.contains(&amplitude) => USUAL_EPSILON,
+            _ if amplitude == 0.0 => USUAL_EPSILON,
             _ => (USUAL_EPSILON * amplitude * amplitude).max(*Self::RANGE.start()),
         }
     }
@@ -129,6 +104,7 @@ impl fmt::Display for Epsilon {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Absolute(value) => write!(formatter, "{value:e}"),
+            Self::Format2 => formatter.write_str(Self::FORMAT_2),
             _ => formatter.write_str("auto"),
         }
     }
@@ -189,10 +165,10 @@ pub fn step_size(
     constants: &Constants,
     (asked, end): (Option<StepSize>, f64),
     (scheme, order): (TimeScheme, usize),
-    method: SweepMethod,
+    methods: Methods,
     oscillates: bool,
 ) -> Checked<StepSize> {
-    let stable_cfl = || Analysis::new(scheme, method.sweep).default_cfl();
+    let stable_cfl = || Analysis::new(scheme, methods.sweeps()).default_cfl();
     let positive = |number| constants.positive("time.max_phase", number);
     let phase = table.max_phase.as_ref().map(positive).transpose()?;
     let (key, what, help) = match asked {

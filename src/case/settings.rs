@@ -28,8 +28,8 @@ pub struct Case {
     pub(crate) numerics: Numerics,
     /// Every formula that acts on the state from outside.
     pub(crate) drivers: Vec<Driver>,
-    /// Whether `auto` chose the scheme, and the reconstruction; and what it says of that.
-    pub(super) is_automatic: [bool; 2],
+    /// Whether `auto` chose the scheme, and the reconstructions along x and v; and what it says of that.
+    pub(super) is_automatic: [bool; 3],
     pub(crate) reasons: Option<String>,
     /// About a key that has no effect.
     pub(crate) warning: Option<&'static str>,
@@ -64,7 +64,7 @@ impl Case {
 
     pub(crate) fn allows_idc(&self) -> bool {
         let idc = TimeScheme::idc(Splitting::Lie, 3, 3);
-        self.features.admit(idc, self.numerics.method).is_ok()
+        self.features.admit(idc, self.numerics.methods).is_ok()
     }
 
     pub(crate) fn plasma(&self) -> Option<&Plasma> {
@@ -96,7 +96,7 @@ impl Case {
 
     /// Whether one of those may never be negative. A field has no velocity axes, and may be.
     pub(crate) fn keeps_positive(&self, input: &Unknown) -> bool {
-        self.numerics.method.positive && input.rows.dimensions() > 0
+        self.numerics.methods.space.positive && input.rows.dimensions() > 0
     }
 
     /// The first, whose axes have the names of all.
@@ -115,12 +115,12 @@ impl Case {
     }
 
     /// Adds a value that a run has settled to the text of the case as run.
-    pub(super) fn record(&mut self, table: &str, key: &str, value: f64) {
+    pub(super) fn record(&mut self, table: &str, key: &str, value: toml::Value) {
         let mut tables: toml::Table = self.text.parse().expect("the text was made from TOML");
         tables[table]
             .as_table_mut()
             .expect("the text has every table")
-            .insert(key.into(), value.into());
+            .insert(key.into(), value);
         self.text = format!("{GENERATED_HEADER}{tables}");
     }
 }

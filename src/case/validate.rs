@@ -1,6 +1,7 @@
 //! From the tables of a case file to a [`Case`].
 
 use super::auto;
+use super::methods;
 use std::path::Path;
 
 use super::input::constants::Constants;
@@ -22,7 +23,10 @@ pub fn case(mut file: CaseFile, source: &Document) -> Checked<Case> {
     file.model = name.into();
     let definitions = file.constants.clone();
     let constants = Constants::new(&definitions)?;
-    let given = scheme::given(&file.scheme, plasma::is_electromagnetic(&file))?;
+    let given = (
+        scheme::given(&file.scheme, plasma::is_electromagnetic(&file))?,
+        methods::given(&file.scheme.space, equation != Equation::Vlasov)?,
+    );
 
     let folder = source
         .path
@@ -32,7 +36,7 @@ pub fn case(mut file: CaseFile, source: &Document) -> Checked<Case> {
 
     let mut reader = Reader {
         equation,
-        reconstruction: given.1,
+        reconstructions: given.1,
         constants: &constants,
         folder,
         axes: Vec::new(),
@@ -51,10 +55,10 @@ pub fn case(mut file: CaseFile, source: &Document) -> Checked<Case> {
     let warning = (!oscillates && file.time.max_phase.is_some() && is_meant)
         .then_some("a flow ignores time.max_phase; time.max_dt caps its step");
     let asked = scheme::asked_step(&mut file.time, &constants, given.0.is_none(), oscillates)?;
-    let (scheme, method, reasons) =
+    let (scheme, methods, reasons) =
         auto::choose(&physics, &grid, given, file.scheme.positive, asked);
-    (file.scheme.time, file.scheme.space) = (Some(scheme.to_string()), method.sweep.to_string());
-    let (scheme, order) = features.admit(scheme, method)?;
+    (file.scheme.time, file.scheme.space) = (Some(scheme.to_string()), methods.setting());
+    let (scheme, order) = features.admit(scheme, methods)?;
 
     let epsilon = Epsilon::read(&mut file.scheme, &constants)?;
 
@@ -70,14 +74,14 @@ pub fn case(mut file: CaseFile, source: &Document) -> Checked<Case> {
         &constants,
         (asked, end),
         (scheme, order),
-        method,
+        methods,
         oscillates,
     )?;
     let is_monitored = file.time.monitor != Some(false);
     let numerics = Numerics {
         scheme,
         order,
-        method,
+        methods,
         epsilon,
         step,
         max_step,
@@ -109,7 +113,11 @@ pub fn case(mut file: CaseFile, source: &Document) -> Checked<Case> {
         grid,
         numerics,
         drivers,
-        is_automatic: [given.0.is_none(), given.1.is_none()],
+        is_automatic: [
+            given.0.is_none(),
+            given.1[0].is_none(),
+            given.1[1].is_none(),
+        ],
         reasons,
         warning,
         end,

@@ -64,7 +64,7 @@ pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
         format!("{} is valid{sampled}", arguments.case.case.display()),
         format!(
             "method           {}, {} with {}",
-            case.model, case.numerics.scheme, case.numerics.method.sweep
+            case.model, case.numerics.scheme, case.numerics.methods
         ),
         format!("points           {}", plan.points),
         format!(

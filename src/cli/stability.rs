@@ -50,7 +50,7 @@ impl Limit {
         let scheme = TimeScheme::from_name(time).map_err(|help| unknown("--time", time, help))?;
         let reconstruction =
             crate::case::reconstruction(space).map_err(|help| unknown("--space", space, help))?;
-        let cfl_limit = Analysis::new(scheme, reconstruction)
+        let cfl_limit = Analysis::new(scheme, [reconstruction; 2])
             .cfl_limit()
             .map(|limit| (limit * 1e4).floor() / 1e4);
         Ok(Self {

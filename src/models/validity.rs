@@ -10,7 +10,7 @@ const MOMENTS: usize = 24;
 
 /// The lowest value that a coefficient may take.
 pub fn least(case: &Case, given: &Coefficient) -> f64 {
-    let is_free = given.is_gain && !case.numerics.method.positive;
+    let is_free = given.is_gain && !case.numerics.methods.space.positive;
     if is_free { f64::NEG_INFINITY } else { 0.0 }
 }
 

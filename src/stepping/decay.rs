@@ -45,7 +45,7 @@ mod tests {
         assert!(is_stable(scheme));
         for rate in (-12..=24).map(|quarters| 10f64.powf(f64::from(quarters) / 4.0)) {
             for cfl in [[0.6, 0.0], [0.3, 0.3]] {
-                let modes = Modes::new(scheme.splitting, method, [32; 2], cfl).decaying(rate);
+                let modes = Modes::new(scheme.splitting, [method; 2], [32; 2], cfl).decaying(rate);
                 assert!(
                     modes
                         .factors(scheme)

@@ -21,14 +21,14 @@ pub struct Modes {
 impl Modes {
     pub fn new(
         splitting: Splitting,
-        method: SweepMethod,
+        methods: [SweepMethod; 2],
         modes: [usize; 2],
         cfl: [f64; 2],
     ) -> Self {
         let [first, second] = [0, 1].map(|axis| {
             let lines = Lines::periodic(modes[axis]);
             let fft = FftPlanner::new().plan_fft_forward(modes[axis]);
-            let mut sweeper = Sweeper::new(Simd::chosen(), method, &[vec![modes[axis]]]);
+            let mut sweeper = Sweeper::new(Simd::chosen(), methods[axis], &[vec![modes[axis]]]);
             let mut impulse = vec![0.0; modes[axis]];
             impulse[0] = 1.0;
             let mut rate = vec![0.0; modes[axis]];

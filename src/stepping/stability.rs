@@ -22,20 +22,14 @@ const LARGEST_CFL: f64 = 20.0;
 #[derive(Clone, Copy)]
 pub struct Analysis {
     scheme: TimeScheme,
-    method: SweepMethod,
+    /// Along the axis that is swept first, and along the other.
+    methods: [SweepMethod; 2],
 }
 
 impl Analysis {
-    pub fn new(scheme: TimeScheme, reconstruction: Reconstruction) -> Self {
-        let sweep = reconstruction.linearised();
-        let derivative = reconstruction.for_derivatives().linearised();
-        Self {
-            scheme,
-            method: SweepMethod {
-                derivative,
-                ..SweepMethod::new(sweep)
-            },
-        }
+    pub fn new(scheme: TimeScheme, reconstructions: [Reconstruction; 2]) -> Self {
+        let methods = reconstructions.map(|one| SweepMethod::new(one).linearised());
+        Self { scheme, methods }
     }
 
     /// The CFL number at which some mode first grows, with all motion along one axis; `None` if
@@ -47,7 +41,8 @@ impl Analysis {
     /// [`Self::cfl_limit`] if it is below `ceiling`, which saves time.
     fn cfl_limit_below(self, ceiling: f64) -> Option<f64> {
         // Strang's splitting sweeps one axis in two halves, and the other in one piece.
-        let axes = if self.scheme.splitting == Splitting::Lie {
+        let axes = if self.scheme.splitting == Splitting::Lie && self.methods[0] == self.methods[1]
+        {
             0..1
         } else {
             0..2
@@ -144,7 +139,7 @@ impl Analysis {
 
     /// What one step multiplies each mode by.
     fn factors(self, modes: [usize; 2], cfl: [f64; 2]) -> Vec<Complex64> {
-        Modes::new(self.scheme.splitting, self.method, modes, cfl).factors(self.scheme)
+        Modes::new(self.scheme.splitting, self.methods, modes, cfl).factors(self.scheme)
     }
 }
 

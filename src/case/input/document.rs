@@ -252,8 +252,13 @@ fn apply(table: &mut Table, setting: &str, merges: bool) -> Result<(), &'static 
     };
     let (last, parents) = path.split_last().ok_or(FORM)?;
     let mut table = table;
-    for parent in parents {
+    for (depth, parent) in parents.iter().enumerate() {
         let entry = table.entry(*parent).or_insert_with(|| Table::new().into());
+        // One name serves space and velocity, and stays for the one that is not set.
+        if let (["scheme", "space"], Value::String(name)) = (&parents[..=depth], &*entry) {
+            *entry =
+                Table::from_iter(["x", "v"].map(|axis| (axis.into(), name.as_str().into()))).into();
+        }
         table = entry.as_table_mut().ok_or(
             "the key leads through a value that is not a table; set that value as a whole",
         )?;

@@ -164,7 +164,7 @@ pub struct FieldTable {
     pub gravity: Option<Number>,
 }
 
-/// An electromagnetic field at time 0, beside that of the charges. E and B must have no divergence.
+/// An electromagnetic field at time 0. E obeys Gauss's law, or leaves out the field of the charges.
 #[derive(Debug, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub struct InitialFieldTable {
@@ -323,20 +323,39 @@ pub struct SchemeTable {
     /// and the like, lie, strang, split4, split6, split6-vp. The default is IDC3J3, or auto in an electromagnetic field.
     pub time: Option<String>,
     /// auto; weno or linear of order 3, 5, 7 or 9, as in weno5; monotone5, monotone7, monotone9; or
-    /// fourier.
-    pub space: String,
+    /// fourier. A table gives one for space and one for velocity.
+    #[schemars(with = "SpaceSetting")]
+    pub space: toml::Value,
     /// Keeps f from falling below zero. Only for schemes without corrections.
     pub positive: bool,
-    /// WENO's epsilon, absolute. The default, auto, is 1e-6, times the square of an unknown's
-    /// peak where that is outside 0.01 to 100.
+    /// WENO's epsilon, absolute. The default, auto, is 1e-6 times the square of an unknown's peak.
     pub epsilon: Option<Number>,
+}
+
+/// The name of a reconstruction, or one for space and one for velocity.
+#[derive(JsonSchema)]
+#[schemars(untagged)]
+#[expect(dead_code, reason = "only the schema uses it")]
+enum SpaceSetting {
+    Name(String),
+    Apart(SpaceTable),
+}
+
+/// The default of each is weno5.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SpaceTable {
+    /// For all axes of space.
+    pub x: Option<String>,
+    /// For all axes of velocity.
+    pub v: Option<String>,
 }
 
 impl Default for SchemeTable {
     fn default() -> Self {
         Self {
             time: None,
-            space: "weno5".into(),
+            space: crate::case::methods::USUAL.into(),
             positive: false,
             epsilon: None,
         }

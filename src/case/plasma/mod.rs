@@ -1,5 +1,6 @@
 //! The settings of Vlasov-Poisson, and a file for each of its tables.
 
+mod bulk;
 mod coefficients;
 mod external;
 mod field;
@@ -10,6 +11,7 @@ pub mod stiffness;
 mod terms;
 mod walls;
 
+pub use bulk::Bulk;
 pub use coefficients::{Coefficient, Input, Quantity, SIDES};
 pub use field::is_electromagnetic;
 pub use settings::{

@@ -89,7 +89,7 @@ pub struct Operators {
 
 impl Operators {
     pub fn new(world: &World, case: &Case) -> Self {
-        let method = case.numerics.method;
+        let method = case.numerics.methods.space;
         let [rows, columns] = [0, 1].map(|axis| case.grid.space.axes[axis].points);
         let workers = world.workers(world.partition(rows).largest() * columns, || Worker {
             remapper: Remapper::new(Simd::chosen(), method, rows.max(columns)),

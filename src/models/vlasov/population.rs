@@ -29,7 +29,7 @@ impl Population {
         let walls = Walls::of(world, case, plasma, given);
         Self {
             given: given.clone(),
-            stream: Stream::new(&case.grid.space, given, case.numerics.method, walls),
+            stream: Stream::new(&case.grid.space, given, case.numerics.methods.space, walls),
             acceleration: Acceleration::new(world, case, plasma, given),
             terms: Terms::new(world, case, given),
             scale: 0.0,

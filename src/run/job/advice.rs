@@ -30,7 +30,7 @@ pub fn on_the_scheme(simulation: &mut Simulation, seconds: f64) -> Option<String
     let rates = simulation.solver.rates(simulation.clock.time, 0.0);
     let case = &simulation.case;
     let is_default = case.numerics.scheme == TimeScheme::idc(Splitting::Lie, 3, 3)
-        && case.numerics.method.sweep == Reconstruction::Weno { order: 5 };
+        && case.numerics.methods.sweeps() == [Reconstruction::Weno { order: 5 }; 2];
     let auto = (is_default && seconds > LONG)
         .then(|| case.with(&["scheme.time=auto", "scheme.space=auto"]))?
         .ok()

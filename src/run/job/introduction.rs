@@ -68,7 +68,7 @@ fn description(simulation: &mut Simulation) -> Vec<String> {
         "{}: {shapes}; {} with {} to t = {}",
         case.model,
         case.numerics.scheme,
-        case.numerics.method.sweep,
+        case.numerics.methods,
         exact(case.end)
     )];
     lines.extend(case.reasons.clone());

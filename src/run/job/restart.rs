@@ -6,6 +6,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::figures::exact;
 use crate::models;
 use crate::parallel::World;
+use crate::run::simulation::migration;
 use crate::run::simulation::schedule::is_finished;
 use crate::run::simulation::stored::{self, fingerprint};
 use crate::run::simulation::watchdog::BLOW_UP;
@@ -224,8 +225,8 @@ fn load(world: &World, case: &Case, folder: &RunFolder, file: StoredFile) -> Res
             );
             return Err(case.error_at("time.end", what, "give a later end"));
         }
-        let (mut case, mut origin) = (case.clone(), header.origin);
-        case.inherit_epsilon(&stored)?;
+        let (mut case, mut origin) = (case.clone(), header.origin.clone());
+        case.inherit_epsilon(&stored, migration::old_amplitudes(&header))?;
 
         check_inputs(world, &case, folder, &mut origin)?;
         let (clock, history_every) = (header.clock, stored.output.history_every);

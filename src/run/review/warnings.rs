@@ -144,7 +144,7 @@ fn cfl_instability(case: &Case, field_peaks: &[f64]) -> Option<String> {
     let intervals = case.numerics.scheme.intervals as f64;
     let cfl = speeds.map(|speed| speed * cap(case, field_peaks).length / intervals);
     let total = Some(cfl[0] + cfl[1]).filter(|total| total.is_finite())?;
-    let analysis = Analysis::new(case.numerics.scheme, case.numerics.method.sweep);
+    let analysis = Analysis::new(case.numerics.scheme, case.numerics.methods.sweeps());
     let (factor, limit) = analysis.growth_at(cfl)?;
     let default = Some(analysis.default_cfl()).filter(|default| total > 1.001 * default)?;
     let safe = (0.95 * limit).max(default);
@@ -152,7 +152,7 @@ fn cfl_instability(case: &Case, field_peaks: &[f64]) -> Option<String> {
         "{} with {} is unstable at this step: at its CFL number of {total:.3}, some modes grow by {:.1e} of their size a step; \
          time.cfl = {safe:.3} (time.dt = {:.3e}) is safe",
         case.numerics.scheme,
-        case.numerics.method.sweep,
+        case.numerics.methods,
         factor - 1.0,
         safe * intervals / (speeds[0] + speeds[1]),
     ))

@@ -1,5 +1,6 @@
 //! A state that a script saves, restores or changes. Arrays are in the order of a file.
 
+use super::migration;
 use super::{Simulation, initial, stored};
 use crate::case::Case;
 use crate::error::Result;
@@ -21,7 +22,7 @@ impl Simulation {
 
     pub(crate) fn restore(
         world: &World,
-        case: Case,
+        mut case: Case,
         header: Header,
         arrays: &[Vec<f64>],
     ) -> Result<Self> {
@@ -30,6 +31,10 @@ impl Simulation {
             .zip(arrays)
             .map(|(unknown, values)| layout::from_file_order(world, unknown, values));
         let state = stored::assemble(world, &case, matrices.collect(), &header)?;
+        case.inherit_epsilon(
+            &Case::parse(&header.case_text, &[])?,
+            migration::old_amplitudes(&header),
+        )?;
         Self::at(
             world,
             case,

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::control::{Cadence, Controller};
+use crate::storage::Header;
 
 /// Format 2 had no part for the flux, and wrote an infinite error as null.
 pub fn control(old: Value) -> Value {
@@ -45,4 +46,11 @@ pub fn control(old: Value) -> Value {
             "coarsest_axis": errors["coarsest_axis"],
         },
     })
+}
+
+/// The amplitudes of a state that was stored before format 3.
+pub fn old_amplitudes(header: &Header) -> Option<&[f64]> {
+    let is_new = serde_json::from_str(&header.control)
+        .is_ok_and(|control: Value| control.get("monitor").is_some());
+    (!is_new).then_some(&header.origin.amplitudes)
 }

@@ -6,7 +6,7 @@ pub mod footprint;
 #[cfg(feature = "python")]
 mod in_memory;
 pub mod initial;
-mod migration;
+pub mod migration;
 mod resample;
 mod scales;
 pub mod schedule;

@@ -2,6 +2,7 @@
 
 use super::context::StepContext;
 use crate::case::Case;
+use crate::case::Methods;
 use crate::kernels::sweep::SweepMethod;
 use crate::models::Tuning;
 use crate::stepping::Span;
@@ -33,7 +34,7 @@ impl StepContext<'_> {
 
     /// Has the solver work at these `scales`, with the case's own method.
     pub fn adopt_own(&mut self, scales: &[f64]) {
-        let own = self.case.numerics.method;
+        let own = self.case.numerics.methods;
         for (unknown, &scale) in scales.iter().enumerate() {
             self.solver
                 .adopt(unknown, tuning(self.case, scale, |_| own));
@@ -41,12 +42,19 @@ impl StepContext<'_> {
     }
 }
 
-/// For an unknown of this `scale`, with the method that `along` gives for each axis.
-pub fn tuning(case: &Case, scale: f64, along: impl Fn(usize) -> SweepMethod) -> Tuning {
+/// For an unknown of this `scale`. Each axis takes its own of the methods that `along` gives for it.
+pub fn tuning(case: &Case, scale: f64, along: impl Fn(usize) -> Methods) -> Tuning {
     let epsilon = case.numerics.epsilon.at(scale);
-    let methods = std::array::from_fn(|axis| SweepMethod {
-        epsilon,
-        ..along(axis)
+    let methods = std::array::from_fn(|axis| {
+        let Methods { space, velocity } = along(axis);
+        SweepMethod {
+            epsilon,
+            ..if axis < case.grid.space.dimensions() {
+                space
+            } else {
+                velocity
+            }
+        }
     });
     Tuning { scale, methods }
 }

@@ -12,7 +12,7 @@ fn a_trial_step_on_a_copy_leaves_no_trace() {
             let case = Case::load("configs/sheath.toml", &settings).unwrap();
             let [mut tried, mut undisturbed] =
                 [(); 2].map(|()| Simulation::start(world, &case).unwrap());
-            let method = tried.case.numerics.method.reference();
+            let method = tried.case.numerics.methods.space.reference();
             let mut tunings = [Tuning {
                 scale: 8.0,
                 methods: [method; _],

@@ -119,7 +119,7 @@ impl Watchdog {
                 self.cell_speed * clock.last_step / case.numerics.scheme.intervals as f64,
             );
         let oscillation = plasma_instability(case, self.frequency, clock.last_step);
-        let limit = Analysis::new(case.numerics.scheme, case.numerics.method.sweep).cfl_limit();
+        let limit = Analysis::new(case.numerics.scheme, case.numerics.methods.sweeps()).cfl_limit();
         let mut cause = match (oscillation, limit, case.numerics.step) {
             (Some(cause), ..) => cause,
             (_, Some(limit), _) if cfl >= limit => format!(

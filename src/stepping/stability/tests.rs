@@ -5,7 +5,7 @@ use super::*;
 fn analysis(time: &str, order: usize) -> Analysis {
     Analysis::new(
         TimeScheme::from_name(time).unwrap(),
-        Reconstruction::Linear { order },
+        [Reconstruction::Linear { order }; 2],
     )
 }
 
@@ -38,7 +38,7 @@ fn the_limits_are_the_known_ones() {
     assert_near(
         Analysis::new(
             TimeScheme::idc(Splitting::Lie, 3, 3),
-            Reconstruction::Fourier,
+            [Reconstruction::Fourier; 2],
         )
         .cfl_limit(),
         0.27,
@@ -50,7 +50,7 @@ fn the_limits_are_the_known_ones() {
 fn schemes_without_corrections_never_amplify() {
     for time in ["lie", "strang", "split4", "split6", "IDC3J0"] {
         for reconstruction in Reconstruction::all() {
-            let analysis = Analysis::new(TimeScheme::from_name(time).unwrap(), reconstruction);
+            let analysis = Analysis::new(TimeScheme::from_name(time).unwrap(), [reconstruction; 2]);
             assert_eq!(analysis.cfl_limit(), None);
             assert!(
                 [0.3, 0.9, 1.6, 27.2]

@@ -43,7 +43,7 @@ impl Acceleration {
             workers: world.workers(points, || Worker {
                 sweeper: Sweeper::new(
                     Simd::chosen(),
-                    case.numerics.method,
+                    case.numerics.methods.velocity,
                     &[species.velocity().shape()],
                 ),
                 mixture: Mixture::default(),

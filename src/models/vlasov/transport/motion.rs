@@ -54,7 +54,7 @@ impl Motion {
             methods: plasma
                 .external
                 .iter()
-                .map(|_| case.numerics.method)
+                .map(|_| case.numerics.methods.velocity)
                 .collect(),
         }
     }

@@ -131,7 +131,7 @@ impl Sweepers {
         let bounded = plasma
             .walls
             .as_ref()
-            .map(|_| WallSweeper::new(case.numerics.method, points));
+            .map(|_| WallSweeper::new(case.numerics.methods.space, points));
         let shape = if bounded.is_some() {
             vec![WallSweeper::longest_line(points)]
         } else {
@@ -143,7 +143,7 @@ impl Sweepers {
                 .collect()
         };
         Self {
-            plain: Sweeper::new(Simd::chosen(), case.numerics.method, &[shape]),
+            plain: Sweeper::new(Simd::chosen(), case.numerics.methods.space, &[shape]),
             bounded,
         }
     }

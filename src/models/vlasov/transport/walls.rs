@@ -84,7 +84,7 @@ impl Walls {
         };
         let rows = world.partition(velocity.points());
         let own = rows.share(world.rank).len();
-        let reach = WallSweeper::reach(case.numerics.method);
+        let reach = WallSweeper::reach(case.numerics.methods.space);
         let slot = |_| Surroundings {
             losses: (0..own).map(|_| Default::default()).collect(),
             ..Default::default()

@@ -1,5 +1,6 @@
 //! Estimates the error of one step, by taking it in several ways on a copy of the state.
 
+use crate::case::Methods;
 use crate::kernels::sweep::{Reconstruction, SweepMethod};
 use crate::models::{FLUX, PARTS, Parts, Tuning};
 use crate::run::simulation::context::StepContext;
@@ -83,7 +84,7 @@ impl Estimator {
         now: &mut StepContext,
         slot: usize,
         pieces: usize,
-        along: impl Fn(usize) -> SweepMethod,
+        along: impl Fn(usize) -> Methods,
     ) {
         let tunings = self.scales.iter().map(|&one| tuning(now.case, one, &along));
         self.tunings.clear();
@@ -109,9 +110,9 @@ impl Estimator {
         self.scales.copy_from_slice(scales);
         now.raise_scales(&mut self.scales, span);
         now.solver.begin_trials();
-        let own = now.case.numerics.method;
-        self.trial(now, 0, 2, |_| own.linearised());
-        self.trial(now, 1, 1, |_| own.linearised());
+        let own = now.case.numerics.methods;
+        self.trial(now, 0, 2, |_| own.map(SweepMethod::linearised));
+        self.trial(now, 1, 1, |_| own.map(SweepMethod::linearised));
         for (unknown, parts) in self.parts.chunks_mut(PARTS).enumerate() {
             let mut sizes = now.solver.moments().sizes(unknown, [1.0, 0.0]);
             sizes[FLUX] = sizes[FLUX].max(sizes[0]);
@@ -122,9 +123,9 @@ impl Estimator {
         }
 
         self.compare(now, |part, error| part.time = error);
-        self.trial(now, 0, 1, |_| own.reference());
+        self.trial(now, 0, 1, |_| own.map(SweepMethod::reference));
         self.compare(now, |part, error| (part.floor, part.space) = (error, error));
-        if own.sweep == Reconstruction::Fourier {
+        if own.sweeps() == [Reconstruction::Fourier; 2] {
             // That is the error of the reference, in waves of three cells or so. Fourier sweeps err in those
             // of two, where a spectrum that decays exponentially has about its square.
             for part in &mut self.parts {
@@ -134,8 +135,8 @@ impl Estimator {
     }
 
     pub fn complete(&mut self, now: &mut StepContext) {
-        let own = now.case.numerics.method;
-        if own != own.linearised() {
+        let own = now.case.numerics.methods;
+        if own != own.map(SweepMethod::linearised) {
             self.trial(now, 1, 1, |_| own);
             self.compare(now, |part, error| part.space = error);
         }
@@ -145,8 +146,8 @@ impl Estimator {
 
     /// The unknown of a `part`, and the axis that gives the most of its error of space.
     pub fn coarsest_axis(&mut self, now: &mut StepContext, part: usize) -> [usize; 2] {
-        let (own, unknown) = (now.case.numerics.method, now.case.first_unknown());
-        let reference = own.reference();
+        let (own, unknown) = (now.case.numerics.methods, now.case.first_unknown());
+        let reference = own.map(SweepMethod::reference);
         self.trial(now, 0, 1, |_| reference);
         let axes = 0..unknown.rows.dimensions() + unknown.columns.dimensions();
         let errors = axes.map(|only| {

@@ -1,0 +1,190 @@
+//! A look at the formulas of a case, on some lines of its grid, for `auto` to choose by.
+
+use crate::grid::{Axis, Block, Boundary};
+
+use super::parts::{Initial, Unknown};
+use super::physics::Physics;
+use super::plasma::{Bulk, Plasma, Species};
+use crate::formula::{Enclosure, Formula, Interval, Switch, Variables};
+use crate::hash::scattered;
+
+/// The most values that are taken of a formula for one question.
+const SAMPLES: usize = 1 << 14;
+/// At a jump one cell has this much of all that five cells vary, and this much of the range of its line.
+const STEEP: f64 = 0.7;
+const NOTICEABLE: f64 = 0.02;
+
+/// Why the data of a case may be rough, if they may.
+pub fn roughness(physics: &Physics) -> Option<&'static str> {
+    let is_blank =
+        |one: &Unknown| matches!(&one.initial, Initial::Formula(formula) if formula.is_zero());
+    let has_drive = match physics {
+        Physics::Plasma(plasma) => plasma.species.iter().any(|one| one.source.is_some()),
+        Physics::Flow(flow) => flow.is_forced(),
+    };
+    let mut unknowns = physics.unknowns();
+    if unknowns
+        .clone()
+        .any(|one| matches!(one.initial, Initial::Array(_)))
+        || unknowns.clone().all(is_blank) && !has_drive
+    {
+        return Some("data that are no formula may jump");
+    }
+    if unknowns.any(|one| matches!(&one.initial, Initial::Formula(formula) if jumps(formula, &one.axes(), true))) {
+        return Some("the initial data jump");
+    }
+    match physics {
+        Physics::Plasma(plasma) => plasma.species.iter().find_map(roughness_of),
+        Physics::Flow(flow) => {
+            let forcing = flow.forcing.as_ref()?;
+            jumps(forcing, &flow.unknown.axes(), true).then_some("the forcing jumps")
+        }
+    }
+}
+
+fn roughness_of(species: &Species) -> Option<&'static str> {
+    let mut terms = species
+        .source
+        .iter()
+        .flat_map(|own| [&own.gain, &own.loss])
+        .flatten();
+    if terms.any(|term| jumps(&term.formula, &species.unknown.axes(), false)) {
+        Some("a source jumps")
+    } else if (0..2).any(|side| species.reflections[side] > 0.0 && strikes(species, side)) {
+        Some("f does not match its image in a mirror")
+    } else {
+        let has_vacuum = || bulk(species).is_some_and(|bulk| bulk.has_vacuum);
+        (species.collisions.is_some() && has_vacuum()).then_some("collisions meet a vacuum")
+    }
+}
+
+/// Whether a formula has a condition or a rounding that changes along one of its axes.
+pub fn switches(formula: &Formula, axes: &[Axis]) -> bool {
+    let (mut enclosure, mut domain) = (Enclosure::default(), Interval::of_axes(axes));
+    domain[axes.len()..].fill(Interval::new(0.0, f64::INFINITY));
+    enclosure.set(formula, &domain);
+    let mut all = (0..axes.len()).flat_map(|axis| enclosure.open_switches(formula, axis));
+    all.any(|(_, switch, _)| switch == Switch::Jump)
+}
+
+/// Whether it does that, or is as steep as if it did. If it `wraps`, the seam of a periodic axis counts too.
+fn jumps(formula: &Formula, axes: &[Axis], wraps: bool) -> bool {
+    let (formula, mut stack) = (&formula.without_noise(), Vec::new());
+    let along = |(index, axis): (usize, &Axis)| {
+        let of_line = |line: usize| {
+            let mut place = scattered_point(axes, line);
+            let value = |cell| {
+                place[index] = axis.coordinate(cell);
+                formula.evaluate(&place, &mut stack)
+            };
+            let mut values: Vec<f64> = (0..axis.points).map(value).collect();
+            if wraps && axis.boundary == Boundary::Periodic {
+                values.extend_from_within(..axis.points.min(6));
+            }
+            range_and_jump(&values)
+        };
+        let lines = if formula.uses(index) {
+            (SAMPLES / axis.points).clamp(2, 64)
+        } else {
+            0
+        };
+        let found: Vec<[f64; 2]> = (0..lines).map(of_line).collect();
+        let [range, jump] =
+            [0, 1].map(|kind| found.iter().map(|line| line[kind]).fold(0.0, f64::max));
+        jump > NOTICEABLE * range
+    };
+    switches(formula, axes) || axes.iter().enumerate().any(along)
+}
+
+/// A point of the grid. The time, and whatever a formula reads, is 1 there.
+fn scattered_point(axes: &[Axis], number: usize) -> Variables<f64> {
+    std::array::from_fn(|variable| {
+        axes.get(variable).map_or(1.0, |axis| {
+            axis.coordinate((scattered(number, variable) * axis.points as f64) as usize)
+        })
+    })
+}
+
+/// Of a line. Its largest jump may be zero.
+fn range_and_jump(values: &[f64]) -> [f64; 2] {
+    let (low, high) = values
+        .iter()
+        .fold((f64::MAX, f64::MIN), |(low, high), &value| {
+            (low.min(value), high.max(value))
+        });
+    let rises: Vec<f64> = values
+        .windows(2)
+        .map(|pair| (pair[1] - pair[0]).abs())
+        .collect();
+    let round_off = 1e-11 * high.abs().max(low.abs());
+    let steep = rises
+        .windows(5)
+        .filter(|five| five[2] > round_off.max(STEEP * five.iter().sum::<f64>()));
+    [high - low, steep.map(|five| five[2]).fold(0.0, f64::max)]
+}
+
+/// The velocity grid, with fewer points if it has too many to look at.
+fn thinned(velocity: &Block) -> Block {
+    let most = [512, 48, 20][velocity.dimensions() - 1];
+    let axes = velocity.axes.iter().map(|axis| Axis {
+        points: axis.points.min(most),
+        ..axis.clone()
+    });
+    Block {
+        axes: axes.collect(),
+    }
+}
+
+/// The initial `f` at a `place` in space, as a function of the velocity.
+fn at_place(species: &Species, place: Variables<f64>) -> Option<impl FnMut(glam::DVec3) -> f64> {
+    let Initial::Formula(formula) = &species.unknown.initial else {
+        return None;
+    };
+    let dimensions = species.unknown.columns.dimensions();
+    let local = formula.with_fixed(|variable| (variable < dimensions).then(|| place[variable]));
+    let (mut variables, mut stack) = (place, Vec::new());
+    Some(move |v: glam::DVec3| {
+        variables[dimensions..][..3].copy_from_slice(&v.to_array());
+        local.evaluate(&variables, &mut stack)
+    })
+}
+
+/// Whether what leaves through the wall on a `side` differs from what comes back.
+fn strikes(species: &Species, side: usize) -> bool {
+    let (x, velocity) = (
+        &species.unknown.columns.axes[0],
+        thinned(species.velocity()),
+    );
+    let Some(mut f) = at_place(species, [[x.min, x.max][side]; _]) else {
+        return false;
+    };
+    let (mut peak, mut gap) = (0.0f64, 0.0f64);
+    for v in (0..velocity.points()).map(|row| velocity.vector(row)) {
+        let [own, image] = [v, v.with_x(-v.x)].map(&mut f);
+        (peak, gap) = (peak.max(own.abs()), gap.max((own - image).abs()));
+    }
+    gap > NOTICEABLE * peak
+}
+
+fn bulk(species: &Species) -> Option<Bulk> {
+    let (space, velocity) = (&species.unknown.columns, thinned(species.velocity()));
+    let places = (2 * SAMPLES / velocity.points())
+        .max(8)
+        .min(4 * space.points());
+    let sums = (0..places).map(|number| {
+        let (mut f, mut sums) = (
+            at_place(species, scattered_point(&space.axes, number))?,
+            [0.0; 7],
+        );
+        for v in (0..velocity.points()).map(|row| velocity.vector(row)) {
+            Bulk::add(&mut sums, v, f(v) * velocity.cell_volume());
+        }
+        Some(sums)
+    });
+    Some(Bulk::of(&sums.collect::<Option<Vec<_>>>()?))
+}
+
+/// Of each species, if all have formulas.
+pub fn bulks(plasma: &Plasma) -> Option<Vec<Bulk>> {
+    plasma.species.iter().map(bulk).collect()
+}
