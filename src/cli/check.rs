@@ -90,8 +90,7 @@ pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
     );
     if let Some(time) = plan.recurrence_time {
         lines.push(format!(
-            "recurrence time  {}{}",
-            rounded(time, 1),
+            "recurrence time  {}{}, for the longest wave; one that fits n times into the box recurs n times as early", rounded(time, 1),
             if time < case.end {
                 ", before the end"
             } else {

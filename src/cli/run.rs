@@ -117,7 +117,12 @@ fn closing_text(summary: &Summary, folder: &RunFolder) -> String {
         lines.push(format!("drift: {}", drifts.join(", ")));
     }
     let accuracy = &summary.accuracy;
-    if let Some(error) = accuracy.estimated_error {
+    if !summary.is_estimate_telling {
+        lines.push(
+            "no estimate of the error holds, since f jumps at an open wall; compare a finer run"
+                .into(),
+        );
+    } else if let Some(error) = accuracy.estimated_error {
         lines.push(format!(
             "estimated error: {:.0e} from the step, {:.0e} from the grid",
             error.time, error.space
@@ -132,6 +137,7 @@ fn closing_text(summary: &Summary, folder: &RunFolder) -> String {
             },
         );
     }
+    lines.extend(summary.remark.clone());
     lines.extend(
         summary
             .point_step_nanoseconds

@@ -79,6 +79,17 @@ pub trait Review {
         None
     }
 
+    /// What the grid of `case` will get wrong, from a state on the grid of `sample` in a field of these peaks.
+    fn review_grid(
+        &self,
+        _case: &Case,
+        _sample: &Case,
+        _state: &State,
+        _field_peaks: &[f64],
+    ) -> Vec<Finding> {
+        Vec::new()
+    }
+
     /// If the state is significant at an edge of the grid that stands for infinity, or so near one
     /// that it may have leapt that with the last `impulse`.
     fn review_edges(

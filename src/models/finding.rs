@@ -31,6 +31,28 @@ pub enum Finding {
         column: String,
         share: f64,
     },
+    /// Along an `axis` of space, which would need so many `points`, unless Fourier sweeps can serve.
+    GridInstability {
+        axis: &'static str,
+        rate: f64,
+        points: f64,
+        is_periodic: bool,
+    },
+    /// By this share of its temperature, at a thermal speed of so many `cells`.
+    GyrationHeats {
+        mesh: String,
+        share: f64,
+        cells: f64,
+    },
+    /// The grid has this `share` of the integral of a source or an inflow along the axis of a key.
+    NarrowShape {
+        key: String,
+        axis_key: String,
+        share: f64,
+    },
+    MirrorAlongField {
+        side: usize,
+    },
     /// Along the axis of this `key`.
     TooCold {
         mesh: String,

@@ -59,9 +59,7 @@ impl Simulation {
         run::warnings::about_the_last_step(&mut self.inner)
             .inspect(|warning| listener.warn(warning));
         outcome?;
-        while let Some(warning) = run::warnings::about_the_edges(&mut self.inner) {
-            listener.warn(&warning);
-        }
+
         if self.inner.is_finished()
             || self
                 .inner
@@ -69,6 +67,9 @@ impl Simulation {
                 .is_multiple_of(self.inner.case.output.history_every)
         {
             self.record();
+        }
+        while let Some(warning) = run::warnings::about_the_state(&mut self.inner) {
+            listener.warn(&warning);
         }
         Ok(())
     }
@@ -128,12 +129,13 @@ impl Simulation {
         let ((header, end, arrays, history), mut case) = (saved, case.0.clone());
         case.end = end;
         let arrays: Vec<_> = arrays.iter().map(|bytes| doubles(bytes)).collect();
-        let inner =
+        let mut inner =
             run::Simulation::restore(&new_world(threads)?, case, from_json(&header)?, &arrays)?;
-        Ok(Self {
-            inner,
-            history: doubles(&history),
-        })
+        let history = doubles(&history);
+        if let Some(first) = history.get(..inner.columns.names.len()) {
+            inner.keep_vigil_from(first);
+        }
+        Ok(Self { inner, history })
     }
 
     fn replace(&mut self, arrays: Arrays) -> Result<()> {

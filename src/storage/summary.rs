@@ -68,6 +68,11 @@ pub struct Summary {
     pub drift: IndexMap<String, f64>,
     #[serde(flatten)]
     pub accuracy: Accuracy,
+    /// These two are for the closing lines alone.
+    #[serde(skip)]
+    pub is_estimate_telling: bool,
+    #[serde(skip)]
+    pub remark: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
 }

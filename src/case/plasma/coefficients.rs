@@ -55,6 +55,8 @@ pub struct Coefficient {
     pub key: String,
     pub formula: Formula,
     pub inputs: Vec<Input>,
+    /// What a run multiplies each of those by.
+    pub factors: Vec<f64>,
     /// Whether it brings particles. Otherwise it is a rate.
     pub is_gain: bool,
 }
@@ -147,6 +149,7 @@ impl Roster {
         Ok(Coefficient {
             key: key.into(),
             formula,
+            factors: vec![1.0; inputs.len()],
             inputs,
             is_gain: key.ends_with(".gain") || key.starts_with("walls."),
         })

@@ -122,6 +122,7 @@ fn join_mixture(species: &mut Species, key: &str) -> Checked<()> {
         key: species.unknown.key_of("collisions.frequency"),
         formula: Formula::constant(0.0),
         inputs: Vec::new(),
+        factors: Vec::new(),
         is_gain: false,
     };
     let collisions = species.collisions.get_or_insert(Collisions {

@@ -3,6 +3,8 @@
 use glam::DVec3;
 
 use super::maxwell;
+use super::terms::shapes;
+use crate::models::Norms;
 
 use super::system::Vlasov;
 
@@ -16,24 +18,29 @@ use crate::models::{Costs, EmField, Equations, Solver, State, SubSteps};
 use crate::parallel::{Slab, World};
 use crate::stepping::{Stepper, TimeScheme, oscillation};
 
-/// If a neutral plasma is shut in and has no field at one wall, it has none at the other.
-fn with_field_at_mirrors(world: &World, plasma: &Plasma, state: &State) -> Plasma {
+/// The settings with what only the state and the grid can tell.
+fn settled(plasma: &Plasma, state: &State) -> Plasma {
     let mut plasma = plasma.clone();
+    if plasma.reads_outflows() {
+        shapes::give_back_exactly(&mut plasma);
+    }
+    // If a neutral plasma is shut in and has no field at one wall, it has none at the other. The bounds of
+    // its norms are then those of time 0, also in a resumed run.
     let is_shut_in = !plasma.is_open() && plasma.species.iter().all(|one| one.source.is_none());
     if is_shut_in && plasma.walls.iter().flatten().any(|wall| wall.is_unfielded) {
-        let charge = |(one, f): (&Species, &Slab)| {
-            let mut sum = [f.rows().flat_map(|row| f.row(row)).sum::<f64>()];
-            world.sum(&mut sum);
-            one.charge * one.velocity().cell_volume() * sum[0]
+        let charge = |(one, [mean, _]): (&Species, &Norms)| {
+            one.charge * one.velocity().cell_volume() * one.unknown.points() as f64 * mean
         };
         let fixed = |formula| OnSpace::new(plasma.space(), formula).at(0.0).iter().sum();
-        let own = plasma.species.iter().zip(state.iter()).map(charge);
+        let own = plasma.species.iter().zip(&state.norm_bounds).map(charge);
         let charges: Vec<f64> = own.chain(plasma.background.iter().map(fixed)).collect();
         let gross: f64 = charges.iter().map(|charge| charge.abs()).sum();
         if charges.iter().sum::<f64>().abs() < 1e-7 * gross {
-            for wall in plasma.walls.iter_mut().flatten() {
-                wall.is_unfielded = true;
-            }
+            plasma
+                .walls
+                .iter_mut()
+                .flatten()
+                .for_each(|wall| wall.is_unfielded = true);
         }
     }
     plasma
@@ -102,7 +109,7 @@ impl Equations for Plasma {
 
     fn solver(&self, world: &World, case: &Case, state: State) -> Box<dyn Solver> {
         Box::new(Stepper::new(
-            Vlasov::new(world, case, &with_field_at_mirrors(world, self, &state)),
+            Vlasov::new(world, case, &settled(self, &state)),
             case.numerics.scheme,
             state,
         ))

@@ -3,9 +3,12 @@
 use glam::DVec3;
 
 use super::maxwell;
+use super::measures::coarseness;
 use super::measures::edges::{self, Magnet, SIGNIFICANT_AT_EDGE};
 use super::measures::invariants::gross_mass;
+use super::terms::shapes;
 use crate::case::{Case, Plasma, SIDES, Species};
+use crate::formula::Formula;
 use crate::grid::Boundary;
 use crate::models::{Finding, Review, Row, State};
 
@@ -19,6 +22,57 @@ impl Review for Plasma {
             return Some(Finding::SiChargesWithoutPermittivity);
         }
         maxwell::mean_current(self, self.maxwell.as_ref()?, state)
+    }
+
+    fn review_grid(
+        &self,
+        case: &Case,
+        sample: &Case,
+        state: &State,
+        field_peaks: &[f64],
+    ) -> Vec<Finding> {
+        let sampled = sample
+            .plasma()
+            .into_iter()
+            .flat_map(|plasma| &plasma.species);
+        let bulks: Vec<_> = sampled
+            .zip(state.iter())
+            .map(|(one, f)| coarseness::bulk(one, f))
+            .collect();
+        let mut findings = Vec::from_iter(coarseness::instability(case, self, &bulks, field_peaks));
+        let field = Magnet::of(sample.plasma().unwrap_or(self), &state.fields)
+            .map_or(0.0, |magnet| magnet.peak);
+        for (one, bulk) in self.species.iter().zip(&bulks) {
+            let radians = (one.charge / one.mass).abs() * field * case.end;
+            findings.extend(
+                (radians > 0.0)
+                    .then(|| coarseness::heating(case, self, one, bulk, radians))
+                    .flatten(),
+            );
+            findings.extend(shapes::narrow(one));
+        }
+        let x = &self.space().axes[0];
+        let is_along = |side: &usize| {
+            let at_wall = |formula: &Formula| {
+                formula
+                    .evaluate(&[[x.min, x.max][*side], 0.0], &mut Vec::new())
+                    .abs()
+            };
+            self.species
+                .iter()
+                .any(|one| one.charge != 0.0 && one.reflections[*side] == 1.0)
+                && self.magnetic.iter().any(|b| {
+                    b.components[1..]
+                        .iter()
+                        .any(|one| at_wall(one) > 1e-9 * b.peak)
+                })
+        };
+        findings.extend(
+            (0..2)
+                .find(is_along)
+                .map(|side| Finding::MirrorAlongField { side }),
+        );
+        findings
     }
 
     fn review_edges(

@@ -1,5 +1,6 @@
-//! What would make a run faster.
+//! What would make a run faster, or better.
 
+use crate::case::Features;
 use crate::figures::significant;
 use crate::kernels::sweep::Reconstruction;
 use crate::models;
@@ -16,9 +17,25 @@ pub fn on_the_exchange(simulation: &Simulation, seconds: f64) -> Option<String> 
 
 /// If the steps have kept to the error of the grid, and not to the tolerance.
 pub fn on_the_floor(simulation: &Simulation) -> Option<String> {
-    let time = significant(simulation.control.floored_since?, 3);
+    let is_open = simulation.case.features.contains(Features::OPEN_WALL);
+    let time = significant(simulation.control.floored_since.filter(|_| !is_open)?, 3);
     Some(format!(
         "from t = {time} on, the grid's error in a step was far above the tolerance, so the steps kept only to that; more points would lower both"
+    ))
+}
+
+/// If `f` has dipped far below zero.
+pub fn on_the_sign(simulation: &Simulation) -> Option<String> {
+    let ((species, share), case) = (simulation.vigil.dip?, &simulation.case);
+    let is_monotone = |method| matches!(method, Reconstruction::Monotone { .. });
+    let cure = if case.numerics.methods.sweeps().into_iter().all(is_monotone) {
+        "monotone sweeps limit that, and only more points or scheme.positive end it"
+    } else {
+        "if its sign matters, set scheme.space to a monotone one, such as monotone7"
+    };
+    let mesh = &case.unknowns().nth(species)?.mesh;
+    Some(format!(
+        "{mesh} dipped to -{share:.2} of its peak, in ripples that the grid does not resolve; {cure}"
     ))
 }
 

@@ -47,6 +47,12 @@ pub fn introduce(
         } = &*simulation;
         warnings::about_the_data(world, case, case, simulation.state(), &origin.amplitudes)
             .iter()
+            .chain(&warnings::about_the_grid(
+                case,
+                case,
+                simulation.state(),
+                &peaks,
+            ))
             .for_each(|warning| reporter.warn(warning));
     }
     Ok(())

@@ -82,6 +82,7 @@ impl Recorder {
             ));
         }
         let first_row = rows.into_iter().next().unwrap_or_else(|| last_row.clone());
+        simulation.keep_vigil_from(&first_row);
         Ok(Self {
             folder: folder.clone(),
             history,
@@ -234,13 +235,6 @@ impl Recorder {
         models::of(&simulation.case)
             .review_losses(first, last)
             .map(words)
-    }
-
-    /// That, or a warning that an invariant has drifted grossly.
-    pub fn drift_warning(&self, simulation: &Simulation) -> Option<String> {
-        let [first, last] = self.first_and_last(simulation);
-        self.loss_warning(simulation)
-            .or_else(|| drift::warning(&simulation.case, first, last))
     }
 }
 

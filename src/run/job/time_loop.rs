@@ -1,6 +1,7 @@
 //! Steps until the end or an interrupt, and says how it went.
 
 use super::advice;
+use crate::case::Features;
 use crate::run::review::warnings;
 use crate::run::review::wording::words;
 use std::time::{Duration, Instant};
@@ -68,13 +69,13 @@ impl<'a> Job<'a> {
 
         loop {
             reporter.progress(simulation.clock, end);
-            while let Some(warning) = warnings::about_the_edges(simulation) {
+            while let Some(warning) = warnings::about_the_state(simulation) {
                 reporter.warn(&warning);
             }
             if simulation.is_finished() {
-                // What crosses an edge explains a drift, and has had its warning.
+                // What has been seen at an edge has had its warning.
                 recorder
-                    .drift_warning(simulation)
+                    .loss_warning(simulation)
                     .filter(|_| !simulation.control.is_at_edge)
                     .inspect(|warning| reporter.warn(warning));
                 return Ok(Status::Finished);
@@ -184,6 +185,8 @@ impl<'a> Job<'a> {
                 .map(|recorder| recorder.drift(simulation))
                 .unwrap_or_default(),
             accuracy: simulation.accuracy(),
+            is_estimate_telling: !simulation.case.features.contains(Features::OPEN_WALL),
+            remark: advice::on_the_sign(simulation),
             error: None,
         }
     }

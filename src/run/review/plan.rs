@@ -77,6 +77,7 @@ impl Plan {
             warnings::about_the_step(case, rates, &peaks),
             warnings::about_the_cost(case, limit, rates, &peaks),
             warnings::about_the_formulas(case).into_iter().collect(),
+            warnings::about_the_grid(case, &start.case, start.state(), &peaks),
             warnings::about_the_data(
                 &World::alone(),
                 case,
@@ -109,7 +110,7 @@ impl Plan {
             is_sampled: start.case.points() < case.points(),
             warnings: warnings
                 .into_iter()
-                .chain(std::iter::from_fn(|| warnings::about_the_edges(&mut start)))
+                .chain(std::iter::from_fn(|| warnings::about_the_state(&mut start)))
                 .collect(),
         })
     }

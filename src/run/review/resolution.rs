@@ -76,7 +76,15 @@ fn has_spike(line: &[f64], cell: usize, sign: f64, least: f64) -> bool {
                 .map(|to| sign * (line[at] - line[to]))
             };
             let [near, middle, far] = [1, 2, 3].map(falls);
-            let heights = [0, 1].map(|side| near[side].max(middle[side]).max(far[side]));
+            // Where the line ends, the fall may go on.
+            let is_cut = [at < 3 * cell, at + 3 * cell >= line.len()];
+            let heights = [0, 1].map(|side| {
+                if is_cut[side] {
+                    f64::INFINITY
+                } else {
+                    near[side].max(middle[side]).max(far[side])
+                }
+            });
             let fall = near[0].min(near[1]);
             fall > STEEP * heights[0].min(heights[1])
         })

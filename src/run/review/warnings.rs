@@ -129,13 +129,30 @@ pub fn about_the_data(
     warnings
 }
 
-/// A warning that `f` reaches where the model does not hold. Each is given only once.
-pub fn about_the_edges(simulation: &mut Simulation) -> Option<String> {
-    let warning = words(simulation.review_edges()?);
+/// A warning that `f` reaches where the model does not hold, or that the energy drifts. Each is given only once.
+pub fn about_the_state(simulation: &mut Simulation) -> Option<String> {
+    let warning = simulation.review_edges().map(words).or_else(|| {
+        let (name, drift) = simulation.vigil.drift.take()?;
+        Some(format!(
+            "the {name} should be constant, but has drifted by {:.0}%, so the result cannot be trusted from here on; use more points, a shorter step or a higher order",
+            100.0 * drift
+        ))
+    })?;
     Some(format!(
         "at t = {}, {warning}",
         rounded(simulation.time(), 4)
     ))
+}
+
+/// The warnings about what the grid of `case` will do to a state. That is on the grid of `sample`.
+pub fn about_the_grid(
+    case: &Case,
+    sample: &Case,
+    state: &State,
+    field_peaks: &[f64],
+) -> Vec<String> {
+    let findings = models::of(case).review_grid(case, sample, state, field_peaks);
+    findings.into_iter().map(words).collect()
 }
 
 /// A warning if the two-axis Fourier analysis shows growth at the case's own step.

@@ -32,6 +32,19 @@ pub fn words(finding: Finding) -> String {
              relativistic; check field.light_speed"),
         LostThroughEdge { column, share } => format!(
             "{share:.1e} of the {column} has left through the velocity edge; {WIDEN}"),
+        GridInstability { axis, rate, points, is_periodic } => format!(
+            "the cells along {axis} are many Debye lengths long, so upwinding will make the moving plasma unstable, at a \
+             rate of about {}; {}raise grid.{axis}.points to {points}", significant(rate, 1),
+            if is_periodic { "set scheme.space.x = \"fourier\", or " } else { "fourier sweeps cannot serve walls, so " }),
+        GyrationHeats { mesh, share, cells } => format!(
+            "the velocity grid will heat {mesh} by some {:.0}% as it gyrates, since its thermal speed is only {cells:.1} \
+             cells; set scheme.space.v = \"fourier\" on periodic axes, or use more velocity points", 100.0 * share),
+        NarrowShape { key, axis_key, share } => format!(
+            "{axis_key} does not resolve {key}: it has a peak or an edge about a cell wide or narrower, and the points hold \
+             {:.0}% of its integral; raise {axis_key}.points, or narrow the range", 100.0 * share),
+        MirrorAlongField { side } => format!(
+            "B lies along the {} wall, where a mirror reverses vx alone, so it is a specular wall and no plane of \
+             symmetry; for a plasma that is twice as long, simulate both halves", SIDES[side]),
         TooCold { mesh, key } => format!(
             "{mesh} is colder than its grid can hold, a thermal speed of {NARROWEST} cells; raise {key}.points, or \
              narrow the range"),

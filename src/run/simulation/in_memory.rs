@@ -83,6 +83,8 @@ impl Simulation {
         let (control, _, now) = &mut self.parts();
         control.follow(now, &sizes);
         control.doubt();
+        let first = self.measure().to_vec();
+        self.keep_vigil_from(&first);
         Ok(())
     }
 }

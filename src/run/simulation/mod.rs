@@ -14,6 +14,7 @@ mod state;
 pub mod stored;
 #[cfg(test)]
 mod tests;
+mod vigil;
 pub mod watchdog;
 
 pub use state::Simulation;

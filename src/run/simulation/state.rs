@@ -7,10 +7,12 @@ use super::control::Control;
 use super::control::limits::Limit;
 use super::scales::following;
 use super::stored::fingerprint;
+use super::vigil::{STEPS_BETWEEN_LOOKS, Vigil};
 use super::watchdog::{STEPS_BETWEEN_CHECKS, Watchdog};
 use super::{footprint, initial, schedule, stored};
 use crate::case::{Case, Initial, MeshChoice, MeshKind, Unknown};
 use crate::error::{Error, ErrorKind, Result};
+use crate::models::Row;
 
 use crate::grid::PerAxis;
 use crate::mesh::Mesh;
@@ -36,6 +38,7 @@ pub struct Simulation {
     pub(crate) clock: Clock,
     pub(in crate::run) origin: Origin,
     pub(in crate::run) watchdog: Watchdog,
+    pub(in crate::run) vigil: Vigil,
     /// The latest row of the history.
     pub(crate) columns: HistoryRow,
     pub(in crate::run) solver: Box<dyn Solver>,
@@ -129,14 +132,27 @@ impl Simulation {
             clock,
             origin,
             watchdog,
+            vigil: Vigil::default(),
             has_warned_of_speed: false,
             columns: HistoryRow::default(),
             solver,
             control,
         };
         // That names the columns.
-        simulation.measure();
+        let first = simulation.measure().to_vec();
+        simulation.keep_vigil_from(&first);
         Ok(simulation)
+    }
+
+    /// Has drifts measured from a `first` row of the history.
+    pub(crate) fn keep_vigil_from(&mut self, first: &[f64]) {
+        self.vigil = Vigil::new(
+            &self.case,
+            Row {
+                columns: &self.columns.names,
+                values: first,
+            },
+        );
     }
 
     /// The simulated time.
@@ -187,6 +203,11 @@ impl Simulation {
             control.follow(now, &watchdog.sizes);
             let verdict = now.solver.check_formulas(now.case, next.time);
             verdict.map_err(|error| Error::new(ErrorKind::BlowUp, error.to_string()))?;
+        }
+        if self.case.output.history_every > STEPS_BETWEEN_LOOKS
+            && next.step.is_multiple_of(STEPS_BETWEEN_LOOKS)
+        {
+            self.measure();
         }
         Ok(())
     }
@@ -314,6 +335,7 @@ impl Simulation {
         row.push("dt", clock.last_step);
         self.world
             .timed(Phase::Diagnostics, || self.solver.measure(clock.time, row));
+        self.vigil.look(&self.columns.values);
         &self.columns.values
     }
 

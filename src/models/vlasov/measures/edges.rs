@@ -22,11 +22,12 @@ const NOTICEABLE_TURN: f64 = 0.2;
 /// How a magnetic field turns the velocities, as far as that is the same everywhere.
 pub struct Magnet {
     name: &'static str,
-    peak: f64,
+    pub peak: f64,
     /// Its direction, if it has one.
     axis: Option<DVec3>,
-    /// The drift `E × B/B²` of the mean applied fields, about which the velocities turn.
-    centre: DVec3,
+    /// The drift `E × B/B²` about which the velocities turn: in the mean applied `E`, and with the mean of one
+    /// that evolves, which may be steady or may oscillate.
+    centres: [DVec3; 2],
 }
 
 impl Magnet {
@@ -52,8 +53,15 @@ impl Magnet {
             }) / space.points() as f64
         };
         let is_strong = mean.length() > 0.5 * peak;
-        let drift =
-            || DVec3::from([0, 1, 2].map(mean_electric)).cross(mean) / mean.length_squared();
+        let applied = DVec3::from([0, 1, 2].map(mean_electric));
+        let evolving = fields.iter().map(|[own, _]| own).sum::<DVec3>() / space.points() as f64;
+        let drift = |electric: DVec3| {
+            if is_strong {
+                electric.cross(mean) / mean.length_squared()
+            } else {
+                DVec3::ZERO
+            }
+        };
         Some(Self {
             name: plasma.pivot().map_or("B", |axis| ["Bx", "By", "Bz"][axis]),
             peak,
@@ -61,14 +69,14 @@ impl Magnet {
                 .pivot()
                 .map(|axis| DVec3::AXES[axis])
                 .or(is_strong.then(|| mean.normalize())),
-            centre: if is_strong { drift() } else { DVec3::ZERO },
+            centres: [applied, applied + evolving].map(drift),
         })
     }
 
     /// The middle of the orbit through `v`, and how far that reaches along each axis.
-    fn orbit(&self, v: DVec3) -> [DVec3; 2] {
+    fn orbit(&self, centre: DVec3, v: DVec3) -> [DVec3; 2] {
         let axis = self.axis.unwrap_or(DVec3::ZERO);
-        let middle = self.centre + axis * axis.dot(v - self.centre);
+        let middle = centre + axis * axis.dot(v - centre);
         [
             middle,
             (1.0 - axis * axis).abs().map(f64::sqrt) * v.distance(middle),
@@ -148,13 +156,16 @@ pub fn review(
     let magnet = magnet.filter(|magnet| {
         (species.charge / species.mass).abs() * magnet.peak * end >= NOTICEABLE_TURN
     })?;
-    let (mesh, share) = significant_where(species, f, scale, |row| {
-        let [middle, reach] = magnet.orbit(velocity.vector(row));
-        velocity.axes.iter().enumerate().any(|(index, axis)| {
-            reach[index]
-                >= (middle[index] - axis.min).min(axis.max - axis.spacing() - middle[index])
+    let about = |centre: DVec3| {
+        significant_where(species, f, scale, |row| {
+            let [middle, reach] = magnet.orbit(centre, velocity.vector(row));
+            velocity.axes.iter().enumerate().any(|(index, axis)| {
+                reach[index]
+                    >= (middle[index] - axis.min).min(axis.max - axis.spacing() - middle[index])
+            })
         })
-    })?;
+    };
+    let (mesh, share) = about(magnet.centres[0]).and_then(|_| about(magnet.centres[1]))?;
     let field = magnet.name;
     Some(Finding::TurnedIntoEdge { mesh, share, field })
 }

@@ -36,9 +36,6 @@ fn invariants(case: Option<&Case>, first: Row) -> Vec<Invariant> {
         let parts = size("kinetic_energy").zip(size("field_energy"));
         [size("mass"), parts.map(|(kinetic, field)| kinetic + field)]
     };
-    let is_undriven = plasma.is_some_and(|plasma| {
-        plasma.external.iter().all(Option::is_none) && plasma.walls.is_none()
-    });
     let is_open = plasma.is_some_and(Plasma::is_open);
     let is_fed = is_open || species.iter().any(|species| species.source.is_some());
     let mut collisions = species.iter().flat_map(|one| &one.collisions);
@@ -58,6 +55,6 @@ fn invariants(case: Option<&Case>, first: Row) -> Vec<Invariant> {
     let norms = norms.map(|name| Invariant::new(name, size(name)));
     let mass = (!is_fed).then(|| Invariant::new("mass", mass));
     let energy = (!is_fed && !is_heated && !plasma.is_some_and(Plasma::is_driven))
-        .then(|| Invariant::new("total_energy", energy).telling(is_undriven));
+        .then(|| Invariant::new("total_energy", energy).telling(plasma.is_some()));
     mass.into_iter().chain(energy).chain(norms).collect()
 }

@@ -1,5 +1,6 @@
 //! What is read off a state.
 
+pub mod coarseness;
 pub mod diagnostics;
 pub mod edges;
 pub mod integrals;

@@ -133,7 +133,10 @@ impl Inputs {
     /// Gives a `formula` the values of the inputs that it was `given` with.
     pub fn update(&self, formula: &mut dyn Checked, given: &Coefficient) {
         for (place, &input) in given.inputs.iter().enumerate() {
-            formula.read(place, self.values(input));
+            match self.values(input) {
+                &[uniform] => formula.read(place, &[given.factors[place] * uniform]),
+                values => formula.read(place, values),
+            }
         }
     }
 

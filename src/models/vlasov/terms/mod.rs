@@ -5,5 +5,6 @@ pub mod feedback;
 pub mod inputs;
 mod newton;
 pub mod pairs;
+pub mod shapes;
 pub mod source;
 pub mod stiff;

@@ -90,11 +90,14 @@ impl Walls {
             ..Default::default()
         };
         let fastest = velocity.axes[0].largest_magnitude() / x.spacing();
+        // A gyration brings the rows back to the wall so soon that ghosts on a polynomial grow in a splitting.
+        let minds_kinks = species.charge != 0.0
+            && (plasma.magnetic.is_none() || case.numerics.scheme.corrections > 0);
         Some(Self {
             world: world.clone(),
             rows,
             reflections,
-            is_kinked: [0, 1].map(|side| species.charge != 0.0 && plasma.has_force_at(side)),
+            is_kinked: [0, 1].map(|side| minds_kinks && plasma.has_force_at(side)),
             inflows: species
                 .inflows
                 .each_ref()
