@@ -12,11 +12,12 @@ pub trait Equations: Costs + Review {
     /// Refuses what shows only once the case's formulas are evaluated.
     fn check(&self, world: &World, case: &Case) -> Result<()>;
 
-    /// Takes any divergence out of an initial `E` and `B`. Unless it `is_trusted`, one that has more than
-    /// a trace of that is refused.
+    /// Readies new `fields` for a `state`. The field of its particles is taken out of `E`, and that of any charge
+    /// that its conductors hold is kept. Unless one `is_trusted`, an `E` or a `B` with any other divergence is refused.
     fn admit_fields(
         &self,
         _case: &Case,
+        _state: &State,
         _fields: &mut [EmField],
         _is_trusted: [bool; 2],
     ) -> Result<()> {

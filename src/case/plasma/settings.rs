@@ -253,6 +253,15 @@ pub struct Maxwell {
     pub parts: Vec<FieldPart>,
 }
 
+impl Maxwell {
+    /// Whether a conductor or an antenna can gather a charge of its own.
+    pub fn holds_charge(&self) -> bool {
+        let dimensions = self.parts[0].unknown.columns.dimensions();
+        let may_diverge = |axis: usize| self.antenna[axis].iter().any(|formula| formula.uses(axis));
+        self.conductivity.is_some() || (0..dimensions).any(may_diverge)
+    }
+}
+
 /// A component of `E` or of `B`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct FieldPart {

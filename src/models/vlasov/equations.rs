@@ -92,10 +92,11 @@ impl Equations for Plasma {
     fn admit_fields(
         &self,
         case: &Case,
+        state: &State,
         fields: &mut [EmField],
         is_trusted: [bool; 2],
     ) -> Result<()> {
-        maxwell::admit(case, fields, is_trusted)
+        maxwell::admit(case, self, state, fields, is_trusted)
     }
 
     fn stable_phase(&self, scheme: TimeScheme) -> f64 {

@@ -5,6 +5,7 @@
 //! ```
 
 use super::fields::Field;
+use super::maxwell::Electric;
 use super::stages::{Drift, Fields, Kick, Stage};
 use super::system::Vlasov;
 use super::transport::{Push, Role, RowPass};
@@ -83,7 +84,21 @@ impl Vlasov {
             stage.new * step.length,
         );
         let fields = self.maxwell.as_mut().expect("an electromagnetic field");
-        fields.advance(&self.species, &mut node.state, applied, span, new);
+        let (charges, lag) = (
+            &node.field.electric,
+            (stage.start - stage.time) * step.length,
+        );
+        fields.advance(
+            &self.species,
+            &mut node.state,
+            Electric {
+                charges,
+                lag,
+                applied,
+            },
+            span,
+            new,
+        );
     }
 
     fn kick(&mut self, kick: &Kick, node: &mut Node<Self>, step: Span, w: f64) {

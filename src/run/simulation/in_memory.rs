@@ -65,7 +65,7 @@ impl Simulation {
         }
         if parts.iter().any(Option::is_some) {
             // The mesh `E` includes the field of the charges, which is computed anew.
-            models::of(case).admit_fields(case, &mut fields, [true, false])?;
+            models::of(case).admit_fields(case, self.state(), &mut fields, [true, false])?;
         }
 
         let state = self.solver.state_mut();

@@ -35,20 +35,22 @@ pub fn state(world: &World, case: &Case, arrays: &[Option<Vec<f64>>]) -> Result<
     }
     let mut state = State::new(case, matrices);
     if !parts.is_empty() {
+        state.fields = world.agree(resampled_fields(case))?;
         let is_replaced = |part: usize| matches!(arrays.get(state.len() + part), Some(Some(_)));
-        state.fields = fields(world, case, &parts, is_replaced)?;
+        state.fields = fields(world, case, &state, &parts, is_replaced)?;
     }
     Ok(state)
 }
 
-/// An electromagnetic field of these `parts`. What the case leaves open comes from a resampled snapshot.
+/// An electromagnetic field of these `parts`. What the case leaves open is as the `state` has it.
 fn fields(
     world: &World,
     case: &Case,
+    state: &State,
     parts: &[Slab],
     is_replaced: impl Fn(usize) -> bool,
 ) -> Result<Vec<EmField>> {
-    let mut fields = world.agree(resampled_fields(case))?;
+    let mut fields = state.fields.clone();
     let mut is_trusted = [true; 2];
     for (index, (part, slab)) in case.field_parts().iter().zip(parts).enumerate() {
         if !part.is_given && !is_replaced(index) {
@@ -70,7 +72,7 @@ fn fields(
         is_trusted[kind] &=
             matches!(&part.unknown.initial, Initial::Array(source) if is_ours(source));
     }
-    world.agree(models::of(case).admit_fields(case, &mut fields, is_trusted))?;
+    world.agree(models::of(case).admit_fields(case, state, &mut fields, is_trusted))?;
     Ok(fields)
 }
 

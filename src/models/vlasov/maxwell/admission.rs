@@ -7,8 +7,11 @@ use glam::DVec3;
 use super::stage::Ray;
 use crate::case::{Case, Maxwell, Plasma};
 use crate::error::Result;
-use crate::figures::{exact, significant};
-use crate::hash::scattered;
+use crate::figures::significant;
+use crate::kernels::sums::exact::Sums;
+use crate::models::vlasov::fields::{Field, FieldSolver, vector_at};
+use crate::parallel::Slab;
+
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
 use crate::models::sampler::OnSpace;
@@ -20,6 +23,8 @@ use crate::poisson::vector::{ComplexVector, VectorField};
 const AXES: [&str; 3] = ["x", "y", "z"];
 /// Of what varies. A smaller divergence, or mean current, may be the doing of the grid.
 const TRACE: f64 = 1e-3;
+/// How closely an initial `E` must obey Gauss's law.
+const GAUSS: f64 = 1e-2;
 const ROUND_OFF: f64 = 1e-13;
 /// Times the frequency of the shortest light wave. The sub-steps follow a conductor's rate.
 const HIGHEST_RATE: f64 = 100.0;
@@ -77,27 +82,81 @@ impl Splitter {
     }
 }
 
+/// The field of the charges of a `state`.
+fn field_of_charges(plasma: &Plasma, state: &[Slab]) -> Vec<DVec3> {
+    let (space, world) = (plasma.space(), state[0].world());
+    let (mut deposit, mut field) = (Sums::new(space.points()), Field::zero(space));
+    for (one, f) in plasma.species.iter().zip(state) {
+        let weight = one.charge * one.velocity().cell_volume();
+        for (point, value) in f.rows().flat_map(|row| f.row(row).iter().enumerate()) {
+            deposit.add(point, [weight * value, 0.0]);
+        }
+    }
+    FieldSolver::new(world, plasma).solve(&deposit, &mut field);
+    (0..space.points())
+        .map(|point| vector_at(&field.electric, point))
+        .collect()
+}
+
 /// See [`crate::models::Equations::admit_fields`].
-pub fn admit(case: &Case, fields: &mut [EmField], is_trusted: [bool; 2]) -> Result<()> {
+pub fn admit(
+    case: &Case,
+    plasma: &Plasma,
+    state: &State,
+    fields: &mut [EmField],
+    is_trusted: [bool; 2],
+) -> Result<()> {
     let mut splitter = Splitter::new(case);
+    let holds_charge = plasma.maxwell.iter().any(|given| given.holds_charge());
+    let before: Vec<_> = state
+        .fields
+        .iter()
+        .map(|[own, _]| own * f64::from(holds_charge))
+        .collect();
+    let held = splitter.part(&before, Ray::along);
     for (kind, name) in ["E", "B"].into_iter().enumerate() {
         let given: Vec<_> = fields.iter().map(|at| at[kind]).collect();
         if let Some(axis) = splitter
             .diverging_component(&given)
             .filter(|_| !is_trusted[kind])
         {
-            let help = [
-                "leave out the field of the charges, which follows from f",
-                "a component may vary along its own axis only if others cancel that",
-            ];
-            let key = format!("field.initial.{name}{}", AXES[axis]);
-            return Err(case.error_at(&key, format!("it gives {name} a divergence"), help[kind]));
+            let along = splitter.part(&given, Ray::along);
+            let is_field_of = |source: &[DVec3]| {
+                let gaps = along
+                    .iter()
+                    .zip(source)
+                    .map(|(given, own)| given.distance(*own));
+                gaps.fold(0.0, f64::max)
+                    <= GAUSS * along.iter().map(|given| given.length()).fold(0.0, f64::max)
+            };
+            if kind == 1 || !is_field_of(&held) && !is_field_of(&field_of_charges(plasma, state)) {
+                let (what, help) = [
+                    (
+                        " that is not that of the charges",
+                        "let it obey Gauss's law, or leave out the field of the charges, which follows from f",
+                    ),
+                    (
+                        "",
+                        "a component may vary along its own axis only if others cancel that",
+                    ),
+                ][kind];
+                let key = format!("field.initial.{name}{}", AXES[axis]);
+                return Err(case.error_at(
+                    &key,
+                    format!("it gives {name} a divergence{what}"),
+                    help,
+                ));
+            }
         }
         fields
             .iter_mut()
             .zip(splitter.part(&given, Ray::across))
             .for_each(|(at, across)| at[kind] = across);
     }
+    fields
+        .iter_mut()
+        .zip(held)
+        .for_each(|([own, _], held)| *own += held);
     Ok(())
 }
 
@@ -137,45 +196,6 @@ pub fn check(case: &Case, plasma: &Plasma, given: &Maxwell) -> Result<()> {
         current.as_mut().map_or(Ok(()), |current| {
             current.check_finite(case, &format!("external.J{name}"))
         })?;
-    }
-    let may_diverge = |axis: usize| {
-        given.antenna[axis]
-            .as_ref()
-            .is_some_and(|formula| formula.uses(axis))
-    };
-    if !(0..case.grid.space.dimensions()).any(may_diverge) {
-        return Ok(());
-    }
-    // A short pulse is found only among many moments, and a few of those at which it is on suffice.
-    let moments = (0..4096).map(|moment| case.end * scattered(moment, 0));
-    let currents = moments.filter_map(|time| {
-        let values = antenna
-            .each_mut()
-            .map(|current| Some(current.as_mut()?.at(time)));
-        let is_on = values
-            .iter()
-            .flatten()
-            .any(|values| integrals::peak(Simd::chosen(), values) > 1e-200);
-        let at = |point: usize| {
-            DVec3::from(values.map(|values| values.map_or(0.0, |values| values[point])))
-        };
-        is_on.then(|| {
-            (
-                time,
-                (0..case.grid.space.points()).map(at).collect::<Vec<_>>(),
-            )
-        })
-    });
-    let mut splitter = Splitter::new(case);
-    for (time, current) in currents.take(24) {
-        if let Some(axis) = splitter.diverging_component(&current) {
-            let what = format!(
-                "it gives the antenna a divergence at t = {}, and so a charge that nothing holds",
-                exact(time)
-            );
-            let help = "let the current flow across the directions in which it varies; external.Ex drives a plasma wave";
-            return Err(case.error_at(&format!("external.J{}", AXES[axis]), what, help));
-        }
     }
     Ok(())
 }

@@ -23,16 +23,29 @@ pub fn force_peaks(plasma: &Plasma, fields: &[EmField]) -> DVec3 {
     electric + turning.fold(DVec3::ZERO, DVec3::max)
 }
 
-/// Of `E` less the field of the charges, which is orthogonal to it, and of `B`.
-pub fn energies(plasma: &Plasma, fields: &[EmField]) -> Option<[f64; 2]> {
-    let units = [1.0, plasma.maxwell.as_ref()?.light_speed];
-    let weight = 0.5 * plasma.field.permittivity() * plasma.space().cell_volume();
-    Some([0, 1].map(|kind| {
-        let squares = fields
+/// What `E` has beyond the energy of the field of the `charges`, and the energy of `B`.
+pub fn energies(plasma: &Plasma, fields: &[EmField], charges: &Field) -> Option<[f64; 2]> {
+    let given = plasma.maxwell.as_ref()?;
+    let (units, weight) = (
+        [1.0, given.light_speed],
+        0.5 * plasma.field.permittivity() * plasma.space().cell_volume(),
+    );
+    let [electric, magnetic] = [0, 1].map(|kind| {
+        fields
             .iter()
-            .map(|at| (at[kind] * units[kind]).length_squared());
-        weight * squares.sum::<f64>()
-    }))
+            .map(|at| (at[kind] * units[kind]).length_squared())
+            .sum::<f64>()
+    });
+    // Otherwise the two parts of `E` are orthogonal.
+    let points = 0..if given.holds_charge() {
+        fields.len()
+    } else {
+        0
+    };
+    let cross: f64 = points
+        .map(|point| fields[point][0].dot(vector_at(&charges.electric, point)))
+        .sum();
+    Some([weight * (electric + 2.0 * cross), weight * magnetic])
 }
 
 /// The components of `B`, or of `E` with the field of the `charges`.

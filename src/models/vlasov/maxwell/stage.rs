@@ -10,10 +10,11 @@ use std::ops::{Add, Mul};
 use bytemuck::{Pod, Zeroable, cast_slice};
 use glam::DVec3;
 
+use super::conductor::Conductor;
 use super::lawson::{MOMENTS, Progress};
 use crate::case::{Maxwell, Plasma};
 use crate::grid::Block;
-use crate::models::sampler::OnSpace;
+
 use crate::models::vlasov::fields::{Components, vector_at};
 use crate::models::vlasov::measures::sums::VelocitySums;
 use crate::models::vlasov::population::Population;
@@ -58,6 +59,18 @@ struct Mode {
     amplitude: Progress<Amplitude>,
     /// The sine and the cosine of its turn in half a sub-step.
     turn: [f64; 2],
+    /// The rate from the currents that can leave a charge behind.
+    held: Amplitude,
+}
+
+/// The parts of `E` that a stage does not advance.
+#[derive(Clone, Copy)]
+pub struct Electric<'a> {
+    /// That of the charges, and how long before the stage it was so.
+    pub charges: &'a Components,
+    pub lag: f64,
+    /// The same with the external field.
+    pub applied: &'a Components,
 }
 
 /// The direction and the frequency of the light of a mode.
@@ -76,7 +89,12 @@ impl Ray {
         })
     }
 
-    /// The part that has one.
+    /// All of it, if the mode is one that has a derivative.
+    fn whole(self, vector: ComplexVector) -> ComplexVector {
+        self.0.map_or([DVec3::ZERO; 2], |_| vector)
+    }
+
+    /// The part that has a divergence.
     pub fn along(self, vector: ComplexVector) -> ComplexVector {
         self.0.map_or([DVec3::ZERO; 2], |(direction, _)| {
             vector.map(|part| direction * direction.dot(part))
@@ -118,14 +136,13 @@ pub struct FieldStage {
     /// 1 for each component of `E` and of `B` that the grid allows, and else 0.
     allowed: EmField,
     carriers: Vec<Carrier>,
-    /// These two are on all of space.
+    /// On all of space.
     fixed_magnetic: Vec<DVec3>,
-    conductivity: Vec<f64>,
-    /// These two are on this rank's part of it.
-    antenna: [Option<OnSpace>; 3],
+    conductor: Conductor,
+    holds_charge: bool,
+    /// For this rank's modes.
     rays: Vec<Ray>,
-    /// The pace of light, and the highest rate of a conductor.
-    limits: [f64; 2],
+    light_pace: f64,
     field: VectorField,
     modes: Slab,
     orbits: Slab,
@@ -148,20 +165,6 @@ impl FieldStage {
             sums: VelocitySums::new(world, species, 1 + species.velocity().dimensions()),
             motions: vec![Rigid::REST; space.points()],
         });
-        let conductivity = match &given.conductivity {
-            Some(formula) => OnSpace::new(space, formula).at(0.0).to_vec(),
-            None => vec![0.0; space.points()],
-        };
-        let (own, time) = (field.own(), space.dimensions());
-        let on_own_points = |formula: &Option<_>| {
-            Some(OnSpace::on_points(
-                space,
-                formula.as_ref()?,
-                own.clone(),
-                time,
-            ))
-        };
-
         Self {
             world: world.clone(),
             light_speed: given.light_speed,
@@ -174,12 +177,9 @@ impl FieldStage {
                 .map_or(vec![DVec3::ZERO; space.points()], |fixed| {
                     fixed.on(space).collect()
                 }),
-            limits: [
-                light_pace(space, given),
-                conductivity.iter().copied().fold(0.0, f64::max) / plasma.field.permittivity(),
-            ],
-            conductivity,
-            antenna: given.antenna.each_ref().map(on_own_points),
+            light_pace: light_pace(space, given),
+            conductor: Conductor::new(plasma, given, field.own()),
+            holds_charge: given.holds_charge(),
             rays: field
                 .own()
                 .map(|mode| Ray::new(field.wave_vector(mode), given.light_speed))
@@ -201,7 +201,7 @@ impl FieldStage {
         squares.fold(0.0, f64::max).sqrt()
     }
 
-    /// Advances the fields over a `span`, and finds the motions. `applied` is the rest of `E`.
+    /// Advances the fields over a `span`, and finds the motions.
     ///
     /// A conductor cannot run backwards. It acts only in the last part of the span, of the length
     /// `new`, which no earlier stage of the step has covered.
@@ -209,7 +209,7 @@ impl FieldStage {
         &mut self,
         species: &[Population],
         state: &mut State,
-        applied: &Components,
+        rest: Electric,
         span: Span,
         new: f64,
     ) {
@@ -226,21 +226,29 @@ impl FieldStage {
                     [1.0, v.x, v.y, v.z, 0.0].map(|weight| volume * weight)
                 });
             }
-            let pace = self.limits[0].max(self.hybrid_frequency(&state.fields) / PLASMA_PHASE);
-            self.load(&state.fields);
-            if self.limits[1] > 0.0 {
+            let pace = self
+                .light_pace
+                .max(self.hybrid_frequency(&state.fields) / PLASMA_PHASE);
+            if self.conductor.rate > 0.0 {
+                self.find_trends();
+                self.load(&state.fields);
                 let old = Some(1.0 - new / span.length)
                     .filter(|old| *old > 1e-12)
                     .unwrap_or(0.0);
-                self.integrate(applied, span.stage(0.0, old), pace, 0.0);
+                self.integrate(rest, span.stage(0.0, old), pace, 0.0);
+                let rest = Electric {
+                    lag: rest.lag + old * span.length,
+                    ..rest
+                };
                 self.integrate(
-                    applied,
+                    rest,
                     span.stage(old, 1.0 - old),
-                    pace.max(self.limits[1] / DECAY),
+                    pace.max(self.conductor.rate / DECAY),
                     1.0,
                 );
             } else {
-                self.integrate(applied, span, pace, 0.0);
+                self.load(&state.fields);
+                self.integrate(rest, span, pace, 0.0);
             }
             self.store(&mut state.fields);
         });
@@ -270,6 +278,29 @@ impl FieldStage {
         highest.sqrt().hypot(gyration)
     }
 
+    /// The charges rest during a stage, while the mean of `E` moves on. Their sum must still vanish in a vacuum,
+    /// so a conductor sees the field of the charges move on too.
+    fn find_trends(&mut self) {
+        self.field
+            .at_points(&mut self.orbits, |point, _: &mut [Progress<Rigid>], _| {
+                let current: DVec3 = self
+                    .carriers
+                    .iter()
+                    .map(|one| one.current(point, Rigid::REST))
+                    .sum();
+                [-current / self.permittivity, DVec3::ZERO]
+            });
+        let first = self.field.own().start;
+        self.field
+            .at_modes(&mut self.modes, |index, _: &mut Mode, rate| {
+                self.rays[index - first].along(rate)
+            });
+        self.conductor.trends.clear();
+        self.conductor
+            .trends
+            .extend(self.field.vectors().map(|[re, _]| re));
+    }
+
     fn load(&mut self, fields: &[EmField]) {
         self.field.at_points(&mut self.orbits, |point, orbits, _| {
             orbits.fill(Progress::new(Rigid::REST));
@@ -278,14 +309,19 @@ impl FieldStage {
         let first = self.field.own().start;
         self.field
             .at_modes(&mut self.modes, |index, mode: &mut Mode, amplitude| {
+                let kept = if self.holds_charge {
+                    Ray::whole
+                } else {
+                    Ray::across
+                };
                 mode.amplitude =
-                    Progress::new(Amplitude(self.rays[index - first].across(amplitude)));
+                    Progress::new(Amplitude(kept(self.rays[index - first], amplitude)));
                 mode.amplitude.current().0
             });
     }
 
     /// In sub-steps, at least `pace` of them in a unit of time. The conductivity has the factor `conducts`.
-    fn integrate(&mut self, applied: &Components, span: Span, pace: f64, conducts: f64) {
+    fn integrate(&mut self, rest: Electric, span: Span, pace: f64, conducts: f64) {
         let count = (span.length.abs() * pace).ceil().clamp(1.0, MOST_SUB_STEPS) as usize;
         let (first, step) = (self.field.own().start, span.length / count as f64);
         let ([of_electric, of_magnetic], response) = (self.allowed, -1.0 / self.permittivity);
@@ -295,10 +331,24 @@ impl FieldStage {
             .filter(|_| step != 0.0)
         {
             let time = span.part(sub_step, count).at(MOMENTS[stage]);
-            let antenna = self
-                .antenna
-                .each_mut()
-                .map(|current| Some(current.as_mut()?.at(time)));
+            let currents = self.conductor.at(time);
+            if self.holds_charge {
+                let lag = rest.lag + (sub_step as f64 + MOMENTS[stage]) * step;
+                self.field.at_points(
+                    &mut self.orbits,
+                    |point, _: &mut [Progress<Rigid>], [re, _]| {
+                        let electric = re * of_electric + vector_at(rest.charges, point);
+                        let current = currents.fed(point)
+                            + currents.conducted(point, electric, lag) * conducts;
+                        [current * response, DVec3::ZERO]
+                    },
+                );
+                self.field
+                    .at_modes(&mut self.modes, |index, mode: &mut Mode, rate| {
+                        mode.held = Amplitude(self.rays[index - first].whole(rate));
+                        mode.amplitude.current().0
+                    });
+            }
             self.field.at_points(
                 &mut self.orbits,
                 |point, orbits: &mut [Progress<Rigid>], [re, im]| {
@@ -306,11 +356,12 @@ impl FieldStage {
                         re * of_electric,
                         im * of_magnetic + self.fixed_magnetic[point],
                     );
-                    let electric = own + vector_at(applied, point);
-                    let fed = DVec3::from(
-                        antenna.map(|current| current.map_or(0.0, |values| values[point - first])),
-                    );
-                    let mut current = fed + own * (conducts * self.conductivity[point]);
+                    let electric = own + vector_at(rest.applied, point);
+                    let mut current = if self.holds_charge {
+                        DVec3::ZERO
+                    } else {
+                        currents.fed(point)
+                    };
                     for (orbit, carrier) in orbits.iter_mut().zip(&self.carriers) {
                         let (motion, ratio) = (orbit.current(), carrier.charge_to_mass);
                         current += carrier.current(point, motion);
@@ -332,11 +383,22 @@ impl FieldStage {
                         mode.turn = (0.5 * step * frequency).sin_cos().into();
                     }
                     let [sine, cosine] = mode.turn;
-                    let turned = |Amplitude(parts)| {
-                        Amplitude(parts.map(|part| part * cosine + direction.cross(part) * sine))
-                    };
-                    mode.amplitude
-                        .advance(stage, step, Amplitude(ray.across(rate)), turned);
+                    let across = Amplitude(ray.across(rate));
+                    let turn = |part: DVec3| part * cosine + direction.cross(part) * sine;
+                    if self.holds_charge {
+                        let unturned =
+                            |part: DVec3| direction * (direction.dot(part) * (1.0 - cosine));
+                        let turned = |Amplitude(parts)| {
+                            Amplitude(parts.map(|part| turn(part) + unturned(part)))
+                        };
+                        mode.amplitude
+                            .advance(stage, step, across + mode.held, turned);
+                    } else {
+                        mode.amplitude
+                            .advance(stage, step, across, |Amplitude(parts)| {
+                                Amplitude(parts.map(turn))
+                            });
+                    }
                     mode.amplitude.current().0
                 });
         }

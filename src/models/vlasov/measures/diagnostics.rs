@@ -68,8 +68,8 @@ impl Diagnostics {
         };
         push_conserved(row, "", all);
 
-        let parts =
-            maxwell::energies(plasma, &state.fields).map(|[e, b]| [electrostatic_energy + e, b]);
+        let parts = maxwell::energies(plasma, &state.fields, field)
+            .map(|[e, b]| [electrostatic_energy + e, b]);
         let field_energy = parts.map_or(electrostatic_energy, |[e, b]| e + b);
         let kinetic_energy: f64 = all.iter().map(|one| one.kinetic_energy).sum();
         row.push("field_energy", field_energy);
@@ -95,7 +95,14 @@ impl Diagnostics {
         for (axis, (component, modes)) in field.electric.iter().zip(&self.modes).enumerate() {
             for &mode in &modes.numbers {
                 let runs = component.chunks(space.stride(axis));
-                let sum = modes.sum(mode, runs.map(|run| run.iter().sum()));
+                let mut sum = modes.sum(mode, runs.map(|run| run.iter().sum()));
+                if self.plasma.maxwell.iter().any(|given| given.holds_charge()) {
+                    let runs = state.fields.chunks(space.stride(axis));
+                    sum += modes.sum(
+                        mode,
+                        runs.map(|run| run.iter().map(|[held, _]| held[axis]).sum()),
+                    );
+                }
                 let suffix = suffixes(space.dimensions())[axis];
                 modes.push(row, suffix, mode, sum, space.points());
             }
