@@ -8,7 +8,7 @@ use super::plasma::stiffness::calls_for_idc;
 use super::survey;
 use super::{Features as F, Grid, Physics, StepSize};
 use crate::grid::Boundary;
-use crate::kernels::sweep::{Reconstruction, SweepMethod};
+use crate::kernels::sweep::Reconstruction;
 use crate::stepping::{Splitting, TimeScheme};
 
 pub const NAME: &str = "auto";

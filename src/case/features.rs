@@ -5,7 +5,6 @@ use bitflags::bitflags;
 use super::plasma::stiffness::bound;
 use super::survey::switches;
 use super::{FieldLaw, Initial, Physics, PlanarFlow, Plasma, Species};
-use crate::formula::{Enclosure, Interval, Switch};
 
 bitflags! {
     #[derive(Clone, Copy, Debug)]

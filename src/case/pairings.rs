@@ -4,8 +4,8 @@
 use super::Features as F;
 use super::input::document::Problem;
 use super::methods::Methods;
+use crate::kernels::sweep::Reconstruction;
 use crate::kernels::sweep::walls::{ACCURATE_GHOSTS, WallSweeper};
-use crate::kernels::sweep::{Reconstruction, SweepMethod};
 use crate::stepping::Splitting::{self, *};
 use crate::stepping::{TimeScheme, decay};
 use {Effect::*, Schemes::*};

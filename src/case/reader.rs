@@ -163,7 +163,7 @@ impl Reader<'_> {
         }
         if axis.boundary != Boundary::Periodic && method == Reconstruction::Fourier {
             let what = "fourier needs a periodic axis";
-            let help = "use periodic, or another scheme.space for this axis, as in { x = \"linear5\", v = \"fourier\" } or the reverse";
+            let help = "use periodic, or a scheme.space such as linear9; scheme.space.x and scheme.space.v may differ";
             return Err(Problem::new(&boundary_key, what, help));
         }
         self.axes.push((key.into(), axis.clone()));

@@ -2,7 +2,6 @@
 
 use super::auto;
 use super::methods::Methods;
-use crate::suggest::did_you_mean;
 use std::fmt;
 
 use super::StepSize;
@@ -10,7 +9,6 @@ use super::input::constants::Constants;
 use super::input::document::{Checked, Problem};
 use super::input::file::{Number, SchemeTable, TimeTable};
 use crate::kernels::sweep::reconstruction::USUAL_EPSILON;
-use crate::kernels::sweep::{Reconstruction, SweepMethod};
 use crate::stepping::TimeScheme;
 use crate::stepping::stability::Analysis;
 

@@ -11,7 +11,7 @@ use crate::hash::scattered;
 /// The most values that are taken of a formula for one question.
 const SAMPLES: usize = 1 << 14;
 /// At a jump one cell has this much of all that five cells vary, and this much of the range of its line.
-const STEEP: f64 = 0.7;
+const STEEP: f64 = 0.5;
 const NOTICEABLE: f64 = 0.02;
 
 /// Why the data of a case may be rough, if they may.
@@ -26,9 +26,11 @@ pub fn roughness(physics: &Physics) -> Option<&'static str> {
     if unknowns
         .clone()
         .any(|one| matches!(one.initial, Initial::Array(_)))
-        || unknowns.clone().all(is_blank) && !has_drive
     {
-        return Some("data that are no formula may jump");
+        return Some("an array may jump");
+    }
+    if unknowns.clone().all(is_blank) && !has_drive {
+        return Some("the box is empty, and what a script puts there may jump");
     }
     if unknowns.any(|one| matches!(&one.initial, Initial::Formula(formula) if jumps(formula, &one.axes(), true))) {
         return Some("the initial data jump");

@@ -68,7 +68,7 @@ pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
         ),
         format!("points           {}", plan.points),
         format!(
-            "steps            about {}, as estimated from the first: dt = {:.4e}, at a CFL number of {:.3}",
+            "steps            about {}, as estimated from the first few; the first has dt = {:.4e}, at a CFL number of {:.3}",
             plan.steps, plan.dt, plan.cfl
         ),
         format!(

@@ -110,6 +110,11 @@ pub trait Moments {
     /// The sizes of a weighted sum of the two slots of an unknown.
     fn sizes(&mut self, unknown: usize, weights: [f64; 2]) -> Parts;
 
+    /// The size of waves in an unknown below which the grid's error in them is of no account.
+    fn negligible_waves(&self, _unknown: usize) -> f64 {
+        0.0
+    }
+
     /// Frees their memory, if that is of any size.
     fn free(&mut self) {}
 }

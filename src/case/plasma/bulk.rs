@@ -110,7 +110,10 @@ impl Plasma {
                         .map(|(other, square)| square / other.spread[axis].powi(2))
                         .sum::<f64>();
                 let one = &self.species[index];
-                let quiver = one.charge / one.mass * field_peaks.get(axis).unwrap_or(&0.0) / whole;
+                let quiver =
+                    (one.charge / one.mass).abs() * field_peaks.get(axis).unwrap_or(&0.0) / whole;
+                // A slight one reverses before it has had an effect.
+                let quiver = (quiver - 0.5 * bulk.spread[axis]).max(0.0);
                 all.push(ShortWaves {
                     axis,
                     spacing: x.spacing(),

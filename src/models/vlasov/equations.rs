@@ -15,7 +15,7 @@ use crate::grid::Block;
 use crate::models::sampler::{Driven, OnSpace};
 use crate::models::validity::{Checked, least};
 use crate::models::{Costs, EmField, Equations, Solver, State, SubSteps};
-use crate::parallel::{Slab, World};
+use crate::parallel::World;
 use crate::stepping::{Stepper, TimeScheme, oscillation};
 
 /// The settings with what only the state and the grid can tell.

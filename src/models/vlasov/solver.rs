@@ -4,6 +4,8 @@ use super::maxwell;
 use super::measures::moments::KeptMoments;
 use super::population::Population;
 use super::system::Vlasov;
+use crate::case::Initial;
+use crate::case::Species;
 
 use crate::case::{Case, FieldLaw, MeshKind};
 use crate::error::Result;
@@ -56,7 +58,31 @@ impl Moments for Vlasov {
         }
     }
 
+    /// Those beside a far stronger light wave, and those that only mirrors can have made in a uniform plasma.
+    fn negligible_waves(&self, unknown: usize) -> f64 {
+        const OF_MIRRORS: f64 = 1e-2;
+        let (plasma, Population { moments, given, .. }) = (&self.plasma, &self.species[unknown]);
+        let kept = moments.as_ref().expect("a frame");
+        let is_uniform = |one: &Species| {
+            one.source.is_none()
+                && matches!(&one.unknown.initial, Initial::Formula(f) if !f.uses(0))
+        };
+        let is_idle = plasma.walls.is_some()
+            && !plasma.is_open()
+            && !plasma.is_driven()
+            && plasma.species.iter().all(is_uniform);
+        if is_idle {
+            OF_MIRRORS * kept.level
+        } else {
+            kept.wave_of(
+                self.light_energy * f64::from(given.charge != 0.0),
+                given.mass,
+            )
+        }
+    }
+
     fn keep(&mut self, slot: usize, state: &State) {
+        self.light_energy = maxwell::wave_energy(&self.plasma, &state.fields);
         for (one, f) in self.species.iter_mut().zip(state.iter()) {
             let bound = one.bound();
             one.moments.as_mut().expect("a frame").keep(slot, f, bound);
@@ -103,7 +129,11 @@ impl Measures for Stepper<Vlasov> {
             -45.0 / 32.0,
             35.0 / 128.0,
         ];
-        let walls = self.model().plasma.walls.as_ref()?;
+        let plasma = &self.model().plasma;
+        let walls = plasma
+            .walls
+            .as_ref()
+            .filter(|_| plasma.field != FieldLaw::None || plasma.is_biased())?;
         let side = walls.iter().position(|wall| wall.fixes_field)?;
         let other = walls[1 - side].value.evaluate(&[time], &mut Vec::new());
         let (model, state) = self.parts();

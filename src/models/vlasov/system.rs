@@ -40,6 +40,8 @@ pub struct Vlasov {
     pub stage_field: Field,
     pub applied: AppliedField,
     pub maxwell: Option<FieldStage>,
+    /// In a unit of volume, after the last trial step.
+    pub light_energy: f64,
     pub diagnostics: Diagnostics,
 }
 
@@ -56,6 +58,7 @@ impl Vlasov {
             spare: None,
             feedback: Feedback::of(plasma),
             misfit: 0.0,
+            light_energy: 0.0,
             streaming: Streaming::new(world, case, plasma),
             species,
             is_stiff: plasma.is_stiff(),

@@ -81,7 +81,12 @@ impl Recorder {
                 folder.history().display()
             ));
         }
-        let first_row = rows.into_iter().next().unwrap_or_else(|| last_row.clone());
+        // Only rank 0 has read the history, and all ranks must warn alike.
+        let mut first_row = rows.into_iter().next().unwrap_or_else(|| last_row.clone());
+        if !world.is_root() {
+            first_row.fill(0.0);
+        }
+        world.sum(&mut first_row);
         simulation.keep_vigil_from(&first_row);
         Ok(Self {
             folder: folder.clone(),

@@ -136,11 +136,17 @@ fn first_steps(case: &Case, cap: f64) -> Result<[f64; 2]> {
     let mut run = Simulation::start(&World::alone(), &sample)?;
     run.step()?;
     let (first, mut before) = (run.clock.last_step, 0.0);
-    while run.steps() < MOST_STEPS_TAKEN
-        && (1.5 * before..cap).contains(&run.clock.last_step)
+    // A formula that sets in holds the first steps far below the later ones.
+    let (growth, most) = if is_steady {
+        (1.5, MOST_STEPS_TAKEN)
+    } else {
+        (0.0, 3 * MOST_STEPS_TAKEN)
+    };
+    while run.steps() < most
+        && (growth * before..cap).contains(&run.clock.last_step)
         && !run.is_finished()
     {
-        before = run.clock.last_step;
+        before = run.clock.last_step.max(before);
         run.step()?;
     }
     Ok([first, run.clock.last_step.max(before)])

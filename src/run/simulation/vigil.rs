@@ -51,7 +51,8 @@ impl Vigil {
             .position(|one| drift(one).abs() > NOTICEABLE_DRIFT)
         {
             let one = self.invariants.remove(index);
-            self.drift = Some((one.0.name.clone(), drift(&one)));
+            let drift = drift(&one);
+            self.drift = Some((one.0.name, drift));
         }
         for &(species, [min, max]) in &self.extremes {
             let share = -row[min] / row[max];

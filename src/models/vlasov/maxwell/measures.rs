@@ -48,6 +48,16 @@ pub fn energies(plasma: &Plasma, fields: &[EmField], charges: &Field) -> Option<
     Some([weight * (electric + 2.0 * cross), weight * magnetic])
 }
 
+/// The mean energy density of the waves of `E`.
+pub fn wave_energy(plasma: &Plasma, fields: &[EmField]) -> f64 {
+    if fields.is_empty() {
+        return 0.0;
+    }
+    let mean = fields.iter().map(|[own, _]| own).sum::<DVec3>() / fields.len() as f64;
+    let squares = fields.iter().map(|[own, _]| own.distance_squared(mean));
+    0.5 * plasma.field.permittivity() * squares.sum::<f64>() / fields.len() as f64
+}
+
 /// The components of `B`, or of `E` with the field of the `charges`.
 pub fn meshes(
     world: &World,

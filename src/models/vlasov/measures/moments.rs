@@ -29,6 +29,8 @@ pub struct KeptMoments {
     is_stiff: bool,
     /// The mean and the spread along each axis.
     frame: PerAxis<[f64; 2]>,
+    /// The mean of `|f|`.
+    pub level: f64,
     slots: [Slot; 2],
     sums: VelocitySums,
     totals: RowTotals<7, 0>,
@@ -51,6 +53,7 @@ impl KeptMoments {
             velocity: velocity.clone(),
             is_stiff: species.is_stiff(),
             frame: PerAxis::new(),
+            level: 0.0,
             slots: [(); 2].map(empty),
             sums: VelocitySums::new(world, species, moments),
             totals: RowTotals::new(world, velocity.points(), space.points()),
@@ -77,6 +80,18 @@ impl KeptMoments {
             }
         });
         self.frame = along.collect();
+        self.level = sums[0] / (self.space.points() * self.velocity.points()) as f64;
+    }
+
+    /// The size of a wave that has so much `energy` in a unit of volume, for particles of this `mass`.
+    pub fn wave_of(&self, energy: f64, mass: f64) -> f64 {
+        let volume = self.velocity.cell_volume() * self.velocity.points() as f64;
+        let spread = self
+            .frame
+            .iter()
+            .map(|[_, spread]| *spread)
+            .fold(0.0, f64::max);
+        (2.0 * energy / (mass * volume)).sqrt() * self.level.sqrt() / spread
     }
 
     /// `|f|` is at most `bound`.

@@ -142,6 +142,9 @@ impl Estimator {
         }
         self.trial(now, 0, 0, |_| own);
         self.compare(now, |part, error| part.change = error);
+        for (unknown, waves) in self.parts.iter_mut().step_by(PARTS).enumerate() {
+            waves.space *= (waves.size / now.solver.moments().negligible_waves(unknown)).min(1.0);
+        }
     }
 
     /// The unknown of a `part`, and the axis that gives the most of its error of space.
