@@ -42,34 +42,44 @@ fn strong_landau_damping_is_right_with_no_step_given() {
 fn auto_says_what_it_takes_and_is_never_refused() {
     let sandbox = Sandbox::with_cases();
     for (settings, choice) in [
-        ("", "split6-vp with monotone7"),
-        (
-            "scheme.positive=true external.Ex=1",
-            "split4 with monotone7",
-        ),
+        ("", "split6-vp with linear9"),
+        ("scheme.positive=true external.Ex=1", "split4 with linear9"),
         (
             "grid.x.boundary=walls time.tolerance=1e-10 source.loss=1e-3",
             "strang with monotone5",
         ),
         (
             "grid.x.boundary=walls walls.left.reflect=true walls.right.reflect=true",
-            "split4 with monotone5",
+            "split4 with linear5 along x and linear9 along v",
         ),
-        ("collisions.frequency=1", "IDC3J3 with monotone7"),
-        ("collisions.frequency=0.03", "strang with monotone7"),
-        ("collisions.frequency=1e-3", "split4 with monotone7"),
+        ("collisions.frequency=1", "IDC3J3 with linear9"),
+        ("collisions.frequency=0.03", "strang with linear9"),
+        ("collisions.frequency=1e-3", "split4 with linear9"),
         (
             "collisions.frequency=0.03 time.tolerance=1e-9",
-            "IDC3J3 with monotone7",
+            "IDC3J3 with linear9",
         ),
         (
             "source.loss=1 time.tolerance=1e-9 scheme.positive=true",
-            "split4 with monotone7",
+            "split4 with linear9",
         ),
-        ("grid.x.points=4", "split6-vp with weno3"),
+        ("grid.x.points=4", "split6-vp with fourier along x"),
+        (
+            "grid.x.points=4 initial.f=(v<1)*M",
+            "weno3 along x and monotone7 along v",
+        ),
+        (
+            "collisions.frequency=1e-3 initial.f=exp(-(x/8-12)^2/9)*M",
+            "with monotone7",
+        ),
     ] {
         sandbox
-            .call(0, &format!("check gas.toml {AUTO} {settings}"))
+            .call(
+                0,
+                &format!(
+                    "check gas.toml {AUTO} grid.x.points=16 field.permittivity=100 {settings}"
+                ),
+            )
             .expect(0)
             .says(&[choice, "auto took", ", since "]);
     }

@@ -133,7 +133,7 @@ fn a_narrow_front_that_moves_is_seen_at_every_point() {
 /// The value is that of `strang` with steps of π/300 and π/900, which land on the switches.
 #[test]
 fn a_square_wave_gives_the_energy_of_steps_that_land_on_it() {
-    let wave = "grid.x.max=4*pi grid.x.points=32 external.Ex=0.5*sign(sin(3*t))*sin(x/2)";
+    let wave = "grid.x.max=4*pi grid.x.points=32 external.Ex=0.5*sign(sin(3*t))*sin(x/2) scheme.epsilon=1e-6";
     for step in ["", "time.cfl=0.5", "scheme.time=strang time.dt=pi/300"] {
         let mut simulation = finish(GAS, &format!("{wave} {step}"));
         assert_near(

@@ -20,6 +20,8 @@ mod fields_and_sources;
 mod file_systems;
 mod flow_terms;
 mod flows;
+mod grids;
+mod layers;
 mod magnetic_field;
 mod manual;
 mod maxwell;

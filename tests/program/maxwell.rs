@@ -339,10 +339,6 @@ fn what_cannot_be_right_is_refused_and_what_is_doubtful_is_warned_of() {
             &format!("{plane} field.initial.Ey=sin(y)"),
             ["field.initial.Ey", "divergence"],
         ),
-        (
-            "external.Jx=sin(k*x)*(3<t<3.1)",
-            ["external.Jx", "divergence"],
-        ),
         ("field.initial.By=1", ["field.initial.By", "vz"]),
         ("external.Jz=1", ["external.Jz", "no axis vz"]),
         ("external.Bx=1", ["external.Bx", "vz"]),

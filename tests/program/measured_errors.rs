@@ -98,7 +98,8 @@ fn a_run_says_until_when_it_was_resolved_and_what_to_refine() {
         ("grid.x.points=128 grid.v.points=32", "grid.v"),
     ] {
         let outcome = sandbox.call(0, &format!("{line} {grid}")).expect(0);
-        assert_eq!(outcome.warnings(), [""; 0]);
+        // So few velocity points also gain energy.
+        assert_eq!(outcome.warnings().len(), usize::from(axis == "grid.v"));
         outcome.says(&[
             "estimated error",
             "resolved until",

@@ -97,9 +97,7 @@ impl Drawn {
             distance(0.03, ["", &theirs])?,
             distance(0.0075, ["", &theirs])?,
         ];
-        let sharper = if self.text.contains("7'\nscheme.epsilon")
-            || self.text.contains("'auto'\nscheme.epsilon")
-        {
+        let sharper = if ["7'", "'auto'"].iter().any(|name| self.text.contains(name)) {
             "linear9"
         } else {
             "linear7"

@@ -318,7 +318,13 @@ fn a_checkpoint_of_format_1_resumes() {
         .call(3, "run run/case.toml -o run --resume")
         .expect(0)
         .says(&["resuming from step 1 "]);
-    assert_eq!(outcome.warnings(), [""; 0]);
+    // Its grid is too coarse to keep the energy.
+    assert!(
+        outcome
+            .warnings()
+            .iter()
+            .all(|warning| warning.contains("total_energy"))
+    );
     let (run, unbroken) = (
         Run(sandbox.path("run")),
         sandbox.run(0, "unbroken", "run/case.toml"),
@@ -335,6 +341,26 @@ fn a_checkpoint_of_format_1_resumes() {
         ),
     );
     assert!(largest_distance(&run.last_meshes()["f"], &onward.last_meshes()["f"]) < 1e-14);
+}
+
+#[test]
+fn a_run_of_format_2_keeps_what_auto_meant_for_epsilon() {
+    for stated in ["auto", "format-2"] {
+        let sandbox = Sandbox::new();
+        sandbox.copy(format!("{ROOT}/tests/data/format-2").as_ref(), "run");
+        sandbox.write("case.toml", sandbox.read("run/case.toml"));
+        sandbox.run(
+            0,
+            "run",
+            &format!("case.toml scheme.epsilon={stated} --resume"),
+        );
+        sandbox.run(0, "run", "case.toml time.end=5 --resume");
+        assert!(
+            sandbox
+                .read("run/case.toml")
+                .contains("epsilon = \"format-2\"")
+        );
+    }
 }
 
 #[test]

@@ -65,8 +65,14 @@ fn with_maxwellian(line: &str) -> String {
     line.replace("*M", "*exp(-v^2/2)/sqrt(2*pi)")
 }
 
+/// The path of a case of tests/cases, or of a bundled one.
 pub fn config(name: &str) -> String {
-    format!("{ROOT}/configs/{name}.toml")
+    let own = format!("{ROOT}/tests/cases/{name}.toml");
+    if fs::exists(&own).unwrap() {
+        own
+    } else {
+        format!("{ROOT}/configs/{name}.toml")
+    }
 }
 
 /// Splits at spaces, and makes each `KEY=VALUE` an override and each `@name` the path of a bundled

@@ -34,9 +34,9 @@ initial.rho = "mean + 0.05*(exp(-2*((x - 2.2)^2 + (y - pi)^2)) + exp(-2*((x - 4.
 time.end = 200
 "#;
 
-/// A factor of up to 1e±20, far enough from 1 for WENO's default to follow it.
+/// A factor of up to 1e±20.
 fn unit(rng: &mut fastrand::Rng) -> f64 {
-    10f64.powf((3.0 + 17.0 * rng.f64()) * if rng.bool() { 1.0 } else { -1.0 })
+    10f64.powf(20.0 * rng.f64() * if rng.bool() { 1.0 } else { -1.0 })
 }
 
 /// The words of the warnings, without their numbers.
@@ -231,7 +231,7 @@ fn a_gross_drift_is_warned_of() {
     Sandbox::new()
         .call(2, line)
         .expect(0)
-        .says(&["warning: the energy should be constant"]);
+        .says(&["the energy should be constant"]);
 }
 
 #[test]

@@ -8,7 +8,7 @@ use fastrand::Rng;
 use super::hermite::density_wave;
 use crate::support::Run;
 
-const KINDS: [fn(&mut Rng, &mut Problem); 3] = [source, drift, wave];
+const KINDS: [fn(&mut Rng, &mut Problem); 4] = [source, drift, wave, stream];
 
 pub struct Drawn {
     pub text: String,
@@ -29,6 +29,8 @@ struct Problem {
     start: String,
     /// Further keys of the species `e`, and further tables.
     keys: String,
+    /// The part of its length that a wave has moved by at the end.
+    travel: f64,
     measure: Measure,
     answer: f64,
     /// If not a hundredth of the answer.
@@ -136,6 +138,21 @@ fn wave(rng: &mut Rng, problem: &mut Problem) {
     problem.tolerance = Some(0.01 * (1.0 - problem.answer).abs().min(1.0) + 2e-5);
 }
 
+/// A linear wave in a plasma that drifts, on cells of 0.1 to 50 Debye lengths.
+fn stream(rng: &mut Rng, problem: &mut Problem) {
+    let (cell, drift) = (between(rng, 0.1, 50.0), 4.0 * rng.f64() - 2.0);
+    problem.amplitude = problem.amplitude.min(1e-4);
+    (problem.points, problem.length, problem.has_field) = (24, 24.0 * cell, true);
+    let k = TAU / problem.length;
+    problem.end = between(rng, 1.0, 5.0) * (1.0 / k).min(100.0);
+    problem.start = format!(
+        "(1 + {:e}*cos({k}*x/V/T))*exp({drift}*(v/V - {drift}/2))",
+        problem.amplitude
+    );
+    (problem.travel, problem.measure) = (drift * problem.end / problem.length, Measure::Wave);
+    (problem.answer, problem.tolerance) = (density_wave(k, 0.0, true, problem.end), Some(0.01));
+}
+
 pub fn draw(rng: &mut Rng) -> Drawn {
     let mut problem = Problem {
         rate: between(rng, 0.1, 1e4),
@@ -146,6 +163,7 @@ pub fn draw(rng: &mut Rng) -> Drawn {
         end: 0.0,
         start: "1".into(),
         keys: String::new(),
+        travel: 0.0,
         measure: Measure::Density,
         answer: 0.0,
         tolerance: None,
@@ -162,6 +180,7 @@ pub fn draw(rng: &mut Rng) -> Drawn {
         keys,
         amplitude,
         measure,
+        travel,
         ..
     } = problem;
     let field = if problem.has_field {
@@ -190,8 +209,9 @@ f = '{start}*M'
             run.last(&format!("momentum_{name}")) / run.last(&format!("mass_{name}")) / speed
         };
         let profile = run.last_meshes()["density_e"].clone() / density;
-        let wave =
-            |(point, n): (usize, &f64)| (n - 1.0) * (TAU * point as f64 / points as f64).cos();
+        let wave = |(point, n): (usize, &f64)| {
+            (n - 1.0) * (TAU * (point as f64 / points as f64 - travel)).cos()
+        };
         match measure {
             Measure::Density => profile.mean().unwrap(),
             Measure::Drift => drift("e"),

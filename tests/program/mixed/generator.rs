@@ -53,9 +53,12 @@ fn draw_scheme(rng: &mut Rng) -> String {
         "time.dt = '0.013*T'",
     ];
     format!(
-        "scheme.time = '{}'\nscheme.space = '{}'\nscheme.epsilon = '1e-6*F^2'\ntime.end = '0.5*T'\n{}{}{}",
+        "scheme.time = '{}'\nscheme.space = {}\ntime.end = '0.5*T'\n{}{}{}",
         pick(rng, &times),
-        pick(rng, &spaces),
+        match [pick(rng, &spaces), pick(rng, &spaces)] {
+            [x, v] if rng.f64() < 0.3 => format!("{{ x = '{x}', v = '{v}' }}"),
+            [both, _] => format!("'{both}'"),
+        },
         sometimes(rng, 0.1, &["scheme.positive = true"]),
         sometimes(rng, 0.6, &steps),
         sometimes(rng, 0.3, &["parallel.exchange = 'halo'"]),
@@ -120,6 +123,7 @@ fn draw_light(rng: &mut Rng, axes: usize) -> String {
         &[
             "external.Jy = 'N*V*sin(x/L/2 - 3*t/T)'",
             "external.Jx = 'N*V*(t > 0.21*T)'",
+            "external.Jx = 'N*V*sin(x/L/2 - t/T)'",
         ],
     );
     text += &sometimes(rng, 0.3, &["field.conductivity = '2*N*T*(1 + cos(x/L/2))'"]);
@@ -246,6 +250,7 @@ grid.x = {{ min = 0, max = '4*pi*L', points = {}{} }}
         let shapes = [
             "(1 + 0.3*cos(x/L/2))",
             "exp(-(x/L - 6)^2/4)",
+            "(1 + 0.1*cos(x/L/2))*exp(0.5*W)",
             "(1 + 0.2*sin(x/L/2)*tanh(W))",
         ];
         text += &format!("f = '{bell}*{}'\n", pick(rng, &shapes));

@@ -88,6 +88,16 @@ impl Sandbox {
         Run(self.path(name))
     }
 
+    /// A run on one rank that must succeed, with what it said. It replaces the one before.
+    #[track_caller]
+    pub fn outcome(&self, line: &str) -> (Outcome, Run) {
+        (
+            self.call(0, &format!("run {line} -o run --overwrite --threads 1"))
+                .expect(0),
+            Run(self.path("run")),
+        )
+    }
+
     /// The same, on so many threads, which must all be at work however small the grid is.
     pub fn run_on_threads(&self, ranks: usize, threads: usize, name: &str, line: &str) -> Run {
         let mut command = self.command(
@@ -171,6 +181,12 @@ impl Outcome {
                 self.stderr
             );
         }
+        self
+    }
+
+    #[track_caller]
+    pub fn is_calm(self) -> Self {
+        assert_eq!(self.warnings(), [""; 0]);
         self
     }
 
