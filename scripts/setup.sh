@@ -81,3 +81,20 @@ need_module() {
     CARGO_TARGET_DIR=$target pip install --quiet --disable-pip-version-check --no-build-isolation \
         --no-deps --force-reinstall .
 }
+
+# A few steps of each kind of case, for slow or foreign builds.
+# shellcheck disable=SC2034
+SHORT_CASES=(
+    "strong-landau grid.x.points=32 grid.v.points=64 time.dt=0.02 time.end=0.04"
+    "recycling-sheath time.dt=0.05 time.end=0.1"
+    "weibel grid.x.points=16 scheme.space.x=fourier time.dt=0.5 time.end=0.5"
+    "kelvin-helmholtz grid.x.points=32 grid.y.points=32 scheme.time=strang time.dt=0.1 time.end=0.2"
+)
+
+# run_short DIR LINE COMMAND...: runs a bundled case, in whose line each word with = is an override.
+run_short() {
+    local words word options=()
+    read -ra words <<<"$2"
+    for word in "${words[@]:1}"; do options+=("${word/#*=*/--set=$word}"); done
+    timeout -k 5 300 "${@:3}" run "configs/${words[0]}.toml" --output "$1" --overwrite --quiet "${options[@]}"
+}

@@ -1,6 +1,7 @@
 //! The memory in which a rank works on other ranks' rows. Ranks on one node share it through an
 //! MPI-3 window, and copy to and from it directly.
 
+use super::window;
 use crate::error::ErrorKind;
 
 use std::mem::{ManuallyDrop, MaybeUninit};
@@ -27,7 +28,7 @@ pub struct Inboxes {
     /// The ranks that can share memory with this one. MPI may have ended before this is dropped.
     group: ManuallyDrop<SimpleCommunicator>,
     members: Vec<usize>,
-    window: Option<ffi::MPI_Win>,
+
     private: Buffer,
     /// Of each inbox, in numbers.
     capacity: usize,
@@ -58,7 +59,7 @@ impl Inboxes {
             world: world.clone(),
             group,
             members,
-            window: None,
+
             private: Buffer::default(),
             capacity: 0,
             addresses,
@@ -71,31 +72,18 @@ impl Inboxes {
 
     /// Waits until no rank uses the inboxes any more, and makes room for `values` numbers in each.
     pub fn reserve(&mut self, values: usize) {
-        self.synchronise();
+        window::synchronise();
         self.group.barrier();
-        self.synchronise();
+        window::synchronise();
         if values <= self.capacity {
             return;
         }
-        if let Some(mut window) = self.window.take() {
-            // SAFETY: all ranks of the group free it here, and none is using it.
-            unsafe {
-                ffi::MPI_Win_unlock_all(window);
-                ffi::MPI_Win_free(&mut window)
-            };
-        }
+        // SAFETY: all ranks of the group free it here, and none is using it.
+        unsafe { window::free() };
         self.capacity = values;
         self.addresses.fill(None);
         if self.members.len() == 1 || !self.share() {
             self.addresses[self.world.rank] = Some(self.private.matrix(1, values));
-        }
-    }
-
-    /// Orders this rank's use of the window with respect to a barrier.
-    fn synchronise(&self) {
-        if let Some(window) = self.window {
-            // SAFETY: the window is locked for as long as it exists.
-            unsafe { ffi::MPI_Win_sync(window) };
         }
     }
 
@@ -141,9 +129,9 @@ impl Inboxes {
             return false;
         }
         // SAFETY: the call succeeded.
-        let window = *self.window.insert(unsafe { window.assume_init() });
+        let window = unsafe { window.assume_init() };
         // SAFETY: the window is valid, and no rank ever locks it exclusively.
-        unsafe { ffi::MPI_Win_lock_all(0, window) };
+        unsafe { window::adopt(window) };
         for (member, &rank) in self.members.iter().enumerate() {
             // SAFETY: the window has that member, and MPI writes to the three variables.
             unsafe {

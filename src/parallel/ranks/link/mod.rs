@@ -5,6 +5,7 @@ mod calls;
 mod inboxes;
 mod io_hints;
 mod messages;
+mod window;
 
 pub use calls::*;
 pub use inboxes::Inboxes;
