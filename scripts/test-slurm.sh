@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Starts a one-node Slurm on loopback, submits the files in slurm/, checks their results, and stops its daemons.
+# Starts a Slurm of two nodes on loopback, submits the files in slurm/, checks their results, and stops its daemons.
 set -Eeuo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
@@ -35,23 +35,22 @@ is_node_idle() { [[ $(sinfo --noheader --format %t 2>/dev/null) == idle ]]; }
 is_requeued() { [[ $(scontrol show job "$1") == *JobState=PENDING*Restarts=1* ]]; }
 
 start_slurm() {
-    local host user
+    local host user node
     host=$(hostname -s) user=$(id -un)
-    mkdir state spool
+    mkdir state spool-n1 spool-n2
     cat >slurm.conf <<END
 ClusterName=test
 SlurmctldHost=$host(127.0.0.1)
 SlurmctldPort=16817
-SlurmdPort=16818
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 SlurmUser=$user
 SlurmdUser=$user
 AuthType=auth/munge
 AuthInfo=socket=$scratch/munge.sock
 StateSaveLocation=$scratch/state
-SlurmdSpoolDir=$scratch/spool
+SlurmdSpoolDir=$scratch/spool-%n
 SlurmctldPidFile=$scratch/ctld.pid
-SlurmdPidFile=$scratch/d.pid
+SlurmdPidFile=$scratch/%n.pid
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 SelectType=select/cons_tres
@@ -59,7 +58,8 @@ SelectTypeParameters=CR_CPU
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
 SlurmdParameters=config_overrides
 ReturnToService=2
-NodeName=$host NodeAddr=127.0.0.1 CPUs=64
+NodeName=n1 NodeHostname=$host NodeAddr=127.0.0.1 Port=16818 CPUs=32
+NodeName=n2 NodeHostname=$host NodeAddr=127.0.0.1 Port=16819 CPUs=32
 PartitionName=debug Nodes=ALL Default=YES State=UP
 END
     (umask 077 && head -c 128 /dev/urandom >munge.key)
@@ -69,13 +69,15 @@ END
     wait_for 20 munge test -S munge.sock
     slurmctld -D -c &>slurmctld.log &
     daemons+=($!)
-    slurmd -D &>slurmd.log &
-    daemons+=($!)
-    wait_for 60 "the node" is_node_idle
+    for node in n1 n2; do
+        slurmd -D -N "$node" &>"slurmd-$node.log" &
+        daemons+=($!)
+    done
+    wait_for 60 "the nodes" is_node_idle
 }
 
 # Submits with the settings that let 64 ranks share a few cores.
-submit() { MPIRUN=$root/slurm/submit.sh "$root/scripts/local-mpirun.sh" --parsable "$@"; }
+submit() { TRANSPORT=tcp VLASOV_IDC_SHARING_RANKS=1 MPIRUN=$root/slurm/submit.sh "$root/scripts/local-mpirun.sh" --parsable "$@"; }
 
 # expect_same_bits DIR OPTION...: compares a job's results with those of an unbroken run on one rank.
 expect_same_bits() {
@@ -113,23 +115,39 @@ start_slurm
 "$program" example weak-landau >landau.toml
 small=(--set grid.v.points=128 --set scheme.time=strang --set time.dt=0.01)
 
-say "64 tasks under srun: signal, requeue, resume"
-expect_requeue by-srun 150
-say "3 tasks on a node, under an mpirun that would die of SIGUSR1: signal, requeue, resume"
-printf '#!/bin/sh\nmpirun "$@"\nexit $?\n' >wrapper
+say "64 tasks on two nodes under srun: signal, requeue, resume"
+expect_requeue by-srun 60
+say "2 tasks on each node, under an mpirun that would die of SIGUSR1: signal, requeue, resume"
+# It first asks what CPUs a daemon of mpirun would get on the other node.
+cat >wrapper <<'END'
+#!/bin/sh
+srun --nodes=1 --ntasks=1 --nodelist=n2 printenv SLURM_CPUS_ON_NODE >daemon-cpus
+mpirun "$@"
+exit $?
+END
 chmod +x wrapper
-VLASOV_IDC_LAUNCHER=$scratch/wrapper expect_requeue by-mpirun 40000 --nodes=1 --ntasks-per-node=3
+VLASOV_IDC_LAUNCHER=$scratch/wrapper expect_requeue by-mpirun 6000 --nodes=2 --ntasks-per-node=2
+[[ $(<daemon-cpus) == 2 ]]
 grep -q '"ranks": 64' by-srun/summary.json
-grep -q '"ranks": 3' by-mpirun/summary.json
+grep -q '"ranks": 4' by-mpirun/summary.json
 
 say "A parameter scan, a scaling study, and a job that must fail without a requeue"
 submit --ntasks=2 --array=0-1 "$root/slurm/scan.sbatch" landau.toml constants.alpha 0.1,1/2 "${small[@]}" --set time.end=1 \
     --wall-limit 10 >/dev/null
 failing=$(submit --ntasks=2 "$root/slurm/run.sbatch" landau.toml --set time.end=soon)
-scaling=$(submit --ntasks=4 "$root/slurm/scaling.sbatch" 128 64)
+# In place of the program: one notes the nodes of each step, and in the other one task dies while the rest wait.
+# shellcheck disable=SC2016
+printf '%s\n' '#!/bin/sh' 'echo "$SLURM_STEP_NUM_TASKS on $SLURM_STEP_NUM_NODES" >>places' "exec '$program' \"\$@\"" >noting
+# shellcheck disable=SC2016
+printf '%s\n' '#!/bin/sh' '[ "$SLURM_PROCID" = 0 ] && exit 9' 'exec sleep 600' >dying
+chmod +x noting dying
+scaling=$(VLASOV_IDC=$scratch/noting submit --nodes=2 --ntasks-per-node=2 "$root/slurm/scaling.sbatch" 128 64)
+VLASOV_IDC=$scratch/dying VLASOV_IDC_LAUNCHER='srun --mpi=pmi2' submit --ntasks=2 "$root/slurm/run.sbatch" landau.toml dead >/dev/null
 wait_for 200 "the jobs to finish" is_queue_empty
 expect_same_bits runs/landau/constants.alpha=0.1 "${small[@]}" --set time.end=1 --set constants.alpha=0.1
 expect_same_bits runs/landau/constants.alpha=1_2 "${small[@]}" --set time.end=1 --set constants.alpha=0.5
 [[ $(scontrol show job "$failing") == *JobState=FAILED*Restarts=0*ExitCode=2:0* ]]
 [[ $(grep -cE '^(strong,[124],16384|weak,(1,4096|2,8192|4,16384)),' "runs/scaling-$scaling/scaling.csv") == 6 ]]
+[[ $(grep '^[0-9]' places | sort -u | paste -sd,) == '1 on 1,2 on 1,4 on 2' ]]
+grep -q '^strong,4,.*,2$' "runs/scaling-$scaling/scaling.csv"
 say "The Slurm jobs all did as they should"

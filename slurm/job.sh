@@ -9,8 +9,10 @@ read -ra launch <<<"$launcher"
 # The plain id of one element of an array can name the whole array.
 job=${SLURM_ARRAY_JOB_ID:+${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID}
 job=${job:-$SLURM_JOB_ID}
-# Some versions of srun do not inherit this from the job.
-export SRUN_CPUS_PER_TASK=${SLURM_CPUS_PER_TASK:-1}
+# Some versions of srun do not inherit the CPUs of a task. That must not go into the environment: mpirun starts its
+# daemons through srun, and each would then get those CPUs alone for all the ranks of its node.
+is_srun() { [[ ${launch[0]##*/} == srun ]]; }
+if is_srun; then launch+=("--cpus-per-task=${SLURM_CPUS_PER_TASK:-1}" --kill-on-bad-exit=1); fi
 
 # Not every Slurm sets SLURM_NTASKS when it is given the tasks of a node. The other lists them as in 128(x3),64.
 tasks=${SLURM_NTASKS:-$(($(sed 's/(x/*/g; s/)//g; s/,/+/g' <<<"$SLURM_TASKS_PER_NODE")))}

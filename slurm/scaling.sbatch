@@ -16,15 +16,19 @@ source "${VLASOV_IDC_SLURM:-$SLURM_SUBMIT_DIR/slurm}/job.sh"
 
 strong=${1:-4096} weak=${2:-1024} options=("${@:3}")
 folder=runs/scaling-$job
+tasks_a_node=$(((tasks + SLURM_JOB_NUM_NODES - 1) / SLURM_JOB_NUM_NODES))
 mkdir -p "$folder"
 "$program" example strong-landau >"$folder/landau.toml"
 
 # measure STUDY RANKS X_POINTS V_POINTS: ten steps at a CFL number of about 0.5.
 measure() {
     local run=$folder/$1-$2 dt="1/($3/2 + $4/12)"
-    "${launch[@]}" -n "$2" "$program" run "$folder/landau.toml" --output "$run" --overwrite --quiet --threads 1 \
+    # Left alone, srun would spread even two ranks over all the job's nodes.
+    local nodes=$((($2 + tasks_a_node - 1) / tasks_a_node)) place=()
+    if is_srun; then place=("--nodes=$nodes"); fi
+    "${launch[@]}" "${place[@]}" -n "$2" "$program" run "$folder/landau.toml" --output "$run" --overwrite --quiet --threads 1 \
         --set "grid.x.points=$3" --set "grid.v.points=$4" --set "time.dt=$dt" --set "time.end=10*$dt" "${options[@]}"
-    echo "$1,$2,$(summary "$run" points),$(summary "$run" step_seconds)"
+    echo "$1,$2,$(summary "$run" points),$(summary "$run" step_seconds),$nodes"
     rm -r "$run/snapshots"
 }
 
@@ -33,5 +37,6 @@ for ((ranks = 1; ranks <= tasks; ranks *= 2)); do
     measure strong "$ranks" "$strong" "$strong"
     measure weak "$ranks" "$x" "$v"
     if ((v > x)); then x=$((2 * x)); else v=$((2 * v)); fi
-done | LC_ALL=C awk -F, 'BEGIN { print "study,ranks,points,step_seconds,efficiency" }
-    { cost = $4 * $2 / $3; if ($2 == 1) alone[$1] = cost; printf "%s,%.3f\n", $0, alone[$1] / cost }' | tee "$folder/scaling.csv"
+done | LC_ALL=C awk -F, 'BEGIN { print "study,ranks,points,step_seconds,efficiency,nodes" }
+    { cost = $4 * $2 / $3; if ($2 == 1) alone[$1] = cost; printf "%s,%s,%s,%s,%.3f,%s\n", $1, $2, $3, $4, alone[$1] / cost, $5 }' |
+    tee "$folder/scaling.csv"

@@ -9,7 +9,8 @@ modules=()  # for example (gcc/13 openmpi/4.1 hdf5/1.14-mpi)
 account=
 partition=
 
-# Open MPI needs --mpi=pmix and MPICH --mpi=pmi2. Plain mpirun works too.
+# Open MPI needs --mpi=pmix and MPICH --mpi=pmi2. Cray's needs --mpi=cray_shasta. Plain mpirun works too.
+# The jobs give srun --cpus-per-task and --kill-on-bad-exit.
 launcher=${VLASOV_IDC_LAUNCHER:-srun --mpi=pmix}
 
 program=${VLASOV_IDC:-$(dirname "${BASH_SOURCE[0]}")/../target/release/vlasov-idc}
