@@ -1,6 +1,7 @@
 //! What a snapshot can hold.
 
 use super::{FieldLaw, Physics, Plasma};
+use crate::grid::Axis;
 
 /// Something that a snapshot can hold. It becomes one mesh for each species and component.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,5 +82,54 @@ fn of_plasma(plasma: &Plasma) -> Vec<MeshChoice> {
         let points = unknowns().map(|one| one.shape()[a] * one.shape()[b]).sum();
         all.push(choice(&name, Projection([a, b]), points, false));
     }
+    all
+}
+
+/// A grid of two or three axes on which snapshots may have meshes.
+pub struct MeshGrid {
+    /// Of the name of its index.
+    pub suffix: String,
+    pub axes: Vec<Axis>,
+    /// Its one mesh, with the kind of that. Space has none, but all meshes on its axes.
+    pub mesh: Option<(String, MeshKind)>,
+}
+
+pub fn grids(physics: &Physics) -> Vec<MeshGrid> {
+    let grid = |suffix, axes, mesh| MeshGrid { suffix, axes, mesh };
+    let names = |axes: &[Axis]| {
+        axes.iter()
+            .flat_map(|axis| ["_", axis.name])
+            .collect::<String>()
+    };
+    let plasma = match physics {
+        Physics::Flow(flow) => return vec![grid(String::new(), flow.unknown.axes(), None)],
+        Physics::Plasma(plasma) => plasma,
+    };
+    let space = &plasma.space().axes;
+    let mut all = vec![grid(names(space), space.clone(), None)];
+    for unknown in physics.unknowns() {
+        let axes = unknown.axes();
+        all.push(grid(
+            unknown.suffix.clone(),
+            axes.clone(),
+            Some((unknown.mesh.clone(), MeshKind::State)),
+        ));
+        let pairs = (0..axes.len()).flat_map(|a| (a + 1..axes.len()).map(move |b| [a, b]));
+        for (pair, plane) in pairs
+            .map(|pair| (pair, pair.map(|axis| axes[axis].clone())))
+            .filter(|(_, plane)| plane[..] != space[..])
+        {
+            let mesh = (
+                unknown.mesh.clone() + &names(&plane),
+                MeshKind::Projection(pair),
+            );
+            all.push(grid(
+                unknown.suffix.clone() + &names(&plane),
+                plane.into(),
+                Some(mesh),
+            ));
+        }
+    }
+    all.retain(|grid| (2..=3).contains(&grid.axes.len()));
     all
 }

@@ -27,7 +27,7 @@ pub use features::Features;
 pub use flow::{PlanarFlow, RandomForcing};
 pub use grid::Grid;
 pub use input::file::json_schema;
-pub use meshes::{MeshChoice, MeshKind};
+pub use meshes::{MeshChoice, MeshGrid, MeshKind, grids};
 pub use methods::{Methods, reconstruction};
 pub use output::Output;
 pub use parts::{ArraySource, Driver, Equation, Initial, StepSize, Unknown};

@@ -168,7 +168,19 @@ fn io_hints(table: &ParallelTable) -> Checked<Vec<(String, String)>> {
         let what = "MPI cannot take this hint";
         Err(Problem::new(key, what, help))
     };
-    table.io_hints.iter().map(hint).collect()
+    let mut hints: Vec<_> = table.io_hints.iter().map(hint).collect::<Checked<_>>()?;
+    // Open MPI up to 4.1.5 has names of its own for these.
+    for (usual, other) in [
+        ("striping_factor", "stripe_width"),
+        ("striping_unit", "stripe_size"),
+    ] {
+        let given = hints
+            .iter()
+            .find(|(name, _)| name == usual)
+            .filter(|_| !table.io_hints.contains_key(other));
+        hints.extend(given.map(|(_, value)| (other.to_owned(), value.clone())));
+    }
+    Ok(hints)
 }
 
 /// A mistyped `--set constants.NAME` would otherwise scan a parameter that nothing reads.
@@ -190,4 +202,14 @@ fn check_overridden_constants(
         }
     }
     Ok(())
+}
+
+#[test]
+fn striping_is_asked_for_under_both_of_its_names() {
+    let case = Case::load(
+        "configs/jeans.toml",
+        &["parallel.io_hints.striping_factor=16"],
+    )
+    .unwrap();
+    assert_eq!(case.io_hints[1], ("stripe_width".into(), "16".into()));
 }

@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::Gallery;
+use super::cache::sync;
+use crate::case::grids;
 use crate::case::{Case, GENERATED_HEADER};
 use crate::error::{FileContext, Result};
 
@@ -56,7 +58,7 @@ impl RunFolder {
         self.path.join("plots")
     }
 
-    /// The XDMF index of the unknown with this suffix, and the file of its coordinates.
+    /// The XDMF index of the grid with this suffix, and the file of its coordinates.
     pub fn xdmf(&self, suffix: &str) -> [PathBuf; 2] {
         ["xmf", "grid"].map(|extension| self.path.join(format!("snapshots{suffix}.{extension}")))
     }
@@ -94,8 +96,8 @@ impl RunFolder {
             .and_then(|text| Case::parse(&text, &[]).ok());
         named.extend(
             case.iter()
-                .flat_map(|case| case.unknowns())
-                .flat_map(|unknown| self.xdmf(&unknown.suffix)),
+                .flat_map(|case| grids(&case.physics))
+                .flat_map(|grid| self.xdmf(&grid.suffix)),
         );
         let mut files = entries(&self.path)?;
         files.retain(|path| {
@@ -261,12 +263,12 @@ pub(super) fn partial_name(path: &Path, job: u32) -> PathBuf {
 
 /// Gives a finished file its name, in a way that outlasts a power cut.
 pub(super) fn publish(partial: &Path, path: &Path) -> io::Result<()> {
-    File::open(partial)?.sync_all()?;
+    sync(&File::open(partial)?)?;
     fs::rename(partial, path)?;
     // Not every file system can sync a folder.
     let _ = path
         .parent()
-        .map(|folder| File::open(folder).and_then(|folder| folder.sync_all()));
+        .map(|folder| File::open(folder).and_then(|folder| sync(&folder)));
     Ok(())
 }
 

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use super::cache::sync;
 use crate::error::{Error, FileContext, Result};
 
 /// Rows wait in memory for at most this long, or until they fill this many bytes.
@@ -155,6 +156,6 @@ impl HistoryWriter {
     /// Puts all rows on the disk. A state is saved only after the rows that lead up to it.
     pub fn sync(&mut self) -> Result<()> {
         self.flush()?;
-        self.file.sync_data().cannot("write", &self.path)
+        sync(&self.file).cannot("write", &self.path)
     }
 }

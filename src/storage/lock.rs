@@ -29,9 +29,9 @@ fn try_lock(file: &File) -> Result<(), TryLockError> {
     let _ = file.unlock();
     // This kind belongs to the open file, so another use of the file in this process does not end
     // it.
-    #[cfg(target_os = "linux")]
+    #[cfg(any(target_os = "linux", target_os = "macos"))]
     let command = libc::F_OFD_SETLK;
-    #[cfg(not(target_os = "linux"))]
+    #[cfg(not(any(target_os = "linux", target_os = "macos")))]
     let command = libc::F_SETLK;
     // SAFETY: the descriptor is open, and zeros are valid in the record, where they mean the whole
     // file.

@@ -6,6 +6,7 @@
 //! failures it can see.
 
 use super::cache::forget_cached_pages;
+use super::cache::sync;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -219,7 +220,7 @@ fn fill(
         give_up,
     );
     written.and(closed)?;
-    world.agree(plain.sync_all().cannot(&verb, path))?;
+    world.agree(sync(&plain).cannot(&verb, path))?;
     if world.size > 1 {
         forget_cached_pages(&plain);
     }

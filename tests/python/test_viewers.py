@@ -52,6 +52,32 @@ def test_vtk_reads_the_values_axes_and_times_of_a_resumed_run(run, case, second_
             assert np.array_equal(values, mesh(snapshot, name)[i, j])
 
 
+@pytest.mark.parametrize(
+    "case, index, name, axes",
+    [
+        ("landau-2d2v", "snapshots_x_y.xmf", "E/y", ["x", "y"]),
+        ("landau-2d2v", "snapshots_y_vx.xmf", "f_y_vx", ["y", "vx"]),
+        ("weibel", "snapshots_x_y.xmf", "B/z", ["x", "y"]),
+        ("landau-3d3v", "snapshots_x_y_z.xmf", "E/z", ["x", "y", "z"]),
+    ],
+)
+def test_vtk_reads_fields_and_projections(run, case, index, name, axes):
+    points = dict(zip(axes, [40, 10, 12], strict=False))
+    grid = [f"grid.{axis}={{min=0, max={count}, points={count}}}" for axis, count in points.items()]
+    grid += [f"grid.{axis}.points=10" for axis in ["vx", "vy", "vz"] if case == "landau-3d3v"]
+    meshes = f"output.meshes=['{name.split('/')[0]}']"
+    folder = run(case, *grid, meshes, "output.mesh_intervals={}", "time.dt=0.1", "time.end=0.1")
+    reader = vtkXdmfReader()
+    reader.SetFileName(str(folder / index))
+    reader.UpdateInformation()
+    reader.UpdateTimeStep(0.1)
+    data = reader.GetOutputDataObject(0)
+    places = np.rint(vtk_to_numpy(data.GetPoints().GetData())).astype(int)[:, : len(axes)]
+    assert len(np.unique(places, axis=0)) == np.prod(list(points.values()))
+    values = vtk_to_numpy(data.GetPointData().GetArray(name.replace("/", "_")))
+    assert np.array_equal(values, mesh(snapshots(folder)[-1], name)[tuple(places.T)])
+
+
 def test_the_example_loads_a_run_with_coordinates_and_plots_it(run, tmp_path):
     folder = run("strong-landau", "grid.x.points=16", "time.end=0.2", "output.snapshot_interval=0.1")
     f = load_run.load_mesh(folder, "f")

@@ -87,5 +87,22 @@ pub fn peak_bytes() -> u64 {
             .parse::<u64>()
             .ok()
     });
-    kilobytes.unwrap_or(0) * 1024
+    kilobytes.map_or_else(peak_of_usage, |kilobytes| kilobytes * 1024)
+}
+
+/// The same where there is no /proc. On Linux it would count the memory of the parent too.
+fn peak_of_usage() -> u64 {
+    // SAFETY: zeros are valid in the record, and the call only writes to that.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_SELF, &mut usage);
+        usage
+    };
+    usage.ru_maxrss as u64 * if cfg!(target_os = "macos") { 1 } else { 1024 }
+}
+
+#[test]
+fn the_peak_is_known_without_proc_too() {
+    let known = peak_bytes();
+    assert!((known / 2..1 << 40).contains(&peak_of_usage()) && known > 1 << 20);
 }
