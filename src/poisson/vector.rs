@@ -1,7 +1,7 @@
 //! A complex vector field on periodic space, seen in turn by its points and by its Fourier modes.
 //!
-//! A large space is a matrix whose rows the ranks share, and a single axis is folded into one. In a
-//! small space the messages would cost more than the work, so every rank does all of it.
+//! A large space is a matrix whose rows the ranks share, and a single axis is folded into one. Where
+//! the messages would cost more than the work, every rank does all of it, with the same factors and bits.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -17,6 +17,8 @@ use crate::kernels::fft::transform::Direction;
 use crate::parallel::{Columns, Counts, Operand, Slab, World};
 
 const FEWEST_POINTS_SHARED: usize = 2048;
+/// The work on so many points takes about as long as the messages to one more rank.
+const POINTS_A_RANK: usize = 128;
 /// What a visit to the points and to the modes costs, in sweeps.
 const SWEEPS: usize = 100;
 
@@ -35,6 +37,8 @@ pub struct VectorField {
     /// For each point of a folded axis, `e^(-2πi·row·column/N)`.
     twiddles: Vec<Complex64>,
     counts: Counts,
+    /// The most ranks that share it.
+    pub most_ranks: usize,
 }
 
 #[inline]
@@ -67,11 +71,13 @@ impl VectorField {
         }
         .map(|axes| Block { axes });
         let [rows, columns] = blocks.each_ref().map(Block::points);
-        let world = &if rows > 1 {
+        let most_ranks = if rows > 1 { points / POINTS_A_RANK } else { 1 };
+        let world = &if world.size <= most_ranks {
             world.clone()
         } else {
-            World::alone()
+            world.apart()
         };
+        let work = usize::from(rows > 1) * SWEEPS * world.partition(rows).largest() * columns;
         let twiddle = |point: usize| {
             Complex64::cis(-TAU * (point / columns * (point % columns)) as f64 / points as f64)
         };
@@ -80,11 +86,10 @@ impl VectorField {
             space: space.clone(),
             values: Slab::new(world, rows, 6 * columns),
             transposes: Columns::complex(world, rows, 3 * columns),
-            workers: world.workers(SWEEPS * world.partition(rows).largest() * columns, || {
-                blocks.each_ref().map(BlockFft::new)
-            }),
+            workers: world.workers(work, || blocks.each_ref().map(BlockFft::new)),
             twiddles: (0..points).filter(|_| is_folded).map(twiddle).collect(),
             counts: Counts::new(world.size),
+            most_ranks,
             blocks,
         }
     }

@@ -8,6 +8,6 @@ mod simulation;
 #[cfg(feature = "python")]
 pub use job::introduce;
 pub use job::{Options, Reporter, Signals, Start, run};
-pub use review::{Machine, Plan, Prediction, warnings};
+pub use review::{Fastest, Layout, Machine, Plan, Prediction, Scaling, warnings};
 pub use simulation::Simulation;
 pub use simulation::stored::verify;

@@ -57,6 +57,8 @@ pub struct Summary {
     /// The mean time of a step, without history and snapshots.
     pub step_seconds: Option<f64>,
     pub point_step_nanoseconds: Option<f64>,
+    /// The longest that writing the state has taken, in the latest job that wrote one.
+    pub write_seconds: Option<f64>,
     /// On rank 0.
     pub phase_seconds: IndexMap<&'static str, f64>,
     pub peak_memory_bytes: u64,
@@ -105,6 +107,10 @@ impl Summary {
     /// The status in a summary, if there is a readable one.
     pub fn status_in(path: &Path) -> Option<Status> {
         stored_value(path, "status")
+    }
+
+    pub fn write_seconds_in(path: &Path) -> Option<f64> {
+        stored_value(path, "write_seconds")
     }
 
     pub fn error_in(path: &Path) -> Option<String> {

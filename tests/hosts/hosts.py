@@ -25,8 +25,8 @@ def arguments(line):
     return [str(CONFIGS / f"{case}.toml"), *(f"--set={word}" if "=" in word else word for word in rest)]
 
 
-def command(ranks, line, folder):
-    launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--map-by", "node"]
+def command(ranks, line, folder, mapping="node"):
+    launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--map-by", mapping]
     launcher += ["--host", ",".join(f"{host}:2" for host in HOSTS), "-n", str(ranks)]
     launcher += [word for pair in MCA.items() for word in ("--mca", *pair)]
     job = [PROGRAM, "run", *arguments(line), "--threads", "1", "-o", str(folder)]

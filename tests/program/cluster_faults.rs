@@ -230,3 +230,87 @@ fn check_takes_the_speed_of_the_network_and_of_a_core() {
     assert_near(slow / (bytes / 1e5), 1.0, 0.1);
     assert!(seconds("--ranks 2 --network-latency 1e6")[0] > 2.0);
 }
+
+fn scaling(line: &str) -> serde_json::Value {
+    Sandbox::new()
+        .call(0, &format!("check {line} --json"))
+        .json()["scaling"]
+        .take()
+}
+
+#[test]
+fn no_prediction_outruns_the_link_or_the_memory_of_a_node() {
+    const BYTES: f64 = 8.0 * 2048.0 * 2048.0;
+    let line = "@strong-landau grid.x.points=2048 grid.v.points=2048 scheme.time=strang time.dt=0.004 --ranks 64 --cores-per-node 32";
+    let seconds = |scaling: &serde_json::Value| scaling["step_seconds"].as_f64().unwrap();
+    // Each of two nodes sends a quarter of f in each of two transposes.
+    let slow_link = scaling(&format!("{line} --node-network-speed 1"));
+    assert!((0.5..0.6).contains(&(seconds(&slow_link["transpose"]) * 1e9 / BYTES)));
+    let fastest = &slow_link["fastest"];
+    assert!(fastest["exchange"] == "halo" && seconds(fastest) <= seconds(&slow_link["halo"]));
+    // And reads and writes its half in each of three sweeps.
+    assert!(
+        seconds(&scaling(&format!("{line} --node-memory-speed 1"))["halo"]) * 1e9 >= 3.0 * BYTES
+    );
+    Sandbox::new().call(0, &format!("check {line}")).says(&[
+        "assumed",
+        "12.5 GB/s",
+        "slurm/submit.sh --nodes=",
+        "--cpus-per-task=",
+    ]);
+    Sandbox::new()
+        .call(0, &format!("check {line} --ranks-per-node 33"))
+        .fails(2, &["--cores-per-node"]);
+}
+
+#[test]
+fn the_step_of_maxwell_on_many_ranks_grows_smoothly_with_the_points() {
+    let grid = "species.electrons.vx.points=16 species.electrons.vy.points=16";
+    let of = |points: usize| {
+        scaling(&format!(
+            "@weibel {grid} grid.x.points={points} time.dt=0.5 --ranks 64"
+        ))["transpose"]
+            .take()
+    };
+    for points in [2048, 8192] {
+        let [below, at] = [of(points - 48), of(points)];
+        let ratio = |key: &str| at[key].as_f64().unwrap() / below[key].as_f64().unwrap();
+        assert!(
+            (0.6..1.5).contains(&ratio("step_seconds")),
+            "{points}: {below} {at}"
+        );
+        assert!(points > 2048 || ratio("sent_messages") < 1.5);
+    }
+}
+
+#[test]
+fn ranks_that_repeat_the_stage_of_the_fields_give_the_bits_of_one() {
+    let line = "@weibel species.electrons.vx.points=8 species.electrons.vy.points=8 grid.x.points=2048 scheme.time=strang time.dt=0.02 time.end=0.02";
+    let sandbox = Sandbox::new();
+    sandbox
+        .run(17, "many", line)
+        .assert_same_bits(&sandbox.run(0, "one", line));
+}
+
+#[test]
+fn a_resumed_job_knows_how_long_a_write_takes() {
+    let (sandbox, line) = (
+        Sandbox::new(),
+        "@weak-landau scheme.time=strang time.dt=0.1",
+    );
+    let mut summary = sandbox
+        .run(0, "run", &format!("{line} time.end=1"))
+        .summary();
+    assert!(summary["write_seconds"].as_f64().unwrap() > 0.0);
+    summary["write_seconds"] = 2000.into();
+    sandbox.write("run/summary.json", summary.to_string());
+    let resume = format!("run {line} time.end=2 -o run --resume --wall-limit 60 --json");
+    assert!(
+        sandbox
+            .call(0, &resume)
+            .expect(75)
+            .stdout
+            .contains("\"job_steps\": 1,")
+    );
+    assert_eq!(sandbox.call(0, &resume).json()["job_steps"], 9);
+}

@@ -140,8 +140,12 @@ impl Columns {
         (accesses, halos_serve, takes_halos)
     }
 
-    /// What rank 0 of `world` would send in a rehearsed pass, and in how many rounds.
-    pub fn traffic(world: &World, exchange: Exchange, pass: &Pass) -> (Traffic, usize) {
+    /// What rank 0 of `world` would send in a rehearsed pass, and in how many rounds; and with halos, to how many ranks.
+    pub fn traffic(
+        world: &World,
+        exchange: Exchange,
+        pass: &Pass,
+    ) -> (Traffic, usize, Option<usize>) {
         let [rows, columns, entry_size] = pass.shape;
         let plan = Self::new(world, rows, columns, entry_size).with_exchange(exchange);
         let (accesses, _, takes_halos) = plan.route(pass.extent, pass.operands.iter().copied());
@@ -150,10 +154,12 @@ impl Columns {
             Some(extent) => (
                 Traffic::default().plus(matrices, plan.halos.traffic(extent)),
                 1,
+                Some(plan.halos.traffic(extent).messages),
             ),
             None => (
                 plan.by_transposes(&accesses),
                 plan.transposes.rounds(accesses.len()),
+                None,
             ),
         }
     }
@@ -162,7 +168,7 @@ impl Columns {
     pub fn count_sweeps(&self, sweeps: usize) {
         let Transposes { rows, columns, .. } = self.transposes;
         self.world()
-            .rehearses(|| Work::ColumnSweeps((sweeps * rows.total * columns.total) as f64));
+            .rehearses(|| Work::ColumnSweeps(rows.total * columns.total, sweeps));
     }
 
     /// Checks the shapes of the operands. A rehearsal only records the pass.

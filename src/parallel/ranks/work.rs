@@ -3,13 +3,15 @@
 use crate::parallel::columns::access::{Access, Extent, Home};
 
 pub enum Work {
-    /// Points times the sweeps of each, in units of a `weno5` sweep at a constant speed.
-    Sweeps(f64),
+    /// Points, and the sweeps of each, in units of a `weno5` sweep at a constant speed.
+    Sweeps(usize, usize),
     /// The same for the next pass, whose messages travel meanwhile.
-    ColumnSweeps(f64),
+    ColumnSweeps(usize, usize),
     /// The values that each rank gives to, or gets from, a collective operation.
     Collective(usize),
     Pass(Pass),
+    /// With more ranks than this, each does all of what follows.
+    SharedUpTo(usize),
 }
 
 /// A pass over columns.

@@ -82,6 +82,28 @@ impl World {
         Self::imagined(1)
     }
 
+    /// This rank and its threads, for work that every rank repeats.
+    pub fn apart(&self) -> Self {
+        Self {
+            rank: 0,
+            size: 1,
+            own: self.own.clone(),
+        }
+    }
+
+    /// Notes for a rehearsal that `work` is shared only among up to so many `ranks`, and is repeated by more.
+    pub fn shared_up_to<T>(&self, ranks: usize, work: impl FnOnce() -> T) -> T {
+        self.rehearses(|| Work::SharedUpTo(ranks));
+        let result = work();
+        self.rehearses(|| Work::SharedUpTo(usize::MAX));
+        result
+    }
+
+    /// How many threads a rank with so many `points` can keep busy.
+    pub fn useful_threads(&self, points: usize) -> usize {
+        (points / self.own.points_a_thread).max(1)
+    }
+
     /// A world in which the stages of a step are recorded, and not done. Its slabs have no values of
     /// their own, so a grid of any size fits.
     pub fn rehearsal() -> Self {
@@ -152,7 +174,7 @@ impl World {
 
     /// One worker for each thread that a slab of `points` can keep busy.
     pub fn workers<W>(&self, points: usize, new_worker: impl FnMut() -> W) -> Vec<W> {
-        let count = (points / self.own.points_a_thread).clamp(1, self.threads());
+        let count = self.useful_threads(points).min(self.threads());
         std::iter::repeat_with(new_worker).take(count).collect()
     }
 

@@ -106,7 +106,7 @@ impl Slab {
     /// Tells a rehearsal that each point is about to cost so many sweeps.
     pub fn count_sweeps(&self, sweeps: usize) {
         self.world
-            .rehearses(|| Work::Sweeps((sweeps * self.rows.len() * self.columns) as f64));
+            .rehearses(|| Work::Sweeps(self.rows.len() * self.columns, sweeps));
     }
 
     pub fn rows(&self) -> Range<usize> {

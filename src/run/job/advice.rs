@@ -4,6 +4,9 @@ use crate::case::Features;
 use crate::figures::significant;
 use crate::kernels::sweep::Reconstruction;
 use crate::models;
+use crate::parallel::Exchange;
+use crate::run::review::{Layout, Machine, Scaling};
+use indicatif::DecimalBytes;
 
 use crate::run::simulation::Simulation;
 use crate::run::simulation::control::limits::cap;
@@ -13,6 +16,30 @@ use crate::stepping::{Splitting, TimeScheme};
 pub fn on_the_exchange(simulation: &Simulation, seconds: f64) -> Option<String> {
     let share = simulation.world.ledger().avoidable_seconds / seconds;
     (share > 1.0 / 3.0).then(|| format!("transposes took {:.0}% of the steps' time; --set parallel.exchange=halo gives the same results and moves less", 100.0 * share))
+}
+
+/// If the ranks span nodes, between which halos would send far less in a `step`. Only rank 0 gets it.
+pub fn on_the_nodes(simulation: &Simulation, field_peaks: &[f64], step: f64) -> Option<String> {
+    const FAR: usize = 4;
+    let Simulation { world, case, .. } = simulation;
+    let layout = Layout {
+        ranks: world.size,
+        ranks_per_node: world.ranks_on_node(),
+        threads: world.threads(),
+    };
+    (world.is_root() && layout.nodes() > 1 && case.exchange == Exchange::Transpose).then_some(())?;
+    let scaling = Scaling::new(
+        case,
+        layout,
+        Machine::default(),
+        field_peaks,
+        step.min(case.end),
+    );
+    let [ours, theirs] = [scaling.transpose, scaling.halo].map(|one| one.node_sent_bytes);
+    (ours > FAR * theirs).then(|| {
+        let [ours, theirs] = [ours, theirs].map(|bytes| DecimalBytes(bytes as u64));
+        format!("the ranks span nodes, and each node will send some {ours} a step; --set parallel.exchange=halo gives the same results and sends {theirs}")
+    })
 }
 
 /// If the steps have kept to the error of the grid, and not to the tolerance.

@@ -20,8 +20,6 @@ const WALL_LIMIT: usize = STOP_SIGNALS.len() + 1;
 const STOP_FILE: usize = WALL_LIMIT + 1;
 /// A shared file system must not be asked after every step.
 const BETWEEN_LOOKS: Duration = Duration::from_millis(500);
-/// Assumed of the file system until a write has been timed.
-const SLOW_BYTES_A_SECOND: f64 = 5e7;
 
 /// The latest stop signal, counted from 1.
 #[derive(Clone, Default)]
@@ -64,7 +62,6 @@ pub struct Interrupts {
     last_poll: Instant,
     /// The longest time between two polls: a step, with any snapshot after it.
     longest_round: f64,
-    state_bytes: f64,
 }
 
 impl Interrupts {
@@ -74,7 +71,6 @@ impl Interrupts {
         job_start: Instant,
         wall_limit: Option<f64>,
         checkpoint_seconds: f64,
-        state_bytes: f64,
     ) -> Self {
         let now = Instant::now();
         Self {
@@ -87,7 +83,6 @@ impl Interrupts {
             last_checkpoint: now,
             last_poll: now,
             longest_round: 0.0,
-            state_bytes,
         }
     }
 
@@ -103,15 +98,13 @@ impl Interrupts {
         path.exists()
     }
 
-    /// `write_seconds` is the longest that writing the state has taken, if it has been written.
-    pub fn poll(&mut self, world: &World, write_seconds: Option<f64>) -> Option<Interrupt> {
+    /// `write_seconds` is the longest that writing the state has taken.
+    pub fn poll(&mut self, world: &World, write_seconds: f64) -> Option<Interrupt> {
         let now = Instant::now();
         self.longest_round = self
             .longest_round
             .max((now - std::mem::replace(&mut self.last_poll, now)).as_secs_f64());
-        let needed = 2.0
-            * (self.longest_round
-                + write_seconds.unwrap_or(self.state_bytes / SLOW_BYTES_A_SECOND));
+        let needed = 2.0 * (self.longest_round + write_seconds);
         // The margin is for starting and ending the processes, which this clock does not see.
         let is_late = |limit: f64| {
             (now - self.job_start).as_secs_f64() + needed + (0.2 * limit).min(10.0) >= limit

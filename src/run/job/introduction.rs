@@ -1,6 +1,7 @@
 //! What a job says before its first step.
 
 use super::Reporter;
+use super::advice;
 use crate::error::Result;
 use crate::figures::exact;
 use crate::kernels::simd::Simd;
@@ -31,6 +32,7 @@ pub fn introduce(
             exact(simulation.time())
         ));
     }
+    advice::on_the_nodes(simulation, &peaks, limit.length).inspect(|advice| reporter.note(advice));
     let of_step = warnings::about_the_step(&simulation.case, rates, &peaks);
     simulation.control.has_warned = !of_step.is_empty();
     let of_cost = warnings::about_the_cost(&simulation.case, limit, rates, &peaks);

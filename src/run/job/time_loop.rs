@@ -23,6 +23,8 @@ pub struct Job<'a> {
     steps: u64,
     stepping: Duration,
     sent: Traffic,
+    /// What a write of the state took before this job.
+    earlier_write_seconds: Option<f64>,
 }
 
 impl<'a> Job<'a> {
@@ -34,6 +36,7 @@ impl<'a> Job<'a> {
             steps: 0,
             stepping: Duration::ZERO,
             sent: Traffic::default(),
+            earlier_write_seconds: None,
         }
     }
 
@@ -51,12 +54,25 @@ impl<'a> Job<'a> {
             stop_file,
             ..
         } = self.options;
+        if earlier_history_every.is_some() {
+            let stored = self
+                .simulation
+                .world
+                .on_root(|| Ok(Summary::write_seconds_in(&folder.summary())))?;
+            // Otherwise the time that it took to read the state is the best guide.
+            self.earlier_write_seconds = stored.or(Some(job_start.elapsed().as_secs_f64()));
+        }
         self.write_summary()?;
-        let recorder = self.recorder.insert(match earlier_history_every {
+        self.recorder = Some(match earlier_history_every {
             Some(every) => Recorder::resume(folder, self.simulation, every, reporter)?,
             None => Recorder::begin(folder, self.simulation)?,
         });
-        let simulation = &mut *self.simulation;
+        // A job that is killed leaves the time of its first write.
+        self.write_summary()?;
+        let (simulation, recorder) = (
+            &mut *self.simulation,
+            self.recorder.as_mut().expect("just made"),
+        );
         let (case, end) = (&simulation.case, simulation.case.end);
         let mut interrupts = Interrupts::new(
             signals.clone(),
@@ -64,7 +80,6 @@ impl<'a> Job<'a> {
             *job_start,
             *wall_limit,
             case.output.checkpoint_seconds,
-            8.0 * case.points() as f64,
         );
 
         loop {
@@ -98,7 +113,13 @@ impl<'a> Job<'a> {
                 .inspect(|warning| reporter.warn(warning));
 
             let Some(interrupt) = interrupts
-                .poll(&simulation.world, recorder.write_seconds)
+                .poll(
+                    &simulation.world,
+                    recorder
+                        .write_seconds
+                        .or(self.earlier_write_seconds)
+                        .unwrap_or(0.0),
+                )
                 .filter(|_| !simulation.is_finished())
             else {
                 continue;
@@ -175,6 +196,11 @@ impl<'a> Job<'a> {
             step_seconds,
             point_step_nanoseconds: step_seconds
                 .map(|seconds| 1e9 * seconds / simulation.case.points() as f64),
+            write_seconds: self
+                .recorder
+                .as_ref()
+                .and_then(|recorder| recorder.write_seconds)
+                .or(self.earlier_write_seconds),
             phase_seconds: ledger.seconds_by_phase().collect(),
             peak_memory_bytes: footprint::peak_bytes(),
             sent_messages: self.sent.messages as u64,

@@ -1,5 +1,6 @@
 //! What a case will cost, and what looks wrong with it, before it runs.
 
+mod machine;
 mod plan;
 mod resolution;
 mod scaling;
@@ -7,5 +8,6 @@ mod seams;
 pub mod warnings;
 pub mod wording;
 
+pub use machine::{Layout, Machine};
 pub use plan::Plan;
-pub use scaling::{Machine, Prediction};
+pub use scaling::{Fastest, Prediction, Scaling};

@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use super::scaling::{Machine, Scaling};
+use super::machine::{Layout, Machine};
+use super::scaling::Scaling;
 use super::warnings;
 use crate::case::{Case, Initial, MeshKind, StepSize};
 use crate::error::Result;
@@ -36,8 +37,9 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Sets the case up on this process alone, to plan for a run on `ranks`.
-    pub fn new(case: &Case, ranks: usize, machine: Machine) -> Result<Self> {
+    /// Sets the case up on this process alone, to plan for a run in this `layout`.
+    pub fn new(case: &Case, layout: Layout, machine: Machine) -> Result<Self> {
+        let ranks = layout.ranks;
         footprint::check_fits(case, ranks, 1, 1)?;
         for unknown in case.inputs() {
             if let Initial::Array(source) = &unknown.initial
@@ -95,7 +97,7 @@ impl Plan {
                 / case.numerics.scheme.intervals as f64,
             steps: steps as u64,
             ranks,
-            memory_bytes: footprint::bytes_a_rank(case, ranks, 1) as u64,
+            memory_bytes: footprint::bytes_a_rank(case, ranks, layout.threads) as u64,
             snapshots: case
                 .output
                 .meshes
@@ -106,7 +108,7 @@ impl Plan {
             // Two checkpoints are kept, and a third is being written.
             disk_bytes: (mesh_bytes + history_bytes + 3.0 * state_bytes) as u64,
             recurrence_time: model.recurrence_time(),
-            scaling: Scaling::new(case, ranks, machine, &peaks, usual.min(case.end)),
+            scaling: Scaling::new(case, layout, machine, &peaks, usual.min(case.end)),
             is_sampled: start.case.points() < case.points(),
             warnings: warnings
                 .into_iter()

@@ -229,28 +229,30 @@ impl FieldStage {
             let pace = self
                 .light_pace
                 .max(self.hybrid_frequency(&state.fields) / PLASMA_PHASE);
-            if self.conductor.rate > 0.0 {
-                self.find_trends();
-                self.load(&state.fields);
-                let old = Some(1.0 - new / span.length)
-                    .filter(|old| *old > 1e-12)
-                    .unwrap_or(0.0);
-                self.integrate(rest, span.stage(0.0, old), pace, 0.0);
-                let rest = Electric {
-                    lag: rest.lag + old * span.length,
-                    ..rest
-                };
-                self.integrate(
-                    rest,
-                    span.stage(old, 1.0 - old),
-                    pace.max(self.conductor.rate / DECAY),
-                    1.0,
-                );
-            } else {
-                self.load(&state.fields);
-                self.integrate(rest, span, pace, 0.0);
-            }
-            self.store(&mut state.fields);
+            self.world.clone().shared_up_to(self.field.most_ranks, || {
+                if self.conductor.rate > 0.0 {
+                    self.find_trends();
+                    self.load(&state.fields);
+                    let old = Some(1.0 - new / span.length)
+                        .filter(|old| *old > 1e-12)
+                        .unwrap_or(0.0);
+                    self.integrate(rest, span.stage(0.0, old), pace, 0.0);
+                    let rest = Electric {
+                        lag: rest.lag + old * span.length,
+                        ..rest
+                    };
+                    self.integrate(
+                        rest,
+                        span.stage(old, 1.0 - old),
+                        pace.max(self.conductor.rate / DECAY),
+                        1.0,
+                    );
+                } else {
+                    self.load(&state.fields);
+                    self.integrate(rest, span, pace, 0.0);
+                }
+                self.store(&mut state.fields);
+            });
         });
     }
 
