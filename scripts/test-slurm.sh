@@ -37,7 +37,7 @@ is_requeued() { [[ $(scontrol show job "$1") == *JobState=PENDING*Restarts=1* ]]
 start_slurm() {
     local host user node
     host=$(hostname -s) user=$(id -un)
-    mkdir state spool-n1 spool-n2
+    mkdir state {spool,tmp}-n{1,2}
     cat >slurm.conf <<END
 ClusterName=test
 SlurmctldHost=$host(127.0.0.1)
@@ -49,6 +49,7 @@ AuthType=auth/munge
 AuthInfo=socket=$scratch/munge.sock
 StateSaveLocation=$scratch/state
 SlurmdSpoolDir=$scratch/spool-%n
+TmpFS=$scratch/tmp-%n
 SlurmctldPidFile=$scratch/ctld.pid
 SlurmdPidFile=$scratch/%n.pid
 ProctrackType=proctrack/linuxproc
