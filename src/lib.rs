@@ -28,6 +28,7 @@ mod error;
 mod figures;
 mod formula;
 mod hash;
+mod interpolation;
 mod mesh;
 mod models;
 mod parallel;

@@ -3,6 +3,7 @@
 use crate::grid::Axis;
 
 /// One rank's part of a mesh.
+#[derive(Clone)]
 pub struct Mesh {
     /// `rho`, or with a component `E/x`.
     pub name: String,

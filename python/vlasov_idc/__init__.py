@@ -11,6 +11,7 @@ from .case import Case
 from .errors import BlowUpError, BusyError, CaseWarning, Error, InputError, StorageError
 
 if TYPE_CHECKING:
+    from .accuracy import Refinement, Verification, refine, verify
     from .runs import Fit, Run, open_run, run
     from .simulation import Simulation
 
@@ -22,12 +23,16 @@ __all__ = [
     "Error",
     "Fit",
     "InputError",
+    "Refinement",
     "Run",
     "Simulation",
     "StorageError",
+    "Verification",
     "__version__",
     "open_run",
+    "refine",
     "run",
+    "verify",
 ]
 
 
@@ -38,5 +43,6 @@ def __dir__() -> list[str]:
 def __getattr__(name: str) -> object:
     # These need xarray, which would add a second to every start of the command.
     if name in __all__:
-        return getattr(import_module(".simulation" if name == "Simulation" else ".runs", __name__), name)
+        modules = (import_module(home, __name__) for home in (".runs", ".simulation", ".accuracy"))
+        return next(getattr(module, name) for module in modules if hasattr(module, name))
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -3,6 +3,7 @@
 import json
 import os
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,7 @@ class Fit:
     samples: int
     peaks: int
     warnings: list[str]
+    mean: float | None = None
 
 
 class Run:
@@ -67,9 +69,12 @@ class Run:
             warnings.warn(warning, CaseWarning, stacklevel=2)
         return Fit(start=fields.pop("from"), end=fields.pop("to"), **fields)
 
-    def plot(self) -> list[Path]:
+    def plot(self, only: Sequence[str] = (), log: bool = False, frames: int | None = None) -> list[Path]:
         """Draws the pictures of the command `plot`, and gives their paths."""
-        return _native.plot(self.folder, Progress())
+        if frames is not None and frames < 1:
+            raise InputError("frames must be 1 or more")
+        names = [only] if isinstance(only, str) else list(only)
+        return _native.plot(self.folder, (names, log, frames), Progress())
 
     def __repr__(self) -> str:
         return f"<run in {self.folder}>"

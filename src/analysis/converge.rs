@@ -2,19 +2,25 @@
 
 use serde::Serialize;
 
+use super::variants::{self, Pace};
 use crate::case::{Case, StepSize, Unknown};
 use crate::error::{Error, ErrorKind, Result};
 use crate::figures::exact;
 use crate::grid::{Block, Boundary};
+use crate::interpolation;
 use crate::models::{self, layout};
 use crate::parallel::{RowTotals, Slab, World};
-use crate::run::{Reporter, Simulation, warnings};
+use crate::run::{Reporter, Simulation};
 use crate::stepping::{Splitting, TimeScheme};
+use crate::storage::Clock;
 
 /// A reference in time takes steps this many times shorter than the shortest on the ladder.
 const REFERENCE_REFINEMENT: f64 = 8.0;
 /// IDC3J3 is stable at this CFL number with every reconstruction.
 const SAFE_CFL: f64 = 0.2;
+
+/// Below this no scheme is converging, even with a tolerance.
+const LEAST_ORDER: f64 = 0.25;
 
 /// What varies along a ladder.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -117,11 +123,14 @@ impl Study {
                 };
                 (
                     words,
-                    Some(finish(world, &finer, reporter).map_err(in_reference)?),
+                    Some(
+                        finish(world, &finer, "in the reference".into(), reporter)
+                            .map_err(in_reference)?,
+                    ),
                 )
             }
         };
-        let mut rows: Vec<Row> = Vec::new();
+        let (mut rows, mut earlier_steps) = (Vec::<Row>::new(), 0);
         for (index, (value, case)) in rungs.iter().enumerate() {
             let expected = finer.as_ref().map_or_else(
                 || exact_state(world, case, &reference),
@@ -133,7 +142,10 @@ impl Study {
                 self.parameter.name(),
                 exact(*value)
             ));
-            let [error, max_error] = match finish(world, case, reporter) {
+            let (name, mut steps) = (format!("at {} {}", self.parameter.name(), exact(*value)), 0);
+            let [error, max_error] = match finish(world, case, name.clone(), reporter)
+                .inspect(|run| steps = run.steps())
+            {
                 Err(failure) if failure.kind() == ErrorKind::BlowUp => {
                     reporter.warn(&failure.to_string());
                     [f64::NAN; 2]
@@ -149,6 +161,13 @@ impl Study {
             let order = previous.map(|previous| {
                 direction * (previous.error / error).ln() / (previous.value / value).ln()
             });
+            let is_unchanged =
+                std::mem::replace(&mut earlier_steps, steps) == steps && previous.is_some();
+            if is_unchanged && self.parameter == Parameter::Tolerance {
+                reporter.warn(&format!("{name} the run takes the same {steps} steps as before, so a cap or the grid sets the step, and the order means nothing; use --dt, or raise time.max_phase"));
+            } else if order.is_some_and(|order| order < LEAST_ORDER) {
+                reporter.warn(&format!("{name} the error hardly falls, so its order means nothing; another error has taken over, or the solution is not yet resolved"));
+            }
             rows.push(Row {
                 time: case.numerics.scheme.to_string(),
                 value: *value,
@@ -260,32 +279,46 @@ impl Study {
     }
 }
 
+/// Passes on the warnings of a rung, with its name. It adds one if the step is not the one asked for.
+struct Rung<'a> {
+    name: String,
+    outer: &'a mut dyn Reporter,
+}
+
+impl Reporter for Rung<'_> {
+    fn note(&mut self, _: &str) {}
+
+    fn warn(&mut self, message: &str) {
+        self.outer.warn(&format!("{}: {message}", self.name));
+    }
+
+    fn progress(&mut self, _: Clock, _: f64) {}
+
+    fn look(&mut self, simulation: &mut Simulation) -> bool {
+        let is_chosen = simulation.steps() == 0 && !simulation.case.numerics.step.is_measured();
+        let Some(Ok(limit)) = is_chosen.then(|| simulation.limit()) else {
+            return true;
+        };
+        let (case, step) = (&simulation.case, limit.length);
+        if case.end > 0.0 && step > case.end * (1.0 + 1e-6) {
+            self.warn(&format!("a step of {step:.3e} is longer than time.end = {}, and is cut to it, so orders from this run mean nothing; shorten the step, or end later", exact(case.end)));
+        } else if case.numerics.max_step == Some(step) {
+            self.warn(&format!("time.max_dt caps the step at {step:.3e}, so orders in time from this run mean nothing"));
+        }
+        true
+    }
+}
+
 /// Runs a case to its end, with no step shortened for a snapshot.
-fn finish(world: &World, case: &Case, reporter: &mut dyn Reporter) -> Result<Simulation> {
+fn finish(
+    world: &World,
+    case: &Case,
+    name: String,
+    outer: &mut dyn Reporter,
+) -> Result<Simulation> {
     let mut case = case.clone();
     case.output.meshes.clear();
-    // The errors are measured here anyway.
-    case.numerics.is_monitored = false;
-    let mut simulation = Simulation::start(world, &case)?;
-    let (step, is_measured) = (
-        simulation.limit()?.length,
-        matches!(case.numerics.step, StepSize::Measured { .. }),
-    );
-    if !is_measured && case.end > 0.0 && step > case.end * (1.0 + 1e-6) {
-        reporter.warn(&format!(
-            "a step of {step:.3e} is longer than time.end = {}, and is cut to it, so orders from this run mean nothing; shorten the step, or end later",
-            exact(case.end)
-        ));
-    } else if !is_measured && case.numerics.max_step == Some(step) {
-        reporter.warn(&format!(
-            "time.max_dt caps the step at {step:.3e}, so orders in time from this run mean nothing"
-        ));
-    }
-    while !simulation.is_finished() {
-        simulation.step()?;
-        warnings::about_the_last_step(&mut simulation).inspect(|warning| reporter.warn(warning));
-    }
-    Ok(simulation)
+    variants::finish(world, &case, Pace::Own, &mut Rung { name, outer })
 }
 
 fn exact_state(world: &World, case: &Case, text: &str) -> Result<Vec<Slab>> {
@@ -319,18 +352,7 @@ fn sources(coarse: &Block, fine: &Block, point: usize) -> Vec<(usize, f64)> {
     if coarse == fine || coarse.axes[0].boundary != Boundary::Walls {
         return vec![(fine.refined(coarse, point), 1.0)];
     }
-    let place = (point as f64 + 0.5) * (fine.points() / coarse.points()) as f64 - 0.5;
-    let first = (place as usize)
-        .saturating_sub(STENCIL / 2 - 1)
-        .min(fine.points() - STENCIL);
-    let cells = first..first + STENCIL;
-    let weight = |cell: usize| {
-        let others = cells.clone().filter(|&other| other != cell);
-        others
-            .map(|other| (place - other as f64) / (cell as f64 - other as f64))
-            .product()
-    };
-    cells.clone().map(|cell| (cell, weight(cell))).collect()
+    interpolation::polynomial(&fine.axes[0], coarse.axes[0].coordinate(point), STENCIL)
 }
 
 /// The state of `finer` at the points of `case`.

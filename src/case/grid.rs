@@ -52,6 +52,7 @@ impl Case {
             let shapes = old.shape().into_iter().zip(new.shape());
             if let (Initial::Array(source), Initial::Array(earlier)) =
                 (&mut new.initial, &old.initial)
+                && !source.is_resampled
             {
                 let all = shapes.zip(&earlier.thinning);
                 source.thinning = all

@@ -15,6 +15,11 @@ pub enum MeshKind {
     Density,
     Current,
     Pressure,
+    Temperature,
+    HeatFlux,
+    /// These two count those of `output.moments` and of `output.averages`.
+    Moment(usize),
+    Mean(usize),
     /// The state integrated over all axes but these two, counted as in a file.
     Projection([usize; 2]),
 }
@@ -75,6 +80,8 @@ fn of_plasma(plasma: &Plasma) -> Vec<MeshChoice> {
         choice("density", Density, moment, false),
         choice("current", Current, moment * velocities, false),
         choice("pressure", Pressure, moment * pairs, false),
+        choice("temperature", Temperature, moment, false),
+        choice("heat_flux", HeatFlux, moment * velocities, false),
     ]);
     let axes = plasma.species[0].unknown.axes();
     for (a, b) in (0..axes.len()).flat_map(|a| (a + 1..axes.len()).map(move |b| (a, b))) {

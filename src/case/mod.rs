@@ -1,6 +1,7 @@
 //! A case file in, a validated [`Case`] out. Nothing later checks it again.
 
 mod auto;
+mod diagnostics;
 pub mod examples;
 mod input;
 
@@ -23,6 +24,7 @@ mod settings;
 mod survey;
 mod validate;
 
+pub use diagnostics::{Integrand, Source};
 pub use features::Features;
 pub use flow::{PlanarFlow, RandomForcing};
 pub use grid::Grid;

@@ -17,6 +17,9 @@ pub struct Output {
     pub choices: Vec<MeshChoice>,
     /// Each with its interval in simulated time, if it is written between the start and the end.
     pub meshes: Vec<(MeshKind, Option<f64>)>,
+    pub snapshot_start: f64,
+    /// What each mean over time is of.
+    pub averages: Vec<MeshKind>,
     pub history_every: u64,
     pub checkpoint_seconds: f64,
 }
@@ -24,7 +27,7 @@ pub struct Output {
 pub fn output(
     table: &mut OutputTable,
     constants: &Constants,
-    choices: Vec<MeshChoice>,
+    mut choices: Vec<MeshChoice>,
     end: f64,
     case_path: Option<&Path>,
 ) -> Checked<Output> {
@@ -41,18 +44,40 @@ pub fn output(
         .as_ref()
         .map(|number| interval("output.snapshot_interval", number))
         .transpose()?;
+    let mut averages = Vec::new();
+    let plain = choices.clone();
+    for name in &table.averages {
+        let of = choose(
+            "output.averages",
+            name,
+            &Vec::from_iter(plain.iter().map(|one| (&one.name, one))),
+        )?;
+        if !averages.contains(&of.kind) {
+            choices.push(MeshChoice {
+                name: format!("{}_mean", of.name),
+                kind: MeshKind::Mean(averages.len()),
+                points: of.points,
+                is_usual: false,
+            });
+            averages.push(of.kind);
+        }
+    }
     let offered: &Vec<_> = &choices.iter().map(|one| (&one.name, one.kind)).collect();
     let by_default = choices
         .iter()
         .filter(|one| one.is_usual)
         .map(|one| one.name.clone());
-    let mut meshes = Vec::new();
+    let mut meshes: Vec<_> = (0..averages.len())
+        .map(|index| (MeshKind::Mean(index), usual))
+        .collect();
     for name in table.meshes.get_or_insert_with(|| by_default.collect()) {
         let entry = (choose("output.meshes", name, offered)?, usual);
         if !meshes.contains(&entry) {
             meshes.push(entry);
         }
     }
+
+    meshes.rotate_left(averages.len());
     if meshes.is_empty() {
         let what = "a snapshot must hold something";
         let help = "list a small mesh, such as \"phi\"";
@@ -89,6 +114,10 @@ pub fn output(
     };
     Ok(Output {
         directory,
+        snapshot_start: table.snapshot_start.as_ref().map_or(Ok(0.0), |number| {
+            constants.not_negative("output.snapshot_start", number)
+        })?,
+        averages,
         choices,
         meshes,
         history_every: constants.count("output.history_every", &table.history_every)? as u64,

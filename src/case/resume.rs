@@ -77,7 +77,7 @@ impl Case {
         self.error_at(
             key,
             format!("it is {now}, but was {then} in the run to resume"),
-            "only [time], [output] but for its modes, and [parallel] may change; restore the value, or start a new run with another --output",
+            "only [time], [output] but for its modes and columns, and [parallel] may change; restore the value, or start a new run with another --output",
         )
     }
 
@@ -85,6 +85,7 @@ impl Case {
         let schemes = |case: &Self| (case.numerics.scheme, case.numerics.methods);
         (&self.physics, &self.grid, &self.modes) == (&other.physics, &other.grid, &other.modes)
             && schemes(self) == schemes(other)
+            && self.diagnostics.has_columns_of(&other.diagnostics)
     }
 
     /// Refuses to continue `earlier` with another grid, scheme or physics. How those are written does
@@ -120,7 +121,10 @@ impl Case {
         let (mut settings, mut pending) =
             (IndexMap::new(), Vec::from_iter(tables.into_iter().rev()));
         while let Some((key, value)) = pending.pop() {
-            let is_free = key.starts_with("output.") && key != "output.modes";
+            let is_free = key.starts_with("output.")
+                && !["output.modes", "output.columns", "output.moments"]
+                    .iter()
+                    .any(|bound| key.starts_with(bound));
             match value {
                 _ if is_free || key == "time" || key == "parallel" => {}
                 toml::Value::Table(table) => pending.extend(
@@ -138,6 +142,8 @@ impl Case {
     /// Whether it takes the steps and the snapshots of an `earlier` case that it continues.
     pub(crate) fn repeats(&self, earlier: &Self) -> bool {
         let steps = |case: &Self| (case.numerics.step, case.numerics.max_step);
-        steps(self) == steps(earlier) && self.output.meshes == earlier.output.meshes
+        steps(self) == steps(earlier)
+            && self.output.meshes == earlier.output.meshes
+            && self.output.snapshot_start == earlier.output.snapshot_start
     }
 }

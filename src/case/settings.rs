@@ -4,6 +4,7 @@ use std::path::Path;
 
 use indexmap::IndexMap;
 
+use super::diagnostics::Diagnostics;
 use super::input::document::{Document, Problem};
 use super::{
     Driver, Features, FieldPart, Grid, Maxwell, Numerics, Output, Physics, Plasma, Unknown,
@@ -35,6 +36,7 @@ pub struct Case {
     pub(crate) warning: Option<&'static str>,
     pub(crate) end: f64,
     pub(crate) output: Output,
+    pub(crate) diagnostics: Diagnostics,
     /// The Fourier modes that the case asks the history for.
     pub(crate) modes: Option<Vec<usize>>,
 

@@ -1,6 +1,7 @@
 //! From the tables of a case file to a [`Case`].
 
 use super::auto;
+use super::diagnostics;
 use super::methods;
 use std::path::Path;
 
@@ -87,10 +88,18 @@ pub fn case(mut file: CaseFile, source: &Document) -> Checked<Case> {
         max_step,
         is_monitored,
     };
+    let mut choices = meshes::choices(&physics);
+    let diagnostics = diagnostics::read(
+        &file.output,
+        &physics,
+        &grid.space,
+        &constants,
+        &mut choices,
+    )?;
     let output = output::output(
         &mut file.output,
         &constants,
-        meshes::choices(&physics),
+        choices,
         end,
         source.path.as_deref(),
     )?;
@@ -122,6 +131,7 @@ pub fn case(mut file: CaseFile, source: &Document) -> Checked<Case> {
         warning,
         end,
         output,
+        diagnostics,
         modes,
         exchange,
         io_hints,

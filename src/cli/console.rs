@@ -116,6 +116,9 @@ impl Reporter for Console {
         if self.is_quiet || !self.speaks {
             return;
         }
+        if clock.step == 0 {
+            self.end_progress();
+        }
         let progress = self
             .progress
             .get_or_insert_with(|| Progress::new(clock.time));

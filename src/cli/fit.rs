@@ -8,6 +8,7 @@ use crate::analysis::fit::Fit;
 use crate::analysis::results::Results;
 use crate::error::Result;
 use crate::figures::rounded;
+use crate::figures::significant;
 use crate::run::Reporter;
 
 /// Fit the growth or damping rate, and the frequency, of the field amplitude
@@ -65,8 +66,11 @@ pub fn execute(arguments: &Arguments, console: &mut Console) -> Result<String> {
         ),
         false => " 0 (the amplitude does not oscillate)".into(),
     };
+    let subject = fit.mean.map_or("amplitude".into(), |mean| {
+        format!("oscillation about {}", significant(mean, 6))
+    });
     Ok(format!(
-        "amplitude of {} from t = {} to {}: {} samples, {} peaks\ngrowth rate  {:>9} ± {:.1e}\nfrequency    {frequency}\n",
+        "{subject} of {} from t = {} to {}: {} samples, {} peaks\ngrowth rate  {:>9} ± {:.1e}\nfrequency    {frequency}\n",
         fit.column,
         rounded(fit.from, 4),
         rounded(fit.to, 4),

@@ -9,9 +9,11 @@ mod example;
 mod fit;
 mod options;
 mod plot;
+mod refine;
 mod run;
 mod stability;
 mod stdout;
+mod verify;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -43,12 +45,15 @@ Example:
 
 Exit codes:
   0 done, 1 internal error, 2 bad input, 3 the solution blew up, 4 a file could not be read or written,
-  5 another job is using the folder, 75 stopped early with a checkpoint";
+  5 another job is using the folder, 6 refine did not meet the accuracy,
+75 stopped early with a checkpoint";
 
 #[derive(Subcommand)]
 enum Command {
     Run(run::Arguments),
     Check(check::Arguments),
+    Verify(verify::Arguments),
+    Refine(refine::Arguments),
     Example(example::Arguments),
     Diff(diff::Arguments),
     Converge(converge::Arguments),
@@ -117,6 +122,15 @@ fn run_command_line(arguments: Vec<OsString>) -> u8 {
             on_all_ranks(|world, console| {
                 run::execute(world, arguments, job_start, signals, console)
             })
+        }
+        Command::Refine(arguments) => {
+            let signals = Signals::catch();
+            on_all_ranks(|world, console| {
+                refine::execute(world, arguments, job_start, signals, console)
+            })
+        }
+        Command::Verify(arguments) => {
+            on_all_ranks(|world, console| verify::execute(world, arguments, console))
         }
         Command::Converge(arguments) => {
             on_all_ranks(|world, console| converge::execute(world, arguments, console))

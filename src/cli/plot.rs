@@ -4,6 +4,7 @@ use clap::Args;
 
 use super::console::Console;
 use super::fit::Window;
+use crate::analysis::plot::Style;
 use crate::analysis::plot::plot;
 use crate::analysis::results::Results;
 use crate::error::Result;
@@ -22,6 +23,15 @@ pub struct Arguments {
     fit: bool,
     #[command(flatten)]
     window: Window,
+    /// Draw only these pictures, as in f,field_energy, and leave the others as they are
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    only: Vec<String>,
+    /// Colour the snapshots on a logarithmic scale
+    #[arg(long)]
+    log: bool,
+    /// The most stills, and frames of an animation, of each mesh
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    frames: Option<u32>,
 }
 
 pub fn execute(
@@ -29,6 +39,9 @@ pub fn execute(
         folders,
         fit,
         window,
+        only,
+        log,
+        frames,
     }: &Arguments,
     console: &mut Console,
 ) -> Result<String> {
@@ -40,7 +53,12 @@ pub fn execute(
     let fit = wants_fit
         .then(|| window.fit(&runs[0], console))
         .transpose()?;
-    let written = plot(&runs, fit.as_ref(), console)?;
+    let style = Style {
+        only: only.clone(),
+        is_logarithmic: *log,
+        frames: frames.map(|count| count as usize),
+    };
+    let written = plot(&runs, fit.as_ref(), &style, console)?;
     Ok(format!(
         "{} pictures are in {}\n",
         written.len(),

@@ -1,5 +1,6 @@
 //! Formulas, read as mathematics and compiled to a list of operations.
 
+pub mod calls;
 mod exponential;
 mod functions;
 mod interval;

@@ -25,6 +25,8 @@ pub struct Table {
     formula: Formula,
     /// A bit for each variable of the points, and for each input.
     of_points: u32,
+    /// The variables that each line brings a row of values for.
+    of_rows: Range<usize>,
     time_variable: usize,
     levels: Vec<Level>,
     /// The values at all points of each node that a later level needs. The others have none.
@@ -51,8 +53,28 @@ impl Table {
         points: usize,
         coordinate: impl Fn(usize, usize) -> f64,
     ) -> Self {
+        Self::with_rows(
+            formula,
+            [of_points, 0..0],
+            time_variable,
+            points,
+            coordinate,
+        )
+    }
+
+    /// The same, where the variables `of_rows`, which come before time, differ at each point of each line.
+    pub fn with_rows(
+        formula: &Formula,
+        [of_points, of_rows]: [Range<usize>; 2],
+        time_variable: usize,
+        points: usize,
+        coordinate: impl Fn(usize, usize) -> f64,
+    ) -> Self {
         let coordinates = of_points.fold(0, |bits, variable| bits | 1 << variable);
-        let of_points = coordinates | u32::MAX << (time_variable + 1);
+        let of_points = of_rows.clone().fold(
+            coordinates | u32::MAX << (time_variable + 1),
+            |bits, variable| bits | 1 << variable,
+        );
         let level = |node: &Node| match node.uses & !coordinates {
             0 => Level::Never,
             others if others.trailing_zeros() as usize >= time_variable => Level::WithTime,
@@ -66,7 +88,9 @@ impl Table {
             .enumerate()
             .filter(|(_, node)| node.uses & of_points != 0)
         {
-            if let Operation::Variable(variable) = node.operation {
+            if let Operation::Variable(variable) = node.operation
+                && !of_rows.contains(&variable)
+            {
                 let value = |point| {
                     if variable < time_variable {
                         coordinate(point, variable)
@@ -93,6 +117,7 @@ impl Table {
         let mut table = Self {
             formula: formula.clone(),
             of_points,
+            of_rows,
             time_variable,
             levels,
             kept,
@@ -140,7 +165,7 @@ impl Table {
         self.begin(level, &[time; size_of::<Variables<u8>>()], &mut scratch);
         for first in (0..self.points).step_by(CHUNK) {
             let points = first..self.points.min(first + CHUNK);
-            self.compute(level, &points, &mut scratch);
+            self.compute(level, &points, &[], &mut scratch);
             for node in 0..self.kept.len() {
                 if self.is_computed(node, level) && !self.kept[node].is_empty() {
                     let chunk = &scratch.chunks[node * self.width()..][..points.len()];
@@ -176,39 +201,56 @@ impl Table {
         points: &Range<usize>,
         uniform: &[f64],
         chunks: &'a [f64],
+        rows: &[&'a [f64]],
     ) -> Values<'a> {
         if self.formula.nodes[node].uses & self.of_points == 0 {
             Values::Same(uniform[node])
         } else if self.is_computed(node, level) {
             Values::Each(&chunks[node * self.width()..][..points.len()])
+        } else if let Operation::Variable(variable) = self.formula.nodes[node].operation
+            && self.of_rows.contains(&variable)
+        {
+            Values::Each(&rows[variable - self.of_rows.start][points.clone()])
         } else {
             Values::Each(&self.kept[node][points.clone()])
         }
     }
 
-    fn compute(&self, level: Level, points: &Range<usize>, scratch: &mut Scratch) {
+    fn compute(&self, level: Level, points: &Range<usize>, rows: &[&[f64]], scratch: &mut Scratch) {
         for index in (0..self.kept.len()).filter(|&node| self.is_computed(node, level)) {
             let (earlier, later) = scratch.chunks.split_at_mut(index * self.width());
             let node = &self.formula.nodes[index];
             apply(node, &mut later[..points.len()], |argument| {
-                self.values(argument, level, points, &scratch.uniform, earlier)
+                self.values(argument, level, points, &scratch.uniform, earlier, rows)
             });
         }
     }
 
     /// The values at the time that was set, on the line that has these `variables`.
-    pub fn fill(&self, line: &mut [f64], mut variables: Variables<f64>, scratch: &mut Scratch) {
+    pub fn fill(&self, line: &mut [f64], variables: Variables<f64>, scratch: &mut Scratch) {
+        self.fill_from(line, variables, &[], scratch);
+    }
+
+    /// The same on a line that brings these `rows`.
+    pub fn fill_from(
+        &self,
+        line: &mut [f64],
+        mut variables: Variables<f64>,
+        rows: &[&[f64]],
+        scratch: &mut Scratch,
+    ) {
         variables[self.time_variable] = self.time.expect("a time");
         self.begin(Level::WithLine, &variables, scratch);
         for (first, out) in (0..).step_by(CHUNK).zip(line.chunks_mut(CHUNK)) {
             let points = first..first + out.len();
-            self.compute(Level::WithLine, &points, scratch);
+            self.compute(Level::WithLine, &points, rows, scratch);
             match self.values(
                 self.formula.root(),
                 Level::WithLine,
                 &points,
                 &scratch.uniform,
                 &scratch.chunks,
+                rows,
             ) {
                 Values::Same(value) => out.fill(value),
                 Values::Each(values) => out.copy_from_slice(values),

@@ -88,6 +88,14 @@ pub fn from_file_order(world: &World, unknown: &Unknown, values: &[f64]) -> Slab
     slab
 }
 
+/// All values of a mesh, on every rank.
+pub fn gathered(world: &World, mesh: &Mesh) -> Vec<f64> {
+    let mut values = vec![0.0; mesh.shape().iter().product()];
+    values[mesh.first..][..mesh.values.len()].copy_from_slice(&mesh.values);
+    world.sum(&mut values);
+    values
+}
+
 /// A mesh of which every rank knows all values, and writes a share. A small one is left to
 /// rank 0, since slivers from many hosts fight over the same blocks of a file.
 pub fn shared_mesh(world: &World, name: String, block: &Block, values: &[f64]) -> Mesh {

@@ -1,6 +1,7 @@
 //! The native part of the Python package, which `python/vlasov_idc/` wraps. Python always runs as
 //! one rank, so that each process of a parameter scan can have its own run.
 
+mod accuracy;
 mod case;
 mod listener;
 mod runs;
@@ -47,6 +48,8 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<simulation::Simulation>()?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(runs::run, module)?)?;
+    module.add_function(wrap_pyfunction!(accuracy::measure_error, module)?)?;
+    module.add_function(wrap_pyfunction!(accuracy::refine, module)?)?;
     module.add_function(wrap_pyfunction!(runs::fit, module)?)?;
     module.add_function(wrap_pyfunction!(runs::verify, module)?)?;
     module.add_function(wrap_pyfunction!(runs::plot, module)?)

@@ -9,6 +9,7 @@ use super::case::Case;
 use super::listener::Listener;
 use super::new_world;
 use crate::analysis::fit::Fit;
+use crate::analysis::plot::Style;
 use crate::analysis::results::Results;
 use crate::error::Result;
 use crate::parallel::World;
@@ -56,10 +57,24 @@ pub fn fit(
 }
 
 #[pyfunction]
-pub fn plot(py: Python, folder: PathBuf, progress: Py<PyAny>) -> PyResult<Vec<PathBuf>> {
-    let mut listener = Listener::new(progress);
-    let outcome =
-        py.detach(|| crate::analysis::plot::plot(&[Results::open(&folder)?], None, &mut listener));
+pub fn plot(
+    py: Python,
+    folder: PathBuf,
+    style: (Vec<String>, bool, Option<usize>),
+    progress: Py<PyAny>,
+) -> PyResult<Vec<PathBuf>> {
+    let (only, is_logarithmic, frames) = style;
+    let (mut listener, style) = (
+        Listener::new(progress),
+        Style {
+            only,
+            is_logarithmic,
+            frames,
+        },
+    );
+    let outcome = py.detach(|| {
+        crate::analysis::plot::plot(&[Results::open(&folder)?], None, &style, &mut listener)
+    });
     listener.close(outcome)
 }
 

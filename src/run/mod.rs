@@ -7,7 +7,7 @@ mod simulation;
 
 #[cfg(feature = "python")]
 pub use job::introduce;
-pub use job::{Options, Reporter, Signals, Start, run};
+pub use job::{Options, Reporter, Signals, Start, reserve, run};
 pub use review::{Fastest, Layout, Machine, Plan, Prediction, Scaling, warnings};
 pub use simulation::Simulation;
 pub use simulation::stored::verify;

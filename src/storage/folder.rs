@@ -152,6 +152,34 @@ impl RunFolder {
             .try_for_each(|path| remove(path))
     }
 
+    /// A folder within this one, for a run that may or may not replace this one's.
+    pub fn scratch(&self) -> Self {
+        Self::new(self.path.join(".round"))
+    }
+
+    /// Moves the run of an `other` folder here, in the place of any earlier one.
+    pub fn replace_with(&self, other: &Self) -> Result<()> {
+        self.clear()?;
+        for from in other.own_files()? {
+            let to = self
+                .path
+                .join(from.strip_prefix(&other.path).expect("its own file"));
+            to.parent()
+                .map_or(Ok(()), fs::create_dir_all)
+                .and_then(|()| fs::rename(&from, &to))
+                .cannot("write", &to)?;
+        }
+        Ok(())
+    }
+
+    /// Only for a [`Self::scratch`] folder.
+    pub fn delete(&self) -> Result<()> {
+        match fs::remove_dir_all(&self.path) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(()),
+            outcome => outcome.cannot("delete", &self.path),
+        }
+    }
+
     /// Deletes what a killed job left half written.
     pub fn remove_partial_files(&self) -> Result<()> {
         self.own_files()?

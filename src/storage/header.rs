@@ -38,6 +38,9 @@ pub struct Header {
     pub fields: Vec<f64>,
     /// What the choice of steps has learnt, as JSON.
     pub control: String,
+    /// How far any means over time have come, as JSON. It is empty if none is under way.
+    #[serde(default)]
+    pub means: String,
     pub case_text: String,
     pub checksum: u64,
 }

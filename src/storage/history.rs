@@ -14,6 +14,7 @@ const BUFFER_BYTES: usize = 1 << 16;
 
 /// The whole rows of a history. A last row that is still being written is left out, as is any line
 /// that is no row.
+#[derive(Clone, Default)]
 pub struct History {
     pub columns: Vec<String>,
     pub rows: Vec<Vec<f64>>,

@@ -111,6 +111,7 @@ impl DataFile {
                 budgets: if_present(&own, "budgets")?,
                 fields: if_present(&own, "fields")?,
                 control: String::from_utf8_lossy(&if_present(&own, "control")?).into_owned(),
+                means: String::from_utf8_lossy(&if_present(&own, "means")?).into_owned(),
                 case_text: String::from_utf8_lossy(&own.dataset("case")?.read_raw()?).into_owned(),
                 checksum: own.attr("checksum")?.read_scalar()?,
             })

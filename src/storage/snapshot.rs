@@ -62,6 +62,11 @@ pub fn write_snapshot(
             if !header.fields.is_empty() {
                 dataset().with_data(&header.fields).create("fields")?;
             }
+            if !header.means.is_empty() {
+                dataset()
+                    .with_data(header.means.as_bytes())
+                    .create("means")?;
+            }
             dataset().with_data(&header.budgets).create("budgets")?;
             dataset()
                 .with_data(header.control.as_bytes())

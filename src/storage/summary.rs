@@ -70,6 +70,9 @@ pub struct Summary {
     pub drift: IndexMap<String, f64>,
     #[serde(flatten)]
     pub accuracy: Accuracy,
+    /// What `refine` has measured.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub verified_error: Option<f64>,
     /// These two are for the closing lines alone.
     #[serde(skip)]
     pub is_estimate_telling: bool,

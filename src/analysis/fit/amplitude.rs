@@ -8,7 +8,9 @@ use std::f64::consts::PI;
 
 use serde::Serialize;
 
-use super::results::Results;
+use super::least_squares::least_squares;
+use super::swing::Swing;
+use crate::analysis::results::Results;
 use crate::error::{Error, Result};
 use crate::figures::{exact, rounded};
 
@@ -33,11 +35,18 @@ pub struct Fit {
     /// Zero if nothing oscillates, and negative for a wave that travels backwards.
     pub frequency: f64,
     pub frequency_uncertainty: f64,
+    /// If the column oscillates about a mean. The rate and the frequency are then those of that oscillation.
+    pub mean: Option<f64>,
     pub samples: usize,
     pub peaks: usize,
     pub warnings: Vec<String>,
     #[serde(skip)]
     curve: Curve,
+    #[serde(skip)]
+    swing: Option<Swing>,
+    /// Of the amplitude, that the column goes as.
+    #[serde(skip)]
+    power: f64,
 }
 
 /// A time, and the logarithm of the amplitude then.
@@ -68,13 +77,22 @@ impl Fit {
             window[0].is_none_or(|from| time >= from - slack)
                 && window[1].is_none_or(|to| time <= to + slack)
         };
-        let samples = times
+        let own = results
+            .case
             .iter()
+            .flat_map(|case| &case.diagnostics.columns);
+        let is_own = own.into_iter().any(|own| own.name == column);
+        let power = if is_own { 1.0 } else { power_of(column) };
+        let plain = times
+            .iter()
+            .copied()
             .zip(values)
-            .map(|(&time, value)| (time, value.abs().ln() / power_of(column)));
-        let samples: Vec<Sample> = samples
-            .filter(|(time, log)| inside(*time) && log.is_finite())
-            .collect();
+            .filter(|(time, value)| inside(*time) && value.is_finite());
+        let plain: Vec<_> = plain.collect();
+        let samples = plain
+            .iter()
+            .map(|&(time, value)| (time, value.abs().ln() / power));
+        let samples: Vec<Sample> = samples.filter(|(_, log)| log.is_finite()).collect();
         if samples.len() < FEWEST_SAMPLES {
             return Err(Error::input(format!(
                 "the window holds {} samples at which {column} is not zero, and a fit needs {FEWEST_SAMPLES}\n\
@@ -83,7 +101,10 @@ impl Fit {
                 exact(*times.last().unwrap_or(&0.0))
             )));
         }
-        let mut fit = Self::of_samples(column, &samples);
+        let mut fit = Self {
+            power,
+            ..Self::of_samples(column, &samples)
+        };
         let phases = column
             .strip_prefix("mode_")
             .and_then(|rest| results.history.column(&format!("phase_{rest}")));
@@ -95,6 +116,18 @@ impl Fit {
                 .filter(|sample| (fit.from..=fit.to).contains(&sample.0));
             fit.add_travel(samples.collect());
         }
+        let of_a_wave = [
+            "mode_",
+            "field_",
+            "electric_",
+            "magnetic_",
+            "energy",
+            "enstrophy",
+        ];
+        fit.try_swing(
+            &plain,
+            !is_own && of_a_wave.iter().any(|start| column.starts_with(start)),
+        );
         if let Some(time) = results
             .recurrence_time(column)
             .filter(|&time| fit.to > time)
@@ -185,6 +218,52 @@ impl Fit {
             peaks: peaks.len(),
             warnings,
             curve,
+            mean: None,
+            swing: None,
+            power: 1.0,
+        }
+    }
+
+    /// Takes an oscillation about a mean, if that is what the `samples` show. In the amplitude of a wave
+    /// it is only a ripple, unless nothing else happens.
+    fn try_swing(&mut self, samples: &[(f64, f64)], is_amplitude: bool) {
+        const POOR_SWING: f64 = 0.5;
+        let is_level = (self.growth_rate * (self.to - self.from)).abs() < 0.5;
+        let is_wanted = if self.frequency == 0.0 {
+            is_level || samples.iter().any(|sample| sample.1 * samples[0].1 < 0.0)
+        } else {
+            !is_amplitude
+        };
+        let Some(swing) = is_wanted.then(|| Swing::of(samples)).flatten() else {
+            return;
+        };
+        let has_clean_wave = self.frequency != 0.0 && self.warnings.is_empty();
+        let ([rate, frequency], size) = (
+            swing.root(),
+            (swing.crest(0.5 * (self.from + self.to)) - swing.mean()).abs(),
+        );
+        if has_clean_wave && swing.mean().abs() < 0.1 * size {
+            return;
+        }
+        // A ripple that is small beside the steady change of an amplitude is no oscillation of it.
+        if is_amplitude
+            && size
+                < 0.25
+                    * (self.power * self.growth_rate * (self.to - self.from) * swing.mean()).abs()
+        {
+            return;
+        }
+        (self.growth_rate, self.frequency, self.peaks) = (rate, frequency, swing.crossings / 2);
+        [self.growth_rate_uncertainty, self.frequency_uncertainty] = swing.uncertainties(samples);
+        (self.mean, self.swing) = (Some(swing.mean()), Some(swing));
+        self.warnings.clear();
+        if swing.misfit > POOR_SWING {
+            self.warnings.push("the column oscillates, but not at one frequency, so this is only the strongest; try another window".into());
+        }
+        if frequency * (self.to - self.from) * ENOUGH_SAMPLES_A_PEAK
+            > 2.0 * PI * samples.len() as f64
+        {
+            self.warnings.push("the samples are too sparse to tell this frequency from higher ones; lower output.history_every or the step".into());
         }
     }
 
@@ -211,9 +290,11 @@ impl Fit {
 
     /// The line through the peaks of the fitted column.
     pub fn envelope(&self, time: f64) -> f64 {
+        if let Some(swing) = self.swing {
+            return swing.crest(time);
+        }
         let [mean, cosine, sine] = self.curve.coefficients;
-        (power_of(&self.column) * (self.curve.trend(time) + 0.5 * (mean + cosine.hypot(sine)).ln()))
-            .exp()
+        (self.power * (self.curve.trend(time) + 0.5 * (mean + cosine.hypot(sine)).ln())).exp()
     }
 }
 
@@ -330,33 +411,6 @@ fn peak_times(samples: &[Sample], line: Curve) -> Vec<f64> {
 fn median(values: &mut [f64]) -> Option<f64> {
     values.sort_by(f64::total_cmp);
     Some(0.5 * (values.get(values.len() / 2)? + values[(values.len() - 1) / 2]))
-}
-
-/// Minimises `Σ weight·(row·x - target)²` by the normal equations, which are small and positive
-/// definite.
-fn least_squares<const N: usize>(
-    rows: impl Iterator<Item = ([f64; N], f64, f64)>,
-) -> Option<[f64; N]> {
-    let (mut matrix, mut solution) = ([[0.0; N]; N], [0.0; N]);
-    for (row, target, weight) in rows {
-        for i in 0..N {
-            solution[i] += weight * row[i] * target;
-            (0..N).for_each(|j| matrix[i][j] += weight * row[i] * row[j]);
-        }
-    }
-    for (pivot, i) in ndarray::indices((N, N))
-        .into_iter()
-        .filter(|(pivot, i)| pivot != i)
-    {
-        let factor = matrix[i][pivot] / matrix[pivot][pivot];
-        (0..N).for_each(|j| matrix[i][j] -= factor * matrix[pivot][j]);
-        solution[i] -= factor * solution[pivot];
-    }
-    (0..N).for_each(|i| solution[i] /= matrix[i][i]);
-    solution
-        .iter()
-        .all(|value| value.is_finite())
-        .then_some(solution)
 }
 
 #[cfg(test)]

@@ -50,6 +50,15 @@ impl ColourMap {
         }
     }
 
+    /// Viridis, over some decades down from the `high` end.
+    pub fn logarithmic(low: f64, high: f64) -> Self {
+        const DEEPEST: f64 = 1e-10;
+        Self {
+            scale: Scale::decades_around([low.max(DEEPEST * high), high].into_iter()),
+            ..Self::spanning(0.0, 1.0, 0.0)
+        }
+    }
+
     fn at_fraction(&self, fraction: f64) -> Colour {
         self.colours[((fraction * LEVELS as f64) as usize).min(LEVELS - 1)]
     }

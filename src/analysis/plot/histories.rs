@@ -93,6 +93,22 @@ pub fn draw(runs: Runs, fit: Option<&Fit>, gallery: &mut Gallery) -> Result<()> 
         }
     }
 
+    let own = runs[0]
+        .1
+        .case
+        .iter()
+        .flat_map(|case| &case.diagnostics.columns);
+    let own: Vec<_> = own
+        .map(|column| Panel {
+            x_name: "t".into(),
+            y_name: column.name.clone(),
+            is_logarithmic: false,
+            curves: curves(runs, &[&column.name], |_, _, value| value),
+        })
+        .collect();
+    if !own.is_empty() {
+        gallery.save("columns.png", &chart(&own).to_png())?;
+    }
     let panels: Vec<_> = runs[0]
         .1
         .invariants()

@@ -11,28 +11,43 @@ mod scale;
 mod snapshots;
 mod spectrum;
 
+pub use snapshots::Style;
+
 use std::path::PathBuf;
 
 use super::fit::Fit;
 use super::results::Results;
+use crate::error::Error;
 use crate::error::Result;
 use crate::run::Reporter;
 use crate::storage::Gallery;
+use crate::suggest::did_you_mean;
 
 /// Draws the snapshots of the first run, and the histories and cuts of all, into the first's
 /// `plots/`.
 pub fn plot(
     runs: &[Results],
     fit: Option<&Fit>,
+    style: &Style,
     reporter: &mut dyn Reporter,
 ) -> Result<Vec<PathBuf>> {
-    let mut gallery = Gallery::open(runs[0].folder.plots())?;
+    let mut gallery = Gallery::open(runs[0].folder.plots(), &style.only)?;
     let labels = labels(runs);
     let labelled: Vec<_> = labels.iter().map(String::as_str).zip(runs).collect();
     histories::draw(&labelled, fit, &mut gallery)?;
-    snapshots::draw(&labelled, &mut gallery, reporter)?;
+    snapshots::draw(&labelled, style, &mut gallery, reporter)?;
     profiles::draw(&runs[0], &mut gallery)?;
     cascade::draw(&runs[0], &mut gallery)?;
+    if let Some(name) = style
+        .only
+        .iter()
+        .find(|name| !gallery.subjects.contains(*name))
+    {
+        return Err(Error::input(format!(
+            "--only: this run has no picture called `{name}`\nhelp: {}",
+            did_you_mean(name, &gallery.subjects)
+        )));
+    }
     Ok(gallery.written)
 }
 

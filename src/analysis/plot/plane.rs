@@ -81,7 +81,7 @@ impl Subject {
 
 pub struct Plane {
     pub name: String,
-    time: f64,
+    pub time: f64,
     pub axes: [Axis; 2],
     /// Means over blocks of points, if there are more than pixels.
     pub image: Array2<f64>,

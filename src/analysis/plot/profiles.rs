@@ -55,7 +55,7 @@ pub fn draw(run: &Results, gallery: &mut Gallery) -> Result<()> {
         // The pictures of phase space have already warned of a damaged file.
         let profiles = DataFile::open(&run.folder.file(file)).and_then(|file| read(&file));
         for (mesh, profile) in profiles.unwrap_or_default() {
-            let is_field = mesh.starts_with(['E', 'B']);
+            let is_field = mesh.starts_with("E/") || mesh.starts_with("B/");
             if is_field {
                 fields
                     .entry(mesh.clone())
@@ -67,7 +67,11 @@ pub fn draw(run: &Results, gallery: &mut Gallery) -> Result<()> {
             }
         }
     }
-    let panels = panels(&last);
+    let own = run
+        .case
+        .iter()
+        .flat_map(|case| case.diagnostics.moments.keys());
+    let panels = panels(&last, &Vec::from_iter(own.map(String::as_str)));
     if !panels.is_empty() {
         gallery.save("profiles.png", &chart(&panels).to_png())?;
     }
@@ -118,11 +122,33 @@ pub fn draw(run: &Results, gallery: &mut Gallery) -> Result<()> {
 }
 
 /// One for each kind of mesh, with a curve for each species and component.
-fn panels(last: &IndexMap<String, Profile>) -> Vec<Panel> {
+fn panels(last: &IndexMap<String, Profile>, moments: &[&str]) -> Vec<Panel> {
+    let kinds = [
+        moments,
+        &[
+            "E",
+            "B",
+            "phi",
+            "rho",
+            "density",
+            "current",
+            "pressure",
+            "temperature",
+            "heat_flux",
+        ],
+    ]
+    .concat();
+    let kind_of = |mesh: &str| {
+        kinds
+            .iter()
+            .copied()
+            .filter(|kind| mesh.starts_with(kind))
+            .max_by_key(|kind| kind.len())
+    };
     let panel = |kind: &str| {
         let meshes: Vec<_> = last
             .iter()
-            .filter(|(mesh, _)| mesh.starts_with(kind))
+            .filter(|(mesh, _)| kind_of(mesh) == Some(kind))
             .collect();
         let curve = |(mesh, profile): &(&String, &Profile)| Curve {
             label: if meshes.len() > 1 {
@@ -144,8 +170,10 @@ fn panels(last: &IndexMap<String, Profile>) -> Vec<Panel> {
             curves: meshes.iter().map(curve).collect(),
         })
     };
-    ["E", "B", "phi", "rho", "density", "current", "pressure"]
-        .into_iter()
+    kinds[moments.len()..]
+        .iter()
+        .chain(moments)
+        .copied()
         .filter_map(panel)
         .collect()
 }

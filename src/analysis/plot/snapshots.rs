@@ -15,6 +15,19 @@ use crate::figures::rounded;
 use crate::run::Reporter;
 use crate::storage::{DataFile, Gallery, Series};
 
+/// More stills than this get a word on how to draw fewer.
+const MANY_STILLS: usize = 100;
+
+#[derive(Default)]
+pub struct Style {
+    /// The pictures to draw, or none for all.
+    pub only: Vec<String>,
+    /// Of the colours of the snapshots.
+    pub is_logarithmic: bool,
+    /// The most stills of a mesh.
+    pub frames: Option<usize>,
+}
+
 /// A plane of one snapshot.
 struct Still {
     step: u64,
@@ -67,6 +80,7 @@ fn passing_over<T>(read: Result<T>, reporter: &mut dyn Reporter) -> Option<T> {
 
 pub fn draw(
     runs: &[(&str, &Results)],
+    style: &Style,
     gallery: &mut Gallery,
     reporter: &mut dyn Reporter,
 ) -> Result<()> {
@@ -74,6 +88,14 @@ pub fn draw(
         .iter()
         .map(|run| stills(run.1, reporter))
         .collect::<Result<Vec<_>>>()?;
+    let count: usize = of_runs[0]
+        .iter()
+        .filter(|(name, _)| gallery.wants(name))
+        .map(|(_, series)| series.len())
+        .sum();
+    if count > MANY_STILLS && style.frames.is_none() {
+        reporter.note(&format!("drawing {count} stills; --frames 20 would draw fewer, and --only names the pictures to draw"));
+    }
     for (name, series) in &of_runs[0] {
         let first = series.iter().find_map(|still| still.read(0.0).ok());
         let offset = first.as_ref().map_or(0.0, Plane::large_offset);
@@ -81,13 +103,24 @@ pub fn draw(
             .and_then(|plane| plane.image.mean())
             .filter(|_| runs[0].1.legend().is_mean_neutral)
             .unwrap_or(0.0);
-        draw_series(
-            name,
-            series,
-            Baseline { offset, neutral },
-            gallery,
-            reporter,
-        )?;
+        if gallery.wants(name) {
+            let (last, count) = (
+                series.len() - 1,
+                style.frames.unwrap_or(usize::MAX).min(series.len()),
+            );
+            // They are evenly spread, and end with the last.
+            let shown: Vec<_> = (0..count)
+                .rev()
+                .map(|back| &series[last - back * last / (count - 1).max(1)])
+                .collect();
+            draw_series(
+                name,
+                &shown,
+                (!style.is_logarithmic).then_some(Baseline { offset, neutral }),
+                gallery,
+                reporter,
+            )?;
+        }
         let last_of = |(run, stills): (&(_, _), &IndexMap<_, Vec<Still>>)| {
             Some((run.0, stills.get(name)?.last()?.read(offset).ok()?))
         };
@@ -102,6 +135,7 @@ pub fn draw(
     Ok(())
 }
 
+#[derive(Clone, Copy)]
 struct Baseline {
     /// Taken off all values, so that small variations on a large background show.
     offset: f64,
@@ -109,23 +143,36 @@ struct Baseline {
     neutral: f64,
 }
 
-/// Reads each plane twice, since all must be seen before their common colour map is known.
+/// Reads each plane twice, since all must be seen before their common colour map is known. With no
+/// `baseline` it draws magnitudes, on a logarithmic scale.
 fn draw_series(
     name: &str,
-    series: &[Still],
-    Baseline { offset, neutral }: Baseline,
+    series: &[&Still],
+    baseline: Option<Baseline>,
     gallery: &mut Gallery,
     reporter: &mut dyn Reporter,
 ) -> Result<()> {
+    let read = |still: &Still| match baseline {
+        Some(baseline) => still.read(baseline.offset),
+        None => still.read(0.0).map(|plane| Plane {
+            name: format!("|{}|", plane.name),
+            image: plane.image.abs(),
+            ..plane
+        }),
+    };
     let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
-    for plane in series.iter().filter_map(|still| still.read(offset).ok()) {
+    for plane in series.iter().filter_map(|still| read(still).ok()) {
         (low, high) = plane.image.fold((low, high), |(low, high), &value| {
             (low.min(value), high.max(value))
         });
     }
-    let (map, mut animation) = (ColourMap::spanning(low, high, neutral - offset), None);
+    let map = baseline.map_or_else(
+        || ColourMap::logarithmic(low, high),
+        |own| ColourMap::spanning(low, high, own.neutral - own.offset),
+    );
+    let mut animation = None;
     for still in series {
-        let Some(picture) = passing_over(still.read(offset), reporter)
+        let Some(picture) = passing_over(read(still), reporter)
             .map(|plane| heatmap(&plane.title(), &plane.name, &plane.axes, &plane.image, &map))
         else {
             continue;

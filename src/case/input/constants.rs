@@ -158,8 +158,15 @@ impl<'a> Constants<'a> {
             return Err(Problem::new(&format!("constants.{name}"), what, help));
         }
         self.refuse_foreign_variables(key, number, variables)?;
-        self.used.borrow_mut().extend(mentioned);
-        formula::parse(&number.text(), variables, &self.values)
+        self.compile(key, &number.text(), variables)
+    }
+
+    /// The same, with no look at what else the names might mean.
+    pub fn compile(&self, key: &str, text: &str, variables: &[&str]) -> Checked<Formula> {
+        self.used
+            .borrow_mut()
+            .extend(self.mentioned_in(&Number::Formula(text.into())));
+        formula::parse(text, variables, &self.values)
             .map_err(|mistake| Problem::new(key, mistake.what, mistake.help))
     }
 

@@ -391,18 +391,29 @@ pub struct OutputTable {
     pub directory: Option<String>,
     /// In simulated time. The start and the end are always written.
     pub snapshot_interval: Option<Number>,
+    /// No snapshot comes before this time, but for the first.
+    pub snapshot_start: Option<Number>,
     /// In steps.
     pub history_every: Number,
     /// The Fourier modes whose amplitudes and phases the history holds.
     pub modes: Option<Vec<Number>>,
     /// By the wall clock.
     pub checkpoint_minutes: Number,
-    /// What snapshots hold: f, rho, phi, E, density, current, pressure, or projections such as
+    /// What snapshots hold: f, rho, phi, E, density, current, pressure, temperature, heat_flux, a moment, or projections such as
     /// f_x_vx. Flows have rho or omega, phi and u.
     pub meshes: Option<Vec<String>>,
     /// Intervals of single meshes, in place of snapshot_interval.
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub mesh_intervals: IndexMap<String, Number>,
+    /// Meshes whose mean over time since the snapshot before is written too, with the suffix _mean.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub averages: Vec<String>,
+    /// Further columns of the history, as formulas that may use integral(...) and at(..., x).
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub columns: IndexMap<String, Number>,
+    /// Further meshes, as formulas of f that are integrated over velocity.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub moments: IndexMap<String, Number>,
 }
 
 impl Default for OutputTable {
@@ -415,6 +426,10 @@ impl Default for OutputTable {
             modes: None,
             meshes: None,
             mesh_intervals: IndexMap::new(),
+            snapshot_start: None,
+            averages: Vec::new(),
+            columns: IndexMap::new(),
+            moments: IndexMap::new(),
         }
     }
 }

@@ -28,14 +28,22 @@ impl<const SUMS: usize, const MAXIMA: usize> RowTotals<SUMS, MAXIMA> {
         &mut self,
         of_row: impl Fn(usize) -> ([f64; SUMS], [f64; MAXIMA]) + Sync,
     ) -> ([f64; SUMS], [f64; MAXIMA]) {
-        self.terms.update_rows(
-            &mut self.world.plain_workers(self.points),
-            |(), row, terms| {
-                let (sums, maxima) = of_row(row);
-                terms[..SUMS].copy_from_slice(&sums);
-                terms[SUMS..].copy_from_slice(&maxima);
-            },
-        );
+        self.reduce_with(&mut self.world.plain_workers(self.points), |(), row| {
+            of_row(row)
+        })
+    }
+
+    /// The same on as many threads as there are `workers`.
+    pub fn reduce_with<W: Send>(
+        &mut self,
+        workers: &mut [W],
+        of_row: impl Fn(&mut W, usize) -> ([f64; SUMS], [f64; MAXIMA]) + Sync,
+    ) -> ([f64; SUMS], [f64; MAXIMA]) {
+        self.terms.update_rows(workers, |worker, row, terms| {
+            let (sums, maxima) = of_row(worker, row);
+            terms[..SUMS].copy_from_slice(&sums);
+            terms[SUMS..].copy_from_slice(&maxima);
+        });
         let rows = || self.terms.rows().map(|row| self.terms.row(row));
 
         let mut largest = [[f64::NEG_INFINITY; 2]; SUMS];

@@ -33,6 +33,10 @@ impl Signals {
         self.0.store(1 + place.expect("a stop signal"), Relaxed);
     }
 
+    pub fn is_raised(&self) -> bool {
+        self.0.load(Relaxed) != 0
+    }
+
     /// From now on the stop signals only ask the run to stop.
     pub fn catch() -> Self {
         let received = Arc::default();

@@ -41,20 +41,8 @@ pub fn introduce(
         .chain(&of_cost)
         .for_each(|warning| reporter.warn(warning));
     if !is_resumed {
-        let Simulation {
-            world,
-            case,
-            origin,
-            ..
-        } = &*simulation;
-        warnings::about_the_data(world, case, case, simulation.state(), &origin.amplitudes)
+        warnings::about_the_start(simulation)
             .iter()
-            .chain(&warnings::about_the_grid(
-                case,
-                case,
-                simulation.state(),
-                &peaks,
-            ))
             .for_each(|warning| reporter.warn(warning));
     }
     Ok(())

@@ -88,6 +88,23 @@ pub fn run(
     job.close(outcome)
 }
 
+/// Claims the folder for a run of `case` that will be moved there. Rank 0 gets the lock.
+pub fn reserve(world: &World, case: &Case, options: &Options) -> Result<Option<Lock>> {
+    let mut lock = None;
+    world.on_root(|| {
+        if options.start == Start::Refuse && options.folder.holds_run()? {
+            let path = options.folder.path.display();
+            return Err(Error::input(format!("{path} already holds a run\nhelp: add --overwrite to replace it, or choose another --output")));
+        }
+        if !claim(case, options, &mut lock)? {
+            options.folder.create()?;
+            lock = Some(Lock::acquire(&options.folder)?);
+        }
+        Ok(())
+    })?;
+    Ok(lock)
+}
+
 fn already_holds_run(folder: &RunFolder) -> Error {
     let help =
         "add --resume to continue it or --overwrite to replace it, or choose another --output";

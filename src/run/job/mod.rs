@@ -14,6 +14,6 @@ mod time_loop;
 pub use interrupts::Signals;
 #[cfg(feature = "python")]
 pub use introduction::introduce;
-pub use launch::run;
+pub use launch::{reserve, run};
 pub use options::{Options, Start};
 pub use reporter::Reporter;

@@ -14,6 +14,7 @@ pub enum Start {
     Overwrite,
 }
 
+#[derive(Clone)]
 pub struct Options {
     pub folder: RunFolder,
     pub start: Start,

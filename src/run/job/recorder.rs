@@ -181,18 +181,28 @@ impl Recorder {
                 first: 0,
                 values: Vec::new(),
             };
+            let (means, of_means) = if unknowns.is_empty() {
+                Default::default()
+            } else {
+                simulation.unfinished_means()
+            };
             let others = kinds
                 .iter()
                 .filter(|&&kind| kind != MeshKind::State)
                 .flat_map(|&kind| simulation.meshes(kind));
-            let meshes: Vec<_> = unknowns.iter().map(outline).chain(others).collect();
+            let meshes: Vec<_> = unknowns
+                .iter()
+                .map(outline)
+                .chain(others)
+                .chain(of_means)
+                .collect();
             let pour = |index: usize, sink: Sink| {
                 if let Some(unknown) = unknowns.get(index) {
                     layout::each_run(world, unknown, &simulation.state()[index], sink);
                 }
             };
             let case = &simulation.case;
-            let mut header = simulation.header();
+            let mut header = simulation.header(means);
             if unknowns.is_empty() {
                 header.fields.clear();
             }

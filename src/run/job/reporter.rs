@@ -1,5 +1,6 @@
 //! How a run speaks.
 
+use crate::run::simulation::Simulation;
 use crate::storage::Clock;
 
 /// Where a run sends what it has to say while it works.
@@ -10,4 +11,9 @@ pub trait Reporter {
 
     /// Called at the start, and after every step.
     fn progress(&mut self, clock: Clock, end: f64);
+
+    /// Likewise, on every rank. It gives whether to go on, which a job decides for itself.
+    fn look(&mut self, _simulation: &mut Simulation) -> bool {
+        true
+    }
 }

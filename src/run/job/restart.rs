@@ -4,6 +4,7 @@ use super::Reporter;
 use crate::case::{Case, Initial, Unknown};
 use crate::error::{Error, ErrorKind, Result};
 use crate::figures::exact;
+use crate::mesh::Mesh;
 use crate::models;
 use crate::parallel::World;
 use crate::run::simulation::migration;
@@ -229,10 +230,23 @@ fn load(world: &World, case: &Case, folder: &RunFolder, file: StoredFile) -> Res
         case.inherit_epsilon(&stored, migration::old_amplitudes(&header))?;
 
         check_inputs(world, &case, folder, &mut origin)?;
+        let with_means = |mut simulation: Simulation| {
+            let read = |part: &Mesh| {
+                DataFile::open(&path)?
+                    .array(&part.name)?
+                    .read(part.first..part.first + part.values.len())
+            };
+            simulation
+                .restore_means(&header.means, read)
+                .map(|()| simulation)
+        };
         let (clock, history_every) = (header.clock, stored.output.history_every);
         return Ok(
-            match Simulation::at(world, case, state, clock, origin, &header.control) {
+            match Simulation::at(world, case, state, clock, origin, &header.control)
+                .and_then(with_means)
+            {
                 Ok(simulation) => Content::State(Box::new(simulation), history_every),
+                Err(error) if error.kind() == ErrorKind::Input => return Err(error),
                 Err(error) => Content::Damaged(error),
             },
         );

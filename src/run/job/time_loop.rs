@@ -84,6 +84,7 @@ impl<'a> Job<'a> {
 
         loop {
             reporter.progress(simulation.clock, end);
+            reporter.look(simulation);
             while let Some(warning) = warnings::about_the_state(simulation) {
                 reporter.warn(&warning);
             }
@@ -213,6 +214,7 @@ impl<'a> Job<'a> {
             accuracy: simulation.accuracy(),
             is_estimate_telling: !simulation.case.features.contains(Features::OPEN_WALL),
             remark: advice::on_the_sign(simulation),
+            verified_error: None,
             error: None,
         }
     }

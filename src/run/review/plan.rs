@@ -64,7 +64,8 @@ impl Plan {
         let steps = schedule::estimated_steps(case, usual);
 
         let count = |interval: Option<f64>| {
-            1.0 + (case.end / interval.unwrap_or(f64::MAX) * (1.0 - 1e-12)).ceil()
+            let up_to = |time: f64| (time / interval.unwrap_or(f64::MAX) * (1.0 - 1e-12)).ceil();
+            1.0 + up_to(case.end) - (up_to(case.output.snapshot_start.min(case.end)) - 1.0).max(0.0)
         };
         let state_bytes = 8.0 * case.points() as f64;
         let bytes_of = |&(kind, interval): &(MeshKind, Option<f64>)| {

@@ -131,6 +131,13 @@ pub fn about_the_data(
 
 /// A warning that `f` reaches where the model does not hold, or that the energy drifts. Each is given only once.
 pub fn about_the_state(simulation: &mut Simulation) -> Option<String> {
+    if let Some(warning) = simulation
+        .own_columns
+        .as_mut()
+        .and_then(|own| own.warnings.pop())
+    {
+        return Some(warning);
+    }
     let warning = simulation.review_edges().map(words).or_else(|| {
         let (name, drift) = simulation.vigil.drift.take()?;
         Some(format!(
@@ -142,6 +149,25 @@ pub fn about_the_state(simulation: &mut Simulation) -> Option<String> {
         "at t = {}, {warning}",
         rounded(simulation.time(), 4)
     ))
+}
+
+/// Those about the data and the grid of a run at time 0. Only rank 0 gets all of them.
+pub fn about_the_start(simulation: &mut Simulation) -> Vec<String> {
+    let peaks = simulation.field_peaks();
+    let (
+        Simulation {
+            world,
+            case,
+            origin,
+            ..
+        },
+        state,
+    ) = (&*simulation, simulation.state());
+    [
+        about_the_data(world, case, case, state, &origin.amplitudes),
+        about_the_grid(case, case, state, &peaks),
+    ]
+    .concat()
 }
 
 /// The warnings about what the grid of `case` will do to a state. That is on the grid of `sample`.

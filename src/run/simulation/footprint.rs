@@ -6,6 +6,7 @@ use std::path::Path;
 use indicatif::DecimalBytes;
 
 use crate::case::Case;
+use crate::case::MeshKind;
 use crate::error::Result;
 use crate::models;
 use crate::parallel::World;
@@ -18,7 +19,14 @@ pub fn bytes_a_rank(case: &Case, ranks: usize, threads: usize) -> f64 {
         let columns = unknown.columns.points() as f64;
         (threads * 40.0 * rows).min(3.0 * rows * columns) + threads * 6.0 * columns
     });
-    8.0 * (models::of(case).memory(case, ranks) + scratch.sum::<f64>())
+    // A mean over time keeps three arrays, and makes a fourth.
+    let means = case
+        .output
+        .choices
+        .iter()
+        .filter(|one| matches!(one.kind, MeshKind::Mean(_)));
+    let means = 4 * means.map(|one| one.points).sum::<usize>() / ranks;
+    8.0 * (means as f64 + models::of(case).memory(case, ranks) + scratch.sum::<f64>())
 }
 
 /// The memory of this machine, or of the job's control group if that is less.

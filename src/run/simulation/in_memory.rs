@@ -11,12 +11,15 @@ use crate::storage::Header;
 impl Simulation {
     /// All that [`Self::restore`] needs beside the case.
     pub(crate) fn save(&self) -> (Header, Vec<Vec<f64>>) {
-        let unknowns = self.case.unknowns().zip(self.state().iter());
+        let (unknowns, (means, of_means)) = (
+            self.case.unknowns().zip(self.state().iter()),
+            self.unfinished_means(),
+        );
+        let meshes =
+            unknowns.map(|(unknown, slab)| layout::to_mesh(&self.world, unknown, slab, ""));
         (
-            self.header(),
-            unknowns
-                .map(|(unknown, slab)| layout::to_mesh(&self.world, unknown, slab, "").values)
-                .collect(),
+            self.header(means),
+            meshes.chain(of_means).map(|mesh| mesh.values).collect(),
         )
     }
 
@@ -35,14 +38,19 @@ impl Simulation {
             &Case::parse(&header.case_text, &[])?,
             migration::old_amplitudes(&header),
         )?;
-        Self::at(
+        let mut of_means = arrays[state.len()..].iter();
+        let mut simulation = Self::at(
             world,
             case,
             state,
             header.clock,
             header.origin,
             &header.control,
-        )
+        )?;
+        simulation.restore_means(&header.means, |_| {
+            Ok(of_means.next().cloned().unwrap_or_default())
+        })?;
+        Ok(simulation)
     }
 
     /// Replaces those of [`Case::inputs`] that have an array. It changes nothing if one is bad.
@@ -83,6 +91,9 @@ impl Simulation {
         let (control, _, now) = &mut self.parts();
         control.follow(now, &sizes);
         control.doubt();
+        for (index, meshes) in self.averaged().into_iter().enumerate() {
+            self.means[index].jump_to(meshes);
+        }
         let first = self.measure().to_vec();
         self.keep_vigil_from(&first);
         Ok(())

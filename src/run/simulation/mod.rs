@@ -2,10 +2,12 @@
 
 mod context;
 pub mod control;
+mod diagnostics;
 pub mod footprint;
 #[cfg(feature = "python")]
 mod in_memory;
 pub mod initial;
+mod measures;
 pub mod migration;
 mod resample;
 mod scales;

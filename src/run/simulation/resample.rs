@@ -3,7 +3,7 @@
 use crate::case::{ArraySource, Case, Unknown};
 use crate::error::Result;
 use crate::grid::{Axis, Block, Boundary};
-use crate::kernels::memory::lines::Lines;
+use crate::interpolation;
 use crate::models::layout;
 use crate::parallel::{Slab, World};
 use crate::poisson::bounded::BoundedPoisson;
@@ -85,31 +85,6 @@ pub fn stored_grid(case: &Case, unknown: &Unknown, source: &ArraySource) -> Resu
     })
 }
 
-/// For each point of `new`, the points of `old` that give it, with their weights.
-fn weights(old: &Axis, new: &Axis) -> Vec<Vec<(usize, f64)>> {
-    let (points, count) = (old.points as i64, STENCIL.min(old.points) as i64);
-    let of_point = |point: usize| {
-        let place = (new.coordinate(point) - old.coordinate(0)) / old.spacing();
-        let centred = place.floor() as i64 + 1 - count / 2;
-        let first = if old.boundary == Boundary::Walls {
-            centred.clamp(0, points - count)
-        } else {
-            centred
-        };
-        let cells = first..first + count;
-        let weighted = |cell: i64| {
-            let others = cells.clone().filter(|&other| other != cell);
-            let weight = others
-                .map(|other| (place - other as f64) / (cell - other) as f64)
-                .product();
-            (old.boundary == Boundary::Periodic || (0..points).contains(&cell))
-                .then(|| (cell.rem_euclid(points) as usize, weight))
-        };
-        cells.clone().filter_map(weighted).collect()
-    };
-    (0..new.points).map(of_point).collect()
-}
-
 /// Between walls a plain sum has order 2 only, and keeping it would change the net charge.
 fn integral(axis: &Axis, line: &[f64]) -> f64 {
     if axis.boundary == Boundary::Walls {
@@ -120,44 +95,35 @@ fn integral(axis: &Axis, line: &[f64]) -> f64 {
 }
 
 /// `values` are blocks of the shape `old`, one after the other.
-pub fn interpolate(mut values: Vec<f64>, old: &Block, new: &Block, lowest: f64) -> Vec<f64> {
-    let mut shape = old.clone();
-    for (index, (old, new)) in old.axes.iter().zip(&new.axes).enumerate() {
-        let (from, weights) = (Lines::along(&shape, index), weights(old, new));
-        shape.axes[index] = new.clone();
-        let mut result = vec![0.0; values.len() / old.points * new.points];
-        let mut line = vec![0.0; new.points];
-        for (start, target) in from
-            .starts(values.len())
-            .zip(Lines::along(&shape, index).starts(result.len()))
-        {
-            let cell = |cell: usize| values[start + cell * from.stride];
-            for (value, weights) in line.iter_mut().zip(&weights) {
-                *value = weights
-                    .iter()
-                    .map(|&(at, weight)| weight * cell(at))
-                    .sum::<f64>()
-                    .max(lowest);
-            }
+pub fn interpolate(values: Vec<f64>, old: &Block, new: &Block, lowest: f64) -> Vec<f64> {
+    interpolation::by_lines(values, old, new, |old, new| {
+        let (old, new) = (old.clone(), new.clone());
+        let weights: Vec<_> = (0..new.points)
+            .map(|point| interpolation::polynomial(&old, new.coordinate(point), STENCIL))
+            .collect();
+        move |given: &[f64]| {
+            let line: Vec<_> = weights
+                .iter()
+                .map(|weights| interpolation::apply(weights, |cell| given[cell]).max(lowest))
+                .collect();
             // What the interpolation has missed of the integral is spread in proportion to the values.
-            let given: Vec<_> = (0..old.points).map(cell).collect();
             let sizes: Vec<_> = line.iter().map(|value| value.abs()).collect();
             let (lack, size) = (
-                integral(old, &given) - integral(new, &line),
-                integral(new, &sizes),
+                integral(&old, given) - integral(&new, &line),
+                integral(&new, &sizes),
             );
-            for (cell, value) in line.iter().enumerate() {
-                let share = if size > 0.0 {
+            let share = |value: f64| {
+                if size > 0.0 {
                     value.abs() / size
                 } else {
                     1.0 / new.length()
-                };
-                result[target + cell * from.stride] = value + lack * share;
-            }
+                }
+            };
+            line.into_iter()
+                .map(|value| value + lack * share(value))
+                .collect()
         }
-        values = result;
-    }
-    values
+    })
 }
 
 /// Each rank does its own rows, and then its own columns.

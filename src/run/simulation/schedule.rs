@@ -74,8 +74,10 @@ pub fn is_history_due(case: &Case, clock: Clock) -> bool {
 
 pub fn meshes_due(case: &Case, clock: Clock) -> impl Iterator<Item = MeshKind> {
     let is_an_end = clock.step == 0 || is_finished(case, clock);
+    let has_started = clock.time >= case.output.snapshot_start * (1.0 - ROUND_OFF);
     let is_due = move |interval: Option<f64>| {
-        is_an_end || interval.is_some_and(|interval| is_multiple(clock.time, interval))
+        is_an_end
+            || has_started && interval.is_some_and(|interval| is_multiple(clock.time, interval))
     };
     case.output
         .meshes

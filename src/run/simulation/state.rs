@@ -1,26 +1,23 @@
 //! The state of a case, and the means to advance it.
 
-use ndarray::ArrayD;
-
 use super::context::StepContext;
 use super::control::Control;
 use super::control::limits::Limit;
+use super::diagnostics::{Means, OwnColumns};
 use super::scales::following;
 use super::stored::fingerprint;
 use super::vigil::{STEPS_BETWEEN_LOOKS, Vigil};
 use super::watchdog::{STEPS_BETWEEN_CHECKS, Watchdog};
 use super::{footprint, initial, schedule, stored};
-use crate::case::{Case, Initial, MeshChoice, MeshKind, Unknown};
+use crate::case::{Case, Initial, Unknown};
 use crate::error::{Error, ErrorKind, Result};
 use crate::models::Row;
 
 use crate::grid::PerAxis;
-use crate::mesh::Mesh;
-use crate::models::{self, Finding, HistoryRow, Solver, State, layout};
-use crate::parallel::{Phase, World};
+use crate::models::{self, Finding, HistoryRow, Solver, State};
+use crate::parallel::World;
 
 use crate::storage::{Accuracy, Clock, Header, Origin};
-use crate::suggest::did_you_mean;
 
 /// Values below this part of an unknown's scale are set to zero every so many steps.
 /// The far tails of a Maxwellian would otherwise be subnormal numbers, for each of which many
@@ -43,6 +40,9 @@ pub struct Simulation {
     pub(crate) columns: HistoryRow,
     pub(in crate::run) solver: Box<dyn Solver>,
     pub(crate) control: Control,
+    pub(in crate::run) own_columns: Option<OwnColumns>,
+    /// For each of the case's averages.
+    pub(super) means: Vec<Means>,
     has_warned_of_speed: bool,
 }
 
@@ -133,13 +133,26 @@ impl Simulation {
             origin,
             watchdog,
             vigil: Vigil::default(),
+            own_columns: None,
+            means: Vec::new(),
             has_warned_of_speed: false,
             columns: HistoryRow::default(),
             solver,
             control,
         };
         // That names the columns.
-        let first = simulation.measure().to_vec();
+        simulation.measure();
+        let names = simulation.columns.names.clone();
+        let mut own = OwnColumns::of(&simulation.parts().2, &names)?;
+        if let Some(own) = own.as_mut().filter(|_| clock.step == 0) {
+            own.check(&mut simulation.parts().2)?;
+        }
+        simulation.own_columns = own;
+        simulation.means = simulation.averaged().into_iter().map(Means::new).collect();
+        if simulation.own_columns.is_some() {
+            simulation.measure();
+        }
+        let first = simulation.columns.values.clone();
         simulation.keep_vigil_from(&first);
         Ok(simulation)
     }
@@ -185,6 +198,22 @@ impl Simulation {
             let error = watchdog.blow_up(now.case, now.clock, "no step is short enough to go on");
             return self.check_state().and(Err(error));
         }
+        self.arrive_at(next)
+    }
+
+    /// Takes the step that ends at the `next` clock, as another run chose it.
+    pub(crate) fn step_to(&mut self, next: Clock) -> Result<()> {
+        let (control, _, now) = &mut self.parts();
+        control.take(now, next, None);
+        self.arrive_at(next)
+    }
+
+    fn arrive_at(&mut self, next: Clock) -> Result<()> {
+        for index in 0..self.means.len() {
+            if self.is_mean_due(index) {
+                self.means[index].restart();
+            }
+        }
         self.clock = next;
         if next.step.is_multiple_of(STEPS_BETWEEN_TRIMS) {
             let unknowns = self
@@ -203,6 +232,9 @@ impl Simulation {
             control.follow(now, &watchdog.sizes);
             let verdict = now.solver.check_formulas(now.case, next.time);
             verdict.map_err(|error| Error::new(ErrorKind::BlowUp, error.to_string()))?;
+        }
+        for (index, meshes) in self.averaged().into_iter().enumerate() {
+            self.means[index].add(meshes, next.last_step);
         }
         if self.case.output.history_every > STEPS_BETWEEN_LOOKS
             && next.step.is_multiple_of(STEPS_BETWEEN_LOOKS)
@@ -244,14 +276,15 @@ impl Simulation {
         self.control.accuracy(&self.case, self.clock)
     }
 
-    pub(in crate::run) fn header(&self) -> Header {
+    /// With the text of any unfinished `means`.
+    pub(in crate::run) fn header(&self, means: String) -> Header {
         stored::header(
             &self.world,
             &self.case,
             self.state(),
             self.clock,
             &self.origin,
-            self.control.stored(),
+            [self.control.stored(), means],
         )
     }
 
@@ -272,83 +305,11 @@ impl Simulation {
         Some(finding)
     }
 
-    /// The value that the history's column `name`, such as `field_energy`, has now.
-    pub fn diagnostic(&mut self, name: &str) -> Result<f64> {
-        match self.columns.names.iter().position(|column| column == name) {
-            Some(index) => Ok(self.measure()[index]),
-            None => Err(Error::input(format!(
-                "no diagnostic is called `{name}`; {}",
-                did_you_mean(name, &self.columns.names)
-            ))),
-        }
-    }
-
-    /// The mesh that a snapshot would hold as `name`, such as `f` or `E/x`. Every rank gets all of
-    /// it.
-    pub fn mesh(&mut self, name: &str) -> Result<ArrayD<f64>> {
-        let mesh = self.named_mesh(name)?;
-        let mut values = vec![0.0; mesh.shape().iter().product()];
-        values[mesh.first..][..mesh.values.len()].copy_from_slice(&mesh.values);
-        self.world.sum(&mut values);
-        Ok(ArrayD::from_shape_vec(mesh.shape(), values).expect("sized by its shape"))
-    }
-
-    pub(crate) fn named_mesh(&mut self, name: &str) -> Result<Mesh> {
-        if let Some(index) = self.case.unknowns().position(|one| one.mesh == name) {
-            return Ok(self.state_mesh(index));
-        }
-        let mut names: Vec<_> = self.case.unknowns().map(|one| one.mesh.clone()).collect();
-        let mut choices = self.case.output.choices.clone();
-        choices.retain(|one| one.kind != MeshKind::State);
-        // The others are computed only to list their names. That of a species stands within a projection's.
-        choices.sort_by_key(|MeshChoice { name: own, .. }| {
-            !own.strip_prefix('f')
-                .map_or(name.starts_with(own), |axes| name.ends_with(axes))
-        });
-        for MeshChoice { kind, .. } in choices {
-            for mesh in self.meshes(kind) {
-                if mesh.name == name {
-                    return Ok(mesh);
-                }
-                names.push(mesh.name);
-            }
-        }
-        Err(Error::input(format!(
-            "no mesh is called `{name}`; {}",
-            did_you_mean(name, names)
-        )))
-    }
-
     pub(crate) fn state(&self) -> &State {
         self.solver.state()
     }
 
     pub(crate) fn field_peaks(&mut self) -> PerAxis<f64> {
         self.solver.field_peaks(self.clock.time)
-    }
-
-    /// The history's row for this moment.
-    pub(crate) fn measure(&mut self) -> &[f64] {
-        let (clock, row) = (self.clock, &mut self.columns);
-        row.values.clear();
-        row.extend("", [("step", clock.step as f64), ("time", clock.time)]);
-        row.push("dt", clock.last_step);
-        self.world
-            .timed(Phase::Diagnostics, || self.solver.measure(clock.time, row));
-        self.vigil.look(&self.columns.values);
-        &self.columns.values
-    }
-
-    pub(in crate::run) fn meshes(&mut self, kind: MeshKind) -> Vec<Mesh> {
-        if kind != MeshKind::State {
-            return self.solver.derived_meshes(kind, self.clock.time);
-        }
-        let indices = 0..self.state().len();
-        indices.map(|index| self.state_mesh(index)).collect()
-    }
-
-    fn state_mesh(&self, index: usize) -> Mesh {
-        let unknown = self.case.unknowns().nth(index).expect("an unknown");
-        layout::to_mesh(&self.world, unknown, &self.state()[index], &unknown.mesh)
     }
 }

@@ -74,6 +74,7 @@ fn mix_header(header: &Header, first: usize) -> u64 {
                 .case_text
                 .bytes()
                 .chain(header.control.bytes())
+                .chain(header.means.bytes())
                 .map(u64::from),
         );
     words
@@ -88,7 +89,7 @@ pub fn header(
     state: &State,
     clock: Clock,
     origin: &Origin,
-    control: String,
+    [control, means]: [String; 2],
 ) -> Header {
     let mut header = Header {
         clock,
@@ -97,6 +98,7 @@ pub fn header(
         budgets: state.norm_bounds.concat(),
         fields: bytemuck::cast_slice(&state.fields).into(),
         control,
+        means,
         case_text: case.text.clone(),
         checksum: 0,
     };

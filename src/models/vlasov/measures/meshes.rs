@@ -52,9 +52,72 @@ impl Population {
                     .map(component)
                     .collect()
             }
+            MeshKind::Temperature => {
+                let (density, drift) = self.density_and_drift(f);
+                let squares: Vec<_> = axes
+                    .clone()
+                    .map(|axis| moment(1.0, &[axis, axis]))
+                    .collect();
+                let at = |point: usize| {
+                    let spread = axes.clone().map(|axis| {
+                        squares[axis][point] / density[point] - drift[axis][point].powi(2)
+                    });
+                    if density[point] > 0.0 {
+                        self.given.mass * spread.sum::<f64>() / axes.end as f64
+                    } else {
+                        0.0
+                    }
+                };
+                vec![on_space(
+                    format!("temperature{suffix}"),
+                    &Vec::from_iter((0..density.len()).map(at)),
+                )]
+            }
+            MeshKind::HeatFlux => {
+                let (density, u) = self.density_and_drift(f);
+                let component = |a: usize| {
+                    let mut values = vec![0.0; density.len()];
+                    for b in axes.clone() {
+                        let [bba, ba, bb] =
+                            [&[b, b, a][..], &[b, a], &[b, b]].map(|powers| moment(1.0, powers));
+                        for (i, value) in values
+                            .iter_mut()
+                            .enumerate()
+                            .filter(|(i, _)| density[*i] > 0.0)
+                        {
+                            let about_the_drift = bba[i]
+                                - 2.0 * u[b][i] * ba[i]
+                                - u[a][i] * (bb[i] - 2.0 * density[i] * u[b][i].powi(2));
+                            *value += 0.5 * self.given.mass * about_the_drift;
+                        }
+                    }
+                    on_space(format!("heat_flux{suffix}/{}", name(a)), &values)
+                };
+                axes.clone().map(component).collect()
+            }
             MeshKind::Projection(kept) => vec![self.projection(f, kept)],
             _ => unreachable!("{kind:?} does not belong to a species"),
         }
+    }
+
+    /// The density, which is zero where it is lost in round-off; and each component of the mean velocity.
+    fn density_and_drift(&self, f: &Slab) -> (Vec<f64>, Vec<Vec<f64>>) {
+        const VACUUM: f64 = 1e-12;
+        let mut density = self.moment(f, 1.0, &[]);
+        let least = VACUUM * density.iter().copied().fold(0.0, f64::max);
+        density
+            .iter_mut()
+            .filter(|value| **value <= least)
+            .for_each(|value| *value = 0.0);
+        let drift = |axis: usize| {
+            self.moment(f, 1.0, &[axis])
+                .iter()
+                .zip(&density)
+                .map(|(flux, density)| flux / density)
+                .collect()
+        };
+        let drift = (0..self.given.velocity().dimensions()).map(drift).collect();
+        (density, drift)
     }
 
     /// `factor·∫ f·Π v dv`, with one component of `v` for each entry of `powers`.

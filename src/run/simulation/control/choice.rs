@@ -133,7 +133,7 @@ impl Control {
 
     /// Takes a step of at most `cap`, and gives the clock after it.
     pub fn step(&mut self, now: &mut StepContext, cap: f64) -> Result<Clock> {
-        let (case, start) = (now.case, now.clock.time);
+        let case = now.case;
         self.state.closing = None;
         let mut stride = match case.numerics.step {
             StepSize::Measured { tolerance, .. } => self.measured(now, cap, tolerance)?,
@@ -141,11 +141,9 @@ impl Control {
         };
         for tries in 1.. {
             let next = schedule::advanced(case, now.clock, stride.length, stride.switch);
-            let span = self.formulas.span(start, next.last_step).until(next.time);
-            now.raise_scales(&mut self.state.scales, span);
-            now.adopt_own(&self.state.scales);
+
             let may_retry = case.numerics.step.is_measured() && tries < MOST_TRIES / 2;
-            let misfit = now.solver.attempt(span, may_retry.then_some(MOST_MISFIT));
+            let misfit = self.take(now, next, may_retry.then_some(MOST_MISFIT));
             if !may_retry || misfit <= MOST_MISFIT {
                 self.state.cadence.is_stale |= stride.is_cut;
                 let fault = Fault(Cause::Misfit, next.last_step, next.time);
@@ -156,6 +154,17 @@ impl Control {
             self.state.controller = Some(Controller::new(stride.length));
         }
         unreachable!("the last try is kept")
+    }
+
+    /// Takes the step to the `next` clock and gives its misfit, but undoes it if that is above the `most`.
+    pub fn take(&mut self, now: &mut StepContext, next: Clock, most: Option<f64>) -> f64 {
+        let span = self
+            .formulas
+            .span(now.clock.time, next.last_step)
+            .until(next.time);
+        now.raise_scales(&mut self.state.scales, span);
+        now.adopt_own(&self.state.scales);
+        now.solver.attempt(span, most)
     }
 
     /// The step of at most `length` that the formulas allow.
