@@ -293,6 +293,7 @@ fn main() {
     physics::further_terms();
     physics::estimates();
     physics::monotone();
+    physics::own_columns();
     physics::whole_runs();
     baselines::spectral();
     physics::rotation();

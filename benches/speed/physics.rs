@@ -213,6 +213,28 @@ pub fn monotone() {
     }
 }
 
+pub fn own_columns() {
+    let plain = Work::landau(512, "split4", "linear9").with("time.end=3 output.history_every=1");
+    let columns = "output.columns={centroid='integral(x*f)/integral(f)',tail='integral((v>3)*f)',work='integral(v*Ex*f)',\
+                   emittance='sqrt(integral(x^2*f)*integral(v^2*f)-integral(x*v*f)^2)/integral(f)'}";
+    row(
+        "Four columns over phase space, `split4`, 512²: what they add to a step",
+        AtMost(0.25),
+        || {
+            let [without, with] = [plain.run(), plain.with(columns).run()].map(|one| {
+                (
+                    one.phase("diagnostics") / one.get("steps"),
+                    one.get("step_seconds"),
+                )
+            });
+            (
+                (with.0 - without.0) / with.1,
+                format!("{:.2} ms a step", 1e3 * with.1),
+            )
+        },
+    );
+}
+
 pub fn whole_runs() {
     let plain = Work::landau(512, "strang", "weno5");
     for (name, setting, most) in [

@@ -254,6 +254,8 @@ fn every_command_has_an_example_completions_and_all_its_options_in_the_manual() 
         "example",
         "diff",
         "converge",
+        "verify",
+        "refine",
         "stability",
         "plot",
         "fit",

@@ -122,7 +122,10 @@ impl Drawn {
     fn has_the_same_bits_on(&self, ranks: usize) -> Result<(), String> {
         let sandbox = Sandbox::new();
         sandbox.write("mixed.toml", &self.text);
-        let line = "run mixed.toml output.snapshot_interval=0.15*T";
+        let line = &format!(
+            "run mixed.toml output.snapshot_interval=0.15*T output.averages=['phi'] output.columns.a=integral(x*phi*{})",
+            self.meshes[0]
+        );
         for (ranks, settings) in [
             (0, "-o one"),
             (ranks, "time.end=0.15*T -o several"),

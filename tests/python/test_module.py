@@ -185,3 +185,22 @@ def test_each_run_has_its_own_threads_and_timings(tmp_path):
         summary = json.loads((tmp_path / "summary.json").read_text())
         assert summary["busy_threads"] == threads
         assert sum(summary["phase_seconds"].values()) < summary["wall_seconds"]
+
+
+def test_a_case_is_verified_and_refined_and_has_columns_of_its_own(tmp_path):
+    settings = {"grid.x.points": 16, "grid.v.points": 32, "time.end": 5, "scheme.time": "auto"}
+    case = vi.Case.example("weak-landau", settings | {"output.columns.probe": "at(phi, 1)"})
+    rough = vi.verify(case, column="probe")
+    assert rough.error == pytest.approx(sum(rough.parts.values())) and rough.error > 1e-4
+    found = vi.refine(case, 1e-4, tmp_path, column="probe")
+    assert found.is_met and found.run.summary["verified_error"] == found.error <= 1e-4
+    assert [path.name for path in found.run.plot(only="columns")] == ["columns.png"]
+
+
+def test_a_copy_goes_on_with_its_means():
+    simulation = vi.Simulation(vi.Case.example("weak-landau", {"output.averages": ["E"]}))
+    simulation.step()
+    twin = pickle.loads(pickle.dumps(simulation))
+    for one in (simulation, twin):
+        one.step()
+    assert simulation.mesh("E_mean/x").equals(twin.mesh("E_mean/x"))
