@@ -127,7 +127,7 @@ mpirun "$@"
 exit $?
 END
 chmod +x wrapper
-VLASOV_IDC_LAUNCHER=$scratch/wrapper expect_requeue by-mpirun 6000 --nodes=2 --ntasks-per-node=2
+VLASOV_IDC_LAUNCHER=$scratch/wrapper expect_requeue by-mpirun 2000 --nodes=2 --ntasks-per-node=2
 [[ $(<daemon-cpus) == 2 ]]
 grep -q '"ranks": 64' by-srun/summary.json
 grep -q '"ranks": 4' by-mpirun/summary.json
