@@ -21,6 +21,7 @@ pub fn default_threads(world: &World) -> usize {
 
 /// One bit for each core on which this process may run.
 fn affinity() -> [u8; 512] {
+    #[cfg_attr(not(target_os = "linux"), expect(unused_mut))]
     let mut mask = [0xff; 512];
     #[cfg(target_os = "linux")]
     // SAFETY: the kernel writes at most the stated size. If it fails, all cores stay marked.
