@@ -94,6 +94,18 @@ impl Block {
         self.axes.iter().map(|axis| axis.points).collect()
     }
 
+    /// With the same cells, and twice as many along each axis.
+    pub fn doubled(&self) -> Self {
+        let twice = |axis: &Axis| Axis {
+            max: axis.max + axis.length(),
+            points: 2 * axis.points,
+            ..axis.clone()
+        };
+        Self {
+            axes: self.axes.iter().map(twice).collect(),
+        }
+    }
+
     pub fn cell_volume(&self) -> f64 {
         self.axes.iter().map(Axis::spacing).product()
     }

@@ -21,7 +21,8 @@ bitflags! {
         /// A species that collides with others has a loss that depends on the velocity.
         const UNEVEN_LOSS_IN_MIXTURE = 1 << 6;
         const NO_FORCE = 1 << 7;
-        const SCREENING_OR_BACKGROUND = 1 << 8;
+        /// Screening, Boltzmann electrons, a background or an isolated box.
+const ALTERED_FIELD = 1 << 8;
         /// More than one species in 1D1V and its own field.
         const SPECIES_AXES_OR_APPLIED_FIELD = 1 << 9;
         /// A fixed one, or that of Maxwell's equations.
@@ -58,7 +59,10 @@ impl Features {
         let any = |has: fn(&Species) -> bool| plasma.species.iter().any(has);
         let has_field = plasma.field != FieldLaw::None && plasma.space().points() > 1;
         let has_force = has_field || plasma.is_driven() || plasma.is_magnetic();
-        let is_altered = plasma.field.screening() > 0.0 || plasma.background.is_some();
+        let is_altered = plasma.field.screening() > 0.0
+            || plasma.background.is_some()
+            || plasma.field.electrons().is_some()
+            || !plasma.surroundings.is_periodic();
         let is_simplest = plasma.species.len() == 1 && plasma.external == [None];
         vec![
             (Self::SOURCE, any(|one| one.source.is_some())),
@@ -69,7 +73,7 @@ impl Features {
                 any(|one| one.has_uneven_loss() && one.is_mixed()),
             ),
             (Self::NO_FORCE, !has_force),
-            (Self::SCREENING_OR_BACKGROUND, is_altered),
+            (Self::ALTERED_FIELD, is_altered),
             (Self::SPECIES_AXES_OR_APPLIED_FIELD, !is_simplest),
             (Self::MAGNETIC_FIELD, plasma.is_magnetic()),
             (Self::MAXWELL, plasma.maxwell.is_some()),

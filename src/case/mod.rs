@@ -21,6 +21,7 @@ mod resume;
 mod scheme;
 mod settings;
 
+mod surroundings;
 mod survey;
 mod validate;
 
@@ -35,8 +36,8 @@ pub use output::Output;
 pub use parts::{ArraySource, Driver, Equation, Initial, StepSize, Unknown};
 pub use physics::Physics;
 pub use plasma::{
-    Bulk, Coefficient, FieldLaw, FieldPart, Input, Maxwell, Pair, Plasma, Quantity, SIDES, Species,
-    Wall,
+    Bulk, Coefficient, Electrons, FieldLaw, FieldPart, Input, Maxwell, Pair, Plasma, Quantity,
+    SIDES, Species, Wall,
 };
 pub use scheme::{Epsilon, Numerics};
 pub use settings::{Case, GENERATED_HEADER};

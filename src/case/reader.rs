@@ -151,9 +151,9 @@ impl Reader<'_> {
             let help = format!("use at least {fewest}");
             return Err(Problem::new(&points_key, what, help));
         }
-        if axis.boundary == Boundary::Zero && !name.starts_with('v') {
-            let what = "space is periodic, or has walls";
-            let help = "remove the key, or use walls; zero is for velocity axes";
+        if axis.boundary == Boundary::Zero && self.equation != Equation::Vlasov {
+            let what = "the sweeps of a flow are periodic";
+            let help = "remove the key; flow.boundary = \"isolated\" removes the images of the box";
             return Err(Problem::new(&boundary_key, what, help));
         }
         if axis.boundary == Boundary::Walls && (name != "x" || self.equation != Equation::Vlasov) {

@@ -18,6 +18,16 @@ pub enum Finding {
         mesh: String,
         share: f64,
     },
+    AtEdgeOfBox {
+        mesh: String,
+        share: f64,
+        is_open: bool,
+    },
+    AtRoundWall {
+        mesh: String,
+        share: f64,
+    },
+    GravityBetweenWalls,
     TurnedIntoEdge {
         mesh: String,
         share: f64,
@@ -30,6 +40,7 @@ pub enum Finding {
     LostThroughEdge {
         column: String,
         share: f64,
+        is_of_box: bool,
     },
     /// Along an `axis` of space, which would need so many `points`, unless Fourier sweeps can serve.
     GridInstability {

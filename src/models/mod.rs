@@ -8,6 +8,7 @@ mod invariant;
 pub mod layout;
 mod modes;
 mod norms;
+mod rim;
 mod ring;
 mod sampler;
 mod solver;

@@ -26,16 +26,14 @@ pub struct Ring {
 }
 
 impl Ring {
-    pub fn new(world: &World, unknown: &Unknown, given: &RandomForcing) -> Self {
+    pub fn new(world: &World, unknown: &Unknown, given: &RandomForcing, screening: f64) -> Self {
         let (x, y) = (&unknown.rows.axes[0], &unknown.columns.axes[0]);
         // A wave of the force with the amplitude A has ½∫F² = A²·area/4.
         let force = (4.0 * given.power / given.interval / given.modes.len() as f64).sqrt()
             / (x.length() * y.length()).sqrt();
         let wave = |&[along, across]: &[i64; 2]| {
-            [
-                force * TAU * (along as f64 / x.length()).hypot(across as f64 / y.length()),
-                0.0,
-            ]
+            let turns = (along as f64 / x.length()).hypot(across as f64 / y.length());
+            [force * TAU * turns.hypot(screening.sqrt() / TAU), 0.0]
         };
         Self {
             waves: given.modes.iter().map(wave).collect(),

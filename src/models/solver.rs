@@ -52,6 +52,11 @@ pub trait Solver: Advance<State> + Timescales + Trials + Measures {
         Ok(())
     }
 
+    /// Fails if any solve for the field has. If it `is_due`, that of the present state counts too.
+    fn check_field(&mut self, _case: &Case, _is_due: bool) -> Result<()> {
+        Ok(())
+    }
+
     fn adopt(&mut self, unknown: usize, tuning: Tuning);
 }
 

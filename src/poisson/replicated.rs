@@ -5,11 +5,14 @@
 //! all ranks. They are small beside a rank's part of phase space, and make every later use of the
 //! field a local one.
 
+use super::Surroundings;
 use super::folded::{self, FoldedPoisson};
 use super::{Output, Poisson};
+use crate::grid::Axis;
 use crate::grid::Block;
 use crate::kernels::sums::exact::Sums;
 use crate::parallel::{Counts, Slab, World};
+use std::ops::Range;
 
 enum Solver {
     Folded(Box<FoldedPoisson>),
@@ -24,6 +27,8 @@ pub struct ReplicatedPoisson {
     source: Slab,
     outputs: Vec<Slab>,
     counts: Counts,
+    /// The one axis of an isolated block.
+    line: Option<Axis>,
     /// Several values for each point, ordered by row, then kind, then column: for all rows, and for
     /// this rank's.
     all: Vec<f64>,
@@ -32,7 +37,7 @@ pub struct ReplicatedPoisson {
 
 impl ReplicatedPoisson {
     /// For `Δφ - screening·φ = source`.
-    pub fn new(world: &World, block: &Block, screening: f64) -> Self {
+    pub fn new(world: &World, block: &Block, surroundings: Surroundings, screening: f64) -> Self {
         let (solver, shape @ [rows, columns]) = match &block.axes[..] {
             [axis] => (
                 Solver::Folded(Box::new(FoldedPoisson::new(world, axis, screening))),
@@ -40,8 +45,10 @@ impl ReplicatedPoisson {
             ),
             axes => {
                 let columns = axes[axes.len() - 1].points;
+                let mut poisson = Poisson::new(world, block, surroundings);
+                poisson.screen(screening);
                 (
-                    Solver::Separable(Box::new(Poisson::new(world, block).screened(screening))),
+                    Solver::Separable(Box::new(poisson)),
                     [block.points() / columns, columns],
                 )
             }
@@ -57,10 +64,36 @@ impl ReplicatedPoisson {
             counts: Counts::new(world.size),
             all: vec![0.0; kinds * block.points()],
             mine: vec![0.0; kinds * source.rows().len() * columns],
+            line: (block.dimensions() == 1 && !surroundings.is_periodic())
+                .then(|| block.axes[0].clone()),
             source,
             world: world.clone(),
             solver,
             shape,
+        }
+    }
+
+    /// Solves with another `screening` from now on, on two axes or three.
+    pub fn screen(&mut self, screening: f64) {
+        if let Solver::Separable(poisson) = &mut self.solver {
+            poisson.screen(screening);
+        }
+    }
+
+    /// Where the part of each rank lies in [`Self::all`], with so many values for each point.
+    fn parts(&self, kinds: usize) -> impl Fn(usize) -> Range<usize> + Copy + use<> {
+        let (partition, width) = (self.world.partition(self.shape[0]), kinds * self.shape[1]);
+        move |rank| {
+            let share = partition.share(rank);
+            share.start * width..share.end * width
+        }
+    }
+
+    /// The distances in the block from one row of the matrix to the next, and from one column.
+    fn steps(&self) -> (usize, usize) {
+        match self.solver {
+            Solver::Folded(_) => (1, self.shape[0]),
+            Solver::Separable(_) => (self.shape[1], 1),
         }
     }
 
@@ -78,21 +111,10 @@ impl ReplicatedPoisson {
             shape: [rows, columns],
             ..
         } = *self;
-        let (row_step, column_step) = if matches!(self.solver, Solver::Folded(_)) {
-            (1, rows)
-        } else {
-            (columns, 1)
-        };
-        let part_of = |kinds: usize| {
-            move |rank| {
-                let share = world.partition(rows).share(rank);
-                share.start * kinds * columns..share.end * kinds * columns
-            }
-        };
-
+        let ((row_step, column_step), parts) = (self.steps(), self.parts(2));
         let limbs: [&[f64]; 2] = contribution.limbs().into();
         let all = &mut self.all[..2 * rows * columns];
-        let mine = &mut self.mine[..part_of(2)(world.rank).len()];
+        let mine = &mut self.mine[..parts(world.rank).len()];
         for (index, line) in all.chunks_exact_mut(columns).enumerate() {
             let points = limbs[index % 2][index / 2 * row_step..]
                 .iter()
@@ -101,7 +123,7 @@ impl ReplicatedPoisson {
                 .zip(points)
                 .for_each(|(to, from)| *to = *from);
         }
-        world.sum_scatter(all, mine, &mut self.counts, part_of(2));
+        world.sum_scatter(all, mine, &mut self.counts, parts);
         for (row, limbs) in self.source.rows().zip(mine.chunks_exact(2 * columns)) {
             let (highs, lows) = limbs.split_at(columns);
             self.source
@@ -111,6 +133,33 @@ impl ReplicatedPoisson {
                 .for_each(|(to, (high, low))| *to = high + low);
         }
 
+        self.solve_and_gather(outputs, Some(&mut *source), results);
+        if let Some(axis) = &self.line {
+            remove_images(axis, source, outputs[0], &mut results[0]);
+        }
+    }
+
+    /// For a `source` that every rank knows, on two axes or three.
+    pub fn solve_known(&mut self, source: &[f64], outputs: &[Output], results: &mut [Vec<f64>]) {
+        let columns = self.shape[1];
+        for row in self.source.rows() {
+            self.source
+                .row_mut(row)
+                .copy_from_slice(&source[row * columns..][..columns]);
+        }
+        self.solve_and_gather(outputs, None, results);
+    }
+
+    fn solve_and_gather(
+        &mut self,
+        outputs: &[Output],
+        mut source: Option<&mut [f64]>,
+        results: &mut [Vec<f64>],
+    ) {
+        let first = usize::from(source.is_some());
+        let ([rows, columns], kinds) = (self.shape, first + outputs.len());
+        let ((row_step, column_step), parts, world) =
+            (self.steps(), self.parts(kinds), &self.world);
         match &mut self.solver {
             Solver::Folded(poisson) => {
                 poisson.solve(&self.source, outputs[0], &mut self.outputs[0])
@@ -120,9 +169,8 @@ impl ReplicatedPoisson {
             }
         }
 
-        let kinds = 1 + outputs.len();
         let all = &mut self.all[..kinds * rows * columns];
-        let mine = &mut self.mine[..part_of(kinds)(world.rank).len()];
+        let mine = &mut self.mine[..parts(world.rank).len()];
         for (row, lines) in self
             .source
             .rows()
@@ -130,23 +178,44 @@ impl ReplicatedPoisson {
         {
             for (line, slab) in lines
                 .chunks_exact_mut(columns)
-                .zip([&self.source].into_iter().chain(&self.outputs))
+                .zip([&self.source].into_iter().take(first).chain(&self.outputs))
             {
                 line.copy_from_slice(slab.row(row));
             }
         }
-        world.gather(mine, all, &mut self.counts, part_of(kinds));
+        world.gather(mine, all, &mut self.counts, parts);
         for (index, line) in all.chunks_exact(columns).enumerate() {
-            let values = if index % kinds == 0 {
-                &mut *source
-            } else {
-                &mut results[index % kinds - 1]
+            let values = match &mut source {
+                Some(source) if index % kinds == 0 => &mut **source,
+                _ => &mut results[index % kinds - first],
             };
             let points = values[index / kinds * row_step..]
                 .iter_mut()
                 .step_by(column_step);
             points.zip(line).for_each(|(to, from)| *to = *from);
         }
+    }
+}
+
+/// On one axis, the Green's function of free space exceeds the periodic one by `d²/2ℓ + ℓ/12`.
+fn remove_images(axis: &Axis, source: &[f64], output: Output, result: &mut [f64]) {
+    let (length, place) = (axis.length(), |point: usize| {
+        point as f64 / axis.points as f64 - 0.5
+    });
+    let [total, first, second] = [0, 1, 2].map(|power| {
+        axis.spacing()
+            * (0..)
+                .zip(source)
+                .map(|(point, value)| value * place(point).powi(power))
+                .sum::<f64>()
+    });
+    for (x, value) in (0..).map(place).zip(result) {
+        *value += match output {
+            Output::Derivative { factor, .. } => factor * (total * x - first),
+            Output::Potential { factor } => {
+                factor * length * (total * (0.5 * x * x + 1.0 / 12.0) - first * x + 0.5 * second)
+            }
+        };
     }
 }
 
@@ -163,7 +232,12 @@ mod tests {
             .for_each(|point| contribution.add(point, [source[point], 0.0]));
         let mut results = vec![vec![0.0; source.len()]; 1 + outputs.len()];
         let (sum, solutions) = results.split_first_mut().unwrap();
-        ReplicatedPoisson::new(world, block, 0.0).solve(&contribution, outputs, sum, solutions);
+        ReplicatedPoisson::new(world, block, Surroundings::Periodic, 0.0).solve(
+            &contribution,
+            outputs,
+            sum,
+            solutions,
+        );
         results
     }
 

@@ -1,6 +1,7 @@
 //! The Fourier modes of as many real blocks as a vector has lanes.
 
 use super::transform::{Direction, Transform};
+use crate::grid::PerAxis;
 use crate::grid::{Axis, Block};
 use crate::memory::aligned::Aligned;
 use crate::memory::bundle::{Bundle, Merge};
@@ -19,6 +20,8 @@ pub struct Spectra {
     simd: Simd,
     axes: Vec<SpectralAxis>,
     points: usize,
+    /// Where each point of a smaller block lies in this one, which pads it with zeros.
+    inner: Vec<usize>,
     values: Aligned,
     spare: Aligned,
     line: Aligned,
@@ -32,6 +35,7 @@ enum Work<'a, 'b> {
     WriteColumns(&'a mut Bundle<'b>, usize),
     Transform(Direction),
     Differentiate { axis: usize, factor: f64 },
+    Weigh(&'a [f64], &'a [usize]),
 }
 
 impl Spectra {
@@ -54,9 +58,26 @@ impl Spectra {
             simd,
             axes: block.axes.iter().enumerate().map(axis).collect(),
             points: block.points(),
+            inner: Vec::new(),
             values: workspace(block.points()),
             spare: workspace(block.points()),
             line: workspace(block.shape().into_iter().max().unwrap_or(0)),
+        }
+    }
+
+    /// For a `block` that is padded to twice its size along each axis. A column has the points of `block`,
+    /// and a row may have either size.
+    pub fn padded(simd: Simd, block: &Block) -> Self {
+        let wide = block.doubled();
+        let place = |point| {
+            (0..)
+                .zip(block.indices(point))
+                .map(|(axis, index)| index * wide.stride(axis))
+                .sum()
+        };
+        Self {
+            inner: (0..block.points()).map(place).collect(),
+            ..Self::new(simd, &wide)
         }
     }
 
@@ -82,6 +103,20 @@ impl Spectra {
         (0..self.points)
             .map(|index| self.axes.iter().map(|axis| along(axis, index)).sum())
             .collect()
+    }
+
+    /// For each amplitude, its mode number along each axis, without the sign.
+    pub fn modes(&self) -> Vec<PerAxis<usize>> {
+        let modes = |axis: &SpectralAxis| axis.transform.modes(axis.lines.points);
+        let modes: Vec<_> = self.axes.iter().map(modes).collect();
+        let at = |index: usize| {
+            let along = |(SpectralAxis { lines, .. }, modes): (&SpectralAxis, &Vec<usize>)| {
+                let mode = modes[index / lines.stride % lines.points];
+                mode.min(lines.points - mode)
+            };
+            self.axes.iter().zip(&modes).map(along).collect()
+        };
+        (0..self.points).map(at).collect()
     }
 
     fn work(&mut self, work: Work) {
@@ -125,6 +160,11 @@ impl Spectra {
             lane_squares,
             symbol,
         });
+    }
+
+    /// Multiplies each amplitude by the entries of `table` from its one of `offsets` on, one for each lane.
+    pub fn weigh(&mut self, table: &[f64], offsets: &[usize]) {
+        self.work(Work::Weigh(table, offsets));
     }
 
     /// Runs `work`, and then puts back what the blocks were before it.
@@ -179,20 +219,40 @@ impl Kernel for (&mut Spectra, Work<'_, '_>) {
             Spectra {
                 axes,
                 points,
+                inner,
                 values,
                 line,
                 ..
             },
             work,
         ) = self;
+        let column = if inner.is_empty() {
+            *points
+        } else {
+            inner.len()
+        };
         match work {
-            Work::ReadRows(rows) => read_rows::<V>(rows, values.vectors(*points)),
-            Work::WriteRows(rows) => write_rows::<V>(values.vectors(*points), rows),
+            Work::ReadRows(rows) => {
+                read_rows::<V>(rows, values.vectors(rows[0].len()));
+                pad::<V>(values.vectors(*points), inner, rows[0].len());
+            }
+            Work::WriteRows(rows) => {
+                let length = rows[0].len();
+                crop::<V>(values.vectors(*points), inner, length);
+                write_rows::<V>(values.vectors(length), rows);
+            }
             Work::ReadColumns(bundle, first) => {
-                bundle.read_lines::<V>(first, 0, 1, values.vectors(*points))
+                bundle.read_lines::<V>(first, 0, 1, values.vectors(column));
+                pad::<V>(values.vectors(*points), inner, column);
             }
             Work::WriteColumns(bundle, first) => {
-                bundle.merge_lines::<V>(first, 0, 1, values.vectors(*points), Merge::Replace)
+                crop::<V>(values.vectors(*points), inner, column);
+                bundle.merge_lines::<V>(first, 0, 1, values.vectors(column), Merge::Replace)
+            }
+            Work::Weigh(table, offsets) => {
+                for (amplitude, &offset) in values.vectors::<V>(*points).iter_mut().zip(offsets) {
+                    *amplitude = *amplitude * V::from_slice(&table[offset..]);
+                }
             }
             Work::Transform(direction) => {
                 for SpectralAxis {
@@ -236,6 +296,27 @@ impl Kernel for (&mut Spectra, Work<'_, '_>) {
                     }
                 }
             }
+        }
+    }
+}
+
+/// Spreads the first `given` of `vectors` to their `places`, with zeros between, unless they are all.
+#[inline(always)]
+fn pad<V: Vector>(vectors: &mut [V], places: &[usize], given: usize) {
+    if given < vectors.len() {
+        vectors[given..].fill(0.0.into());
+        for (from, &to) in places.iter().enumerate().rev() {
+            vectors[to] = std::mem::replace(&mut vectors[from], 0.0.into());
+        }
+    }
+}
+
+/// The opposite.
+#[inline(always)]
+fn crop<V: Vector>(vectors: &mut [V], places: &[usize], wanted: usize) {
+    if wanted < vectors.len() {
+        for (to, &from) in places.iter().enumerate() {
+            vectors[to] = vectors[from];
         }
     }
 }

@@ -3,6 +3,8 @@
 use super::{PlanarFlow, ring};
 use crate::case::input::document::{Checked, Problem};
 use crate::case::input::file::{CaseFile, FlowTable, Number};
+use crate::case::surroundings;
+use crate::poisson::Surroundings;
 
 use crate::case::reader::{Reader, grid_slots};
 use crate::case::{Equation, Physics, Unknown};
@@ -45,6 +47,19 @@ fn terms(reader: &mut Reader, table: &FlowTable, unknown: Unknown) -> Checked<Pl
         forcing: None,
         random_forcing: None,
         mean_velocity: [0.0; 2],
+        surroundings: Surroundings::Periodic,
+        beta: reader.constants.real(
+            "flow.beta",
+            table.beta.as_ref().unwrap_or(&Number::Whole(0)),
+        )?,
+        screening: match &table.screening_length {
+            Some(length) => reader
+                .constants
+                .positive("flow.screening_length", length)?
+                .powi(-2)
+                .min(1e250),
+            None => 0.0,
+        },
     };
     if table.viscosity_order.is_some() && table.viscosity.is_none() {
         let what = "there is no viscosity for it to apply to";
@@ -76,6 +91,40 @@ fn terms(reader: &mut Reader, table: &FlowTable, unknown: Unknown) -> Checked<Pl
         }
     }
 
+    let others = [
+        (
+            "flow.beta",
+            terms.beta != 0.0,
+            "Rossby waves fill the plane",
+        ),
+        (
+            "flow.screening_length",
+            terms.screening > 0.0,
+            "no screened Green's function is built; in a box many screening lengths wide the images do not matter",
+        ),
+        (
+            "flow.random_forcing",
+            terms.random_forcing.is_some(),
+            "its waves fill the plane",
+        ),
+    ];
+    let space = Block {
+        axes: terms.unknown.axes(),
+    };
+    terms.surroundings = surroundings::read(
+        reader,
+        "flow",
+        (&table.boundary, &table.wall_radius),
+        &space,
+        &others,
+    )?;
+    if terms.surroundings.wall_radius().is_some() && terms.mean_velocity != [0.0; 2] {
+        return Err(Problem::new(
+            key,
+            "it would pass through the round wall",
+            "remove one of the two",
+        ));
+    }
     Ok(terms)
 }
 

@@ -162,6 +162,24 @@ pub struct FieldTable {
     /// The constant of gravity. The default is 1.
     #[serde(rename = "G")]
     pub gravity: Option<Number>,
+    /// periodic (the default); or isolated, with nothing beyond the box.
+    #[schemars(extend("examples" = ["periodic", "isolated"]))]
+    pub boundary: Option<String>,
+    /// That of a grounded conductor about the origin of an isolated plane.
+    pub wall_radius: Option<Number>,
+    pub boltzmann: Option<BoltzmannTable>,
+}
+
+/// Electrons that are not simulated, with the density `density*exp(-charge*phi/temperature)`.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct BoltzmannTable {
+    /// An energy.
+    pub temperature: Number,
+    /// Where the potential is zero. The default is 1.
+    pub density: Option<Number>,
+    /// The default is -1.
+    pub charge: Option<Number>,
 }
 
 /// An electromagnetic field at time 0. E obeys Gauss's law, or leaves out the field of the charges.
@@ -296,6 +314,15 @@ pub struct FlowTable {
     pub forcing: Option<Number>,
     /// A uniform velocity, along x and along y.
     pub mean_velocity: Option<Vec<Number>>,
+    /// periodic (the default); or isolated, with nothing beyond the box.
+    #[schemars(extend("examples" = ["periodic", "isolated"]))]
+    pub boundary: Option<String>,
+    /// That of a grounded conductor about the origin of an isolated plane.
+    pub wall_radius: Option<Number>,
+    /// Adds -beta times the velocity along y.
+    pub beta: Option<Number>,
+    /// The radius of deformation, or the ion sound radius.
+    pub screening_length: Option<Number>,
     pub random_forcing: Option<RandomForcingTable>,
 }
 

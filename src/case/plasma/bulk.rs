@@ -87,6 +87,17 @@ impl Plasma {
             one.charge / one.mass * one.charge * bulk.density / permittivity
         };
         let squares: Vec<f64> = self.species.iter().zip(bulks).map(square).collect();
+        let charges = self
+            .species
+            .iter()
+            .zip(bulks)
+            .map(|(one, bulk)| one.charge * bulk.density);
+        let of_electrons = self
+            .field
+            .electrons()
+            .map_or(self.field.screening(), |given| {
+                (charges.sum::<f64>() / given.neutralised()).abs() / given.debye_squared()
+            });
         let (whole, mut all) = (squares.iter().sum::<f64>().sqrt(), Vec::new());
         for (axis, x) in self
             .space()
@@ -105,7 +116,7 @@ impl Plasma {
                     .iter()
                     .zip(&squares)
                     .filter(|(other, _)| other.spread[axis] > 2.0 * speed);
-                let screening = self.field.screening()
+                let screening = of_electrons
                     + faster
                         .map(|(other, square)| square / other.spread[axis].powi(2))
                         .sum::<f64>();

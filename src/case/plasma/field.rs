@@ -1,6 +1,10 @@
 //! The keys of the field that the particles make.
 
 use super::FieldLaw;
+use super::settings::Electrons;
+use crate::case::input::file::BoltzmannTable;
+use crate::case::surroundings;
+use crate::poisson::Surroundings;
 
 use crate::case::input::document::{Checked, Problem, choose};
 use crate::case::input::file::{CaseFile, FieldTable, Number};
@@ -16,6 +20,7 @@ enum Kind {
     None,
 }
 
+pub const BOLTZMANN: &str = "field.boltzmann";
 pub const ELECTROMAGNETIC: &str = "electromagnetic";
 
 pub fn is_electromagnetic(file: &CaseFile) -> bool {
@@ -23,12 +28,12 @@ pub fn is_electromagnetic(file: &CaseFile) -> bool {
     kind.is_some_and(|kind| kind.trim().eq_ignore_ascii_case(ELECTROMAGNETIC))
 }
 
-/// The law, and any fixed background.
+/// The law, what lies beyond the box, and any fixed background.
 pub fn read(
     reader: &mut Reader,
     table: &FieldTable,
     space: &Block,
-) -> Checked<(FieldLaw, Option<Formula>)> {
+) -> Checked<(FieldLaw, Surroundings, Option<Formula>)> {
     let name = table
         .kind
         .as_deref()
@@ -73,6 +78,43 @@ pub fn read(
     )?;
     let gravity = constant("field.G", &table.gravity, kinds[1], 1.0)?;
 
+    let electrons = match &table.boltzmann {
+        None => None,
+        Some(_) if kind != Kind::Electric => return Err(foreign(BOLTZMANN, "electric")),
+        Some(_) if table.screening_length.is_some() => {
+            let help = "remove it; it is the linear limit of field.boltzmann";
+            return Err(Problem::new(
+                "field.screening_length",
+                "the electrons would count twice",
+                help,
+            ));
+        }
+        Some(table) => Some(boltzmann(reader, table, permittivity)?),
+    };
+    let others = [
+        (
+            "field.screening_length",
+            length.is_finite(),
+            "the electrons that screen fill all space",
+        ),
+        (
+            BOLTZMANN,
+            electrons.is_some(),
+            "the electrons fill all space",
+        ),
+        (
+            "field.kind",
+            kind == Kind::Electromagnetic,
+            "Maxwell's equations are solved by Fourier modes",
+        ),
+    ];
+    let surroundings = surroundings::read(
+        reader,
+        "field",
+        (&table.boundary, &table.wall_radius),
+        space,
+        &others,
+    )?;
     let key = "field.background";
     let background = match &table.background {
         None => None,
@@ -80,13 +122,44 @@ pub fn read(
         Some(number) => Some(reader.driver_of(key, number, &space.axes, &[], true)?),
     };
     let law = match kind {
-        Kind::Electric => FieldLaw::Electric {
-            permittivity,
-            screening: length.powi(-2),
-        },
+        Kind::Electric => electrons.map_or(
+            FieldLaw::Electric {
+                permittivity,
+                screening: length.powi(-2),
+            },
+            FieldLaw::Boltzmann,
+        ),
         Kind::Electromagnetic => FieldLaw::Electromagnetic { permittivity },
         Kind::Gravity => FieldLaw::Gravity { constant: gravity },
         Kind::None => FieldLaw::None,
     };
-    Ok((law, background))
+    Ok((law, surroundings, background))
+}
+
+fn boltzmann(reader: &Reader, table: &BoltzmannTable, permittivity: f64) -> Checked<Electrons> {
+    let (constants, key) = (reader.constants, |name: &str| format!("{BOLTZMANN}.{name}"));
+    let electrons = Electrons {
+        permittivity,
+        temperature: constants.positive(&key("temperature"), &table.temperature)?,
+        density: constants.positive(
+            &key("density"),
+            table.density.as_ref().unwrap_or(&Number::Whole(1)),
+        )?,
+        charge: constants.real(
+            &key("charge"),
+            table.charge.as_ref().unwrap_or(&Number::Whole(-1)),
+        )?,
+    };
+    if !(1e-250..1e250).contains(&electrons.debye_squared()) {
+        let what = format!(
+            "a Debye length of {:e} cannot be computed with",
+            electrons.debye_squared().sqrt()
+        );
+        return Err(Problem::new(
+            BOLTZMANN,
+            what,
+            "check the charge, and the units",
+        ));
+    }
+    Ok(electrons)
 }

@@ -1,7 +1,9 @@
 //! The keys of Vlasov-Poisson.
 
 use super::coefficients::Roster;
+use super::settings::Wall;
 use super::{FieldLaw, Plasma, Species, external, field, maxwell, terms, walls};
+use crate::case::SIDES;
 use crate::case::input::document::{Checked, Problem};
 use crate::case::input::file::{CaseFile, FieldTable, Number, SpeciesTable};
 
@@ -18,7 +20,8 @@ pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Physics
     let space = reader.block("grid", slots, &["x", "y", "z"][..dimensions])?;
 
     let table = file.field.as_ref();
-    let (field, background) = field::read(reader, table.unwrap_or(&FieldTable::default()), &space)?;
+    let (field, surroundings, background) =
+        field::read(reader, table.unwrap_or(&FieldTable::default()), &space)?;
     let forces = (field, file.external.is_some());
 
     let mut species: Vec<Species> = if file.species.is_empty() {
@@ -90,14 +93,30 @@ pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Physics
     if walls.is_some() && field.screening() > 0.0 {
         let (what, help) = (
             "screening is not built for walls",
-            "simulate the electrons as a species",
+            "use field.boltzmann, or simulate the electrons as a species",
         );
         return Err(Problem::new("field.screening_length", what, help));
     }
+    let changes = |wall: &Wall| wall.value.uses(0);
+    if let (Some(_), Some(side)) = (field.electrons(), walls.iter().flatten().position(changes)) {
+        let what =
+            "with Boltzmann electrons, the potential or the field of a wall cannot change in time";
+        return Err(Problem::new(
+            &format!("walls.{}", SIDES[side]),
+            what,
+            "make it a number, or simulate the electrons as a species",
+        ));
+    }
+    // Nothing crosses the edge of an isolated box, so a focusing field may jump there.
+    reader
+        .drivers
+        .iter_mut()
+        .for_each(|driver| driver.is_periodic &= surroundings.is_periodic());
     let plasma = Plasma {
         species,
         pairs,
         field,
+        surroundings,
         background,
         external,
         magnetic,

@@ -15,5 +15,6 @@ pub use bulk::Bulk;
 pub use coefficients::{Coefficient, Input, Quantity, SIDES};
 pub use field::is_electromagnetic;
 pub use settings::{
-    Collisions, FieldLaw, FieldPart, Magnetic, Maxwell, Pair, Plasma, SourceFormulas, Species, Wall,
+    Collisions, Electrons, FieldLaw, FieldPart, Magnetic, Maxwell, Pair, Plasma, SourceFormulas,
+    Species, Wall,
 };

@@ -6,7 +6,9 @@ use super::coefficients::{Coefficient, Input, Quantity};
 use crate::case::Unknown;
 use crate::formula::Formula;
 use crate::grid::Block;
+use crate::grid::Boundary;
 use crate::kernels::collisions::Operator;
+use crate::poisson::Surroundings;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Plasma {
@@ -14,6 +16,7 @@ pub struct Plasma {
     /// The species that collide with one another.
     pub pairs: Vec<Pair>,
     pub field: FieldLaw,
+    pub surroundings: Surroundings,
     /// A fixed charge density, as a formula of space.
     pub background: Option<Formula>,
     /// For each velocity axis, a formula of space and then time.
@@ -88,6 +91,14 @@ impl Plasma {
             .is_some_and(|walls| walls[side].is_unfielded);
         let has_field = !is_unfielded && (self.is_biased() || self.field != FieldLaw::None);
         has_field || self.magnetic.is_some() || self.external[0].is_some()
+    }
+
+    /// Whether particles can leave an isolated box.
+    pub fn has_open_edge(&self) -> bool {
+        self.space()
+            .axes
+            .iter()
+            .any(|axis| axis.boundary == Boundary::Zero)
     }
 
     /// Whether particles can leave or enter through a wall.
@@ -214,6 +225,7 @@ pub enum FieldLaw {
     Electromagnetic {
         permittivity: f64,
     },
+    Boltzmann(Electrons),
     /// `Δφ = 4πGρ`, where a particle's charge is its mass.
     Gravity {
         constant: f64,
@@ -228,7 +240,15 @@ impl FieldLaw {
             Self::Electric { permittivity, .. } | Self::Electromagnetic { permittivity } => {
                 permittivity
             }
+            Self::Boltzmann(electrons) => electrons.permittivity,
             Self::Gravity { constant } => -1.0 / (4.0 * std::f64::consts::PI * constant),
+        }
+    }
+
+    pub fn electrons(self) -> Option<Electrons> {
+        match self {
+            Self::Boltzmann(electrons) => Some(electrons),
+            _ => None,
         }
     }
 
@@ -238,6 +258,32 @@ impl FieldLaw {
             Self::Electric { screening, .. } => screening,
             _ => 0.0,
         }
+    }
+}
+
+/// Boltzmann electrons: `-permittivity·Δφ = ρ + charge·density·exp(-charge·φ/temperature)`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Electrons {
+    pub permittivity: f64,
+    pub temperature: f64,
+    pub density: f64,
+    pub charge: f64,
+}
+
+impl Electrons {
+    /// The potential that raises their density by the factor e.
+    pub fn thermal_potential(self) -> f64 {
+        -self.temperature / self.charge
+    }
+
+    /// The charge density that they neutralise where the potential is zero.
+    pub fn neutralised(self) -> f64 {
+        -self.charge * self.density
+    }
+
+    /// The square of the Debye length there.
+    pub fn debye_squared(self) -> f64 {
+        self.permittivity * self.thermal_potential() / self.neutralised()
     }
 }
 

@@ -1,4 +1,4 @@
-//! IDC for the flows: `δ_t + ∇·((U[η] + U[δ]) δ) = -∇·(U[δ] η)`.
+//! IDC for the flows: `δ_t + ∇·((U[η] + U[δ]) δ) = -∇·(U[δ] η) - β U_y[δ]`.
 
 use super::operators::Operators;
 use super::system::Flow;
@@ -104,7 +104,7 @@ impl Correctable for Flow {
             operators.split(
                 Splitting::Lie,
                 &mut halfway[0],
-                0.0,
+                None,
                 velocity,
                 0.5 * span.length,
             );
@@ -113,7 +113,13 @@ impl Correctable for Flow {
             couple(operators, velocity, midpoint, 0.5 * span.length, source);
             error.combine(1.0, &[(1.0, source)]);
         }
-        operators.split(iterate.splitting, &mut error[0], 0.0, velocity, span.length);
+        operators.split(
+            iterate.splitting,
+            &mut error[0],
+            None,
+            velocity,
+            span.length,
+        );
         error.combine(1.0, &[(1.0, source)]);
     }
 }

@@ -1,6 +1,9 @@
 //! What the planar flows know of a case.
 
 use super::system::Flow;
+use crate::models::Finding;
+use crate::models::rim;
+use glam::DVec3;
 
 use crate::case::{Case, Physics, PlanarFlow};
 use crate::error::Result;
@@ -20,9 +23,9 @@ impl Equations for PlanarFlow {
         })
     }
 
-    /// A constant takes no part in the flow.
+    /// A constant takes no part in a periodic flow.
     fn level(&self, gauge: &mut Gauge, unknown: &Slab) -> Option<f64> {
-        Some(gauge.mean(unknown))
+        self.surroundings.is_periodic().then(|| gauge.mean(unknown))
     }
 
     /// A steady flow has no error at any step, but its small perturbations have.
@@ -70,8 +73,14 @@ impl Costs for PlanarFlow {
         // A filtered state, a spare one or the changes at the nodes, and the values of the forcing.
         let stiff = usize::from(self.is_stiff()) * (2 + intervals)
             + usize::from(self.is_forced()) * intervals;
+        // The padded rows, and the tables of the Green's function.
+        let isolated = if self.surroundings.is_periodic() {
+            0
+        } else {
+            14
+        };
         let unknown = &self.unknown;
-        ((copies + stiff) * unknown.rows.points().div_ceil(ranks)) as f64
+        ((copies + stiff + isolated) * unknown.rows.points().div_ceil(ranks)) as f64
             * unknown.columns.points() as f64
     }
 
@@ -80,7 +89,18 @@ impl Costs for PlanarFlow {
     }
 }
 
-impl Review for PlanarFlow {}
+impl Review for PlanarFlow {
+    fn review_edges(&self, case: &Case, state: &State, _: &[f64], _: DVec3) -> Option<Finding> {
+        let columns = self.unknown.columns.points();
+        rim::review(
+            &case.grid.space,
+            self.surroundings,
+            &self.unknown.mesh,
+            &state[0],
+            |row| row * columns,
+        )
+    }
+}
 
 pub const LEGEND: Legend = Legend {
     field_column: "energy_y",
@@ -102,10 +122,15 @@ fn invariants(case: Option<&Case>, first: Row) -> Vec<Invariant> {
                 case.is_some_and(|case| matches!(&case.physics, Physics::Flow(flow) if flow.drag == 0.0 && flow.forcing.is_none()));
         return Vec::from_iter(keeps_mass.then(|| Invariant::new("mass", None)));
     }
+    // That of an isolated flow has an arbitrary zero.
+    let energies = ["energy", "energy_x", "energy_y"].map(|name| first.get(name).unwrap_or(0.0));
     vec![
         Invariant::new("mass", None),
-        Invariant::new("energy", first.get("energy"))
-            .telling(high - low > 1e3 * ROUND_OFF * high.abs()),
+        Invariant::new(
+            "energy",
+            Some(energies[0].abs().max(energies[1] + energies[2])),
+        )
+        .telling(high - low > 1e3 * ROUND_OFF * high.abs()),
         Invariant::new("enstrophy", Some(varying)),
     ]
 }

@@ -7,6 +7,7 @@ use crate::kernels::memory::bundle::Merge;
 use crate::kernels::memory::lines::Lines;
 use crate::kernels::memory::matrix::Upcoming;
 use crate::kernels::simd::Simd;
+use crate::kernels::sums::elementwise;
 use crate::kernels::sweep::remap::Remapper;
 use crate::kernels::sweep::{AxisMethods, FluxTerm, Sweeper};
 use crate::models::layout;
@@ -79,16 +80,23 @@ impl Worker {
     }
 }
 
+fn add_beta_term(w: &mut [f64], weight: f64, u_y: &[f64]) {
+    if weight != 0.0 {
+        elementwise::combine(Simd::chosen(), w, 1.0, &[(weight, u_y)]);
+    }
+}
+
 pub struct Operators {
     world: World,
     space: Block,
     columns: Columns,
     workers: Vec<Worker>,
+    beta: f64,
     pub methods: AxisMethods,
 }
 
 impl Operators {
-    pub fn new(world: &World, case: &Case) -> Self {
+    pub fn new(world: &World, case: &Case, beta: f64) -> Self {
         let method = case.numerics.methods.space;
         let [rows, columns] = [0, 1].map(|axis| case.grid.space.axes[axis].points);
         let workers = world.workers(world.partition(rows).largest() * columns, || Worker {
@@ -101,6 +109,7 @@ impl Operators {
             space: case.grid.space.clone(),
             columns: layout::new_columns(world, case.first_unknown()),
             workers,
+            beta,
             methods: [method; _],
         }
     }
@@ -112,15 +121,17 @@ impl Operators {
         }
     }
 
-    /// Moves the departure of `state` from `level` along one axis.
+    /// Moves the departure of `state` from `level` along one axis. An error has no level, and its β term is
+    /// in its source.
     pub fn sweep(
         &mut self,
         axis: usize,
         state: &mut Slab,
-        level: f64,
+        level: Option<f64>,
         velocity: &Velocity,
         duration: f64,
     ) {
+        let (beta, level) = level.map_or((0.0, 0.0), |level| (self.beta, level));
         let speeds = &velocity.components[axis];
         let scale = duration / self.space.axes[axis].spacing();
         // Tracing the feet makes it as costly as three at a constant speed.
@@ -144,7 +155,10 @@ impl Operators {
             self.world.timed(Phase::RowSweeps, || {
                 state.update_rows(&mut self.workers, |worker, row, w| {
                     worker.remapper.upcoming = [w, speeds.row(row)].map(Upcoming::after);
+                    // Halves on either side keep the sweep symmetric in time.
+                    add_beta_term(w, -0.5 * beta * duration, speeds.row(row));
                     worker.remap(w, level, speeds.row(row), velocity.mean[1], scale);
+                    add_beta_term(w, -0.5 * beta * duration, speeds.row(row));
                 })
             });
         }
@@ -155,7 +169,7 @@ impl Operators {
         &mut self,
         splitting: Splitting,
         state: &mut Slab,
-        level: f64,
+        level: Option<f64>,
         velocity: &Velocity,
         duration: f64,
     ) {
@@ -168,7 +182,7 @@ impl Operators {
         }
     }
 
-    /// `out = weight·∇·(u (w - level))`.
+    /// `out = weight·(∇·(u (w - level)) + β u_y)`.
     pub fn set_divergence(
         &mut self,
         out: &mut Slab,
@@ -207,6 +221,7 @@ impl Operators {
         self.world.timed(Phase::RowSweeps, || {
             out.update_rows(&mut self.workers, |worker, row, out| {
                 worker.flux_derivative(out, flux(1), [state.row(row), u_y.row(row)], along_y);
+                add_beta_term(out, weight * self.beta, u_y.row(row));
             });
         });
     }

@@ -1,5 +1,6 @@
 //! What a run asks of a flow.
 
+use crate::parallel::Slab;
 use num_complex::Complex64;
 
 use super::system::Flow;
@@ -13,7 +14,6 @@ use crate::mesh::Mesh;
 use crate::models::{
     HistoryRow, Measures, Moments, Parts, Rates, Solver, State, Timescales, Tunable, Tuning, layout,
 };
-use crate::poisson::Output;
 use crate::stepping::{Node, Span, Stepper, Vector};
 
 impl Solver for Stepper<Flow> {
@@ -63,7 +63,8 @@ impl Timescales for Stepper<Flow> {
         (0..2).map(|axis| peaks[axis].max(least[axis])).collect()
     }
 
-    /// Its oscillation is the largest vorticity. The slower component of the velocity shows a shear layer roll up.
+    /// Its oscillation is the largest vorticity, with the fastest Rossby wave.
+    /// The slower component of the velocity shows a shear layer roll up.
     fn rates(&mut self, _: f64, _: f64) -> Rates {
         let (model, Node { state, field, .. }) = self.solved();
         let ((low, high), peaks) = (state[0].bounds(), field.peaks(&model.world));
@@ -73,7 +74,7 @@ impl Timescales for Stepper<Flow> {
         let [x, y] =
             [&model.unknown.rows, &model.unknown.columns].map(|block| block.axes[0].length());
         Rates {
-            oscillation,
+            oscillation: oscillation + model.given.rossby_frequency(),
             stirring: (peaks[0] / x).min(peaks[1] / y),
             ..Rates::default()
         }
@@ -100,14 +101,38 @@ impl Measures for Stepper<Flow> {
         });
         let area = model.unknown.rows.cell_volume() * model.unknown.columns.cell_volume();
         let [mass, along_x, along_y, enstrophy] = sums.map(|sum| sum * area);
-        row.extend("", [("mass", mass), ("energy", along_x + along_y)]);
+        let Flow {
+            induction,
+            source,
+            totals,
+            terms,
+            given,
+            ..
+        } = model;
+        if !given.is_kinetic() || terms.is_some() {
+            induction.potential(w, &mut source[0]);
+        }
+        // A change of the state changes the energy by -∫φ times that.
+        let mut gain = |change: &Slab, level: f64| {
+            let of_row = |row| integrals::product(simd, change.row(row), level, source[0].row(row));
+            0.0 - area
+                * totals
+                    .reduce(|row| ([of_row(row), 0.0, 0.0, 0.0], [0.0; 2]))
+                    .0[0]
+        };
+        let energy = if given.is_kinetic() {
+            along_x + along_y
+        } else {
+            0.5 * gain(w, node.field.level)
+        };
+        row.extend("", [("mass", mass), ("energy", energy)]);
         row.extend("", [("energy_x", along_x), ("energy_y", along_y)]);
         row.push("enstrophy", enstrophy);
         row.extend("", [("min", 0.0 - negated_min), ("max", max)]);
-        if let Some(terms) = &mut model.terms {
+        if let Some(terms) = terms {
             row.extend(
                 "",
-                terms.budget(w, node.field.level, along_x + along_y, time),
+                terms.budget(w, energy, time, |change| gain(change, 0.0)),
             );
         }
         for (axis, modes) in model.modes.iter().enumerate() {
@@ -139,11 +164,7 @@ impl Measures for Stepper<Flow> {
                 .collect();
         }
         let mut potential = node.state.zeros_like();
-        model.induction.poisson.solve(
-            &node.state[0],
-            &[Output::Potential { factor: 1.0 }],
-            &mut potential,
-        );
+        model.induction.potential(&node.state[0], &mut potential[0]);
         vec![mesh(model, "phi", &potential[0])]
     }
 }

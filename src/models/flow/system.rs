@@ -29,7 +29,7 @@ pub struct Flow {
     pub induction: Induction,
     pub operators: Operators,
     pub terms: Option<Terms>,
-    mean_velocity: [f64; 2],
+    pub given: PlanarFlow,
     /// With the key of the forcing that they are for.
     least_speeds: Option<(f64, [f64; 2])>,
     /// Along x, and along y.
@@ -44,16 +44,15 @@ pub struct Flow {
 impl Flow {
     pub fn new(world: &World, case: &Case, given: &PlanarFlow, like: &State) -> Self {
         let unknown = given.unknown.clone();
-        let sense = if given.is_guiding_center { -1.0 } else { 1.0 };
-        let induction = Induction::new(world, &case.grid.space, sense);
+        let induction = Induction::new(world, &case.grid.space, given);
         Self {
             world: world.clone(),
             splitting: case.numerics.scheme.splitting,
             terms: given.is_stiff().then(|| Terms::new(world, case, given)),
-            mean_velocity: given.mean_velocity,
+            given: given.clone(),
             least_speeds: None,
             induction,
-            operators: Operators::new(world, case),
+            operators: Operators::new(world, case, given.beta),
             modes: [0, 1].map(|axis| Modes::new(case, &case.grid.space.axes[axis], &[])),
             totals: RowTotals::new(world, unknown.rows.points(), unknown.columns.points()),
             halfway: Node {
@@ -103,7 +102,7 @@ impl Flow {
         match self.splitting {
             Splitting::Lie => self
                 .operators
-                .split(Splitting::Lie, w, start.level, start, h),
+                .split(Splitting::Lie, w, Some(start.level), start, h),
             Splitting::Strang => self.midpoint_step(w, start, h),
             _ => self.step_on_two_copies(w, start, h),
         }
@@ -114,11 +113,11 @@ impl Flow {
         let (halfway, velocity) = (&mut self.halfway.state[0], &mut self.halfway.field);
         halfway.combine(0.0, [(1.0, &*w)].into_iter());
         self.operators
-            .split(Splitting::Lie, halfway, start.level, start, 0.5 * h);
+            .split(Splitting::Lie, halfway, Some(start.level), start, 0.5 * h);
         self.induction.solve(halfway, velocity);
         velocity.mean = start.mean;
         self.operators
-            .split(Splitting::Strang, w, start.level, velocity, h);
+            .split(Splitting::Strang, w, Some(start.level), velocity, h);
     }
 
     /// Two copies of the state take turns to move in the frozen velocity of the other. Such a sweep
@@ -134,13 +133,13 @@ impl Flow {
                 induced.mean = start.mean;
                 velocity = induced;
                 self.operators
-                    .sweep(1, moving, start.level, velocity, before * h);
+                    .sweep(1, moving, Some(start.level), velocity, before * h);
             }
             let across = before.unwrap_or(0.0) + after;
             self.operators
-                .sweep(0, moving, start.level, velocity, across * h);
+                .sweep(0, moving, Some(start.level), velocity, across * h);
             self.operators
-                .sweep(1, moving, start.level, velocity, after * h);
+                .sweep(1, moving, Some(start.level), velocity, after * h);
             (moving, resting, before) = (resting, moving, Some(after));
         }
     }
@@ -156,7 +155,7 @@ impl Model for Flow {
 
     fn solve(&mut self, state: &State, velocity: &mut Velocity) {
         self.induction.solve(&state[0], velocity);
-        velocity.mean = self.mean_velocity;
+        velocity.mean = self.given.mean_velocity;
     }
 
     fn split_step(&mut self, node: &mut Node<Self>, span: Span) {

@@ -3,13 +3,12 @@
 use crate::case::{Case, PlanarFlow};
 use crate::formula::Formula;
 use crate::kernels::relaxation::GAMMA;
-use crate::kernels::simd::Simd;
-use crate::kernels::sums::integrals;
 use crate::models::ring::Ring;
 use crate::models::sampler::Driven;
 use crate::models::{State, layout};
-use crate::parallel::{Phase, RowTotals, Slab, World};
+use crate::parallel::{Phase, Slab, World};
 use crate::poisson::Poisson;
+use crate::poisson::Surroundings;
 use crate::stepping::{Span, StiffTerm};
 
 /// `viscosity·|k|^2p`.
@@ -37,18 +36,10 @@ impl Viscosity {
     }
 }
 
-/// `1/|k|²`, which turns a mode's enstrophy into its energy.
-#[inline(always)]
-fn inverse(square: f64) -> f64 {
-    if square > 0.0 { 1.0 / square } else { 0.0 }
-}
-
 /// Multiplies the modes of a state.
 struct Filter {
     poisson: Poisson,
     result: Slab,
-    totals: RowTotals<1, 0>,
-    cell_area: f64,
 }
 
 impl Filter {
@@ -57,19 +48,6 @@ impl Filter {
             self.poisson.filter(symbol, w, &mut self.result)
         });
         &mut self.result
-    }
-
-    /// `∫(w - level)·result`.
-    fn product_with(&mut self, w: &Slab, level: f64) -> f64 {
-        let of_row =
-            |row| integrals::product(Simd::chosen(), w.row(row), level, self.result.row(row));
-        self.totals.reduce(|row| ([of_row(row)], [])).0[0] * self.cell_area
-    }
-
-    /// The energy that `viscosity` takes from `w` in a unit of time.
-    fn viscous_loss(&mut self, viscosity: Viscosity, w: &Slab, level: f64) -> f64 {
-        self.apply(|square| viscosity.rate(square) * inverse(square), w);
-        self.product_with(w, level)
     }
 }
 
@@ -93,7 +71,7 @@ impl Terms {
             forcing.ring = given
                 .random_forcing
                 .as_ref()
-                .map(|ring| Ring::new(world, unknown, ring));
+                .map(|ring| Ring::new(world, unknown, ring, given.screening));
             forcing
         });
         let order = given.viscosity_order;
@@ -103,26 +81,23 @@ impl Terms {
             drag: given.drag,
             forcing,
             filter: Filter {
-                poisson: Poisson::new(world, &case.grid.space),
+                poisson: Poisson::new(world, &case.grid.space, Surroundings::Periodic),
                 result: layout::new_slab(world, unknown),
-                totals: RowTotals::new(world, unknown.rows.points(), unknown.columns.points()),
-                cell_area: case.grid.space.cell_volume(),
             },
         }
     }
 
-    /// What each term does to the energy, for a state with this mean `level` and `energy`.
+    /// What each term does to the `energy` of a state. `gain` gives that of any change of it.
     pub fn budget(
         &mut self,
         w: &Slab,
-        level: f64,
         energy: f64,
         time: f64,
+        mut gain: impl FnMut(&Slab) -> f64,
     ) -> [(&'static str, f64); 3] {
-        let filter = &mut self.filter;
-        let viscous = self
-            .viscosity
-            .map_or(0.0, |viscosity| filter.viscous_loss(viscosity, w, level));
+        let viscous = self.viscosity.map_or(0.0, |viscosity| {
+            gain(self.filter.apply(|square| viscosity.rate(square), w))
+        });
         let forced = self.forcing.as_mut().map_or(0.0, |forcing| {
             // A random force works not at all as it is drawn, and at twice its power before the next draw.
             let sides = if forcing.ring.is_some() {
@@ -130,11 +105,11 @@ impl Terms {
             } else {
                 &[1.0]
             };
-            let power = |side: &f64| {
-                filter.apply(inverse, forcing.at(time * side));
-                filter.product_with(w, level)
-            };
-            sides.iter().map(power).sum::<f64>() / sides.len() as f64
+            sides
+                .iter()
+                .map(|side| gain(forcing.at(time * side)))
+                .sum::<f64>()
+                / sides.len() as f64
         });
         [
             ("viscous_loss", viscous),

@@ -1,5 +1,6 @@
 //! The velocity that a state induces.
 
+use crate::case::PlanarFlow;
 use crate::case::Unknown;
 use crate::grid::Block;
 use crate::models::layout;
@@ -12,7 +13,7 @@ pub struct Velocity {
     pub components: [Slab; 2],
     /// A uniform part, which `components` leave out.
     pub mean: [f64; 2],
-    /// The mean of the state, which induces nothing.
+    /// The mean of the state, which induces nothing in a periodic box. An isolated one has zero.
     pub level: f64,
 }
 
@@ -67,8 +68,10 @@ pub struct Induction {
 }
 
 impl Induction {
-    /// For `u = sense·(-φ_y, φ_x)`.
-    pub fn new(world: &World, space: &Block, sense: f64) -> Self {
+    pub fn new(world: &World, space: &Block, given: &PlanarFlow) -> Self {
+        let sense = if given.is_guiding_center { -1.0 } else { 1.0 };
+        let mut poisson = Poisson::new(world, space, given.surroundings);
+        poisson.screen(given.screening);
         let components = [
             Output::Derivative {
                 axis: 1,
@@ -81,9 +84,17 @@ impl Induction {
         ];
         Self {
             world: world.clone(),
-            poisson: Poisson::new(world, space),
+            poisson,
             components,
         }
+    }
+
+    pub fn potential(&mut self, state: &Slab, potential: &mut Slab) {
+        self.poisson.solve(
+            state,
+            &[Output::Potential { factor: 1.0 }],
+            std::slice::from_mut(potential),
+        );
     }
 
     /// It has no mean, which is right for an error.

@@ -4,12 +4,15 @@ use glam::DVec3;
 
 use super::maxwell;
 use super::measures::coarseness;
-use super::measures::edges::{self, Magnet, SIGNIFICANT_AT_EDGE};
+use super::measures::edges::{self, Magnet};
 use super::measures::invariants::gross_mass;
 use super::terms::shapes;
+use crate::case::FieldLaw;
+use crate::case::Wall;
 use crate::case::{Case, Plasma, SIDES, Species};
 use crate::formula::Formula;
 use crate::grid::Boundary;
+use crate::models::rim::{self, SIGNIFICANT_AT_EDGE};
 use crate::models::{Finding, Review, Row, State};
 
 impl Review for Plasma {
@@ -20,6 +23,15 @@ impl Review for Plasma {
         };
         if self.field.permittivity() == 1.0 && self.species.iter().all(is_in_si) {
             return Some(Finding::SiChargesWithoutPermittivity);
+        }
+        let is_held = |wall: &Wall| !wall.fixes_field;
+        if matches!(self.field, FieldLaw::Gravity { .. })
+            && self
+                .walls
+                .as_ref()
+                .is_some_and(|walls| walls.iter().all(is_held))
+        {
+            return Some(Finding::GravityBetweenWalls);
         }
         maxwell::mean_current(self, self.maxwell.as_ref()?, state)
     }
@@ -85,7 +97,15 @@ impl Review for Plasma {
         let mut all = self.species.iter().zip(state.iter()).zip(scales);
         let magnet = Magnet::of(self, &state.fields);
         all.find_map(|((species, f), &scale)| {
-            edges::review(magnet.as_ref(), case.end, species, f, scale, impulse)
+            edges::review(magnet.as_ref(), case.end, species, f, scale, impulse).or_else(|| {
+                rim::review(
+                    self.space(),
+                    self.surroundings,
+                    &species.unknown.mesh,
+                    f,
+                    |_| 0,
+                )
+            })
         })
     }
 
@@ -98,7 +118,8 @@ impl Review for Plasma {
     fn review_losses(&self, first: Row, last: Row) -> Option<Finding> {
         let is_leaky = |one: &&Species| {
             let mut axes = one.velocity().axes.iter();
-            one.source.is_none() && axes.any(|axis| axis.boundary == Boundary::Zero)
+            one.source.is_none()
+                && (self.has_open_edge() || axes.any(|axis| axis.boundary == Boundary::Zero))
         };
         self.species.iter().filter(is_leaky).find_map(|species| {
             let column = format!("mass{}", species.unknown.suffix);
@@ -110,7 +131,11 @@ impl Review for Plasma {
             };
             let gross = gross_mass(species, first)?.max(gross_mass(species, last)?);
             let share = (accounted(first)? - accounted(last)?) / gross;
-            (share > SIGNIFICANT_AT_EDGE).then_some(Finding::LostThroughEdge { column, share })
+            (share > SIGNIFICANT_AT_EDGE).then_some(Finding::LostThroughEdge {
+                column,
+                share,
+                is_of_box: self.has_open_edge(),
+            })
         })
     }
 

@@ -6,6 +6,7 @@ use super::population::Population;
 use super::system::Vlasov;
 use crate::case::Initial;
 use crate::case::Species;
+use crate::poisson::boltzmann::Failure;
 
 use crate::case::{Case, FieldLaw, MeshKind};
 use crate::error::Result;
@@ -33,6 +34,24 @@ impl Solver for Stepper<Vlasov> {
     fn check_formulas(&mut self, case: &Case, time: f64) -> Result<()> {
         let (model, state) = self.parts();
         model.check_formulas(case, state, time)
+    }
+
+    fn check_field(&mut self, case: &Case, is_due: bool) -> Result<()> {
+        if is_due && self.model().plasma.field.electrons().is_some() {
+            self.solved();
+        }
+        let (what, help) = match self.model().field_solver.failure() {
+            None => return Ok(()),
+            Some(Failure::NothingToNeutralise) => (
+                "the electrons have no charge to neutralise, so there is no potential",
+                "in a periodic box, the species and any background need a net charge of the other sign",
+            ),
+            Some(Failure::NoConvergence) => (
+                "the solve for the potential does not converge",
+                "check the units, and the potentials of any walls; use more points, so that a cell is at most a few Debye lengths at a wall or a front",
+            ),
+        };
+        Err(case.error_at("field.boltzmann", what, help))
     }
 
     fn adopt(&mut self, unknown: usize, mut tuning: Tuning) {
@@ -103,7 +122,11 @@ impl Measures for Stepper<Vlasov> {
             ..
         } = self.model();
         if plasma.walls.is_some()
-            || matches!(plasma.field, FieldLaw::None | FieldLaw::Gravity { .. })
+            || !plasma.surroundings.is_periodic()
+            || matches!(
+                plasma.field,
+                FieldLaw::None | FieldLaw::Gravity { .. } | FieldLaw::Boltzmann(_)
+            )
         {
             return None;
         }
@@ -155,7 +178,11 @@ impl Measures for Stepper<Vlasov> {
         let energy = model.field_solver.energy(field, || {
             model.streaming.deposit(&model.species, &node.state)
         });
-        let (species, energy) = (&mut model.species, energy * model.space.cell_volume());
+        let of_electrons = model
+            .field_solver
+            .energy_of_electrons(|| model.streaming.deposit(&model.species, &node.state));
+        let (species, volume) = (&mut model.species, model.space.cell_volume());
+        let energy = (energy * volume, of_electrons.map(|energy| energy * volume));
         model
             .diagnostics
             .measure(species, &node.state, field, energy, row);

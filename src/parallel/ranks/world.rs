@@ -110,7 +110,7 @@ impl World {
         Self::new([0, 1], Team::new(1).expect("no helper to start"), true)
     }
 
-    pub(in crate::parallel) fn is_rehearsal(&self) -> bool {
+    pub fn is_rehearsal(&self) -> bool {
         self.own.script.is_some()
     }
 

@@ -89,10 +89,14 @@ impl<'a> Job<'a> {
                 reporter.warn(&warning);
             }
             if simulation.is_finished() {
-                // What has been seen at an edge has had its warning.
+                // What has been seen at an edge has had its warning, but an open box has its losses counted.
+                let is_open = simulation
+                    .case
+                    .plasma()
+                    .is_some_and(|plasma| plasma.has_open_edge());
                 recorder
                     .loss_warning(simulation)
-                    .filter(|_| !simulation.control.is_at_edge)
+                    .filter(|_| is_open || !simulation.control.is_at_edge)
                     .inspect(|warning| reporter.warn(warning));
                 return Ok(Status::Finished);
             }

@@ -77,7 +77,7 @@ impl Seam {
         let peak = integrals::peak(Simd::chosen(), values);
         // On a shorter axis the differences inside say too little about what is smooth.
         for (axis, seam) in seams.iter_mut().enumerate().filter(|(axis, _)| {
-            block.axes[*axis].points >= 8 && block.axes[*axis].boundary != Boundary::Walls
+            block.axes[*axis].points >= 8 && block.axes[*axis].boundary == Boundary::Periodic
         }) {
             let stride = block.stride(axis);
             let size = block.stride(axis) * block.axes[axis].points;

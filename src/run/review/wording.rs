@@ -24,13 +24,24 @@ pub fn words(finding: Finding) -> String {
              plasma oscillation; add a return current, or external.J{name} = {}",
             significant(current, 6), significant(-current, 6), name = ["x", "y", "z"][axis]),
         AtEdge { mesh, share } => format!("{mesh} is {share:.1e} of its peak at the velocity edge; {WIDEN}"),
+        AtEdgeOfBox { mesh, share, is_open } => format!(
+            "{mesh} is {share:.1e} of its peak at the edge of the isolated box, {}; widen the box",
+            if is_open { "and what leaves is lost with its field" } else { "and what leaves comes back at the other side" }),
+        AtRoundWall { mesh, share } => format!(
+            "{mesh} is {share:.1e} of its peak at the round wall or beyond it, where the field is wrong, and nothing \
+             is absorbed; check wall_radius"),
+        GravityBetweenWalls =>
+            "the walls hold the potential as conductors would, which no real wall does for gravity; for a system in \
+             empty space, remove the walls and set field.boundary = \"isolated\"".into(),
         TurnedIntoEdge { mesh, share, field } => format!(
             "{mesh} is {share:.1e} of its peak at speeds that {field} turns into the velocity edge; {WIDEN}, along \
              every axis across the field"),
         AboveLightSpeed { mesh, share } => format!(
             "{mesh} is {share:.1e} of its peak above the speed of light, where this model is wrong, since it is not \
              relativistic; check field.light_speed"),
-        LostThroughEdge { column, share } => format!(
+        LostThroughEdge { column, share, is_of_box: true } => format!(
+            "{share:.1e} of the {column} has left through the open edges of the grid"),
+        LostThroughEdge { column, share, .. } => format!(
             "{share:.1e} of the {column} has left through the velocity edge; {WIDEN}"),
         GridInstability { axis, rate, points, is_periodic } => format!(
             "the cells along {axis} are many Debye lengths long, so upwinding will make the moving plasma unstable, at a \

@@ -11,6 +11,7 @@ use super::watchdog::{STEPS_BETWEEN_CHECKS, Watchdog};
 use super::{footprint, initial, schedule, stored};
 use crate::case::{Case, Initial, Unknown};
 use crate::error::{Error, ErrorKind, Result};
+use crate::figures::significant;
 use crate::models::Row;
 
 use crate::grid::PerAxis;
@@ -82,6 +83,7 @@ impl Simulation {
             input_checksums: case.inputs().enumerate().map(of_input).collect(),
         };
         let mut simulation = Self::at(world, case.clone(), state, Clock::default(), origin, "")?;
+        simulation.solver.check_field(case, true)?;
         simulation
             .solver
             .check_formulas(case, 0.0)
@@ -227,6 +229,15 @@ impl Simulation {
         if is_due || self.is_finished() {
             self.check_state()?;
         }
+        let verdict = self
+            .solver
+            .check_field(&self.case, next.time >= self.case.end);
+        verdict.map_err(|error| {
+            Error::new(
+                ErrorKind::BlowUp,
+                format!("by t = {}, {error}", significant(next.time, 6)),
+            )
+        })?;
         if is_due {
             let (control, watchdog, now) = &mut self.parts();
             control.follow(now, &watchdog.sizes);

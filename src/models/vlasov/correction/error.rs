@@ -104,8 +104,14 @@ impl Correctable for Vlasov {
         let charge = self
             .streaming
             .pass_and_deposit(&mut self.species, swept, drift);
+        let [left, right] = [m, m + 1].map(|l| &iterate.nodes[l].field);
+        let about: Sum<Field> = if is_lie {
+            &[(1.0, left)]
+        } else {
+            &[(0.5, left), (0.5, right)]
+        };
         self.field_solver
-            .solve_for_error(charge, &mut self.stage_field);
+            .solve_for_error(charge, about, &mut self.stage_field);
         let kick = ErrorKick {
             species: &mut self.species,
             applied: &mut self.applied,

@@ -13,7 +13,11 @@ impl Bias {
     pub fn of(plasma: &Plasma) -> Option<Self> {
         Some(Self {
             axis: plasma.space().axes[0].clone(),
-            walls: plasma.walls.clone()?,
+            // Boltzmann electrons screen it, so their solve takes it in.
+            walls: plasma
+                .walls
+                .clone()
+                .filter(|_| plasma.field.electrons().is_none())?,
             stack: Vec::new(),
         })
     }

@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::electrons::BoltzmannField;
 use crate::case::{FieldLaw, Plasma};
 use crate::grid::{Block, PerAxis};
 use crate::kernels::simd::Simd;
@@ -10,8 +11,10 @@ use crate::kernels::sums::integrals;
 use crate::models::sampler::OnSpace;
 use crate::parallel::{Phase, World};
 use crate::poisson::Output;
+use crate::poisson::boltzmann::Failure;
 use crate::poisson::bounded::{BoundedPoisson, End};
 use crate::poisson::replicated::ReplicatedPoisson;
+use crate::stepping::Sum;
 
 /// For each axis, a value at every point of space.
 pub type Components = Vec<Vec<f64>>;
@@ -42,9 +45,10 @@ impl Field {
 }
 
 enum Poisson {
-    Periodic(Box<ReplicatedPoisson>),
-    /// With the walls at no potential and no field, and workspace for the sum of the charge's limbs.
-    Bounded(BoundedPoisson, Sums),
+    Fourier(Box<ReplicatedPoisson>),
+    /// With the walls at no potential and no field.
+    Bounded(BoundedPoisson),
+    Boltzmann(Box<BoltzmannField>),
 }
 
 /// With `Δψ = ρ/ε`, the field is `∇ψ` and the potential `-ψ`.
@@ -52,8 +56,11 @@ pub struct FieldSolver {
     world: World,
     poisson: Poisson,
     law: FieldLaw,
+    is_isolated: bool,
+    /// Workspace for the sum of the limbs of the charge.
+    sums: Sums,
     gradient: PerAxis<Output>,
-    /// The field and the potential of a fixed background.
+    /// The field and the potential of a fixed background. With Boltzmann electrons it has none of its own.
     background: Option<(Field, Vec<f64>)>,
     /// Workspace for a potential, and for the field that goes with it.
     potential: Vec<f64>,
@@ -69,28 +76,31 @@ fn add(sums: &mut [f64], terms: &[f64]) {
 impl FieldSolver {
     pub fn new(world: &World, plasma: &Plasma) -> Self {
         let (space, law) = (plasma.space(), plasma.field);
-        let poisson = match &plasma.walls {
-            None => Poisson::Periodic(Box::new(ReplicatedPoisson::new(
+        let ends = plasma.walls.as_ref().map(|walls| {
+            [0, 1].map(|side| End {
+                fixes_slope: walls[side].fixes_field,
+                is_mirror: walls[side].reflects && !plasma.has_force_at(side),
+            })
+        });
+        let poisson = match (law.electrons(), ends) {
+            (Some(given), _) => {
+                Poisson::Boltzmann(Box::new(BoltzmannField::new(world, plasma, given, ends)))
+            }
+            (None, Some(ends)) => Poisson::Bounded(BoundedPoisson::new(&space.axes[0], ends)),
+            (None, None) => Poisson::Fourier(Box::new(ReplicatedPoisson::new(
                 world,
                 space,
+                plasma.surroundings,
                 law.screening(),
             ))),
-            Some(walls) => {
-                let ends = [0, 1].map(|side| End {
-                    fixes_slope: walls[side].fixes_field,
-                    is_mirror: walls[side].reflects && !plasma.has_force_at(side),
-                });
-                Poisson::Bounded(
-                    BoundedPoisson::new(&space.axes[0], ends),
-                    Sums::new(space.points()),
-                )
-            }
         };
         let factor = 1.0 / law.permittivity();
         let mut solver = Self {
             world: world.clone(),
             poisson,
             law,
+            is_isolated: !plasma.surroundings.is_periodic(),
+            sums: Sums::new(space.points()),
             gradient: (0..space.dimensions())
                 .map(|axis| Output::Derivative { axis, factor })
                 .collect(),
@@ -105,8 +115,14 @@ impl FieldSolver {
                     deposit.add(point, [charge, 0.0]);
                 }
             }
-            solver.solve(&deposit, &mut field);
-            solver.background = Some((field, solver.potential(&deposit).to_vec()));
+            let potential = if law.electrons().is_some() {
+                solver.sum_charge(&deposit, &mut field);
+                Vec::new()
+            } else {
+                solver.solve(&deposit, &mut field);
+                solver.potential(&deposit).to_vec()
+            };
+            solver.background = Some((field, potential));
         }
         solver
     }
@@ -117,7 +133,7 @@ impl FieldSolver {
 
     /// The field of the charge that all ranks have deposited, and of the background.
     pub fn solve(&mut self, deposit: &Sums, field: &mut Field) {
-        self.solve_for_error(deposit, field);
+        self.solve_with(deposit, &[], field);
         let fixed = self
             .background
             .iter()
@@ -129,37 +145,90 @@ impl FieldSolver {
             .for_each(|(component, fixed)| add(component, fixed));
     }
 
-    /// The field of that charge alone.
-    pub fn solve_for_error(&mut self, deposit: &Sums, field: &mut Field) {
-        self.world
-            .timed(Phase::FieldSolve, || match &mut self.poisson {
-                Poisson::Periodic(poisson) => poisson.solve(
-                    deposit,
-                    &self.gradient,
-                    &mut field.charge_density,
-                    &mut field.electric,
-                ),
-                Poisson::Bounded(poisson, sums) => {
-                    sums.0.copy_from_slice(&deposit.0);
-                    self.world.sum(&mut sums.0);
-                    field
-                        .charge_density
-                        .iter_mut()
-                        .zip(sums.totals())
-                        .for_each(|(charge, total)| *charge = total);
-                    poisson.solve(
-                        &field.charge_density,
-                        1.0 / self.law.permittivity(),
-                        &mut field.electric[0],
-                        &mut self.potential,
-                    );
+    /// What that charge adds to the field of the plasma, which is the sum `about`.
+    pub fn solve_for_error(&mut self, deposit: &Sums, about: Sum<Field>, field: &mut Field) {
+        self.solve_with(deposit, about, field);
+        let Poisson::Boltzmann(electrons) = &mut self.poisson else {
+            return;
+        };
+        let without = match about {
+            [(_, known)] => known,
+            _ => {
+                let spare = self.spare.as_mut().expect("it is always put back");
+                let fixed = self.background.iter().map(|(fixed, _)| (1.0, fixed));
+                let charges = about
+                    .iter()
+                    .copied()
+                    .chain(fixed)
+                    .map(|(weight, one)| (weight, &one.charge_density[..]));
+                self.world.timed(Phase::FieldSolve, || {
+                    electrons.solve(charges, &mut spare.electric)
+                });
+                &*spare
+            }
+        };
+        for (component, without) in field.electric.iter_mut().zip(&without.electric) {
+            component
+                .iter_mut()
+                .zip(without)
+                .for_each(|(value, without)| *value -= without);
+        }
+    }
+
+    fn sum_charge(&mut self, deposit: &Sums, field: &mut Field) {
+        self.sums.0.copy_from_slice(&deposit.0);
+        self.world.sum(&mut self.sums.0);
+        field
+            .charge_density
+            .iter_mut()
+            .zip(self.sums.totals())
+            .for_each(|(charge, total)| *charge = total);
+    }
+
+    /// A linear law gives the field of the `deposit` alone. Any other takes in the background and `others`.
+    fn solve_with(&mut self, deposit: &Sums, others: Sum<Field>, field: &mut Field) {
+        self.world.clone().timed(Phase::FieldSolve, || {
+            if !matches!(self.poisson, Poisson::Fourier(_)) {
+                self.sum_charge(deposit, field);
+            }
+            let Field {
+                charge_density,
+                electric,
+            } = field;
+            match &mut self.poisson {
+                Poisson::Fourier(poisson) => {
+                    poisson.solve(deposit, &self.gradient, charge_density, electric)
                 }
-            });
+                Poisson::Bounded(poisson) => poisson.solve(
+                    charge_density,
+                    1.0 / self.law.permittivity(),
+                    &mut electric[0],
+                    &mut self.potential,
+                ),
+                Poisson::Boltzmann(electrons) => {
+                    let fixed = self.background.iter().map(|(fixed, _)| (1.0, fixed));
+                    let others = others
+                        .iter()
+                        .copied()
+                        .chain(fixed)
+                        .map(|(weight, one)| (weight, &one.charge_density[..]));
+                    electrons.solve(others.chain([(1.0, &charge_density[..])]), electric);
+                }
+            }
+        });
+    }
+
+    /// Why a solve has failed, if any has.
+    pub fn failure(&self) -> Option<Failure> {
+        match &self.poisson {
+            Poisson::Boltzmann(electrons) => electrons.failure,
+            _ => None,
+        }
     }
 
     pub fn potential(&mut self, deposit: &Sums) -> &[f64] {
         let mut spare = self.spare.take().expect("it is always put back");
-        if let Poisson::Periodic(poisson) = &mut self.poisson {
+        if let Poisson::Fourier(poisson) = &mut self.poisson {
             let output = Output::Potential {
                 factor: -1.0 / self.law.permittivity(),
             };
@@ -170,8 +239,15 @@ impl FieldSolver {
                 std::slice::from_mut(&mut self.potential),
             );
         } else {
-            self.solve_for_error(deposit, &mut spare);
-            self.potential.iter_mut().for_each(|value| *value = -*value);
+            self.solve_with(deposit, &[], &mut spare);
+            match &self.poisson {
+                Poisson::Boltzmann(electrons) => self
+                    .potential
+                    .iter_mut()
+                    .zip(electrons.potential())
+                    .for_each(|(to, from)| *to = from),
+                _ => self.potential.iter_mut().for_each(|value| *value = -*value),
+            }
         }
         self.spare = Some(spare);
         if let Some((_, fixed)) = &self.background {
@@ -180,10 +256,31 @@ impl FieldSolver {
         &self.potential
     }
 
-    /// `½ε Σ (E² + φ²/λ²)` over the points. Only screening calls for the `deposit`.
+    /// That of any Boltzmann electrons, summed over the points.
+    pub fn energy_of_electrons<'a>(&mut self, deposit: impl FnOnce() -> &'a Sums) -> Option<f64> {
+        self.law.electrons()?;
+        self.potential(deposit());
+        match &self.poisson {
+            Poisson::Boltzmann(electrons) => Some(electrons.energy()),
+            _ => None,
+        }
+    }
+
+    /// `½ε Σ (E² + φ²/λ²)` over the points; or `½ Σ ρφ` if the field reaches beyond the box. The `deposit` is
+    /// called for only where `φ` counts.
     pub fn energy<'a>(&mut self, field: &Field, deposit: impl FnOnce() -> &'a Sums) -> f64 {
         if self.law == FieldLaw::None {
             return 0.0;
+        }
+        if self.is_isolated {
+            self.potential(deposit());
+            let charges = [&field.charge_density[..]]
+                .into_iter()
+                .chain(self.background_density());
+            return 0.5
+                * charges
+                    .map(|charge| integrals::product(Simd::chosen(), charge, 0.0, &self.potential))
+                    .sum::<f64>();
         }
         let squares = |values: &[f64]| integrals::sum_of_squares(Simd::chosen(), values);
         let mut sum: f64 = field

@@ -2,6 +2,7 @@
 
 mod applied;
 mod bias;
+mod electrons;
 mod field;
 
 pub use applied::AppliedField;

@@ -48,7 +48,7 @@ impl Diagnostics {
         species: &mut [Population],
         state: &State,
         field: &Field,
-        electrostatic_energy: f64,
+        (electrostatic_energy, of_electrons): (f64, Option<f64>),
         row: &mut HistoryRow,
     ) {
         for ((integrals, one), f) in self.integrals.iter_mut().zip(species).zip(state.iter()) {
@@ -73,7 +73,13 @@ impl Diagnostics {
         let field_energy = parts.map_or(electrostatic_energy, |[e, b]| e + b);
         let kinetic_energy: f64 = all.iter().map(|one| one.kinetic_energy).sum();
         row.push("field_energy", field_energy);
-        row.push("total_energy", field_energy + kinetic_energy);
+        row.push(
+            "total_energy",
+            field_energy + kinetic_energy + of_electrons.unwrap_or(0.0),
+        );
+        if let Some(energy) = of_electrons {
+            row.push("boltzmann_energy", energy);
+        }
         if let Some([e, b]) = parts {
             row.extend("", [("electric_energy", e), ("magnetic_energy", b)]);
         }

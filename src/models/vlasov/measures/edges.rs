@@ -3,6 +3,7 @@
 use glam::DVec3;
 
 use crate::case::{Plasma, Species};
+use crate::models::rim::SIGNIFICANT_AT_EDGE;
 
 use crate::grid::MAX_DIMENSIONS;
 use crate::kernels::collisions::NARROWEST;
@@ -12,9 +13,6 @@ use crate::models::sampler::OnSpace;
 use crate::models::{EmField, Finding};
 
 use crate::parallel::Slab;
-
-/// Of the peak, or of the particles.
-pub const SIGNIFICANT_AT_EDGE: f64 = 1e-3;
 
 /// A run that turns `f` by fewer radians cannot bring much to an edge.
 const NOTICEABLE_TURN: f64 = 0.2;

@@ -36,7 +36,7 @@ fn invariants(case: Option<&Case>, first: Row) -> Vec<Invariant> {
         let parts = size("kinetic_energy").zip(size("field_energy"));
         [size("mass"), parts.map(|(kinetic, field)| kinetic + field)]
     };
-    let is_open = plasma.is_some_and(Plasma::is_open);
+    let is_open = plasma.is_some_and(|plasma| plasma.is_open() || plasma.has_open_edge());
     let is_fed = is_open || species.iter().any(|species| species.source.is_some());
     let mut collisions = species.iter().flat_map(|one| &one.collisions);
     let is_heated = collisions.any(|given| !given.operator.keeps_energy());
