@@ -33,6 +33,10 @@ PICTURES: dict[str, tuple[str, float | None]] = {
     "diode": ("f", None),
     "sheath": ("profiles", None),
     "recycling-sheath": ("wall_fluxes", None),
+    "ion-soliton": ("space_time", None),
+    "expansion": ("f_ions", None),
+    "ion-sheath": ("profiles", None),
+    "mismatched-beam": ("f", None),
     "bernstein": ("omega_k", None),
     "dory-guest-harris": ("f_x_vx", None),
     "weibel": ("energies", None),
@@ -48,6 +52,8 @@ PICTURES: dict[str, tuple[str, float | None]] = {
     "kolmogorov": ("omega", None),
     "decaying-turbulence": ("omega", None),
     "forced-turbulence": ("spectrum", None),
+    "diocotron": ("rho", None),
+    "zonal-jets": ("u_x", None),
 }
 
 

@@ -296,6 +296,7 @@ fn main() {
     physics::own_columns();
     physics::whole_runs();
     baselines::spectral();
+    physics::field_laws();
     physics::rotation();
     physics::maxwell();
     physics::mixtures();

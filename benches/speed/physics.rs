@@ -107,6 +107,30 @@ pub fn further_terms() {
     }
 }
 
+pub fn field_laws() {
+    let plain = Work::landau(512, "strang", "linear9");
+    cost_row(
+        "Boltzmann electrons, `strang`, 512²: relative time",
+        AtMost(1.5),
+        &plain.with("field.boltzmann.temperature=1"),
+        &plain,
+    );
+    let periodic = smooth_flow("scheme.time=split4 initial.rho=exp(-(x-6)^2-3*(y-3)^2)", 8);
+    let isolated = periodic.with("flow.boundary=isolated");
+    cost_row(
+        "An isolated flow, `split4`, 512²: relative time",
+        AtMost(2.5),
+        &isolated,
+        &periodic,
+    );
+    cost_row(
+        "The same in a round wall",
+        Unset,
+        &isolated.with("flow.wall_radius=15"),
+        &periodic,
+    );
+}
+
 pub fn rotation() {
     row(
         "1D2V with `Bz`, 128³: a sweep over one in 1D1V",

@@ -27,6 +27,10 @@ pub const EXAMPLES: &[(&str, &str)] = bundle![
     "diode",
     "sheath",
     "recycling-sheath",
+    "ion-soliton",
+    "expansion",
+    "ion-sheath",
+    "mismatched-beam",
     "bernstein",
     "dory-guest-harris",
     "weibel",
@@ -42,6 +46,8 @@ pub const EXAMPLES: &[(&str, &str)] = bundle![
     "kolmogorov",
     "decaying-turbulence",
     "forced-turbulence",
+    "diocotron",
+    "zonal-jets",
 ];
 
 pub fn find(name: &str) -> Result<&'static str> {

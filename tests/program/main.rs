@@ -17,6 +17,7 @@ mod diagnostics;
 mod dimensions;
 mod exact;
 mod faults;
+mod field_laws;
 mod fields_and_sources;
 mod file_systems;
 mod flow_terms;

@@ -147,14 +147,17 @@ fn the_table_of_keys_is_the_schema() {
 #[test]
 fn the_table_of_features_is_what_the_program_refuses() {
     const WALLS: &str = "weak-landau grid.x.boundary=walls";
-    let examples: [&[&str]; 14] = [
+    let examples: [&[&str]; 15] = [
         &["weak-landau", "jeans"],
         &["ion-acoustic", "landau-2d2v", "keen-wave"],
         &[
             "weak-landau field.screening_length=1",
             "weak-landau field.background=1",
+            "ion-soliton",
+            "weak-landau field.boundary=isolated",
         ],
         &["weak-landau grid.v.boundary=zero"],
+        &["mismatched-beam"],
         &["bernstein", "landau-3d3v external.Bx=1"],
         &["weibel"],
         &["weak-landau source.gain=density"],
@@ -168,8 +171,8 @@ fn the_table_of_features_is_what_the_program_refuses() {
             &format!("{WALLS} walls.left.inflow=1"),
             &format!("{WALLS} walls.left.reflect=0.5"),
         ],
-        &["shear-layer", "kelvin-helmholtz"],
-        &["kolmogorov", "forced-turbulence"],
+        &["shear-layer", "kelvin-helmholtz", "diocotron"],
+        &["kolmogorov", "forced-turbulence", "zonal-jets"],
     ];
     let rows = table("schemes", "## What goes with what");
     assert_eq!(rows.len(), 1 + examples.len());

@@ -8,7 +8,7 @@ use fastrand::Rng;
 use super::hermite::density_wave;
 use crate::support::Run;
 
-const KINDS: [fn(&mut Rng, &mut Problem); 4] = [source, drift, wave, stream];
+const KINDS: [fn(&mut Rng, &mut Problem); 6] = [source, drift, wave, stream, sound, cloud];
 
 pub struct Drawn {
     pub text: String,
@@ -29,6 +29,8 @@ struct Problem {
     start: String,
     /// Further keys of the species `e`, and further tables.
     keys: String,
+    /// Further keys of the field.
+    law: String,
     /// The part of its length that a wave has moved by at the end.
     travel: f64,
     measure: Measure,
@@ -133,7 +135,7 @@ fn wave(rng: &mut Rng, problem: &mut Problem) {
     problem.end = between(rng, 2.0, 10.0) * r.clamp(1.0, 6.0);
     problem.start = format!("(1 + {:e}*cos({k}*x/V/T))", problem.amplitude);
     (problem.keys, problem.measure) = (lenard_bernstein(r), Measure::Wave);
-    problem.answer = density_wave(k, r, problem.has_field, problem.end);
+    problem.answer = density_wave(k, r, problem.has_field.into(), problem.end);
     // Stiff collisions let it change but little, and it is the change that counts.
     problem.tolerance = Some(0.01 * (1.0 - problem.answer).abs().min(1.0) + 2e-5);
 }
@@ -150,7 +152,33 @@ fn stream(rng: &mut Rng, problem: &mut Problem) {
         problem.amplitude
     );
     (problem.travel, problem.measure) = (drift * problem.end / problem.length, Measure::Wave);
-    (problem.answer, problem.tolerance) = (density_wave(k, 0.0, true, problem.end), Some(0.01));
+    (problem.answer, problem.tolerance) = (density_wave(k, 0.0, 1.0, problem.end), Some(0.01));
+}
+
+/// A linear wave among Boltzmann particles of the other charge, at any ratio of the temperatures.
+fn sound(rng: &mut Rng, problem: &mut Problem) {
+    let (k, hotter) = (between(rng, 0.01, 0.6), between(rng, 0.1, 1e3));
+    problem.amplitude = problem.amplitude.min(1e-4);
+    (problem.points, problem.length, problem.has_field) = (24, TAU / k, true);
+    problem.end = between(rng, 1.0, 4.0) * (1.0 / k).min(30.0);
+    problem.start = format!("(1 + {:e}*cos({k}*x/V/T))", problem.amplitude);
+    problem.law =
+        format!("field.boltzmann = {{ temperature = '{hotter}*V^2', density = 'N', charge = 1 }}");
+    problem.answer = density_wave(k, 0.0, k * k / (k * k + 1.0 / hotter), problem.end);
+    (problem.measure, problem.tolerance) = (Measure::Wave, Some(0.01));
+}
+
+/// An isolated cloud in a harmonic well, whose centre swings as if it had no charge.
+fn cloud(rng: &mut Rng, problem: &mut Problem) {
+    let (frequency, offset) = (between(rng, 1.0, 1e3), problem.amplitude.clamp(1e-4, 0.5));
+    (problem.points, problem.length, problem.has_field) = (64, 20.0 / frequency, true);
+    let phase = between(rng, 1.0, 10.0);
+    let place = format!("({frequency}*x/V/T - 10)");
+    problem.start = format!("exp(-({place} - {offset})^2/2)");
+    problem.law = "field.boundary = 'isolated'".into();
+    problem.keys = format!("[external]\nEx = '{frequency}*{place}*V/T'");
+    (problem.end, problem.measure) = (phase / frequency, Measure::Drift);
+    (problem.answer, problem.tolerance) = (-offset * phase.sin(), Some(0.01 * offset));
 }
 
 pub fn draw(rng: &mut Rng) -> Drawn {
@@ -163,6 +191,7 @@ pub fn draw(rng: &mut Rng) -> Drawn {
         end: 0.0,
         start: "1".into(),
         keys: String::new(),
+        law: String::new(),
         travel: 0.0,
         measure: Measure::Density,
         answer: 0.0,
@@ -178,6 +207,7 @@ pub fn draw(rng: &mut Rng) -> Drawn {
         end,
         start,
         keys,
+        law,
         amplitude,
         measure,
         travel,
@@ -193,6 +223,7 @@ pub fn draw(rng: &mut Rng) -> Drawn {
 constants = {{ T = {time:e}, V = {speed:e}, N = {density:e} }}
 grid.x = {{ min = 0, max = '{length}*V*T', points = {points} }}
 field.{field}
+{law}
 scheme = {{ time = 'auto', space = 'auto' }}
 time.end = '{end}*T'
 output = {{ history_every = 1e9, meshes = ['density'] }}

@@ -99,6 +99,15 @@ initial.omega = 'F*(sin(x/L + 0.3)*cos(y/L + 0.1) + 0.4*cos(2*y/L + x/L + 1))'
         ],
     );
     text += &sometimes(rng, 0.2, &["flow.mean_velocity = ['0.5*L/T', '-L/T']"]);
+    text += &sometimes(rng, 0.3, &["flow.beta = '2/(L*T)'"]);
+    text += &sometimes(rng, 0.3, &["flow.screening_length = '0.7*L'"]);
+    if rng.f64() < 0.4 {
+        text = text.replace(
+            "omega = 'F*",
+            "omega = 'F*exp(-2*((x/L - 3)^2 + (y/L - 3)^2))*",
+        ) + "flow.boundary = 'isolated'\n";
+        text += &sometimes(rng, 0.5, &["flow.wall_radius = '10*L'"]);
+    }
     Drawn {
         text,
         meshes: vec!["omega"],
@@ -239,6 +248,23 @@ grid.x = {{ min = 0, max = '4*pi*L', points = {}{} }}
         }
     }
     let (count, mut is_balanced) = (1 + usize::from(rng.f64() < 0.3), true);
+    // A pairing that is refused is drawn anew, but a neutral plasma would leave them nothing to neutralise.
+    if count == 1 {
+        text += &sometimes(
+            rng,
+            0.25,
+            &["field.boltzmann = { temperature = '2*V^2', density = 'N', charge = 1 }"],
+        );
+    }
+    if !has_walls && rng.f64() < 0.2 {
+        text += "field.boundary = 'isolated'\n";
+        if rng.bool() {
+            (text, is_balanced) = (
+                text.replace("max = '4*pi*L'", "max = '4*pi*L', boundary = 'zero'"),
+                false,
+            );
+        }
+    }
     for (name, charge, mass) in [("e", -1, 1), ("i", 1, 4)].into_iter().take(count) {
         text += &format!("[species.{name}]\nmass = {mass}\n");
         if !text.contains("gravity") {
