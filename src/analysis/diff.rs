@@ -96,7 +96,7 @@ fn select(
             .flat_map(Case::unknowns)
             .map(|unknown| unknown.mesh.clone());
         let mut state: Vec<_> = unknowns.filter(|name| names.contains(name)).collect();
-        if !state.is_empty() && case.is_ok_and(|case| case.maxwell().is_some()) {
+        if !state.is_empty() && case.is_ok_and(|case| !case.field_parts().is_empty()) {
             let is_field = |name: &&String| {
                 (name.starts_with("E/") || name.starts_with("B/")) && in_the_other.contains(name)
             };

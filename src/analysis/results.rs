@@ -63,7 +63,10 @@ impl Results {
     pub fn slowest_light(&self) -> Option<f64> {
         let case = self.case.as_ref()?;
         let axes = case.grid.space.axes.iter().filter(|axis| axis.points > 2);
-        Some(case.maxwell()?.light_speed * axes.map(|axis| axis.wave_number(1)).reduce(f64::min)?)
+        Some(
+            case.plasma()?.light_speed()?
+                * axes.map(|axis| axis.wave_number(1)).reduce(f64::min)?,
+        )
     }
 
     /// Mode `k` recurs `k` times as early as the first.

@@ -97,10 +97,9 @@ impl Reporter for Tracer<'_> {
             let has_field = plasma.is_none_or(|plasma| plasma.field != FieldLaw::None);
             let mut field = Vec::from_iter(has_field.then_some((MeshKind::Field, 1.0)));
             field.extend(
-                simulation
-                    .case
-                    .maxwell()
-                    .map(|given| (MeshKind::Magnetic, given.light_speed)),
+                plasma
+                    .and_then(|plasma| plasma.light_speed())
+                    .map(|speed| (MeshKind::Magnetic, speed)),
             );
             let density = Vec::from_iter(plasma.map(|_| (MeshKind::Density, 1.0)));
             trace.samples.push((

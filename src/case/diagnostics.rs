@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 
 use super::input::constants::Constants;
+use super::input::constants::LORENTZ;
 use super::input::document::{Checked, Problem};
 use super::input::file::{Number, OutputTable};
 use super::meshes::{MeshChoice, MeshKind};
@@ -99,6 +100,15 @@ fn sources(physics: &Physics) -> IndexMap<String, Source> {
             format!("{vector}/{axis}"),
         );
     }
+    for axis in ["y", "z"].into_iter().filter(|_| plasma.laser.is_some()) {
+        for (kind, vector) in [
+            (MeshKind::VectorPotential, "A"),
+            (MeshKind::Field, "E"),
+            (MeshKind::Magnetic, "B"),
+        ] {
+            add(kind, format!("{vector}/{axis}"));
+        }
+    }
     for unknown in physics.unknowns() {
         add(MeshKind::Density, format!("density{}", unknown.suffix));
         add(
@@ -131,7 +141,7 @@ impl Reader<'_, '_> {
             if self.constants.values.contains_key(&name) {
                 let hides = is_built_in(self, &name);
                 self.found.constants.push((key.into(), name, hides));
-            } else if name != "pi" && !names.contains(&name) {
+            } else if name != "pi" && name != LORENTZ && !names.contains(&name) {
                 names.push(name);
             }
         }

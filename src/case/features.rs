@@ -34,6 +34,8 @@ const ALTERED_FIELD = 1 << 8;
         /// Or a partial mirror.
         const INFLOW = 1 << 14;
 
+        const RELATIVITY = 1 << 15;
+        const LASER = 1 << 16;
         /// The terms that cannot run backwards.
         const STIFF = Self::FLOW_TERMS.bits() | Self::SOURCE.bits() | Self::COLLISIONS.bits();
     }
@@ -77,6 +79,8 @@ impl Features {
             (Self::SPECIES_AXES_OR_APPLIED_FIELD, !is_simplest),
             (Self::MAGNETIC_FIELD, plasma.is_magnetic()),
             (Self::MAXWELL, plasma.maxwell.is_some()),
+            (Self::RELATIVITY, plasma.is_relativistic()),
+            (Self::LASER, plasma.laser.is_some()),
             (Self::WALLS, plasma.walls.is_some()),
             (Self::OPEN_WALL, plasma.is_open()),
             (Self::INFLOW, any(comes_in)),

@@ -12,6 +12,7 @@ pub enum MeshKind {
     /// The electric field, or the velocity of a flow.
     Field,
     Magnetic,
+    VectorPotential,
     Density,
     Current,
     Pressure,
@@ -67,7 +68,11 @@ fn of_plasma(plasma: &Plasma) -> Vec<MeshChoice> {
     let (space, velocities) = (plasma.space().points(), plasma.external.len());
     let (moment, has_field) = (space * plasma.species.len(), plasma.field != FieldLaw::None);
     let parts = plasma.maxwell.as_ref().map(|maxwell| maxwell.parts.len());
-    let electric = parts.map_or(plasma.space().dimensions(), |_| velocities);
+    let has_laser = plasma.laser.is_some();
+    let electric = parts.map_or(
+        plasma.space().dimensions() + 2 * usize::from(has_laser),
+        |_| velocities,
+    );
     let mut all = vec![
         choice("f", State, unknowns().map(|one| one.points()).sum(), true),
         choice("rho", ChargeDensity, space, true),
@@ -75,6 +80,12 @@ fn of_plasma(plasma: &Plasma) -> Vec<MeshChoice> {
         choice("E", Field, space * electric, has_field),
     ];
     all.extend(parts.map(|parts| choice("B", Magnetic, space * (parts - electric), true)));
+    if has_laser {
+        all.extend([
+            choice("A", VectorPotential, 2 * space, true),
+            choice("B", Magnetic, 2 * space, true),
+        ]);
+    }
     let pairs = velocities * (velocities + 1) / 2;
     all.extend([
         choice("density", Density, moment, false),
@@ -83,6 +94,8 @@ fn of_plasma(plasma: &Plasma) -> Vec<MeshChoice> {
         choice("temperature", Temperature, moment, false),
         choice("heat_flux", HeatFlux, moment * velocities, false),
     ]);
+    // A relativistic heat flux depends on the choice of a frame.
+    all.retain(|one| one.kind != HeatFlux || !plasma.is_relativistic());
     let axes = plasma.species[0].unknown.axes();
     for (a, b) in (0..axes.len()).flat_map(|a| (a + 1..axes.len()).map(move |b| (a, b))) {
         let name = format!("f_{}_{}", axes[a].name, axes[b].name);

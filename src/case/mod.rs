@@ -36,8 +36,8 @@ pub use output::Output;
 pub use parts::{ArraySource, Driver, Equation, Initial, StepSize, Unknown};
 pub use physics::Physics;
 pub use plasma::{
-    Bulk, Coefficient, Electrons, FieldLaw, FieldPart, Input, Maxwell, Pair, Plasma, Quantity,
-    SIDES, Species, Wall,
+    Bulk, Coefficient, Electrons, FieldLaw, FieldPart, Input, Laser, Maxwell, Pair, Plasma,
+    Quantity, SIDES, Species, Wall,
 };
 pub use scheme::{Epsilon, Numerics};
 pub use settings::{Case, GENERATED_HEADER};

@@ -19,9 +19,9 @@ const POSITIVE: &str = "scheme.positive";
 #[rustfmt::skip]
 const PAIRINGS: &[(F, Schemes, Effect)] = &[
     (F::STIFF, Uncorrected, Order(2)),
-    // The usual weights suit a force that does not depend on the velocity.
-    (F::MAXWELL, Is(Split4), Weights(Split4General)),
-    (F::MAGNETIC_FIELD, Is(Split6), Weights(Split6General)),
+    // The usual weights suit a force that does not depend on the velocity, and a speed that is linear in it.
+    (F::MAXWELL.union(F::RELATIVITY), Is(Split4), Weights(Split4General)),
+    (F::MAGNETIC_FIELD.union(F::RELATIVITY), Is(Split6), Weights(Split6General)),
     (F::OPEN_WALL, Composition, Refused(TIME,
         "{time} steps backwards, and cannot bring back what a wall has absorbed",
         "use IDC3J3 for order 4, or strang")),
@@ -34,9 +34,13 @@ const PAIRINGS: &[(F, Schemes, Effect)] = &[
     (F::OPEN_WALL, WideIdc, Refused(SPACE,
         "{space} looks further beyond a wall than its ghost cells are accurate",
         "use weno5 or linear5")),
-    (F::MAXWELL, Idc, Refused(TIME,
+    (F::MAXWELL.union(F::LASER), Idc, Refused(TIME,
         "the corrections of {time} would tie the step to the speed of light, and are not built for an electromagnetic field",
         "use auto, split4 or strang")),
+    (F::RELATIVITY, Is(Split6Vp), Refused(TIME, "split6-vp rests on a speed that is linear in the momentum", "use split6 or split4")),
+    (F::LASER, Order6, Refused(TIME, "{time} is of no use in a laser field, whose sweeps have order 4 in space at most", "use split4")),
+    (F::LASER, Fourier, Refused(SPACE, "fourier cannot serve a laser field, in which the speed varies along a line", "use linear9 or monotone7")),
+    (F::LASER, Positive, Refused(POSITIVE, "it cannot be guaranteed in a laser field", "remove it; monotone7 keeps undershoots small")),
     (F::FLOW, Order6, Refused(TIME,
         "{time} is of no use in a flow, whose sweeps have order 4 in space at most",
         "use split4, or IDC3J3")),

@@ -21,10 +21,12 @@ impl Physics {
     pub fn inputs_mut(&mut self) -> Vec<&mut Unknown> {
         match self {
             Self::Plasma(plasma) => {
+                let of_laser = plasma.laser.iter_mut().flat_map(|laser| &mut laser.parts);
                 let parts = plasma
                     .maxwell
                     .iter_mut()
-                    .flat_map(|maxwell| &mut maxwell.parts);
+                    .flat_map(|maxwell| &mut maxwell.parts)
+                    .chain(of_laser);
                 let species = plasma.species.iter_mut().map(|one| &mut one.unknown);
                 species.chain(parts.map(|part| &mut part.unknown)).collect()
             }

@@ -34,12 +34,8 @@ pub struct Numerics {
 }
 
 /// The time scheme, unless it is `auto`.
-pub fn given(table: &SchemeTable, is_electromagnetic: bool) -> Checked<Option<TimeScheme>> {
-    let usual = if is_electromagnetic {
-        auto::NAME
-    } else {
-        "IDC3J3"
-    };
+pub fn given(table: &SchemeTable, has_light: bool) -> Checked<Option<TimeScheme>> {
+    let usual = if has_light { auto::NAME } else { "IDC3J3" };
     auto::unless_auto(
         "scheme.time",
         table.time.as_deref().unwrap_or(usual),

@@ -87,7 +87,17 @@ impl Case {
 
     /// Those of an electromagnetic field.
     pub(crate) fn field_parts(&self) -> &[FieldPart] {
-        self.maxwell().map_or(&[], |maxwell| &maxwell.parts)
+        self.plasma().map_or(&[], Plasma::field_parts)
+    }
+
+    /// Those of the light in a state.
+    pub(crate) fn field_records(&self) -> usize {
+        let of_laser = self
+            .plasma()
+            .and_then(|plasma| plasma.laser.as_ref())
+            .map_or(0, |laser| laser.records());
+        self.maxwell()
+            .map_or(of_laser, |_| self.grid.space.points())
     }
 
     /// All that has initial data: the unknowns, and then those parts.

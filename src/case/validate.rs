@@ -23,9 +23,12 @@ pub fn case(mut file: CaseFile, source: &Document) -> Checked<Case> {
     let (name, equation) = equation(&file.model)?;
     file.model = name.into();
     let definitions = file.constants.clone();
-    let constants = Constants::new(&definitions)?;
+    let mut constants = Constants::new(&definitions)?;
+    if equation == Equation::Vlasov {
+        constants.light_speed = plasma::relativity::light_speed(&file, &constants)?;
+    }
     let given = (
-        scheme::given(&file.scheme, plasma::is_electromagnetic(&file))?,
+        scheme::given(&file.scheme, plasma::has_light(&file))?,
         methods::given(&file.scheme.space, equation != Equation::Vlasov)?,
     );
 

@@ -28,6 +28,12 @@ pub enum Finding {
         share: f64,
     },
     GravityBetweenWalls,
+    UnresolvedPulse {
+        side: usize,
+    },
+    LightJumps {
+        side: usize,
+    },
     TurnedIntoEdge {
         mesh: String,
         share: f64,

@@ -32,6 +32,8 @@ pub struct Rates {
     pub kick: f64,
     /// The part of the grid that the state's field moves it by. It grows as a problem turns nonlinear.
     pub stirring: f64,
+    /// The frequency of a laser whose force oscillates.
+    pub light: f64,
 }
 
 /// The numerics of one unknown that may change during a run.

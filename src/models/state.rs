@@ -13,7 +13,7 @@ use crate::kernels::sums::elementwise;
 use crate::parallel::{Slab, World};
 use crate::stepping::{MAX_NODES, Sum, Vector};
 
-/// The electromagnetic field at a point: `E` and `B`.
+/// The electromagnetic field at a point: `E` and `B`; or in a laser field, `E` and `A`.
 pub type EmField = [DVec3; 2];
 
 /// It stands for the list of its matrices.
@@ -34,10 +34,7 @@ impl State {
     pub fn new(case: &Case, matrices: Vec<Slab>) -> Self {
         let walls = case.plasma().and_then(|plasma| plasma.walls.as_ref());
         Self {
-            fields: vec![
-                EmField::default();
-                case.maxwell().map_or(0, |_| case.grid.space.points())
-            ],
+            fields: vec![EmField::default(); case.field_records()],
             losses: vec![[0.0; 2]; walls.map_or(0, |_| matrices.len())],
             norm_bounds: vec![[0.0; 2]; matrices.len()],
             matrices,

@@ -55,7 +55,9 @@ pub fn draw(run: &Results, gallery: &mut Gallery) -> Result<()> {
         // The pictures of phase space have already warned of a damaged file.
         let profiles = DataFile::open(&run.folder.file(file)).and_then(|file| read(&file));
         for (mesh, profile) in profiles.unwrap_or_default() {
-            let is_field = mesh.starts_with("E/") || mesh.starts_with("B/");
+            let is_field = ["A/", "E/", "B/"]
+                .iter()
+                .any(|vector| mesh.starts_with(vector));
             if is_field {
                 fields
                     .entry(mesh.clone())
@@ -126,6 +128,7 @@ fn panels(last: &IndexMap<String, Profile>, moments: &[&str]) -> Vec<Panel> {
     let kinds = [
         moments,
         &[
+            "A",
             "E",
             "B",
             "phi",

@@ -21,8 +21,16 @@ pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Physics
         ("collisions", file.collisions.is_some()),
         ("source", file.source.is_some()),
         ("walls", file.walls.is_some()),
+        ("laser", file.laser.is_some()),
     ];
     reader.refuse_tables(&foreign, "vlasov")?;
+    if file.relativistic == Some(true) {
+        return Err(Problem::new(
+            "relativistic",
+            "a flow has no particles to be relativistic",
+            "remove the key",
+        ));
+    }
     reader.refuse_axes("grid", &velocity, &[], "a flow has only the axes x and y")?;
     let [rows, columns] = [0, 1].map(|axis| Block {
         axes: vec![space.axes[axis].clone()],

@@ -12,6 +12,8 @@ use crate::formula::{self, Formula, MAX_DEPTH};
 const VARIABLES: &str = "x y z v vx vy vz t f phi rho omega E Ex Ey Ez B Bx By Bz u ux uy density temperature \
                          current pressure outflow_left outflow_right";
 
+pub const LORENTZ: &str = "lorentz";
+
 pub struct Constants<'a> {
     definitions: &'a IndexMap<String, Number>,
     /// Each after those that it rests on.
@@ -19,6 +21,8 @@ pub struct Constants<'a> {
     /// The length of the longest chain of constants that each rests on.
     depths: IndexMap<&'a str, usize>,
     used: RefCell<IndexSet<&'a str>>,
+    /// That of a relativistic case, whose formulas may name [`LORENTZ`].
+    pub light_speed: Option<f64>,
 }
 
 impl Number {
@@ -39,6 +43,7 @@ impl<'a> Constants<'a> {
             values: IndexMap::new(),
             depths: IndexMap::new(),
             used: RefCell::default(),
+            light_speed: None,
         };
         for name in definitions.keys() {
             if !formula::is_identifier(name) {
@@ -166,8 +171,45 @@ impl<'a> Constants<'a> {
         self.used
             .borrow_mut()
             .extend(self.mentioned_in(&Number::Formula(text.into())));
-        formula::parse(text, variables, &self.values)
-            .map_err(|mistake| Problem::new(key, mistake.what, mistake.help))
+        formula::parse(
+            &self.with_lorentz(key, text, variables)?,
+            variables,
+            &self.values,
+        )
+        .map_err(|mistake| Problem::new(key, mistake.what, mistake.help))
+    }
+
+    /// Writes out the Lorentz factor, unless a constant has its name.
+    fn with_lorentz(&self, key: &str, text: &str, variables: &[&str]) -> Checked<String> {
+        if self.definitions.contains_key(LORENTZ)
+            || variables.contains(&LORENTZ)
+            || !formula::names_in(text).iter().any(|name| name == LORENTZ)
+        {
+            return Ok(text.into());
+        }
+        let axes = ["v", "vx", "vy", "vz"]
+            .into_iter()
+            .filter(|axis| variables.contains(axis));
+        let squares: String = axes
+            .filter_map(|axis| Some(format!(" + ({axis}/{:?})^2", self.light_speed?)))
+            .collect();
+        if squares.is_empty() {
+            let help = "it needs relativistic = true, and a formula of the velocity";
+            return Err(Problem::new(
+                key,
+                format!("`{LORENTZ}` has no meaning here"),
+                help,
+            ));
+        }
+        let is_in_name = |sign: char| sign.is_alphanumeric() || sign == '_';
+        let expand = |piece: &str| match piece.strip_prefix(LORENTZ) {
+            Some(rest) if !rest.starts_with(is_in_name) => format!("sqrt(1{squares}){rest}"),
+            _ => piece.into(),
+        };
+        Ok(text
+            .split_inclusive(|sign| !is_in_name(sign))
+            .map(expand)
+            .collect())
     }
 
     pub fn real(&self, key: &str, number: &Number) -> Checked<f64> {

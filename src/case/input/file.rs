@@ -28,6 +28,8 @@ pub struct CaseFile {
     /// vlasov, or vlasov-poisson which means the same; guiding-center; or euler.
     #[schemars(extend("examples" = ["vlasov", "vlasov-poisson", "guiding-center", "euler"]))]
     pub model: String,
+    /// Whether the velocity axes hold the momentum over the mass. It needs field.light_speed.
+    pub relativistic: Option<bool>,
     /// Names for use in formulas. They may use one another.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub constants: IndexMap<String, Number>,
@@ -41,6 +43,7 @@ pub struct CaseFile {
     pub collisions: Option<CollisionsTable>,
     pub source: Option<SourceTable>,
     pub walls: Option<WallsTable>,
+    pub laser: Option<LaserTable>,
     pub flow: Option<FlowTable>,
     #[serde(default)]
     pub scheme: SchemeTable,
@@ -145,10 +148,10 @@ pub struct SpeciesTable {
 #[derive(Debug, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub struct FieldTable {
-    /// electric (the default), electromagnetic, gravity or none.
-    #[schemars(extend("examples" = ["electric", "electromagnetic", "gravity", "none"]))]
+    /// electric (the default), electromagnetic, laser, gravity or none.
+    #[schemars(extend("examples" = ["electric", "electromagnetic", "laser", "gravity", "none"]))]
     pub kind: Option<String>,
-    /// An electromagnetic field needs it.
+    /// Light and relativity need it.
     pub light_speed: Option<Number>,
     /// A formula of space. It absorbs light.
     pub conductivity: Option<Number>,
@@ -204,6 +207,31 @@ pub struct InitialFieldTable {
     #[serde(rename = "Bz")]
     #[schemars(with = "Option<InitialData>")]
     pub magnetic_z: Option<toml::Value>,
+    /// The vector potential of a laser field.
+    #[serde(rename = "Ay")]
+    #[schemars(with = "Option<InitialData>")]
+    pub potential_y: Option<toml::Value>,
+    #[serde(rename = "Az")]
+    #[schemars(with = "Option<InitialData>")]
+    pub potential_z: Option<toml::Value>,
+}
+
+/// The light that comes in at the ends of an isolated box.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct LaserTable {
+    pub left: Option<PulseTable>,
+    pub right: Option<PulseTable>,
+}
+
+/// The vector potential of the incoming wave at that end, as formulas of t.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct PulseTable {
+    #[serde(rename = "Ay")]
+    pub y: Option<Number>,
+    #[serde(rename = "Az")]
+    pub z: Option<Number>,
 }
 
 /// The collisions of one species.

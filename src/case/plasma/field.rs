@@ -16,6 +16,7 @@ use crate::grid::Block;
 enum Kind {
     Electric,
     Electromagnetic,
+    Laser,
     Gravity,
     None,
 }
@@ -23,9 +24,15 @@ enum Kind {
 pub const BOLTZMANN: &str = "field.boltzmann";
 pub const ELECTROMAGNETIC: &str = "electromagnetic";
 
-pub fn is_electromagnetic(file: &CaseFile) -> bool {
+pub const LASER: &str = "laser";
+
+pub fn is_of_kind(file: &CaseFile, wanted: &str) -> bool {
     let kind = file.field.as_ref().and_then(|table| table.kind.as_deref());
-    kind.is_some_and(|kind| kind.trim().eq_ignore_ascii_case(ELECTROMAGNETIC))
+    kind.is_some_and(|kind| kind.trim().eq_ignore_ascii_case(wanted))
+}
+
+pub fn has_light(file: &CaseFile) -> bool {
+    is_of_kind(file, ELECTROMAGNETIC) || is_of_kind(file, LASER)
 }
 
 /// The law, what lies beyond the box, and any fixed background.
@@ -45,6 +52,7 @@ pub fn read(
         ("gravity", Kind::Gravity),
         ("none", Kind::None),
         (ELECTROMAGNETIC, Kind::Electromagnetic),
+        (LASER, Kind::Laser),
     ];
     let kind = choose("field.kind", &name, &kinds)?;
 
@@ -68,7 +76,11 @@ pub fn read(
 
         Ok(value)
     };
-    let charged = kinds[if kind == Kind::Electromagnetic { 3 } else { 0 }];
+    let charged = kinds[3..]
+        .iter()
+        .copied()
+        .find(|(_, own)| *own == kind)
+        .unwrap_or(kinds[0]);
     let permittivity = constant("field.permittivity", &table.permittivity, charged, 1.0)?;
     let length = constant(
         "field.screening_length",
@@ -129,7 +141,7 @@ pub fn read(
             },
             FieldLaw::Boltzmann,
         ),
-        Kind::Electromagnetic => FieldLaw::Electromagnetic { permittivity },
+        Kind::Electromagnetic | Kind::Laser => FieldLaw::Electromagnetic { permittivity },
         Kind::Gravity => FieldLaw::Gravity { constant: gravity },
         Kind::None => FieldLaw::None,
     };

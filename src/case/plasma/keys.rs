@@ -3,6 +3,7 @@
 use super::coefficients::Roster;
 use super::settings::Wall;
 use super::{FieldLaw, Plasma, Species, external, field, maxwell, terms, walls};
+use super::{laser, relativity};
 use crate::case::SIDES;
 use crate::case::input::document::{Checked, Problem};
 use crate::case::input::file::{CaseFile, FieldTable, Number, SpeciesTable};
@@ -89,6 +90,11 @@ pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Physics
     let external = external::electric(reader, file, &space, velocity)?;
     let magnetic = external::magnetic(reader, file, &space, velocity)?;
     let maxwell = maxwell::read(reader, file, &space, velocity)?;
+    let laser = laser::read(reader, file, [&space, velocity], surroundings)?;
+    let light_speed = reader.constants.light_speed.unwrap_or(f64::INFINITY);
+    species
+        .iter_mut()
+        .for_each(|one| one.light_speed = light_speed);
     let walls = walls::read(reader, &roster, file.walls.as_ref(), &space, &mut species)?;
     if walls.is_some() && field.screening() > 0.0 {
         let (what, help) = (
@@ -121,8 +127,10 @@ pub fn read(reader: &mut Reader, file: &mut CaseFile) -> Checked<(Block, Physics
         external,
         magnetic,
         maxwell,
+        laser,
         walls,
     };
+    relativity::check(&plasma)?;
     Ok((space, Physics::Plasma(Box::new(plasma))))
 }
 

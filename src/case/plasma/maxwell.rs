@@ -1,7 +1,8 @@
 //! The keys of an electromagnetic field.
 
 use super::external::{require_axis, require_turned_axes};
-use super::field::{ELECTROMAGNETIC, is_electromagnetic};
+use super::field::{ELECTROMAGNETIC, LASER, is_of_kind};
+use super::relativity;
 use super::{FieldPart, Maxwell};
 use crate::case::input::document::{Checked, Problem};
 use crate::case::input::file::{CaseFile, InitialFieldTable};
@@ -19,7 +20,11 @@ pub fn read(
     space: &Block,
     velocity: &Block,
 ) -> Checked<Option<Box<Maxwell>>> {
-    let is_wanted = is_electromagnetic(file);
+    let is_wanted = is_of_kind(file, ELECTROMAGNETIC);
+    let (is_laser, is_relativistic) = (
+        is_of_kind(file, LASER),
+        reader.constants.light_speed.is_some(),
+    );
     let currents = file.external.as_ref().map_or([&None; 3], |table| {
         [&table.current_x, &table.current_y, &table.current_z]
     });
@@ -27,9 +32,12 @@ pub fn read(
     let Some(table) = file.field.as_mut().filter(|_| is_wanted) else {
         let own = file.field.iter().flat_map(|table| {
             [
-                ("light_speed", table.light_speed.is_some()),
+                (
+                    "light_speed",
+                    table.light_speed.is_some() && !is_relativistic,
+                ),
                 ("conductivity", table.conductivity.is_some()),
-                ("initial", table.initial.is_some()),
+                ("initial", table.initial.is_some() && !is_laser),
             ]
         });
         let own = own.map(|(name, is_given)| (format!("field.{name}"), is_given));
@@ -54,17 +62,7 @@ pub fn read(
         let help = "remove the walls; field.conductivity and source.loss make absorbing layers";
         return Err(Problem::new("grid.x.boundary", what, help));
     }
-    let key = "field.light_speed";
-    let missing = || {
-        Problem::new(
-            key,
-            "this key is missing",
-            "add the speed of light, in the units of the velocity axes",
-        )
-    };
-    let light_speed = reader
-        .constants
-        .positive(key, table.light_speed.as_ref().ok_or_else(missing)?)?;
+    let light_speed = relativity::read_light_speed(Some(table), reader.constants)?;
 
     let variables: Vec<_> = space.axes.iter().map(|axis| axis.name).collect();
     let conductivity = table.conductivity.as_ref().map(|number| {
@@ -98,6 +96,13 @@ fn parts(
     space: &Block,
     velocity: &Block,
 ) -> Checked<Vec<FieldPart>> {
+    if table.potential_y.is_some() || table.potential_z.is_some() {
+        return Err(Problem::new(
+            "field.initial",
+            "a vector potential is for a laser field",
+            "give B in its place",
+        ));
+    }
     let electric = [
         &mut table.electric_x,
         &mut table.electric_y,
@@ -121,24 +126,40 @@ fn parts(
             Err(_) if value.is_none() => continue,
             allowed => allowed?,
         }
-        let mut unknown = Unknown {
-            mesh,
-            suffix: String::new(),
-            rows: Block { axes: Vec::new() },
-            columns: space.clone(),
-            columns_first: true,
-            initial: Initial::Formula(Formula::constant(0.0)),
-            key,
-        };
-        if let Some(value) = value {
-            unknown.initial = reader.initial(&unknown, value)?;
-        }
-        parts.push(FieldPart {
-            is_magnetic,
-            axis,
-            unknown,
-            is_given: value.is_some(),
-        });
+        parts.push(part(reader, mesh, value, space)?);
     }
     Ok(parts)
+}
+
+/// The component of a field with this name, such as `Ey`.
+pub fn part(
+    reader: &mut Reader,
+    mesh: String,
+    value: &mut Option<toml::Value>,
+    space: &Block,
+) -> Checked<FieldPart> {
+    let (is_magnetic, axis) = (
+        !mesh.starts_with('E'),
+        AXES.iter()
+            .position(|axis| mesh.ends_with(axis))
+            .expect("an axis"),
+    );
+    let mut unknown = Unknown {
+        key: format!("field.initial.{mesh}"),
+        mesh,
+        suffix: String::new(),
+        rows: Block { axes: Vec::new() },
+        columns: space.clone(),
+        columns_first: true,
+        initial: Initial::Formula(Formula::constant(0.0)),
+    };
+    if let Some(value) = value {
+        unknown.initial = reader.initial(&unknown, value)?;
+    }
+    Ok(FieldPart {
+        is_magnetic,
+        axis,
+        unknown,
+        is_given: value.is_some(),
+    })
 }

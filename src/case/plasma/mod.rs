@@ -5,7 +5,9 @@ mod coefficients;
 mod external;
 mod field;
 pub mod keys;
+mod laser;
 mod maxwell;
+pub mod relativity;
 mod settings;
 pub mod stiffness;
 mod terms;
@@ -13,7 +15,8 @@ mod walls;
 
 pub use bulk::Bulk;
 pub use coefficients::{Coefficient, Input, Quantity, SIDES};
-pub use field::is_electromagnetic;
+pub use field::has_light;
+pub use laser::Laser;
 pub use settings::{
     Collisions, Electrons, FieldLaw, FieldPart, Magnetic, Maxwell, Pair, Plasma, SourceFormulas,
     Species, Wall,

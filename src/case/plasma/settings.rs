@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::Laser;
 use super::coefficients::{Coefficient, Input, Quantity};
 use crate::case::Unknown;
 use crate::formula::Formula;
@@ -23,6 +24,7 @@ pub struct Plasma {
     pub external: Vec<Option<Formula>>,
     pub magnetic: Option<Magnetic>,
     pub maxwell: Option<Box<Maxwell>>,
+    pub laser: Option<Box<Laser>>,
     pub walls: Option<[Wall; 2]>,
 }
 
@@ -33,6 +35,27 @@ impl Plasma {
 
     pub fn is_stiff(&self) -> bool {
         self.species.iter().any(Species::is_stiff)
+    }
+
+    pub fn is_relativistic(&self) -> bool {
+        self.species[0].light_speed.is_finite()
+    }
+
+    /// The components of any light that have initial data.
+    pub fn field_parts(&self) -> &[FieldPart] {
+        let of_laser = self.laser.as_ref().map_or(&[][..], |laser| &laser.parts);
+        self.maxwell
+            .as_ref()
+            .map_or(of_laser, |maxwell| &maxwell.parts)
+    }
+
+    /// The speed of any light.
+    pub fn light_speed(&self) -> Option<f64> {
+        let of_laser = self.laser.as_ref().map(|laser| laser.light_speed);
+        self.maxwell
+            .as_ref()
+            .map(|maxwell| maxwell.light_speed)
+            .or(of_laser)
     }
 
     /// All that its formulas read of the state.
@@ -61,6 +84,7 @@ impl Plasma {
         self.is_biased()
             || self.external.iter().any(Option::is_some)
             || self.maxwell.as_deref().is_some_and(is_open)
+            || self.laser.as_deref().is_some_and(Laser::is_open)
     }
 
     pub fn is_magnetic(&self) -> bool {
@@ -112,6 +136,8 @@ pub struct Species {
     pub unknown: Unknown,
     pub charge: f64,
     pub mass: f64,
+    /// It is infinite in a classical case. In any other, the velocity axes hold `γv`.
+    pub light_speed: f64,
     pub collisions: Option<Collisions>,
     pub source: Option<SourceFormulas>,
     /// At each wall, a formula of the velocity and time, and the share that comes back.
@@ -126,6 +152,7 @@ impl Species {
             unknown,
             charge,
             mass,
+            light_speed: f64::INFINITY,
             collisions: None,
             source: None,
             inflows: [None, None],
@@ -135,6 +162,23 @@ impl Species {
 
     pub fn velocity(&self) -> &Block {
         &self.unknown.rows
+    }
+
+    /// `γ` at a point of the velocity grid.
+    pub fn lorentz(&self, point: DVec3) -> f64 {
+        (1.0 + (point / self.light_speed).length_squared()).sqrt()
+    }
+
+    /// The velocity of the particles in a row.
+    pub fn speed(&self, row: usize) -> DVec3 {
+        let point = self.velocity().vector(row);
+        point / self.lorentz(point)
+    }
+
+    /// The highest speed along an axis.
+    pub fn fastest(&self, axis: usize) -> f64 {
+        let most = self.velocity().axes[axis].largest_magnitude();
+        most / self.lorentz(DVec3::X * most)
     }
 
     pub fn coefficients(&self) -> impl Iterator<Item = &Coefficient> {
@@ -308,7 +352,7 @@ impl Maxwell {
     }
 }
 
-/// A component of `E` or of `B`.
+/// A component of `E`; or of `B`, for which a laser field has `A`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct FieldPart {
     pub is_magnetic: bool,

@@ -48,7 +48,7 @@ fn cell_speed(plasma: &Plasma, one: &Species) -> f64 {
         (force.filter(|force| force.is_finite()).unwrap_or(0.0) + turning[axis]) / v.spacing()
     });
     swept
-        .map(|(v, x)| v.largest_magnitude() / x.spacing())
+        .map(|(v, x)| v.largest_magnitude().min(one.light_speed) / x.spacing())
         .sum::<f64>()
         + (one.charge / one.mass).abs() * kicks.sum::<f64>()
 }

@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::laser;
 use super::maxwell;
 use super::terms::shapes;
 use crate::models::Norms;
@@ -60,6 +61,9 @@ impl Equations for Plasma {
         if let Some(given) = &self.maxwell {
             maxwell::check(case, self, given)?;
         }
+        if let Some(given) = &self.laser {
+            laser::check(case, given)?;
+        }
         for (side, wall) in SIDES.iter().zip(self.walls.iter().flatten()) {
             let name = ["potential", "field"][usize::from(wall.fixes_field)];
             OnSpace::new(&Block { axes: Vec::new() }, &wall.value)
@@ -96,6 +100,10 @@ impl Equations for Plasma {
         fields: &mut [EmField],
         is_trusted: [bool; 2],
     ) -> Result<()> {
+        // Light across x has no divergence to check.
+        if self.laser.is_some() {
+            return Ok(());
+        }
         maxwell::admit(case, self, state, fields, is_trusted)
     }
 
@@ -124,12 +132,14 @@ impl Equations for Plasma {
     fn cell_speeds(&self, field_peaks: &[f64]) -> [f64; 2] {
         let of_species = self.species.iter().map(|species| {
             let velocity = &species.velocity().axes;
-            let swept = velocity
+            let swept = self
+                .space()
+                .axes
                 .iter()
-                .zip(&self.space().axes)
+                .enumerate()
                 .filter(|(_, x)| x.points > 1);
             let drift = swept
-                .map(|(v, x)| v.largest_magnitude() / x.spacing())
+                .map(|(axis, x)| species.fastest(axis) / x.spacing())
                 .sum();
             let fixed = self.magnetic.as_ref().map_or(DVec3::ZERO, |b| b.peaks);
             let turning = species.largest_turning(fixed);
@@ -172,7 +182,7 @@ impl Costs for Plasma {
             copies * species.velocity().points().div_ceil(ranks)
         });
         // An electromagnetic field with its copies, and the sums and the motions of each species.
-        let of_maxwell = self.maxwell.as_ref().map_or(0, |_| {
+        let of_maxwell = self.light_speed().map_or(0, |_| {
             30 + 20 * self.species.len() + (40 + 28 * self.species.len()) / ranks
         });
         (rows.sum::<usize>() + of_maxwell + (2 * intervals + 7) * (axes + 1)) as f64
@@ -193,12 +203,16 @@ impl Costs for Plasma {
                 "field.light_speed",
                 "the sub-steps of light",
             )
+        } else if let Some(given) = &self.laser {
+            (
+                laser::light_pace(self.space(), given),
+                given.records(),
+                "field.light_speed",
+                "the sub-steps of light",
+            )
         } else {
             self.walls.as_ref()?;
-            let speeds = self
-                .species
-                .iter()
-                .map(|one| one.velocity().axes[0].largest_magnitude());
+            let speeds = self.species.iter().map(|one| one.fastest(0));
             let rate = speeds.fold(0.0, f64::max) / self.space().axes[0].length();
             (
                 rate,

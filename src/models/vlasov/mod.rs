@@ -9,6 +9,7 @@ mod correction;
 mod equations;
 mod fields;
 
+mod laser;
 mod maxwell;
 mod measures;
 mod population;

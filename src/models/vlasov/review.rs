@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::laser;
 use super::maxwell;
 use super::measures::coarseness;
 use super::measures::edges::{self, Magnet};
@@ -62,6 +63,14 @@ impl Review for Plasma {
                     .flatten(),
             );
             findings.extend(shapes::narrow(one));
+        }
+        if let Some(given) = &self.laser {
+            findings.extend(laser::review(
+                case,
+                given,
+                &state.fields,
+                sample.grid.space.points(),
+            ));
         }
         let x = &self.space().axes[0];
         let is_along = |side: &usize| {

@@ -40,7 +40,9 @@ impl Solver for Stepper<Vlasov> {
         if is_due && self.model().plasma.field.electrons().is_some() {
             self.solved();
         }
-        let (what, help) = match self.model().field_solver.failure() {
+        // The plasma of a rehearsal is empty.
+        let failure = self.model().field_solver.failure();
+        let (what, help) = match failure.filter(|_| !self.model().world.is_rehearsal()) {
             None => return Ok(()),
             Some(Failure::NothingToNeutralise) => (
                 "the electrons have no charge to neutralise, so there is no potential",
@@ -183,9 +185,13 @@ impl Measures for Stepper<Vlasov> {
             .energy_of_electrons(|| model.streaming.deposit(&model.species, &node.state));
         let (species, volume) = (&mut model.species, model.space.cell_volume());
         let energy = (energy * volume, of_electrons.map(|energy| energy * volume));
-        model
-            .diagnostics
-            .measure(species, &node.state, field, energy, row);
+        model.diagnostics.measure(
+            species,
+            &node.state,
+            (field, model.laser.as_mut()),
+            energy,
+            row,
+        );
         model
             .streaming
             .measure_walls(&mut model.species, &node.state, time, row);
@@ -195,6 +201,20 @@ impl Measures for Stepper<Vlasov> {
         let (model, node) = self.solved();
         let on_space =
             |name: String, values: &[f64]| shared_mesh(&model.world, name, &model.space, values);
+        let mut of_light = Vec::new();
+        if let Some(laser) = &mut model.laser {
+            laser.read(&node.state.fields);
+            if matches!(
+                kind,
+                MeshKind::Field | MeshKind::Magnetic | MeshKind::VectorPotential
+            ) {
+                of_light.extend(
+                    laser
+                        .components(&node.state.fields, kind)
+                        .map(|(name, values)| on_space(name, &values)),
+                );
+            }
+        }
         match kind {
             MeshKind::ChargeDensity => vec![on_space("rho".into(), &node.field.charge_density)],
             MeshKind::Potential => {
@@ -214,6 +234,7 @@ impl Measures for Stepper<Vlasov> {
                     is_magnetic,
                 )
             }
+            MeshKind::Magnetic | MeshKind::VectorPotential => of_light,
             MeshKind::Field => {
                 let field = model
                     .applied
@@ -221,13 +242,20 @@ impl Measures for Stepper<Vlasov> {
                 let components = model.space.axes.iter().zip(&field.electric);
                 components
                     .map(|(axis, values)| on_space(format!("E/{}", axis.name), values))
+                    .chain(of_light)
                     .collect()
             }
             _ => model
                 .species
                 .iter()
                 .zip(node.state.iter())
-                .flat_map(|(species, f)| species.meshes(f, kind))
+                .flat_map(|(species, f)| {
+                    let slowed = model
+                        .laser
+                        .as_ref()
+                        .map(|laser| laser.slowed(&species.given, f));
+                    species.meshes([f, slowed.as_ref().unwrap_or(f)], kind)
+                })
                 .collect(),
         }
     }

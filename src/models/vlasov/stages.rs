@@ -19,6 +19,18 @@ pub enum Stage {
     Fields(Fields),
     /// `V`: acceleration.
     Kick(Kick),
+    /// A part of the step in a laser field, and its length.
+    Laser(LaserPart, f64),
+}
+
+#[derive(Clone, Copy)]
+pub enum LaserPart {
+    /// `L`: the light, in a frozen `f`.
+    Light,
+    /// `P`: acceleration, with the applied field at this time.
+    Push(f64),
+    /// `X`: streaming.
+    Stream,
 }
 
 pub struct Relax {
@@ -55,7 +67,13 @@ pub struct Kick {
 
 pub fn of(case: &Case, plasma: &Plasma) -> Vec<Stage> {
     let splitting = case.numerics.scheme.splitting;
-    let mut stages = plain(splitting, plasma);
+    let mut stages = vec![relax(plasma, 0)];
+    stages.extend(if plasma.laser.is_some() {
+        in_three_parts(splitting)
+    } else {
+        plain(splitting, plasma)
+    });
+    stages.push(relax(plasma, 1));
     fuse_charge(&mut stages);
     if splitting.order() <= 2 {
         fuse_collisions(&mut stages, plasma);
@@ -76,16 +94,39 @@ fn members(plasma: &Plasma, takes_part: impl Fn(&Species) -> bool) -> Members {
     plasma.species.iter().map(takes_part).collect()
 }
 
-/// The sweeps of a splitting, between two halves of the sources and collisions.
+fn relax(plasma: &Plasma, half: usize) -> Stage {
+    Stage::Relax(Relax {
+        half,
+        sources: members(plasma, |one| one.source.is_some()),
+        collisions: members(plasma, |one| one.collisions.is_some()),
+    })
+}
+
+/// A splitting is a first-order map and its adjoint in turn, so a third part goes between each two sweeps.
+fn in_three_parts(splitting: Splitting) -> Vec<Stage> {
+    let (mut stages, mut time, mut between) = (Vec::new(), 0.0, 0.0);
+    for sweep in splitting.sweeps(0.0) {
+        // Light changes no charge.
+        if let [.., Stage::Laser(LaserPart::Stream, _)] | [Stage::Laser(..)] = stages[..] {
+            stages.push(Stage::Solve { is_summed: false });
+        }
+        stages.extend((!stages.is_empty()).then_some(Stage::Laser(LaserPart::Push(time), between)));
+        let (part, length) = match sweep {
+            Sweep::Kick(length) => (LaserPart::Light, length),
+            Sweep::Drift(length) => {
+                time += length;
+                (LaserPart::Stream, length)
+            }
+        };
+        stages.push(Stage::Laser(part, length));
+        between = length - between;
+    }
+    stages
+}
+
+/// The sweeps of a splitting.
 fn plain(splitting: Splitting, plasma: &Plasma) -> Vec<Stage> {
-    let relax = |half| {
-        Stage::Relax(Relax {
-            half,
-            sources: members(plasma, |one| one.source.is_some()),
-            collisions: members(plasma, |one| one.collisions.is_some()),
-        })
-    };
-    let (mut stages, mut time, mut kicked, mut furthest) = (vec![relax(0)], 0.0, 0.0, 0.0f64);
+    let (mut stages, mut time, mut kicked, mut furthest) = (Vec::new(), 0.0, 0.0, 0.0f64);
     for (sweep, kind) in splitting.sweeps(0.0).enumerate() {
         match kind {
             Sweep::Drift(length) => {
@@ -118,7 +159,6 @@ fn plain(splitting: Splitting, plasma: &Plasma) -> Vec<Stage> {
             }
         }
     }
-    stages.push(relax(1));
     stages
 }
 

@@ -6,6 +6,7 @@
 
 use super::fields::Field;
 use super::maxwell::Electric;
+use super::stages::LaserPart;
 use super::stages::{Drift, Fields, Kick, Stage};
 use super::system::Vlasov;
 use super::transport::{Push, Role, RowPass};
@@ -18,6 +19,13 @@ impl Model for Vlasov {
     type Field = Field;
 
     fn split_step(&mut self, node: &mut Node<Self>, step: Span) {
+        if let Some(ends) = self.laser.as_mut().and_then(|laser| laser.ends.as_mut()) {
+            // Light must not cross the pad beyond the open ends.
+            if step.length > ends.longest_step() {
+                return (0..2).for_each(|half| self.split_step(node, step.part(half, 2)));
+            }
+            ends.prepare(&mut node.state.fields, step.start, step.length);
+        }
         let w = self.commutator(node, step);
         for stage in self.stages.clone().iter() {
             match stage {
@@ -29,6 +37,9 @@ impl Model for Vlasov {
                     .solve(self.streaming.charge(), &mut node.field),
                 Stage::Fields(stage) => self.advance_fields(stage, node, step),
                 Stage::Kick(kick) => self.kick(kick, node, step, w),
+                &Stage::Laser(part, length) => {
+                    self.advance_in_laser(part, node, step, length * step.length)
+                }
             }
             node.is_solved = matches!(stage, Stage::Solve { .. });
         }
@@ -99,6 +110,28 @@ impl Vlasov {
             span,
             new,
         );
+    }
+
+    fn advance_in_laser(
+        &mut self,
+        part: LaserPart,
+        node: &mut Node<Self>,
+        step: Span,
+        duration: f64,
+    ) {
+        let laser = self.laser.as_mut().expect("a laser field");
+        match part {
+            LaserPart::Light => laser.advance(&self.species, &mut node.state, duration),
+            LaserPart::Push(time) => {
+                let applied = self.applied.at(step.at(time), &[(1.0, &node.field)]);
+                laser.read(&node.state.fields);
+                laser.push(&self.species, &mut node.state, &applied[0], duration);
+            }
+            LaserPart::Stream => {
+                laser.read(&node.state.fields);
+                laser.stream(&self.species, &mut node.state, duration);
+            }
+        }
     }
 
     fn kick(&mut self, kick: &Kick, node: &mut Node<Self>, step: Span, w: f64) {

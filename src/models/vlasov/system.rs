@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::fields::{AppliedField, Field, FieldSolver};
+use super::laser::LaserField;
 use super::maxwell::FieldStage;
 use super::measures::diagnostics::Diagnostics;
 use super::population::Population;
@@ -40,6 +41,7 @@ pub struct Vlasov {
     pub stage_field: Field,
     pub applied: AppliedField,
     pub maxwell: Option<FieldStage>,
+    pub laser: Option<LaserField>,
     /// In a unit of volume, after the last trial step.
     pub light_energy: f64,
     pub diagnostics: Diagnostics,
@@ -70,6 +72,10 @@ impl Vlasov {
             maxwell: case
                 .maxwell()
                 .map(|given| FieldStage::new(world, plasma, given)),
+            laser: plasma
+                .laser
+                .as_ref()
+                .map(|given| LaserField::new(world, case, plasma, given)),
             diagnostics: Diagnostics::new(case, plasma),
         }
     }

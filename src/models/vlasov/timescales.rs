@@ -10,6 +10,7 @@ use crate::formula::Interval;
 use crate::grid::PerAxis;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
+use crate::models::EmField;
 use crate::models::{Rates, Timescales};
 use crate::stepping::{Advance, Stepper, StiffTerm};
 
@@ -17,7 +18,7 @@ impl Timescales for Stepper<Vlasov> {
     /// Of a magnetic field that evolves, it includes the largest `v × B`.
     fn field_peaks(&mut self, time: f64) -> PerAxis<f64> {
         let (model, node) = self.solved();
-        let further = maxwell::force_peaks(&model.plasma, &node.state.fields);
+        let further = model.force_of_light(&node.state.fields);
         let applied = model.applied.at(time, &[(1.0, &node.field)]);
         let applied = applied.iter().zip(further.to_array());
         applied
@@ -33,7 +34,11 @@ impl Timescales for Stepper<Vlasov> {
         );
         let (model, node) = self.solved();
         let whole = DVec3::from([0, 1, 2].map(|axis| whole.get(axis).copied().unwrap_or(0.0)));
-        let force = (whole - maxwell::force_peaks(&model.plasma, &node.state.fields)).abs();
+        let force = (whole - model.force_of_light(&node.state.fields)).abs();
+        let light = model
+            .laser
+            .as_ref()
+            .map_or(0.0, |laser| laser.beat(model.plasma.charge_to_mass()));
         let [kick, stirring] = [force, whole].map(|field| {
             let of_species = model.plasma.species.iter().flat_map(|one| {
                 let axes = one.velocity().axes.iter().zip(field.to_array());
@@ -55,6 +60,7 @@ impl Timescales for Stepper<Vlasov> {
             force,
             kick,
             stirring,
+            light,
         }
     }
 
@@ -70,6 +76,14 @@ impl Timescales for Stepper<Vlasov> {
 }
 
 impl Vlasov {
+    /// The most that it adds to each component of the electric field.
+    fn force_of_light(&mut self, fields: &[EmField]) -> DVec3 {
+        match &mut self.laser {
+            Some(laser) => DVec3::X * laser.force_peak(fields, self.plasma.charge_to_mass()),
+            None => maxwell::force_peaks(&self.plasma, fields),
+        }
+    }
+
     /// The highest frequency of collisions, and about the highest rate of those and of sources.
     fn stiff_rates(&mut self, time: f64) -> [f64; 2] {
         let (mut collisions, mut sources) = (0.0f64, 0.0f64);
@@ -104,7 +118,7 @@ impl Stepper<Vlasov> {
         let (model, state) = self.parts();
 
         // A single point has no room for a wave, and only an electromagnetic field has a mean.
-        if model.space.points() == 1 && model.maxwell.is_none() {
+        if model.space.points() == 1 && model.plasma.light_speed().is_none() {
             return 0.0;
         }
         let permittivity = model.plasma.field.permittivity().abs();

@@ -252,7 +252,7 @@ fn unused_fields(case: &Case) -> Option<String> {
         return None;
     };
     let is_settled = source.is_resampled || case.field_parts().iter().any(|part| part.is_given);
-    case.maxwell().filter(|_| !is_settled)?;
+    case.field_parts().first().filter(|_| !is_settled)?;
     let is_stored = !DataFile::open(&source.file).ok()?.fields().ok()?.is_empty();
     is_stored.then(|| {
         format!("{} also holds E and B, which this run does not start from; add resample = true to {} to take them", source.file.display(), unknown.key)

@@ -30,6 +30,12 @@ pub fn words(finding: Finding) -> String {
         AtRoundWall { mesh, share } => format!(
             "{mesh} is {share:.1e} of its peak at the round wall or beyond it, where the field is wrong, and nothing \
              is absorbed; check wall_radius"),
+        UnresolvedPulse { side } => format!(
+            "laser.{} jumps, or has waves of fewer than five cells; let it rise smoothly, and give a wavelength at \
+             least eight points of grid.x", SIDES[side]),
+        LightJumps { side } => format!(
+            "at t = 0 the light jumps at the {} end of the box, and will ring; let a pulse rise from zero, and keep \
+             field.initial away from the ends", SIDES[side]),
         GravityBetweenWalls =>
             "the walls hold the potential as conductors would, which no real wall does for gravity; for a system in \
              empty space, remove the walls and set field.boundary = \"isolated\"".into(),

@@ -56,7 +56,7 @@ fn fields(
         if !part.is_given && !is_replaced(index) {
             continue;
         }
-        let mut values = vec![0.0; fields.len()];
+        let mut values = vec![0.0; case.grid.space.points()];
         slab.rows()
             .for_each(|row| values.copy_from_slice(slab.row(row)));
         world.sum(&mut values);
@@ -78,7 +78,7 @@ fn fields(
 
 /// That of the first snapshot from which a species is resampled, or else none.
 fn resampled_fields(case: &Case) -> Result<Vec<EmField>> {
-    let mut fields = vec![EmField::default(); case.grid.space.points()];
+    let mut fields = vec![EmField::default(); case.field_records()];
     for unknown in case.unknowns() {
         let Initial::Array(
             source @ ArraySource {
@@ -90,11 +90,17 @@ fn resampled_fields(case: &Case) -> Result<Vec<EmField>> {
         };
         let stored = DataFile::open(&source.file)?.fields()?;
         let space = resample::stored_grid(case, unknown, source)?.columns;
-        if stored.len() != 6 * space.points() {
+        if stored.len() < 6 * space.points() {
             continue;
         }
         for place in 0..6 {
-            let values = stored.iter().skip(place).step_by(6).copied().collect();
+            let values = stored
+                .iter()
+                .skip(place)
+                .step_by(6)
+                .take(space.points())
+                .copied()
+                .collect();
             let values = resample::interpolate(values, &space, &case.grid.space, f64::NEG_INFINITY);
             fields
                 .iter_mut()

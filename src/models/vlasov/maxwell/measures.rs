@@ -50,7 +50,7 @@ pub fn energies(plasma: &Plasma, fields: &[EmField], charges: &Field) -> Option<
 
 /// The mean energy density of the waves of `E`.
 pub fn wave_energy(plasma: &Plasma, fields: &[EmField]) -> f64 {
-    if fields.is_empty() {
+    if plasma.maxwell.is_none() {
         return 0.0;
     }
     let mean = fields.iter().map(|[own, _]| own).sum::<DVec3>() / fields.len() as f64;

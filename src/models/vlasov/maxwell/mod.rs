@@ -9,5 +9,6 @@ mod measures;
 mod stage;
 
 pub use admission::{admit, check, mean_current};
+pub use lawson::Progress;
 pub use measures::{energies, force_peaks, meshes, wave_energy};
 pub use stage::{Electric, FieldStage, light_pace};

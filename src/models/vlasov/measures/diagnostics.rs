@@ -4,6 +4,7 @@ use super::integrals::Integrals;
 use crate::case::{Case, FieldPart, Plasma};
 use crate::models::modes::Modes;
 use crate::models::vlasov::fields::Field;
+use crate::models::vlasov::laser::LaserField;
 use crate::models::vlasov::maxwell;
 use crate::models::vlasov::population::Population;
 use crate::models::{EmField, HistoryRow, State};
@@ -47,12 +48,16 @@ impl Diagnostics {
         &mut self,
         species: &mut [Population],
         state: &State,
-        field: &Field,
+        (field, mut laser): (&Field, Option<&mut LaserField>),
         (electrostatic_energy, of_electrons): (f64, Option<f64>),
         row: &mut HistoryRow,
     ) {
+        laser.iter_mut().for_each(|laser| laser.read(&state.fields));
         for ((integrals, one), f) in self.integrals.iter_mut().zip(species).zip(state.iter()) {
             *integrals = Integrals::of(&one.given, f, &mut one.totals);
+            if let Some(laser) = &laser {
+                integrals.kinetic_energy = laser.kinetic_energy(one, f);
+            }
         }
         let (plasma, all) = (&self.plasma, &self.integrals[..]);
         let push_conserved = |row: &mut HistoryRow, suffix: &str, species: &[Integrals]| {
@@ -68,7 +73,9 @@ impl Diagnostics {
         };
         push_conserved(row, "", all);
 
+        let of_laser = laser.as_mut().map(|laser| laser.energies(&state.fields));
         let parts = maxwell::energies(plasma, &state.fields, field)
+            .or(of_laser)
             .map(|[e, b]| [electrostatic_energy + e, b]);
         let field_energy = parts.map_or(electrostatic_energy, |[e, b]| e + b);
         let kinetic_energy: f64 = all.iter().map(|one| one.kinetic_energy).sum();
@@ -83,6 +90,9 @@ impl Diagnostics {
         if let Some([e, b]) = parts {
             row.extend("", [("electric_energy", e), ("magnetic_energy", b)]);
         }
+        laser
+            .iter()
+            .for_each(|laser| laser.measure_ends(&state.fields, row));
         for (one, given) in all.iter().zip(&plasma.species) {
             let suffix = &given.unknown.suffix;
             if !suffix.is_empty() {
@@ -116,7 +126,7 @@ impl Diagnostics {
         for (part, modes) in self.transverse.iter().map(|part| (part, &self.modes[0])) {
             let value = |at: &EmField| at[usize::from(part.is_magnetic)][part.axis];
             for &mode in &modes.numbers {
-                let runs = state.fields.chunks(space.stride(0));
+                let runs = state.fields[..space.points()].chunks(space.stride(0));
                 let sum = modes.sum(mode, runs.map(|run| run.iter().map(value).sum()));
                 let mesh = &part.unknown.mesh;
                 modes.push(row, format_args!("_{mesh}"), mode, sum, space.points());

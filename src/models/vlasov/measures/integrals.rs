@@ -34,7 +34,10 @@ impl Integrals {
             };
             let squares = integrals::sum_of_squares(simd, row);
             let entropy = integrals::entropy(simd, row);
-            let energy = 0.5 * (vx * vx + vy * vy + vz * vz) * count;
+            // This form of γ - 1 does not cancel.
+            let energy = (vx * vx + vy * vy + vz * vz)
+                / (1.0 + species.lorentz(velocity.vector(index)))
+                * count;
             (
                 [
                     count,

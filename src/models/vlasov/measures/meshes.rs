@@ -14,36 +14,38 @@ impl Population {
         &self.given.unknown.columns
     }
 
-    pub fn meshes(&self, f: &Slab, kind: MeshKind) -> Vec<Mesh> {
+    /// `moving` is `f`, times what a laser field leaves of the speed of each particle.
+    pub fn meshes(&self, [f, moving]: [&Slab; 2], kind: MeshKind) -> Vec<Mesh> {
         let (unknown, axes) = (&self.given.unknown, 0..self.given.unknown.rows.dimensions());
         let (suffix, name) = (&unknown.suffix, |axis: usize| ["x", "y", "z"][axis]);
         let on_space = |name, values: &[f64]| shared_mesh(f.world(), name, self.space(), values);
         let moment = |factor: f64, powers: &[usize]| self.moment(f, factor, powers);
+        let flux = |factor: f64, powers: &[usize]| self.integrate(moving, factor, powers, true);
         match kind {
             MeshKind::Density => vec![on_space(format!("density{suffix}"), &moment(1.0, &[]))],
             MeshKind::Current => axes
                 .map(|axis| {
                     on_space(
                         format!("current{suffix}/{}", name(axis)),
-                        &moment(self.given.charge, &[axis]),
+                        &flux(self.given.charge, &[axis]),
                     )
                 })
                 .collect(),
             MeshKind::Pressure => {
                 let density = moment(1.0, &[]);
-                let flux = axes
+                let sums: Vec<_> = axes
                     .clone()
-                    .map(|axis| moment(1.0, &[axis]))
-                    .collect::<Vec<_>>();
+                    .map(|axis| [moment(1.0, &[axis]), flux(1.0, &[axis])])
+                    .collect();
                 let component = |(a, b): (usize, usize)| {
-                    let mut values = moment(self.given.mass, &[a, b]);
+                    let mut values = flux(self.given.mass, &[a, b]);
                     for (point, value) in values
                         .iter_mut()
                         .enumerate()
                         .filter(|(point, _)| density[*point] != 0.0)
                     {
-                        *value -=
-                            self.given.mass * flux[a][point] * flux[b][point] / density[point];
+                        *value -= self.given.mass * sums[a][0][point] * sums[b][1][point]
+                            / density[point];
                     }
                     on_space(format!("pressure{suffix}/{}{}", name(a), name(b)), &values)
                 };
@@ -56,11 +58,12 @@ impl Population {
                 let (density, drift) = self.density_and_drift(f);
                 let squares: Vec<_> = axes
                     .clone()
-                    .map(|axis| moment(1.0, &[axis, axis]))
+                    .map(|axis| [flux(1.0, &[axis, axis]), flux(1.0, &[axis])])
                     .collect();
                 let at = |point: usize| {
                     let spread = axes.clone().map(|axis| {
-                        squares[axis][point] / density[point] - drift[axis][point].powi(2)
+                        (squares[axis][0][point] - drift[axis][point] * squares[axis][1][point])
+                            / density[point]
                     });
                     if density[point] > 0.0 {
                         self.given.mass * spread.sum::<f64>() / axes.end as f64
@@ -122,6 +125,11 @@ impl Population {
 
     /// `factor·∫ f·Π v dv`, with one component of `v` for each entry of `powers`.
     pub fn moment(&self, f: &Slab, factor: f64, powers: &[usize]) -> Vec<f64> {
+        self.integrate(f, factor, powers, false)
+    }
+
+    /// If it `is_flux`, one of those is a true velocity, and so has the factor `1/γ`.
+    fn integrate(&self, f: &Slab, factor: f64, powers: &[usize], is_flux: bool) -> Vec<f64> {
         let velocity = &self.given.unknown.rows;
         let scale = factor * velocity.cell_volume();
         let largest: f64 = powers
@@ -131,7 +139,12 @@ impl Population {
         let limbs = Limbs::new(scale.abs() * largest * self.bound(), velocity.points());
         let mut sums = Sums::new(self.space().points());
         for row in f.rows() {
-            let v = velocity.coordinates(row);
+            let v = velocity.vector(row);
+            let scale = if is_flux {
+                scale / self.given.lorentz(v)
+            } else {
+                scale
+            };
             limbs.accumulate(
                 Simd::chosen(),
                 &mut sums,

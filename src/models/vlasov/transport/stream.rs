@@ -32,7 +32,7 @@ impl Stream {
         let velocity = species.velocity();
         let speeds = |axis: usize| {
             (0..velocity.points())
-                .map(|row| velocity.coordinates(row)[axis] / space.axes[axis].spacing())
+                .map(|row| species.speed(row)[axis] / space.axes[axis].spacing())
                 .collect()
         };
         Self {

@@ -69,7 +69,7 @@ impl Walls {
         let speed = |row: usize| {
             let (axis, cell) = (&velocity.axes[0], row / plane);
             if reflections == [0.0; 2] {
-                return axis.coordinate(cell) / x.spacing();
+                return species.speed(row).x / x.spacing();
             }
             // Opposite speeds must be so to the last bit. The lowest has no opposite, and rests.
             let from_rest = if cell == 0 {
@@ -77,7 +77,8 @@ impl Walls {
             } else {
                 cell as f64 - 0.5 * axis.points as f64
             };
-            from_rest * axis.spacing() / x.spacing()
+            let point = velocity.vector(row).with_x(from_rest * axis.spacing());
+            point.x / species.lorentz(point) / x.spacing()
         };
         let opposite = |row: usize| {
             (velocity.points() - row / plane * plane) % velocity.points() + row % plane
@@ -89,7 +90,7 @@ impl Walls {
             losses: (0..own).map(|_| Default::default()).collect(),
             ..Default::default()
         };
-        let fastest = velocity.axes[0].largest_magnitude() / x.spacing();
+        let fastest = species.fastest(0) / x.spacing();
         // A gyration brings the rows back to the wall so soon that ghosts on a polynomial grow in a splitting.
         let minds_kinks = species.charge != 0.0
             && (plasma.magnetic.is_none() || case.numerics.scheme.corrections > 0);

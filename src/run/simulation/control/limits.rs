@@ -8,6 +8,8 @@ use crate::models::{self, Rates};
 const COLLISION_TIMES: f64 = 1.0 / 3.0;
 /// The part of its axis that a kick may move `f` by, so that nothing leaps the edge unseen.
 const KICK: f64 = 1.0 / 8.0;
+/// The radians of linearly polarised light in a step. Near π its force resonates with the stages.
+const LIGHT: f64 = 1.6;
 /// Signals are heard between steps, so those have at most so many sub-steps; or on a small grid, so
 /// many sub-steps of a point.
 const SUB_STEPS: f64 = 1e3;
@@ -89,7 +91,12 @@ pub fn of_rates(case: &Case, rates: Rates) -> Limit {
     };
     let collisions = scheme.intervals as f64 * COLLISION_TIMES / split;
     let kick = limit(KICK / rates.kick, "time.end", "the force on the particles");
-    kick.min(limit(collisions, "scheme.time", "the collision frequency"))
+    kick.min(limit(
+        LIGHT / rates.light,
+        "time.end",
+        "the force of the light",
+    ))
+    .min(limit(collisions, "scheme.time", "the collision frequency"))
 }
 
 /// For a step that the program chooses. The scheme is `stable` up to so many radians.
