@@ -297,6 +297,7 @@ fn main() {
     physics::whole_runs();
     baselines::spectral();
     physics::field_laws();
+    physics::relativity();
     physics::rotation();
     physics::maxwell();
     physics::mixtures();

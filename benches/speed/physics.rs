@@ -131,6 +131,16 @@ pub fn field_laws() {
     );
 }
 
+pub fn relativity() {
+    let plain = Work::landau(512, "split4", "linear9");
+    cost_row(
+        "Relativity, `split4`, 512²: relative time",
+        AtMost(1.1),
+        &plain.with("relativistic=true field.light_speed=3"),
+        &plain,
+    );
+}
+
 pub fn rotation() {
     row(
         "1D2V with `Bz`, 128³: a sweep over one in 1D1V",

@@ -331,7 +331,7 @@ fn each_law_keeps_the_order_of_split4_and_of_idc() {
         ),
         (
             "mismatched-beam",
-            "grid.x.points=64 grid.v.points=64 time.end=1",
+            "grid.v={min=-5,max=5,points=96} time.end=1 output.columns={}",
         ),
     ];
     let flows = flows
@@ -340,7 +340,7 @@ fn each_law_keeps_the_order_of_split4_and_of_idc() {
         .map(|(line, dt)| (FLUID, &line[..], "omega", [dt, 0.5]));
     let plasmas = plasmas
         .into_iter()
-        .zip([[2.0, 0.125], [1.0, 0.025]])
+        .zip([[2.0, 0.125], [1.0, 0.02]])
         .map(|((case, line), steps)| (case, line, "f", steps));
     for (case, line, mesh, steps) in flows.chain(plasmas) {
         for (scheme, dt) in ["split4", "IDC3J3"].into_iter().zip(steps) {

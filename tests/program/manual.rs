@@ -147,7 +147,7 @@ fn the_table_of_keys_is_the_schema() {
 #[test]
 fn the_table_of_features_is_what_the_program_refuses() {
     const WALLS: &str = "weak-landau grid.x.boundary=walls";
-    let examples: [&[&str]; 15] = [
+    let examples: [&[&str]; 17] = [
         &["weak-landau", "jeans"],
         &["ion-acoustic", "landau-2d2v", "keen-wave"],
         &[
@@ -160,6 +160,8 @@ fn the_table_of_features_is_what_the_program_refuses() {
         &["mismatched-beam"],
         &["bernstein", "landau-3d3v external.Bx=1"],
         &["weibel"],
+        &["relativistic-two-stream"],
+        &["wake"],
         &["weak-landau source.gain=density"],
         &["collisional-landau", "two-temperatures"],
         &["two-temperatures species.ions.source.loss=v^2"],

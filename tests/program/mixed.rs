@@ -97,15 +97,14 @@ impl Drawn {
             distance(0.03, ["", &theirs])?,
             distance(0.0075, ["", &theirs])?,
         ];
-        let sharper = if ["7'", "'auto'"].iter().any(|name| self.text.contains(name)) {
-            "linear9"
-        } else {
-            "linear7"
-        };
-        let grid = distance(
-            0.0075,
-            [&theirs, &format!("{theirs} scheme.space={sharper}")],
-        )?;
+        // The case itself may have either.
+        let [seven, nine] = [7, 9].map(|order| {
+            distance(
+                0.0075,
+                [&theirs, &format!("{theirs} scheme.space=linear{order}")],
+            )
+        });
+        let grid = seven?.max(nine?);
         // In a flow the speed varies along a line, and sweeps and derivatives treat that differently.
         let least = if self.is_flow { 1e-3 } else { 1e-4 };
         require(

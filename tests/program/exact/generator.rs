@@ -8,7 +8,8 @@ use fastrand::Rng;
 use super::hermite::density_wave;
 use crate::support::Run;
 
-const KINDS: [fn(&mut Rng, &mut Problem); 6] = [source, drift, wave, stream, sound, cloud];
+const KINDS: [fn(&mut Rng, &mut Problem); 7] =
+    [source, drift, wave, stream, sound, cloud, fast_wave];
 
 pub struct Drawn {
     pub text: String,
@@ -22,6 +23,7 @@ struct Problem {
     rate: f64,
     amplitude: f64,
     has_field: bool,
+    permittivity: f64,
     points: usize,
     length: f64,
     end: f64,
@@ -181,11 +183,35 @@ fn cloud(rng: &mut Rng, problem: &mut Problem) {
     (problem.answer, problem.tolerance) = (-offset * phase.sin(), Some(0.01 * offset));
 }
 
+/// A wave that relativistic particles carry apart, with or without light that makes them heavier.
+fn fast_wave(rng: &mut Rng, problem: &mut Problem) {
+    let (light, k) = (between(rng, 2.0, 1e3), between(rng, 0.03, 3.0));
+    // With no force to speak of, a uniform A stays as it is.
+    let quiver = f64::from(rng.bool()) * between(rng, 0.01, 10.0);
+    (problem.points, problem.length, problem.has_field) = (24, TAU / k, true);
+    (problem.end, problem.permittivity) = (between(rng, 0.3, 2.0) * quiver.hypot(1.0) / k, 1e12);
+    problem.start = format!("(1 + {:e}*cos({k}*x/V/T))", problem.amplitude);
+    problem.law = format!("relativistic = true\nfield.light_speed = '{light}*V'");
+    if quiver > 0.0 {
+        problem.law += &format!("\nfield.kind = 'laser'\nfield.initial.Az = '{quiver}*{light}*V'");
+    }
+    let term = |u: f64| {
+        (-0.5 * u * u).exp() * (k * problem.end * u / (u / light).hypot(quiver.hypot(1.0))).cos()
+    };
+    problem.answer = (-800..800)
+        .map(|step| term(0.01 * f64::from(step)))
+        .sum::<f64>()
+        * 0.01
+        / TAU.sqrt();
+    (problem.measure, problem.tolerance) = (Measure::Wave, Some(0.01));
+}
+
 pub fn draw(rng: &mut Rng) -> Drawn {
     let mut problem = Problem {
         rate: between(rng, 0.1, 1e4),
         amplitude: between(rng, 1e-7, 1.0),
         has_field: rng.bool(),
+        permittivity: 1.0,
         points: *rng.choice(&[1, 8, 16]).unwrap(),
         length: between(rng, 10.0, 300.0),
         end: 0.0,
@@ -214,9 +240,9 @@ pub fn draw(rng: &mut Rng) -> Drawn {
         ..
     } = problem;
     let field = if problem.has_field {
-        "permittivity = 'N*T^2'"
+        format!("permittivity = '{:e}*N*T^2'", problem.permittivity)
     } else {
-        "kind = 'none'"
+        "kind = 'none'".into()
     };
     let text = format!(
         "model = 'vlasov'

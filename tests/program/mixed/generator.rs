@@ -149,6 +149,10 @@ fn draw_light(rng: &mut Rng, axes: usize) -> String {
     text
 }
 
+fn draw_laser(rng: &mut Rng) -> String {
+    "field.kind = 'laser'\nfield.permittivity = '3*N*T^2'\nfield.initial.Ay = '2*V*exp(-(x/L - 6)^2/4)'\n".to_owned() + &sometimes(rng, 0.5, &["field.initial.Ez = 'V/T*exp(-(x/L - 5)^2/3)'"])
+}
+
 fn draw_plasma(rng: &mut Rng) -> Drawn {
     let (axes, points): (&[_], _) = match rng.f64() {
         ..0.62 => (&["v"], 40),
@@ -182,8 +186,19 @@ grid.x = {{ min = 0, max = '4*pi*L', points = {}{} }}
         squares.join(" + "),
         axes.len()
     );
+    let has_laser = axes.len() == 1 && !has_walls && rng.f64() < 0.3;
+    if has_laser || rng.f64() < 0.3 {
+        text += "relativistic = true\n";
+        text += if has_light {
+            ""
+        } else {
+            "field.light_speed = '3*V'\n"
+        };
+    }
     text += &if has_light {
         draw_light(rng, axes.len())
+    } else if has_laser {
+        draw_laser(rng)
     } else {
         let kinds = [
             "field.permittivity = '3*N*T^2'\n",
@@ -256,8 +271,11 @@ grid.x = {{ min = 0, max = '4*pi*L', points = {}{} }}
             &["field.boltzmann = { temperature = '2*V^2', density = 'N', charge = 1 }"],
         );
     }
-    if !has_walls && rng.f64() < 0.2 {
+    if !has_walls && rng.f64() < if has_laser { 0.5 } else { 0.2 } {
         text += "field.boundary = 'isolated'\n";
+        if has_laser {
+            text += "laser.right.Ay = 'V*tanh(t/T)^6*sin(t/T)'\n";
+        }
         if rng.bool() {
             (text, is_balanced) = (
                 text.replace("max = '4*pi*L'", "max = '4*pi*L', boundary = 'zero'"),
