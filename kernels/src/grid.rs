@@ -121,7 +121,8 @@ impl Block {
 
     #[inline]
     pub fn indices(&self, mut flat: usize) -> PerAxis<usize> {
-        let mut indices: PerAxis<usize> = self.axes.iter().map(|_| 0).collect();
+        let mut indices = PerAxis::from([0; MAX_DIMENSIONS]);
+        indices.truncate(self.dimensions());
         for (index, axis) in indices.iter_mut().zip(&self.axes).skip(1).rev() {
             (flat, *index) = (flat / axis.points, flat % axis.points);
         }
@@ -144,19 +145,19 @@ impl Block {
 
     #[inline]
     pub fn coordinates(&self, flat: usize) -> PerAxis<f64> {
-        self.indices(flat)
-            .into_iter()
-            .zip(&self.axes)
-            .map(|(index, axis)| axis.coordinate(index))
-            .collect()
+        let mut coordinates = PerAxis::from(self.vector(flat).to_array());
+        coordinates.truncate(self.dimensions());
+        coordinates
     }
 
     /// The coordinates, with zeros for the axes that it lacks.
     #[inline]
-    pub fn vector(&self, flat: usize) -> DVec3 {
-        let coordinates = self.coordinates(flat);
-        [0, 1, 2]
-            .map(|axis| coordinates.get(axis).copied().unwrap_or(0.0))
-            .into()
+    pub fn vector(&self, mut flat: usize) -> DVec3 {
+        let mut vector = [0.0; MAX_DIMENSIONS];
+        for (place, axis) in self.axes.iter().enumerate().rev() {
+            let index = if place == 0 { flat } else { flat % axis.points };
+            (vector[place], flat) = (axis.coordinate(index), flat / axis.points);
+        }
+        vector.into()
     }
 }

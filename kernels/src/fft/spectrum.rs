@@ -6,6 +6,7 @@ use crate::grid::{Axis, Block};
 use crate::memory::aligned::Aligned;
 use crate::memory::bundle::{Bundle, Merge};
 use crate::memory::lines::Lines;
+use crate::memory::tiles::{merge_rows, read_rows};
 use crate::simd::{Kernel, MOST_LANES, Math, Simd, Vector};
 
 struct SpectralAxis {
@@ -233,13 +234,13 @@ impl Kernel for (&mut Spectra, Work<'_, '_>) {
         };
         match work {
             Work::ReadRows(rows) => {
-                read_rows::<V>(rows, values.vectors(rows[0].len()));
+                read_rows::<V>(rows, 0, values.vectors(rows[0].len()));
                 pad::<V>(values.vectors(*points), inner, rows[0].len());
             }
             Work::WriteRows(rows) => {
                 let length = rows[0].len();
                 crop::<V>(values.vectors(*points), inner, length);
-                write_rows::<V>(values.vectors(length), rows);
+                merge_rows::<V>(values.vectors(length), rows, 0, Merge::Replace);
             }
             Work::ReadColumns(bundle, first) => {
                 bundle.read_lines::<V>(first, 0, 1, values.vectors(column));
@@ -318,49 +319,5 @@ fn crop<V: Vector>(vectors: &mut [V], places: &[usize], wanted: usize) {
         for (to, &from) in places.iter().enumerate() {
             vectors[to] = vectors[from];
         }
-    }
-}
-
-/// Lanes without a row repeat the last.
-#[inline(always)]
-fn read_rows<V: Vector>(rows: &[&[f64]], vectors: &mut [V]) {
-    let rows: [&[f64]; MOST_LANES] =
-        std::array::from_fn(|lane| &rows[lane.min(rows.len() - 1)][..vectors.len()]);
-    let in_tiles = vectors.len() - vectors.len() % V::LANES;
-    for (first, vectors) in (0..)
-        .step_by(V::LANES)
-        .zip(vectors.chunks_exact_mut(V::LANES))
-    {
-        let mut tile = [V::from(0.0); MOST_LANES];
-        for lane in 0..V::LANES {
-            tile[lane] = V::from_slice(&rows[lane][first..]);
-        }
-        vectors.copy_from_slice(&V::transposed(tile)[..V::LANES]);
-    }
-    for (cell, vector) in vectors.iter_mut().enumerate().skip(in_tiles) {
-        *vector = V::from_slice(&rows.map(|row| row[cell]));
-    }
-}
-
-#[inline(always)]
-fn write_rows<V: Vector>(vectors: &[V], rows: &mut [&mut [f64]]) {
-    for (first, vectors) in (0..).step_by(V::LANES).zip(vectors.chunks_exact(V::LANES)) {
-        let mut tile = [V::from(0.0); MOST_LANES];
-        tile[..V::LANES].copy_from_slice(vectors);
-        let tile = V::transposed(tile);
-        for (lane, cells) in tile[..V::LANES].iter().enumerate() {
-            if let Some(row) = rows.get_mut(lane) {
-                cells.write_to(&mut row[first..]);
-            }
-        }
-    }
-    for (cell, vector) in vectors
-        .iter()
-        .enumerate()
-        .skip(vectors.len() - vectors.len() % V::LANES)
-    {
-        rows.iter_mut()
-            .zip(vector.lanes())
-            .for_each(|(row, value)| row[cell] = value);
     }
 }

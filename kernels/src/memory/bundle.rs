@@ -47,8 +47,8 @@ pub struct Bundle<'a> {
 }
 
 impl Bundle<'_> {
-    /// # Safety Every row must have `columns` columns, rounded up to whole strands. While the
-    /// bundle lives, nothing else may write to them, nor read them if it is exclusive.
+    /// # Safety
+    /// Every row must have `columns` columns, rounded up to whole strands. While the bundle lives, nothing else may write to them, nor read them if it is exclusive.
     pub unsafe fn new(rows: Stack, own: Range<usize>, columns: usize, sharing: Sharing) -> Self {
         assert!(columns <= MOST_COLUMNS);
         Self {

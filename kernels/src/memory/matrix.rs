@@ -157,8 +157,8 @@ impl Stack {
 
     /// Copies the first `length` numbers of each row.
     ///
-    /// # Safety Both must have that many, and be disjoint. No other thread may write to either, or
-    /// read `target`.
+    /// # Safety
+    /// Both must have that many, and be disjoint. No other thread may write to either, or read `target`.
     pub unsafe fn copy_to(&self, target: &Self, length: usize) {
         for (from, to) in self.starts().zip(target.starts()) {
             // SAFETY: the caller's promise.

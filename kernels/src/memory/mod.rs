@@ -4,4 +4,5 @@ pub(super) mod aligned;
 pub mod bundle;
 pub mod lines;
 pub mod matrix;
+pub(crate) mod tiles;
 pub mod transpose;

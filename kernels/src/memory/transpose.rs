@@ -6,8 +6,8 @@ use crate::simd::{Kernel, MOST_LANES, Math, Simd, Vector};
 /// Writes the transpose of the `rows` by `columns` matrix `from` to `to`. An entry is `entry_size`
 /// numbers: one, or two for a complex matrix.
 ///
-/// # Safety Both matrices must be valid for that shape and disjoint, and no other thread may write
-/// to either or read `to`.
+/// # Safety
+/// Both matrices must be valid for that shape and disjoint, and no other thread may write to either or read `to`.
 pub unsafe fn transpose(
     simd: Simd,
     from: Strided,

@@ -13,6 +13,7 @@ use crate::fft::transform::Transform;
 use crate::memory::aligned::Aligned;
 use crate::memory::bundle::Merge;
 use crate::memory::lines::Lines;
+use crate::memory::tiles::{merge_rows, read_rows};
 use crate::simd::{Kernel, MOST_LANES, Math, Simd, Vector};
 
 struct Plan {
@@ -70,6 +71,24 @@ impl Kernel for (&mut Plan, BlocksJob<'_, '_>) {
         for (first, speeds) in (0..).step_by(V::LANES).zip(speeds.chunks(V::LANES)) {
             plan.prepare::<V>(math, operation, speeds);
             for start in lines.starts(out[first].len()) {
+                if lines.stride == 1 {
+                    let (rows, vectors) = (
+                        &mut out[first..][..speeds.len()],
+                        plan.lines.vectors::<V>(lines.points),
+                    );
+                    match source {
+                        Some(source) => read_rows(&source[first..][..speeds.len()], start, vectors),
+                        None => read_rows(rows, start, vectors),
+                    }
+                    plan.filter::<V>(math, speeds.len());
+                    merge_rows::<V>(
+                        plan.lines.vectors(lines.points),
+                        rows,
+                        start,
+                        operation.merge(),
+                    );
+                    continue;
+                }
                 let vectors = &mut plan.lines[..lines.points * V::LANES];
                 for lane in 0..speeds.len() {
                     let block = source.map_or(&*out[first + lane], |source| source[first + lane]);
