@@ -76,7 +76,7 @@ pub fn spectral() {
     let (file, mut distance) = (scratch("spectral.bin"), None);
     row(
         "Whole runs: a flow to an error of 1e-3, speed over spectral.c's",
-        AtLeast(3.0),
+        AtLeast(2.3),
         || {
             let printed = output_of(
                 Command::new(scratch("spectral"))

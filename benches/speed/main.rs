@@ -8,6 +8,7 @@
 mod baselines;
 mod physics;
 mod table;
+mod whole_cases;
 mod work;
 
 use baselines::{Limits, baseline};
@@ -296,6 +297,8 @@ fn main() {
     physics::own_columns();
     physics::whole_runs();
     baselines::spectral();
+    whole_cases::fourier();
+    whole_cases::weibel();
     physics::field_laws();
     physics::relativity();
     physics::rotation();

@@ -65,6 +65,14 @@ impl Work {
         }
     }
 
+    /// A bundled case with its own steps and output.
+    pub fn as_given(case: &'static str, settings: &str) -> Self {
+        Self {
+            settings: settings.into(),
+            ..Self::new(case, "", 0.0, 0)
+        }
+    }
+
     pub fn with(&self, settings: &str) -> Self {
         Self {
             settings: format!("{} {settings}", self.settings),
