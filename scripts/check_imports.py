@@ -50,7 +50,8 @@ class Crate:
 
 def check(crate: Crate) -> None:
     files = {
-        module: {crate.home(path) for path in crate.uses(module, "use")} - {module, ()} for module in crate.code
+        module: {crate.home(path) for path in crate.uses(module, "use")} - {module, ()}
+        for module in crate.code
     }
     folders: dict[Module, set[Module]] = {}
     for module, imports in files.items():

@@ -1,4 +1,4 @@
-"""Prints the table of docs/errors.md: the errors that `verify` measures and runs estimate, beside the true ones.
+"""Prints the table of docs/errors.md: the errors that `verify` measures, beside the true ones.
 
 With an accuracy as its argument, it refines each case from 32 points on each axis instead.
 It needs the Python module, and takes a few minutes.
@@ -53,7 +53,7 @@ def true_error(run: vi.Run, has_walls: bool) -> float:
     with tempfile.TemporaryDirectory() as folder:
         ours, fine = field(run), field(vi.run(tables, folder, quiet=True))
     # Between walls the points are the centres of cells.
-    shared = fine[(..., *[slice(int(has_walls), None, 3)] * (fine.ndim - 2))]
+    shared = fine[(slice(None),) * 2 + (slice(int(has_walls), None, 3),) * (fine.ndim - 2)]
     squares = [np.square(one).reshape(len(one), -1).mean(axis=1).max() for one in (ours - shared, shared)]
     return float(np.sqrt(squares[0] / squares[1]))
 

@@ -10,6 +10,9 @@ use crate::models::layout;
 use crate::run::{Reporter, Simulation};
 use crate::storage::{Clock, History, RunFolder};
 
+/// A time, with the field and the density then.
+type Sample = (f64, [Vec<f64>; 2]);
+
 /// The field is looked at so many times after the start.
 const SAMPLES: f64 = 10.0;
 
@@ -26,7 +29,7 @@ pub struct Judged {
 pub struct Trace {
     pub clocks: Vec<Clock>,
     /// At some times, the values of all components of the field, and then those of the densities.
-    samples: Vec<(f64, [Vec<f64>; 2])>,
+    samples: Vec<Sample>,
     history: History,
     case: Option<Case>,
 }
@@ -226,18 +229,16 @@ impl Trace {
         } else {
             [self, other]
         };
-        let distance =
-            |((time, rough), (_, exact)): (&(f64, [Vec<f64>; 2]), &(f64, [Vec<f64>; 2]))| {
-                let rough =
-                    interpolation::refined(rough[kind].clone(), coarse.space(), fine.space());
-                (
-                    *time,
-                    relative(
-                        root_mean_square(rough.iter().zip(&exact[kind]).map(|(a, b)| a - b)),
-                        size,
-                    ),
-                )
-            };
+        let distance = |((time, rough), (_, exact)): (&Sample, &Sample)| {
+            let rough = interpolation::refined(rough[kind].clone(), coarse.space(), fine.space());
+            (
+                *time,
+                relative(
+                    root_mean_square(rough.iter().zip(&exact[kind]).map(|(a, b)| a - b)),
+                    size,
+                ),
+            )
+        };
         Ok(coarse
             .samples
             .iter()

@@ -1,7 +1,6 @@
 //! What `scheme.time = "auto"` and `scheme.space = "auto"` take. docs/schemes.md has the
 //! measurements behind each rule.
 
-use super::input::document::{Checked, Problem};
 use super::methods::Methods;
 use super::plasma::Plasma;
 use super::plasma::stiffness::calls_for_idc;
@@ -11,9 +10,6 @@ use crate::grid::Boundary;
 use crate::kernels::sweep::Reconstruction;
 use crate::stepping::{Splitting, TimeScheme};
 
-pub const NAME: &str = "auto";
-/// With no step given.
-pub const TOLERANCE: f64 = 1e-6;
 /// Below this tolerance an order of 2 no longer pays.
 const STRICT: f64 = 1e-8;
 
@@ -43,25 +39,6 @@ fn times(features: F, step: Option<StepSize>, is_stiff: bool) -> Vec<Choice<Time
     ];
     let suited = candidates.into_iter().filter(|(suits, ..)| *suits);
     suited.map(|(_, scheme, why)| (scheme, why)).collect()
-}
-
-/// The value of a `key`, or none for `auto`.
-pub fn unless_auto<T>(
-    key: &str,
-    name: &str,
-    from_name: fn(&str) -> Result<T, String>,
-) -> Checked<Option<T>> {
-    if name.trim().eq_ignore_ascii_case(NAME) {
-        return Ok(None);
-    }
-    let unknown = |help| {
-        Problem::new(
-            key,
-            format!("unknown value `{name}`"),
-            format!("{help}; or leave it to auto"),
-        )
-    };
-    from_name(name).map(Some).map_err(unknown)
 }
 
 /// Whether upwinding would let the short waves of space grow, and whether it would heat a gyration.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::kernels::sweep::{Reconstruction, SweepMethod};
 
-use super::auto;
+use super::input::document::unless_auto;
 use super::input::document::{Checked, Problem, deserialize};
 use super::input::file::SpaceTable;
 use crate::suggest::did_you_mean;
@@ -69,7 +69,7 @@ pub fn reconstruction(name: &str) -> Result<Reconstruction, String> {
 pub fn given(value: &toml::Value, is_flow: bool) -> Checked<[Option<Reconstruction>; 2]> {
     let key = "scheme.space";
     let table: SpaceTable = match value {
-        toml::Value::String(name) => return Ok([auto::unless_auto(key, name, reconstruction)?; 2]),
+        toml::Value::String(name) => return Ok([unless_auto(key, name, reconstruction)?; 2]),
         toml::Value::Table(table) => deserialize(key, table.clone())?,
         _ => {
             let help = "write a name in quotes, or { x = \"fourier\", v = \"linear9\" }";
@@ -77,7 +77,7 @@ pub fn given(value: &toml::Value, is_flow: bool) -> Checked<[Option<Reconstructi
         }
     };
     let read = |axis: &str, name: &Option<String>| {
-        auto::unless_auto(
+        unless_auto(
             &format!("{key}.{axis}"),
             name.as_deref().unwrap_or(USUAL),
             reconstruction,

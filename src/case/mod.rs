@@ -17,6 +17,7 @@ mod parts;
 mod physics;
 mod plasma;
 mod reader;
+mod regrid;
 mod resume;
 mod scheme;
 mod settings;

@@ -1,6 +1,6 @@
 //! Checks the numerical method and the step size.
 
-use super::auto;
+use super::input::document::{AUTO, unless_auto};
 use super::methods::Methods;
 use std::fmt;
 
@@ -33,10 +33,13 @@ pub struct Numerics {
     pub is_monitored: bool,
 }
 
+/// That of `auto`, with no step given.
+const TOLERANCE: f64 = 1e-6;
+
 /// The time scheme, unless it is `auto`.
 pub fn given(table: &SchemeTable, has_light: bool) -> Checked<Option<TimeScheme>> {
-    let usual = if has_light { auto::NAME } else { "IDC3J3" };
-    auto::unless_auto(
+    let usual = if has_light { AUTO } else { "IDC3J3" };
+    unless_auto(
         "scheme.time",
         table.time.as_deref().unwrap_or(usual),
         TimeScheme::from_name,
@@ -114,7 +117,7 @@ pub fn asked_step(
 ) -> Checked<Option<StepSize>> {
     let is_unset = table.tolerance.is_none() && table.cfl.is_none() && table.dt.is_none();
     if is_auto && is_unset {
-        table.tolerance = Some(Number::Real(auto::TOLERANCE));
+        table.tolerance = Some(Number::Real(TOLERANCE));
         table.max_phase.get_or_insert(Number::Real(HISTORY_PHASE));
     }
     table.max_phase.take_if(|_| !oscillates);

@@ -62,6 +62,8 @@ pub trait Solver: Advance<State> + Timescales + Trials + Measures {
     fn adopt(&mut self, unknown: usize, tuning: Tuning);
 }
 
+pub type InputRanges<'a> = &'a dyn Fn(Input) -> Interval;
+
 /// How fast the present state changes.
 pub trait Timescales {
     /// For each of its axes, the largest magnitude of the field that moves the state: `E + E_ext`,
@@ -72,7 +74,7 @@ pub trait Timescales {
     fn rates(&mut self, time: f64, harmless: f64) -> Rates;
 
     /// Lends `visit` the range over space of all that formulas read of the state.
-    fn with_inputs(&mut self, _visit: &mut dyn FnMut(&dyn Fn(Input) -> Interval)) {}
+    fn with_inputs(&mut self, _visit: &mut dyn FnMut(InputRanges)) {}
 }
 
 pub trait Measures {

@@ -294,3 +294,25 @@ fn set(table: &mut Table, path: &[&str], last: &str, value: Value, merges: bool)
     table.retain(|key, _| !replaced.contains(&key));
     table.insert(last.to_owned(), value);
 }
+
+/// The value that leaves a choice to the program.
+pub const AUTO: &str = "auto";
+
+/// The value of a `key`, or none for `auto`.
+pub fn unless_auto<T>(
+    key: &str,
+    name: &str,
+    from_name: fn(&str) -> Result<T, String>,
+) -> Checked<Option<T>> {
+    if name.trim().eq_ignore_ascii_case(AUTO) {
+        return Ok(None);
+    }
+    let unknown = |help| {
+        Problem::new(
+            key,
+            format!("unknown value `{name}`"),
+            format!("{help}; or leave it to auto"),
+        )
+    };
+    from_name(name).map(Some).map_err(unknown)
+}

@@ -1,43 +1,13 @@
 //! The keys of a laser field.
 
 use super::field::{LASER, is_of_kind};
-use super::{FieldPart, SIDES, maxwell};
+use super::{Laser, maxwell};
 use crate::case::input::document::{Checked, Problem};
 use crate::case::input::file::{CaseFile, InitialFieldTable};
 use crate::case::reader::Reader;
 use crate::formula::Formula;
 use crate::grid::{Block, Boundary};
 use crate::poisson::Surroundings;
-
-/// Light along x, across which the particles are cold.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Laser {
-    pub light_speed: f64,
-    /// `Ey`, `Ez`, `Ay` and `Az`.
-    pub parts: Vec<FieldPart>,
-    /// For each end, the `Ay` and `Az` of the wave that comes in, of time.
-    pub pulses: [[Option<Formula>; 2]; 2],
-    /// The cells of vacuum that the light has beyond the box. There are none if that is periodic.
-    pub pad: usize,
-}
-
-impl Laser {
-    /// The cells at either end of the pad, in which light fades.
-    pub const RAMP: usize = 32;
-
-    pub fn is_open(&self) -> bool {
-        self.pad > 0
-    }
-
-    /// Those of a state's fields: the box, any pad, and then the totals of the open ends.
-    pub fn records(&self) -> usize {
-        self.parts[0].unknown.points() + self.pad + usize::from(self.is_open())
-    }
-
-    pub fn pulse_key(side: usize, axis: usize) -> String {
-        format!("laser.{}.A{}", SIDES[side], ["y", "z"][axis])
-    }
-}
 
 /// It makes the whole line a length that transforms fast.
 fn pad(points: usize) -> usize {

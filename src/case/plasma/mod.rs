@@ -4,6 +4,7 @@ mod bulk;
 mod coefficients;
 mod external;
 mod field;
+mod inputs;
 pub mod keys;
 mod laser;
 mod maxwell;
@@ -14,10 +15,10 @@ mod terms;
 mod walls;
 
 pub use bulk::Bulk;
-pub use coefficients::{Coefficient, Input, Quantity, SIDES};
 pub use field::has_light;
-pub use laser::Laser;
+pub use inputs::{Coefficient, Input, Quantity, SIDES};
+
 pub use settings::{
-    Collisions, Electrons, FieldLaw, FieldPart, Magnetic, Maxwell, Pair, Plasma, SourceFormulas,
-    Species, Wall,
+    Collisions, Electrons, FieldLaw, FieldPart, Laser, Magnetic, Maxwell, Pair, Plasma,
+    SourceFormulas, Species, Wall,
 };

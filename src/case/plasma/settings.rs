@@ -2,8 +2,8 @@
 
 use glam::DVec3;
 
-use super::Laser;
-use super::coefficients::{Coefficient, Input, Quantity};
+use super::SIDES;
+use super::{Coefficient, Input, Quantity};
 use crate::case::Unknown;
 use crate::formula::Formula;
 use crate::grid::Block;
@@ -396,4 +396,34 @@ pub struct Wall {
     pub value: Formula,
     /// Whether the field is known to be zero there.
     pub is_unfielded: bool,
+}
+
+/// Light along x, across which the particles are cold.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Laser {
+    pub light_speed: f64,
+    /// `Ey`, `Ez`, `Ay` and `Az`.
+    pub parts: Vec<FieldPart>,
+    /// For each end, the `Ay` and `Az` of the wave that comes in, of time.
+    pub pulses: [[Option<Formula>; 2]; 2],
+    /// The cells of vacuum that the light has beyond the box. There are none if that is periodic.
+    pub pad: usize,
+}
+
+impl Laser {
+    /// The cells at either end of the pad, in which light fades.
+    pub const RAMP: usize = 32;
+
+    pub fn is_open(&self) -> bool {
+        self.pad > 0
+    }
+
+    /// Those of a state's fields: the box, any pad, and then the totals of the open ends.
+    pub fn records(&self) -> usize {
+        self.parts[0].unknown.points() + self.pad + usize::from(self.is_open())
+    }
+
+    pub fn pulse_key(side: usize, axis: usize) -> String {
+        format!("laser.{}.A{}", SIDES[side], ["y", "z"][axis])
+    }
 }

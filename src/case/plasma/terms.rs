@@ -1,6 +1,7 @@
 //! The keys of a species' collisions and source.
 
-use super::coefficients::{Coefficient, Quantity, Roster};
+use super::coefficients::Roster;
+use super::{Coefficient, Quantity};
 use super::{Collisions, Pair, SourceFormulas, Species};
 use crate::case::Unknown;
 use crate::case::input::document::{Checked, Problem, choose};

@@ -1,6 +1,7 @@
 //! The keys of the walls.
 
-use super::coefficients::{Quantity, Roster};
+use super::Quantity;
+use super::coefficients::Roster;
 use super::{SIDES, Species, Wall};
 use crate::case::input::document::{Checked, Problem};
 use crate::case::input::file::{BySpecies, Number, Share, WallTable, WallsTable};

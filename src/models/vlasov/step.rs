@@ -124,11 +124,10 @@ impl Vlasov {
             LaserPart::Light => laser.advance(&self.species, &mut node.state, duration),
             LaserPart::Push(time) => {
                 let applied = self.applied.at(step.at(time), &[(1.0, &node.field)]);
-                laser.read(&node.state.fields);
+
                 laser.push(&self.species, &mut node.state, &applied[0], duration);
             }
             LaserPart::Stream => {
-                laser.read(&node.state.fields);
                 laser.stream(&self.species, &mut node.state, duration);
             }
         }

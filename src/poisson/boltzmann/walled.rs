@@ -81,15 +81,16 @@ impl Walled {
             bends: Default::default(),
         };
         let factor = -length_squared / (spacing * spacing);
-        for point in 0..points {
+        let [of_zero, of_one] = &mut bends;
+        for (point, (of_zero, of_one)) in of_zero.iter_mut().zip(of_one).enumerate() {
             let fixed = walled.stencil(CURVATURE, point, |cell, weight| {
                 matrix.add(point, cell, factor * weight)
             });
-            bends[0][point] = factor * fixed;
+            *of_zero = factor * fixed;
             // The weights of any other point sum to zero, but for round-off.
             let side = usize::from(point >= GHOSTS);
             if !ends[side].fixes_slope && (point < GHOSTS || point >= points - GHOSTS) {
-                bends[1][point] = matrix.rows[point].iter().sum();
+                *of_one = matrix.rows[point].iter().sum();
             }
         }
         (walled.matrix, walled.bends) = (matrix, bends);

@@ -6,6 +6,7 @@ use crate::case::{Case, Driver, Initial, StepSize, Unknown};
 use crate::figures::first_mismatch;
 use crate::figures::rounded;
 use crate::figures::significant;
+use crate::run::simulation::control::fault::Fault;
 
 use crate::models::{self, Rates, State};
 use crate::parallel::World;
@@ -29,7 +30,7 @@ pub fn about_the_step(case: &Case, rates: Rates, field_peaks: &[f64]) -> Vec<Str
         Some(of_step(
             case,
             rates,
-            limits::excess(case, rates, step, 0.0)?,
+            Fault::of_excess(case, rates, step, 0.0)?,
         ))
     });
     cfl_instability(case, field_peaks)

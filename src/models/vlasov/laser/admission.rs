@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use super::ends::pulse;
-use super::potential;
+use super::records::potential;
 use crate::case::{Case, Laser};
 use crate::error::Result;
 use crate::grid::Block;

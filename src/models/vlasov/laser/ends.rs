@@ -6,7 +6,7 @@ use std::f64::consts::PI;
 use bytemuck::{Pod, Zeroable};
 use num_complex::Complex64;
 
-use super::{potential, rate, record};
+use super::records::{potential, rate, record};
 use crate::case::Laser;
 use crate::grid::Axis;
 use crate::models::EmField;

@@ -7,7 +7,8 @@ use glam::DVec4;
 use num_complex::Complex64;
 
 use super::ends::Totals;
-use super::{LaserField, potential, rate, record};
+use super::records::{potential, rate, record};
+use super::response::Response;
 use crate::case::{Laser, Plasma};
 use crate::grid::{Axis, Block};
 use crate::kernels::fft::block_fft::BlockFft;
@@ -15,7 +16,6 @@ use crate::kernels::fft::transform::Direction;
 use crate::models::vlasov::maxwell::Progress;
 use crate::models::vlasov::population::Population;
 use crate::models::{EmField, State};
-use crate::parallel::Phase;
 
 /// The sub-steps in a radian of the plasma frequency.
 const PLASMA_PACE: f64 = 10.0;
@@ -172,47 +172,39 @@ impl Light {
         }
         sums.map(|end| end.map(|wave| 0.25 * self.permittivity * self.speed * wave.norm_sqr()))
     }
-}
 
-impl LaserField {
-    /// `L`.
-    pub fn advance(&mut self, species: &[Population], state: &mut State, duration: f64) {
-        let world = state[0].world().clone();
-        world.timed(Phase::FieldSolve, || {
-            self.advance_light(species, state, duration)
-        });
-    }
-
-    fn advance_light(&mut self, species: &[Population], state: &mut State, duration: f64) {
-        let Self {
-            light,
-            response,
-            ends,
-            squares,
-            ..
-        } = self;
+    /// `squares` is workspace for the box.
+    pub fn advance(
+        &mut self,
+        response: &mut Response,
+        squares: &mut [f64],
+        species: &[Population],
+        state: &mut State,
+        duration: f64,
+    ) {
+        let is_open = self.line.points > squares.len();
         // Light in the pad is about to come in.
-        let brightest = state.fields[..light.line.points]
+        let brightest = state.fields[..self.line.points]
             .iter()
             .map(|at| potential(at).norm_sqr())
             .fold(0.0, f64::max);
         response.take(species, state, brightest);
-        let pace = light.pace.max(PLASMA_PACE * response.highest_frequency());
+        let pace = self.pace.max(PLASMA_PACE * response.highest_frequency());
         let count = (duration.abs() * pace).ceil().clamp(1.0, MOST_SUB_STEPS);
-        let (sub_step, scale) = (duration / count, -1.0 / light.line.points as f64);
+        let (sub_step, scale) = (duration / count, -1.0 / self.line.points as f64);
         let mut passed = [[0.0; 2]; 2];
-        light.begin(&state.fields, sub_step);
+        self.begin(&state.fields, sub_step);
         for stage in (0..4).cycle().take(4 * count as usize) {
-            if ends.is_some() {
+            if is_open {
                 let weight = sub_step * [1.0, 2.0, 2.0, 1.0][stage] / 6.0;
                 passed
                     .as_flattened_mut()
                     .iter_mut()
-                    .zip(light.powers().as_flattened())
+                    .zip(self.powers().as_flattened())
                     .for_each(|(sum, power)| *sum += weight * power);
             }
-            light.evaluate(0);
-            let (inside, pad) = light.values[0].split_at_mut(squares.len());
+            self.evaluate(0);
+            let (inside, pad) = self.values[0].split_at_mut(squares.len());
             squares
                 .iter_mut()
                 .zip(&*inside)
@@ -222,11 +214,11 @@ impl LaserField {
                 .zip(response.at(species, state, squares))
                 .for_each(|(value, response)| *value *= scale * response);
             pad.fill(Complex64::ZERO);
-            light.fft.apply(Direction::Forward, &mut light.values[0]);
-            for (mode, (force, &[cos, forth, back])) in light
+            self.fft.apply(Direction::Forward, &mut self.values[0]);
+            for (mode, (force, &[cos, forth, back])) in self
                 .modes
                 .iter_mut()
-                .zip(light.values[0].iter().zip(&light.turns))
+                .zip(self.values[0].iter().zip(&self.turns))
             {
                 let in_vacuum = |y: DVec4| {
                     y * cos + DVec4::new(forth * y.z, forth * y.w, back * y.x, back * y.y)
@@ -239,15 +231,15 @@ impl LaserField {
                 );
             }
         }
-        (0..2).for_each(|slot| light.evaluate(slot));
+        (0..2).for_each(|slot| self.evaluate(slot));
         for (at, (&value, &rate)) in state
             .fields
             .iter_mut()
-            .zip(light.values[0].iter().zip(&light.values[1]))
+            .zip(self.values[0].iter().zip(&self.values[1]))
         {
             *at = record(value, rate);
         }
-        if ends.is_some() {
+        if is_open {
             let totals = Totals::of_mut(&mut state.fields).passed.as_flattened_mut();
             totals
                 .iter_mut()

@@ -3,8 +3,9 @@
 use num_complex::Complex64;
 
 use super::ends::Totals;
+use super::field::LaserField;
+use super::records::{potential, rate};
 use super::sweeps::lorentz;
-use super::{LaserField, potential, rate};
 use crate::case::{MeshKind, SIDES, Species};
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;

@@ -1,6 +1,5 @@
 //! The two sweeps in a frozen `A`. Their speeds vary along a line, as those of a flow do.
 
-use super::LaserField;
 use crate::case::{Case, Species};
 use crate::grid::{Axis, Boundary};
 use crate::kernels::simd::Simd;
@@ -85,6 +84,65 @@ impl Sweeps {
             momenta: (0..axis.points).map(|row| axis.coordinate(row)).collect(),
         }
     }
+
+    /// In light with these `squares` of `|A|`.
+    pub fn stream(&mut self, one: &Population, f: &mut Slab, squares: &[f64], duration: f64) {
+        let (x, lorentz) = (&one.given.unknown.columns.axes[0], lorentz(&one.given));
+        if x.points == 1 {
+            return;
+        }
+        self.workers
+            .iter_mut()
+            .for_each(|worker| worker.remapper.set_method(one.stream.methods[0]));
+        f.count_sweeps(4);
+        f.world().clone().timed(Phase::RowSweeps, || {
+            f.update_rows(&mut self.workers, |worker, row, line| {
+                let u = self.momenta[row];
+                worker.sweep(line, x, duration, squares, |square| u / lorentz(u, square));
+            })
+        });
+    }
+
+    pub fn push(
+        &mut self,
+        one: &Population,
+        f: &mut Slab,
+        [electric, pressures, squares]: [&[f64]; 3],
+        duration: f64,
+    ) {
+        let (axis, lorentz, ratio) = (
+            &one.given.velocity().axes[0],
+            lorentz(&one.given),
+            one.given.charge / one.given.mass,
+        );
+        let Self {
+            columns,
+            workers,
+            momenta,
+        } = self;
+        workers.iter_mut().for_each(|worker| {
+            worker
+                .remapper
+                .set_method(one.acceleration.motion.methods[0])
+        });
+        f.count_sweeps(4);
+        f.world().clone().timed(Phase::ColumnSweeps, || {
+            columns.pass(
+                &mut [Operand::update(f)],
+                workers,
+                |worker, point, lines| {
+                    let (pull, pressure, square) = (
+                        ratio * electric[point],
+                        ratio * ratio * pressures[point],
+                        squares[point],
+                    );
+                    worker.sweep(lines[0], axis, duration, momenta, |u| {
+                        pull - pressure / lorentz(u, square)
+                    });
+                },
+            )
+        });
+    }
 }
 
 /// `γ`, from `u` and `|A|²`.
@@ -94,87 +152,4 @@ pub fn lorentz(species: &Species) -> impl Fn(f64, f64) -> f64 + Copy + Sync + us
         (species.charge / species.mass / species.light_speed).powi(2),
     );
     move |u, square| (1.0 + (u * slowness) * (u * slowness) + coupling * square).sqrt()
-}
-
-impl LaserField {
-    /// `X`.
-    pub fn stream(&mut self, species: &[Population], state: &mut [Slab], duration: f64) {
-        for (
-            (
-                Sweeps {
-                    workers, momenta, ..
-                },
-                one,
-            ),
-            f,
-        ) in self.sweeps.iter_mut().zip(species).zip(state)
-        {
-            let (x, lorentz) = (&one.given.unknown.columns.axes[0], lorentz(&one.given));
-            if x.points == 1 {
-                continue;
-            }
-            workers
-                .iter_mut()
-                .for_each(|worker| worker.remapper.set_method(one.stream.methods[0]));
-            f.count_sweeps(4);
-            f.world().clone().timed(Phase::RowSweeps, || {
-                f.update_rows(workers, |worker, row, line| {
-                    let u = momenta[row];
-                    worker.sweep(line, x, duration, &self.squares, |square| {
-                        u / lorentz(u, square)
-                    });
-                })
-            });
-        }
-    }
-
-    /// `P`, in an `electric` field and that of the light's pressure.
-    pub fn push(
-        &mut self,
-        species: &[Population],
-        state: &mut [Slab],
-        electric: &[f64],
-        duration: f64,
-    ) {
-        for (
-            (
-                Sweeps {
-                    columns,
-                    workers,
-                    momenta,
-                },
-                one,
-            ),
-            f,
-        ) in self.sweeps.iter_mut().zip(species).zip(state)
-        {
-            let (axis, lorentz, ratio) = (
-                &one.given.velocity().axes[0],
-                lorentz(&one.given),
-                one.given.charge / one.given.mass,
-            );
-            workers.iter_mut().for_each(|worker| {
-                worker
-                    .remapper
-                    .set_method(one.acceleration.motion.methods[0])
-            });
-            f.count_sweeps(4);
-            f.world().clone().timed(Phase::ColumnSweeps, || {
-                columns.pass(
-                    &mut [Operand::update(f)],
-                    workers,
-                    |worker, point, lines| {
-                        let (pull, pressure, square) = (
-                            ratio * electric[point],
-                            ratio * ratio * self.pressures[point],
-                            self.squares[point],
-                        );
-                        worker.sweep(lines[0], axis, duration, momenta, |u| {
-                            pull - pressure / lorentz(u, square)
-                        });
-                    },
-                )
-            });
-        }
-    }
 }

@@ -36,7 +36,7 @@ impl Integrals {
             let entropy = integrals::entropy(simd, row);
             // This form of γ - 1 does not cancel.
             let energy = (vx * vx + vy * vy + vz * vz)
-                / (1.0 + species.lorentz(velocity.vector(index)))
+                / (1.0 + species.lorentz([vx, vy, vz].into()))
                 * count;
             (
                 [

@@ -79,7 +79,12 @@ impl Newton {
         );
         for column in 0..count {
             nudged.copy_from_slice(&self.guess);
-            for i in column * points..(column + 1) * points {
+            for (i, nudged) in nudged
+                .iter_mut()
+                .enumerate()
+                .skip(column * points)
+                .take(points)
+            {
                 // A root often lies beside a kink, so the nudge goes towards it and shrinks with the moves.
                 let (guess, image, last) = (self.guess[i], self.image[i], self.moves[i].abs());
                 let part = if last > 0.0 {
@@ -87,7 +92,7 @@ impl Newton {
                 } else {
                     1e-9
                 };
-                nudged[i] += if image < guess {
+                *nudged += if image < guess {
                     -part * guess
                 } else {
                     part * image

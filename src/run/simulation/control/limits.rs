@@ -1,6 +1,5 @@
 //! The longest step that the keys of a case, and the rates of its state, allow.
 
-use super::fault::{Cause, Fault};
 use crate::case::{Case, StepSize};
 use crate::models::{self, Rates};
 
@@ -120,10 +119,4 @@ pub fn all(case: &Case, stable_phase: f64, rates: Rates, field_peaks: &[f64]) ->
     } else {
         cap
     }
-}
-
-/// If a step that the user chose is well beyond [`of_rates`].
-pub fn excess(case: &Case, rates: Rates, step: f64, time: f64) -> Option<Fault> {
-    let limit = of_rates(case, rates);
-    (step > 1.5 * limit.length).then_some(Fault(Cause::Beyond(limit), step, time))
 }

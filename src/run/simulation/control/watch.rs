@@ -1,9 +1,9 @@
 //! A step that the user chose. It is watched, and warned of.
 
+use super::Control;
 use super::estimate::NOTICEABLE;
 use super::fault::{Cause, Fault};
 use super::formulas::Stride;
-use super::{Control, limits};
 use crate::case::{Case, StepSize};
 use crate::error::Result;
 use crate::run::simulation::context::StepContext;
@@ -30,7 +30,7 @@ impl Control {
         if !case.numerics.is_monitored {
             return Ok(stride);
         }
-        self.warn(|_| limits::excess(case, rates, next.last_step, clock.time));
+        self.warn(|_| Fault::of_excess(case, rates, next.last_step, clock.time));
         let [is_due, is_last] = self.turn(now, stride, STEPS_UNWATCHED);
         if is_due || is_last {
             let tested = self.estimate(now, stride);
