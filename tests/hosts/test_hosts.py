@@ -88,9 +88,7 @@ def test_a_host_that_dies_in_a_write_ends_the_job_and_loses_nothing(tmp_path):
     assert digest("host3", folder, tmp_path) == digest("host1", run(1, line, tmp_path / "one"), tmp_path)
 
 
-@pytest.mark.parametrize(
-    "more, count", [("", 1), ("parallel.exchange=halo", 0), ("scheme.space=fourier", 0)]
-)
+@pytest.mark.parametrize("more, count", [("", 1), ("parallel.exchange=halo", 0), ("scheme.space=fourier", 0)])
 def test_a_run_across_hosts_says_at_its_start_if_halos_would_send_less(more, count, tmp_path):
     line = f"weak-landau scheme.time=strang time.dt=0.05 time.end=0.05 {more}"
     done = subprocess.run(command(2, line, tmp_path), capture_output=True, text=True, check=True)

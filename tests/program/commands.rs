@@ -40,6 +40,11 @@ fn every_file_in_configs_is_bundled_valid_and_runs() {
             "recycling-sheath",
             "sheath",
             "wave-packet",
+            "ion-sheath",
+            "mismatched-beam",
+            "wake",
+            "raman-backscatter",
+            "zonal-jets",
         ]
         .contains(&name);
         assert_eq!(

@@ -12,7 +12,7 @@ fn density(x: f64, t: f64) -> f64 {
 fn columns_and_moments_have_their_exact_values() {
     let sandbox = Sandbox::new();
     let (outcome, run) = sandbox.outcome("@streaming");
-    outcome.is_calm();
+    outcome.stays_calm();
     let size = 0.5 * (-0.5f64).exp();
     let spot = (1.0 + 0.5 * (0.3f64 - 1.1).cos()) * (-0.005f64).exp() / TAU.sqrt();
     let skew = 2.0 * size * (0.3f64 - 1.0).sin();

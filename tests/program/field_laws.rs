@@ -111,7 +111,7 @@ fn a_soliton_an_expansion_and_a_sheath_follow_their_theories() {
     let sandbox = Sandbox::new();
     let (outcome, run) =
         sandbox.outcome("@ion-soliton grid.x.max=640 grid.x.points=512 time.end=550");
-    outcome.is_calm();
+    outcome.stays_calm();
     let (times, centres) = (run.column("time"), run.column("centre"));
     let (half, sound) = (times.len() / 2, 1.0003f64.sqrt());
     let excess = (run.last("centre") - centres[half]) / (550.0 - times[half]) - sound;
@@ -256,7 +256,7 @@ fn a_ring_has_the_roots_of_the_linearised_equation() {
 fn the_centre_of_an_isolated_system_does_not_feel_its_field() {
     let sandbox = Sandbox::new();
     let (outcome, run) = sandbox.outcome("@mismatched-beam");
-    outcome.is_calm();
+    outcome.stays_calm();
     assert_near(run.last("centre"), 0.3 * 30f64.cos(), 1e-5);
     let fit = sandbox
         .call(0, "fit run --column width --from 0 --to 15 --json")
@@ -264,7 +264,7 @@ fn the_centre_of_an_isolated_system_does_not_feel_its_field() {
     assert_near(fit["frequency"].as_f64().unwrap(), 2.5f64.sqrt(), 0.08);
     let sheet = "@mismatched-beam grid.x.min=-20 grid.x.max=20 external={} initial.f=0.5*sech(x/2)^2*exp(0.1*v-0.005)*M time.end=20";
     let (outcome, run) = sandbox.outcome(&format!("{sheet} field.kind=gravity field.G=0.25/pi"));
-    outcome.is_calm();
+    outcome.stays_calm();
     assert_near(run.last("centre"), 2.0, 1e-4);
     sandbox
         .outcome("@mismatched-beam external={} time.end=4")
@@ -331,7 +331,7 @@ fn each_law_keeps_the_order_of_split4_and_of_idc() {
         ),
         (
             "mismatched-beam",
-            "grid.v={min=-5,max=5,points=96} time.end=1 output.columns={}",
+            "grid.v={min=-5,max=5,points=96} time.end=2 output.snapshot_interval=2",
         ),
     ];
     let flows = flows
@@ -340,7 +340,7 @@ fn each_law_keeps_the_order_of_split4_and_of_idc() {
         .map(|(line, dt)| (FLUID, &line[..], "omega", [dt, 0.5]));
     let plasmas = plasmas
         .into_iter()
-        .zip([[2.0, 0.125], [1.0, 0.02]])
+        .zip([[2.0, 0.125], [2.0, 0.008]])
         .map(|((case, line), steps)| (case, line, "f", steps));
     for (case, line, mesh, steps) in flows.chain(plasmas) {
         for (scheme, dt) in ["split4", "IDC3J3"].into_iter().zip(steps) {

@@ -17,7 +17,7 @@ fn a_plasma_that_drifts_through_long_cells_keeps_its_energy_with_auto() {
     ] {
         let (outcome, run) = sandbox.outcome(line);
         outcome
-            .is_calm()
+            .stays_calm()
             .says(&["fourier along x, since", "linear9 along v, since"]);
         assert!(drift(&run, "total_energy") < 1e-8, "{line}");
     }
@@ -42,7 +42,7 @@ fn upwinding_on_long_cells_is_warned_of_beforehand_and_then_by_its_energy() {
         .call(0, &format!("check @long-cells {walls}"))
         .says(&["raise grid.x.points to 3"]);
     for stable in ["constants.L=64", "constants.u=0", "scheme.space.x=fourier"] {
-        sandbox.outcome(&format!("{line} {stable}")).0.is_calm();
+        sandbox.outcome(&format!("{line} {stable}")).0.stays_calm();
     }
 }
 
@@ -79,7 +79,7 @@ fn a_mirror_along_a_magnetic_field_is_called_no_plane_of_symmetry() {
         .says(&["no plane of symmetry"]);
     sandbox
         .call(0, "check @cloud-at-a-mirror external.Bz=x/10")
-        .is_calm();
+        .stays_calm();
 }
 
 #[test]
@@ -100,7 +100,7 @@ fn walls_that_give_back_what_they_take_keep_the_mass() {
         "scheme.time=IDC3J3",
     ] {
         let (outcome, run) = sandbox.outcome(&format!("@thermal-walls time.end=10 {more}"));
-        outcome.is_calm();
+        outcome.stays_calm();
         assert!(
             drift(&run, "mass") < 1e-6,
             "{more}: {}",
@@ -213,11 +213,11 @@ fn sound_cases_raise_no_alarm() {
         sandbox
             .outcome(line)
             .0
-            .is_calm()
+            .stays_calm()
             .says(&["resolved throughout"]);
     }
     let (outcome, _) = sandbox.outcome("@rf-discharge time.end=5");
-    assert!(!outcome.is_calm().stdout.contains("resolved"));
+    assert!(!outcome.stays_calm().stdout.contains("resolved"));
     // The whole run takes some 900.
     let plan = sandbox
         .call(0, "check @raman-slab species.electrons.vy.points=14 --json")

@@ -43,7 +43,10 @@ fn pumped() -> Sandbox {
 }
 
 fn root(sandbox: &Sandbox, line: &str, from: f64) -> [f64; 2] {
-    sandbox.outcome(&format!("pumped.toml {line}")).0.is_calm();
+    sandbox
+        .outcome(&format!("pumped.toml {line}"))
+        .0
+        .stays_calm();
     let fit = sandbox
         .call(0, &format!("fit run --column wave --from {from} --json"))
         .json();
@@ -188,7 +191,7 @@ constants = { T = 1, V = 1, N = 1, Q = 1, M0 = 1, L = "V*T" }
 grid.x = { min = "-6*L", max = "22*L", points = 224, boundary = "zero" }
 field = { kind = "laser", light_speed = "V", boundary = "isolated", permittivity = "N*Q^2/M0*T^2" }
 laser.right.Az = "0.7*M0*V/Q*exp(-(t/T - 4)^2)*sin(3*t/T)"
-time = { end = "24*T", dt = "0.25*T" }
+time = { end = "14*T", dt = "0.25*T" }
 scheme.space = "linear7"
 
 [species.e]

@@ -69,7 +69,7 @@ fn an_initial_field_may_obey_gauss_and_may_have_no_other_divergence() {
     sandbox
         .outcome("@oblique-mode species.e.collisions.frequency=0")
         .0
-        .is_calm();
+        .stays_calm();
     let fit = sandbox
         .call(0, "fit run --column magnetic_energy --from 40 --json")
         .json();

@@ -185,7 +185,7 @@ impl Outcome {
     }
 
     #[track_caller]
-    pub fn is_calm(self) -> Self {
+    pub fn stays_calm(self) -> Self {
         assert_eq!(self.warnings(), [""; 0]);
         self
     }
