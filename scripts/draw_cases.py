@@ -56,7 +56,7 @@ PICTURES: dict[str, tuple[str, float | None]] = {
     "decaying-turbulence": ("omega", None),
     "forced-turbulence": ("spectrum", None),
     "diocotron": ("rho", None),
-    "zonal-jets": ("u_x", None),
+    "zonal-jets": ("omega", None),
 }
 
 
