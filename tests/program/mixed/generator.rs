@@ -350,6 +350,11 @@ grid.x = {{ min = 0, max = '4*pi*L', points = {}{} }}
         is_balanced &= source.is_empty();
         text += &source;
     }
+    // Left to themselves these take thousands of steps, which is too slow on several axes.
+    let is_slow = axes.len() > 1 && (text.contains("'lie'") || text.contains("'1e3/T'"));
+    if is_slow && !text.contains("time.cfl") && !text.contains("time.dt") {
+        text = "time.dt = '0.013*T'\n".to_owned() + &text.replace("time.tolerance = 1e-4\n", "");
+    }
     Drawn {
         text: text.replace('W', &format!("({v}/V)")),
         meshes: ["f_e", "f_i"][..count].to_vec(),
