@@ -11,6 +11,7 @@ bitflags! {
     pub struct Features: u32 {
         const FLOW = 1;
         /// A flow whose force jumps in time, or whose data may jump with no viscosity to smooth them.
+        /// One with a β term does not count, since `strang` makes Rossby waves grow.
         const JUMPS = 1 << 1;
         /// Viscosity, drag or forcing.
         const FLOW_TERMS = 1 << 2;
@@ -47,7 +48,7 @@ impl Features {
             Physics::Plasma(plasma) => Self::of_plasma(plasma),
             Physics::Flow(flow) => vec![
                 (Self::FLOW, true),
-                (Self::JUMPS, has_jumps(flow)),
+                (Self::JUMPS, has_jumps(flow) && flow.beta == 0.0),
                 (Self::FLOW_TERMS, flow.is_stiff()),
             ],
         };

@@ -314,6 +314,17 @@ fn a_drift_wave_is_exact_at_any_amplitude_and_turbulence_keeps_both_invariants()
     }
 }
 
+/// A scheme that lets Rossby waves grow ends far above this.
+#[test]
+fn the_energy_of_zonal_jets_follows_the_power_and_the_drag() {
+    let mut run = finish("zonal-jets", "time.end=150");
+    assert_near(
+        run.diagnostic("energy").unwrap(),
+        -0.2 * (-1.2f64).exp_m1(),
+        0.03,
+    );
+}
+
 #[test]
 fn each_law_keeps_the_order_of_split4_and_of_idc() {
     let blob = "grid.x={min=-7,max=7,points=128} grid.y={min=-7,max=7,points=128} initial.omega=exp(-x^2/2-(y-0.5)^2) \
