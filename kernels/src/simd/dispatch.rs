@@ -93,7 +93,7 @@ impl Simd {
         levels
     }
 
-    /// The one named in [`OVERRIDE_VARIABLE`] if the processor has it, or else the best.
+    /// The one named in `OVERRIDE_VARIABLE` if the processor has it, or else the best.
     pub fn chosen() -> Self {
         static CHOSEN: OnceLock<Simd> = OnceLock::new();
         *CHOSEN.get_or_init(|| {
