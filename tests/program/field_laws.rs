@@ -43,6 +43,22 @@ fn a_large_ion_wave_is_that_of_a_spectral_solver_and_keeps_its_energy() {
     );
 }
 
+#[test]
+fn the_steps_of_a_quasi_neutral_plasma_follow_sound_and_not_the_plasma_frequency() {
+    let line = "grid.x.points=32 grid.v.points=64 initial.f=(1+1e-4*cos(pi*x/10))*exp(-v^2/0.2)/sqrt(0.2*pi) time.end=4";
+    let sandbox = Sandbox::new();
+    sandbox.write("ions.toml", IONS);
+    let [small, tiny] = [1e-5, 1e-12].map(|permittivity| {
+        let (outcome, run) = sandbox.outcome(&format!(
+            "ions.toml {line} field.permittivity={permittivity}"
+        ));
+        outcome.stays_calm();
+        assert!(run.last("step") < 100.0);
+        run.last_meshes()["phi"][0]
+    });
+    assert_near(tiny, small, 1e-9);
+}
+
 /// The potential is chosen, and the charge follows from it.
 #[test]
 fn boltzmann_electrons_have_the_exact_potential_at_any_debye_length_and_contrast() {

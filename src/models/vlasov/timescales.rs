@@ -1,5 +1,7 @@
 //! How fast a plasma changes.
 
+use std::f64::consts::PI;
+
 use glam::DVec3;
 
 use super::maxwell;
@@ -122,7 +124,22 @@ impl Stepper<Vlasov> {
             return 0.0;
         }
         let permittivity = model.plasma.field.permittivity().abs();
-        let of_sum = |sum: f64| (sum / permittivity).sqrt();
+        // Boltzmann electrons turn the oscillation into sound, which is no faster than its shortest wave.
+        let sound = model
+            .plasma
+            .field
+            .electrons()
+            .map_or(f64::INFINITY, |electrons| {
+                let shortest = model
+                    .space
+                    .axes
+                    .iter()
+                    .map(|axis| PI / axis.spacing())
+                    .fold(0.0, f64::hypot);
+                shortest
+                    * (model.plasma.charge_to_mass() * electrons.thermal_potential().abs()).sqrt()
+            });
+        let of_sum = |sum: f64| (sum / permittivity).sqrt().min(sound);
         let weight =
             |one: &Population| one.stream.charge_weight * (one.given.charge / one.given.mass);
 
