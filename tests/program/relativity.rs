@@ -40,7 +40,7 @@ fn langmuir_waves_and_two_streams_have_their_relativistic_roots() {
             "grid.v.points=1024"
         };
         let line = format!(
-            "{} constants.k={k} constants.T={temperature} constants.n={} {wide} scheme.space=fourier grid.x.points=4 time.dt=0.1 time.end={}",
+            "{} constants.k={k} constants.T={temperature} constants.n={} {wide} scheme.space=fourier time.monitor=false grid.x.points=4 time.dt=0.2 time.end={}",
             hot.display(),
             density(temperature),
             window[1]

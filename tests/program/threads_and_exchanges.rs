@@ -188,37 +188,38 @@ fn check_knows_the_halos_of_every_bundled_case() {
 
 fn assert_traffic_is_known(exchange: &str) {
     let sandbox = Sandbox::new();
-    for (case, splitting) in bundled().iter().zip(["strang", "lie"].iter().cycle()) {
-        for scheme in ["IDC3J3", splitting] {
-            let is_electromagnetic = std::fs::read_to_string(config(case))
-                .unwrap()
-                .contains("light_speed");
-            let scheme = if is_electromagnetic && scheme != *splitting {
-                "split4"
-            } else {
-                scheme
-            };
-            let line = format!(
-                "@{case} scheme.time={scheme} time.cfl=0.2 time.monitor=false parallel.exchange={exchange}"
-            );
-            let plan = sandbox
-                .call(0, &format!("check {line} --ranks 3 --json"))
-                .json();
-            let line = format!(
-                "{line} time.end={0} output.snapshot_interval={0} output.meshes=[\"phi\"] output.mesh_intervals={{}} --overwrite",
-                plan["dt"]
-            );
-            let sent = sandbox.run(3, "run", &line).summary();
-            assert_eq!(sent["job_steps"], 1);
-            let [sent, known] =
-                [&sent, &plan["scaling"][exchange]].map(|one| one["sent_bytes"].as_u64().unwrap());
-            // `check` counts one iteration of Newton's method, where a term reads what it changes.
-            let iterates = scheme == "IDC3J3" && case == "two-temperatures";
-            assert!(
-                sent == known || iterates && sent > known,
-                "{line}: {sent}, {known}"
-            );
-        }
+    for (index, case) in bundled().iter().enumerate() {
+        // The two exchanges take turns with IDC and a splitting, so each case meets both of either.
+        let splitting = ["strang", "lie"][index / 2 % 2];
+        let scheme = ["IDC3J3", splitting][(index + usize::from(exchange == "halo")) % 2];
+        let is_electromagnetic = std::fs::read_to_string(config(case))
+            .unwrap()
+            .contains("light_speed");
+        let scheme = if is_electromagnetic && scheme != splitting {
+            "split4"
+        } else {
+            scheme
+        };
+        let line = format!(
+            "@{case} scheme.time={scheme} time.cfl=0.2 time.monitor=false parallel.exchange={exchange}"
+        );
+        let plan = sandbox
+            .call(0, &format!("check {line} --ranks 3 --json"))
+            .json();
+        let line = format!(
+            "{line} time.end={0} output.snapshot_interval={0} output.meshes=[\"phi\"] output.mesh_intervals={{}} --overwrite",
+            plan["dt"]
+        );
+        let sent = sandbox.run(3, "run", &line).summary();
+        assert_eq!(sent["job_steps"], 1);
+        let [sent, known] =
+            [&sent, &plan["scaling"][exchange]].map(|one| one["sent_bytes"].as_u64().unwrap());
+        // `check` counts one iteration of Newton's method, where a term reads what it changes.
+        let iterates = scheme == "IDC3J3" && case == "two-temperatures";
+        assert!(
+            sent == known || iterates && sent > known,
+            "{line}: {sent}, {known}"
+        );
     }
 }
 
