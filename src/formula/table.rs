@@ -4,6 +4,7 @@
 //! time, and only the rest for each line. A value has the bits that [`Formula::evaluate`] gives.
 
 use super::exponential::exp;
+use crate::kernels::sums::integrals;
 use std::ops::Range;
 
 use super::functions::{Binary, Shape};
@@ -165,7 +166,7 @@ impl Table {
         self.begin(level, &[time; size_of::<Variables<u8>>()], &mut scratch);
         for first in (0..self.points).step_by(CHUNK) {
             let points = first..self.points.min(first + CHUNK);
-            self.compute(level, &points, &[], &mut scratch);
+            self.compute(self.kept.len(), level, &points, &[], &mut scratch);
             for node in 0..self.kept.len() {
                 if self.is_computed(node, level) && !self.kept[node].is_empty() {
                     let chunk = &scratch.chunks[node * self.width()..][..points.len()];
@@ -216,8 +217,16 @@ impl Table {
         }
     }
 
-    fn compute(&self, level: Level, points: &Range<usize>, rows: &[&[f64]], scratch: &mut Scratch) {
-        for index in (0..self.kept.len()).filter(|&node| self.is_computed(node, level)) {
+    /// Those of the first `nodes` that have this `level`.
+    fn compute(
+        &self,
+        nodes: usize,
+        level: Level,
+        points: &Range<usize>,
+        rows: &[&[f64]],
+        scratch: &mut Scratch,
+    ) {
+        for index in (0..nodes).filter(|&node| self.is_computed(node, level)) {
             let (earlier, later) = scratch.chunks.split_at_mut(index * self.width());
             let node = &self.formula.nodes[index];
             apply(node, &mut later[..points.len()], |argument| {
@@ -243,7 +252,7 @@ impl Table {
         self.begin(Level::WithLine, &variables, scratch);
         for (first, out) in (0..).step_by(CHUNK).zip(line.chunks_mut(CHUNK)) {
             let points = first..first + out.len();
-            self.compute(Level::WithLine, &points, rows, scratch);
+            self.compute(self.kept.len(), Level::WithLine, &points, rows, scratch);
             match self.values(
                 self.formula.root(),
                 Level::WithLine,
@@ -256,6 +265,54 @@ impl Table {
                 Values::Each(values) => out.copy_from_slice(values),
             }
         }
+    }
+
+    /// The sum of what [`Self::fill_from`] gives. Most integrands end in a product, which is never stored.
+    pub fn sum_from(
+        &self,
+        mut variables: Variables<f64>,
+        rows: &[&[f64]],
+        scratch: &mut Scratch,
+    ) -> f64 {
+        variables[self.time_variable] = self.time.expect("a time");
+        self.begin(Level::WithLine, &variables, scratch);
+        let (root, simd) = (self.formula.root(), Simd::chosen());
+        let node = &self.formula.nodes[root];
+        let is_product = matches!(node.operation, Operation::Binary(Binary::Multiply))
+            && self.is_computed(root, Level::WithLine);
+        let of_chunk = |first: usize| {
+            let points = first..self.points.min(first + CHUNK);
+            self.compute(
+                root + usize::from(!is_product),
+                Level::WithLine,
+                &points,
+                rows,
+                scratch,
+            );
+            let of = |node| {
+                self.values(
+                    node,
+                    Level::WithLine,
+                    &points,
+                    &scratch.uniform,
+                    &scratch.chunks,
+                    rows,
+                )
+            };
+            let factors = if is_product {
+                [of(node.arguments[0]), of(node.arguments[1])]
+            } else {
+                [of(root), Values::Same(1.0)]
+            };
+            match factors {
+                [Values::Each(a), Values::Each(b)] => integrals::product(simd, a, 0.0, b),
+                [Values::Each(a), Values::Same(b)] | [Values::Same(b), Values::Each(a)] => {
+                    b * integrals::sum(simd, a)
+                }
+                [Values::Same(a), Values::Same(b)] => a * b * points.len() as f64,
+            }
+        };
+        (0..self.points).step_by(CHUNK).map(of_chunk).sum()
     }
 
     /// The values of a formula of the points and the time alone.

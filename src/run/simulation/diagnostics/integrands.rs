@@ -112,17 +112,30 @@ impl Prepared {
         self.table.set_time(time);
     }
 
+    fn variables(&self, row: usize) -> Variables<f64> {
+        let (mut variables, count) = (Variables::default(), self.rows.dimensions());
+        variables[self.row_offset..][..count]
+            .copy_from_slice(&self.rows.vector(row).to_array()[..count]);
+        variables
+    }
+
+    fn sum(&self, worker: &mut Worker, matrices: &[&Slab], row: usize) -> f64 {
+        let mut rows = ArrayVec::<_, 4>::new();
+        matrices.iter().for_each(|slab| rows.push(slab.row(row)));
+        self.table
+            .sum_from(self.variables(row), &rows, &mut worker.scratch)
+    }
+
     fn line<'a>(
         &self,
         Worker { scratch, line }: &'a mut Worker,
         matrices: &[&Slab],
         row: usize,
     ) -> &'a [f64] {
-        let (mut variables, fixed) = (Variables::default(), self.rows.coordinates(row));
-        variables[self.row_offset..][..fixed.len()].copy_from_slice(&fixed);
         let rows: ArrayVec<_, 4> = matrices.iter().map(|slab| slab.row(row)).collect();
         line.resize(self.columns.points(), 0.0);
-        self.table.fill_from(line, variables, &rows, scratch);
+        self.table
+            .fill_from(line, self.variables(row), &rows, scratch);
         line
     }
 }
@@ -239,7 +252,7 @@ impl Integrands {
 
     /// The value of each term of the case's columns.
     pub fn terms(&mut self, now: &mut StepContext) -> Vec<f64> {
-        let (case, time, simd) = (now.case, now.clock.time, Simd::chosen());
+        let (case, time) = (now.case, now.clock.time);
         let (given, mut values) = (&case.diagnostics.terms, vec![0.0; self.terms.len()]);
         self.readings = Readings::default();
         given
@@ -254,8 +267,7 @@ impl Integrands {
             let own = &mut self.terms[index];
             own.update(&self.readings, time);
             if own.given.unknown.is_none() {
-                values[index] = integrals::sum(simd, own.line(&mut self.workers[0], &[], 0))
-                    * own.columns.cell_volume();
+                values[index] = own.sum(&mut self.workers[0], &[], 0) * own.columns.cell_volume();
             }
         }
         for (unknown, totals) in self.totals.iter_mut().enumerate() {
@@ -273,7 +285,7 @@ impl Integrands {
                 let (sums, []) = totals.reduce_with(&mut self.workers, |worker, row| {
                     let mut sums = [0.0; AT_ONCE];
                     for (sum, (own, matrices)) in sums.iter_mut().zip(&members) {
-                        *sum = integrals::sum(simd, own.line(worker, matrices, row));
+                        *sum = own.sum(worker, matrices, row);
                     }
                     (sums, [])
                 });
