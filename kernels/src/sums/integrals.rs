@@ -76,12 +76,18 @@ pub fn product(simd: Simd, a: &[f64], level: f64, b: &[f64]) -> f64 {
         #[inline(always)]
         |_| {
             let mut lanes = [0.0; LANES];
-            for (a, b) in a.chunks(LANES).zip(b.chunks(LANES)) {
-                let terms = a.iter().zip(b).map(|(a, b)| (a - level) * b);
-                lanes
-                    .iter_mut()
-                    .zip(terms)
-                    .for_each(|(sum, term)| *sum += term);
+            let length = a.len().min(b.len());
+            let [(a, rest_of_a), (b, rest_of_b)] =
+                [a, b].map(|line| line[..length].as_chunks::<LANES>());
+            for (a, b) in a.iter().zip(b) {
+                for lane in 0..LANES {
+                    lanes[lane] += (a[lane] - level) * b[lane];
+                }
+            }
+            // As in `fold`.
+            let mut lanes = std::hint::black_box(lanes);
+            for (sum, (a, b)) in lanes.iter_mut().zip(rest_of_a.iter().zip(rest_of_b)) {
+                *sum += (a - level) * b;
             }
             lanes.iter().sum()
         },
