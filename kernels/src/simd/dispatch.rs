@@ -8,6 +8,9 @@ use super::vector::Vector;
 #[cfg(target_arch = "x86_64")]
 use super::x86;
 
+/// A build that tests the loops and tails of AVX-512 on any processor, and compiles no others.
+const ONLY_EIGHT_LANES: bool = cfg!(feature = "eight-lanes");
+
 /// An instruction set that this processor is known to have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Simd(Level);
@@ -16,9 +19,6 @@ pub struct Simd(Level);
 enum Level {
     /// What every processor of the architecture has: SSE2 on x86-64, NEON on AArch64.
     Baseline,
-    /// The same with the lanes of AVX-512, so that its loops and tails are tested on any processor.
-    #[cfg(feature = "eight-lanes")]
-    EightLanes,
     #[cfg(target_arch = "x86_64")]
     Avx2,
     #[cfg(target_arch = "x86_64")]
@@ -75,13 +75,10 @@ impl Simd {
     /// Every instruction set of this processor, the best last.
     pub fn available() -> Vec<Self> {
         #[allow(unused_mut)]
-        let mut levels = vec![
-            #[cfg(feature = "eight-lanes")]
-            Self(Level::EightLanes),
-            Self(Level::Baseline),
-        ];
+        let mut levels = vec![Self(Level::Baseline)];
         #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
+        if !ONLY_EIGHT_LANES && is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")
+        {
             levels.push(Self(Level::Avx2));
             if is_x86_feature_detected!("avx512f")
                 && is_x86_feature_detected!("avx512dq")
@@ -111,8 +108,6 @@ impl Simd {
             Level::Baseline if cfg!(target_arch = "x86_64") => "sse2",
             Level::Baseline if cfg!(target_arch = "aarch64") => "neon",
             Level::Baseline => "generic",
-            #[cfg(feature = "eight-lanes")]
-            Level::EightLanes => "eight-lanes",
             #[cfg(target_arch = "x86_64")]
             Level::Avx2 => "avx2",
             #[cfg(target_arch = "x86_64")]
@@ -143,10 +138,11 @@ impl Simd {
 
     #[inline(always)]
     pub fn run_kernel<K: Kernel>(self, kernel: K) -> K::Output {
+        if ONLY_EIGHT_LANES {
+            return kernel.with_baseline::<portable::Wide>();
+        }
         match self.0 {
             Level::Baseline => kernel.with_baseline::<portable::Narrow>(),
-            #[cfg(feature = "eight-lanes")]
-            Level::EightLanes => kernel.with_baseline::<portable::Wide>(),
             // SAFETY: only `available` makes this level, after it has detected the features.
             #[cfg(target_arch = "x86_64")]
             Level::Avx2 => unsafe { kernel.with_avx2() },

@@ -24,5 +24,4 @@ macro_rules! portable_vector {
 
 // The compiler turns this one into SSE2 or NEON.
 portable_vector!(Narrow, 2: 0 1);
-#[cfg(feature = "eight-lanes")]
 portable_vector!(Wide, 8: 0 1 2 3 4 5 6 7);
