@@ -10,10 +10,11 @@ need_python
 (cargo fmt --version && cargo clippy --version) >/dev/null || rustup component add rustfmt clippy
 
 cargo fmt --all --check
-# Without --release, since nothing is run. Both use the system's HDF5, which spares a build of the bundled one.
-cargo clippy --locked --all-targets --features python,vlasov-idc-kernels/eight-lanes -- -D warnings
-cargo clippy --locked --no-default-features --features python -- -D warnings
-RUSTDOCFLAGS='-D warnings' cargo doc --locked --no-deps --lib --document-private-items --features python
+# With --release they share the macros and the build scripts with the tests. Both use the system's HDF5, which spares
+# a build of the bundled one.
+cargo clippy --release --locked --all-targets --features python -- -D warnings
+cargo clippy --release --locked --no-default-features --features python -- -D warnings
+RUSTDOCFLAGS='-D warnings' cargo doc --release --locked --no-deps --lib --document-private-items --features python
 python scripts/check_imports.py
 shellcheck -x .ci/run scripts/*.sh slurm/*
 ruff check --quiet

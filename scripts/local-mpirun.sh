@@ -11,6 +11,8 @@ export OMPI_MCA_pml=ob1 OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_btl_tcp_if_inclu
 export OMPI_MCA_btl=self,${TRANSPORT:-vader}
 # Open MPI starts no other host here, but will not run unless it finds a remote shell.
 export OMPI_MCA_plm_rsh_agent=false
+# The search for network cards and GPUs would take a third of a short job's time.
+export HWLOC_COMPONENTS=-linuxio,-pci,-opencl,-gl
 export HYDRA_IFACE=lo UCX_TLS=self,sm
 
 exec "${MPIRUN:-mpirun}" "$@"

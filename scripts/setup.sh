@@ -67,7 +67,7 @@ need_python() {
         python3 -c 'import ensurepip' 2>/dev/null || install_packages python3 python3-venv || true
         say "Installing Python packages into $environment"
         python3 -m venv --clear "$environment"
-        "$environment/bin/pip" install --quiet --disable-pip-version-check -r "$requirements"
+        "$environment/bin/pip" install --quiet --disable-pip-version-check --no-compile -r "$requirements"
         cp "$requirements" "$environment/"
     fi
     PATH=$environment/bin:$PATH
