@@ -100,7 +100,7 @@ fn free_streaming_shows_the_spatial_orders() {
 fn the_bundled_strong_landau_case_keeps_its_mass_on_two_ranks() {
     let sandbox = Sandbox::new();
     let outcome = sandbox
-        .call(2, "run @strong-landau -o run")
+        .call(2, "run @strong-landau grid.x.points=64 -o run")
         .expect(0)
         .says(&["drift: mass", "ns a point and step"]);
     assert_eq!(outcome.warnings(), [""; 0]);

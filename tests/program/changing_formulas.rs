@@ -10,12 +10,14 @@ use crate::support::{FLUID, GAS, Sandbox, assert_near, finish, mean_velocity, st
 
 const END: f64 = 6.0;
 
+const SHAPES: usize = 9;
+
 /// A formula of time that is nowhere negative, and its integral up to `END`.
-fn draw_shape(rng: &mut Rng) -> (String, f64) {
+fn draw_shape(rng: &mut Rng, shape: usize) -> (String, f64) {
     let (at, width) = (1.5 + 3.0 * rng.f64(), 0.1 * 1e-7f64.powf(rng.f64()));
     let (period, duty) = (0.05 + rng.f64(), 0.02 + 0.5 * rng.f64());
     let s = format!("((t-{at})/{width})");
-    match rng.u8(0..9) {
+    match shape {
         0 => (format!("if({at}<t<{at}+{width},1,0)"), width),
         1 => (format!("(t>={at})"), END - at),
         2 => (format!("exp(-{s}^2)"), width * PI.sqrt()),
@@ -70,8 +72,9 @@ const KINDS: [Kind; 7] = [
 fn every_kind_of_formula_gives_its_exact_integral() {
     let mut rng = Rng::with_seed(22);
     let mut wrong = Vec::new();
-    for (case, settings, integral) in KINDS.iter().cycle().take(140) {
-        let (shape, area) = draw_shape(&mut rng);
+    for (kind, shape) in ndarray::indices((KINDS.len(), SHAPES)) {
+        let (case, settings, integral) = KINDS[kind];
+        let (shape, area) = draw_shape(&mut rng, shape);
         let schemes = ["IDC3J3", "strang", "lie", "split4"];
         let scheme = rng
             .choice(&schemes[..4 - usize::from(settings.contains("walls"))])
