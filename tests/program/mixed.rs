@@ -93,14 +93,15 @@ impl Drawn {
             Ok::<_, String>(largest(ours?.iter().zip(theirs?).map(relative)))
         };
         let theirs = format!("scheme.time={other}");
-        let [long, short] = [
-            distance(0.03, ["", &theirs])?,
-            distance(0.0075, ["", &theirs])?,
+        let [long, short] = [self.longest_step, self.longest_step / 4.0];
+        let [coarse, fine] = [
+            distance(long, ["", &theirs])?,
+            distance(short, ["", &theirs])?,
         ];
         // The case itself may have either.
         let [seven, nine] = [7, 9].map(|order| {
             distance(
-                0.0075,
+                short,
                 [&theirs, &format!("{theirs} scheme.space=linear{order}")],
             )
         });
@@ -108,10 +109,10 @@ impl Drawn {
         // In a flow the speed varies along a line, and sweeps and derivatives treat that differently.
         let least = if self.is_flow { 1e-3 } else { 1e-4 };
         require(
-            short < (0.6 * long).min(0.01).max(5.0 * grid).max(least),
+            fine < (0.6 * coarse).min(0.01).max(5.0 * grid).max(least),
             || {
                 format!(
-                    "it is {long:e} and then {short:e} from {other}, and the grid errs by {grid:e}"
+                    "it is {coarse:e} and then {fine:e} from {other}, and the grid errs by {grid:e}"
                 )
             },
         )

@@ -10,6 +10,8 @@ pub struct Drawn {
     /// Whether `mass` and what walls have lost add up to a constant.
     pub is_balanced: bool,
     pub is_flow: bool,
+    /// Up to this step the error of a splitting falls with it.
+    pub longest_step: f64,
 }
 
 fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
@@ -113,6 +115,7 @@ initial.omega = 'F*(sin(x/L + 0.3)*cos(y/L + 0.1) + 0.4*cos(2*y/L + x/L + 1))'
         meshes: vec!["omega"],
         is_balanced: false,
         is_flow: true,
+        longest_step: 0.03,
     }
 }
 
@@ -355,7 +358,10 @@ grid.x = {{ min = 0, max = '4*pi*L', points = {}{} }}
     if is_slow && !text.contains("time.cfl") && !text.contains("time.dt") {
         text = "time.dt = '0.013*T'\n".to_owned() + &text.replace("time.tolerance = 1e-4\n", "");
     }
+    // Collisions refill the tail that a loss empties, and a splitting lets them do so only once a step.
+    let has_stiff_drain = text.contains("'1e3/T'") && text.contains("'1e8*");
     Drawn {
+        longest_step: if has_stiff_drain { 1e-3 } else { 0.03 },
         text: text.replace('W', &format!("({v}/V)")),
         meshes: ["f_e", "f_i"][..count].to_vec(),
         is_balanced,
