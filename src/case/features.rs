@@ -2,8 +2,8 @@
 
 use bitflags::bitflags;
 
+use super::jumps::switches;
 use super::plasma::stiffness::bound;
-use super::survey::switches;
 use super::{FieldLaw, Initial, Physics, PlanarFlow, Plasma, Species};
 
 bitflags! {

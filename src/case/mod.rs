@@ -8,6 +8,7 @@ mod input;
 mod features;
 mod flow;
 mod grid;
+mod jumps;
 mod load;
 mod meshes;
 mod methods;

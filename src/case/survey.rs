@@ -1,18 +1,12 @@
 //! A look at the formulas of a case, on some lines of its grid, for `auto` to choose by.
 
-use crate::grid::{Axis, Block, Boundary};
+use crate::grid::{Axis, Block};
 
+use super::jumps::{NOTICEABLE, SAMPLES, jumps, scattered_point};
 use super::parts::{Initial, Unknown};
 use super::physics::Physics;
 use super::plasma::{Bulk, Plasma, Species};
-use crate::formula::{Enclosure, Formula, Interval, Switch, Variables};
-use crate::hash::scattered;
-
-/// The most values that are taken of a formula for one question.
-const SAMPLES: usize = 1 << 14;
-/// At a jump one cell has this much of all that five cells vary, and this much of the range of its line.
-const STEEP: f64 = 0.5;
-const NOTICEABLE: f64 = 0.02;
+use crate::formula::Variables;
 
 /// Why the data of a case may be rough, if they may.
 pub fn roughness(physics: &Physics) -> Option<&'static str> {
@@ -58,71 +52,6 @@ fn roughness_of(species: &Species) -> Option<&'static str> {
         let has_vacuum = || bulk(species).is_some_and(|bulk| bulk.has_vacuum);
         (species.collisions.is_some() && has_vacuum()).then_some("collisions meet a vacuum")
     }
-}
-
-/// Whether a formula has a condition or a rounding that changes along one of its axes.
-pub fn switches(formula: &Formula, axes: &[Axis]) -> bool {
-    let (mut enclosure, mut domain) = (Enclosure::default(), Interval::of_axes(axes));
-    domain[axes.len()..].fill(Interval::new(0.0, f64::INFINITY));
-    enclosure.set(formula, &domain);
-    let mut all = (0..axes.len()).flat_map(|axis| enclosure.open_switches(formula, axis));
-    all.any(|(_, switch, _)| switch == Switch::Jump)
-}
-
-/// Whether it does that, or is as steep as if it did. If it `wraps`, the seam of a periodic axis counts too.
-fn jumps(formula: &Formula, axes: &[Axis], wraps: bool) -> bool {
-    let (formula, mut stack) = (&formula.without_noise(), Vec::new());
-    let along = |(index, axis): (usize, &Axis)| {
-        let of_line = |line: usize| {
-            let mut place = scattered_point(axes, line);
-            let value = |cell| {
-                place[index] = axis.coordinate(cell);
-                formula.evaluate(&place, &mut stack)
-            };
-            let mut values: Vec<f64> = (0..axis.points).map(value).collect();
-            if wraps && axis.boundary == Boundary::Periodic {
-                values.extend_from_within(..axis.points.min(6));
-            }
-            range_and_jump(&values)
-        };
-        let lines = if formula.uses(index) {
-            (SAMPLES / axis.points).clamp(2, 64)
-        } else {
-            0
-        };
-        let found: Vec<[f64; 2]> = (0..lines).map(of_line).collect();
-        let [range, jump] =
-            [0, 1].map(|kind| found.iter().map(|line| line[kind]).fold(0.0, f64::max));
-        jump > NOTICEABLE * range
-    };
-    switches(formula, axes) || axes.iter().enumerate().any(along)
-}
-
-/// A point of the grid. The time, and whatever a formula reads, is 1 there.
-fn scattered_point(axes: &[Axis], number: usize) -> Variables<f64> {
-    std::array::from_fn(|variable| {
-        axes.get(variable).map_or(1.0, |axis| {
-            axis.coordinate((scattered(number, variable) * axis.points as f64) as usize)
-        })
-    })
-}
-
-/// Of a line. Its largest jump may be zero.
-fn range_and_jump(values: &[f64]) -> [f64; 2] {
-    let (low, high) = values
-        .iter()
-        .fold((f64::MAX, f64::MIN), |(low, high), &value| {
-            (low.min(value), high.max(value))
-        });
-    let rises: Vec<f64> = values
-        .windows(2)
-        .map(|pair| (pair[1] - pair[0]).abs())
-        .collect();
-    let round_off = 1e-11 * high.abs().max(low.abs());
-    let steep = rises
-        .windows(5)
-        .filter(|five| five[2] > round_off.max(STEEP * five.iter().sum::<f64>()));
-    [high - low, steep.map(|five| five[2]).fold(0.0, f64::max)]
 }
 
 /// The velocity grid, with fewer points if it has too many to look at.

@@ -168,6 +168,26 @@ fn auto_does_not_ring_at_a_jump_and_a_deep_dip_names_monotone() {
 }
 
 #[test]
+fn pieces_that_meet_are_no_jump_but_a_small_gap_or_a_patch_is() {
+    let sandbox = Sandbox::with_cases();
+    for (line, reason) in [
+        ("@shear-layer", "the data are smooth"),
+        ("gas.toml initial.f=(abs(v)<6)*M", "the data are smooth"),
+        ("gas.toml initial.f=(abs(v)<4)*M", "data jump"),
+        ("gas.toml initial.f=(1+1e-9*(x<100))*M", "data jump"),
+        (
+            "gas.toml initial.f=(1+(abs(x-100)<1)*(abs(v)<0.1))*M",
+            "data jump",
+        ),
+        ("gas.toml source.gain=(t>3)*(x<100)*M", "source jumps"),
+    ] {
+        sandbox
+            .call(0, &format!("check {line} scheme.space=auto"))
+            .says(&[reason]);
+    }
+}
+
+#[test]
 fn space_and_velocity_each_take_their_own_reconstruction() {
     let base = "grid.x.points=12 grid.v.points=24 scheme.time=strang time.dt=0.2 time.end=2 initial.f=(1+cos(x/2)/2)*M";
     for (motion, mixed, same) in [
