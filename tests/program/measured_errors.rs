@@ -30,8 +30,27 @@ fn the_error_falls_with_the_tolerance() {
         // An instability amplifies the errors of the steps as it does the wave.
         let growth = if case == "kelvin-helmholtz" { (0.26 * 12f64).exp() } else { 1.0 };
         let is_near = |(run, tolerance): (&(u64, f64), f64)| run.1 < growth * run.0 as f64 * tolerance;
-assert!(runs.iter().zip([1e-3, 1e-4, 1e-6, 1e-8]).all(is_near) && runs[3].1 < (0.1 * runs[2].1).max(1e-7), "{case} {line}: {runs:?}");
+        assert!(runs.iter().zip([1e-3, 1e-4, 1e-6, 1e-8]).all(is_near), "{case} {line}: {runs:?}");
+        assert!(runs[3].1 < (0.1 * runs[2].1).max(1e-7), "{case} {line}: {runs:?}");
+    }
 }
+
+/// Collisions leave a Maxwellian alone, so the first step tells nothing of their error.
+#[test]
+fn an_equilibrium_at_the_start_wins_no_long_steps() {
+    let field = |scheme: &str| {
+        let mut run = finish(
+            "collisional-landau",
+            &format!("{scheme} scheme.space=linear9 time.end=5"),
+        );
+        run.mesh("E/x").unwrap()
+    };
+    let error = largest_distance(
+        &field("scheme.time=auto"),
+        &field("scheme.time=IDC3J3 time.cfl=0.3"),
+    );
+    // The field starts at 2e-4.
+    assert!(error < 2e-5 * 2e-4, "{error:e}");
 }
 
 /// Each beam stays a Gaussian, whose variance relaxes from 0.01 to 4.01 at the rate 0.2.

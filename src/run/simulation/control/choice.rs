@@ -310,6 +310,8 @@ impl Control {
             part.size = part.size.max(*size);
         }
         self.state.controller = Some(controller);
+        // Initial data are often an equilibrium of some term, whose error shows only after a step.
+        let interval = if clock.step == 0 { 1 } else { interval };
         self.state.cadence.done(clock.step, interval, rates, tried);
         self.record(now, stride, true);
         Ok(stride)
