@@ -8,6 +8,8 @@ use crate::models::Rates;
 /// grown by the second factor.
 const STRETCH: f64 = 1.5;
 const GROWTH: f64 = 1.6;
+/// The error of the grid is watched too, and grows however short the steps are.
+const MOST_HEADROOM: f64 = 2.5;
 /// Nor does it hold once a rate that mattered at all has fallen to this share, as after a pulse.
 const SUBSIDED: f64 = 1e-3;
 /// A rate that does less than this in a step leaves the problem linear.
@@ -33,11 +35,13 @@ fn watched(rates: Rates) -> [f64; 3] {
 }
 
 impl Cadence {
-    /// Whether a step of this `length` is beyond what the last estimate speaks for.
-    pub fn is_outgrown(&self, rates: Rates, length: f64) -> bool {
+    /// Whether a step of this `length` is beyond what the last estimate speaks for. An error depends on a
+    /// rate times the step, so a rate may grow further in steps that are shorter than it `allowed`.
+    pub fn is_outgrown(&self, rates: Rates, length: f64, allowed: f64) -> bool {
         let (now, weights) = (watched(rates), [length, length * length, length]);
+        let growth = GROWTH * (allowed / length).clamp(1.0, MOST_HEADROOM);
         let has_grown =
-            |i: usize| now[i] > GROWTH * self.rates[i] && now[i] * weights[i] > NEGLIGIBLE;
+            |i: usize| now[i] > growth * self.rates[i] && now[i] * weights[i] > NEGLIGIBLE;
         let has_subsided = |i: usize| {
             now[i] < SUBSIDED * self.rates[i] && self.rates[i] * weights[i] > NEGLIGIBLE.powi(2)
         };

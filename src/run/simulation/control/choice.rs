@@ -267,7 +267,8 @@ impl Control {
             * if controller.length >= 2.0 * cap { 4 } else { 1 };
         let [is_due, is_last] = self.turn(now, stride, interval);
         let length = self.trial_length(now, stride);
-        if !is_due && !self.state.cadence.is_outgrown(rates, length) {
+        let cadence = self.state.cadence;
+        if !is_due && !cadence.is_outgrown(rates, length, controller.length) {
             if is_last {
                 self.estimate(now, stride);
                 self.record(now, stride, false);

@@ -44,9 +44,11 @@ fn an_estimate_is_due_in_turn_after_growth_and_after_a_few_switches() {
     assert!(!cadence.is_due(119, 20) && cadence.is_due(120, 20));
     let outgrown = [(0.01, 1.0), (0.02, 1.0), (0.01, 2.0)];
     assert_eq!(
-        outgrown.map(|(rate, length)| cadence.is_outgrown(stirred(rate), length)),
+        outgrown.map(|(rate, length)| cadence.is_outgrown(stirred(rate), length, length)),
         [false, true, true]
     );
+    let far_below_the_tolerance = |rate| cadence.is_outgrown(stirred(rate), 1.0, 100.0);
+    assert_eq!([0.03, 0.05].map(far_below_the_tolerance), [false, true]);
     cadence.is_stale = true;
     assert_eq!((0..10).filter(|_| cadence.is_due(101, 20)).count(), 4);
 }
