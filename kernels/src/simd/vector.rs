@@ -11,6 +11,12 @@ pub const MOST_LANES: usize = 8;
 /// Nothing but `LANES` numbers.
 pub trait Vector: Real + Pod {
     const LANES: usize = size_of::<Self>() / size_of::<f64>();
+    /// How many such the processor holds.
+    const REGISTERS: usize = if cfg!(target_arch = "x86_64") && Self::LANES < 8 {
+        16
+    } else {
+        32
+    };
 
     /// # Safety
     /// `LANES` numbers must be readable there.

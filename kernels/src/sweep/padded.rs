@@ -63,16 +63,18 @@ impl Padded<'_> {
         };
         self.assert_has::<V>(count.max(1), spanned);
         let mut f = [V::from(0.0); MAX_CELLS + 1];
+        // Values stay in registers from one result to the next, if there is room beside the weights.
+        let slides = self.walk == Walk::Down && V::REGISTERS > 16;
         // SAFETY: just checked.
         unsafe {
-            if self.walk == Walk::Down {
+            if slides {
                 unrolled!(for cell in 1..cells => f[cell] = self.at(0, cell - 1));
             }
             for index in 0..count {
                 unrolled!(for stream in 0..streams => prefetch(self.upcoming[stream].at(index, 0).start));
                 unrolled!(for cell in 0..cells => f[cell] = match self.walk {
                     Walk::Along => V::load_after(self.values.as_ptr().add(index * V::LANES), cell),
-                    Walk::Down if cell + 1 < cells => f[cell + 1],
+                    Walk::Down if slides && cell + 1 < cells => f[cell + 1],
                     _ => self.at(index, cell),
                 });
                 visit(index, f);
