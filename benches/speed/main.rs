@@ -298,7 +298,9 @@ fn main() {
     physics::whole_runs();
     baselines::spectral();
     whole_cases::fourier();
+    whole_cases::landau();
     whole_cases::weibel();
+    whole_cases::sheath();
     physics::field_laws();
     physics::relativity();
     physics::rotation();

@@ -218,7 +218,7 @@ pub fn estimates() {
         let work = Work::landau(256, time, space)
             .with(&format!("time.monitor=true time.{step} time.end={end}"));
         row(
-            &format!("Probes, `{time}` + `{space}`, 256², {step}: share of the run"),
+            &format!("Error estimates, `{time}` + `{space}`, 256², {step}: share of the run"),
             AtMost(most),
             || {
                 let measured = work.run();

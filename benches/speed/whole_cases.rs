@@ -1,6 +1,6 @@
 //! The time that `auto` takes to an accuracy, and the Fourier sweeps that it often chooses.
 
-use crate::table::Target::AtMost;
+use crate::table::Target::{AtMost, Unset};
 use crate::table::row;
 use crate::work::{Work, scratch};
 
@@ -19,7 +19,7 @@ fn recorded(name: &str, time: f64) -> f64 {
     };
     value(
         &lines
-            .find(|line| value(line, "time") > time - 1e-9)
+            .find(|line| value(line, "time") >= time * (1.0 - 1e-9))
             .expect("that time"),
         name,
     )
@@ -37,6 +37,72 @@ pub fn fourier() {
             },
         );
     }
+}
+
+pub fn landau() {
+    /// The converged field energy at t = 1, 2, … 10.
+    const ENERGIES: [f64; 10] = [
+        0.664_094_795,
+        0.376_069_517,
+        0.304_341_821,
+        0.074_072_003,
+        0.114_314_744,
+        4.274_145_53e-3,
+        2.033_329_62e-2,
+        1.465_258_45e-3,
+        2.211_166_22e-4,
+        5.718_798_46e-3,
+    ];
+    let work = Work::as_given(
+        "strong-landau",
+        "grid.x.points=32 grid.v.points=64 scheme={time='auto',space='auto'} time={end=10} \
+         output={snapshot_interval=1,meshes=['phi']}",
+    );
+    row(
+        "To an accuracy: strong Landau damping to 1e-6 by `auto`, ms of the whole job",
+        Unset,
+        || {
+            let measured = work.run();
+            let gaps = (1..)
+                .zip(ENERGIES)
+                .map(|(time, energy)| (recorded("field_energy", time.into()) - energy).abs());
+            let error = gaps.fold(0.0, f64::max) / ENERGIES[0];
+            assert!(error < 1e-6, "the error is {error:e}");
+            (
+                1e3 * measured.get("wall_seconds"),
+                format!("error {error:.1e}; {}", measured.profile()),
+            )
+        },
+    );
+}
+
+pub fn sheath() {
+    let solve = |settings: &str| {
+        let measured = Work::as_given("emptying-sheath", settings).run();
+        // What Gkeyll is left with.
+        let errors = [("mass_electrons", 0.974541), ("mass_ions", 0.984531)].map(|(name, left)| {
+            (recorded(name, measured.get("time")) / recorded(name, 0.0) - left).abs()
+        });
+        (errors[0].max(errors[1]), measured)
+    };
+    let mut default = None;
+    row(
+        "To an accuracy: a sheath by `auto`, 256 × 128, error in the particles left, in 1e-5",
+        AtMost(5.0),
+        || {
+            let (theirs, by_default) = default.get_or_insert_with(|| solve("scheme={}"));
+            let (error, measured) = solve("");
+            (
+                1e5 * error,
+                format!(
+                    "{:.2} s; the default scheme has {theirs:.1e} in {:.1} s; {}",
+                    measured.get("wall_seconds"),
+                    by_default.get("wall_seconds"),
+                    measured.profile()
+                ),
+            )
+        },
+    );
 }
 
 pub fn weibel() {
@@ -69,17 +135,20 @@ pub fn weibel() {
             AtMost(2.5),
             || {
                 // Gkeyll's magnetic energy, on 24 × 36 × 36 cells.
-                let seconds = |setting: &str| {
+                let solve = |setting: &str| {
                     let measured = on(24, 40).with(&format!("time.end=80 output.snapshot_interval=58 output.meshes=['phi'] {setting}")).run();
                     let error = recorded("magnetic_energy", 58.0) / 5.37247e-2 - 1.0;
                     assert!(error.abs() < 1e-3, "the error is {error:e}");
-                    (measured.seconds(), measured.get("steps"))
+                    measured
                 };
-                let [(ours, steps), (best, _)] =
-                    [setting, "scheme.space=fourier time.dt=2"].map(seconds);
+                let [ours, best] = [setting, "scheme.space=fourier time.dt=2"].map(solve);
+                let [wall, best_wall] = [&ours, &best].map(|one| one.get("wall_seconds"));
                 (
-                    ours / best,
-                    format!("{ours:.2} s in {steps} steps, over {best:.2}"),
+                    ours.seconds() / best.seconds(),
+                    format!(
+                        "{} steps; whole jobs of {wall:.2} and {best_wall:.2} s",
+                        ours.get("steps")
+                    ),
                 )
             },
         );

@@ -1,6 +1,6 @@
 //! A run of the product, and what it measured.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use serde_json::Value;
@@ -105,6 +105,15 @@ impl Work {
         })
     }
 
+    /// A case of the tests, or else a bundled one.
+    fn file(&self) -> String {
+        ["tests/cases", "configs"]
+            .map(|folder| format!("{ROOT}/{folder}/{}.toml", self.case))
+            .into_iter()
+            .find(|path| Path::new(path).exists())
+            .expect("a case")
+    }
+
     pub fn run(&self) -> Measured {
         self.run_in("run")
     }
@@ -123,7 +132,7 @@ impl Work {
         command
             .args([
                 "run",
-                &format!("{ROOT}/configs/{}.toml", self.case),
+                &self.file(),
                 "--overwrite",
                 "--quiet",
                 "--json",

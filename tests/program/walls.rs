@@ -223,6 +223,17 @@ fn a_floating_sheath_draws_no_current_and_meets_bohms_criterion() {
     );
 }
 
+/// Gkeyll's own values move by 8e-5 between two of its grids.
+#[test]
+fn auto_leaves_as_many_particles_beside_a_wall_as_gkeyll() {
+    let sandbox = Sandbox::new();
+    let (outcome, run) = sandbox.outcome("@emptying-sheath output.history_every=1e9");
+    outcome.stays_calm();
+    for (name, left) in [("mass_electrons", 0.974541), ("mass_ions", 0.984531)] {
+        assert_near(run.last(name) / run.column(name)[0], left, 1e-4);
+    }
+}
+
 #[test]
 fn converge_and_input_arrays_know_the_centres_of_cells() {
     let sandbox = Sandbox::new();
