@@ -79,9 +79,10 @@ impl Drawn {
         } else {
             "strang"
         };
+        let [long, short, end] = [0.03, 0.0075, 0.5].map(|time| time * self.time_scale);
         let distance = |dt: f64, lines: [&str; 2]| {
             let [ours, theirs] = lines.map(|line| {
-                let settings: Vec<_> = format!("time.dt={dt} {line}")
+                let settings: Vec<_> = format!("time.dt={dt} time.end={end} {line}")
                     .split_whitespace()
                     .map(String::from)
                     .collect();
@@ -93,7 +94,6 @@ impl Drawn {
             Ok::<_, String>(largest(ours?.iter().zip(theirs?).map(relative)))
         };
         let theirs = format!("scheme.time={other}");
-        let [long, short] = [self.longest_step, self.longest_step / 4.0];
         let [coarse, fine] = [
             distance(long, ["", &theirs])?,
             distance(short, ["", &theirs])?,

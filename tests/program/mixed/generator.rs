@@ -10,8 +10,8 @@ pub struct Drawn {
     /// Whether `mass` and what walls have lost add up to a constant.
     pub is_balanced: bool,
     pub is_flow: bool,
-    /// Up to this step the error of a splitting falls with it.
-    pub longest_step: f64,
+    /// A splitting converges once its steps are far shorter than this.
+    pub time_scale: f64,
 }
 
 fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
@@ -115,7 +115,7 @@ initial.omega = 'F*(sin(x/L + 0.3)*cos(y/L + 0.1) + 0.4*cos(2*y/L + x/L + 1))'
         meshes: vec!["omega"],
         is_balanced: false,
         is_flow: true,
-        longest_step: 0.03,
+        time_scale: 1.0,
     }
 }
 
@@ -361,7 +361,7 @@ grid.x = {{ min = 0, max = '4*pi*L', points = {}{} }}
     // Collisions refill the tail that a loss empties, and a splitting lets them do so only once a step.
     let has_stiff_drain = text.contains("'1e3/T'") && text.contains("'1e8*");
     Drawn {
-        longest_step: if has_stiff_drain { 1e-3 } else { 0.03 },
+        time_scale: if has_stiff_drain { 1e-3 } else { 1.0 },
         text: text.replace('W', &format!("({v}/V)")),
         meshes: ["f_e", "f_i"][..count].to_vec(),
         is_balanced,
