@@ -294,8 +294,10 @@ impl<const R: usize> Stencil for Weno<R> {
     #[inline(always)]
     fn unit(epsilon: f64) -> f64 {
         // It brings `ε` near its usual value, so the powers of a roughness stay in range for data of any size.
+        // It moves in steps of 2⁸, since any unit but 1 costs a pass over the data.
         let exponent = |value: f64| (value.to_bits() >> 52) as i64;
-        f64::from_bits(((1023 + (exponent(epsilon) - exponent(USUAL_EPSILON)) / 2) as u64) << 52)
+        let steps = (exponent(epsilon) - exponent(USUAL_EPSILON)) / 16;
+        f64::from_bits(((1023 + 8 * steps) as u64) << 52)
     }
 
     #[inline(always)]

@@ -44,7 +44,8 @@ impl Recorder {
                 .then(|| HistoryWriter::create(&folder.history(), &simulation.columns.names))
                 .transpose(),
         )?;
-        let row = simulation.measure().to_vec();
+        // A new simulation has just measured itself.
+        let row = simulation.columns.values.clone();
         let mut recorder = Self {
             folder: folder.clone(),
             history,
