@@ -5,7 +5,7 @@ use glam::DVec3;
 use crate::case::{Plasma, Species};
 use crate::models::rim::SIGNIFICANT_AT_EDGE;
 
-use crate::grid::MAX_DIMENSIONS;
+use crate::grid::{Axis, MAX_DIMENSIONS, PerAxis};
 use crate::kernels::collisions::NARROWEST;
 use crate::kernels::simd::Simd;
 use crate::kernels::sums::integrals;
@@ -137,13 +137,25 @@ pub fn review(
 ) -> Option<Finding> {
     let velocity = species.velocity();
     let shifts = impulse * (species.charge / species.mass).abs();
+    // Along each axis, the cells that are clear of both edges.
+    let inner = |(axis, shift): (&Axis, f64)| {
+        let depth = ((0.5 * shift).min(axis.length() / 16.0) / axis.spacing()) as usize;
+        depth + 1..axis.points - 1 - depth
+    };
+    let inner: PerAxis<_> = velocity
+        .axes
+        .iter()
+        .zip(shifts.to_array())
+        .map(inner)
+        .collect();
     let is_edge = |mut row: usize| {
-        velocity.axes.iter().enumerate().rev().any(|(along, axis)| {
-            let index = row % axis.points;
+        for (axis, inner) in velocity.axes.iter().zip(&inner).skip(1).rev() {
+            if !inner.contains(&(row % axis.points)) {
+                return true;
+            }
             row /= axis.points;
-            let from_edge = index.min(axis.points - 1 - index) as f64 * axis.spacing();
-            from_edge <= (0.5 * shifts[along]).min(axis.length() / 16.0)
-        })
+        }
+        !inner[0].contains(&row)
     };
     if let Some((mesh, share)) = significant_where(species, f, scale, is_edge) {
         return Some(Finding::AtEdge { mesh, share });
