@@ -11,6 +11,8 @@ opt_level() { echo "--config=profile.release.package.$1.opt-level=$2"; }
 trap wait EXIT
 
 need_build_tools
+# Else cargo would rename a folder of its own over the one that Python has just made.
+mkdir -p "$target"
 need_python &
 cargo_test --test '*' --no-run
 wait $!
